@@ -1,0 +1,60 @@
+"""Find the groups in ranking data with mixtures of Mallows models."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from . import datasets, io, plot
+    from ._bootstrap import bootstrap
+    from ._compare import compare
+    from ._estimators.any_k import MallowsMixture
+    from ._estimators.em import EMMallowsMixture
+    from ._estimators.encoder import RankingEncoder
+    from ._estimators.mixture2 import MallowsMixture2
+    from ._rankings.convert import orderings_from_ranks, ranks_from_orderings
+    from ._rankings.count import count_rankings
+    from ._rankings.kendall import kendall_distance
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "EMMallowsMixture",
+    "MallowsMixture",
+    "MallowsMixture2",
+    "RankingEncoder",
+    "bootstrap",
+    "compare",
+    "count_rankings",
+    "datasets",
+    "io",
+    "kendall_distance",
+    "orderings_from_ranks",
+    "plot",
+    "ranks_from_orderings",
+]
+
+# Names load on first use, so that `skmallows --help` need not wait for scikit-learn.
+_HOMES = {
+    "EMMallowsMixture": "._estimators.em",
+    "MallowsMixture": "._estimators.any_k",
+    "MallowsMixture2": "._estimators.mixture2",
+    "RankingEncoder": "._estimators.encoder",
+    "bootstrap": "._bootstrap",
+    "compare": "._compare",
+    "count_rankings": "._rankings.count",
+    "kendall_distance": "._rankings.kendall",
+    "orderings_from_ranks": "._rankings.convert",
+    "ranks_from_orderings": "._rankings.convert",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name in _HOMES:
+        return getattr(import_module(_HOMES[name], __name__), name)
+    if name in __all__:
+        return import_module(f".{name}", __name__)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""The Mallows mixture: parameters, likelihood, marginals and sampler."""

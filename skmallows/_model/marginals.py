@@ -1,0 +1,50 @@
+"""Position and pair probabilities of one Mallows model, indexed by centre position."""
+
+import numpy as np
+
+from .._types import Array
+from .normaliser import z_factors
+
+
+def first_place_marginals(n_items: int, phi: float) -> Array:
+    """Return the paper's representative vector, in the order of the centre."""
+    terms = phi ** np.arange(n_items, dtype=np.float64)
+    return terms / terms.sum()
+
+
+def position_marginals(n_items: int, phi: float) -> Array:
+    """Return P(the centre's i-th item lands at position j), shape (n, n).
+
+    The recurrence is Find-Pi's: once the first place is taken, an item either moves
+    up the remaining centre by one or stays where it was.
+    """
+    marginals = np.ones((1, 1))
+    for size in range(2, n_items + 1):
+        first = first_place_marginals(size, phi)
+        up_to = first.cumsum()[:-1, None]
+        beyond = first[::-1].cumsum()[-2::-1, None]
+        grown = np.zeros((size, size))
+        grown[:, 0] = first
+        grown[1:, 1:] = up_to * marginals
+        grown[:-1, 1:] += beyond * marginals
+        marginals = grown
+    return marginals
+
+
+def gap_marginals(n_items: int, phi: float) -> Array:
+    """Return P(an item stays above the one g places below it), for g = 0 to n - 1.
+
+    This is (g+1) / (1 - phi^(g+1)) - g / (1 - phi^g), in a form exact at phi = 1.
+    The entry for g = 0 is one half.
+    """
+    z = z_factors(phi, n_items)
+    gaps = np.arange(1, n_items)
+    stays = (gaps * phi ** (gaps - 1.0)).cumsum() / (z[:-1] * z[1:])
+    return np.r_[0.5, stays]
+
+
+def pair_marginals(positions: Array, phi: float) -> Array:
+    """Return P(item i is above item j), given each item's position in the centre."""
+    stays = gap_marginals(len(positions), phi)
+    by_offset = np.r_[stays, 1 - stays[:0:-1]]
+    return by_offset[positions - positions[:, None]]

@@ -1,0 +1,148 @@
+"""Maximum-likelihood weights and phis for fixed centres.
+
+A search asks for this thousands of times, always from close by, and mostly just to
+learn that a move will not pay. A damped Newton method answers in one to four
+evaluations; SciPy's L-BFGS takes dozens and cannot give up early.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg.lapack import dposv
+
+from .._rankings.table import Rankings
+from .._types import Array
+from .likelihood import normalise, per_row
+from .mixture import MIN_PHI, Fit, Mixture
+from .normaliser import factor_moments
+
+_MIN_WEIGHT = 1e-15
+_MAX_STEPS = 100
+_LONGEST_STEP = 2.0
+# Newton's forecast of the gain is trusted to within this factor.
+_FORECAST_SLACK = 3.0
+
+
+class _Histogram(NamedTuple):
+    distances: Array
+    patterns: Array
+    counts: Array
+    powers: Array
+
+
+class _Point(NamedTuple):
+    """Log weights then log phis, with the local shape of the log-likelihood."""
+
+    parameters: Array
+    value: float
+    gradient: Array
+    curvature: Array
+    scale: Array
+
+
+def resolution(log_likelihood: float) -> float:
+    """Return the smallest change in a total log-likelihood that is more than noise."""
+    return 1e-6 + 1e-13 * abs(log_likelihood)
+
+
+def refit(
+    rankings: Rankings,
+    start: Mixture,
+    to_beat: float = -np.inf,
+    tolerance: float = 0.0,
+) -> Fit:
+    """Fit the weights and phis of `start`, stopping early if `to_beat` is out of reach.
+
+    The search also stops once the next step would gain less than `tolerance`.
+    """
+    histogram = _collapse(rankings, start.orderings)
+    k = start.n_components
+    lower = np.log(np.repeat([_MIN_WEIGHT, MIN_PHI], k))
+    upper = np.repeat([np.inf, 0.0], k)
+    parameters = np.log(np.maximum(np.r_[start.weights, start.phis], np.exp(lower)))
+    point = _evaluate(histogram, parameters)
+    tolerance = max(tolerance, resolution(point.value) / 10)
+    damping = 0.0
+    for _ in range(_MAX_STEPS):
+        step, damping = _newton_step(point, damping, lower, upper)
+        forecast = step @ point.gradient / 2
+        if forecast < tolerance:
+            break
+        if damping == 0 and point.value + _FORECAST_SLACK * forecast < to_beat:
+            break
+        step *= min(1.0, _LONGEST_STEP / np.abs(step).max())
+        trial = _evaluate(histogram, np.clip(point.parameters + step, lower, upper))
+        if trial.value > point.value:
+            point, damping = trial, damping / 10 if damping > 1e-5 else 0.0
+        else:
+            damping = max(10 * damping, 1e-2)
+    weights, phis = np.exp(point.parameters).reshape(2, k)
+    return Fit(Mixture(weights, phis, start.orderings), point.value)
+
+
+def _collapse(rankings: Rankings, orderings: Array) -> _Histogram:
+    """Merge rows that agree in tie pattern and in every distance, where that pays."""
+    distances = rankings.distances(orderings)
+    patterns, powers = rankings.ties
+    counts = rankings.counts
+    shape = (len(powers), *(distances.max(axis=1) + 1))
+    if np.prod(shape, dtype=float) <= 8 * rankings.n_rows:
+        cells = patterns
+        for size, row in zip(shape[1:], distances, strict=True):
+            cells = cells * size + row
+        counts = np.bincount(cells, counts)
+        filled = np.flatnonzero(counts)
+        patterns, *columns = np.unravel_index(filled, shape)
+        distances, counts = np.array(columns), counts[filled]
+    return _Histogram(distances.astype(np.float64), patterns, counts, powers)
+
+
+def _evaluate(histogram: _Histogram, parameters: Array) -> _Point:
+    distances, patterns, counts, powers = histogram
+    k = len(distances)
+    weights = np.exp(parameters[:k])
+    weights /= weights.sum()
+    log_weights, log_phi = np.log(weights), parameters[k:]
+    by_pattern = factor_moments(np.exp(log_phi), powers.shape[1]) @ powers.T
+    by_pattern[0] -= log_weights[:, None]
+    log_normaliser, mean, variance = per_row(by_pattern, patterns)
+    log_density, shares = normalise(distances * log_phi[:, None] - log_normaliser)
+
+    # Treating the weights as free Poisson rates removes the sum-to-one constraint.
+    excess = distances - mean
+    scores = np.concatenate([shares, shares * excess])
+    weighted = scores * counts
+    totals = weighted.sum(axis=1)
+    expected = counts.sum() * weights
+    information = (weighted[:k] * variance).sum(axis=1)
+    curvature = weighted @ scores.T
+    own, phi_index = np.arange(k), np.arange(k, 2 * k)
+    curvature[own, own] += expected - totals[:k]
+    curvature[own, phi_index] -= totals[k:]
+    curvature[phi_index, own] -= totals[k:]
+    curvature[phi_index, phi_index] += information - np.vecdot(weighted[k:], excess)
+    totals[:k] -= expected
+    scale = np.concatenate([expected, information]) + np.abs(totals) + 1e-100
+    return _Point(
+        np.concatenate([log_weights, log_phi]),
+        float(log_density @ counts),
+        totals,
+        curvature,
+        scale,
+    )
+
+
+def _newton_step(
+    point: _Point, damping: float, lower: Array, upper: Array
+) -> tuple[Array, float]:
+    """Return the step and the damping it took; heavy damping gives a short EM step."""
+    bound = np.where(point.gradient > 0, upper, lower)
+    free = np.abs(point.parameters - bound) > 1e-9
+    unit = free / np.sqrt(point.scale)
+    curvature = point.curvature * unit * unit[:, None]
+    while True:
+        ridge = np.diag(np.where(free, damping + 1e-12, 1.0))
+        _, step, failed = dposv(curvature + ridge, point.gradient * unit)
+        if not failed:
+            return step * unit, damping
+        damping = max(4 * damping, 1e-5)

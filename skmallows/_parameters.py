@@ -1,0 +1,64 @@
+"""Checks on scalar arguments, with errors that give the rule and the value."""
+
+from collections.abc import Sequence
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+from sklearn.utils import check_random_state
+
+from ._types import Seed
+
+
+def require(holds: object, name: str, rule: str, value: object) -> None:
+    if not holds:
+        raise ValueError(f"{name} must be {rule}; got {value!r}.")
+
+
+def is_integer(value: object) -> bool:
+    return isinstance(value, Integral) and not isinstance(value, bool)
+
+
+def check_integer(name: str, value: Any, minimum: int) -> None:
+    rule = f"an integer of at least {minimum}"
+    require(is_integer(value) and value >= minimum, name, rule, value)
+
+
+def check_non_negative(name: str, value: Any) -> None:
+    holds = isinstance(value, Real) and 0 <= float(value) < np.inf
+    require(holds, name, "a finite number of at least 0", value)
+
+
+def check_choice(name: str, value: object, choices: Sequence[str]) -> None:
+    rule = "one of " + ", ".join(map(repr, choices))
+    require(isinstance(value, str) and value in choices, name, rule, value)
+
+
+def check_unranked(value: object) -> None:
+    check_choice("unranked", value, ("last", "unseen"))
+
+
+def check_execution(n_jobs: Any, verbose: Any) -> None:
+    holds = n_jobs is None or (is_integer(n_jobs) and n_jobs != 0)
+    require(holds, "n_jobs", "None or an integer other than 0", n_jobs)
+    if not isinstance(verbose, bool | np.bool_):
+        check_integer("verbose", verbose, 0)
+
+
+def make_rng(random_state: Seed) -> np.random.Generator:
+    """Return a Generator that follows scikit-learn's rules for `random_state`."""
+    if isinstance(random_state, np.random.Generator):
+        return random_state
+    try:
+        source = check_random_state(random_state)
+    except ValueError as error:
+        raise ValueError(
+            "random_state must be None, an integer from 0 to 2**32 - 1, a "
+            f"RandomState or a Generator; got {random_state!r}."
+        ) from error
+    return np.random.default_rng(source.randint(2**31 - 1, size=4))
+
+
+def draw_seeds(rng: np.random.Generator, n_seeds: int) -> list[int]:
+    """Seed each task up front, so that results do not depend on who runs it."""
+    return [int(seed) for seed in rng.integers(2**32, size=n_seeds)]

@@ -1,0 +1,1 @@
+"""Rankings as data: checks, conversion, merged rows, distances and pair counts."""

@@ -1,0 +1,61 @@
+"""The sizes of each row's tied groups, in the form that the likelihood needs."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._execution import row_blocks
+from .._types import Array
+from .merge import as_bytes
+
+
+class TiePatterns(NamedTuple):
+    """Rows grouped by the sizes of their tied groups.
+
+    Attributes
+    ----------
+    of_row : ndarray of shape (n_rows,)
+        Index of each row's pattern.
+    powers : ndarray of shape (n_patterns, n_items)
+        The power of Z_j in the normaliser [m]! / ([b_1]! [b_2]! ...).
+    """
+
+    of_row: Array
+    powers: Array
+
+
+def strict_patterns(n_items: int, n_rows: int) -> TiePatterns:
+    powers = np.ones((1, n_items))
+    powers[0, 0] = 0  # Z_1 = 1
+    return TiePatterns(np.zeros(n_rows, dtype=np.intp), powers)
+
+
+def tie_patterns(ranks: Array) -> TiePatterns:
+    n_items, n_rows = ranks.shape
+    blocks = row_blocks(n_rows, n_items)
+    keys = np.concatenate([_boundary_keys(ranks[:, rows]) for rows in blocks])
+    _, examples, of_row = np.unique(keys, return_index=True, return_inverse=True)
+
+    in_order = np.sort(ranks[:, examples].T, axis=1).astype(np.intp)
+    shown = in_order < n_items
+    pattern, position = np.nonzero(shown)
+    place_in_group = position - in_order[shown]
+    in_groups = np.bincount(pattern * n_items + place_in_group, minlength=shown.size)
+    powers = shown - in_groups.reshape(shown.shape).astype(np.float64)
+    powers[:, 0] = 0
+    return TiePatterns(of_row, powers)
+
+
+def _boundary_keys(ranks: Array) -> Array:
+    """Key each row by the positions at which its groups start and its items end."""
+    n_items, n_rows = ranks.shape
+    shown = ranks < n_items
+    n_shown = shown.sum(axis=0)
+    if n_items < 64:
+        bits = np.uint64(1) << np.where(shown, ranks, 0).astype(np.uint64)
+        end = np.uint64(1) << n_shown.astype(np.uint64)
+        return np.bitwise_or.reduce(bits, axis=0) | end
+    boundaries = np.zeros((n_rows, n_items + 1), dtype=bool)
+    boundaries[np.arange(n_rows), np.where(shown, ranks, n_shown)] = True
+    boundaries[np.arange(n_rows), n_shown] = True
+    return as_bytes(np.packbits(boundaries, axis=1))

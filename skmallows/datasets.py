@@ -1,0 +1,48 @@
+"""Simulated ranking data."""
+
+from typing import Any
+
+from ._model.mixture import Mixture
+from ._model.sampler import sample_mixture
+from ._parameters import check_integer, make_rng
+from ._types import Array, Seed
+
+__all__ = ["make_mallows_mixture"]
+
+
+def make_mallows_mixture(
+    n_samples: int,
+    *,
+    weights: Any,
+    phis: Any,
+    orderings: Any,
+    random_state: Seed = None,
+) -> tuple[Array, Array]:
+    """Draw complete rankings from a mixture of Mallows models.
+
+    Parameters
+    ----------
+    n_samples : int
+    weights : array-like of shape (n_components,)
+        Shares of the components, summing to 1.
+    phis : array-like of shape (n_components,)
+        Spreads, from 0 (everyone gives the centre) to 1 (uniformly random).
+    orderings : array-like of shape (n_components, n_items)
+        Each centre as column indices from 0, best first.
+    random_state : int, RandomState or Generator, optional
+
+    Returns
+    -------
+    X : ndarray of shape (n_samples, n_items)
+        Ranks from 1, with the rows in random order.
+    labels : ndarray of shape (n_samples,)
+        The component that drew each row.
+
+    Examples
+    --------
+    >>> make_mallows_mixture(1, weights=[1], phis=[0], orderings=[[2, 0, 1]])
+    (array([[2, 3, 1]]), array([0]))
+    """
+    check_integer("n_samples", n_samples, 1)
+    mixture = Mixture.checked(weights, phis, orderings)
+    return sample_mixture(mixture, n_samples, make_rng(random_state))

@@ -1,0 +1,92 @@
+from itertools import product
+
+import numpy as np
+import pytest
+from hypothesis import given
+from numpy.testing import assert_allclose
+from scipy.optimize import minimize
+
+from skmallows._model.likelihood import fit_one_component, log_likelihood, posterior
+from skmallows._model.mixture import Mixture
+from skmallows._model.refit import refit
+from skmallows._rankings.table import Rankings
+from skmallows.datasets import make_mallows_mixture
+from tests import reference, strategies
+
+TRUTH = {
+    "weights": [0.7, 0.3],
+    "phis": [0.4, 0.8],
+    "orderings": [[3, 0, 4, 2, 1], [1, 4, 0, 3, 2]],
+}
+
+
+def density(X, mixture, unranked="last"):
+    return np.exp(posterior(Rankings.in_order(X, unranked), mixture).log_density)
+
+
+@given(strategies.messy_rows(), strategies.phis, strategies.unranked_modes)
+def test_a_row_is_the_sum_of_its_completions(rows, phi, unranked):
+    X, ordering = rows
+    expected = [reference.row_probability(row, phi, ordering, unranked) for row in X]
+    mixture = reference.mixture([1], [phi], [ordering])
+    assert_allclose(density(X, mixture, unranked), expected, atol=1e-300)
+
+
+@pytest.mark.parametrize(
+    ("coarsen", "unranked"),
+    [
+        (lambda X: X, "last"),
+        (lambda X: np.where(X <= 2, X, np.nan), "last"),
+        (lambda X: X // 2, "last"),
+        (lambda X: np.where([1, 0, 1, 1, 0], X, np.nan), "unseen"),
+        (lambda X: X * np.nan, "last"),
+    ],
+    ids=["complete", "top-2", "tied", "subset", "empty"],
+)
+def test_probabilities_sum_to_one(coarsen, unranked):
+    rankings = Rankings.merged(coarsen(reference.all_ranks(5)), None, unranked)
+    log_density = posterior(rankings, reference.mixture(**TRUTH)).log_density
+    assert np.exp(log_density).sum() == pytest.approx(1)
+
+
+@pytest.mark.parametrize("n_items", [63, 64, 90])
+def test_long_rows_with_different_patterns_are_told_apart(rng, n_items):
+    X = rng.integers(1, 4, size=(20, n_items)).astype(float)
+    X[rng.random(X.shape) < rng.random((20, 1))] = np.nan
+    mixture = reference.mixture([1], [0.9], [rng.permutation(n_items)])
+    alone = [density(row[None], mixture, "unseen")[0] for row in X]
+    assert_allclose(density(X, mixture, "unseen"), alone)
+
+
+@pytest.mark.parametrize(("phi", "top"), list(product([0, 0.5, 1], [5, 2000])))
+def test_finite_at_2000_items(rng, phi, top):
+    X = rng.permutation(2000)[None] + 1
+    mixture = reference.mixture([1], [phi], [rng.permutation(2000)])
+    value = log_likelihood(Rankings.in_order(np.where(X <= top, X, np.nan)), mixture)
+    assert np.isfinite(value)
+    if phi == 1:
+        assert value == pytest.approx(-np.log(np.arange(2000, 2000 - top, -1)).sum())
+
+
+@pytest.mark.parametrize("phi", [0.001, 0.6, 0.999])
+def test_phi_step_is_exact(phi):
+    ordering = np.array([3, 0, 4, 2, 1])
+    X, counts = reference.exact_sample([1], [phi], [ordering])
+    fit = fit_one_component(Rankings.merged(np.minimum(X, 3), counts), ordering)
+    assert fit.mixture.phis[0] == pytest.approx(phi, rel=1e-9)
+
+
+@pytest.mark.parametrize("top", [2, 5])
+def test_refit_agrees_with_a_general_optimiser(top):
+    X, _ = make_mallows_mixture(3000, **TRUTH, random_state=0)
+    rankings = Rankings.merged(np.where(X <= top, X, np.nan))
+    orderings = np.array(TRUTH["orderings"])
+
+    def loss(p):
+        mixture = Mixture(np.array([p[0], 1 - p[0]]), p[1:], orderings)
+        return -log_likelihood(rankings, mixture)
+
+    expected = minimize(loss, [0.5] * 3, bounds=[(0.01, 0.99)] * 3, tol=1e-13)
+    fit = refit(rankings, reference.mixture([0.1, 0.9], [1, 0.1], orderings))
+    assert fit.log_likelihood == pytest.approx(-expected.fun, abs=1e-4)
+    assert fit.log_likelihood == pytest.approx(log_likelihood(rankings, fit.mixture))
