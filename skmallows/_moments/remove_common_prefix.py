@@ -1,0 +1,69 @@
+"""Remove-Common-Prefix: find how far the two centres agree, and delete that much."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._model.normaliser import z_factors
+from .._rankings.canonical import canonical_ranks
+from .._rankings.table import Rankings
+from .._types import Array
+
+_STANDARD_ERRORS = 3.5
+_PHI_GRID = np.r_[np.geomspace(1e-6, 0.01, 100)[:-1], np.linspace(0.01, 1, 400)]
+
+
+class CommonPrefix(NamedTuple):
+    """How many items of the consensus both centres start with, and the phi implied."""
+
+    length: int
+    phi: float
+
+
+def find_common_prefix(rankings: Rankings, consensus: Array) -> CommonPrefix:
+    """Test each item of `consensus` for being first once those before it are deleted.
+
+    An item that both centres put next is first with probability 1 / Z_(items left).
+    Disagreement only lowers that, so the step that implies the least phi sets the bar.
+    """
+    ranks = rankings.ranks[consensus]
+    best_of_rest = ranks[-1]
+    tallies = np.empty((2, rankings.n_items - 1))
+    for place in range(rankings.n_items - 2, -1, -1):
+        outcomes = ranks[place] < best_of_rest, ranks[place] > best_of_rest
+        tallies[:, place] = [outcome @ rankings.counts for outcome in outcomes]
+        best_of_rest = np.minimum(best_of_rest, ranks[place])
+    trials = tallies.sum(axis=0) + 2
+    losses = (tallies[1] + 1) / trials
+    slack = _STANDARD_ERRORS * np.sqrt(losses * (1 - losses) / trials)
+
+    def implied_phis(loss_rates: Array) -> Array:
+        return np.array(
+            [
+                np.interp(loss, curve, _PHI_GRID)
+                for loss, curve in zip(loss_rates, curves, strict=True)
+            ]
+        )
+
+    curves = 1 - 1 / z_factors(_PHI_GRID, rankings.n_items).T[:0:-1]
+    ceilings = implied_phis(losses + slack)
+    # The grid's own error must not look like disagreement when the counts are huge.
+    agrees = implied_phis(losses - slack) <= ceilings.min() * (1 + 1e-4)
+    length = rankings.n_items if agrees.all() else int(agrees.argmin())
+    steps = slice(length) if length else [ceilings.argmin()]
+    return CommonPrefix(length, float(np.median(implied_phis(losses)[steps])))
+
+
+def keep_items(rankings: Rankings, items: Array) -> Rankings:
+    """Restrict every row to `items`, which become the columns in that order."""
+    return _recoded(rankings, rankings.ranks[items])
+
+
+def reverse(rankings: Rankings) -> Rankings:
+    """Read every row worst first: again a Mallows mixture, with centres reversed."""
+    return _recoded(rankings, rankings.n_items - 1 - rankings.ranks)
+
+
+def _recoded(rankings: Rankings, codes: Array) -> Rankings:
+    ranks = canonical_ranks(codes.T, "last")
+    return Rankings(ranks, rankings.counts, rankings.n_jobs)
