@@ -1,0 +1,1 @@
+"""Global search: the moment method and the climb, put together."""

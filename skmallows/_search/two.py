@@ -1,0 +1,40 @@
+"""The search behind MallowsMixture2."""
+
+import numpy as np
+
+from .._model.likelihood import fit_one_component
+from .._model.mixture import Fit
+from .._moments.learn_mixture import MIN_ITEMS, feeds_moments, learn_mixture
+from .._moments.learn_single_mallow import order_by_majorities
+from .._rankings.table import Rankings
+from . import effort, proposals
+from .explore import explore
+from .grow import fit_components, fit_single
+from .simplify import prefer_simpler
+
+_N_CANDIDATES = 3
+
+
+def fit_two(
+    rankings: Rankings, refine: bool, rng: np.random.Generator, verbose: int = 0
+) -> tuple[str, Fit]:
+    """Return the route taken, and a fit of two components, of which one may be empty."""
+    if rankings.n_items < MIN_ITEMS or not feeds_moments(rankings):
+        route = "few-items" if rankings.n_items < MIN_ITEMS else "partial-rows"
+        free = fit_components(rankings, 2, rng, verbose)
+        return route, prefer_simpler(rankings, fit_single(rankings), free)
+
+    candidates = learn_mixture(rankings, rng, _N_CANDIDATES, verbose)
+    if refine:
+        single = fit_single(rankings)
+        sample = rankings.thinned(effort.sample_rows(rankings), rng)
+        seeds = [candidate.fit.mixture for candidate in candidates]
+        seeds.append(proposals.split_along_axis(sample, single.mixture, 0, rng))
+        free = explore(rankings, seeds, rng, verbose=verbose)
+    else:
+        consensus = order_by_majorities(rankings.overall_margins)
+        single = fit_one_component(rankings, consensus)
+        free = candidates[0].fit if candidates else single
+    fit = prefer_simpler(rankings, single, free)
+    differ = not np.array_equal(*fit.mixture.orderings)
+    return candidates[0].route if candidates and differ else "identical", fit
