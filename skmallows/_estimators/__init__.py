@@ -1,0 +1,1 @@
+"""The estimators: each validates, calls a search and stores the result."""

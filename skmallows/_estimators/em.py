@@ -1,0 +1,106 @@
+"""The EM baseline."""
+
+from typing import Literal
+
+import numpy as np
+
+from .._execution import map_jobs, serial_blas
+from .._local.em import random_start, run_em
+from .._model.mixture import Fit
+from .._parameters import check_choice, check_integer, check_non_negative, draw_seeds
+from .._rankings.table import Rankings
+from .._types import Seed, Unranked
+from .base import BaseMallowsMixture
+
+
+class EMMallowsMixture(BaseMallowsMixture):
+    """A mixture of Mallows models by expectation-maximisation: the baseline.
+
+    The centre step is a weighted Kemeny problem, solved exactly up to 12 items and by
+    local search above. The phi step is exact. The likelihood never falls. A component
+    that loses all its rows keeps its centre, with weight 0.
+
+    Parameters
+    ----------
+    n_components : int, default=2
+    init : {"random", "k-means++"}, default="random"
+        Start from the rankings of people drawn at random, or drawn far apart.
+    n_init : int, default=10
+        Number of starts; the likeliest result is kept.
+    max_iter : int, default=1000
+        Iterations for each start.
+    tol : float, default=1e-7
+        A start has converged when the mean log-likelihood gains less than this.
+    unranked : {"last", "unseen"}, default="last"
+        Whether a NaN item is below every ranked one, or was never shown.
+    n_jobs : int, optional
+        Starts to run at once, through joblib. The fit does not depend on it.
+    random_state : int, RandomState or Generator, optional
+    verbose : int, default=0
+        If positive, show a progress bar.
+
+    Attributes
+    ----------
+    weights_, phis_, centers_, orderings_, log_likelihood_
+        As for `MallowsMixture2`, with `n_components` rows.
+    log_likelihood_history_ : ndarray of shape (n_iter_,)
+        The total log-likelihood after each iteration of the best start.
+    n_iter_ : int
+    converged_ : bool
+        False if the best start stopped at `max_iter`.
+    n_features_in_ : int
+    feature_names_in_ : ndarray of shape (n_items,)
+    """
+
+    def __init__(
+        self,
+        n_components: int = 2,
+        *,
+        init: Literal["random", "k-means++"] = "random",
+        n_init: int = 10,
+        max_iter: int = 1000,
+        tol: float = 1e-7,
+        unranked: Unranked = "last",
+        n_jobs: int | None = None,
+        random_state: Seed = None,
+        verbose: int = 0,
+    ) -> None:
+        self.n_components = n_components
+        self.init = init
+        self.n_init = n_init
+        self.max_iter = max_iter
+        self.tol = tol
+        self.unranked = unranked
+        self.n_jobs = n_jobs
+        self.random_state = random_state
+        self.verbose = verbose
+
+    def _check_parameters(self) -> None:
+        check_integer("n_components", self.n_components, 1)
+        check_choice("init", self.init, ("random", "k-means++"))
+        check_integer("n_init", self.n_init, 1)
+        check_integer("max_iter", self.max_iter, 1)
+        check_non_negative("tol", self.tol)
+
+    def _search(self, rankings: Rankings, rng: np.random.Generator) -> Fit:
+        # The starts are what runs in parallel, so each takes one thread.
+        serial = Rankings(rankings.ranks, rankings.counts)
+        settings = self.n_components, self.init, self.max_iter, self.tol
+        tasks = [(serial, seed, *settings) for seed in draw_seeds(rng, self.n_init)]
+        results = map_jobs(_one_start, tasks, self.n_jobs, self.verbose, "EM starts")
+        fit, history = max(results, key=lambda result: result[0].log_likelihood)
+        self.log_likelihood_history_ = np.array(history)
+        return fit
+
+
+def _one_start(
+    rankings: Rankings,
+    seed: int,
+    n_components: int,
+    init: str,
+    max_iter: int,
+    tol: float,
+) -> tuple[Fit, list[float]]:
+    with serial_blas():
+        start = random_start(rankings, n_components, init, np.random.default_rng(seed))
+        return run_em(rankings, start, max_iter, tol)

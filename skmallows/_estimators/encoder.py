@@ -1,0 +1,154 @@
+"""Lists of item names to ranks, and back."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby
+from typing import Any, Literal, Self
+
+import numpy as np
+from sklearn.base import BaseEstimator, TransformerMixin
+from sklearn.utils import Tags
+from sklearn.utils.validation import check_is_fitted
+
+from .._parameters import check_choice, require
+from .._rankings.checks import check_n_items, check_ranks
+from .._types import Array
+
+_TIES = (set, frozenset, tuple, list)
+
+
+class RankingEncoder(TransformerMixin, BaseEstimator):
+    """Turn lists of item names, best first, into a matrix of ranks.
+
+    A list may leave items out, which gives NaN. A set, tuple or list inside it is a
+    tie. None, NaN and "" are padding.
+
+    Parameters
+    ----------
+    items : sequence, optional
+        The columns, in order. The default is every name seen in `fit`, sorted.
+    handle_unknown : {"error", "ignore"}, default="error"
+        What to do with a name that is not among the items.
+
+    Attributes
+    ----------
+    items_ : ndarray of shape (n_items,)
+
+    Examples
+    --------
+    >>> encoder = RankingEncoder()
+    >>> encoder.fit_transform([["tea", "coffee", "milk"], ["milk"]])
+    array([[ 2.,  3.,  1.],
+           [nan,  1., nan]])
+    >>> encoder.inverse_transform([[1, 2, 2]])
+    [['coffee', ('milk', 'tea')]]
+    """
+
+    def __init__(
+        self,
+        items: Sequence[Any] | None = None,
+        *,
+        handle_unknown: Literal["error", "ignore"] = "error",
+    ) -> None:
+        self.items = items
+        self.handle_unknown = handle_unknown
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        """Learn the items from X, a sequence of lists of names."""
+        check_choice("handle_unknown", self.handle_unknown, ("error", "ignore"))
+        if self.items is None:
+            seen = {name for row in _rankings(X) for group in row for name in group}
+            items = sorted(seen, key=lambda name: (isinstance(name, str), name))
+            if not items:
+                raise ValueError("X names no item.")
+        else:
+            items = list(self.items)
+            holds = (
+                not isinstance(self.items, str) and len(set(items)) == len(items) > 0
+            )
+            require(holds, "items", "a sequence of distinct names", self.items)
+        check_n_items(len(items))
+        self.items_ = np.array(items, dtype=object)
+        return self
+
+    def transform(self, X: Any) -> Array:
+        """Return ranks from 1, shape (n_samples, n_items), with NaN if unranked."""
+        check_is_fitted(self)
+        columns = {name: column for column, name in enumerate(self.items_)}
+        rankings = list(_rankings(X))
+        ranks = np.full((len(rankings), len(columns)), np.nan)
+        for row, groups in enumerate(rankings):
+            rank = 1
+            for group in groups:
+                unknown = [name for name in group if name not in columns]
+                if unknown and self.handle_unknown == "error":
+                    raise ValueError(
+                        f"Row {row} has the unknown item {unknown[0]!r}. List it in "
+                        "`items`, or set handle_unknown='ignore'."
+                    )
+                for name in group:
+                    if name in columns:
+                        ranks[row, columns[name]] = rank
+                rank += len(group) - len(unknown)
+        return ranks
+
+    def inverse_transform(self, X: Any) -> list[list[Any]]:
+        """Return each row of ranks as a list of names, with ties as tuples."""
+        check_is_fitted(self)
+        ranks = check_ranks(X)
+        if ranks.shape[1] != len(self.items_):
+            raise ValueError(
+                f"X has {ranks.shape[1]} columns, but the encoder has "
+                f"{len(self.items_)} items."
+            )
+        names = list(self.get_feature_names_out())
+        columns = [str(column) for column in getattr(X, "columns", names)]
+        if columns != names and set(columns) == set(names):
+            ranks = ranks[:, [columns.index(name) for name in names]]
+        return [self._names_in_order(row) for row in ranks]
+
+    def _names_in_order(self, row: Array) -> list[Any]:
+        ranked = row.argsort(kind="stable")[: np.count_nonzero(~np.isnan(row))]
+        groups = [self.items_[list(tie)] for _, tie in groupby(ranked, row.__getitem__)]
+        return [group[0] if len(group) == 1 else tuple(group) for group in groups]
+
+    def get_feature_names_out(self, input_features: Any = None) -> Array:
+        """Return the item names, as strings."""
+        check_is_fitted(self)
+        return np.array([str(name) for name in self.items_], dtype=object)
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.string = True
+        tags.input_tags.allow_nan = True
+        return tags
+
+
+def _rankings(X: Any) -> Iterator[list[list[Any]]]:
+    """Yield each row as its groups of tied names, best first."""
+    rows = np.asarray(X, dtype=object) if hasattr(X, "columns") else X
+    if getattr(rows, "shape", ())[1:] == (1,) and isinstance(rows[0, 0], list):
+        rows = rows[:, 0]  # a one-column table of lists, as ColumnTransformer passes
+    for number, row in enumerate(rows):
+        unordered = isinstance(row, str | bytes | set | frozenset | Mapping)
+        if unordered or not np.iterable(row):
+            raise ValueError(
+                f"Each row must be a list of item names, best first; row {number} is "
+                f"{row!r}."
+            )
+        entries = (entry if isinstance(entry, _TIES) else [entry] for entry in row)
+        groups = [[_plain(name) for name in tie if _is_name(name)] for tie in entries]
+        seen = set()
+        for name in (name for group in groups for name in group):
+            if name in seen:
+                raise ValueError(f"Item {name!r} is repeated in row {number}.")
+            seen.add(name)
+        yield groups
+
+
+def _plain(name: Any) -> Any:
+    return name.item() if isinstance(name, np.generic) else name
+
+
+def _is_name(value: Any) -> bool:
+    # NaN differs from itself, and pandas' NA compares to NA.
+    return value is not None and (_plain(value == value) is True) and value != ""

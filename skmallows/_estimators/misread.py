@@ -1,0 +1,85 @@
+"""Notice orderings that were passed as ranks."""
+
+import warnings
+
+import numpy as np
+from scipy.special import stdtrit
+
+from .._rankings.table import Rankings
+from .._types import Array
+
+_MAX_PEOPLE = 400
+_MIN_PEOPLE = 10
+_MAX_PAIRS = 20_000_000
+_FALSE_ALARM_RATE = 1e-5
+_MIN_IMPROVEMENT = 0.03
+_NEIGHBOUR_SHARE = 0.08
+
+
+def warn_if_orderings(X: Array, rankings: Rankings) -> None:
+    """Warn if the rows are permutations whose inverses fit significantly better."""
+    if rankings.is_strict and _holds_indices(X) and _inverses_fit_better(rankings):
+        warnings.warn(
+            "X looks like orderings (a column per position, holding an item) rather "
+            "than ranks (a column per item, holding its rank): its inverse permutations "
+            "fit significantly better. If so, convert it with "
+            "skmallows.ranks_from_orderings, which takes item indices from 0.",
+            UserWarning,
+            stacklevel=3,
+        )
+
+
+def _holds_indices(X: Array) -> bool:
+    values = np.unique(X[:: -(-len(X) // 50)])
+    indices = np.arange(X.shape[1])
+    return np.array_equal(values, indices) or np.array_equal(values, indices + 1)
+
+
+def _inverses_fit_better(rankings: Rankings) -> bool:
+    """Compare both readings by distance to one centre, and to the nearest people.
+
+    One centre alone would misjudge opposed groups, which look like noise to it.
+    """
+    ranks = _draw_people(rankings)
+    if len(ranks) < _MIN_PEOPLE:
+        return False
+    readings = ranks, ranks.argsort(axis=1)
+    near_given, near_inverse = map(_distances_to_neighbours, readings)
+    if near_inverse.sum() >= near_given.sum():
+        return False
+    return _clearly_less(near_inverse, near_given) or _clearly_less(
+        *map(_distances_to_centre, readings[::-1])
+    )
+
+
+def _draw_people(rankings: Rankings) -> Array:
+    # A seed of its own, so that the check neither changes the fit nor comes and goes.
+    rng = np.random.default_rng(0)
+    population = int(min(rankings.total, 2**53))
+    size = min(population, _MAX_PEOPLE, max(40, _MAX_PAIRS // rankings.n_pairs))
+    people = rng.choice(population, size, replace=False)
+    bounds = rankings.counts.cumsum() * (population / rankings.total)
+    return rankings.ranks[:, np.searchsorted(bounds, people + 0.5)].T
+
+
+def _distances_to_centre(ranks: Array) -> Array:
+    centre = ranks.sum(axis=0).argsort(kind="stable")
+    return Rankings.in_order(ranks).distances(centre[None])[0]
+
+
+def _distances_to_neighbours(ranks: Array) -> Array:
+    """Return each person's mean Euclidean distance to the nearest few others."""
+    points = ranks.astype(np.float64)
+    products = points @ points.T
+    squares = 2 * (products[0, 0] - products)  # permutations all have one length
+    n_nearest = max(2, int(_NEIGHBOUR_SHARE * len(ranks))) + 1
+    nearest = np.partition(squares, n_nearest, axis=1)[:, :n_nearest]
+    return np.sqrt(nearest).mean(axis=1)
+
+
+def _clearly_less(small: Array, large: Array) -> bool:
+    """Apply a paired t-test, and ask for a gap that is large as well as certain."""
+    gaps = large - small
+    error = gaps.std(ddof=1) / np.sqrt(len(gaps))
+    significant = stdtrit(len(gaps) - 1, 1 - _FALSE_ALARM_RATE) * error
+    return bool(gaps.mean() > significant + _MIN_IMPROVEMENT * large.mean())

@@ -1,0 +1,103 @@
+"""The two-component estimator."""
+
+import numpy as np
+
+from .._model.mixture import Fit
+from .._parameters import require
+from .._rankings.table import Rankings
+from .._search.two import fit_two
+from .._types import Seed, Unranked
+from .base import BaseMallowsMixture
+
+_ROUTE_NOTES = {
+    "few-items": "The moment method needs six items, so the centres were searched for "
+    "directly.",
+    "partial-rows": "Too few rows settle a top three among all the items for the moment "
+    "method, so the centres were searched for directly.",
+}
+
+
+class MallowsMixture2(BaseMallowsMixture):
+    """Two Mallows models, by the tensor method of Awasthi et al. (2014).
+
+    If a second centre is not significant the two components share one, and if a
+    second component is not, its weight is 0.
+
+    Parameters
+    ----------
+    refine : bool, default=True
+        Climb the likelihood from the moment method's best answers. If False, the
+        centres come from moments alone, wherever the data allow moments.
+    unranked : {"last", "unseen"}, default="last"
+        Whether a NaN item is below every ranked one, or was never shown.
+    n_jobs : int, optional
+        Threads for passes over large data. The fit does not depend on it.
+    random_state : int, RandomState or Generator, optional
+    verbose : int, default=0
+        If positive, show progress bars.
+
+    Attributes
+    ----------
+    weights_ : ndarray of shape (2,)
+        Shares of the components, heaviest first.
+    phis_ : ndarray of shape (2,)
+        Spreads, from 0 (everyone gives the centre) to 1 (uniformly random).
+    centers_ : ndarray of shape (2, n_items)
+        Each item's rank, from 1, in each centre.
+    orderings_ : ndarray of shape (2, n_items)
+        Each centre as column indices, best first.
+    route_ : str
+        The branch that gave the answer: "pivot" or "linear-system" after the tensor
+        step; "staggered", "aligned" or "identical" among the degenerate cases;
+        "few-items" or "partial-rows" for a direct search.
+    log_likelihood_ : float
+        Total over the training rows.
+    n_iter_ : int
+        Steps of the climb that gave the fit.
+    converged_ : bool
+    n_features_in_ : int
+    feature_names_in_ : ndarray of shape (n_items,)
+        Item names, if X had column names.
+
+    Examples
+    --------
+    >>> from skmallows.datasets import make_mallows_mixture
+    >>> centres = [[3, 1, 5, 0, 2, 4], [0, 4, 2, 3, 5, 1]]
+    >>> X, _ = make_mallows_mixture(
+    ...     2000, weights=[0.7, 0.3], phis=[0.5, 0.6], orderings=centres, random_state=0
+    ... )
+    >>> MallowsMixture2(random_state=0).fit(X).orderings_.tolist()
+    [[3, 1, 5, 0, 2, 4], [0, 4, 2, 3, 5, 1]]
+    """
+
+    def __init__(
+        self,
+        *,
+        refine: bool = True,
+        unranked: Unranked = "last",
+        n_jobs: int | None = None,
+        random_state: Seed = None,
+        verbose: int = 0,
+    ) -> None:
+        self.refine = refine
+        self.unranked = unranked
+        self.n_jobs = n_jobs
+        self.random_state = random_state
+        self.verbose = verbose
+
+    def _check_parameters(self) -> None:
+        is_bool = isinstance(self.refine, bool | np.bool_)
+        require(is_bool, "refine", "True or False", self.refine)
+
+    def _search(self, rankings: Rankings, rng: np.random.Generator) -> Fit:
+        self.route_, fit = fit_two(rankings, self.refine, rng, self.verbose)
+        return fit
+
+    def _notes(self) -> list[str]:
+        if self.weights_[1] == 0:
+            notes = ["A second group would not fit significantly better."]
+        elif np.array_equal(*self.orderings_):
+            notes = ["The groups differ significantly in spread, but not in order."]
+        else:
+            notes = []
+        return [*notes, _ROUTE_NOTES.get(self.route_, f"Moment route: {self.route_}.")]

@@ -1,0 +1,1 @@
+"""Results meant for people, as text or HTML."""

@@ -1,0 +1,113 @@
+"""Paragraphs and tables that lay out in 80 columns, or as escaped HTML."""
+
+import html
+import textwrap
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import zip_longest
+
+WIDTH = 80
+_GUTTER = "  "
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+    is_heading: bool = False
+
+    def as_text(self) -> str:
+        return textwrap.fill(printable(self.text), WIDTH)
+
+    def as_html(self) -> str:
+        tag = "h4" if self.is_heading else "p"
+        return f"<{tag}>{_escape(self.text)}</{tag}>"
+
+
+@dataclass(frozen=True)
+class Table:
+    """A header and rows of strings; `align` has a "<" or ">" for each column."""
+
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    align: str
+
+    def as_text(self) -> str:
+        rows = [list(map(printable, row)) for row in (self.header, *self.rows)]
+        widths = [max(map(display_width, column)) for column in zip(*rows, strict=True)]
+        room = WIDTH - len(_GUTTER) * (len(widths) - 1)
+        while sum(widths) > room:
+            widths[widths.index(max(widths))] -= 1
+        rows.insert(1, ["-" * width for width in widths])
+        return "\n".join(
+            _GUTTER.join(map(_pad, line, widths, self.align)).rstrip()
+            for row in rows
+            for line in zip_longest(*map(_wrap, row, widths), fillvalue="")
+        )
+
+    def as_html(self) -> str:
+        def row_html(tag: str, cells: Sequence[str]) -> str:
+            sides = ["left" if side == "<" else "right" for side in self.align]
+            return "".join(
+                f'<{tag} style="text-align:{side}">{_escape(cell)}</{tag}>'
+                for cell, side in zip(cells, sides, strict=True)
+            )
+
+        body = "".join(f"<tr>{row_html('td', row)}</tr>" for row in self.rows)
+        head = f"<tr>{row_html('th', self.header)}</tr>"
+        return f"<table><thead>{head}</thead><tbody>{body}</tbody></table>"
+
+
+Block = Paragraph | Table
+
+
+class Document(str):
+    """Text that a notebook shows as HTML."""
+
+    _html: str
+
+    @classmethod
+    def of(cls, blocks: Sequence[Block]) -> "Document":
+        document = cls("\n\n".join(block.as_text() for block in blocks))
+        body = "\n".join(block.as_html() for block in blocks)
+        # The classes keep MathJax from reading "$5 or $6" as a formula.
+        document._html = f'<div class="tex2jax_ignore mathjax_ignore">\n{body}\n</div>'
+        return document
+
+    def __repr__(self) -> str:
+        return str(self)
+
+    def _repr_html_(self) -> str:
+        return self._html
+
+
+def printable(text: str) -> str:
+    """Put text on one line, without control codes that a terminal would obey."""
+    return "".join(" " if unicodedata.category(c) in _HIDDEN else c for c in text)
+
+
+_HIDDEN = {"Cc", "Cs", "Zl", "Zp"}
+
+
+def _escape(text: str) -> str:
+    return html.escape(printable(text))
+
+
+def display_width(text: str) -> int:
+    return sum(
+        0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF")
+        for c in text
+    )
+
+
+def _wrap(text: str, width: int) -> list[str]:
+    if display_width(text) <= width:
+        return [text]
+    # textwrap counts characters, and some take two columns.
+    limit = width if display_width(text) <= len(text) else width // 2
+    return textwrap.wrap(text, max(limit, 2), subsequent_indent=" ")
+
+
+def _pad(text: str, width: int, side: str) -> str:
+    padding = " " * (width - display_width(text))
+    return text + padding if side == "<" else padding + text
