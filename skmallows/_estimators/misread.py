@@ -8,7 +8,7 @@ from scipy.special import stdtrit
 from .._rankings.table import Rankings
 from .._types import Array
 
-_MAX_PEOPLE = 400
+_MAX_PEOPLE = 300
 _MIN_PEOPLE = 10
 _MAX_PAIRS = 20_000_000
 _FALSE_ALARM_RATE = 1e-5

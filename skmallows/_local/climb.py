@@ -17,14 +17,18 @@ from .._types import Array
 from .kemeny import improve_by_insertion, moved
 from .moves import Move, best_moves
 
-MAX_STEPS = 500
 _REFITS_PER_CENTRE = 3
 _MAX_MOVES_AT_ONCE = 200
 _ROUGH_TOLERANCE = 0.02
+# Long centres offer an endless trickle of tiny gains.
+_NEGLIGIBLE_PER_PAIR = 5e-6
 
 
 def climb(
-    rankings: Rankings, start: Mixture, summits: dict[bytes, Fit] | None = None
+    rankings: Rankings,
+    start: Mixture,
+    summits: dict[bytes, Fit] | None = None,
+    max_steps: int = 500,
 ) -> Fit:
     """Change the centres until no change gains. The result is never below `start`.
 
@@ -33,31 +37,36 @@ def climb(
     summits = {} if summits is None else summits
     fit = refit(rankings, start, tolerance=_ROUGH_TOLERANCE)
     path: list[bytes] = []
-    while len(path) < MAX_STEPS:
+    while len(path) < max_steps:
         known = summits.get(fit.mixture.centers_key)
         if known is not None and known.log_likelihood >= fit.log_likelihood:
             summit = known
             break
         path.append(fit.mixture.centers_key)
-        better = _step(rankings, fit)
-        if better is None:
+        fit, has_risen = _step(rankings, fit)
+        if not has_risen:
             summit = replace(refit(rankings, fit.mixture), n_iter=len(path))
             break
-        fit = better
     else:
         summit = replace(fit, n_iter=len(path), converged=False)
     summits.update(dict.fromkeys(path, summit))
     return summit
 
 
-def _step(rankings: Rankings, fit: Fit) -> Fit | None:
-    to_beat = fit.log_likelihood + resolution(fit.log_likelihood)
-    for orderings in _nearby_centres(rankings, fit.mixture):
-        start = replace(fit.mixture, orderings=orderings)
+def _step(rankings: Rankings, fit: Fit) -> tuple[Fit, bool]:
+    """Return the first clear gain, and True; failing that, the best there is."""
+    noise = resolution(fit.log_likelihood)
+    clear = fit.log_likelihood + noise + _NEGLIGIBLE_PER_PAIR * rankings.n_pairs
+    mixture = fit.mixture
+    for orderings in _nearby_centres(rankings, mixture):
+        to_beat = fit.log_likelihood + noise
+        start = replace(mixture, orderings=orderings)
         trial = refit(rankings, start, to_beat, _ROUGH_TOLERANCE)
+        if trial.log_likelihood > clear:
+            return trial, True
         if trial.log_likelihood > to_beat:
-            return trial
-    return None
+            fit = trial
+    return fit, False
 
 
 def _nearby_centres(rankings: Rankings, mixture: Mixture) -> Iterator[Array]:

@@ -8,6 +8,8 @@ from .._types import Array
 
 # The exact programme visits all 2^n subsets.
 MAX_EXACT_ITEMS = 12
+_STRETCH = 40
+_MAX_KICKS = 1_000
 
 
 def moved(ordering: Array, source: int, target: int) -> Array:
@@ -78,3 +80,26 @@ def _best_over_subsets(margins: Array) -> Array:
         ordering[position] = last[subset]
         subset ^= bits[last[subset]]
     return ordering
+
+
+def search_kemeny(margins: Array, start: Array, rng: np.random.Generator) -> Array:
+    """Go past a local optimum: shuffle a stretch, improve it, keep it if no worse.
+
+    The order inside a stretch of neighbours affects no pair outside it.
+    """
+    ordering, n_items = solve_kemeny(margins, start).copy(), len(start)
+    if n_items <= MAX_EXACT_ITEMS or _lost_margin(margins, ordering) == 0:
+        return ordering
+    size = min(n_items, _STRETCH)
+    for first in rng.integers(n_items - size + 1, size=min(30 * n_items, _MAX_KICKS)):
+        stretch = ordering[first : first + size]
+        inner = margins[np.ix_(stretch, stretch)]
+        trial = np.arange(size)
+        lost = _lost_margin(inner, trial)
+        if lost > 0:
+            low, high = np.sort(rng.integers(size + 1, size=2))
+            rng.shuffle(trial[low:high])
+            trial = improve_by_insertion(inner, trial)
+            if _lost_margin(inner, trial) <= lost:
+                stretch[:] = stretch[trial]
+    return improve_by_insertion(margins, ordering)

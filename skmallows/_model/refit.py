@@ -1,14 +1,13 @@
 """Maximum-likelihood weights and phis for fixed centres.
 
 A search asks for this thousands of times, always from close by, and mostly just to
-learn that a move will not pay. A damped Newton method answers in one to four
+learn that a move will not pay. A trust-region Newton method answers in one to four
 evaluations; SciPy's L-BFGS takes dozens and cannot give up early.
 """
 
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.lapack import dposv
 
 from .._rankings.table import Rankings
 from .._types import Array
@@ -17,8 +16,9 @@ from .mixture import MIN_PHI, Fit, Mixture
 from .normaliser import factor_moments
 
 _MIN_WEIGHT = 1e-15
-_MAX_STEPS = 100
+_MAX_STEPS = 200
 _LONGEST_STEP = 2.0
+_DAMPINGS = np.geomspace(1e-13, 1e6, 39)
 # Newton's forecast of the gain is trusted to within this factor.
 _FORECAST_SLACK = 3.0
 
@@ -61,21 +61,27 @@ def refit(
     upper = np.repeat([np.inf, 0.0], k)
     parameters = np.log(np.maximum(np.r_[start.weights, start.phis], np.exp(lower)))
     point = _evaluate(histogram, parameters)
-    tolerance = max(tolerance, resolution(point.value) / 10)
-    damping = 0.0
+    tolerance = max(tolerance, resolution(point.value) / 100)
+    radius = _LONGEST_STEP
+
+    def advance(origin: _Point, step: Array) -> _Point:
+        return _evaluate(histogram, np.clip(origin.parameters + step, lower, upper))
+
     for _ in range(_MAX_STEPS):
-        step, damping = _newton_step(point, damping, lower, upper)
+        step, is_newton = _best_step(point, radius, lower, upper)
         forecast = step @ point.gradient / 2
-        if forecast < tolerance:
+        if forecast < (tolerance if is_newton else tolerance / 10):
             break
-        if damping == 0 and point.value + _FORECAST_SLACK * forecast < to_beat:
+        if is_newton and point.value + _FORECAST_SLACK * forecast < to_beat:
             break
-        step *= min(1.0, _LONGEST_STEP / np.abs(step).max())
-        trial = _evaluate(histogram, np.clip(point.parameters + step, lower, upper))
+        trial, length = advance(point, step), np.abs(step).max()
+        if trial.value <= point.value:
+            # A long step along a curved ridge falls off it; a short one gets back on.
+            trial = advance(trial, _best_step(trial, length / 4, lower, upper)[0])
         if trial.value > point.value:
-            point, damping = trial, damping / 10 if damping > 1e-5 else 0.0
+            point, radius = trial, min(2 * radius, _LONGEST_STEP)
         else:
-            damping = max(10 * damping, 1e-2)
+            radius = length / 4
     weights, phis = np.exp(point.parameters).reshape(2, k)
     return Fit(Mixture(weights, phis, start.orderings), point.value)
 
@@ -132,17 +138,20 @@ def _evaluate(histogram: _Histogram, parameters: Array) -> _Point:
     )
 
 
-def _newton_step(
-    point: _Point, damping: float, lower: Array, upper: Array
-) -> tuple[Array, float]:
-    """Return the step and the damping it took; heavy damping gives a short EM step."""
+def _best_step(
+    point: _Point, radius: float, lower: Array, upper: Array
+) -> tuple[Array, bool]:
+    """Return the least damped step within `radius`, and whether it is undamped.
+
+    Heavy damping gives a short step in EM's direction.
+    """
     bound = np.where(point.gradient > 0, upper, lower)
     free = np.abs(point.parameters - bound) > 1e-9
     unit = free / np.sqrt(point.scale)
-    curvature = point.curvature * unit * unit[:, None]
-    while True:
-        ridge = np.diag(np.where(free, damping + 1e-12, 1.0))
-        _, step, failed = dposv(curvature + ridge, point.gradient * unit)
-        if not failed:
-            return step * unit, damping
-        damping = max(4 * damping, 1e-5)
+    curvatures, axes = np.linalg.eigh(point.curvature * unit * unit[:, None])
+    damped = curvatures + _DAMPINGS[:, None] - 2 * min(curvatures[0], 0)
+    steps = (point.gradient * unit @ axes / damped) @ axes.T * unit
+    fits = np.abs(steps).max(axis=1) <= radius
+    if not fits.any():
+        return np.zeros(len(unit)), False
+    return steps[fits.argmax()], bool(fits[0] and curvatures[0] > -_DAMPINGS[0])

@@ -15,10 +15,11 @@ def sample_mixture(
     """Draw ranks from 1, of shape (n_samples, n_items), and their components."""
     n_items = mixture.orderings.shape[1]
     positions = positions_of(mixture.orderings)
-    labels = rng.choice(mixture.n_components, size=n_samples, p=mixture.weights)
-    X = np.empty((n_samples, n_items), dtype=np.int64)
+    X = np.empty((n_samples, n_items), dtype=np.int32)
+    labels = np.empty(n_samples, dtype=np.intp)
     for rows in row_blocks(n_samples, n_items, block_size=2**19):
         block = np.empty(X[rows].shape, dtype=rank_dtype(n_items))
+        labels[rows] = rng.choice(mixture.n_components, len(block), p=mixture.weights)
         for component, phi in enumerate(mixture.phis):
             members = np.flatnonzero(labels[rows] == component)
             ranks = _sample_around_identity(n_items, phi, len(members), rng)

@@ -1,6 +1,7 @@
 """Algorithm 1: run every branch that applies, and rank the answers by likelihood."""
 
 from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -25,7 +26,12 @@ MIN_ITEMS = 6
 _MIN_USABLE_SHARE = 0.1
 _NEARLY_ALL = 0.9
 _SCREEN_ROWS = 20_000
-_SCREEN_WORK = 50_000_000
+_SCREEN_PAIRS = 10_000_000
+_LARGE = 20_000_000
+# Each answer costs some n_items^2 operations; this bounds their number.
+_PROPOSAL_CELLS = 5_000_000
+_MIN_PROPOSALS = 6
+_SCREEN_TOLERANCE = 0.1
 _MAX_PHI = 0.999
 
 
@@ -49,25 +55,27 @@ def learn_mixture(
     the answers compare fairly.
     """
     proposals: dict[bytes, tuple[str, Mixture]] = {}
+    limit = max(_MIN_PROPOSALS, _PROPOSAL_CELLS // rankings.n_items**2)
     with progress_bar(verbose, "moments") as bar:
-        for route, mixture in propose_mixtures(rankings, rng):
+        for route, mixture in islice(propose_mixtures(rankings, rng), limit):
             proposals.setdefault(mixture.centers_key, (route, mixture))
             bar.update()
-    n_rows = min(_SCREEN_ROWS, max(100, _SCREEN_WORK // rankings.n_pairs))
+    n_rows = min(_SCREEN_ROWS, max(100, _SCREEN_PAIRS // rankings.n_pairs))
     screen = rankings.thinned(n_rows, rng)
-    best = _likeliest(screen, list(proposals.values()), n_best)
-    if screen is rankings:
-        return best
+    best = _likeliest(screen, list(proposals.values()), n_best, _SCREEN_TOLERANCE)
     return _likeliest(rankings, [(route, fit.mixture) for route, fit in best], n_best)
 
 
 def _likeliest(
-    rankings: Rankings, proposals: list[tuple[str, Mixture]], n_best: int
+    rankings: Rankings,
+    proposals: list[tuple[str, Mixture]],
+    n_best: int,
+    tolerance: float = 0.0,
 ) -> list[Candidate]:
     best: list[Candidate] = []
     for route, mixture in proposals:
         bar = best[-1].fit.log_likelihood if len(best) == n_best else -np.inf
-        fit = refit(rankings, mixture, to_beat=bar)
+        fit = refit(rankings, mixture, bar, tolerance)
         floor = fit.log_likelihood - resolution(fit.log_likelihood)
         place = sum(other.fit.log_likelihood >= floor for other in best)
         best.insert(place, Candidate(route, fit))
@@ -78,8 +86,13 @@ def _likeliest(
 def propose_mixtures(
     rankings: Rankings, rng: np.random.Generator
 ) -> Iterator[tuple[str, Mixture]]:
-    """Yield each branch's route and its answer, by moments alone."""
+    """Yield each branch's route and its answer, by moments alone.
+
+    The paper stops at the first tensor that decomposes. Here that holds for large
+    data; otherwise the rows are also read reversed and without their common prefix.
+    """
     usable = _usable_rows(rankings)
+    is_large = usable.n_rows * usable.n_pairs > _LARGE
     consensus = order_by_majorities(rankings.overall_margins)
     directions = [(usable, 1)]
     if usable.is_strict:
@@ -92,11 +105,14 @@ def propose_mixtures(
         ordering = consensus[::step]
         for length in sorted({0, prefix.length} - {len(ordering)}):
             head, tail = ordering[:length], ordering[length:]
-            phis = [one.phi for one in prefixes] if length == prefix.length else []
-            rest = keep_items(rows, tail)
+            phis = [prefix.phi] if length else [one.phi for one in prefixes]
+            rest, decomposed = keep_items(rows, tail), False
             for route, tops, orderings in _learn_from_top(rest, phis, rng):
+                decomposed |= route in ("pivot", "linear-system")
                 whole = np.hstack([[head, head], tail[orderings]])[:, ::step]
                 yield route, Mixture(tops.weights, tops.phis, whole)
+            if decomposed and is_large:
+                return
 
 
 def _usable_rows(rankings: Rankings) -> Rankings:
@@ -120,8 +136,8 @@ def _learn_from_top(
         return
     found: list[tuple[str | None, Tops]] = []
     found += [(None, tops) for tops in tops_from_tensor(moments, n_items, rng)]
-    if shared_phis:
-        for phi in _distinct([*shared_phis, estimate_phi(moments)], moments.n_samples):
+    if not found:
+        for phi in _distinct([*estimate_phi(moments), *shared_phis], moments.n_samples):
             staggered = staggered_tops(moments, n_items, phi, rng)
             found += [("staggered", tops) for tops in staggered]
             found += [("aligned", tops) for tops in aligned_tops(moments, n_items, phi)]
@@ -131,10 +147,10 @@ def _learn_from_top(
             yield case or route, tops, orderings
 
 
-def _distinct(phis: list[float | None], n_samples: float) -> list[float]:
+def _distinct(phis: list[float], n_samples: float) -> list[float]:
     noise = 1e-4 + 3 / np.sqrt(n_samples)
     kept: list[float] = []
-    for phi in filter(None, phis):
+    for phi in phis:
         if all(abs(np.log(phi / other)) > noise for other in kept):
             kept.append(phi)
     return [min(phi, _MAX_PHI) for phi in kept]

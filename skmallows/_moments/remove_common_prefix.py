@@ -23,8 +23,9 @@ class CommonPrefix(NamedTuple):
 def find_common_prefix(rankings: Rankings, consensus: Array) -> CommonPrefix:
     """Test each item of `consensus` for being first once those before it are deleted.
 
-    An item that both centres put next is first with probability 1 / Z_(items left).
-    Disagreement only lowers that, so the step that implies the least phi sets the bar.
+    An item that both centres put next is first with probability 1 / Z_(items left), so
+    the prefix lasts while one phi explains every step. The first step always passes:
+    the caller must also allow for no prefix at all.
     """
     ranks = rankings.ranks[consensus]
     best_of_rest = ranks[-1]
@@ -46,24 +47,23 @@ def find_common_prefix(rankings: Rankings, consensus: Array) -> CommonPrefix:
         )
 
     curves = 1 - 1 / z_factors(_PHI_GRID, rankings.n_items).T[:0:-1]
-    ceilings = implied_phis(losses + slack)
     # The grid's own error must not look like disagreement when the counts are huge.
-    agrees = implied_phis(losses - slack) <= ceilings.min() * (1 + 1e-4)
-    length = rankings.n_items if agrees.all() else int(agrees.argmin())
-    steps = slice(length) if length else [ceilings.argmin()]
-    return CommonPrefix(length, float(np.median(implied_phis(losses)[steps])))
+    lows = np.maximum.accumulate(implied_phis(losses - slack))
+    highs = np.minimum.accumulate(implied_phis(losses + slack)) * (1 + 1e-4)
+    length = int(np.count_nonzero(lows <= highs))
+    phi = float(np.median(implied_phis(losses)[:length]))
+    return CommonPrefix(length + (length == len(losses)), phi)
 
 
 def keep_items(rankings: Rankings, items: Array) -> Rankings:
     """Restrict every row to `items`, which become the columns in that order."""
-    return _recoded(rankings, rankings.ranks[items])
+    ranks = rankings.ranks[items]
+    if len(items) < rankings.n_items:
+        ranks = canonical_ranks(ranks.T, "last")
+    return Rankings(ranks, rankings.counts, rankings.n_jobs)
 
 
 def reverse(rankings: Rankings) -> Rankings:
-    """Read every row worst first: again a Mallows mixture, with centres reversed."""
-    return _recoded(rankings, rankings.n_items - 1 - rankings.ranks)
-
-
-def _recoded(rankings: Rankings, codes: Array) -> Rankings:
-    ranks = canonical_ranks(codes.T, "last")
+    """Read complete rows worst first: again a Mallows mixture, with centres reversed."""
+    ranks = rankings.n_items - 1 - rankings.ranks
     return Rankings(ranks, rankings.counts, rankings.n_jobs)

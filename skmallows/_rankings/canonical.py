@@ -8,6 +8,7 @@ item holds the dtype's largest value.
 import numpy as np
 from scipy.stats import rankdata
 
+from .._execution import row_blocks
 from .._types import Array, Unranked
 
 # Up to here, comparing all pairs of items beats a histogram of each row.
@@ -23,7 +24,14 @@ def unseen_mark(ranks: Array) -> int:
 
 
 def canonical_ranks(X: Array, unranked: Unranked) -> Array:
-    """Convert a block of shape (n_rows, n_items), in which only order matters."""
+    """Convert a matrix of shape (n_rows, n_items), in which only order matters."""
+    ranks = np.empty(X.shape[::-1], dtype=rank_dtype(X.shape[1]))
+    for rows in row_blocks(*X.shape):
+        ranks[:, rows] = _convert_block(X[rows], unranked)
+    return ranks
+
+
+def _convert_block(X: Array, unranked: Unranked) -> Array:
     missing = np.isnan(X) if X.dtype.kind == "f" else None
     if missing is not None and not missing.any():
         missing = None

@@ -88,14 +88,8 @@ def tally_rows(
     """Tally a checked matrix block by block, never copying it whole."""
 
     def tally_block(rows: slice) -> Tally:
-        block = X[rows]
-        keys = [
-            encode(canonical_ranks(block[part], unranked))
-            for part in row_blocks(*block.shape)
-        ]
-        return tally_keys(
-            np.concatenate(keys), None if counts is None else counts[rows]
-        )
+        keys = encode(canonical_ranks(X[rows], unranked))
+        return tally_keys(keys, None if counts is None else counts[rows])
 
     blocks = row_blocks(*X.shape, block_size=2**21)
     return merge_tallies(map_threads(tally_block, blocks, n_jobs, work=20 * X.size))

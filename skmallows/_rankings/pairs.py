@@ -46,9 +46,19 @@ def signs_by_gap(ranks: Array, max_gap: int | None = None) -> Iterator[Array]:
 def sum_signs(ranks: Array, weights: Array) -> Array:
     """Sum each pair's sign over the rows, for weights of shape (n_rows, n_sums)."""
     ranks = np.ascontiguousarray(ranks)
-    return np.concatenate(
-        [signs.astype(np.float64) @ weights for signs in signs_by_gap(ranks)]
-    )
+    weights, buffer = np.ascontiguousarray(weights), np.empty(ranks.shape)
+    sums = []
+    for signs in signs_by_gap(ranks):
+        buffer[: len(signs)] = signs
+        sums.append(buffer[: len(signs)] @ weights)
+    return np.concatenate(sums)
+
+
+def count_leads(ranks: Array, first: Array, second: Array) -> Array:
+    """Count, in each row, the listed pairs that `first` leads, less those it trails."""
+    rivals = as_rivals(ranks)
+    leads, trails = ranks[first] < rivals[second], ranks[second] < rivals[first]
+    return (leads.view(np.int8) - trails.view(np.int8)).sum(axis=0, dtype=np.int32)
 
 
 def pairs_by_gap(n_items: int) -> tuple[Array, Array]:

@@ -1,6 +1,6 @@
 """The table of counted rankings that every algorithm takes."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Self
 
@@ -10,13 +10,12 @@ from scipy.optimize import brentq
 from .._execution import map_threads, row_blocks
 from .._types import Array, Unranked
 from .canonical import canonical_ranks, strict_rows
+from .distances import Distances
 from .merge import decode, tally_rows
-from .pairs import count_inversions, pairs_by_gap, signs_by_gap, sum_signs
+from .pairs import pairs_by_gap, signs_by_gap, sum_signs
 from .ties import TiePatterns, strict_patterns, tie_patterns
 
 _CACHED_SIGNS = 2**22
-_CACHED_DISTANCES = 2**23
-_CACHED_CENTERS = 64
 
 _pairs_by_gap = lru_cache(maxsize=1)(pairs_by_gap)
 
@@ -37,9 +36,6 @@ class Rankings:
     ranks: Array
     counts: Array
     n_jobs: int | None = 1
-    _recent_distances: dict[bytes, Array] = field(
-        default_factory=dict, init=False, repr=False
-    )
 
     @classmethod
     def merged(
@@ -90,25 +86,11 @@ class Rankings:
 
     def distances(self, orderings: Array) -> Array:
         """Return Kendall distances to each ordering, shape (n_orderings, n_rows)."""
-        return np.stack([self._distances_to(ordering) for ordering in orderings])
+        return np.array([self._distances.to(ordering) for ordering in orderings])
 
-    def _distances_to(self, ordering: Array) -> Array:
-        # A search changes one centre at a time and asks for the others again.
-        recent, key = self._recent_distances, ordering.tobytes()
-        distances = recent.pop(key, None)
-        if distances is None:
-            parts = map_threads(
-                lambda rows: count_inversions(self.ranks[ordering, rows]),
-                row_blocks(self.n_rows, self.n_items),
-                self.n_jobs,
-                work=self.n_rows * self.n_pairs,
-            )
-            distances = np.concatenate(list(parts))
-        recent[key] = distances
-        capacity = min(_CACHED_CENTERS, _CACHED_DISTANCES // self.n_rows)
-        for stale in list(recent)[: max(0, len(recent) - capacity)]:
-            recent.pop(stale, None)
-        return distances
+    @cached_property
+    def _distances(self) -> Distances:
+        return Distances(self.ranks, self.n_jobs)
 
     def margins(self, weights: Array) -> Array:
         """Return, for each row of `weights`, the weight for i over j less the reverse.

@@ -21,13 +21,17 @@ def sample_rows(rankings: Rankings) -> int:
 
 def _cost(rankings: Rankings, n_components: int) -> int:
     """Estimate the cell operations of one climb, with NumPy's overhead."""
-    return n_components**2 * (100_000 + (rankings.n_rows + 100) * rankings.n_items**2)
+    n_items = rankings.n_items
+    return n_components**2 * n_items * (30_000 + (rankings.n_rows + 100) * n_items)
 
 
 def max_tries(rankings: Rankings, n_components: int) -> int:
+    """Return the most climbs that one search may start."""
     size = min(n_components, _MAX_EFFORT_COMPONENTS)
-    owed = 5 * size**2 if rankings.n_items <= _FEW_ITEMS else size
-    return max(owed, _BUDGET_PER_COMPONENT * size // _cost(rankings, n_components))
+    affordable = _BUDGET_PER_COMPONENT * size // _cost(rankings, n_components)
+    if rankings.n_items <= _FEW_ITEMS:
+        return max(5 * size**2, affordable)
+    return max(size, affordable // 4)
 
 
 def patience(rankings: Rankings, n_components: int, n_summits: int) -> int:
@@ -42,3 +46,8 @@ def patience(rankings: Rankings, n_components: int, n_summits: int) -> int:
 def n_finalists(rankings: Rankings) -> int:
     """Return how many of a sample's summits to climb again on all the rows."""
     return max(1, min(8, 40_000_000 // (rankings.n_rows * rankings.n_pairs)))
+
+
+def needs_kemeny_search(rankings: Rankings) -> bool:
+    """Tell whether centres are long enough to stick, and another pass is affordable."""
+    return rankings.n_items > _FEW_ITEMS and rankings.n_rows * rankings.n_pairs < 10**8

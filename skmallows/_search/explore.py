@@ -1,11 +1,14 @@
 """Search for the best mixture of a given size: climb, disturb the best, climb again."""
 
+from functools import partial
+
 import numpy as np
 
 from .._execution import progress_bar
 from .._local.climb import climb
-from .._local.em import random_start, run_em
-from .._local.kemeny import improve_by_insertion
+from .._local.em import maximise, random_start, run_em
+from .._local.kemeny import improve_by_insertion, search_kemeny
+from .._model.likelihood import posterior
 from .._model.mixture import Fit, Mixture, best_of
 from .._model.refit import refit
 from .._rankings.table import Rankings
@@ -15,6 +18,7 @@ _SAME_SUMMIT = 0.01
 _WARM_UP_TOL = 1e-4
 _N_PARENTS = 6
 _FIRST_RESTARTS = 4
+_SETTLING_STEPS = 8
 _RESTART_EVERY = 4
 
 
@@ -28,12 +32,16 @@ class _Explorer:
         self._paths: dict[bytes, Fit] = {}
 
     def ascend(self, start: Mixture, n_em_steps: int) -> Fit:
-        # EM first lets a rough component find its rows before a refit can starve it.
-        if n_em_steps:
-            start = run_em(
-                self.rankings, start, n_em_steps, _WARM_UP_TOL, improve_by_insertion
-            )[0].mixture
-        return climb(self.rankings, start, self._paths)
+        return climb(self.rankings, self._warm_up(start, n_em_steps), self._paths)
+
+    def _warm_up(self, start: Mixture, n_em_steps: int) -> Mixture:
+        """Let a rough component find its rows by EM, before a refit can starve it."""
+        if not n_em_steps:
+            return start
+        fit, _ = run_em(
+            self.rankings, start, n_em_steps, _WARM_UP_TOL, improve_by_insertion
+        )
+        return fit.mixture
 
     def record(self, fit: Fit) -> bool:
         """Keep a summit unless it is known, and tell whether it is a new best."""
@@ -82,7 +90,8 @@ class _Explorer:
 
     def _prune(self, mixture: Mixture) -> Mixture:
         """Let an oversized mixture settle, then drop the component missed least."""
-        settled = self.ascend(mixture, 3).mixture
+        warmed = self._warm_up(mixture, 3)
+        settled = climb(self.rankings, warmed, max_steps=_SETTLING_STEPS).mixture
         smaller = [
             refit(self.rankings, proposals.drop_component(settled, c), tolerance=1.0)
             for c in range(settled.n_components)
@@ -106,7 +115,8 @@ def explore(
     n_components = seeds[0].n_components
     sample = rankings.thinned(effort.sample_rows(rankings), rng)
     explorer = _Explorer(sample, rng)
-    n_tries = effort.max_tries(sample, n_components) if thorough else 0
+    n_tries = effort.max_tries(sample, n_components)
+    seeds, n_tries = seeds[:n_tries], n_tries * thorough
     label = f"{n_components} groups"
     with progress_bar(verbose, label, total=len(seeds) + n_tries + 1) as bar:
         for seed in seeds:
@@ -125,6 +135,8 @@ def explore(
             n_finalists = effort.n_finalists(rankings) if thorough else 1
             finalists = [fit.mixture for fit in explorer.summits[:n_finalists]]
             best = _confirm(rankings, [seeds[0], *finalists], n_finalists)
+        if thorough and effort.needs_kemeny_search(rankings):
+            best = _search_centres(rankings, best, rng)
         bar.update(bar.total - bar.n)
     return best
 
@@ -135,3 +147,11 @@ def _confirm(rankings: Rankings, mixtures: list[Mixture], n_climbs: int) -> Fit:
     fits.sort(key=lambda fit: -fit.log_likelihood)
     paths: dict[bytes, Fit] = {}
     return best_of([climb(rankings, fit.mixture, paths) for fit in fits[:n_climbs]])
+
+
+def _search_centres(rankings: Rankings, fit: Fit, rng: np.random.Generator) -> Fit:
+    """Take one EM step with a far deeper centre search, and climb on from there."""
+    members = posterior(rankings, fit.mixture).shares * rankings.counts
+    centre_step = partial(search_kemeny, rng=rng)
+    start = maximise(rankings, members, fit.mixture.orderings, centre_step)
+    return best_of([fit, climb(rankings, start)])

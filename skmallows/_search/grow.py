@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._local.kemeny import solve_kemeny
+from .._local.kemeny import search_kemeny, solve_kemeny
 from .._model.criteria import bic
 from .._model.likelihood import fit_one_component
 from .._model.mixture import Fit, Mixture, best_of
@@ -44,16 +44,24 @@ def _grown(rankings: Rankings, fit: Fit, rng: np.random.Generator, verbose: int)
     return best_of([Fit(padded, fit.log_likelihood), larger])
 
 
+def _searched(
+    rankings: Rankings, fit: Fit, rng: np.random.Generator, verbose: int
+) -> Fit:
+    """Return the result of a thorough search from `fit`."""
+    if fit.mixture.n_components > 1:
+        return explore(rankings, [fit.mixture], rng, verbose=verbose)
+    ordering = search_kemeny(rankings.overall_margins, fit.mixture.orderings[0], rng)
+    return fit_one_component(rankings, ordering)
+
+
 def fit_components(
     rankings: Rankings, n_components: int, rng: np.random.Generator, verbose: int = 0
 ) -> Fit:
     """Return the best fit found with exactly `n_components`."""
     fit = fit_single(rankings)
-    if n_components == 1:
-        return fit
     for _ in range(n_components - 1):
         fit = _grown(rankings, fit, rng, verbose)
-    return explore(rankings, [fit.mixture], rng, verbose=verbose)
+    return _searched(rankings, fit, rng, verbose)
 
 
 def fit_by_bic(
@@ -64,7 +72,7 @@ def fit_by_bic(
     Every size gets a quick fit; those in the running get the thorough search.
     """
     fits = [fit_single(rankings)]
-    searched = {0}
+    searched: set[int] = set()
     # With under one person's worth of weight, the penalty would reward more components.
     n_samples = max(rankings.total, 2.0)
     close = _CLOSE_CALL * (rankings.n_items + 1) * np.log(n_samples)
@@ -77,7 +85,7 @@ def fit_by_bic(
         elif waiting:
             index = min(waiting)
             quick = fits[index]
-            fits[index] = explore(rankings, [quick.mixture], rng, verbose=verbose)
+            fits[index] = _searched(rankings, quick, rng, verbose)
             searched.add(index)
             if fits[index].log_likelihood > quick.log_likelihood + 1:
                 # Larger sizes grew from a worse fit, so they are grown again.
