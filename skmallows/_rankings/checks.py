@@ -100,3 +100,13 @@ def check_counts(sample_weight: Any, n_rows: int) -> Array | None:
     if not counts.any():
         raise ValueError("sample_weight is zero in every row; one must be positive.")
     return counts
+
+
+def check_whole_counts(counts: Array | None) -> None:
+    """Refuse counts that cannot be divided into people."""
+    if counts is not None and (fractional := counts != np.round(counts)).any():
+        row = fractional.argmax()
+        raise ValueError(
+            f"sample_weight must be whole numbers of people here; row {row} has "
+            f"{counts[row]}."
+        )

@@ -1,0 +1,184 @@
+"""PrefLib's ordinal files, in the current format and the one before September 2022."""
+
+import re
+from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
+
+from .._rankings.checks import check_n_items
+from .._types import Array
+from ._data import Notes, RankingData, check_n_cells, empty_ranks, listed
+
+TYPES = ("soc", "soi", "toc", "toi")
+
+_GROUP = r"(?:\d{1,18}+|\{(?:\d{1,18}+(?:,\d{1,18}+)*+)?\})"
+_ORDER = re.compile(rf"(?:{_GROUP}(?:,{_GROUP})*+)?")
+_GROUPS = re.compile(r"\{([\d,]*)\}|(\d+)")
+_SPLIT_NUMBER = re.compile(r"\d\s+\d")
+
+Lines = list[tuple[int, str]]
+
+
+class _Header(NamedTuple):
+    names: dict[int, str]
+    n_voters: int | None
+    n_orders: int | None
+    data_type: str
+    separator: str
+    body: Lines
+
+
+def looks_like_preflib(head: str) -> bool:
+    current = re.search(r"(?im)^\s*#\s*NUMBER ALTERNATIVES\s*:", head)
+    old = re.match(r"\s*\d+ *\n\s*[01] *,[^\n]*[^\d\s,{}][^\n]*\n\s*[12] *,", head)
+    return bool(current or old)
+
+
+def read_preflib(lines: Lines, extension: str, notes: Notes) -> RankingData:
+    is_current = lines[0][1].startswith("#")
+    header = (_current_header if is_current else _old_header)(lines, extension)
+    columns = {item: column for column, item in enumerate(sorted(header.names))}
+    X = empty_ranks(len(header.body), len(columns))
+    counts = np.empty(len(X), dtype=np.int64)
+    for row, (number, line) in enumerate(header.body):
+        count, separator, order = line.partition(header.separator)
+        if not separator:
+            raise ValueError(
+                f"Line {number} should be 'count{header.separator} order'; got "
+                f"{listed([line])}. The file may be truncated."
+            )
+        counts[row] = _integer(count, number, "the count")
+        n_ranked = _fill_ranks(X[row], order, columns, number)
+        if header.data_type in ("soc", "toc") and n_ranked < len(columns):
+            raise ValueError(
+                f"Line {number} ranks {n_ranked} of {len(columns)} items, but a "
+                f"{header.data_type} file ranks them all. It may be truncated."
+            )
+    _check_totals(header, counts, last_line=lines[-1][0])
+    names = _distinct_names(header.names, notes)
+    rows = np.array([number for number, _ in header.body])
+    return RankingData(X, counts, names, rows, "preflib", notes.all)
+
+
+def _integer(text: str, number: int, meaning: str) -> int:
+    if not re.fullmatch(r"[0-9]{1,18}", text.strip()):
+        raise ValueError(
+            f"Line {number}: {meaning} must be a whole number of up to 18 digits; got "
+            f"{listed([text.strip()])}."
+        )
+    return int(text)
+
+
+def _current_header(lines: Lines, extension: str) -> _Header:
+    fields: dict[str, tuple[str, int]] = {}
+    names: dict[int, str] = {}
+    for number, line in (entry for entry in lines if entry[1].startswith("#")):
+        key, _, value = line[1:].partition(":")
+        key = " ".join(key.upper().split())
+        if key.startswith("ALTERNATIVE NAME "):
+            _declare(names, key.rpartition(" ")[2], value, number)
+        elif value.strip():
+            fields[key] = value.strip(), number
+
+    def size(key: str) -> int | None:
+        return _integer(*fields[key], key) if key in fields else None
+
+    data_type = fields.get("DATA TYPE", (extension,))[0].lower()
+    if "DATA TYPE" in fields and data_type not in TYPES:
+        raise ValueError(
+            f"Line {fields['DATA TYPE'][1]}: the PrefLib type {data_type!r} does not "
+            f"hold rankings; expected one of {', '.join(TYPES)}."
+        )
+    n_items, n_orders = size("NUMBER ALTERNATIVES"), size("NUMBER UNIQUE ORDERS")
+    if n_items is None:
+        raise ValueError(
+            f"The header has no '# NUMBER ALTERNATIVES' by line {lines[-1][0]}. The "
+            "file may be truncated."
+        )
+    check_n_items(n_items)
+    check_n_cells(n_orders or 0, n_items)
+    if names and len(names) != n_items:
+        raise ValueError(
+            f"Line {fields['NUMBER ALTERNATIVES'][1]} declares {n_items} items, but the "
+            f"header names {len(names)}. The file may be truncated."
+        )
+    names = names or dict.fromkeys(range(1, n_items + 1), "")
+    body = [entry for entry in lines if not entry[1].startswith("#")]
+    return _Header(names, size("NUMBER VOTERS"), n_orders, data_type, ":", body)
+
+
+def _old_header(lines: Lines, extension: str) -> _Header:
+    n_items = _integer(lines[0][1], lines[0][0], "the number of items")
+    check_n_items(n_items)
+    if len(lines) < n_items + 2:
+        raise ValueError(
+            f"The file ends at line {lines[-1][0]}, inside its header. It may be "
+            "truncated."
+        )
+    names: dict[int, str] = {}
+    for number, line in lines[1 : n_items + 1]:
+        item, _, name = line.partition(",")
+        _declare(names, item, name, number)
+    number, line = lines[n_items + 1]
+    totals = [_integer(total, number, "each total") for total in line.split(",")]
+    if len(totals) != 3:
+        raise ValueError(
+            f"Line {number} should be 'voters,sum of counts,unique orders'; got "
+            f"{listed([line])}."
+        )
+    check_n_cells(totals[2], n_items)
+    return _Header(names, totals[1], totals[2], extension, ",", lines[n_items + 2 :])
+
+
+def _declare(names: dict[int, str], item: str, name: str, number: int) -> None:
+    identifier = _integer(item, number, "an item's id")
+    if identifier in names:
+        raise ValueError(f"Line {number} declares the id {identifier} a second time.")
+    names[identifier] = name.strip()
+
+
+def _fill_ranks(ranks: Array, order: str, columns: dict[int, int], number: int) -> int:
+    """Write one order into a row of ranks, and return how many items it ranks."""
+    compact = "".join(order.split())
+    if _SPLIT_NUMBER.search(order) or not _ORDER.fullmatch(compact):
+        raise ValueError(
+            f"Line {number}: {listed([order.strip()])} is not an order such as "
+            "1,{4,3},2. The file may be truncated."
+        )
+    found: dict[int, int] = {}
+    for tie, single in _GROUPS.findall(compact):
+        rank = len(found) + 1
+        for item in map(int, filter(None, (tie or single).split(","))):
+            if item not in columns:
+                raise ValueError(f"Line {number} has the undeclared id {item}.")
+            if columns[item] in found:
+                raise ValueError(f"Line {number} has the id {item} repeated.")
+            found[columns[item]] = rank
+    ranks[list(found)] = list(found.values())
+    return len(found)
+
+
+def _check_totals(header: _Header, counts: Array, last_line: int) -> None:
+    n_voters = sum(counts.tolist())
+    if header.n_voters not in (None, n_voters) or len(counts) < (header.n_orders or 1):
+        declared = zip(
+            (header.n_voters, header.n_orders), ("voters", "orders"), strict=True
+        )
+        promise = " and ".join(f"{n:,} {noun}" for n, noun in declared if n is not None)
+        raise ValueError(
+            f"The file ends at line {last_line} with {n_voters:,} voters and "
+            f"{len(counts):,} orders, but its header declares {promise or 'no totals'}. "
+            "It may be truncated."
+        )
+
+
+def _distinct_names(names: dict[int, str], notes: Notes) -> list[str]:
+    uses = Counter(names.values())
+    shared = [name for name, n_uses in uses.items() if name and n_uses > 1]
+    if shared:
+        notes.add(f"Added ids to names that several items share: {listed(shared)}.")
+    return [
+        (f"{name} ({item})" if name in shared else name) or str(item)
+        for item, name in sorted(names.items())
+    ]

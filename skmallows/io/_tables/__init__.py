@@ -1,0 +1,1 @@
+"""Find the ranking in a table: a grid, its header, then one of four layouts."""

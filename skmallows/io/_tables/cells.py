@@ -1,0 +1,70 @@
+"""What a single cell says: a rank, a position, a name or nothing."""
+
+import re
+import unicodedata
+
+from .._data import name_key
+
+NO_ANSWER = frozenset(
+    ["", "-", "--", "\u2013", "\u2014", ".", "na", "n/a", "#n/a", "nan", "null", "-99"]
+)
+BALLOT_MARKS = frozenset(
+    ["undervote", "overvote", "under vote", "over vote", "skipped"]
+)
+
+_ORDINALS = (
+    "first second third fourth fifth sixth seventh eighth ninth tenth eleventh twelfth "
+    "thirteenth fourteenth fifteenth sixteenth seventeenth eighteenth nineteenth twentieth"
+)
+_ORDINAL_VALUES = {word: value for value, word in enumerate(_ORDINALS.split(), start=1)}
+_ORDINAL = rf"\d{{1,4}} ?(?:st|nd|rd|th)|{'|'.join(_ORDINAL_VALUES)}"
+_RANK_WORD = (
+    r"(?:rank(?:ing|ed)?|choice|pref(?:erence)?|position|pos|place|pick|priority)"
+)
+_NUMBER = r"[+-]?\d{1,15}(?:[.,]\d*)?(?:e[+-]?\d{1,2})?"
+_RANK = re.compile(
+    rf"(?:{_RANK_WORD} ?)?[#']?(?P<value>{_ORDINAL}|{_NUMBER})(?: {_RANK_WORD})?"
+    r"(?: ?\(\D*\)| ?[-\u2013:=] \D+)?"
+)
+# From the surest way to name a position in a header to the loosest.
+_POSITIONS = [
+    re.compile(rf"(?<![a-z\d])({_ORDINAL})[\W_]*{_RANK_WORD}"),
+    re.compile(rf"(?<![a-z]){_RANK_WORD}[\W_]*(\d{{1,4}})(?!\d)"),
+    re.compile(rf"(?<![a-z\d])({_ORDINAL})(?![a-z])"),
+    re.compile(r"(?<!\d)(\d{1,4})\W*$"),
+]
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060"))
+
+
+def clean(text: str) -> str:
+    """Return a name as it will be shown."""
+    return " ".join(unicodedata.normalize("NFC", text).translate(_INVISIBLE).split())
+
+
+def key(text: str) -> str:
+    return name_key(text.translate(_INVISIBLE))
+
+
+def parse_rank(text: str) -> float | None:
+    """Read 1, 1.0, 1st, First, "Rank 1" or "1 (best)"; return None for other text."""
+    match = _RANK.fullmatch(key(unicodedata.normalize("NFKC", text)))
+    return _value(match["value"]) if match else None
+
+
+def is_plain_number(text: str) -> bool:
+    return re.fullmatch(_NUMBER, text) is not None
+
+
+def _value(text: str) -> float:
+    return float(_ORDINAL_VALUES.get(text) or text.rstrip("stndrh ").replace(",", "."))
+
+
+def parse_position(label: str) -> tuple[int, str, bool] | None:
+    """Return the position a header names, the rest of it, and if it says "rank" or so."""
+    # Cast vote records end each header with a serial number of its own.
+    text = re.sub(r"(?<=\d) ?\(\d+\)$|(?<=[a-z]) \(\d+\)$", "", key(label))
+    for sureness, pattern in enumerate(_POSITIONS):
+        if match := pattern.search(text):
+            rest = text[: match.start(1)] + text[match.end(1) :]
+            return int(_value(match[1])), " ".join(rest.split()), sureness < 2
+    return None
