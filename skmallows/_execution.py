@@ -54,7 +54,9 @@ def map_jobs(
 
 
 def progress_bar(verbose: int, label: str, total: int | None = None) -> Any:
-    return tqdm(desc=label, total=total, disable=not verbose, unit=" steps")
+    return tqdm(
+        desc=label, total=total, disable=not verbose, unit=" steps", leave=False
+    )
 
 
 @cache

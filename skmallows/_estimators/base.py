@@ -3,8 +3,9 @@
 import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
 from sklearn.base import (
@@ -27,12 +28,11 @@ from .._rankings.checks import check_counts, check_ranks
 from .._rankings.convert import positions_of
 from .._rankings.table import Rankings
 from .._report.assignment import Assignment
-from .._report.summary import Summary, summarise
+from .._report.document import Document
+from .._report.intervals import Intervals
+from .._report.summary import summarise
 from .._types import Array, Seed, Unranked
 from .misread import warn_if_orderings
-
-if TYPE_CHECKING:
-    from .._report.intervals import Intervals
 
 
 class BaseMallowsMixture(
@@ -57,6 +57,11 @@ class BaseMallowsMixture(
         """Return what a reader of the summary should know about the search."""
         return []
 
+    def _check_all_parameters(self) -> None:
+        self._check_parameters()
+        check_unranked(self.unranked)
+        check_execution(self.n_jobs, self.verbose)
+
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
         """Fit the mixture.
 
@@ -72,9 +77,7 @@ class BaseMallowsMixture(
         -------
         self
         """
-        self._check_parameters()
-        check_unranked(self.unranked)
-        check_execution(self.n_jobs, self.verbose)
+        self._check_all_parameters()
         rng = make_rng(self.random_state)
         validate = partial(check_array, ensure_min_features=2, estimator=self)
         ranks = check_ranks(X, validate)
@@ -83,13 +86,10 @@ class BaseMallowsMixture(
             rankings = Rankings.merged(ranks, counts, self.unranked, self.n_jobs)
             warn_if_orderings(ranks, rankings)
             fit = self._search(rankings, rng)
-            mixture = fit.mixture.heaviest_first()
-            self._assignment = Assignment.measure(rankings, mixture)
+            fit = replace(fit, mixture=fit.mixture.heaviest_first())
+            assignment = Assignment.measure(rankings, fit.mixture)
         validate_data(self, X, skip_check_array=True)
-        self._store(mixture)
-        self.log_likelihood_ = fit.log_likelihood
-        self.n_iter_ = fit.n_iter
-        self.converged_ = fit.converged
+        self._store(fit, assignment)
         if not fit.converged:
             advice = " Raise max_iter or tol." if hasattr(self, "max_iter") else ""
             warnings.warn(
@@ -99,11 +99,15 @@ class BaseMallowsMixture(
             )
         return self
 
-    def _store(self, mixture: Mixture) -> None:
-        self.weights_ = mixture.weights
-        self.phis_ = mixture.phis
-        self.orderings_ = mixture.orderings
-        self.centers_ = positions_of(mixture.orderings) + 1
+    def _store(self, fit: Fit, assignment: Assignment) -> None:
+        self.weights_ = fit.mixture.weights
+        self.phis_ = fit.mixture.phis
+        self.orderings_ = fit.mixture.orderings
+        self.centers_ = positions_of(fit.mixture.orderings) + 1
+        self.log_likelihood_ = fit.log_likelihood
+        self.n_iter_ = fit.n_iter
+        self.converged_ = fit.converged
+        self._assignment = assignment
 
     def _fitted_mixture(self) -> Mixture:
         check_is_fitted(self, "weights_")
@@ -215,9 +219,9 @@ class BaseMallowsMixture(
         self,
         item_names: Sequence[str] | None = None,
         *,
-        intervals: "Intervals | None" = None,
+        intervals: Intervals | None = None,
         max_items: int | None = 20,
-    ) -> Summary:
+    ) -> Document:
         """Describe the groups for a reader.
 
         Parameters
@@ -254,3 +258,11 @@ class BaseMallowsMixture(
         tags = super().__sklearn_tags__()
         tags.input_tags.allow_nan = True
         return tags
+
+
+def check_mixture(name: str, value: object) -> None:
+    if not isinstance(value, BaseMallowsMixture):
+        raise TypeError(
+            f"{name} must be a MallowsMixture2, EMMallowsMixture or MallowsMixture; got "
+            f"{type(value).__name__}."
+        )

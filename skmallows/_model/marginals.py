@@ -12,22 +12,20 @@ def first_place_marginals(n_items: int, phi: float) -> Array:
     return terms / terms.sum()
 
 
-def position_marginals(n_items: int, phi: float) -> Array:
-    """Return P(the centre's i-th item lands at position j), shape (n, n).
+def position_marginals(n_items: int, phi: float, size: int | None = None) -> Array:
+    """Return P(the centre's i-th item lands at position j), for i and j below `size`.
 
     The recurrence is Find-Pi's: once the first place is taken, an item either moves
     up the remaining centre by one or stays where it was.
     """
-    marginals = np.ones((1, 1))
-    for size in range(2, n_items + 1):
-        first = first_place_marginals(size, phi)
-        up_to = first.cumsum()[:-1, None]
-        beyond = first[::-1].cumsum()[-2::-1, None]
-        grown = np.zeros((size, size))
-        grown[:, 0] = first
-        grown[1:, 1:] = up_to * marginals
-        grown[:-1, 1:] += beyond * marginals
-        marginals = grown
+    size = size or n_items
+    marginals = np.zeros((size, 0))
+    for n_left in range(n_items - size + 1, n_items + 1):
+        first = np.zeros(n_items + 1)
+        first[:n_left] = first_place_marginals(n_left, phi)
+        later = first[::-1].cumsum()[::-1][1 : size + 1, None] * marginals
+        later[1:] += first.cumsum()[: size - 1, None] * marginals[:-1]
+        marginals = np.column_stack([first[:size], later])
     return marginals
 
 

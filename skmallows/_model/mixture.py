@@ -55,9 +55,11 @@ class Mixture:
             weights / weights.sum(), self.phis[components], self.orderings[components]
         )
 
-    def heaviest_first(self) -> Self:
-        order = np.argsort(-self.weights, kind="stable")
+    def reordered(self, order: Array) -> Self:
         return type(self)(self.weights[order], self.phis[order], self.orderings[order])
+
+    def heaviest_first(self) -> Self:
+        return self.reordered(np.argsort(-self.weights, kind="stable"))
 
     def padded(self, n_components: int) -> Self:
         """Add empty copies of the first component, up to `n_components`."""

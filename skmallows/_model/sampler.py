@@ -22,13 +22,13 @@ def sample_mixture(
         labels[rows] = rng.choice(mixture.n_components, len(block), p=mixture.weights)
         for component, phi in enumerate(mixture.phis):
             members = np.flatnonzero(labels[rows] == component)
-            ranks = _sample_around_identity(n_items, phi, len(members), rng)
+            ranks = sample_around_identity(n_items, phi, len(members), rng)
             block[members] = ranks[positions[component]].T
         np.add(block, 1, out=X[rows])
     return X, labels
 
 
-def _sample_around_identity(
+def sample_around_identity(
     n_items: int, phi: float, n_samples: int, rng: np.random.Generator
 ) -> Array:
     """Insert the items in turn; each jumps k places with odds phi^k."""

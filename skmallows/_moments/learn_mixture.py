@@ -63,7 +63,8 @@ def learn_mixture(
     n_rows = min(_SCREEN_ROWS, max(100, _SCREEN_PAIRS // rankings.n_pairs))
     screen = rankings.thinned(n_rows, rng)
     best = _likeliest(screen, list(proposals.values()), n_best, _SCREEN_TOLERANCE)
-    return _likeliest(rankings, [(route, fit.mixture) for route, fit in best], n_best)
+    finalists = [proposals[fit.mixture.centers_key] for _, fit in best]
+    return _likeliest(rankings, finalists, n_best)
 
 
 def _likeliest(

@@ -3,12 +3,14 @@
 import html
 import textwrap
 import unicodedata
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
 
 WIDTH = 80
 _GUTTER = "  "
+_HIDDEN = {"Cc", "Cs", "Zl", "Zp"}
 
 
 @dataclass(frozen=True)
@@ -81,12 +83,22 @@ class Document(str):
         return self._html
 
 
+class Printable(ABC):
+    """A record that shows itself as a document."""
+
+    @abstractmethod
+    def _blocks(self) -> list[Block]: ...
+
+    def __repr__(self) -> str:
+        return str(Document.of(self._blocks()))
+
+    def _repr_html_(self) -> str:
+        return Document.of(self._blocks())._repr_html_()
+
+
 def printable(text: str) -> str:
     """Put text on one line, without control codes that a terminal would obey."""
     return "".join(" " if unicodedata.category(c) in _HIDDEN else c for c in text)
-
-
-_HIDDEN = {"Cc", "Cs", "Zl", "Zp"}
 
 
 def _escape(text: str) -> str:

@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 from .._types import Array
-from .document import Block, Document, Paragraph, Table
+from .document import Block, Paragraph, Printable, Table
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Intervals:
+class Intervals(Printable):
     """Bootstrap intervals. The last axis of each is (low, high).
 
     Attributes
@@ -30,13 +30,7 @@ class Intervals:
     confidence_level: float
     n_resamples: int
 
-    def __repr__(self) -> str:
-        return str(self._document())
-
-    def _repr_html_(self) -> str:
-        return self._document()._repr_html_()
-
-    def _document(self) -> Document:
+    def _blocks(self) -> list[Block]:
         blocks = overview(self)
         for group, center in enumerate(self.centers):
             rows = [
@@ -48,7 +42,7 @@ class Intervals:
                 for item in center.argsort()
             ]
             blocks.append(Table(["Rank", f"Group {group + 1}", "Range"], rows, "><>"))
-        return Document.of(blocks)
+        return blocks
 
 
 def overview(intervals: Intervals) -> list[Block]:

@@ -11,8 +11,6 @@ from .assignment import SURE, Assignment
 from .document import WIDTH, Block, Document, Paragraph, Table, display_width
 from .intervals import Intervals, overview, rank_range
 
-Summary = Document
-
 _N_DISAGREEMENTS = 5
 _N_BOTTOM_ITEMS = 3
 
@@ -26,7 +24,7 @@ def summarise(
     notes: list[str],
     intervals: Intervals | None,
     max_items: int | None,
-) -> Summary:
+) -> Document:
     centers = positions_of(mixture.orderings) + 1
     if intervals is not None and not np.array_equal(intervals.centers, centers):
         raise ValueError(

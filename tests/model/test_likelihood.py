@@ -62,7 +62,7 @@ def test_long_rows_with_different_patterns_are_told_apart(rng, n_items):
 def test_finite_at_2000_items(rng, phi, top):
     X = rng.permutation(2000)[None] + 1
     mixture = reference.mixture([1], [phi], [rng.permutation(2000)])
-    value = log_likelihood(Rankings.in_order(np.where(X <= top, X, np.nan)), mixture)
+    value = log_likelihood(Rankings.in_order(np.where(top >= X, X, np.nan)), mixture)
     assert np.isfinite(value)
     if phi == 1:
         assert value == pytest.approx(-np.log(np.arange(2000, 2000 - top, -1)).sum())
@@ -79,7 +79,7 @@ def test_phi_step_is_exact(phi):
 @pytest.mark.parametrize("top", [2, 5])
 def test_refit_agrees_with_a_general_optimiser(top):
     X, _ = make_mallows_mixture(3000, **TRUTH, random_state=0)
-    rankings = Rankings.merged(np.where(X <= top, X, np.nan))
+    rankings = Rankings.merged(np.where(top >= X, X, np.nan))
     orderings = np.array(TRUTH["orderings"])
 
     def loss(p):

@@ -1,0 +1,139 @@
+"""The command's arguments. Imports nothing heavy."""
+
+from argparse import ArgumentParser, ArgumentTypeError
+from collections.abc import Callable
+from typing import NoReturn
+
+from .. import __version__
+
+_FILE_HELP = "a CSV, TSV, xlsx, PrefLib or .order file"
+
+
+class _Parser(ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"skmallows: error: {message} (see '{self.prog} --help')\n")
+
+
+def _at_least(minimum: int, word: str | None = None) -> Callable[[str], int | str]:
+    def convert(text: str) -> int | str:
+        if text == word:
+            return text
+        if text.isdecimal() and int(text) >= minimum:
+            return int(text)
+        alternative = f" or {word!r}" if word else ""
+        raise ArgumentTypeError(
+            f"expected a whole number of at least {minimum}{alternative}, got {text!r}"
+        )
+
+    return convert
+
+
+def build_parser() -> ArgumentParser:
+    # Abbreviated flags would break whenever a new flag shared their prefix.
+    parser = _Parser(
+        prog="skmallows",
+        description="Find the groups in ranking data.",
+        allow_abbrev=False,
+    )
+    parser.add_argument(
+        "--version", action="version", version=f"skmallows {__version__}"
+    )
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, purpose: str) -> ArgumentParser:
+        return commands.add_parser(
+            name, help=purpose, description=purpose, allow_abbrev=False
+        )
+
+    fit = command("fit", "find the groups in a file")
+    fit.add_argument(
+        "file", nargs="?", metavar="FILE", help=f"{_FILE_HELP} (default: a simulation)"
+    )
+    fit.add_argument(
+        "--components",
+        type=_at_least(1, "auto"),
+        metavar="K|auto",
+        help="number of groups, or auto to choose by BIC (default: 2 if significant)",
+    )
+    fit.add_argument(
+        "--max-components",
+        type=_at_least(1),
+        default=10,
+        metavar="K",
+        help="the most groups that auto tries (default: 10)",
+    )
+    fit.add_argument(
+        "--bootstrap",
+        type=_at_least(2),
+        metavar="N",
+        help="add intervals from N resamples",
+    )
+    fit.add_argument(
+        "--max-items",
+        type=_at_least(1),
+        default=20,
+        metavar="N",
+        help="items to list for each group (default: 20)",
+    )
+    fit.add_argument("--plot", metavar="FILE", help="draw a page: .png, .pdf or .svg")
+    fit.add_argument("--save", metavar="FILE", help="save the model as JSON")
+
+    predict = command("predict", "write each respondent's group as CSV")
+    predict.add_argument("model", metavar="MODEL", help="a file from 'fit --save'")
+    predict.add_argument("file", metavar="FILE", help=_FILE_HELP)
+    predict.add_argument("--output", metavar="FILE", help="default: standard output")
+
+    compare = command(
+        "compare", "cross-validate the moment method, its refinement and EM"
+    )
+    compare.add_argument("file", metavar="FILE", help=_FILE_HELP)
+    compare.add_argument(
+        "--folds", type=_at_least(2), default=5, metavar="N", help="default: 5"
+    )
+
+    for fitting in (fit, compare):
+        _add_fitting_options(fitting)
+    for reading in (fit, predict, compare):
+        _add_reading_options(reading)
+    return parser
+
+
+def _add_fitting_options(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "--unranked",
+        choices=("last", "unseen"),
+        default="last",
+        help="an unranked item is below the ranked ones (default), or was never shown",
+    )
+    add("--json", action="store_true", help="print JSON instead of a report")
+    add("--seed", type=_at_least(0), default=0, metavar="N", help="default: 0")
+    add("--jobs", type=int, metavar="N", help="parallel jobs; -1 for all cores")
+    add("--verbose", action="store_true", help="show progress, even off a terminal")
+
+
+def _add_reading_options(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("reading a table").add_argument
+    add(
+        "--layout",
+        choices=("auto", "ranks", "orderings", "lists", "long"),
+        default="auto",
+        help="a column per item, a column per position, a list in one cell, or a row "
+        "per person and item",
+    )
+    add("--columns", help="a ranking question's name, or its columns: A,B,C")
+    add("--sheet", help="the worksheet of an xlsx file")
+    add(
+        "--count-column",
+        default="auto",
+        metavar="NAME",
+        help="the column that counts each row's people, or none",
+    )
+    add(
+        "--missing",
+        action="append",
+        default=[],
+        metavar="VALUE",
+        help="a cell value that means 'not ranked'; may be repeated",
+    )
+    add("--encoding", help="such as cp1251 (default: UTF-8, else Windows-1252)")

@@ -1,0 +1,116 @@
+"""Cross-validation whose folds split people."""
+
+from collections.abc import Mapping
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+from sklearn.base import clone
+
+from ._estimators.base import BaseMallowsMixture, check_mixture
+from ._estimators.em import EMMallowsMixture
+from ._estimators.mixture2 import MallowsMixture2
+from ._execution import map_jobs
+from ._parameters import check_execution, check_integer, draw_seeds, make_rng, require
+from ._rankings.checks import check_counts, check_ranks, check_whole_counts
+from ._rankings.count import count_rankings
+from ._report.comparison import Comparison
+from ._types import Array, Seed, Unranked
+
+# NumPy's hypergeometric sampler stops here.
+_MAX_DEALT = 10**9
+
+
+def compare(
+    X: Any,
+    sample_weight: Any = None,
+    *,
+    estimators: Mapping[str, BaseMallowsMixture] | None = None,
+    n_splits: int = 5,
+    unranked: Unranked | None = None,
+    n_jobs: int | None = None,
+    random_state: Seed = None,
+    verbose: int = 0,
+) -> Comparison:
+    """Compare estimators by held-out log-likelihood and time.
+
+    The folds split people, not rows: a row with a count of 15,000 is shared among all
+    of them. scikit-learn's splitters would put it whole in one.
+
+    Parameters
+    ----------
+    X : array-like of shape (n_samples, n_items)
+    sample_weight : array-like of shape (n_samples,), optional
+        Whole counts.
+    estimators : dict of name to estimator, optional
+        The default is the moment method, the refined fit and EM, with two components.
+    n_splits : int, default=5
+    unranked : {"last", "unseen"}, optional
+        Set on every estimator, if given.
+    n_jobs : int, optional
+        Fits to run at once, through joblib. The scores do not depend on it.
+    random_state : int, RandomState or Generator, optional
+        Seeds the folds, and any estimator that has no seed of its own.
+    verbose : int, default=0
+        If positive, show a progress bar.
+
+    Returns
+    -------
+    comparison : Comparison
+        With `names`, and `scores` and `fit_times` of shape (n_estimators, n_splits).
+        It prints as a table.
+    """
+    check_integer("n_splits", n_splits, 2)
+    check_execution(n_jobs, verbose)
+    if estimators is None:
+        estimators = {
+            "moment method": MallowsMixture2(refine=False),
+            "refined": MallowsMixture2(),
+            "EM": EMMallowsMixture(),
+        }
+    holds = isinstance(estimators, Mapping) and len(estimators) > 0
+    require(holds, "estimators", "a dict of names to estimators", estimators)
+    ranks = check_ranks(X)
+    weights = check_counts(sample_weight, len(ranks))
+    check_whole_counts(weights)
+    rows, counts = count_rankings(ranks, weights)
+    rng = make_rng(random_state)
+    folds = split_people(counts.astype(np.int64), n_splits, rng)
+    seeds = draw_seeds(rng, n_splits)
+
+    tasks = []
+    for name, estimator in estimators.items():
+        check_mixture(f"estimators[{name!r}]", estimator)
+        for held_out, seed in zip(folds, seeds, strict=True):
+            model = clone(estimator).set_params(unranked=unranked or estimator.unranked)
+            if model.random_state is None:
+                model.set_params(random_state=seed)
+            tasks.append((model, rows, counts - held_out, held_out))
+    results = list(map_jobs(_fit_and_score, tasks, n_jobs, verbose, "folds"))
+    scores, fit_times = np.reshape(
+        np.transpose(results), (2, len(estimators), n_splits)
+    )
+    return Comparison([str(name) for name in estimators], scores, fit_times)
+
+
+def split_people(counts: Array, n_splits: int, rng: np.random.Generator) -> Array:
+    """Deal people into equal folds; return counts of shape (n_splits, n_rows)."""
+    total = int(counts.sum())
+    if total < n_splits:
+        raise ValueError(f"n_splits={n_splits} is more than the {total} people.")
+    if total >= _MAX_DEALT:
+        return rng.multinomial(counts, np.full(n_splits, 1 / n_splits)).T
+    folds = []
+    for n_left in range(n_splits, 0, -1):
+        folds.append(rng.multivariate_hypergeometric(counts, counts.sum() // n_left))
+        counts = counts - folds[-1]
+    return np.array(folds)
+
+
+def _fit_and_score(
+    model: BaseMallowsMixture, rows: Array, train: Array, test: Array
+) -> tuple[float, float]:
+    start = perf_counter()
+    model.fit(rows, sample_weight=train)
+    seconds = perf_counter() - start
+    return model.score(rows, sample_weight=test), seconds
