@@ -1,5 +1,6 @@
 """Pictures of a fitted mixture. Needs matplotlib, which the `plot` extra installs."""
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -26,9 +27,9 @@ __all__ = ["plot_centers", "plot_criterion", "plot_pairs", "plot_positions"]
 # Names are text: "$5 or $6" must not be typeset as a formula.
 _LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False, "fontsize": 9}
 _COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#b07d00", "#5b3a9e"]
-_LABEL_LENGTH = 32
-_N_MISFITS = 4
-_MAX_PLACES = 200
+_LABEL_LENGTH = 34
+_MAX_GROUPS_LABELLED_TWICE = 4
+_MISFIT_MARKERS = "osD^"
 _MIN_DECIDERS = 5
 
 
@@ -65,16 +66,18 @@ def plot_centers(
     colours = dict(zip(movers, _COLOURS, strict=False))
     for index in range(len(items)):
         is_mover = index in colours
-        style = {"color": colours.get(index, "0.7"), "linewidth": 1 + is_mover}
-        ax.plot(heights[:, index], "o-", markersize=4, zorder=2 + is_mover, **style)
+        colour, width = colours.get(index, "0.7"), 1 + is_mover
+        ax.plot(
+            heights[:, index], "o-", color=colour, linewidth=width, zorder=width, ms=4
+        )
 
     sides = [(ax.yaxis, 0)]
-    if len(groups) > 1:
+    if 1 < len(groups) <= _MAX_GROUPS_LABELLED_TWICE:
         right = ax.secondary_yaxis("right")
         right.spines["right"].set_visible(False)
         sides.append((right.yaxis, -1))
     for axis, side in sides:
-        form = "{rank}. {name}" if side else "{name}  {rank}."
+        form = "#{rank}  {name}" if side else "{name}  #{rank}"
         texts = [
             form.format(name=labels[item], rank=rank)
             for item, rank in zip(items, ranks[side], strict=True)
@@ -83,8 +86,9 @@ def plot_centers(
         axis.set_tick_params(length=0)
         for index, colour in colours.items():
             axis.get_ticklabels()[index].set_color(colour)
-    titles = [f"Group {g + 1}\n{mixture.weights[g]:.0%}" for g in groups]
-    ax.set_xticks(range(len(groups)), titles, fontsize=9 if len(groups) < 7 else 7)
+    titles = [f"{group + 1}\n{mixture.weights[group]:.0%}" for group in groups]
+    ax.set_xticks(range(len(groups)), titles)
+    ax.set_xlabel("Group and its share")
     ax.set_ylim(len(items) - 0.5, -0.5)
     ax.tick_params(length=0)
     ax.spines[:].set_visible(False)
@@ -127,26 +131,37 @@ def plot_positions(
     size = mixture.n_components
     require(component < size, "component", f"below {size}", component)
     items = mixture.orderings[component, :max_items]
+    n_places = min(len(labels), 2 * len(items))
     if X is None:
-        n_places = min(len(labels), max(_MAX_PLACES, len(items)))
         table = position_marginals(len(labels), mixture.phis[component], n_places)
         table = table[: len(items)]
+        later = 1 - table.sum(axis=1)
     else:
         rankings = _rankings(model, X, sample_weight)
         table = diagnostics.observed_positions(rankings, mixture, component, items)
-    # Cut off the places that these items hardly ever take.
-    reached = table.sum(axis=0).cumsum()
-    n_places = int(np.searchsorted(reached, 0.95 * reached[-1])) + 1
-    n_places = max(n_places, np.count_nonzero(table[:, : len(items)].any(axis=0)))
+        table, later = table[:, :n_places], table[:, n_places:].sum(axis=1)
+    if n_places < len(labels):
+        table = np.column_stack([table, later])
 
     ax = _axes(ax, size=(8, 1.5 + 0.3 * len(items)))
-    extent = (0.5, n_places + 0.5, len(items) - 0.5, -0.5)
     image = ax.imshow(
-        100 * table[:, :n_places], cmap="Blues", vmin=0, aspect="auto", extent=extent
+        100 * table,
+        cmap="Blues",
+        vmin=0,
+        aspect="auto",
+        interpolation="nearest",
+        extent=(0.5, table.shape[1] + 0.5, len(items) - 0.5, -0.5),
     )
+    places = list(range(1, n_places + 1))
+    if n_places > 15:
+        places = [1, *range(5, n_places - 2, 5)]
+    ticks = [str(place) for place in places]
+    if n_places < len(labels):
+        places, ticks = [*places, n_places + 1], [*ticks, "later"]
+        ax.axvline(n_places + 0.5, color="0.5", linewidth=0.8)
+    ax.set_xticks(places, ticks)
     ax.figure.colorbar(image, ax=ax, label="% of the group")
     ax.set_yticks(range(len(items)), [labels[item] for item in items], **_LITERAL)
-    ax.locator_params(axis="x", integer=True)
     has_ties = X is not None and not rankings.is_strict
     ax.set_xlabel("Position" + " (tied and unranked items not shown)" * has_ties)
     ax.set_title(
@@ -195,10 +210,10 @@ def plot_pairs(
     ax = _axes(ax, size=(7, 6))
     ax.axline((50, 50), slope=1, color="0.7", linewidth=1, zorder=1)
     ax.scatter(x, y, s=16, color="0.45", alpha=0.6, linewidths=0)
-    misfits = np.argsort(-np.abs(y - x), kind="stable")[:_N_MISFITS]
+    misfits = np.argsort(-np.abs(y - x), kind="stable")[: len(_MISFIT_MARKERS)]
     marks = [
-        ax.scatter(x[pair], y[pair], s=45, color=colour, marker=marker, zorder=3)
-        for pair, colour, marker in zip(misfits, _COLOURS, "osD^", strict=False)
+        ax.scatter(x[pair], y[pair], s=45, color="#c1121f", marker=marker, zorder=3)
+        for pair, marker in zip(misfits, _MISFIT_MARKERS, strict=False)
     ]
     names = [
         f"{labels[items[first[p]]]} above {labels[items[second[p]]]}" for p in misfits
@@ -210,7 +225,9 @@ def plot_pairs(
         text.update(_LITERAL)
     ax.set_xlabel("Fitted % who put A above B, of those who order the pair")
     ax.set_ylabel("Observed %")
-    ax.set_title("Pairs: the model is wrong off the line" + _subset_note(items, labels))
+    ax.set_title(
+        "Pairs of items: off the line, the model is wrong" + _subset_note(items, labels)
+    )
     return ax
 
 
@@ -275,18 +292,23 @@ def _rankings(model: BaseMallowsMixture, X: Any, sample_weight: Any) -> Rankings
 
 
 def _short_labels(names: list[str]) -> list[str]:
-    """Drop a "Series: " that starts every name, and cut long names in the middle."""
+    """Drop a "Series: " that starts every name, and cut long names short."""
     names = [printable(name) for name in names]
     prefix = names[0].partition(": ")[0] + ": "
     if all(name.startswith(prefix) for name in names):
         names = [name.removeprefix(prefix) for name in names]
-    tail = _LABEL_LENGTH // 3
+    heads = [_head(name, _LABEL_LENGTH) for name in names]
+    uses = Counter(heads)
     return [
-        name
-        if len(name) <= _LABEL_LENGTH + 2
-        else f"{name[: _LABEL_LENGTH - tail].rstrip()}\u2026{name[-tail:].lstrip()}"
-        for name in names
+        head
+        if uses[head] == 1 or head == name
+        else _head(name, _LABEL_LENGTH - 12) + name[-12:]
+        for name, head in zip(names, heads, strict=True)
     ]
+
+
+def _head(name: str, length: int) -> str:
+    return name if len(name) <= length else name[: length - 1].rstrip() + "\u2026"
 
 
 def _subset_note(items: Array, labels: list[str]) -> str:

@@ -45,6 +45,7 @@ def draw(model: BaseMallowsMixture, data: RankingData, title: str, path: str) ->
         panels.append(partial(plot.plot_criterion, model))
     n_rows = -(-len(panels) // 2)
     figure = _figure_class()(figsize=(16, 5.2 * n_rows), layout="constrained")
+    figure.get_layout_engine().set(w_pad=0.15, h_pad=0.1)
     # Subfigures keep one panel's long labels from squeezing its neighbours.
     cells = figure.subfigures(n_rows, 2, wspace=0.04, hspace=0.04, squeeze=False)
     for panel, cell in zip(panels, cells.flat, strict=False):

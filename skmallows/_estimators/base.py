@@ -93,7 +93,7 @@ class BaseMallowsMixture(
         if not fit.converged:
             advice = " Raise max_iter or tol." if hasattr(self, "max_iter") else ""
             warnings.warn(
-                f"The best fit had not converged after {fit.n_iter} iterations.{advice}",
+                f"The best fit had not converged in {fit.n_iter} iterations.{advice}",
                 ConvergenceWarning,
                 stacklevel=2,
             )
@@ -140,7 +140,7 @@ class BaseMallowsMixture(
         def fill(rows: slice) -> None:
             result[rows] = evaluate(rows)
 
-        first, *others = row_blocks(*ranks.shape, block_size=2**19)
+        first, *others = row_blocks(len(ranks), ranks.shape[1], block_size=2**19)
         head = evaluate(first)
         result = np.empty((len(ranks), *head.shape[1:]), dtype=head.dtype)
         result[first] = head
@@ -165,7 +165,7 @@ class BaseMallowsMixture(
         return self._by_row(X, lambda *model: posterior(*model).log_density)
 
     def transform(self, X: Any) -> Array:
-        """Return the Kendall distance to each centre, shape (n_samples, n_components)."""
+        """Return the Kendall distances to the centres, (n_samples, n_components)."""
         return self._by_row(
             X, lambda rows, mixture: rows.distances(mixture.orderings).astype(float)
         )
@@ -263,6 +263,6 @@ class BaseMallowsMixture(
 def check_mixture(name: str, value: object) -> None:
     if not isinstance(value, BaseMallowsMixture):
         raise TypeError(
-            f"{name} must be a MallowsMixture2, EMMallowsMixture or MallowsMixture; got "
-            f"{type(value).__name__}."
+            f"{name} must be a MallowsMixture2, EMMallowsMixture or MallowsMixture; "
+            f"got {type(value).__name__}."
         )

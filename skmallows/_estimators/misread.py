@@ -21,8 +21,8 @@ def warn_if_orderings(X: Array, rankings: Rankings) -> None:
     if rankings.is_strict and _holds_indices(X) and _inverses_fit_better(rankings):
         warnings.warn(
             "X looks like orderings (a column per position, holding an item) rather "
-            "than ranks (a column per item, holding its rank): its inverse permutations "
-            "fit significantly better. If so, convert it with "
+            "than ranks (a column per item, holding its rank): its inverse "
+            "permutations fit significantly better. If so, convert it with "
             "skmallows.ranks_from_orderings, which takes item indices from 0.",
             UserWarning,
             stacklevel=3,

@@ -12,8 +12,8 @@ from .base import BaseMallowsMixture
 _ROUTE_NOTES = {
     "few-items": "The moment method needs six items, so the centres were searched for "
     "directly.",
-    "partial-rows": "Too few rows settle a top three among all the items for the moment "
-    "method, so the centres were searched for directly.",
+    "partial-rows": "Too few rows settle a top three among all the items for the "
+    "moment method, so the centres were searched for directly.",
 }
 
 

@@ -48,7 +48,7 @@ def run_em(
     tol: float,
     centre_step: CentreStep = solve_kemeny,
 ) -> tuple[Fit, list[float]]:
-    """Iterate until the mean log-likelihood gains under `tol`; return its history too."""
+    """Iterate until the mean log-likelihood gains under `tol`; return its history."""
     steps = em_steps(rankings, start, centre_step)
     mixture, value = next(steps)
     history: list[float] = []
@@ -69,7 +69,7 @@ def row_ordering(rankings: Rankings, row: int, tie_breaker: Array) -> Array:
 def random_start(
     rankings: Rankings, n_components: int, init: str, rng: np.random.Generator
 ) -> Mixture:
-    """Centre the components on people drawn at random, or spread out as in k-means++."""
+    """Centre the components on people drawn at random, or far apart (k-means++)."""
     odds = rankings.counts.copy()
     orderings, nearest = [], np.full(rankings.n_rows, np.inf)
     for _ in range(n_components):

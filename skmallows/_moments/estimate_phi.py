@@ -25,7 +25,7 @@ def estimate_phi(moments: TopMoments) -> list[float]:
     log_ratios, errors = logs[below] - logs[above], errors[below]
     matches = np.abs(log_ratios - log_ratios[:, None]) <= errors + errors[:, None]
 
-    estimates = []
+    estimates: list[float] = []
     support = matches.sum(axis=1)
     while len(estimates) < 2 and support.any():
         best = np.lexsort((log_ratios, support))[-1]

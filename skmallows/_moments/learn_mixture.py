@@ -117,7 +117,7 @@ def propose_mixtures(
 
 
 def _usable_rows(rankings: Rankings) -> Rankings:
-    """Keep the complete rows if they are nearly all, else those that show every item."""
+    """Keep the complete rows if they are nearly all, else those with a clear first."""
     if rankings.is_strict:
         return rankings
     complete = rankings.counts * strict_rows(rankings.ranks)

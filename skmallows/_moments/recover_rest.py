@@ -80,7 +80,7 @@ def solve_linear_system(
             sum(map(form.expected, orderings, tops.phis, row)) for row in loadings
         ]
         current = np.array(list(map(form.marginal, orderings, tops.phis)))
-        corrected = to_orderings(current + solve(observed - explained))
+        corrected = to_orderings(current + solve(observed - np.array(explained)))
         if np.array_equal(corrected, orderings):
             return
         orderings = corrected

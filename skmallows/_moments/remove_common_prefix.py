@@ -64,6 +64,6 @@ def keep_items(rankings: Rankings, items: Array) -> Rankings:
 
 
 def reverse(rankings: Rankings) -> Rankings:
-    """Read complete rows worst first: again a Mallows mixture, with centres reversed."""
+    """Read complete rows worst first: the same mixture with its centres reversed."""
     ranks = rankings.n_items - 1 - rankings.ranks
     return Rankings(ranks, rankings.counts, rankings.n_jobs)

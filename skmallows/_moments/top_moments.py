@@ -1,4 +1,4 @@
-"""The moments P_i, P_ij and P_ijk: which items take the first one, two, three places."""
+"""The moments P_i, P_ij and P_ijk: who takes the first one, two and three places."""
 
 from dataclasses import dataclass
 from itertools import permutations

@@ -75,7 +75,7 @@ def _count_ahead(codes: Array) -> Array:
 
 def public_ranks(ranks: Array) -> Array:
     """Return rows of ranks from 1: integers, or floats if any is unseen (NaN)."""
-    unseen = unseen_mark(ranks) == ranks.T
+    unseen = np.equal(ranks.T, unseen_mark(ranks))
     X = ranks.T.astype(np.float64 if unseen.any() else np.int64, order="C")
     X += 1
     if unseen.any():

@@ -26,7 +26,7 @@ def check_ranks(X: Any, validate: Callable[..., Array] = check_array) -> Array:
     if len(getattr(X, "shape", ())) == 2:
         check_n_items(X.shape[1])
     if np.ma.isMaskedArray(X):
-        X = X.astype(float).filled(np.nan)
+        X = np.ma.filled(X.astype(float), np.nan)
     try:
         # An integer dtype would truncate scores, and float64 would copy a memmap.
         ranks = validate(X, dtype="numeric", ensure_all_finite=False)

@@ -93,7 +93,7 @@ def _tally_chunks(chunks: Iterable[tuple[int, Any]], n_items: int) -> Iterator[T
         names = names or own_names
         if own_names != names:
             raise ValueError(
-                f"Chunk {number} has the columns {own_names}, but the first has {names}."
+                f"Chunk {number} has the columns {own_names}; the first has {names}."
             )
         yield tally_rows(ranks, None, "unseen")
 

@@ -13,7 +13,7 @@ _MIN_ITEMS_TO_UPDATE = 30
 
 
 class Distances:
-    """A search moves one centre a little at a time, so most of the count carries over."""
+    """A search moves a centre a little at a time, so most of a count carries over."""
 
     def __init__(self, ranks: Array, n_jobs: int | None) -> None:
         self._ranks = ranks
@@ -48,7 +48,7 @@ class Distances:
         return np.concatenate(list(parts))
 
     def _update(self, ordering: Array) -> Array | None:
-        """Recount only the pairs on which a recent centre disagrees, if they are few."""
+        """Recount only the pairs on which a recent centre differs, if they are few."""
         n_items, n_rows = self._ranks.shape
         if n_items < _MIN_ITEMS_TO_UPDATE or not self._recent:
             return None

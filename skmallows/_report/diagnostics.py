@@ -41,7 +41,7 @@ def observed_positions(
 
 
 def pair_shares(ranks: Array, counts: Array) -> tuple[Array, Array]:
-    """Return the share for i above j among those who order the pair, and their number."""
+    """Return the share for i above j of those who order the pair, and how many do."""
     rivals = as_rivals(ranks)
     wins = np.array([(row < rivals) @ counts for row in ranks])
     deciders = wins + wins.T
@@ -55,15 +55,9 @@ def fitted_pair_shares(rankings: Rankings, mixture: Mixture, items: Array) -> Ar
     from simulated rows, cut as the real ones are.
     """
     if rankings.is_strict:
-        return sum(
-            weight * pair_marginals(positions, phi)[np.ix_(items, items)]
-            for weight, phi, positions in zip(
-                mixture.weights,
-                mixture.phis,
-                positions_of(mixture.orderings),
-                strict=True,
-            )
-        )
+        marginals = map(pair_marginals, positions_of(mixture.orderings), mixture.phis)
+        shares = [marginal[np.ix_(items, items)] for marginal in marginals]
+        return np.tensordot(mixture.weights, shares, axes=1)
     ranks = _simulate_like(rankings, mixture, np.random.default_rng(0))
     return pair_shares(ranks[items], np.ones(ranks.shape[1]))[0]
 

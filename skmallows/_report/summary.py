@@ -137,7 +137,10 @@ def _disagreements(mixture: Mixture, groups: Array, names: list[str]) -> list[Bl
         [
             names[i],
             names[j],
-            *(f"{p[g]:.0%} in group {groups[g] + 1}" for g in (p.argmax(), p.argmin())),
+            *(
+                f"{p[g]:z.0%} in group {groups[g] + 1}"
+                for g in (p.argmax(), p.argmin())
+            ),
         ]
         for (i, j), p in zip(pairs, chances.T, strict=True)
     ]

@@ -27,7 +27,7 @@ def fit_single(rankings: Rankings) -> Fit:
 def _larger_starts(
     rankings: Rankings, mixture: Mixture, rng: np.random.Generator
 ) -> list[Mixture]:
-    """Add a new component; or split an old one by the moment method, or geometrically."""
+    """Add a new component, or split an old one: by moments, or along an axis."""
     sample = rankings.thinned(effort.sample_rows(rankings), rng)
     starts: list[Mixture | None] = [proposals.insert_component(sample, mixture, rng)]
     for component in range(mixture.n_components):
@@ -83,7 +83,7 @@ def fit_by_bic(
         if len(fits) < min(max_components, best + 1 + _SIZES_PAST_BEST):
             fits.append(_grown(rankings, fits[-1], rng, verbose))
         elif waiting:
-            index = min(waiting)
+            index = int(min(waiting))
             quick = fits[index]
             fits[index] = _searched(rankings, quick, rng, verbose)
             searched.add(index)

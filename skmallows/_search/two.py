@@ -18,7 +18,7 @@ _N_CANDIDATES = 3
 def fit_two(
     rankings: Rankings, refine: bool, rng: np.random.Generator, verbose: int = 0
 ) -> tuple[str, Fit]:
-    """Return the route taken, and a fit of two components, of which one may be empty."""
+    """Return the route taken and a fit of two components, one perhaps empty."""
     if rankings.n_items < MIN_ITEMS or not feeds_moments(rankings):
         route = "few-items" if rankings.n_items < MIN_ITEMS else "partial-rows"
         free = fit_components(rankings, 2, rng, verbose)

@@ -72,8 +72,8 @@ class Notes:
     def add_cells(self, rule: str, rows: Array, *, is_loss: bool = False) -> None:
         """Report a rule, given the row of every cell that it touched."""
         if len(rows):
-            where = f"{counted(len(rows), 'cell')} in {counted(len(np.unique(rows)), 'row')}"
-            self.add(f"{rule}: {where}.", is_loss=is_loss)
+            cells, n_rows = counted(len(rows), "cell"), len(np.unique(rows))
+            self.add(f"{rule}: {cells} in {counted(n_rows, 'row')}.", is_loss=is_loss)
 
 
 def counted(number: int, noun: str) -> str:
@@ -90,8 +90,8 @@ def listed(names: Sequence[str], limit: int = 8) -> str:
 
 
 def name_key(name: str) -> str:
-    """Return what is left of a name once case and spacing are set aside."""
-    return " ".join(unicodedata.normalize("NFC", name).casefold().split())
+    """Return what is left of a name without case, spacing or a final full stop."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
 
 
 def empty_ranks(n_rows: int, n_items: int) -> Array:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._estimators.any_k import MallowsMixture
-from .._estimators.base import BaseMallowsMixture
+from .._estimators.base import BaseMallowsMixture, check_mixture
 from .._estimators.em import EMMallowsMixture
 from .._estimators.mixture2 import MallowsMixture2
 from .._model.mixture import Fit, Mixture
@@ -43,19 +43,19 @@ def save_model(
     item_names : sequence of str, optional
         The default is the column names seen in `fit`, if there were any.
     """
-    if type(model) not in _ESTIMATORS.values():
-        raise TypeError(
-            f"model must be one of {', '.join(_ESTIMATORS)}; got {type(model).__name__}."
-        )
+    check_mixture("model", model)
+    kind = next(name for name, cls in _ESTIMATORS.items() if isinstance(model, cls))
     names = model._item_names(item_names)
     has_names = item_names is not None or hasattr(model, "feature_names_in_")
-    parameters = model.get_params()
+    parameters = {
+        name: getattr(model, name) for name in _ESTIMATORS[kind]().get_params()
+    }
     if not is_integer(parameters["random_state"]):
         parameters["random_state"] = None
     record = {
         "format": _FORMAT,
         "format_version": _VERSION,
-        "estimator": type(model).__name__,
+        "estimator": kind,
         "parameters": parameters,
         "items": names if has_names else None,
         "weights": model.weights_,

@@ -1,6 +1,7 @@
 """PrefLib's ordinal files, in the current format and the one before September 2022."""
 
 import re
+import unicodedata
 from collections import Counter
 from typing import NamedTuple
 
@@ -100,8 +101,8 @@ def _current_header(lines: Lines, extension: str) -> _Header:
     check_n_cells(n_orders or 0, n_items)
     if names and len(names) != n_items:
         raise ValueError(
-            f"Line {fields['NUMBER ALTERNATIVES'][1]} declares {n_items} items, but the "
-            f"header names {len(names)}. The file may be truncated."
+            f"Line {fields['NUMBER ALTERNATIVES'][1]} declares {n_items} items, but "
+            f"the header names {len(names)}. The file may be truncated."
         )
     names = names or dict.fromkeys(range(1, n_items + 1), "")
     body = [entry for entry in lines if not entry[1].startswith("#")]
@@ -135,7 +136,7 @@ def _declare(names: dict[int, str], item: str, name: str, number: int) -> None:
     identifier = _integer(item, number, "an item's id")
     if identifier in names:
         raise ValueError(f"Line {number} declares the id {identifier} a second time.")
-    names[identifier] = name.strip()
+    names[identifier] = unicodedata.normalize("NFC", name.strip())
 
 
 def _fill_ranks(ranks: Array, order: str, columns: dict[int, int], number: int) -> int:
@@ -168,8 +169,8 @@ def _check_totals(header: _Header, counts: Array, last_line: int) -> None:
         promise = " and ".join(f"{n:,} {noun}" for n, noun in declared if n is not None)
         raise ValueError(
             f"The file ends at line {last_line} with {n_voters:,} voters and "
-            f"{len(counts):,} orders, but its header declares {promise or 'no totals'}. "
-            "It may be truncated."
+            f"{len(counts):,} orders, but its header declares "
+            f"{promise or 'no totals'}. It may be truncated."
         )
 
 

@@ -126,7 +126,7 @@ def _read_text(
     data = read_preflib(numbered_lines(text), extension, notes)
     if not text.rstrip(" \t").endswith("\n") and np.isnan(data.X[-1]).any():
         notes.add(
-            f"Line {data.source_rows[-1]}, the last, has no line end and may be cut short.",
+            f"Line {data.source_rows[-1]} has no line end and may be cut short.",
             is_loss=True,
         )
     return data
@@ -144,7 +144,7 @@ def _finish(data: RankingData, notes: Notes) -> RankingData:
         notes.add(f"Nobody ranked {listed(unused)}.")
     if answered.all():
         return data
-    n_blank = counted(np.count_nonzero(~answered), "row")
+    n_blank = counted(int((~answered).sum()), "row")
     notes.add(f"Skipped {n_blank} in which nothing is ranked.")
     return replace(
         data,

@@ -16,7 +16,8 @@ _WINDOWS_1252 = "".join(
 )
 # Another script read as Western text gives runs of accents, or symbols inside words.
 _GARBLED = re.compile(
-    r"[^\x00-\x7f]{3}|^[^\x00-\x7f]{2}$|[\x80-\x9f]|[a-z][¡-³¸-¿ˆ‡ƒŽ˜][a-z]"
+    r"[^\x00-\x7f]{3}|^[^\x00-\x7f]{2}$|[\x80-\x9f]|[\xa1-\xbf]{2}"
+    r"|[a-z][\xa1-\xb3\xb8-\xbf\u02c6\u02dc\u2021\u0192\u017d][a-z]"
 )
 
 
@@ -31,12 +32,25 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, bool]:
         if declared:
             line = content.count(b"\n", 0, error.start) + 1
             raise ValueError(f"Line {line} is not valid {declared}.") from None
-        text, assumed = codecs.charmap_decode(content, "strict", _WINDOWS_1252)[0], True
+        text, assumed = _decode_legacy(content)
     if "\0" in text:
         raise ValueError("The file is not text, PrefLib data or an xlsx workbook.")
     # Only these end a line: U+0085 and its kin occur inside names.
     text = re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text
-    return text.replace("\ufeff", "").rstrip("\x1a"), assumed
+    text = text.replace("\ufeff", "").rstrip("\x1a")
+    if text.startswith("```"):  # pasted with its Markdown fence
+        text = re.sub(r"(?m)^```.*$", "", text)
+    return text, assumed
+
+
+def _decode_legacy(content: bytes) -> tuple[str, bool]:
+    """Read Windows-1252: only the stray bytes, if the rest is plainly UTF-8."""
+    mixed = content.decode("utf-8", "surrogateescape")
+    n_stray = len(mixed) - len(content.decode("utf-8", "ignore"))
+    if len(content) - len(mixed) >= 2 * n_stray:
+        strays = {0xDC00 + byte: _WINDOWS_1252[byte] for byte in range(128, 256)}
+        return mixed.translate(strays), False
+    return codecs.charmap_decode(content, "strict", _WINDOWS_1252)[0], True
 
 
 def _marked_encoding(content: bytes) -> str | None:

@@ -6,7 +6,7 @@ import unicodedata
 from .._data import name_key
 
 NO_ANSWER = frozenset(
-    ["", "-", "--", "\u2013", "\u2014", ".", "na", "n/a", "#n/a", "nan", "null", "-99"]
+    ["", "-", "--", "\u2013", "\u2014", "na", "n/a", "#n/a", "nan", "null", "-99"]
 )
 BALLOT_MARKS = frozenset(
     ["undervote", "overvote", "under vote", "over vote", "skipped"]
@@ -14,7 +14,8 @@ BALLOT_MARKS = frozenset(
 
 _ORDINALS = (
     "first second third fourth fifth sixth seventh eighth ninth tenth eleventh twelfth "
-    "thirteenth fourteenth fifteenth sixteenth seventeenth eighteenth nineteenth twentieth"
+    "thirteenth fourteenth fifteenth sixteenth seventeenth eighteenth nineteenth "
+    "twentieth"
 )
 _ORDINAL_VALUES = {word: value for value, word in enumerate(_ORDINALS.split(), start=1)}
 _ORDINAL = rf"\d{{1,4}} ?(?:st|nd|rd|th)|{'|'.join(_ORDINAL_VALUES)}"
@@ -47,7 +48,7 @@ def key(text: str) -> str:
 
 def parse_rank(text: str) -> float | None:
     """Read 1, 1.0, 1st, First, "Rank 1" or "1 (best)"; return None for other text."""
-    match = _RANK.fullmatch(key(unicodedata.normalize("NFKC", text)))
+    match = _RANK.fullmatch(key(text))
     return _value(match["value"]) if match else None
 
 
@@ -60,7 +61,7 @@ def _value(text: str) -> float:
 
 
 def parse_position(label: str) -> tuple[int, str, bool] | None:
-    """Return the position a header names, the rest of it, and if it says "rank" or so."""
+    """Return the position in a header, the rest of it, and whether it says "rank"."""
     # Cast vote records end each header with a serial number of its own.
     text = re.sub(r"(?<=\d) ?\(\d+\)$|(?<=[a-z]) \(\d+\)$", "", key(label))
     for sureness, pattern in enumerate(_POSITIONS):

@@ -25,7 +25,7 @@ _FINDERS: dict[str, Any] = {
 }
 LAYOUTS = ("ranks", "orderings", "lists", "long")
 
-_COUNT = r"^(counts?|freq(uency)?|votes|multiplicity|(number of|num|n) (vote|voter|ballot)s)$"
+_COUNT = r"^(counts?|freq(uency)?|votes|(number of|num|n) (vote|voter|ballot)s)$"
 _ROW_LABEL = r"^$|\bid\b|^(respondent|person|voter|row|index|unnamed 0)$"
 
 Found = list[tuple[Table, Question]]
@@ -93,8 +93,8 @@ def _choose(tables: list[Table], options: TableOptions) -> tuple[Table, Question
     found = [pair for pair in found if not pair[1].is_doubtful] or found
     if len(found) > 1:
         raise ValueError(
-            f"The file has {len(found)} ranking questions: {_catalogue(found)}. Pick one "
-            f"with columns={found[0][1].name[:60]!r} or --columns"
+            f"The file has {len(found)} ranking questions: {_catalogue(found)}. Pick "
+            f"one with columns={found[0][1].name[:60]!r} or --columns"
             + (", or sheet= or --sheet." if len(tables) > 1 else ".")
         )
     if found:

@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
+from typing import Any
 
 from .grid import Grid
 
@@ -24,7 +25,7 @@ def read_delimited(text: str) -> Grid:
     return Grid.collect(_records(text, delimiter))
 
 
-def _reader(text: str, delimiter: str) -> "csv._reader":
+def _reader(text: str, delimiter: str) -> Any:
     return csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
 
 
@@ -56,6 +57,8 @@ def _regularity(sample: str, delimiter: str) -> tuple[float, float]:
     widths = Counter(len(row) for row in rows if len(row) > 1)
     if not widths:
         return 0.5, 0  # one column, which beats a delimiter that cuts a few rows
+    if len(rows[0]) == 1 and all(" > " in "".join(row) for row in rows if len(row) > 1):
+        return 0, 0  # one column of A > B lists, with this character in a name
     width, n_usual = widths.most_common(1)[0]
     # Quotes left in the cells show that the file's own delimiter is another.
     n_stray = sum(any(cell.count('"') % 2 for cell in row) for row in rows)

@@ -47,12 +47,8 @@ def build_table(grid: Grid, missing: tuple[str, ...]) -> Table:
     rows, notes = list(range(header.end, len(grid.rows))), []
     if header.labels:
         written = grid.rows[header.end - 1]
-        if grid.sheet is None and {len(grid.rows[r]) for r in rows} == {
-            len(written) + 1
-        }:
-            # R leaves out the header of its row names.
-            if all(grid.rows[row][-1] for row in rows):
-                header = header._replace(labels=["", *written])
+        if grid.sheet is None and _omits_row_names(written, grid.rows[header.end :]):
+            header = header._replace(labels=["", *written])
         if not any(map(is_plain_number, written)):
             rows = [row for row in rows if grid.rows[row] != written]
         if n_repeats := len(grid.rows) - header.end - len(rows):
@@ -60,17 +56,26 @@ def build_table(grid: Grid, missing: tuple[str, ...]) -> Table:
         _check_widths(grid, rows, header)
     notes += _notes_on_skipped_rows(grid, header)
     cells = zip_longest(*(grid.rows[row] for row in rows), fillvalue="")
-    columns = [
-        Column(index, *(names or ("", "", ())), values or ("",) * len(rows), blanks)
-        for index, (names, values) in enumerate(zip_longest(_names(header), cells))
-    ]
+    columns = []
+    for index, (names, values) in enumerate(zip_longest(_names(header), cells)):
+        label, question, aliases = names or ("", "", ())
+        values = values or ("",) * len(rows)
+        columns.append(Column(index, label, question, aliases, values, blanks))
     return Table(grid, columns, rows, notes)
 
 
+def _omits_row_names(header: list[str], body: Rows) -> bool:
+    """R's write.table gives its first column, the row names, no header."""
+    return (
+        all(len(row) == len(header) + 1 and row[-1] for row in body)
+        and len({row[0] for row in body}) == len(body) > 1
+    )
+
+
 def _find_header(rows: Rows, blanks: frozenset[str]) -> _Header:
-    for index, row in enumerate(rows[1:_HEADER_ROWS], start=1):
+    for end, row in enumerate(rows[1:_HEADER_ROWS], start=2):
         if any(cell.startswith('{"ImportId"') for cell in row):
-            return _Header(index + 1, rows[index - 1], codes=rows[max(index - 2, 0)])
+            return _Header(end, rows[end - 2], codes=rows[max(end - 3, 0)])
     index = _row_over_numbers(rows, blanks)
     if index is None:
         index = _row_of_positions(rows)
@@ -148,9 +153,22 @@ def _header_by_shape(rows: Rows) -> _Header:
         if _reads_like_data(row, rows[index + 1 :]):
             is_lone_label = usual == 1 and index > 0
             return _Header(index, rows[index - 1] if is_lone_label else [])
-        if n_filled[index] > max(1, usual / 2):
+        is_banner = n_filled[index] < usual and _reads_like_header(
+            rows[index + 1 :], usual
+        )
+        if n_filled[index] > max(1, usual / 2) and not is_banner:
             return _Header(index + 1, row)
     return _Header(1, rows[0])
+
+
+def _reads_like_header(rows: Rows, n_filled: int) -> bool:
+    cells = [cell for cell in rows[0] if cell] if rows else []
+    return (
+        len(cells) >= n_filled
+        and not any(character.isdigit() for cell in cells for character in cell)
+        and _values(rows[1:]).isdisjoint(cells)
+        and not _reads_like_data(cells, rows[1:])
+    )
 
 
 def _reads_like_data(row: list[str], below: Rows) -> bool:
@@ -161,10 +179,8 @@ def _reads_like_data(row: list[str], below: Rows) -> bool:
     if all(map(is_plain_number, own)):
         return own <= others or not below
     names = {word for word in own if not is_plain_number(word)}
-    if not row[0] or len(names) < len(own) / 2:
-        # A corner cell over row numbers, with numbered columns after it.
-        return 2 * len(names & others) >= len(names)
-    return 2 * len(names & others) >= len(names) and len(own & others) > 0
+    needed = 1 if len(_values([row])) == 1 else len(names) / 2
+    return len(names & others) >= needed
 
 
 def _names(header: _Header) -> list[tuple[str, str, tuple[str, ...]]]:
@@ -176,9 +192,8 @@ def _names(header: _Header) -> list[tuple[str, str, tuple[str, ...]]]:
             for label, code in zip(labels, header.codes, strict=True)
         ]
     if header.questions is not None:
-        questions = accumulate(
-            map(clean, header.questions), lambda old, new: new or old
-        )
+        written = [clean(question) for question in header.questions]
+        questions = list(accumulate(written, lambda old, new: new or old))
         return [
             (label or question, question, ())
             for label, question in zip(labels, questions, strict=True)
@@ -194,8 +209,10 @@ def _names(header: _Header) -> list[tuple[str, str, tuple[str, ...]]]:
 
 
 def _qualtrics_question(code: str) -> str:
-    match = None if _QUALTRICS_EXTRA.search(code) else _QUALTRICS_CODE.fullmatch(code)
-    return match[1] if match else code
+    if _QUALTRICS_EXTRA.search(code):
+        return code
+    match = _QUALTRICS_CODE.fullmatch(code)
+    return match[1] if match else ""
 
 
 def _check_widths(grid: Grid, rows: list[int], header: _Header) -> None:
@@ -220,8 +237,8 @@ def _check_widths(grid: Grid, rows: list[int], header: _Header) -> None:
         and any(not grid.rows[row][-1] for row in rows)
     ):
         raise ValueError(
-            f"At {grid.place(short[0])} there are {len(grid.rows[short[0]])} cells, but "
-            f"every other row has {expected}. The row may be cut short."
+            f"At {grid.place(short[0])} there are {len(grid.rows[short[0]])} cells, "
+            f"but every other row has {expected}. The row may be cut short."
         )
 
 

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from functools import partial
-from os.path import commonprefix
+from itertools import takewhile
 
 import numpy as np
 
@@ -71,8 +71,8 @@ def are_bare(columns: list[Column]) -> bool:
 def ambiguity(columns: list[Column]) -> ValueError:
     return ValueError(
         f"The numbers in {listed([column.title for column in columns], 3)} could be "
-        "ranks (a column per item) or orderings (a column per position). Say which with "
-        "layout='ranks' or layout='orderings' (--layout)."
+        "ranks (a column per item) or orderings (a column per position). Say which "
+        "with layout='ranks' or layout='orderings' (--layout)."
     )
 
 
@@ -94,6 +94,9 @@ def _read(
             f"which is no rank among {len(columns)} items. If it means 'not ranked', "
             "pass it as missing= or --missing.",
         )
+    if not is_forced:
+        rule = "Found ranks above the number of items, so a column may be missing"
+        notes.add_cells(rule, np.nonzero(np.greater(X, len(columns)))[0], is_loss=True)
     marked = [
         row
         for column, ranks in zip(columns, X.T, strict=True)
@@ -118,8 +121,10 @@ def _placeholders(X: Array) -> Array:
 
 def _shared_prefix(columns: list[Column]) -> str:
     """Return the "Question - " that starts every label, if there is one."""
-    head, dash, _ = commonprefix([column.label for column in columns]).rpartition(" - ")
-    return head + dash
+    labels = (column.label.replace(" \u2013 ", " - ") for column in columns)
+    parts = zip(*(label.split(" - ")[:-1] for label in labels), strict=False)
+    shared = takewhile(lambda texts: len(set(texts)) == 1, parts)
+    return "".join(texts[0] + " - " for texts in shared)
 
 
 def _item_names(columns: list[Column]) -> list[str]:

@@ -17,7 +17,7 @@ _FORMULA_WITHOUT_VALUE = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
 def is_workbook(content: bytes) -> bool:
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise ValueError(
-            "This is an old .xls or a password-protected workbook. Save it as .xlsx or CSV."
+            "This is an old .xls or a locked workbook. Save it as plain .xlsx or CSV."
         )
     return content.startswith(b"PK\x03\x04")
 
@@ -39,7 +39,7 @@ def read_workbook(content: bytes, sheet: str | None) -> list[Grid]:
             formulas = load(data_only=False) if has_gaps else {}
             if sheet is not None and sheet not in values:
                 raise ValueError(
-                    f"There is no sheet {sheet!r}; the sheets are {listed(list(values))}."
+                    f"There is no sheet {sheet!r} among {listed(list(values))}."
                 )
             return [
                 Grid.collect(
