@@ -21,14 +21,16 @@ def sample_rows(rankings: Rankings) -> int:
 
 def _cost(rankings: Rankings, n_components: int) -> int:
     """Estimate the cell operations of one climb, with NumPy's overhead."""
-    n_items = rankings.n_items
-    return n_components**2 * n_items * (30_000 + (rankings.n_rows + 100) * n_items)
+    overhead = 50_000 * max(rankings.n_items, 10)
+    cells = (rankings.n_rows + 100) * rankings.n_items**2
+    return n_components * (overhead + n_components * cells)
 
 
 def max_tries(rankings: Rankings, n_components: int) -> int:
     """Return the most climbs that one search may start."""
     size = min(n_components, _MAX_EFFORT_COMPONENTS)
-    affordable = _BUDGET_PER_COMPONENT * size // _cost(rankings, n_components)
+    budget = _BUDGET_PER_COMPONENT * size * max(1, size - 3)
+    affordable = budget // _cost(rankings, n_components)
     if rankings.n_items <= _FEW_ITEMS:
         return max(5 * size**2, affordable)
     return max(size, affordable // 4)
@@ -40,7 +42,7 @@ def patience(rankings: Rankings, n_components: int, n_summits: int) -> int:
     The more distinct summits have been seen, the likelier that a higher one is unseen.
     """
     free = _FREE_BUDGET * n_components**3 // _cost(rankings, n_components)
-    return max(free, n_components**2 + 3 * n_summits)
+    return max(free, n_components**2 + max(3, n_components - 1) * n_summits)
 
 
 def n_finalists(rankings: Rankings) -> int:

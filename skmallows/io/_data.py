@@ -69,6 +69,10 @@ class Notes:
         if is_loss:
             self.losses.append(text)
 
+    def extend(self, other: "Notes") -> None:
+        self.all += other.all
+        self.losses += other.losses
+
     def add_cells(self, rule: str, rows: Array, *, is_loss: bool = False) -> None:
         """Report a rule, given the row of every cell that it touched."""
         if len(rows):

@@ -84,3 +84,14 @@ def test_thinning_keeps_frequent_rows_and_the_total(rng):
     assert 400 < thin.n_rows < 600
     assert thin.counts.max() == 1e6
     assert thin.total - 1e6 == pytest.approx(5039, rel=0.2)
+
+
+@pytest.mark.parametrize("unranked", ["last", "unseen"])
+def test_distances_updated_from_a_nearby_centre_are_exact(rng, unranked):
+    X = messy_matrix(rng, 12, 60)
+    rankings, ordering = Rankings.in_order(X, unranked), rng.permutation(60)
+    for _ in range(40):
+        start = rng.integers(55)
+        rng.shuffle(ordering[start : start + 6])
+        afresh = Rankings.in_order(X, unranked).distances(ordering[None])
+        assert_array_equal(rankings.distances(ordering[None]), afresh)

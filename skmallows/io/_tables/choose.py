@@ -47,8 +47,7 @@ def read_table(grids: list[Grid], options: TableOptions, notes: Notes) -> Rankin
     sheet = "" if table.grid.sheet is None else f" of sheet {table.grid.sheet!r}"
     titles = listed([column.title for column in question.columns], 3)
     notes.add(f"Read the layout {question.layout!r} from {titles}{sheet}.")
-    for note in table.notes:
-        notes.add(note)
+    notes.extend(table.notes)
     X, names, rows = question.read(notes)
     counts = _counts(table, question, options.count_column, notes)[rows]
     source_rows = np.take(table.grid.numbers, table.rows)[rows]
@@ -210,7 +209,9 @@ def _from_columns(table: Table, columns: list[Column], layout: str) -> Question:
     n_numeric = sum(column.holds_numbers for column in columns if column.answers)
     if n_numeric == 0:
         return orderings.force(table, columns)
-    return ranks.force(table, columns, is_forced=False)
+    if ranks.are_bare(columns):
+        raise ranks.ambiguity(columns)
+    return ranks.force(table, columns)
 
 
 def _counts(table: Table, question: Question, name: str | None, notes: Notes) -> Array:

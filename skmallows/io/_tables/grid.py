@@ -41,6 +41,7 @@ class Grid:
                 if len(row) > width or number % 1024 == 0:
                     width = max(width, len(row))
                     check_n_cells(len(rows), width)
+        check_n_cells(len(rows), width)
         return cls(rows, numbers, lines, sheet)
 
     def place(self, row: int) -> str:

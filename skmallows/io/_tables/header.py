@@ -2,10 +2,10 @@
 
 import re
 from collections import Counter
-from itertools import accumulate, zip_longest
+from itertools import zip_longest
 from typing import NamedTuple
 
-from .._data import counted
+from .._data import Notes, counted
 from .cells import (
     BALLOT_MARKS,
     NO_ANSWER,
@@ -44,7 +44,7 @@ def build_table(grid: Grid, missing: tuple[str, ...]) -> Table:
     width = max(map(len, sample))
     padded = [row + [""] * (width - len(row)) for row in sample]
     header = _find_header(padded, blanks)
-    rows, notes = list(range(header.end, len(grid.rows))), []
+    rows, notes = list(range(header.end, len(grid.rows))), Notes()
     if header.labels:
         written = grid.rows[header.end - 1]
         if grid.sheet is None and _omits_row_names(written, grid.rows[header.end :]):
@@ -52,9 +52,9 @@ def build_table(grid: Grid, missing: tuple[str, ...]) -> Table:
         if not any(map(is_plain_number, written)):
             rows = [row for row in rows if grid.rows[row] != written]
         if n_repeats := len(grid.rows) - header.end - len(rows):
-            notes.append(f"Skipped {counted(n_repeats, 'repeat')} of the header.")
-        _check_widths(grid, rows, header)
-    notes += _notes_on_skipped_rows(grid, header)
+            notes.add(f"Skipped {counted(n_repeats, 'repeat')} of the header.")
+        _check_widths(grid, rows, header, notes)
+    _note_skipped_rows(grid, header, notes)
     cells = zip_longest(*(grid.rows[row] for row in rows), fillvalue="")
     columns = []
     for index, (names, values) in enumerate(zip_longest(_names(header), cells)):
@@ -86,7 +86,9 @@ def _find_header(rows: Rows, blanks: frozenset[str]) -> _Header:
         return _Header(index + 1, labels, codes=above)
     # SurveyMonkey writes a question once, and under a plain one nothing or "Response".
     lone = [label for text, label in zip(above, labels, strict=False) if text]
-    if lone and (not above[0] or any(key(text) in ("", "response") for text in lone)):
+    if any(above[1:]) and (
+        not above[0] or any(key(text) in ("", "response") for text in lone)
+    ):
         return _Header(index + 1, labels, questions=above)
     return _Header(index + 1, labels)
 
@@ -192,8 +194,9 @@ def _names(header: _Header) -> list[tuple[str, str, tuple[str, ...]]]:
             for label, code in zip(labels, header.codes, strict=True)
         ]
     if header.questions is not None:
-        written = [clean(question) for question in header.questions]
-        questions = list(accumulate(written, lambda old, new: new or old))
+        questions: list[str] = []
+        for written in map(clean, header.questions):
+            questions.append(written or "".join(questions[-1:]))
         return [
             (label or question, question, ())
             for label, question in zip(labels, questions, strict=True)
@@ -215,7 +218,7 @@ def _qualtrics_question(code: str) -> str:
     return match[1] if match else ""
 
 
-def _check_widths(grid: Grid, rows: list[int], header: _Header) -> None:
+def _check_widths(grid: Grid, rows: list[int], header: _Header, notes: Notes) -> None:
     """Refuse text rows whose cells cannot be lined up with the header."""
     if grid.sheet is not None or not rows:
         return
@@ -229,24 +232,19 @@ def _check_widths(grid: Grid, rows: list[int], header: _Header) -> None:
                 f"At {grid.place(row)} there are {width} cells, but the header has "
                 f"{expected}. A name with a separator in it needs quotes."
             )
-    # Some programs leave out trailing blanks; then many rows are short, not one.
     short = [row for row, width in zip(rows, widths, strict=True) if width < expected]
-    if (
-        len(short) == 1
-        and len(rows) > 2
-        and any(not grid.rows[row][-1] for row in rows)
-    ):
-        raise ValueError(
-            f"At {grid.place(short[0])} there are {len(grid.rows[short[0]])} cells, "
-            f"but every other row has {expected}. The row may be cut short."
+    if short:
+        # Some programs leave out trailing blanks; then many rows are short, not one.
+        notes.add(
+            f"Filled {counted(len(short), 'row')} with blanks, from "
+            f"{grid.place(short[0])} on, that may have been cut short.",
+            is_loss=len(short) == 1,
         )
 
 
-def _notes_on_skipped_rows(grid: Grid, header: _Header) -> list[str]:
-    notes = []
+def _note_skipped_rows(grid: Grid, header: _Header, notes: Notes) -> None:
     n_header_rows = bool(header.labels) + (header.questions is not None)
     if header.codes is None and header.end > n_header_rows:
-        notes.append(f"Skipped {counted(header.end - n_header_rows, 'title row')}.")
+        notes.add(f"Skipped {counted(header.end - n_header_rows, 'title row')}.")
     if n_empty := grid.numbers[-1] - len(grid.rows):
-        notes.append(f"Skipped {counted(n_empty, 'empty row')}.")
-    return notes
+        notes.add(f"Skipped {counted(n_empty, 'empty row')}.")

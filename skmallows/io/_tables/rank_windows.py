@@ -35,8 +35,9 @@ def weigh(columns: list[Column]) -> Evidence:
 
 def _sample(columns: list[Column]) -> Array:
     n_answers = sum(~np.isnan(column.numbers) for column in columns)
-    rows = np.flatnonzero(np.greater(n_answers, 1))
-    rows = rows[:: max(1, len(rows) // _SAMPLE_ROWS)]
+    several = np.flatnonzero(np.greater(n_answers, 1))
+    single = np.flatnonzero(np.equal(n_answers, 1))
+    rows = np.r_[several[:: max(1, len(several) // _SAMPLE_ROWS)], single[:20]]
     return np.column_stack([column.numbers[rows] for column in columns])
 
 
@@ -65,9 +66,9 @@ def _weigh(values: Array) -> Evidence:
 
 def _are_tick_boxes(values: Array) -> bool:
     """Some exports code a ticked box as the number of its column."""
-    constant = np.fmax.reduce(values, axis=0) == np.fmin.reduce(values, axis=0)
-    n_answers = np.count_nonzero(~np.isnan(values), axis=0)
-    return bool(constant[n_answers > 0].all() and len(set(n_answers) - {0}) > 1)
+    blank = np.isnan(values)
+    is_own_number = values == np.arange(1, values.shape[1] + 1)
+    return bool((is_own_number | blank).all() and (blank != blank[0]).any())
 
 
 def ranking_windows(columns: list[Column]) -> Iterator[tuple[list[Column], Evidence]]:

@@ -41,8 +41,8 @@ def find(table: Table) -> Iterator[Question]:
                 )
 
 
-def force(table: Table, columns: list[Column], is_forced: bool = True) -> Question:
-    read = partial(_read, table, columns, is_forced=is_forced)
+def force(table: Table, columns: list[Column]) -> Question:
+    read = partial(_read, table, columns, is_forced=True)
     return Question("ranks", span_name(columns), columns, read)
 
 
@@ -63,6 +63,10 @@ def _unmarked(
 
 def are_bare(columns: list[Column]) -> bool:
     """Tell whether neither the headers nor the cells say that these are ranks."""
+    labels = [column.label for column in columns]
+    are_names = all(map(str.isdecimal, labels)) and max(map(int, labels)) > len(labels)
+    if are_names or columns[0].question:
+        return False
     return all(_BARE_LABEL.fullmatch(key(column.label)) for column in columns) and all(
         is_plain_number(text) for column in columns for text in column.answers
     )
@@ -81,7 +85,7 @@ def _read(
 ) -> Answers:
     check_n_items(len(columns))
     X = np.column_stack([table.checked_numbers(column) for column in columns])
-    if not is_forced and are_bare(columns) and not columns[0].question:
+    if not is_forced and are_bare(columns):
         raise ambiguity(columns)
     suspect = _placeholders(X)
     if not is_forced:

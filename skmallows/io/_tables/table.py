@@ -83,7 +83,7 @@ class Table:
     grid: Grid
     columns: list[Column]
     rows: list[int]
-    notes: list[str]
+    notes: Notes
 
     def cell_error(self, row: int, column: Column, fault: str) -> ValueError:
         return ValueError(

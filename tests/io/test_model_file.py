@@ -1,0 +1,112 @@
+import json
+import os
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_array_equal, assert_equal
+from sklearn.base import clone
+from sklearn.exceptions import NotFittedError
+
+from skmallows import MallowsMixture, MallowsMixture2
+from skmallows.io import load_model, save_model
+from tests import reference
+from tests.samples import ESTIMATORS, FRAME, NAMES, TRUTH, X, fitted
+
+FIXTURES = Path(__file__).parent / "fixtures"
+
+
+@pytest.mark.parametrize("estimator", ESTIMATORS, ids=repr)
+def test_round_trip_keeps_every_attribute(tmp_path, estimator):
+    model = clone(estimator).fit(FRAME)
+    save_model(model, tmp_path / "model.json")
+    loaded = load_model(tmp_path / "model.json")
+    assert type(loaded) is type(model)
+    assert vars(loaded).keys() == vars(model).keys()
+    for name in vars(model).keys() - {"_assignment"}:
+        assert_equal(getattr(loaded, name), getattr(model, name))
+    assert loaded.summary() == model.summary()
+    assert_array_equal(loaded.predict_proba(FRAME), model.predict_proba(FRAME))
+
+
+def test_names_and_settings_of_a_model_fitted_to_an_array(tmp_path):
+    options = {"unranked": "unseen", "random_state": np.random.RandomState(0)}
+    model, path = MallowsMixture(np.int64(1), **options).fit(X), tmp_path / "model.json"
+    save_model(model, path)
+    assert not hasattr(load_model(path), "feature_names_in_")
+    save_model(model, path, item_names=NAMES)
+    assert load_model(path).feature_names_in_.tolist() == NAMES
+    assert (load_model(path).unranked, load_model(path).random_state) == (
+        "unseen",
+        None,
+    )
+
+
+@pytest.mark.parametrize("kind", ["two", "em", "auto"])
+def test_version_1_files_open(kind):
+    path = FIXTURES / f"version-1-{kind}.json"
+    model, stored = load_model(path), json.loads(path.read_text())
+    assert model.orderings_.tolist() == TRUTH["orderings"]
+    expected = reference.probabilities(
+        stored["weights"], stored["phis"], TRUTH["orderings"]
+    )
+    row = pd.DataFrame(reference.all_ranks(7)[[99]], columns=NAMES)
+    assert model.score(row) == pytest.approx(np.log(expected[99]))
+    assert "2 groups in 800 rankings" in model.summary()
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"format_version": 2}, "format version 2, newer .* Upgrade"),
+        ({"format_version": "one"}, "damaged: format_version"),
+        ({"format": "other"}, "not a skmallows model"),
+        ({"estimator": "os.system"}, "damaged: estimator must be"),
+        ({"weights": [0.9, 0.9]}, "damaged: weights"),
+        ({"phis": [0.5, float("nan")]}, "damaged: phis"),
+        ({"orderings": [[0] * 7] * 2}, "damaged: .*repeated"),
+        ({"items": ["a"]}, "damaged: items"),
+        ({"parameters": {"unranked": "first"}}, "damaged: unranked"),
+        ({"assignment": {}}, "damaged: 'assigned' is missing"),
+    ],
+)
+def test_a_damaged_or_newer_file(tmp_path, change, message):
+    record = json.loads((FIXTURES / "version-1-two.json").read_text())
+    (tmp_path / "model.json").write_text(json.dumps(record | change))
+    with pytest.raises(ValueError, match=message):
+        load_model(tmp_path / "model.json")
+
+
+@pytest.mark.parametrize("kind", ["two", "em", "auto"])
+@pytest.mark.parametrize("junk", ["text", [], {}, [[]], [None]])
+def test_no_field_can_crash_the_loader(tmp_path, kind, junk):
+    record = json.loads((FIXTURES / f"version-1-{kind}.json").read_text())
+    for key in record.keys() - {"route", "parameters"}:
+        (tmp_path / "model.json").write_text(json.dumps(record | {key: junk}))
+        with pytest.raises(ValueError, match=r"model\.json"):
+            load_model(tmp_path / "model.json")
+
+
+def test_a_truncated_file(tmp_path):
+    (tmp_path / "model.json").write_text(
+        (FIXTURES / "version-1-two.json").read_text()[:99]
+    )
+    with pytest.raises(ValueError, match="damaged or is not JSON"):
+        load_model(tmp_path / "model.json")
+
+
+def test_a_failed_save_leaves_the_old_file(tmp_path, monkeypatch):
+    def disk_full(_):
+        raise OSError(28, "No space left on device")
+
+    path = tmp_path / "model.json"
+    path.write_text("old")
+    with pytest.raises(NotFittedError):
+        save_model(MallowsMixture2(), path)
+    monkeypatch.setattr(os, "fsync", disk_full)
+    with pytest.raises(OSError, match="No space left"):
+        save_model(fitted(), path)
+    assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [
+        ("model.json", "old")
+    ]

@@ -1,0 +1,96 @@
+"""The moment method alone, given every ranking with its exact probability."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from skmallows import MallowsMixture2
+from skmallows._local import climb, em, kemeny
+from skmallows.datasets import make_mallows_mixture
+from tests import reference
+
+
+def swapped(centre, i, j):
+    other = centre.copy()
+    other[[i, j]] = centre[[j, i]]
+    return other
+
+
+def shuffled(centre):
+    return np.random.default_rng(len(centre)).permutation(centre)
+
+
+TENSOR = {"pivot", "linear-system"}
+CASES = {
+    "random": (shuffled, [0.35, 0.6], TENSOR),
+    "high phi": (shuffled, [0.92, 0.96], {"linear-system"}),
+    "reversed": (lambda c: c[::-1], [0.3, 0.3], {"pivot"}),
+    "one centre": (lambda c: c, [0.3, 0.7], {"identical"}),
+    "shift down": (lambda c: np.roll(c, 1), [0.6, 0.6], {"staggered"}),
+    "shift up": (lambda c: np.roll(c, -1), [0.93, 0.93], {"staggered"}),
+    "shift by two": (lambda c: np.roll(c, 2), [0.4, 0.4], {"staggered"}),
+    "swap at top": (lambda c: swapped(c, 0, 1), [0.5, 0.5], {"aligned"}),
+    "swap apart": (lambda c: swapped(c, 0, 4), [0.7, 0.7], {"aligned"}),
+    "swap in middle": (lambda c: swapped(c, 2, 3), [0.6, 0.6], {"aligned"}),
+    "swap at end": (lambda c: swapped(c, -2, -1), [0.4, 0.4], {"aligned"}),
+    "top and tail": (lambda c: swapped(swapped(c, 0, 1), -2, -1), [0.5, 0.5], None),
+}
+
+
+@pytest.fixture(autouse=True)
+def no_search_moves_a_centre(monkeypatch):
+    """EM, the climb and Kemeny's local search all go through these."""
+    for module, name in (em, "maximise"), (climb, "_step"), (kemeny, "moved"):
+        monkeypatch.setattr(module, name, None)
+
+
+def fit_exact(weights, phis, orderings):
+    X, counts = reference.exact_sample(weights, phis, orderings)
+    return MallowsMixture2(refine=False, random_state=0).fit(X, sample_weight=counts)
+
+
+@pytest.mark.parametrize("n_items", [6, 7, 8])
+@pytest.mark.parametrize("case", CASES)
+def test_recovers_everything(rng, case, n_items):
+    make_other, phis, routes = CASES[case]
+    centre = rng.permutation(n_items)
+    orderings = [centre.tolist(), make_other(centre).tolist()]
+    model = fit_exact([0.62, 0.38], phis, orderings)
+    assert model.orderings_.tolist() == orderings
+    assert_allclose(model.weights_, [0.62, 0.38], atol=1e-3)
+    assert_allclose(model.phis_, phis, atol=1e-3)
+    assert routes is None or model.route_ in routes
+
+
+@pytest.mark.parametrize("n_items", [6, 7, 8])
+def test_identical_components_come_back_as_one(rng, n_items):
+    centre = rng.permutation(n_items).tolist()
+    model = fit_exact([0.6, 0.4], [0.55, 0.55], [centre, centre])
+    assert model.route_ == "identical"
+    assert model.orderings_.tolist() == [centre, centre]
+    assert model.weights_.tolist() == [1, 0]
+    assert_allclose(model.phis_, 0.55, atol=1e-3)
+
+
+def test_top_t_ballots_feed_the_moments(rng):
+    orderings = [rng.permutation(8), rng.permutation(8)]
+    X, _ = make_mallows_mixture(
+        100_000,
+        weights=[0.6, 0.4],
+        phis=[0.5, 0.6],
+        orderings=orderings,
+        random_state=0,
+    )
+    ballots = np.where(rng.integers(3, 7, size=(len(X), 1)) >= X, X, np.nan)
+    model = MallowsMixture2(refine=False, random_state=0).fit(ballots)
+    assert model.route_ in TENSOR
+    assert model.orderings_[:, :5].tolist() == [list(o[:5]) for o in orderings]
+
+
+def test_many_items(rng):
+    orderings = [rng.permutation(120), rng.permutation(120)]
+    X, _ = make_mallows_mixture(
+        8000, weights=[0.6, 0.4], phis=[0.5, 0.6], orderings=orderings, random_state=0
+    )
+    model = MallowsMixture2(refine=False, random_state=0).fit(X)
+    assert reference.centres(model.orderings_) == reference.centres(orderings)

@@ -1,0 +1,42 @@
+import numpy as np
+import pytest
+from sklearn.exceptions import ConvergenceWarning
+
+from skmallows import MallowsMixture
+from skmallows.datasets import make_mallows_mixture
+from tests import reference
+
+
+def simulate(rng, size):
+    orderings = [rng.permutation(8) for _ in range(size)]
+    truth = {"weights": np.full(size, 1 / size), "phis": np.linspace(0.3, 0.5, size)}
+    X, _ = make_mallows_mixture(2000, **truth, orderings=orderings, random_state=rng)
+    return X, orderings
+
+
+@pytest.mark.parametrize("size", [1, 2, 3, 4])
+def test_auto_finds_the_groups_and_keeps_its_table(rng, size):
+    X, orderings = simulate(rng, size)
+    model = MallowsMixture(random_state=0).fit(X)
+    assert model.n_components_ == size
+    assert reference.centres(model.orderings_) == reference.centres(orderings)
+    table = model.criteria_
+    assert table["n_components"].tolist() == list(range(1, size + 3))
+    assert (np.diff(table["log_likelihood"]) >= 0).all()
+    assert table["bic"].min() == pytest.approx(model.bic(X))
+    assert table["aic"][size - 1] == pytest.approx(model.aic(X))
+
+
+def test_auto_says_when_it_stops_at_the_limit(rng):
+    with pytest.warns(ConvergenceWarning, match="max_components=2"):
+        model = MallowsMixture(max_components=2, random_state=0).fit(
+            simulate(rng, 4)[0]
+        )
+    assert model.n_components_ == 2
+    assert "max_components=2" in model.summary()
+
+
+def test_a_given_size_is_kept(rng):
+    model = MallowsMixture(3, max_components=2, random_state=0).fit(simulate(rng, 2)[0])
+    assert model.orderings_.shape == (3, 8)
+    assert model.criteria_["n_components"].tolist() == [3]

@@ -1,0 +1,102 @@
+from itertools import combinations_with_replacement
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from skmallows import MallowsMixture, MallowsMixture2
+from skmallows._model.refit import refit
+from skmallows._rankings.table import Rankings
+from skmallows.datasets import make_mallows_mixture
+from tests import reference
+from tests.samples import TRUTH
+
+CENTRE = [4, 1, 6, 0, 3, 7, 5, 2]
+
+
+def draw(n_samples, weights, phis, orderings, seed=0):
+    return make_mallows_mixture(
+        n_samples, weights=weights, phis=phis, orderings=orderings, random_state=seed
+    )[0]
+
+
+def test_refining_reaches_the_truth_where_moments_fall_short():
+    truth = [0.8, 0.2], [0.7, 0.8], [CENTRE, [1, 6, 4, 3, 0, 5, 7, 2]]
+    gains = []
+    for seed in range(4):
+        X = draw(6000, *truth, seed)
+        rough, refined = (
+            MallowsMixture2(refine=refine, random_state=seed).fit(X)
+            for refine in (False, True)
+        )
+        at_truth = refit(Rankings.merged(X), reference.mixture(*truth))
+        assert refined.log_likelihood_ > at_truth.log_likelihood - 0.01
+        gains.append(refined.log_likelihood_ - rough.log_likelihood_)
+    assert min(gains) > -1e-6
+    assert max(gains) > 1
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_one_group_is_not_split(seed):
+    model = MallowsMixture2(random_state=seed).fit(
+        draw(1000, [1], [0.5], [CENTRE], seed)
+    )
+    assert model.weights_.tolist() == [1, 0]
+    assert model.orderings_.tolist() == [CENTRE, CENTRE]
+    assert model.route_ == "identical"
+
+
+def test_two_spreads_share_one_centre():
+    X = draw(2000, [0.7, 0.3], [0.3, 0.8], [CENTRE, CENTRE])
+    model = MallowsMixture2(random_state=0).fit(X)
+    assert model.orderings_.tolist() == [CENTRE, CENTRE]
+    assert_allclose(model.phis_, [0.3, 0.8], atol=0.05)
+
+
+@pytest.mark.parametrize("refine", [False, True])
+@pytest.mark.parametrize("n_items", [3, 4, 5])
+def test_few_items_are_searched_directly(rng, refine, n_items):
+    centre = rng.permutation(n_items)
+    truth = [0.7, 0.3], [0.3, 0.5], [centre.tolist(), np.roll(centre, 1).tolist()]
+    X, counts = reference.exact_sample(*truth)
+    model = MallowsMixture2(refine=refine, random_state=0).fit(X, sample_weight=counts)
+    assert model.route_ == "few-items"
+    assert model.orderings_.tolist() == truth[2]
+    assert_allclose([model.weights_, model.phis_], truth[:2], atol=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_search_matches_trying_every_pair_of_centres(seed):
+    X = reference.all_ranks(4)
+    counts = np.random.default_rng(seed).integers(1, 12, size=24) ** 2
+    rankings = Rankings.merged(X, counts.astype(float))
+    best = max(
+        refit(rankings, reference.mixture([0.5, 0.5], [0.4, 0.7], pair)).log_likelihood
+        for pair in combinations_with_replacement(X - 1, 2)
+    )
+    model = MallowsMixture(2, random_state=seed).fit(X, sample_weight=counts)
+    assert model.log_likelihood_ > best - 1e-3
+
+
+@pytest.mark.parametrize("refine", [False, True])
+@pytest.mark.parametrize(
+    ("coarsen", "unranked", "n_known"),
+    [
+        (lambda X, rng: np.where(X == 1, 1, np.nan), "last", 1),
+        (lambda X, rng: np.maximum(X, 2), "last", 7),
+        (lambda X, rng: np.where(rng.random(X.shape) < 0.6, X, np.nan), "unseen", 3),
+    ],
+    ids=["top-1", "tied at the top", "subsets"],
+)
+def test_rows_that_cannot_feed_the_moments(rng, refine, coarsen, unranked, n_known):
+    X = coarsen(draw(4000, *TRUTH.values()), rng)
+    model = MallowsMixture2(refine=refine, unranked=unranked, random_state=0).fit(X)
+    assert model.route_ == "partial-rows"
+    assert "searched for directly" in " ".join(model.summary().split())
+    assert model.orderings_[0, :n_known].tolist() == TRUTH["orderings"][0][:n_known]
+
+
+def test_more_rows_than_the_search_samples(rng):
+    orderings = [rng.permutation(60).tolist(), rng.permutation(60).tolist()]
+    X = draw(6000, [0.7, 0.3], [0.6, 0.7], orderings)
+    assert MallowsMixture2(random_state=0).fit(X).orderings_.tolist() == orderings

@@ -1,0 +1,81 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+from skmallows import (
+    EMMallowsMixture,
+    MallowsMixture,
+    MallowsMixture2,
+    bootstrap,
+    count_rankings,
+)
+from skmallows.datasets import make_mallows_mixture
+from tests.samples import FRAME, NAMES, TRUTH, X, fitted
+
+QUICK = EMMallowsMixture(n_init=3, tol=1e-4, random_state=0)
+
+
+def width(interval):
+    return np.diff(interval).ravel()
+
+
+def test_intervals_surround_the_fit_and_name_the_items():
+    model = fitted()
+    result = bootstrap(model, FRAME, n_resamples=12, random_state=0)
+    for interval, value in (result.weights, model.weights_), (result.phis, model.phis_):
+        assert ((interval[:, 0] < value) & (value < interval[:, 1])).all()
+    assert_array_equal(result.ranks[0].T, [model.centers_[0]] * 2)
+    assert all(name in repr(result) and name in result._repr_html_() for name in NAMES)
+    assert "pear [1]" in model.summary(intervals=result)
+    with pytest.raises(ValueError, match="another fit"):
+        MallowsMixture(1).fit(X).summary(intervals=result)
+
+
+def test_people_are_resampled_not_rows():
+    rows, counts = count_rankings(X)
+    plain = bootstrap(QUICK, X, n_resamples=20, random_state=0)
+    counted = bootstrap(QUICK, rows, counts, n_resamples=20, random_state=0)
+    assert_array_equal(plain.weights, counted.weights)
+    larger = bootstrap(QUICK, rows, 100 * counts, n_resamples=20, random_state=0)
+    assert (width(larger.weights) < width(plain.weights) / 4).all()
+    assert not hasattr(QUICK, "weights_")
+
+
+def test_components_are_matched_when_their_weights_cross():
+    truth = {**TRUTH, "weights": [0.5, 0.5], "phis": [0.2, 0.6]}
+    rows, labels = make_mallows_mixture(700, **truth, random_state=0)
+    rows = np.vstack([rows[labels == label][:300] for label in (0, 1)])
+    result = bootstrap(QUICK, rows, n_resamples=30, random_state=0)
+    assert (result.weights[:, 0] < 0.5).all()
+    assert (width(result.phis) < 0.15).all()
+
+
+def test_an_uncertain_rank_gets_a_range():
+    rows = np.repeat([[3, 1, 2], [2, 1, 3]], [21, 20], axis=0)
+    result = bootstrap(MallowsMixture(1), rows, n_resamples=30, random_state=0)
+    assert result.ranks[0].tolist() == [[2, 3], [1, 1], [2, 3]]
+
+
+def test_options(capsys):
+    def run(**options):
+        return bootstrap(QUICK, X, **{"n_resamples": 12, "random_state": 0, **options})
+
+    base = run()
+    assert_allclose(run(n_jobs=2).phis, base.phis, rtol=0)
+    assert (width(run(confidence_level=0.5).phis) < width(base.phis)).all()
+    assert not np.array_equal(run(random_state=1).phis, base.phis)
+    assert "from 3 bootstrap" in repr(run(n_resamples=3))
+    assert capsys.readouterr().err == ""
+    assert run(item_names=NAMES, verbose=1).item_names == NAMES
+    assert "bootstrap" in capsys.readouterr().err
+
+
+def test_auto_keeps_its_number_of_groups():
+    result = bootstrap(MallowsMixture(), X, n_resamples=2, random_state=0)
+    assert result.ranks.shape == (2, 7, 2)
+
+
+@pytest.mark.parametrize("options", [{"n_resamples": 1}, {"confidence_level": 95}])
+def test_bad_options(options):
+    with pytest.raises(ValueError, match=f"{next(iter(options))} must be"):
+        bootstrap(MallowsMixture2(), X, **options)
