@@ -1,9 +1,15 @@
 """Seeded mixtures for the benchmarks. Items are always relabelled at random."""
 
+import warnings
+from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from sklearn.base import clone
+from sklearn.exceptions import ConvergenceWarning
 
+from skmallows import count_rankings, kendall_distance, ranks_from_orderings
 from skmallows.datasets import make_mallows_mixture
 
 
@@ -46,3 +52,29 @@ def overlapping_mixture(distance: int, rng: np.random.Generator) -> Truth:
     minority = rng.uniform(0.05, 0.5)
     weights, phis = np.array([1 - minority, minority]), rng.uniform(0.5, 0.9, size=2)
     return Truth(weights, phis, centres_apart(10, distance, rng))
+
+
+def distinct_groups(n_groups: int, rng: np.random.Generator) -> Truth:
+    """Random centres, at least 8 swaps apart, and no group under 10%."""
+    while True:
+        orderings = np.array([rng.permutation(10) for _ in range(n_groups)])
+        ranks = ranks_from_orderings(orderings)
+        if (kendall_distance(ranks, ranks)[np.triu_indices(n_groups, 1)] >= 8).all():
+            break
+    weights = 0.1 + (1 - 0.1 * n_groups) * rng.dirichlet(np.ones(n_groups))
+    return Truth(weights, rng.uniform(0.3, 0.7, n_groups), orderings)
+
+
+def seeded(model: Any, rng: np.random.Generator) -> Any:
+    return clone(model).set_params(random_state=int(rng.integers(2**31)))
+
+
+def recoveries(
+    truth: Truth, n_samples: int, models: Iterable[Any], rng: np.random.Generator
+) -> list[bool]:
+    """Tell which models find both centres in one shared sample."""
+    rows, counts = count_rankings(truth.sample(n_samples, rng))
+    fits = (seeded(model, rng).fit(rows, sample_weight=counts) for model in models)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ConvergenceWarning)
+        return [truth.has_centres(fit.orderings_) for fit in fits]

@@ -1,5 +1,9 @@
 """Results on worker processes equal those of a local run."""
 
+import subprocess
+import sys
+from pathlib import Path
+
 import dask.array as da
 import joblib
 import pytest
@@ -64,3 +68,17 @@ def test_threads_stay_local_under_the_backend(client, rng):
     with joblib.parallel_config(backend="dask"):
         remote = model.score_samples(rows)
     assert_array_equal(remote, model.score_samples(rows))
+
+
+def test_a_benchmark_script_runs_unchanged(client):
+    script = Path(__file__).parents[1] / "benchmarks" / "overlapping_groups.py"
+
+    def table(*options):
+        command = [sys.executable, script, "--quick", *options]
+        lines = subprocess.check_output(command, text=True).splitlines()
+        return [line for line in lines if "seconds" not in line]
+
+    with get_task_stream(client) as stream:
+        remote = table("--scheduler", client.scheduler.address)
+    assert stream.data
+    assert remote == table("--jobs", "1")

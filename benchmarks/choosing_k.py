@@ -1,0 +1,58 @@
+"""How often BIC finds the number of groups, with our search and with EM's."""
+
+import numpy as np
+from harness import (
+    parse_options,
+    percents,
+    plot_shares,
+    print_table,
+    run_trials,
+    timed_fit,
+)
+from simulation import distinct_groups, seeded
+
+from skmallows import EMMallowsMixture, MallowsMixture
+
+NAMES = ["auto", "EM, 1 start", "EM, 10 starts"]
+
+
+def size_by_em(X: np.ndarray, n_init: int, rng: np.random.Generator) -> int:
+    """Add components until two in a row fail to lower BIC, as "auto" does."""
+    criteria: list[float] = []
+    while len(criteria) < min(10, np.argmin(criteria or [0]) + 3):
+        # BIC needs the likelihood only to about a nat.
+        model = seeded(
+            EMMallowsMixture(len(criteria) + 1, n_init=n_init, tol=1e-5), rng
+        )
+        timed_fit(model, X)
+        criteria.append(model.bic(X))
+    return int(np.argmin(criteria)) + 1
+
+
+def trial(n_groups: int, rng: np.random.Generator) -> list[bool]:
+    X = distinct_groups(n_groups, rng).sample(10_000, rng)
+    auto = seeded(MallowsMixture(), rng).fit(X).n_components_
+    return [
+        size == n_groups
+        for size in (auto, size_by_em(X, 1, rng), size_by_em(X, 10, rng))
+    ]
+
+
+def main() -> None:
+    options = parse_options(__doc__)
+    sizes, n_trials = ([1, 2], 1) if options.quick else ([1, 2, 3, 4, 5], 20)
+    found = run_trials(trial, sizes, n_trials, options).mean(axis=1)
+    print_table(
+        f"The right number of groups; {n_trials} trials a row",
+        ["groups", *NAMES],
+        [
+            *([size, *percents(row)] for size, row in zip(sizes, found, strict=True)),
+            ["all (bar: 95%)", *percents(found.mean(axis=0))],
+        ],
+    )
+    shares = dict(zip(NAMES, found.T, strict=True))
+    plot_shares(options.plot, sizes, shares, "True number of groups", "Found, %")
+
+
+if __name__ == "__main__":
+    main()
