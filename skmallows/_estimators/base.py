@@ -32,7 +32,7 @@ from .._report.document import Document
 from .._report.intervals import Intervals
 from .._report.summary import summarise
 from .._types import Array, Seed, Unranked
-from .misread import warn_if_orderings
+from .misread import warn_if_orderings, warn_if_shares
 
 
 class BaseMallowsMixture(
@@ -85,6 +85,7 @@ class BaseMallowsMixture(
         with serial_blas():
             rankings = Rankings.merged(ranks, counts, self.unranked, self.n_jobs)
             warn_if_orderings(ranks, rankings)
+            warn_if_shares(rankings)
             fit = self._search(rankings, rng)
             fit = replace(fit, mixture=fit.mixture.heaviest_first())
             assignment = Assignment.measure(rankings, fit.mixture)

@@ -1,4 +1,4 @@
-"""Notice orderings that were passed as ranks."""
+"""Notice orderings that were passed as ranks, and shares passed as counts."""
 
 import warnings
 
@@ -14,6 +14,16 @@ _MAX_PAIRS = 20_000_000
 _FALSE_ALARM_RATE = 1e-5
 _MIN_IMPROVEMENT = 0.03
 _NEIGHBOUR_SHARE = 0.08
+
+
+def warn_if_shares(rankings: Rankings) -> None:
+    if rankings.total < 1.5 and rankings.n_rows > 1:
+        warnings.warn(
+            f"sample_weight sums to {rankings.total:.3g}, but it counts people, and no "
+            "group is significant among so few. Scale it to the size of the sample.",
+            UserWarning,
+            stacklevel=3,
+        )
 
 
 def warn_if_orderings(X: Array, rankings: Rankings) -> None:

@@ -14,11 +14,10 @@ from .._model.mixture import Fit, Mixture
 from .._model.refit import refit, resolution
 from .._rankings.table import Rankings
 from .._types import Array
-from .kemeny import improve_by_insertion, moved
-from .moves import Move, best_moves
+from .kemeny import improve_by_insertion
+from .moves import Move, apply_moves, best_moves
 
 _REFITS_PER_CENTRE = 3
-_MAX_MOVES_AT_ONCE = 200
 _ROUGH_TOLERANCE = 0.02
 # Long centres offer an endless trickle of tiny gains.
 _NEGLIGIBLE_PER_PAIR = 5e-6
@@ -29,10 +28,12 @@ def climb(
     start: Mixture,
     summits: dict[bytes, Fit] | None = None,
     max_steps: int = 500,
+    held: int | None = None,
 ) -> Fit:
     """Change the centres until no change gains. The result is never below `start`.
 
-    `summits` maps centres that earlier climbs passed through to where they ended.
+    `summits` maps centres that earlier climbs passed through to where they ended. The
+    centre of the component `held`, if there is one, stays as it is.
     """
     summits = {} if summits is None else summits
     fit = refit(rankings, start, tolerance=_ROUGH_TOLERANCE)
@@ -43,7 +44,7 @@ def climb(
             summit = known
             break
         path.append(fit.mixture.centers_key)
-        fit, has_risen = _step(rankings, fit)
+        fit, has_risen = _step(rankings, fit, held)
         if not has_risen:
             summit = replace(refit(rankings, fit.mixture), n_iter=len(path))
             break
@@ -53,12 +54,12 @@ def climb(
     return summit
 
 
-def _step(rankings: Rankings, fit: Fit) -> tuple[Fit, bool]:
+def _step(rankings: Rankings, fit: Fit, held: int | None) -> tuple[Fit, bool]:
     """Return the first clear gain, and True; failing that, the best there is."""
     noise = resolution(fit.log_likelihood)
     clear = fit.log_likelihood + noise + _NEGLIGIBLE_PER_PAIR * rankings.n_pairs
     mixture = fit.mixture
-    for orderings in _nearby_centres(rankings, mixture):
+    for orderings in _nearby_centres(rankings, mixture, held):
         to_beat = fit.log_likelihood + noise
         start = replace(mixture, orderings=orderings)
         trial = refit(rankings, start, to_beat, _ROUGH_TOLERANCE)
@@ -69,21 +70,27 @@ def _step(rankings: Rankings, fit: Fit) -> tuple[Fit, bool]:
     return fit, False
 
 
-def _nearby_centres(rankings: Rankings, mixture: Mixture) -> Iterator[Array]:
+def _nearby_centres(
+    rankings: Rankings, mixture: Mixture, held: int | None
+) -> Iterator[Array]:
     """Yield EM's centres, then all gaining moves at once, then the best few singly."""
     members = posterior(rankings, mixture).shares * rankings.counts
     margins = rankings.margins(members)
     orderings = np.array(list(map(improve_by_insertion, margins, mixture.orderings)))
+    if held is not None:
+        orderings[held] = mixture.orderings[held]
     if not np.array_equal(orderings, mixture.orderings):
         yield orderings
     if mixture.n_components == 1:
         return
-    moves = best_moves(rankings, mixture, _MAX_MOVES_AT_ONCE)
+    n_singles = _REFITS_PER_CENTRE * mixture.n_components
+    moves = best_moves(rankings, mixture, n_singles)
+    moves = [move for move in moves if move.component != held]
     together = _disjoint([move for move in moves if move.gain > 0])
     if len(together) > 1:
-        yield _apply(mixture.orderings, together)
-    for move in moves[: _REFITS_PER_CENTRE * mixture.n_components]:
-        yield _apply(mixture.orderings, [move])
+        yield apply_moves(mixture.orderings, together)
+    for move in moves[:n_singles]:
+        yield apply_moves(mixture.orderings, [move])
 
 
 def _disjoint(moves: list[Move]) -> list[Move]:
@@ -95,10 +102,3 @@ def _disjoint(moves: list[Move]) -> list[Move]:
             chosen.append(move)
             touched |= span
     return chosen
-
-
-def _apply(orderings: Array, moves: list[Move]) -> Array:
-    orderings = orderings.copy()
-    for _, component, source, target in moves:
-        orderings[component] = moved(orderings[component], source, target)
-    return orderings

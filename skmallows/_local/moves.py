@@ -1,5 +1,6 @@
 """Score every way to move one item elsewhere in one centre."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -11,10 +12,12 @@ from .._model.normaliser import log_phis
 from .._rankings.pairs import signs_by_gap
 from .._rankings.table import Rankings
 from .._types import Array
+from .kemeny import moved
 
 # Up to here an item may move anywhere; beyond, as far as the work allows.
 _ALL_MOVES_ITEMS = 20
 _SCORES_PER_CENTRE = 4_000_000
+_MAX_GAINING_MOVES = 200
 _INT8_MAX = 127
 # Scores are single precision, whose exp overflows past 88.
 _MAX_EXPONENT = 80.0
@@ -36,7 +39,7 @@ def reach(rankings: Rankings) -> int:
 
 
 def best_moves(rankings: Rankings, mixture: Mixture, n_moves: int) -> list[Move]:
-    """Return the moves that change the log-likelihood most, at fixed weights and phis.
+    """Return the best `n_moves` and any more that gain, at fixed weights and phis.
 
     A move multiplies one component's share of a row by phi^(change in distance).
     """
@@ -48,6 +51,7 @@ def best_moves(rankings: Rankings, mixture: Mixture, n_moves: int) -> list[Move]
     rest = ((1 - np.eye(mixture.n_components)) @ shares).clip(1e-35).astype(np.float32)
     counts = (rankings.counts / rankings.total).astype(np.float32)
     log_phi = log_phis(mixture.phis).astype(np.float32)
+    may_overflow = log_shares.min(axis=1) + max_gap * log_phi < -_MAX_EXPONENT
     sources, targets = _list_moves(n_items, max_gap)
 
     def score_block(rows: slice) -> Array:
@@ -56,23 +60,33 @@ def best_moves(rankings: Rankings, mixture: Mixture, n_moves: int) -> list[Move]
             ratios = _distance_changes(rankings.ranks[ordering, rows], max_gap)
             ratios *= log_phi[c]
             ratios += log_shares[c, rows]
-            np.clip(ratios, -_MAX_EXPONENT, _MAX_EXPONENT, out=ratios)
+            if may_overflow[c]:
+                np.clip(ratios, -_MAX_EXPONENT, _MAX_EXPONENT, out=ratios)
             np.exp(ratios, out=ratios)
             ratios += rest[c, rows]
             gains[c] = np.log(ratios, out=ratios) @ counts[rows]
         return gains
 
-    blocks = row_blocks(rankings.n_rows, len(sources))
+    blocks = row_blocks(rankings.n_rows, len(sources), block_size=2**17)
     work = 20 * len(sources) * joint.size
     parts = map_threads(score_block, blocks, rankings.n_jobs, work)
     gains = np.sum(list(parts), axis=0) * rankings.total
-    best = np.argsort(-gains, axis=None, kind="stable")[:n_moves]
+    best = np.argsort(-gains, axis=None, kind="stable")
+    best = best[: max(n_moves, min(np.count_nonzero(gains > 0), _MAX_GAINING_MOVES))]
     return [
         Move(gains[c, move], c, sources[move], targets[move])
         for c, move in zip(*np.unravel_index(best, gains.shape), strict=True)
     ]
 
 
+def apply_moves(orderings: Array, moves: list[Move]) -> Array:
+    orderings = orderings.copy()
+    for _, component, source, target in moves:
+        orderings[component] = moved(orderings[component], source, target)
+    return orderings
+
+
+@lru_cache(maxsize=4)
 def _list_moves(n_items: int, max_gap: int) -> tuple[Array, Array]:
     """Return source and target positions, in the order of `_distance_changes`."""
     places = np.arange(n_items)

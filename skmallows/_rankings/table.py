@@ -17,7 +17,7 @@ from .ties import TiePatterns, strict_patterns, tie_patterns
 
 _CACHED_SIGNS = 2**22
 
-_pairs_by_gap = lru_cache(maxsize=1)(pairs_by_gap)
+_cached_pairs_by_gap = lru_cache(maxsize=8)(pairs_by_gap)
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,6 +99,7 @@ class Rankings:
         """
         if self.n_rows * self.n_pairs <= _CACHED_SIGNS and self.n_items <= 64:
             sums = weights @ self._signs.T
+            first, second = _cached_pairs_by_gap(self.n_items)
         else:
             parts = map_threads(
                 lambda rows: sum_signs(self.ranks[:, rows], weights[:, rows].T),
@@ -107,7 +108,7 @@ class Rankings:
                 work=4 * self.n_rows * self.n_pairs,
             )
             sums = sum(parts, start=np.zeros((self.n_pairs, len(weights)))).T
-        first, second = _pairs_by_gap(self.n_items)
+            first, second = pairs_by_gap(self.n_items)
         margins = np.zeros((len(weights), self.n_items, self.n_items))
         margins[:, first, second] = sums
         margins[:, second, first] = -sums

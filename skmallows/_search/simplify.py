@@ -18,27 +18,30 @@ _SECOND_PHI_COST = np.log(100)
 _SECOND_CENTRE_COST = 1.0
 
 
-def prefer_simpler(rankings: Rankings, single: Fit, free: Fit) -> Fit:
-    """Choose among one component, two around one centre, and the `free` fit.
+def prefer_simpler(rankings: Rankings, single: Fit, free_fits: list[Fit]) -> Fit:
+    """Return the first of `free_fits` that is significant, or else a simpler model.
 
-    One component comes back as two, the second with weight 0.
+    That is two components around one centre, or one component and an empty second.
     """
+    best = free_fits[0]
     starts = [split_by_spread(single.mixture, 0, share) for share in (0.05, 0.5, 0.95)]
-    n_free = free.mixture.n_components
-    starts += [
-        replace(free.mixture, orderings=np.tile(ordering, (n_free, 1)))
-        for ordering in free.mixture.orderings[free.mixture.weights > 0.5]
-    ]
-    free_cost = _SECOND_PHI_COST + description_length(free.mixture.orderings)
-    # Only a shared centre that could win is worth fitting to the end.
-    to_beat = free.log_likelihood - free_cost + _SECOND_PHI_COST
-    shared = best_of([refit(rankings, start, to_beat) for start in starts])
-    # If `free` has one centre already, rounding must not displace its estimates.
-    shared_cost = _SECOND_PHI_COST + resolution(shared.log_likelihood)
-    options = [(single, 0.0), (shared, shared_cost), (free, free_cost)]
-    chosen, _ = max(options, key=lambda option: option[0].log_likelihood - option[1])
+    centre = best.mixture.heaviest_first().orderings[0]
+    tiled = np.tile(centre, (best.mixture.n_components, 1))
+    starts.append(replace(best.mixture, orderings=tiled))
+    to_beat = best.log_likelihood - description_length(best.mixture.orderings)
+    shared = best_of([refit(rankings, start, to_beat, 0.01) for start in starts])
+    if shared.log_likelihood > to_beat - 1:
+        shared = refit(rankings, shared.mixture)
+
+    # If a free fit has one centre already, rounding must not displace its estimates.
+    shared_score = shared.log_likelihood - resolution(shared.log_likelihood)
+    bar = max(shared_score, single.log_likelihood + _SECOND_PHI_COST)
+    for fit in free_fits:
+        if fit.log_likelihood - description_length(fit.mixture.orderings) > bar:
+            return fit
+    simpler = shared if shared_score == bar else single
     return replace(
-        free, mixture=chosen.mixture.padded(2), log_likelihood=chosen.log_likelihood
+        best, mixture=simpler.mixture.padded(2), log_likelihood=simpler.log_likelihood
     )
 
 

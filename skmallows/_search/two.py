@@ -22,19 +22,19 @@ def fit_two(
     if rankings.n_items < MIN_ITEMS or not feeds_moments(rankings):
         route = "few-items" if rankings.n_items < MIN_ITEMS else "partial-rows"
         free = fit_components(rankings, 2, rng, verbose)
-        return route, prefer_simpler(rankings, fit_single(rankings), free)
+        return route, prefer_simpler(rankings, fit_single(rankings), [free])
 
     candidates = learn_mixture(rankings, rng, _N_CANDIDATES, verbose)
+    fits = [candidate.fit for candidate in candidates]
     if refine:
         single = fit_single(rankings)
         sample = rankings.thinned(effort.sample_rows(rankings), rng)
-        seeds = [candidate.fit.mixture for candidate in candidates]
+        seeds = [fit.mixture for fit in fits]
         seeds.append(proposals.split_along_axis(sample, single.mixture, 0, rng))
-        free = explore(rankings, seeds, rng, verbose=verbose)
+        fits.insert(0, explore(rankings, seeds, rng, verbose=verbose))
     else:
         consensus = order_by_majorities(rankings.overall_margins)
         single = fit_one_component(rankings, consensus)
-        free = candidates[0].fit if candidates else single
-    fit = prefer_simpler(rankings, single, free)
+    fit = prefer_simpler(rankings, single, fits or [single])
     differ = not np.array_equal(*fit.mixture.orderings)
     return candidates[0].route if candidates and differ else "identical", fit

@@ -6,7 +6,7 @@ import numpy as np
 
 from ._data import Notes, RankingData, empty_ranks, listed
 
-_NUMBERS = re.compile(r"[0-9]{1,18}+(?:\s++[0-9]{1,18}+)*+")
+_NUMBERS = re.compile(r"[0-9]{1,18}(?:\s+[0-9]{1,18})*")
 
 
 def looks_like_order(head: str) -> bool:

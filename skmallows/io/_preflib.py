@@ -13,8 +13,8 @@ from ._data import Notes, RankingData, check_n_cells, empty_ranks, listed
 
 TYPES = ("soc", "soi", "toc", "toi")
 
-_GROUP = r"(?:\d{1,18}+|\{(?:\d{1,18}+(?:,\d{1,18}+)*+)?\})"
-_ORDER = re.compile(rf"(?:{_GROUP}(?:,{_GROUP})*+)?")
+_GROUP = r"(?:\d{1,18}|\{(?:\d{1,18}(?:,\d{1,18})*)?\})"
+_ORDER = re.compile(rf"(?:{_GROUP}(?:,{_GROUP})*)?")
 _GROUPS = re.compile(r"\{([\d,]*)\}|(\d+)")
 _SPLIT_NUMBER = re.compile(r"\d\s+\d")
 

@@ -24,6 +24,11 @@ def test_fit_warns_and_names_the_converter(first_index):
         MallowsMixture(1).fit(orderings_from_ranks(X) + first_index)
 
 
+def test_shares_passed_as_counts():
+    with pytest.warns(UserWarning, match="sums to 1, but it counts people"):
+        MallowsMixture(1).fit(X, sample_weight=np.full(len(X), 1 / len(X)))
+
+
 def test_scores_are_never_taken_for_orderings():
     assert not warns(orderings_from_ranks(X) * 0.5)
 

@@ -57,7 +57,8 @@ FILES = {
         "Café,Water,Green tea\nGreen tea,Water,Café\nWater,Café,Green tea\n"
     ),
     "cast vote record": (
-        "Precinct,For Mayor Choice 1 (45),For Mayor Choice 2 (46),For Mayor Choice 3 (47)\n"
+        "Precinct,For Mayor Choice 1 (45),For Mayor Choice 2 (46),"
+        "For Mayor Choice 3 (47)\n"
         "W-1,Water,Café,Green tea\nW-1,Café,Water,Green tea\nW-2,Green tea,Water,Café\n"
         "W-2,Water,Café,Green tea\n"
     ),
@@ -66,7 +67,8 @@ FILES = {
         "Water,Café,Green tea\n"
     ),
     "Microsoft Forms": (
-        "ID,Tick any,Rank these\n1,x;y;,Water;Café;Green tea;\n2,y;x;z;,Café;Water;Green tea;\n"
+        "ID,Tick any,Rank these\n1,x;y;,Water;Café;Green tea;\n"
+        "2,y;x;z;,Café;Water;Green tea;\n"
         "3,z;,Green tea;Water;Café;\n4,x;z;,Water;Café;Green tea;\n"
     ),
     "one column of lists": (
@@ -197,6 +199,14 @@ def test_awkward_names_stay_whole(read, text):
         ("A,B,C\n1,1,3\n2,1,2\n1,2,3\n", "ABC", [[1, 1, 3], [2, 1, 2], [1, 2, 3]]),
         ("A;B;C\n1,5;1,5;3\n3;2;1\n", "ABC", [[1.5, 1.5, 3], [3, 2, 1]]),
         ("A,B,C\n1,N/A,2\n-99,1,2\n", "ABC", [[1, 0, 2], [0, 1, 2]]),
+        ("A,B,C,D,band\n1,2,,,4\n,,2,1,5\n", "ABCD", [[1, 2, 0, 0], [0, 0, 2, 1]]),
+        ('id,q\n7,"1. B\n2. A"\n8,"1. A\n2. B"\n', "AB", [[2, 1], [1, 2]]),
+        (
+            "Mayor Choice 1 of 2 (024),Mayor Choice 2 of 2 (124)\n"
+            "217,Write-in\n218,217\n217,218\n218,undervote\n",
+            ["217", "218", "Write-in"],
+            [[1, 0, 2], [2, 1, 0], [1, 2, 0], [0, 1, 0]],
+        ),
         ("A,B\n1,2\n2,1\n", "AB", [[1, 2], [2, 1]]),
         ("A,B,C\nx,1,2,3\ny,3,1,2\n", "ABC", [[1, 2, 3], [3, 1, 2]]),
         ("q\nA\nB = C > A\nC > B=A\n", "ABC", [[1, 0, 0], [3, 1, 1], [2, 2, 1]]),

@@ -146,6 +146,11 @@ def test_another_code_page_must_be_named(read):
     assert read(content, encoding="cp1251").item_names == ["Чай", "Кофе", "Сок"]
 
 
+def test_look_alike_names_are_pointed_out(read):
+    with pytest.warns(UserWarning, match=r"may be one item: 'Ann', 'Ann \(45\)'"):
+        read("Rank 1,Rank 2\nAnn (45),Bob\nBob,Ann\n")
+
+
 def test_a_short_row_is_pointed_out(read):
     with pytest.warns(UserWarning, match="line 4 on, that may have been cut short"):
         read("A,B,C\n1,2,3\n3,1,2\n2,1")

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..._types import Array
-from .._data import Notes, empty_ranks
+from .._data import Notes, empty_ranks, listed
 from .cells import clean, is_plain_number, key
 
 _SEVERAL = re.compile(r"[|/;=]")
@@ -56,6 +56,8 @@ def ranks_from_mentions(
     ]
     report("Matched names that differ in case or spacing", respelt)
 
+    _note_look_alikes(list(names.values()), notes)
+
     X = empty_ranks(n_people, len(names))
     column_of = {item: column for column, item in enumerate(names)}
     items = np.array([column_of.get(item, -1) for item in keys], dtype=np.intp)[codes]
@@ -85,6 +87,18 @@ def _marks_of_several(items: set[str]) -> set[str]:
         for item in filter(_SEVERAL.search, items)
         if all(part.strip() in items for part in _SEVERAL.split(item))
     }
+
+
+def _note_look_alikes(names: list[str], notes: Notes) -> None:
+    """Some vote records add a serial number to a name in some columns only."""
+    stems = [re.sub(r" ?\(\d+\)$", "", name) for name in names]
+    uses = Counter(stems)
+    if alike := [
+        name for name, stem in zip(names, stems, strict=True) if uses[stem] > 1
+    ]:
+        notes.add(
+            f"Kept apart names that may be one item: {listed(alike)}.", is_loss=True
+        )
 
 
 def _usual_spelling(spellings: Counter[str]) -> str:

@@ -40,7 +40,8 @@ class _Header(NamedTuple):
 
 def build_table(grid: Grid, missing: tuple[str, ...]) -> Table:
     blanks = NO_ANSWER | BALLOT_MARKS | {key(text) for text in missing}
-    sample = grid.rows[:_SAMPLE_ROWS]
+    step = max(1, len(grid.rows) // _SAMPLE_ROWS)
+    sample = grid.rows[: 2 * _HEADER_ROWS] + grid.rows[2 * _HEADER_ROWS :: step]
     width = max(map(len, sample))
     padded = [row + [""] * (width - len(row)) for row in sample]
     header = _find_header(padded, blanks)

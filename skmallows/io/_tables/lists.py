@@ -14,6 +14,7 @@ from .cells import is_plain_number, key
 from .table import Answers, Column, Question, Table
 
 _SEPARATORS = (";", ">", "|", ",", "\n")
+_NUMBERED = re.compile(r"(\d{1,4})[.:)] +(.+)")
 _SAMPLE_CELLS = 500
 # A ">" that closes "<b>", or opens ">50", is part of a name.
 _ARROW = re.compile(r"<[^<>]{0,50}>|(?<=\S)(\s*+[>\u2192\u227b]+\s*+)")
@@ -26,7 +27,11 @@ def split_list(text: str, separator: str | None = None) -> list[str]:
     if separator == ">":
         text = _ARROW.sub(lambda match: "\0" if match[1] else match[0], text)
         separator = "\0"
-    return [name for name in map(str.strip, text.split(separator)) if name]
+    names = [name for name in map(str.strip, text.split(separator)) if name]
+    numbered = list(filter(None, map(_NUMBERED.fullmatch, names)))
+    if [int(match[1]) for match in numbered] == list(range(1, len(names) + 1)):
+        return [match[2] for match in numbered]
+    return names
 
 
 def find(table: Table) -> Iterator[Question]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._data import Notes
 from .ballots import ranks_from_mentions
-from .cells import is_plain_number, key, parse_position
+from .cells import is_plain_number, key, parse_position, parse_rank
 from .ranks import ambiguity
 from .table import Answers, Column, Question, Table, span_name
 
@@ -27,9 +27,8 @@ def find(table: Table) -> Iterator[Question]:
             yield force(table, columns)
         return
     for columns, stem, is_explicit in _numbered_groups(table):
-        texts = [text for column in columns for text in column.answers]
         if all(column.holds_numbers for column in columns):
-            if (is_explicit or not stem) and all(map(is_plain_number, texts)):
+            if (is_explicit or not stem) and not any(map(_has_ordinals, columns)):
                 yield from _numbered_items(table, columns, is_explicit)
         elif is_explicit or _share_items(columns):
             yield force(table, columns)._replace(is_doubtful=not is_explicit)
@@ -57,16 +56,21 @@ def _numbered_groups(table: Table) -> Iterator[tuple[list[Column], str, bool]]:
                 yield [run[position] for position in sorted(run)], stem, is_explicit
 
 
+def _has_ordinals(column: Column) -> bool:
+    worded = (text for text in column.answers if not is_plain_number(text))
+    return any(parse_rank(text) is not None for text in worded)
+
+
 def _numbered_items(
     table: Table, columns: list[Column], is_explicit: bool
 ) -> Iterator[Question]:
     """Read numbers under position headers as item ids, if they cannot be ranks."""
     question = force(table, columns)
-    is_sure = all(_SURELY_A_POSITION.search(key(column.label)) for column in columns)
+    is_sure = any(_SURELY_A_POSITION.search(key(column.label)) for column in columns)
     largest = max(np.fmax.reduce(column.numbers, initial=0) for column in columns)
     if is_sure or (is_explicit and largest > len(columns)):
         yield question
-    elif is_explicit:
+    elif is_explicit and not columns[0].question:
 
         def refuse(notes: Notes) -> Answers:
             raise ambiguity(columns)

@@ -55,12 +55,13 @@ def _weigh(values: Array) -> Evidence:
     largest = np.fmax.reduce(rows, axis=1)
     n_distinct = n_ranked - np.count_nonzero(rows[:, 1:] == rows[:, :-1], axis=1)
     distinct = (n_distinct == n_ranked) & ~(rows % 1 > 0).any(axis=1)
-    clean = distinct & (largest <= width)
-    gapped = distinct & (largest <= 2 * width)
+    clean, gapped, overshot = (
+        distinct & (largest <= top) for top in (n_ranked, width, 2 * width)
+    )
     # Ties are written 1 2 2 3, 1 2 2 4 or 1 2.5 2.5 4: never above the place they hold.
     tied = (n_distinct < n_ranked) & (2 * n_distinct > n_ranked) & (largest <= n_ranked)
     tied &= (rows[:, 0] == 1) | (rows[:, 0] == 1.5)
-    scores = np.select([clean, tied, gapped], [1, 0.6, 0.5])
+    scores = np.select([clean, gapped, tied, overshot], [1, 0.85, 0.6, 0.5])
     return Evidence(float(np.mean(scores > 0)), float(scores.mean()))
 
 
