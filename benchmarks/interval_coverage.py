@@ -24,7 +24,7 @@ def trial(n_resamples: int, rng: np.random.Generator) -> np.ndarray:
 
 def main() -> None:
     options = parse_options(__doc__)
-    n_resamples, n_trials = (10, 4) if options.quick else (60, 150)
+    n_resamples, n_trials = (10, 4) if options.quick else (40, 150)
     covered = run_trials(trial, [n_resamples], n_trials, options)[0].mean(axis=0)
     print_table(
         f"Coverage; {n_trials} trials of {n_resamples} resamples (bar: 90% to 98%)",

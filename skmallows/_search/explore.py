@@ -66,7 +66,7 @@ def _confirm(
     rng: np.random.Generator,
     thorough: bool,
 ) -> Fit:
-    """Climb on all rows from a sample's best summits, which noise may have misordered."""
+    """Climb on all rows from a sample's best summits, which noise may misorder."""
     n_finalists = effort.n_finalists(rankings) if thorough else 1
     mixtures = [seed, *(summit.mixture for summit in summits[:n_finalists])]
     fits = [refit(rankings, mixture, tolerance=0.1) for mixture in mixtures]
