@@ -7,13 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._parameters import is_integer
-from ..._types import Array
 from .._data import Notes, RankingData, listed
 from . import lists, long, orderings, ranks
+from .build import build_table
 from .cells import key
+from .counts import COUNT_LABEL, read_counts
 from .grid import Grid
-from .header import build_table
 from .table import Column, Question, Table
 
 # Earlier layouts have the surer signs, and get first claim on a column.
@@ -25,7 +24,6 @@ _FINDERS: dict[str, Any] = {
 }
 LAYOUTS = ("ranks", "orderings", "lists", "long")
 
-_COUNT = r"^(counts?|freq(uency)?|votes|(number of|num|n) (vote|voter|ballot)s)$"
 _ROW_LABEL = r"^$|\bid\b|^(respondent|person|voter|row|index|unnamed 0)$"
 
 Found = list[tuple[Table, Question]]
@@ -49,7 +47,7 @@ def read_table(grids: list[Grid], options: TableOptions, notes: Notes) -> Rankin
     notes.add(f"Read the layout {question.layout!r} from {titles}{sheet}.")
     notes.extend(table.notes)
     X, names, rows = question.read(notes)
-    counts = _counts(table, question, options.count_column, notes)[rows]
+    counts = read_counts(table, question, options.count_column, notes)[rows]
     source_rows = np.take(table.grid.numbers, table.rows)[rows]
     return RankingData(X, counts, names, source_rows, question.layout, notes.all)
 
@@ -116,7 +114,7 @@ def _all_but_labels(table: Table, options: TableOptions) -> list[Column]:
         column
         for column in table.columns
         if (column.answers or column.label)
-        and not (column.is_named(_COUNT) or column.label == options.count_column)
+        and not (column.is_named(COUNT_LABEL) or column.label == options.count_column)
     ]
     if options.layout != "long" and any(column.label for column in columns):
         columns = [column for column in columns if not column.is_named(_ROW_LABEL)]
@@ -152,7 +150,7 @@ def _asked_for(
     names = attempts[0]
     for table in tables:
         for names in attempts:
-            columns = [_column(table, name) for name in names]
+            columns = [table.find(name) for name in names]
             if len(columns) == 1 and columns[0] is not None:
                 holding = [pair for pair in found if columns[0] in pair[1].columns]
                 if holding and layout == "auto":
@@ -168,7 +166,7 @@ def _asked_for(
         for table in tables:
             if group := [c for c in table.columns if key(c.question) == part]:
                 return [(table, _from_columns(table, group, layout))]
-    unknown = [str(name) for name in names if not any(_column(t, name) for t in tables)]
+    unknown = [str(name) for name in names if not any(t.find(name) for t in tables)]
     raise ValueError(
         f"columns matches no question or column: {listed(unknown)}. The ranking "
         f"questions are: {_catalogue(found) or 'none found'}."
@@ -179,19 +177,6 @@ def _all_text(question: Question) -> str:
     return key(
         " ".join([question.name, *(column.label for column in question.columns)])
     )
-
-
-def _column(table: Table, name: str | int) -> Column | None:
-    """Look a column up; of several with one name, a column of numbers wins."""
-    if is_integer(name):
-        return table.columns[int(name)] if 0 <= int(name) < len(table.columns) else None
-    matches = [
-        column
-        for column in table.columns
-        for text in (column.title, *column.aliases, column.label.rpartition(" - ")[2])
-        if key(text) == key(str(name))
-    ]
-    return max(matches, key=lambda column: column.holds_numbers, default=None)
 
 
 def _from_columns(table: Table, columns: list[Column], layout: str) -> Question:
@@ -212,34 +197,3 @@ def _from_columns(table: Table, columns: list[Column], layout: str) -> Question:
     if ranks.are_bare(columns):
         raise ranks.ambiguity(columns)
     return ranks.force(table, columns)
-
-
-def _counts(table: Table, question: Question, name: str | None, notes: Notes) -> Array:
-    """Return how many people gave each row of the table."""
-    spare = [column for column in table.columns if column not in question.columns]
-    if name == "auto":
-        numeric = [c for c in spare if c.answers and c.holds_numbers]
-        column = next((c for c in numeric if c.is_named(_COUNT)), None)
-        if question.layout == "long":
-            column = None
-        if unused := [c.title for c in numeric if c.is_named(r"^(n|.*weights?)$")]:
-            notes.add(f"Did not weight rows by {listed(unused)}; count_column would.")
-    elif name is None:
-        column = None
-    elif (column := _column(replace(table, columns=spare), name)) is None:
-        raise ValueError(
-            f"count_column matches no column outside the ranking: {name!r}."
-        )
-    if column is None:
-        return np.ones(len(table.rows), dtype=np.int64)
-    counts = column.numbers
-    invalid = ~(counts >= 0) | [_has_thousands(text) for text in column.cells]
-    if invalid.any():
-        fault = "which is not a count: write 0 or more, with no thousands separator."
-        raise table.cell_error(int(invalid.argmax()), column, fault)
-    notes.add(f"Counted each row as many times as column {column.title!r} says.")
-    return counts if (counts % 1).any() else counts.astype(np.int64)
-
-
-def _has_thousands(text: str) -> bool:
-    return text[-4:-3] == "," and text[:1] != "0"

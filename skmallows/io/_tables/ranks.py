@@ -16,7 +16,7 @@ from .rank_windows import Evidence, ranking_windows, weigh
 from .table import Answers, Column, Question, Table, span_name
 
 _BARE_LABEL = re.compile(r"(?:[a-z]|col(?:umn)?|var|field|unnamed)?[\W_]*\d+(?:\.0)?|")
-BOOKKEEPING = (
+_BOOKKEEPING = (
     r"^$|\b(id|name|e ?mail|time(stamp)?|date|comments?|notes?|remarks?|feedback|other|"
     r"respondent|person|voter|total|points|status)\b|^unnamed"
 )
@@ -51,7 +51,7 @@ def _unmarked(
 ) -> Iterator[tuple[list[Column], Evidence]]:
     """Find rankings among columns that no header groups, by their values alone."""
     unranked = {
-        c.index for c in columns if not c.answers and not c.is_named(BOOKKEEPING)
+        c.index for c in columns if not c.answers and not c.is_named(_BOOKKEEPING)
     }
     for window, evidence in ranking_windows([c for c in columns if c.answers]):
         indices = {column.index for column in window}

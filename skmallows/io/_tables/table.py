@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._parameters import is_integer
 from ..._types import Array
 from .._data import Notes
 from .cells import key, parse_rank
@@ -84,6 +85,24 @@ class Table:
     columns: list[Column]
     rows: list[int]
     notes: Notes
+
+    def find(self, name: str | int) -> Column | None:
+        """Look a column up; of several with one name, a column of numbers wins."""
+        if is_integer(name):
+            return (
+                self.columns[int(name)] if 0 <= int(name) < len(self.columns) else None
+            )
+        matches = [
+            column
+            for column in self.columns
+            for text in (
+                column.title,
+                *column.aliases,
+                column.label.rpartition(" - ")[2],
+            )
+            if key(text) == key(str(name))
+        ]
+        return max(matches, key=lambda column: column.holds_numbers, default=None)
 
     def cell_error(self, row: int, column: Column, fault: str) -> ValueError:
         return ValueError(
