@@ -80,8 +80,9 @@ def _jennrich(core: Array) -> list[Array] | None:
     """Diagonalise the two slices of a 2x2x2 tensor together."""
     try:
         ratios, a = np.linalg.eig(core[..., 1] @ np.linalg.inv(core[..., 0]))
-        if np.iscomplexobj(ratios):
+        if ratios.imag.any():
             return None
+        ratios, a = ratios.real, a.real  # from NumPy 2.5 the dtype is always complex
         b = np.linalg.solve(a, core[..., 0]).T
     except np.linalg.LinAlgError:
         return None
