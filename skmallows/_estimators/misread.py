@@ -8,12 +8,12 @@ from scipy.special import stdtrit
 from .._rankings.table import Rankings
 from .._types import Array
 
-_MAX_PEOPLE = 300
+_MAX_PEOPLE = 2_000
+_MAX_NEIGHBOURS = 300
 _MIN_PEOPLE = 10
 _MAX_PAIRS = 20_000_000
 _FALSE_ALARM_RATE = 1e-5
 _MIN_IMPROVEMENT = 0.03
-_NEIGHBOUR_SHARE = 0.08
 
 
 def warn_if_shares(rankings: Rankings) -> None:
@@ -54,12 +54,12 @@ def _inverses_fit_better(rankings: Rankings) -> bool:
     if len(ranks) < _MIN_PEOPLE:
         return False
     readings = ranks, ranks.argsort(axis=1)
-    near_given, near_inverse = map(_distances_to_neighbours, readings)
-    if near_inverse.sum() >= near_given.sum():
+    given, inverse = (_sorted_distances(rows[:_MAX_NEIGHBOURS]) for rows in readings)
+    if _mean_of_nearest(inverse, 0.25).sum() >= _mean_of_nearest(given, 0.25).sum():
         return False
-    return _clearly_less(near_inverse, near_given) or _clearly_less(
-        *map(_distances_to_centre, readings[::-1])
-    )
+    return _clearly_less(
+        _mean_of_nearest(inverse, 0.08), _mean_of_nearest(given, 0.08)
+    ) or _clearly_less(*map(_distances_to_centre, readings[::-1]))
 
 
 def _draw_people(rankings: Rankings) -> Array:
@@ -77,14 +77,16 @@ def _distances_to_centre(ranks: Array) -> Array:
     return Rankings.in_order(ranks).distances(centre[None])[0]
 
 
-def _distances_to_neighbours(ranks: Array) -> Array:
-    """Return each person's mean Euclidean distance to the nearest few others."""
+def _sorted_distances(ranks: Array) -> Array:
+    """Return each person's Euclidean distances to the others, nearest first."""
     points = ranks.astype(np.float64)
     products = points @ points.T
     squares = 2 * (products[0, 0] - products)  # permutations all have one length
-    n_nearest = max(2, int(_NEIGHBOUR_SHARE * len(ranks))) + 1
-    nearest = np.partition(squares, n_nearest, axis=1)[:, :n_nearest]
-    return np.sqrt(nearest).mean(axis=1)
+    return np.sqrt(np.sort(squares, axis=1)[:, 1:])
+
+
+def _mean_of_nearest(distances: Array, share: float) -> Array:
+    return distances[:, : max(2, int(share * len(distances)))].mean(axis=1)
 
 
 def _clearly_less(small: Array, large: Array) -> bool:

@@ -9,7 +9,7 @@ from sklearn.utils import check_array
 from .._execution import row_blocks
 from .._types import Array
 
-# A fit holds about twenty n_items x n_items matrices of float64.
+# A fit holds about 25 n_items x n_items matrices of float64.
 MAX_ITEMS = 5_000
 
 
