@@ -40,7 +40,7 @@ def trial(n_groups: int, rng: np.random.Generator) -> list[bool]:
 
 def main() -> None:
     options = parse_options(__doc__)
-    sizes, n_trials = ([1, 2], 1) if options.quick else ([1, 2, 3, 4, 5], 20)
+    sizes, n_trials = ([1, 2], 1) if options.quick else ([1, 2, 3, 4, 5], 12)
     found = run_trials(trial, sizes, n_trials, options).mean(axis=1)
     print_table(
         f"The right number of groups; {n_trials} trials a row",

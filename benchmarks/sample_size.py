@@ -21,7 +21,7 @@ def trial(setting: tuple[int, int], rng: np.random.Generator) -> list[bool]:
 def main() -> None:
     options = parse_options(__doc__)
     sizes = [1_000, 10_000] if options.quick else [1_000, 10_000, 100_000, 1_000_000]
-    n_trials = 1 if options.quick else 5
+    n_trials = 1 if options.quick else 3
     settings = [(size, distance) for size in sizes for distance in DISTANCES]
     results = run_trials(trial, settings, n_trials, options)
     exact = results.reshape(len(sizes), -1, len(METHODS)).mean(axis=1)
