@@ -40,8 +40,9 @@ def make_mallows_mixture(
 
     Examples
     --------
-    >>> make_mallows_mixture(1, weights=[1], phis=[0], orderings=[[2, 0, 1]])
-    (array([[2, 3, 1]]), array([0]))
+    >>> X, _ = make_mallows_mixture(1, weights=[1], phis=[0], orderings=[[2, 0, 1]])
+    >>> X.tolist()
+    [[2, 3, 1]]
     """
     check_integer("n_samples", n_samples, 1)
     mixture = Mixture.checked(weights, phis, orderings)
