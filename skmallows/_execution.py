@@ -1,11 +1,14 @@
 """Blocks of rows, threads, joblib tasks and progress bars."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import AbstractContextManager
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
 from functools import cache
+from threading import Lock
 from typing import Any, TypeVar
 
-from joblib import Parallel, delayed
+from joblib import Parallel, delayed, effective_n_jobs
 from threadpoolctl import ThreadpoolController
 from tqdm import tqdm
 
@@ -13,12 +16,12 @@ Task = TypeVar("Task")
 Result = TypeVar("Result")
 
 # Below this many cell operations, starting threads costs more than it saves.
-_WORK_WORTH_THREADS = 100_000_000
+_WORK_WORTH_THREADS = 20_000_000
 
 
 def row_blocks(n_rows: int, row_size: int, block_size: int = 2**18) -> list[slice]:
     """Cut rows into slices of about `block_size` cells, small enough for the cache."""
-    step = max(1, block_size // row_size)
+    step = max(1, block_size // max(1, row_size))
     return [slice(start, start + step) for start in range(0, n_rows, step)]
 
 
@@ -27,12 +30,28 @@ def map_threads(
     tasks: Sequence[Task],
     n_jobs: int | None,
     work: float,
-) -> Iterable[Result]:
-    """Apply `function` lazily and in order, in threads if `work` is large enough."""
-    if n_jobs == 1 or len(tasks) < 2 or work < _WORK_WORTH_THREADS:
-        return map(function, tasks)
-    parallel = Parallel(n_jobs, require="sharedmem", return_as="generator")
-    return parallel(delayed(function)(task) for task in tasks)
+) -> Iterator[Result]:
+    """Apply `function` lazily and in order, in threads if `work` is large enough.
+
+    These are not joblib's threads, which a caller's `parallel_config` may forbid, and
+    whose results are polled for too slowly.
+    """
+    is_large = len(tasks) > 1 and work >= _WORK_WORTH_THREADS and n_jobs != 1
+    n_threads = min(effective_n_jobs(n_jobs), len(tasks)) if is_large else 1
+    if n_threads <= 1:
+        yield from map(function, tasks)
+        return
+    pool = ThreadPoolExecutor(n_threads)
+    waiting: deque[Future[Result]] = deque()
+    try:
+        for task in tasks:
+            waiting.append(pool.submit(function, task))
+            if len(waiting) > 2 * n_threads:
+                yield waiting.popleft().result()
+        while waiting:
+            yield waiting.popleft().result()
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 def map_jobs(
@@ -59,15 +78,38 @@ def progress_bar(verbose: int, label: str, total: int | None = None) -> Any:
     )
 
 
+class _SharedLimit:
+    """The BLAS limit belongs to the process, so only the last thread out lifts it."""
+
+    def __init__(self) -> None:
+        self.lock = Lock()
+        self.n_holders = 0
+        self.limit = ExitStack()
+
+
+_BLAS = _SharedLimit()
+
+
 @cache
 def _thread_pools() -> ThreadpoolController:
     return ThreadpoolController()
 
 
-def serial_blas() -> AbstractContextManager[Any]:
+@contextmanager
+def serial_blas() -> Iterator[None]:
     """Hold BLAS to one thread.
 
-    Our products are too small to gain from more, and their rounding, and with it the
-    fit, would depend on how many threads a worker happens to have.
+    Rounding, and with it the fit, would otherwise depend on how many threads a worker
+    happens to have.
     """
-    return _thread_pools().limit(limits=1, user_api="blas")
+    with _BLAS.lock:
+        if not _BLAS.n_holders:
+            _BLAS.limit.enter_context(_thread_pools().limit(limits=1, user_api="blas"))
+        _BLAS.n_holders += 1
+    try:
+        yield
+    finally:
+        with _BLAS.lock:
+            _BLAS.n_holders -= 1
+            if not _BLAS.n_holders:
+                _BLAS.limit.close()
