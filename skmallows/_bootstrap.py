@@ -1,23 +1,33 @@
 """Bootstrap intervals for a fitted mixture."""
 
 from collections.abc import Sequence
-from numbers import Real
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 from sklearn.base import clone
 
-from ._estimators.any_k import MallowsMixture
-from ._estimators.base import BaseMallowsMixture, check_mixture
-from ._execution import map_jobs
+from ._estimators.base import BaseMallowsMixture, Refitter, check_mixture
+from ._execution import map_jobs, serial_blas
+from ._model.families import FAMILIES
+from ._model.groups import expected_ranks, typical_orderings
 from ._model.mixture import Mixture
-from ._parameters import check_execution, check_integer, draw_seeds, make_rng, require
+from ._parameters import (
+    check_confidence_level,
+    check_execution,
+    check_integer,
+    draw_seeds,
+    make_rng,
+)
 from ._rankings.convert import positions_of
-from ._rankings.count import count_rankings
 from ._rankings.table import Rankings
 from ._report.intervals import Intervals
 from ._types import Array, Seed
+
+# Resamples of small data are fitted in batches, which share NumPy's overhead.
+_BATCH_CELLS = 400_000
+_MAX_BATCH = 25
 
 
 def bootstrap(
@@ -32,10 +42,12 @@ def bootstrap(
     random_state: Seed = None,
     verbose: int = 0,
 ) -> Intervals:
-    """Say how sure a fit is, by fitting it afresh to resamples of the people.
+    """Say how sure a fit is, by fitting resamples of the people.
 
-    Each resample's components are matched to the fit's by the distance between their
-    centres. The intervals are percentile intervals.
+    Each resample gets a search of its own, which starts from the fit and its rivals and
+    is free to move to other centres. EM and the moment method start afresh. Components
+    are matched to the fit's by the distance between their orders. The intervals are
+    percentile intervals.
 
     Parameters
     ----------
@@ -58,35 +70,37 @@ def bootstrap(
     Returns
     -------
     intervals : Intervals
-        With `weights` and `phis` of shape (n_components, 2), and `ranks` of shape
-        (n_components, n_items, 2). Print it, or pass it to `summary`.
+        With `weights`, `phis`, `ranks` and `expected_ranks`, each with a last axis of
+        (low, high). Print it, or pass it to `summary`.
     """
     check_mixture("estimator", estimator)
     check_integer("n_resamples", n_resamples, 2)
-    holds = isinstance(confidence_level, Real) and 0 < confidence_level < 1
-    require(holds, "confidence_level", "between 0 and 1", confidence_level)
+    check_confidence_level(confidence_level)
     check_execution(n_jobs, verbose)
-    first_seed, *seeds = draw_seeds(make_rng(random_state), n_resamples + 1)
+    rng = make_rng(random_state)
+    (first_seed,) = draw_seeds(rng, 1)
     if not hasattr(estimator, "weights_"):
         estimator = clone(estimator)
         if estimator.random_state is None:
             estimator.set_params(random_state=first_seed)
         estimator.fit(X, sample_weight=sample_weight)
     names, reference = estimator._item_names(item_names), estimator._fitted_mixture()
-    rows, counts = count_rankings(estimator._check_like_training(X), sample_weight)
-    if counts.sum() < 2:
+    rankings = estimator._merged(X, sample_weight)
+    if rankings.total < 2:
         raise ValueError(
-            f"sample_weight counts people, and {counts.sum():g} is too few to resample."
+            f"sample_weight counts people, and {rankings.total:g} is too few to resample."
         )
 
-    template = clone(estimator).set_params(n_jobs=1, verbose=0)
-    if isinstance(template, MallowsMixture):
-        template.set_params(n_components=reference.n_components)
-    # Ranks from 2 cannot be orderings, which spares every refit that check and warning.
-    rows += 1
-    tasks = [(template, rows, counts, seed) for seed in seeds]
-    fits = map_jobs(_fit_resample, tasks, n_jobs, verbose, "bootstrap")
-    matched = [_match(mixture, reference) for mixture in fits]
+    with serial_blas():
+        refitter = estimator._refitter(replace(rankings, n_jobs=n_jobs), rng)
+    batch = int(np.clip(_BATCH_CELLS // rankings.ranks.size, 1, _MAX_BATCH))
+    sizes = np.diff([*range(0, n_resamples, batch), n_resamples])
+    seeds = draw_seeds(rng, len(sizes))
+    tasks = [
+        (refitter, replace(rankings), *task) for task in zip(sizes, seeds, strict=True)
+    ]
+    batches = map_jobs(_fit_resamples, tasks, n_jobs, verbose, "bootstrap")
+    matched = [_match(mixture, reference) for batch in batches for mixture in batch]
 
     tails = [(1 - confidence_level) / 2, (1 + confidence_level) / 2]
 
@@ -94,31 +108,38 @@ def bootstrap(
         # This rule for quantiles keeps the coverage right with few resamples.
         return np.moveaxis(np.quantile(values, tails, axis=0, method="weibull"), 0, -1)
 
-    ranks = interval([positions_of(mixture.orderings) + 1 for mixture in matched])
+    carry = FAMILIES[reference.spread].carry
     return Intervals(
         weights=interval([mixture.weights for mixture in matched]),
-        phis=interval([mixture.phis for mixture in matched]),
-        ranks=np.rint(ranks).astype(np.int64),
+        phis=interval(
+            [carry(m.phis, m.orderings, reference.orderings) for m in matched]
+        ),
+        ranks=np.rint(interval(list(map(_places, matched)))).astype(np.int64),
+        expected_ranks=interval(list(map(expected_ranks, matched))),
         centers=estimator.centers_,
+        places=_places(reference),
         item_names=names,
         confidence_level=confidence_level,
         n_resamples=n_resamples,
     )
 
 
-def _fit_resample(
-    template: BaseMallowsMixture, rows: Array, counts: Array, seed: int
-) -> Mixture:
-    rng = np.random.default_rng(seed)
-    resampled = rng.multinomial(round(counts.sum()), counts / counts.sum())
-    estimator = clone(template).set_params(random_state=seed)
-    return estimator.fit(rows, sample_weight=resampled)._fitted_mixture()
+def _fit_resamples(
+    refitter: Refitter, rankings: Rankings, size: int, seed: int
+) -> list[Mixture]:
+    rng, total = np.random.default_rng(seed), rankings.total
+    resamples = rng.multinomial(round(total), rankings.counts / total, size)
+    return refitter(rankings, resamples.astype(np.float64), *draw_seeds(rng, 1))
+
+
+def _places(mixture: Mixture) -> Array:
+    return positions_of(typical_orderings(mixture)) + 1
 
 
 def _match(mixture: Mixture, reference: Mixture) -> Mixture:
-    """Order components as in `reference`; phis and weights separate equal centres."""
-    centers = Rankings.in_order(positions_of(mixture.orderings))
-    costs = centers.distances(reference.orderings).astype(np.float64)
-    costs += np.abs(reference.phis[:, None] - mixture.phis) / 2
+    """Order components as in `reference`; phis and weights separate equal orders."""
+    orders = Rankings.in_order(_places(mixture))
+    costs = orders.distances(typical_orderings(reference)).astype(np.float64)
+    costs += np.abs(reference.phi_table[:, None] - mixture.phi_table).mean(axis=2) / 2
     costs += np.abs(reference.weights[:, None] - mixture.weights) / 20
     return mixture.reordered(linear_sum_assignment(costs)[1])

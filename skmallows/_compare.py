@@ -10,7 +10,9 @@ from sklearn.base import clone
 from ._estimators.base import BaseMallowsMixture, check_mixture
 from ._estimators.em import EMMallowsMixture
 from ._estimators.mixture2 import MallowsMixture2
+from ._estimators.refusals import check_rows
 from ._execution import map_jobs
+from ._model.checked import check_spread
 from ._parameters import check_execution, check_integer, draw_seeds, make_rng, require
 from ._rankings.checks import check_counts, check_ranks, check_whole_counts
 from ._rankings.count import count_rankings
@@ -81,6 +83,8 @@ def compare(
     tasks = []
     for name, estimator in estimators.items():
         check_mixture(f"estimators[{name!r}]", estimator)
+        check_spread(estimator.spread)
+        check_rows(ranks, weights, estimator.spread, unranked or estimator.unranked)
         for held_out, seed in zip(folds, seeds, strict=True):
             model = clone(estimator).set_params(unranked=unranked or estimator.unranked)
             if model.random_state is None:

@@ -29,6 +29,16 @@ def check_non_negative(name: str, value: Any) -> None:
     require(holds, name, "a finite number of at least 0", value)
 
 
+def check_positive(name: str, value: Any) -> None:
+    holds = isinstance(value, Real) and not isinstance(value, bool)
+    require(holds and 0 < value < np.inf, name, "a finite number above 0", value)
+
+
+def check_confidence_level(value: Any) -> None:
+    holds = isinstance(value, Real) and 0 < float(value) < 1
+    require(holds, "confidence_level", "between 0 and 1", value)
+
+
 def check_choice(name: str, value: object, choices: Sequence[str]) -> None:
     rule = "one of " + ", ".join(map(repr, choices))
     require(isinstance(value, str) and value in choices, name, rule, value)

@@ -7,4 +7,5 @@ from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[Any]
 Seed: TypeAlias = int | np.random.RandomState | np.random.Generator | None
+Spread: TypeAlias = Literal["group", "item", "stage"]
 Unranked: TypeAlias = Literal["last", "unseen"]

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from ._model.mixture import Mixture
+from ._model.checked import checked_mixture
 from ._model.sampler import sample_mixture
 from ._parameters import check_integer, make_rng
-from ._types import Array, Seed
+from ._types import Array, Seed, Spread
 
 __all__ = ["make_mallows_mixture"]
 
@@ -16,6 +16,7 @@ def make_mallows_mixture(
     weights: Any,
     phis: Any,
     orderings: Any,
+    spread: Spread = "group",
     random_state: Seed = None,
 ) -> tuple[Array, Array]:
     """Draw complete rankings from a mixture of Mallows models.
@@ -25,10 +26,13 @@ def make_mallows_mixture(
     n_samples : int
     weights : array-like of shape (n_components,)
         Shares of the components, summing to 1.
-    phis : array-like of shape (n_components,)
+    phis : array-like of shape (n_components,) or (n_components, n_items - 1)
         Spreads, from 0 (everyone gives the centre) to 1 (uniformly random).
     orderings : array-like of shape (n_components, n_items)
         Each centre as column indices from 0, best first.
+    spread : {"group", "item", "stage"}, default="group"
+        Whether a component has one phi, one for each place in its centre, or one for
+        each of a person's choices.
     random_state : int, RandomState or Generator, optional
 
     Returns
@@ -45,5 +49,5 @@ def make_mallows_mixture(
     [[2, 3, 1]]
     """
     check_integer("n_samples", n_samples, 1)
-    mixture = Mixture.checked(weights, phis, orderings)
+    mixture = checked_mixture(weights, phis, orderings, spread)
     return sample_mixture(mixture, n_samples, make_rng(random_state))

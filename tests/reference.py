@@ -5,7 +5,7 @@ from itertools import combinations, permutations
 
 import numpy as np
 
-from skmallows._model.mixture import Mixture
+from skmallows._model.checked import checked_mixture
 
 
 @cache
@@ -34,27 +34,49 @@ def exact_sample(weights, phis, orderings):
     return all_ranks(len(orderings[0])), 1e12 * probabilities(weights, phis, orderings)
 
 
-def row_probability(row, phi, ordering, unranked):
+def complete_probabilities(spread, phis, ordering):
+    """Return one component's probability of each row of `all_ranks`, by definition."""
+    X = all_ranks(len(ordering))[:, ordering]
+    codes = X.argsort(axis=1) if spread == "stage" else X
+    counts = np.triu(codes[:, :, None] > codes[:, None]).sum(axis=2)[:, :-1]
+    terms = (np.asarray(phis, dtype=float) ** counts).prod(axis=1)
+    return terms / terms.sum()
+
+
+def agreeing(row):
+    """Mark the rows of `all_ranks` that agree with a row; NaN is last."""
+    row, X = np.nan_to_num(row, nan=np.inf), all_ranks(len(row))
+    return ~((row[:, None] < row) & (X[:, :, None] > X[:, None])).any(axis=(1, 2))
+
+
+def row_probability(row, phis, ordering, unranked, spread="group"):
     """Sum over the complete rankings, of the items shown, that agree with `row`."""
-    row = np.asarray(row, dtype=float)
-    if unranked == "last":
-        row = np.nan_to_num(row, nan=np.inf)
-    in_centre_order = row[ordering][~np.isnan(row[ordering])]
-    n_shown = len(in_centre_order)
-    if n_shown < 2:
+    row = np.asarray(row, dtype=float)[ordering]
+    shown = np.flatnonzero(~np.isnan(row) | (unranked == "last"))
+    if len(shown) < 2:
         return 1.0
-    X = all_ranks(n_shown)
-    agrees = np.ones(len(X), dtype=bool)
-    for i, j in permutations(range(n_shown), 2):
-        if in_centre_order[i] < in_centre_order[j]:
-            agrees &= X[:, i] < X[:, j]
-    return probabilities([1], [phi], [range(n_shown)])[agrees].sum()
+    if spread != "group":
+        phis = np.asarray(phis)[
+            shown[:-1] if spread == "item" else range(len(shown) - 1)
+        ]
+    complete = complete_probabilities(spread, phis, np.arange(len(shown)))
+    return complete[agreeing(row[shown])].sum()
 
 
-def mixture(weights, phis, orderings):
-    return Mixture.checked(weights, phis, orderings)
+def mixture(weights, phis, orderings, spread="group"):
+    return checked_mixture(weights, phis, orderings, spread)
 
 
 def centres(orderings):
     """Return centres in a form that compares equal in any component order."""
     return sorted(map(tuple, np.asarray(orderings).tolist()))
+
+
+def neighbours(ordering):
+    """Return every other ordering that moving one item gives."""
+    places = range(len(ordering))
+    moved = {
+        tuple(np.insert(np.delete(ordering, source), target, ordering[source]))
+        for source, target in permutations(places, 2)
+    }
+    return np.array(sorted(moved))

@@ -27,3 +27,20 @@ ESTIMATORS = [
 @cache
 def fitted():
     return MallowsMixture2(random_state=0).fit(FRAME)
+
+
+PLANTED = TRUTH | {
+    "phis": [[0.9, 0.2, 0.5, 0.6, 0.4, 0.5], [0.3, 0.4, 0.5, 0.7, 0.7, 0.6]]
+}
+
+
+@cache
+def planted(spread):
+    if spread == "group":
+        return X
+    return make_mallows_mixture(3000, **PLANTED, spread=spread, random_state=0)[0]
+
+
+@cache
+def fitted_with(spread):
+    return MallowsMixture(2, spread=spread, random_state=0).fit(planted(spread))

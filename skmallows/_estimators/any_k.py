@@ -1,36 +1,40 @@
 """The estimator for any number of components."""
 
-import warnings
 from typing import Literal
 
 import numpy as np
-from sklearn.exceptions import ConvergenceWarning
 
-from .._model.criteria import aic, bic
+from .._model.criteria import CRITERIA
 from .._model.mixture import Fit
-from .._parameters import check_integer, is_integer, require
+from .._parameters import check_choice, check_integer, is_integer, require
 from .._rankings.table import Rankings
-from .._search.grow import fit_by_bic, fit_components
-from .._types import Seed, Unranked
-from .base import BaseMallowsMixture
+from .._search.search import search
+from .._search.sizes import choose_size, score
+from .._types import Seed, Spread, Unranked
+from .searching import SearchingMixture
 
 
-class MallowsMixture(BaseMallowsMixture):
-    """A mixture of any number of Mallows models, by the most thorough search.
-
-    Components are split with the moment method, then merged, split and moved while
-    the likelihood climbs.
+class MallowsMixture(SearchingMixture):
+    """A mixture of any number of Mallows models, by a search of many fits at once.
 
     Parameters
     ----------
     n_components : int or "auto", default="auto"
-        "auto" chooses the number with the lowest BIC.
+        "auto" chooses the number with the lowest `criterion`.
+    spread : {"group", "item", "stage"}, default="group"
+        What has a phi of its own: each group; each item in each group, so that a group
+        can agree on some items and split on others; or each of a person's choices, so
+        that care can fade down a ballot. "stage" refuses a tie above a row's last group.
+    criterion : {"bic", "aic", "icl"}, default="bic"
+        "icl" asks for groups that can be told apart, and so chooses fewer.
+    effort : float, default=1.0
+        Multiplies the length of the search. `summary` says how sure the search was.
     max_components : int, default=10
         The most that "auto" tries. It warns if it ends up choosing this many.
     unranked : {"last", "unseen"}, default="last"
         Whether a NaN item is below every ranked one, or was never shown.
     n_jobs : int, optional
-        Threads for passes over large data. The fit does not depend on it.
+        Threads for the search and for large passes. The fit does not depend on it.
     random_state : int, RandomState or Generator, optional
     verbose : int, default=0
         If positive, show progress bars.
@@ -38,10 +42,15 @@ class MallowsMixture(BaseMallowsMixture):
     Attributes
     ----------
     n_components_ : int
+    phis_ : ndarray of shape (n_components_,) or (n_components_, n_items - 1)
+        One for each group; or by place in the centre; or by stage.
+    expected_ranks_ : ndarray of shape (n_components_, n_items)
+        Each item's mean rank, from 1. Describe groups by this: with a phi for each
+        item, a divisive item's place in the centre means little.
     criteria_ : dict of ndarrays
-        "n_components", "log_likelihood", "aic" and "bic" for each size that "auto"
-        tried, or for the one size asked for.
-    weights_, phis_, centers_, orderings_, log_likelihood_, n_iter_, converged_
+        "n_components", "log_likelihood", "aic", "bic" and "icl" for each size that
+        "auto" tried, or for the one size asked for.
+    weights_, centers_, orderings_, log_likelihood_, n_iter_, converged_
         As for `MallowsMixture2`, with `n_components_` rows.
     n_features_in_ : int
     feature_names_in_ : ndarray of shape (n_items,)
@@ -51,6 +60,9 @@ class MallowsMixture(BaseMallowsMixture):
         self,
         n_components: int | Literal["auto"] = "auto",
         *,
+        spread: Spread = "group",
+        criterion: Literal["bic", "aic", "icl"] = "bic",
+        effort: float = 1.0,
         max_components: int = 10,
         unranked: Unranked = "last",
         n_jobs: int | None = None,
@@ -58,6 +70,9 @@ class MallowsMixture(BaseMallowsMixture):
         verbose: int = 0,
     ) -> None:
         self.n_components = n_components
+        self.spread = spread
+        self.criterion = criterion
+        self.effort = effort
         self.max_components = max_components
         self.unranked = unranked
         self.n_jobs = n_jobs
@@ -65,6 +80,8 @@ class MallowsMixture(BaseMallowsMixture):
         self.verbose = verbose
 
     def _check_parameters(self) -> None:
+        super()._check_parameters()
+        check_choice("criterion", self.criterion, CRITERIA)
         size = self.n_components
         holds = (
             size == "auto" if isinstance(size, str) else is_integer(size) and size > 0
@@ -73,33 +90,45 @@ class MallowsMixture(BaseMallowsMixture):
         check_integer("max_components", self.max_components, 1)
 
     def _search(self, rankings: Rankings, rng: np.random.Generator) -> Fit:
+        problem = self._problem(rankings, rng)
         if self.n_components == "auto":
-            best, fits = fit_by_bic(rankings, self.max_components, rng, self.verbose)
+            best, table = choose_size(problem, self.criterion, self.max_components, rng)
         else:
-            best = fit_components(rankings, self.n_components, rng, self.verbose)
-            fits = [best]
-        self.n_components_ = best.mixture.n_components
-        scored = [(fit.log_likelihood, fit.mixture) for fit in fits]
+            best = score(
+                rankings, search(problem, problem.plan(self.n_components), rng).fit
+            )
+            table = [best]
+        self.n_components_ = best.fit.mixture.n_components
         self.criteria_ = {
-            "n_components": np.array([fit.mixture.n_components for fit in fits]),
-            "log_likelihood": np.array([fit.log_likelihood for fit in fits]),
-            "aic": np.array([aic(*fit) for fit in scored]),
-            "bic": np.array([bic(*fit, rankings.total) for fit in scored]),
+            "n_components": np.array([fit.mixture.n_components for fit, _ in table]),
+            "log_likelihood": np.array([fit.log_likelihood for fit, _ in table]),
+            **{
+                key: np.array([row.criteria[key] for row in table])
+                for key in best.criteria
+            },
         }
-        if self._stopped_at_limit():
-            warnings.warn(self._notes()[0], ConvergenceWarning, stacklevel=3)
-        return best
+        return best.fit
 
     def _stopped_at_limit(self) -> bool:
         return self.n_components == "auto" and self.n_components_ == self.max_components
 
+    def _doubts(self) -> list[str]:
+        return (self._notes() if self._stopped_at_limit() else []) + super()._doubts()
+
     def _notes(self) -> list[str]:
+        name, sizes = self.criterion.upper(), self.criteria_["n_components"]
         if self._stopped_at_limit():
-            return [
-                f"The search stopped at max_components={self.max_components} with BIC "
+            note = (
+                f"The search stopped at max_components={self.max_components} with {name} "
                 "still falling: more groups may fit better."
-            ]
+            )
+            # Files of format version 1 have no ICL.
+            if self.criterion != "icl" and "icl" in self.criteria_:
+                note += (
+                    " ICL, which asks for groups that can be told apart, would choose "
+                    f"{sizes[self.criteria_['icl'].argmin()]} (criterion='icl')."
+                )
+            return [note]
         if self.n_components == "auto":
-            tried = self.criteria_["n_components"][-1]
-            return [f"BIC chose the number of groups, from 1 to {tried}."]
+            return [f"{name} chose the number of groups, from 1 to {sizes[-1]}."]
         return []

@@ -13,26 +13,37 @@ from sklearn.base import (
     ClassNamePrefixFeaturesOutMixin,
     DensityMixin,
     TransformerMixin,
+    clone,
 )
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils import Tags, check_array
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._execution import map_threads, row_blocks, serial_blas
-from .._model import criteria
+from .._model.checked import check_spread
+from .._model.completion import Completer, completion
+from .._model.criteria import criteria_of
+from .._model.families import FAMILIES
+from .._model.groups import expected_ranks
 from .._model.likelihood import log_joint, posterior
 from .._model.mixture import Fit, Mixture
 from .._model.sampler import sample_mixture
 from .._parameters import check_execution, check_integer, check_unranked, make_rng
 from .._rankings.checks import check_counts, check_ranks
 from .._rankings.convert import positions_of
+from .._rankings.frames import is_frame
 from .._rankings.table import Rankings
 from .._report.assignment import Assignment
+from .._report.blanks import Blanks
 from .._report.document import Document
 from .._report.intervals import Intervals
 from .._report.summary import summarise
-from .._types import Array, Seed, Unranked
+from .._types import Array, Seed, Spread, Unranked
 from .misread import warn_if_orderings, warn_if_shares
+from .refusals import check_result_size, check_rows, refuse
+
+# From rows, counts of shape (n_resamples, n_rows) and a seed, to a fit for each resample.
+Refitter = Callable[[Rankings, Array, int], list[Mixture]]
 
 
 class BaseMallowsMixture(
@@ -40,6 +51,7 @@ class BaseMallowsMixture(
 ):
     """Everything about a mixture of Mallows models but the search that fits it."""
 
+    spread: Spread
     unranked: Unranked
     n_jobs: int | None
     random_state: Seed
@@ -57,8 +69,17 @@ class BaseMallowsMixture(
         """Return what a reader of the summary should know about the search."""
         return []
 
+    def _doubts(self) -> list[str]:
+        """Return the reasons to doubt that the search found the best fit."""
+        return []
+
+    def _refitter(self, rankings: Rankings, rng: np.random.Generator) -> Refitter:
+        """Return the function with which `bootstrap` fits resamples of these rows."""
+        return partial(_fit_afresh, clone(self).set_params(n_jobs=1, verbose=0))
+
     def _check_all_parameters(self) -> None:
         self._check_parameters()
+        check_spread(self.spread)
         check_unranked(self.unranked)
         check_execution(self.n_jobs, self.verbose)
 
@@ -84,23 +105,25 @@ class BaseMallowsMixture(
         counts = check_counts(sample_weight, len(ranks))
         with serial_blas():
             rankings = Rankings.merged(ranks, counts, self.unranked, self.n_jobs)
+            if FAMILIES[self.spread].refused_rows(rankings.ranks).any():
+                check_rows(ranks, counts, self.spread, self.unranked)
             warn_if_orderings(ranks, rankings)
             warn_if_shares(rankings)
+            blanks = Blanks.measure(ranks, counts, rankings, self.unranked)
             fit = self._search(rankings, rng)
             fit = replace(fit, mixture=fit.mixture.heaviest_first())
             assignment = Assignment.measure(rankings, fit.mixture)
-        validate_data(self, X, skip_check_array=True)
-        self._store(fit, assignment)
-        if not fit.converged:
-            advice = " Raise max_iter or tol." if hasattr(self, "max_iter") else ""
+        validate_data(self, X if is_frame(X) else ranks, skip_check_array=True)
+        self._store(fit, assignment, blanks)
+        if blanks.unconnected:
             warnings.warn(
-                f"The best fit had not converged in {fit.n_iter} iterations.{advice}",
-                ConvergenceWarning,
-                stacklevel=2,
+                blanks.doubts(self._item_names())[0], UserWarning, stacklevel=2
             )
+        for doubt in self._doubts():
+            warnings.warn(doubt, ConvergenceWarning, stacklevel=2)
         return self
 
-    def _store(self, fit: Fit, assignment: Assignment) -> None:
+    def _store(self, fit: Fit, assignment: Assignment, blanks: Blanks | None) -> None:
         self.weights_ = fit.mixture.weights
         self.phis_ = fit.mixture.phis
         self.orderings_ = fit.mixture.orderings
@@ -108,11 +131,15 @@ class BaseMallowsMixture(
         self.log_likelihood_ = fit.log_likelihood
         self.n_iter_ = fit.n_iter
         self.converged_ = fit.converged
+        self.expected_ranks_ = expected_ranks(fit.mixture)
+        self._spread = fit.mixture.spread
+        self._support = fit.support
         self._assignment = assignment
+        self._blanks = blanks
 
     def _fitted_mixture(self) -> Mixture:
         check_is_fitted(self, "weights_")
-        return Mixture(self.weights_, self.phis_, self.orderings_)
+        return Mixture(self.weights_, self.phis_, self.orderings_, self._spread)
 
     def _item_names(self, item_names: Sequence[str] | None = None) -> list[str]:
         """Return the names given, else the fitted column names, else x0, x1, ..."""
@@ -129,24 +156,42 @@ class BaseMallowsMixture(
 
     def _check_like_training(self, X: Any) -> Array:
         check_is_fitted(self, "weights_")
-        return check_ranks(X, partial(validate_data, self, reset=False))
+        ranks = check_ranks(X, partial(check_array, estimator=self))
+        named = X if is_frame(X) else ranks
+        validate_data(self, named, reset=False, skip_check_array=True)
+        return ranks
 
-    def _by_row(self, X: Any, function: Callable[[Rankings, Mixture], Array]) -> Array:
-        """Apply `function`, whose last axis is the rows, to X a block at a time."""
-        ranks, mixture = self._check_like_training(X), self._fitted_mixture()
+    def _merged(self, X: Any, sample_weight: Any) -> Rankings:
+        """Check and merge rows that the fitted model is to be compared with."""
+        ranks = self._check_like_training(X)
+        counts = check_counts(sample_weight, len(ranks))
+        check_rows(ranks, counts, self._spread, self.unranked)
+        return Rankings.merged(ranks, counts, self.unranked)
+
+    def _by_row(
+        self, X: Any, function: Callable[[Rankings], Array], n_item_axes: int = 0
+    ) -> Array:
+        """Apply `function` to X a block at a time. Its first axis is the rows."""
+        ranks = self._check_like_training(X)
+        n_rows, n_items = ranks.shape
+        check_result_size((n_rows, *[n_items] * n_item_axes))
 
         def evaluate(rows: slice) -> Array:
-            return function(Rankings.in_order(ranks[rows], self.unranked), mixture).T
+            block = Rankings.in_order(ranks[rows], self.unranked)
+            refuse(self._spread, block.ranks, rows.start)
+            return function(block)
 
         def fill(rows: slice) -> None:
             result[rows] = evaluate(rows)
 
-        first, *others = row_blocks(len(ranks), ranks.shape[1], block_size=2**19)
-        head = evaluate(first)
-        result = np.empty((len(ranks), *head.shape[1:]), dtype=head.dtype)
-        result[first] = head
-        work = ranks.size * (ranks.shape[1] + 20)
-        list(map_threads(fill, others, self.n_jobs, work))
+        first, *others = row_blocks(n_rows, n_items ** max(1, n_item_axes), 2**19)
+        with serial_blas():
+            head = evaluate(first)
+            result = np.empty((n_rows, *head.shape[1:]), dtype=head.dtype)
+            result[first] = head
+            list(
+                map_threads(fill, others, self.n_jobs, ranks.size * (n_items + 20) / 5)
+            )
         return result
 
     def fit_predict(self, X: Any, y: Any = None, sample_weight: Any = None) -> Array:
@@ -155,44 +200,84 @@ class BaseMallowsMixture(
 
     def predict(self, X: Any) -> Array:
         """Return the likeliest component of each row, shape (n_samples,)."""
-        return self._by_row(X, lambda *model: log_joint(*model).argmax(axis=0))
+        mixture = self._fitted_mixture()
+        return self._by_row(X, lambda rows: log_joint(rows, mixture).argmax(axis=0))
 
     def predict_proba(self, X: Any) -> Array:
         """Return P(component | row), shape (n_samples, n_components)."""
-        return self._by_row(X, lambda *model: posterior(*model).shares)
+        mixture = self._fitted_mixture()
+        return self._by_row(X, lambda rows: posterior(rows, mixture).shares.T)
 
     def score_samples(self, X: Any) -> Array:
         """Return the log-probability of each row, shape (n_samples,)."""
-        return self._by_row(X, lambda *model: posterior(*model).log_density)
+        mixture = self._fitted_mixture()
+        return self._by_row(X, lambda rows: posterior(rows, mixture).log_density)
 
     def transform(self, X: Any) -> Array:
         """Return the Kendall distances to the centres, (n_samples, n_components)."""
-        return self._by_row(
-            X, lambda rows, mixture: rows.distances(mixture.orderings).astype(float)
-        )
+        orderings = self._fitted_mixture().orderings
+        return self._by_row(X, lambda rows: rows.distances(orderings).T.astype(float))
 
-    def _totals(self, X: Any, sample_weight: Any) -> tuple[float, float]:
-        """Return the total log-likelihood and the number of people."""
-        scores = self.score_samples(X)
-        counts = check_counts(sample_weight, len(scores))
-        if counts is None:
-            return float(scores.sum()), len(scores)
-        return float(scores @ counts), float(counts.sum())
+    def predict_ranks(self, X: Any) -> Array:
+        """Return each item's expected rank from 1, given what the row says.
+
+        This is exact for complete, top-t and tied rows, and a row that ranks nothing
+        gets the population's values. Under ``unranked="unseen"`` it assumes that an
+        unseen item stands where it would in any ranking from the person's group, and
+        that the shown items fill the other places in the row's order; that part is
+        averaged over 2,000 fixed draws.
+
+        Returns
+        -------
+        ranks : ndarray of shape (n_samples, n_items)
+        """
+        return self._by_row(X, completion(self._fitted_mixture(), Completer.ranks), 1)
+
+    def predict_pairs(self, X: Any) -> Array:
+        """Return P(item i is above item j | row), as for `predict_ranks`.
+
+        Returns
+        -------
+        chances : ndarray of shape (n_samples, n_items, n_items)
+            With one half on the diagonal.
+        """
+        return self._by_row(X, completion(self._fitted_mixture(), Completer.pairs), 2)
+
+    def predict_positions(self, X: Any) -> Array:
+        """Return P(item i is in position p | row), as for `predict_ranks`.
+
+        Returns
+        -------
+        chances : ndarray of shape (n_samples, n_items, n_items)
+        """
+        return self._by_row(
+            X, completion(self._fitted_mixture(), Completer.positions), 2
+        )
 
     def score(self, X: Any, y: Any = None, sample_weight: Any = None) -> float:
         """Return the mean log-likelihood of the rows, weighted by their counts."""
-        log_likelihood, n_samples = self._totals(X, sample_weight)
-        return log_likelihood / n_samples
+        scores = self.score_samples(X)
+        return float(
+            np.average(scores, weights=check_counts(sample_weight, len(scores)))
+        )
+
+    def _criteria(self, X: Any, sample_weight: Any) -> dict[str, float]:
+        return criteria_of(self._merged(X, sample_weight), self._fitted_mixture())
 
     def aic(self, X: Any, sample_weight: Any = None) -> float:
         """Return Akaike's information criterion on X; lower is better."""
-        log_likelihood, _ = self._totals(X, sample_weight)
-        return criteria.aic(log_likelihood, self._fitted_mixture())
+        return self._criteria(X, sample_weight)["aic"]
 
     def bic(self, X: Any, sample_weight: Any = None) -> float:
         """Return the Bayesian information criterion on X; lower is better."""
-        log_likelihood, n_samples = self._totals(X, sample_weight)
-        return criteria.bic(log_likelihood, self._fitted_mixture(), n_samples)
+        return self._criteria(X, sample_weight)["bic"]
+
+    def icl(self, X: Any, sample_weight: Any = None) -> float:
+        """Return BIC plus twice the entropy of the assignments; lower is better.
+
+        It favours groups that can be told apart.
+        """
+        return self._criteria(X, sample_weight)["icl"]
 
     def sample(
         self, n_samples: int = 1, random_state: Seed = None
@@ -240,13 +325,15 @@ class BaseMallowsMixture(
         """
         if max_items is not None:
             check_integer("max_items", max_items, 1)
+        mixture, names = self._fitted_mixture(), self._item_names(item_names)
+        notes = self._notes() + (self._blanks.notes(names) if self._blanks else [])
+        if not self.converged_:
+            notes.append("The search had not converged.")
         return summarise(
-            self._fitted_mixture(),
-            self._item_names(item_names),
+            Fit(mixture, self.log_likelihood_, support=self._support),
+            names,
             self._assignment,
-            self.log_likelihood_,
-            notes=self._notes()
-            + ["The search had not converged."] * (not self.converged_),
+            notes=notes,
             intervals=intervals,
             max_items=max_items,
         )
@@ -259,6 +346,15 @@ class BaseMallowsMixture(
         tags = super().__sklearn_tags__()
         tags.input_tags.allow_nan = True
         return tags
+
+
+def _fit_afresh(
+    template: BaseMallowsMixture, rankings: Rankings, resamples: Array, seed: int
+) -> list[Mixture]:
+    rng = np.random.default_rng(seed)
+    with serial_blas():
+        rows = map(rankings.reweighted, resamples)
+        return [clone(template)._search(one, rng).mixture for one in rows]
 
 
 def check_mixture(name: str, value: object) -> None:

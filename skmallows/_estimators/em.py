@@ -1,15 +1,18 @@
 """The EM baseline."""
 
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
 
 from .._execution import map_jobs, serial_blas
-from .._local.em import random_start, run_em
 from .._model.mixture import Fit
 from .._parameters import check_choice, check_integer, check_non_negative, draw_seeds
+from .._rankings.features import Features
 from .._rankings.table import Rankings
-from .._types import Seed, Unranked
+from .._search.em import random_start, run_em
+from .._search.landscape import Landscape
+from .._types import Seed, Spread, Unranked
 from .base import BaseMallowsMixture
 
 
@@ -17,12 +20,15 @@ class EMMallowsMixture(BaseMallowsMixture):
     """A mixture of Mallows models by expectation-maximisation: the baseline.
 
     The centre step is a weighted Kemeny problem, solved exactly up to 12 items and by
-    local search above. The phi step is exact. The likelihood never falls. A component
-    that loses all its rows keeps its centre, with weight 0.
+    local search above; with a phi for each item it is always a local search. The phi
+    step is exact. The likelihood, with the prior if the family has one, never falls. A
+    component that loses all its rows keeps its centre, with weight 0.
 
     Parameters
     ----------
     n_components : int, default=2
+    spread : {"group", "item", "stage"}, default="group"
+        What has a phi of its own, as for `MallowsMixture`.
     init : {"random", "k-means++"}, default="random"
         Start from the rankings of people drawn at random, or drawn far apart.
     n_init : int, default=10
@@ -41,8 +47,8 @@ class EMMallowsMixture(BaseMallowsMixture):
 
     Attributes
     ----------
-    weights_, phis_, centers_, orderings_, log_likelihood_
-        As for `MallowsMixture2`, with `n_components` rows.
+    weights_, phis_, centers_, orderings_, expected_ranks_, log_likelihood_
+        As for `MallowsMixture`.
     log_likelihood_history_ : ndarray of shape (n_iter_,)
         The total log-likelihood after each iteration of the best start.
     n_iter_ : int
@@ -56,6 +62,7 @@ class EMMallowsMixture(BaseMallowsMixture):
         self,
         n_components: int = 2,
         *,
+        spread: Spread = "group",
         init: Literal["random", "k-means++"] = "random",
         n_init: int = 10,
         max_iter: int = 1000,
@@ -66,6 +73,7 @@ class EMMallowsMixture(BaseMallowsMixture):
         verbose: int = 0,
     ) -> None:
         self.n_components = n_components
+        self.spread = spread
         self.init = init
         self.n_init = n_init
         self.max_iter = max_iter
@@ -84,17 +92,24 @@ class EMMallowsMixture(BaseMallowsMixture):
 
     def _search(self, rankings: Rankings, rng: np.random.Generator) -> Fit:
         # The starts are what runs in parallel, so each takes one thread.
-        serial = Rankings(rankings.ranks, rankings.counts)
+        features = Features(replace(rankings, n_jobs=1), is_reused=True)
+        landscape = Landscape(self.spread, features)
         settings = self.n_components, self.init, self.max_iter, self.tol
-        tasks = [(serial, seed, *settings) for seed in draw_seeds(rng, self.n_init)]
+        tasks = [(landscape, seed, *settings) for seed in draw_seeds(rng, self.n_init)]
         results = map_jobs(_one_start, tasks, self.n_jobs, self.verbose, "EM starts")
         fit, history = max(results, key=lambda result: result[0].log_likelihood)
         self.log_likelihood_history_ = np.array(history)
         return fit
 
+    def _doubts(self) -> list[str]:
+        if self.converged_:
+            return []
+        steps = f"{self.n_iter_} iterations"
+        return [f"The best fit had not converged in {steps}. Raise max_iter or tol."]
+
 
 def _one_start(
-    rankings: Rankings,
+    landscape: Landscape,
     seed: int,
     n_components: int,
     init: str,
@@ -102,5 +117,5 @@ def _one_start(
     tol: float,
 ) -> tuple[Fit, list[float]]:
     with serial_blas():
-        start = random_start(rankings, n_components, init, np.random.default_rng(seed))
-        return run_em(rankings, start, max_iter, tol)
+        start = random_start(landscape, n_components, init, np.random.default_rng(seed))
+        return run_em(landscape, start, max_iter, tol)

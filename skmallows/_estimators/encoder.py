@@ -11,9 +11,10 @@ from sklearn.utils.validation import check_is_fitted
 
 from .._parameters import check_choice, require
 from .._rankings.checks import check_n_items, check_ranks
+from .._rankings.frames import as_rows, column_names, in_order_of, is_missing
 from .._types import Array
 
-_TIES = (set, frozenset, tuple, list)
+_TIES = (set, frozenset, tuple, list, np.ndarray)
 
 
 class RankingEncoder(TransformerMixin, BaseEstimator):
@@ -70,11 +71,18 @@ class RankingEncoder(TransformerMixin, BaseEstimator):
         self.items_ = np.array(items, dtype=object)
         return self
 
+    def fit_transform(self, X: Any, y: Any = None) -> Array:
+        """Learn the items from X and return its ranks. X may be an iterator."""
+        rows = list(X) if isinstance(X, Iterator) else X
+        return self.fit(rows).transform(rows)
+
     def transform(self, X: Any) -> Array:
         """Return ranks from 1, shape (n_samples, n_items), with NaN if unranked."""
         check_is_fitted(self)
         columns = {name: column for column, name in enumerate(self.items_)}
         rankings = list(_rankings(X))
+        if not rankings and isinstance(X, Iterator):
+            raise ValueError("X is an iterator with no rows left. Pass a list instead.")
         ranks = np.full((len(rankings), len(columns)), np.nan)
         for row, groups in enumerate(rankings):
             rank = 1
@@ -100,10 +108,7 @@ class RankingEncoder(TransformerMixin, BaseEstimator):
                 f"X has {ranks.shape[1]} columns, but the encoder has "
                 f"{len(self.items_)} items."
             )
-        names = list(self.get_feature_names_out())
-        columns = [str(column) for column in getattr(X, "columns", names)]
-        if columns != names and set(columns) == set(names):
-            ranks = ranks[:, [columns.index(name) for name in names]]
+        ranks = in_order_of(list(self.items_), ranks, column_names(X))
         return [self._names_in_order(row) for row in ranks]
 
     def _names_in_order(self, row: Array) -> list[Any]:
@@ -125,10 +130,7 @@ class RankingEncoder(TransformerMixin, BaseEstimator):
 
 def _rankings(X: Any) -> Iterator[list[list[Any]]]:
     """Yield each row as its groups of tied names, best first."""
-    rows = np.asarray(X, dtype=object) if hasattr(X, "columns") else X
-    if getattr(rows, "shape", ())[1:] == (1,) and isinstance(rows[0, 0], list):
-        rows = rows[:, 0]  # a one-column table of lists, as ColumnTransformer passes
-    for number, row in enumerate(rows):
+    for number, row in enumerate(as_rows(X)):
         unordered = isinstance(row, str | bytes | set | frozenset | Mapping)
         if unordered or not np.iterable(row):
             raise ValueError(
@@ -136,7 +138,10 @@ def _rankings(X: Any) -> Iterator[list[list[Any]]]:
                 f"{row!r}."
             )
         entries = (entry if isinstance(entry, _TIES) else [entry] for entry in row)
-        groups = [[_plain(name) for name in tie if _is_name(name)] for tie in entries]
+        groups = [
+            [_plain(name) for name in tie if not is_missing(name) and name != ""]
+            for tie in entries
+        ]
         seen = set()
         for name in (name for group in groups for name in group):
             if name in seen:
@@ -147,8 +152,3 @@ def _rankings(X: Any) -> Iterator[list[list[Any]]]:
 
 def _plain(name: Any) -> Any:
     return name.item() if isinstance(name, np.generic) else name
-
-
-def _is_name(value: Any) -> bool:
-    # NaN differs from itself, and pandas' NA compares to NA.
-    return value is not None and (_plain(value == value) is True) and value != ""

@@ -1,13 +1,19 @@
 """The two-component estimator."""
 
+from functools import partial
+
 import numpy as np
 
-from .._model.mixture import Fit
+from .._execution import serial_blas
+from .._model.likelihood import log_likelihood
+from .._model.mixture import Fit, Mixture
 from .._parameters import require
 from .._rankings.table import Rankings
-from .._search.two import fit_two
-from .._types import Seed, Unranked
-from .base import BaseMallowsMixture
+from .._search.simplify import simplest_for
+from .._search.two_groups import fit_two
+from .._types import Array, Seed, Unranked
+from .base import BaseMallowsMixture, Refitter
+from .searching import SearchingMixture
 
 _ROUTE_NOTES = {
     "few-items": "The moment method needs six items, so the centres were searched for "
@@ -17,7 +23,7 @@ _ROUTE_NOTES = {
 }
 
 
-class MallowsMixture2(BaseMallowsMixture):
+class MallowsMixture2(SearchingMixture):
     """Two Mallows models, by the tensor method of Awasthi et al. (2014).
 
     If a second centre is not significant the two components share one, and if a
@@ -26,12 +32,14 @@ class MallowsMixture2(BaseMallowsMixture):
     Parameters
     ----------
     refine : bool, default=True
-        Climb the likelihood from the moment method's best answers. If False, the
-        centres come from moments alone, wherever the data allow moments.
+        Search the likelihood, starting from the moment method's best answers. If
+        False, the centres come from moments alone, wherever the data allow moments.
+    effort : float, default=1.0
+        Multiplies the length of the search. `summary` says how sure the search was.
     unranked : {"last", "unseen"}, default="last"
         Whether a NaN item is below every ranked one, or was never shown.
     n_jobs : int, optional
-        Threads for passes over large data. The fit does not depend on it.
+        Threads for the search and for passes over large data. The fit does not depend on it.
     random_state : int, RandomState or Generator, optional
     verbose : int, default=0
         If positive, show progress bars.
@@ -46,6 +54,8 @@ class MallowsMixture2(BaseMallowsMixture):
         Each item's rank, from 1, in each centre.
     orderings_ : ndarray of shape (2, n_items)
         Each centre as column indices, best first.
+    expected_ranks_ : ndarray of shape (2, n_items)
+        Each item's mean rank, from 1, in each component.
     route_ : str
         The branch that gave the answer: "pivot" or "linear-system" after the tensor
         step; "staggered", "aligned" or "identical" among the degenerate cases;
@@ -70,28 +80,38 @@ class MallowsMixture2(BaseMallowsMixture):
     [[3, 1, 5, 0, 2, 4], [0, 4, 2, 3, 5, 1]]
     """
 
+    spread = "group"
+
     def __init__(
         self,
         *,
         refine: bool = True,
+        effort: float = 1.0,
         unranked: Unranked = "last",
         n_jobs: int | None = None,
         random_state: Seed = None,
         verbose: int = 0,
     ) -> None:
         self.refine = refine
+        self.effort = effort
         self.unranked = unranked
         self.n_jobs = n_jobs
         self.random_state = random_state
         self.verbose = verbose
 
     def _check_parameters(self) -> None:
+        super()._check_parameters()
         is_bool = isinstance(self.refine, bool | np.bool_)
         require(is_bool, "refine", "True or False", self.refine)
 
     def _search(self, rankings: Rankings, rng: np.random.Generator) -> Fit:
-        self.route_, fit = fit_two(rankings, self.refine, rng, self.verbose)
+        self.route_, fit = fit_two(self._problem(rankings, rng), self.refine, rng)
         return fit
+
+    def _refitter(self, rankings: Rankings, rng: np.random.Generator) -> Refitter:
+        if not self.refine:
+            return BaseMallowsMixture._refitter(self, rankings, rng)
+        return partial(_refit_and_simplify, super()._refitter(rankings, rng))
 
     def _notes(self) -> list[str]:
         if self.weights_[1] == 0:
@@ -101,3 +121,17 @@ class MallowsMixture2(BaseMallowsMixture):
         else:
             notes = []
         return [*notes, _ROUTE_NOTES.get(self.route_, f"Moment route: {self.route_}.")]
+
+
+def _refit_and_simplify(
+    refitter: Refitter, rankings: Rankings, resamples: Array, seed: int
+) -> list[Mixture]:
+    """Put each resample's best pair to the test of significance that a fit has."""
+    mixtures = refitter(rankings, resamples, seed)
+    with serial_blas():
+        return [
+            simplest_for(rows, Fit(mixture, log_likelihood(rows, mixture)), []).mixture
+            for mixture, rows in zip(
+                mixtures, map(rankings.reweighted, resamples), strict=True
+            )
+        ]

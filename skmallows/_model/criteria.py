@@ -1,19 +1,24 @@
-"""Information criteria."""
+"""Information criteria. Lower is better."""
 
 import numpy as np
+from scipy.special import entr
 
+from .._rankings.table import Rankings
+from .likelihood import posterior
 from .mixture import Mixture
+
+CRITERIA = ("bic", "aic", "icl")
 
 
 def n_parameters(mixture: Mixture) -> int:
-    """Count a phi and n - 1 free ranks for each component, and the free weights."""
+    """Count the phis and n - 1 free ranks of each component, and the free weights."""
     n_components, n_items = mixture.orderings.shape
-    return n_components * n_items + n_components - 1
+    return mixture.phis.size + n_components * (n_items - 1) + n_components - 1
 
 
-def aic(log_likelihood: float, mixture: Mixture) -> float:
-    return 2 * n_parameters(mixture) - 2 * log_likelihood
-
-
-def bic(log_likelihood: float, mixture: Mixture, n_samples: float) -> float:
-    return float(n_parameters(mixture) * np.log(n_samples) - 2 * log_likelihood)
+def criteria_of(rankings: Rankings, mixture: Mixture) -> dict[str, float]:
+    log_density, shares = posterior(rankings, mixture)
+    deviance, size = -2 * float(log_density @ rankings.counts), n_parameters(mixture)
+    bic = deviance + size * float(np.log(rankings.total))
+    entropy = float(entr(shares).sum(axis=0) @ rankings.counts)
+    return {"aic": deviance + 2 * size, "bic": bic, "icl": bic + 2 * entropy}

@@ -1,12 +1,10 @@
 """The records that algorithms exchange."""
 
-from dataclasses import dataclass
-from typing import Any, Self
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
-from .._parameters import require
-from .._rankings.convert import ranks_from_orderings
 from .._types import Array
 
 # A fitted phi stops here, so that a ranking never seen before keeps a usable score.
@@ -20,24 +18,17 @@ class Mixture:
     Attributes
     ----------
     weights : ndarray of shape (n_components,)
-    phis : ndarray of shape (n_components,)
+    phis : ndarray of shape (n_components,) or (n_components, n_items - 1)
     orderings : ndarray of shape (n_components, n_items)
         Each centre as column indices, best first.
+    spread : str
+        The name of the components' family.
     """
 
     weights: Array
     phis: Array
     orderings: Array
-
-    @classmethod
-    def checked(cls, weights: Any, phis: Any, orderings: Any) -> Self:
-        """Build a mixture from values that a user or a file supplied."""
-        ranks = ranks_from_orderings(orderings)
-        complete = ranks.ndim == 2 and not np.isnan(ranks).any()
-        require(complete, "orderings", "one complete ordering per component", orderings)
-        shares = _fractions("weights", weights, len(ranks))
-        require(abs(shares.sum() - 1) < 1e-8, "weights", "shares with sum 1", weights)
-        return cls(shares, _fractions("phis", phis, len(ranks)), ranks.argsort(axis=1))
+    spread: str = "group"
 
     @property
     def n_components(self) -> int:
@@ -48,15 +39,14 @@ class Mixture:
         """Identify the centres, whatever the order of the components."""
         return b"".join(sorted(ordering.tobytes() for ordering in self.orderings))
 
-    def select(self, components: Array | list[int]) -> Self:
-        """Keep the given components, in that order, with weights that sum to 1."""
-        weights = self.weights[components] + np.finfo(float).tiny
-        return type(self)(
-            weights / weights.sum(), self.phis[components], self.orderings[components]
-        )
+    @property
+    def phi_table(self) -> Array:
+        """The phis with shape (n_components, n_phis), whatever the family."""
+        return self.phis.reshape(self.n_components, -1)
 
     def reordered(self, order: Array) -> Self:
-        return type(self)(self.weights[order], self.phis[order], self.orderings[order])
+        parts = self.weights[order], self.phis[order], self.orderings[order]
+        return type(self)(*parts, self.spread)
 
     def heaviest_first(self) -> Self:
         return self.reordered(np.argsort(-self.weights, kind="stable"))
@@ -66,15 +56,26 @@ class Mixture:
         n_empty = n_components - self.n_components
         source = np.r_[np.arange(self.n_components), np.zeros(n_empty, dtype=int)]
         weights = np.r_[self.weights, np.zeros(n_empty)]
-        return type(self)(weights, self.phis[source], self.orderings[source])
+        return replace(self.reordered(source), weights=weights)
 
 
-def _fractions(name: str, values: Any, length: int) -> Array:
-    array = np.asarray(values)
-    holds = array.shape == (length,) and array.dtype.kind in "iuf"
-    rule = f"{length} numbers from 0 to 1, one for each ordering"
-    require(holds and ((array >= 0) & (array <= 1)).all(), name, rule, values)
-    return array.astype(np.float64)
+@dataclass(frozen=True)
+class Support:
+    """How sure a search is of its best fit.
+
+    Attributes
+    ----------
+    n_runs : int
+        Independent runs.
+    n_reached : int
+        Those that reached the best fit.
+    runner_up_gap : float or None
+        How far below it, in nats, the best fit with other centres was.
+    """
+
+    n_runs: int
+    n_reached: int
+    runner_up_gap: float | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,6 +86,7 @@ class Fit:
     log_likelihood: float
     n_iter: int = 1
     converged: bool = True
+    support: Support | None = None
 
 
 def best_of(fits: list[Fit]) -> Fit:

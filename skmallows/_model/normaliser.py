@@ -1,19 +1,24 @@
 """The factors Z_j = 1 + phi + ... + phi^(j-1), and the phi that fits a distance.
 
-A Mallows distance is a sum of independent counts, the j-th being 0 to j - 1 with
-probability phi^count / Z_j. Running sums keep all of it exact at phi = 0 and 1.
+A Mallows distance is a sum of independent counts, each 0 to j - 1 with probability
+phi^count / Z_j. The formulas are in the decay, -log(phi). Rows enter through their pair
+signs, which measure a count from the middle of its range, so the factors do too.
 """
 
 import numpy as np
-from scipy.optimize import brentq
 
 from .._types import Array
 from .mixture import MIN_PHI
 
+_MAX_DECAY = -np.log(MIN_PHI)
+# Below this decay, the two terms of a moment cancel to rounding error.
+_FLAT = 1e-6
+_MAX_NEWTON_STEPS = 60
 
-def log_phis(phis: Array) -> Array:
-    """Return log(phi), kept finite at phi = 0."""
-    return np.log(np.maximum(phis, np.finfo(float).tiny))
+
+def decays_of(phis: Array) -> Array:
+    """Return -log(phi), kept finite at phi = 0 and above 0 at phi = 1."""
+    return np.maximum(-np.log(np.maximum(phis, np.finfo(float).tiny)), 1e-30)
 
 
 def z_factors(phis: Array | float, n_items: int) -> Array:
@@ -21,31 +26,43 @@ def z_factors(phis: Array | float, n_items: int) -> Array:
     return np.power.outer(phis, np.arange(n_items)).cumsum(axis=-1)
 
 
-def factor_moments(phis: Array | float, n_items: int) -> Array:
-    """Return log Z_j and the mean and variance of the j-th count, stacked."""
-    steps = np.arange(n_items, dtype=np.float64)
-    terms = np.power.outer(phis, steps)
-    z = terms.cumsum(axis=-1)
-    mean = (terms * steps).cumsum(axis=-1) / z
-    variance = (terms * steps**2).cumsum(axis=-1) / z - mean**2
-    return np.array([np.log(z), mean, variance])
+def log_factors(decays: Array, sizes: Array) -> Array:
+    """Return log Z_size."""
+    return np.log(np.expm1(-decays * sizes) / np.expm1(-decays))
 
 
-def expected_distance(phi: float, powers: Array) -> float:
-    """Return the mean distance of rows whose normaliser has these powers of Z_j."""
-    steps = np.arange(len(powers))
-    terms = phi**steps
-    return float((terms * steps).cumsum() / terms.cumsum() @ powers)
+def centred_log_factors(decays: Array, sizes: Array) -> Array:
+    """Return log Z_size for a count that is measured from the middle of its range."""
+    return log_factors(decays, sizes) + decays * (sizes - 1) / 2
 
 
-def solve_phi(distance: float, powers: Array) -> float:
-    """Return the maximum-likelihood phi, from a total distance and total powers."""
+def count_moments(decays: Array, sizes: Array) -> tuple[Array, Array]:
+    """Return the mean and the variance of a count from 0 to size - 1."""
+    decays = np.maximum(decays, _FLAT)
+    unbounded = 1 / np.expm1(np.minimum(decays, 300))
+    cut_off = sizes / np.expm1(np.minimum(decays * sizes, 300))
+    variance = unbounded * (unbounded + 1) - cut_off * (cut_off + sizes)
+    return unbounded - cut_off, variance
 
-    def excess(phi: float) -> float:
-        return expected_distance(phi, powers) - distance
 
-    if excess(1.0) <= 0:
-        return 1.0
-    if excess(MIN_PHI) >= 0:
-        return MIN_PHI
-    return float(brentq(excess, MIN_PHI, 1.0, xtol=MIN_PHI / 100, rtol=1e-13))
+def solve_phis(
+    distances: Array, sizes: Array, powers: Array, start: Array, tolerance: float
+) -> Array:
+    """Maximise each `phi^distance / product of Z_size^power`, from `start`.
+
+    The factors run along the last axis of `sizes` and `powers`. Newton's method works
+    on the log of the mean distance, which is nearly linear in the decay.
+    """
+    is_random = distances >= (powers * (sizes - 1)).sum(axis=-1) / 2
+    targets = np.log(np.maximum(distances, 1e-300, dtype=np.float64))
+    decays = decays_of(start).clip(_FLAT, _MAX_DECAY)
+    for _ in range(_MAX_NEWTON_STEPS):
+        moments = count_moments(decays[..., None], sizes)
+        mean, variance = (np.maximum(np.vecdot(m, powers), 1e-300) for m in moments)
+        steps = np.where(is_random, 0, (np.log(mean) - targets) * (mean / variance))
+        previous = decays
+        decays = np.maximum(decays + steps, decays / 4).clip(_FLAT, _MAX_DECAY)
+        # Convergence is quadratic, so the error is about the square of the step.
+        if (np.abs(decays - previous) <= tolerance**0.5 * decays).all():
+            break
+    return np.where(is_random, 1.0, np.maximum(np.exp(-decays), MIN_PHI))

@@ -1,8 +1,8 @@
-"""Maximum-likelihood weights and phis for fixed centres.
+"""Maximum-likelihood weights and phis for fixed centres, with one phi a group.
 
-A search asks for this thousands of times, always from close by, and mostly just to
-learn that a move will not pay. A trust-region Newton method answers in one to four
-evaluations; SciPy's L-BFGS takes dozens and cannot give up early.
+The moment method asks for this for every answer, from close by, and mostly just to
+learn that the answer will not win. A trust-region Newton method answers in one to
+four evaluations; SciPy's L-BFGS takes dozens and cannot give up early.
 """
 
 from typing import NamedTuple
@@ -11,9 +11,9 @@ import numpy as np
 
 from .._rankings.table import Rankings
 from .._types import Array
-from .likelihood import normalise, per_row
 from .mixture import MIN_PHI, Fit, Mixture
-from .normaliser import factor_moments
+from .normaliser import count_moments, log_factors
+from .posterior import normalise
 
 _MIN_WEIGHT = 1e-15
 _MAX_STEPS = 200
@@ -89,7 +89,7 @@ def refit(
 def _collapse(rankings: Rankings, orderings: Array) -> _Histogram:
     """Merge rows that agree in tie pattern and in every distance, where that pays."""
     distances = rankings.distances(orderings)
-    patterns, powers = rankings.ties
+    patterns, powers = rankings.ties[:2]
     counts = rankings.counts
     shape = (len(powers), *(distances.max(axis=1) + 1))
     if np.prod(shape, dtype=float) <= 8 * rankings.n_rows:
@@ -109,9 +109,11 @@ def _evaluate(histogram: _Histogram, parameters: Array) -> _Point:
     weights = np.exp(parameters[:k])
     weights /= weights.sum()
     log_weights, log_phi = np.log(weights), parameters[k:]
-    by_pattern = factor_moments(np.exp(log_phi), powers.shape[1]) @ powers.T
+    factors = np.maximum(-log_phi[:, None], 1e-30), np.arange(1, powers.shape[1] + 1)
+    by_pattern = np.array([log_factors(*factors), *count_moments(*factors)]) @ powers.T
     by_pattern[0] -= log_weights[:, None]
-    log_normaliser, mean, variance = per_row(by_pattern, patterns)
+    by_row = by_pattern if len(powers) == 1 else by_pattern.take(patterns, axis=-1)
+    log_normaliser, mean, variance = by_row
     log_density, shares = normalise(distances * log_phi[:, None] - log_normaliser)
 
     # Treating the weights as free Poisson rates removes the sum-to-one constraint.

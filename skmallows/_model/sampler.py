@@ -1,4 +1,4 @@
-"""Exact sampling by repeated insertion."""
+"""Exact samples from a mixture: complete rows, or rows cut as real ones are."""
 
 import numpy as np
 
@@ -6,6 +6,8 @@ from .._execution import row_blocks
 from .._rankings.canonical import rank_dtype
 from .._rankings.convert import positions_of
 from .._types import Array
+from .families import FAMILIES
+from .groups import whole_phis
 from .mixture import Mixture
 
 
@@ -13,40 +15,41 @@ def sample_mixture(
     mixture: Mixture, n_samples: int, rng: np.random.Generator
 ) -> tuple[Array, Array]:
     """Draw ranks from 1, of shape (n_samples, n_items), and their components."""
-    n_items = mixture.orderings.shape[1]
+    n_items, family = mixture.orderings.shape[1], FAMILIES[mixture.spread]
     positions = positions_of(mixture.orderings)
     X = np.empty((n_samples, n_items), dtype=np.int32)
     labels = np.empty(n_samples, dtype=np.intp)
     for rows in row_blocks(n_samples, n_items, block_size=2**19):
         block = np.empty(X[rows].shape, dtype=rank_dtype(n_items))
         labels[rows] = rng.choice(mixture.n_components, len(block), p=mixture.weights)
-        for component, phi in enumerate(mixture.phis):
+        for component in range(mixture.n_components):
             members = np.flatnonzero(labels[rows] == component)
-            ranks = sample_around_identity(n_items, phi, len(members), rng)
+            ranks = family.sample(whole_phis(mixture, component), len(members), rng)
             block[members] = ranks[positions[component]].T
         np.add(block, 1, out=X[rows])
     return X, labels
 
 
-def sample_around_identity(
-    n_items: int, phi: float, n_samples: int, rng: np.random.Generator
+def sample_like(
+    mixture: Mixture, templates: Array, labels: Array, rng: np.random.Generator
 ) -> Array:
-    """Insert the items in turn; each jumps k places with odds phi^k."""
-    ranks = np.zeros((n_items, n_samples), dtype=rank_dtype(n_items))
-    for item in range(1, n_items):
-        ranks[item] = item - _jumps(item, phi, rng.random(n_samples))
-        ranks[:item] += (ranks[:item] >= ranks[item]).view(np.uint8)
-    return ranks
+    """Redraw canonical rows from the given components.
 
-
-def _jumps(longest: int, phi: float, uniforms: Array) -> Array:
-    """Invert the distribution function of a geometric count cut off at `longest`."""
-    if phi == 0:
-        uniforms[:] = 0
-    elif phi == 1:
-        uniforms *= longest + 1
-    else:
-        uniforms *= np.expm1((longest + 1) * np.log(phi))
-        np.log1p(uniforms, out=uniforms)
-        uniforms /= np.log(phi)
-    return np.minimum(uniforms.astype(np.int16), longest)
+    Each keeps the items that it shows and the sizes of its ties.
+    """
+    family = FAMILIES[mixture.spread]
+    shown = templates < len(templates)
+    n_shown = shown.sum(axis=0)
+    rank_at_position = np.sort(templates, axis=0)
+    simulated = templates.copy()
+    for component, ordering in enumerate(mixture.orderings):
+        for size in np.unique(n_shown[(labels == component) & (n_shown > 1)]):
+            rows = np.flatnonzero((labels == component) & (n_shown == size))
+            places = np.arange(size)[None]
+            if size < len(ordering):
+                places = np.nonzero(shown[:, rows][ordering].T)[1].reshape(-1, size)
+            starts = np.zeros(1, dtype=np.intp)
+            phis = family.phis_within(mixture.phis[component], places, starts)
+            positions = family.sample(phis, len(rows), rng)
+            simulated[ordering[places].T, rows] = rank_at_position[positions, rows]
+    return simulated

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._execution import progress_bar
+from .._model.likelihood import log_likelihood
 from .._model.mixture import Fit, Mixture
 from .._model.refit import refit, resolution
 from .._rankings.canonical import strict_rows
@@ -47,22 +48,33 @@ def feeds_moments(rankings: Rankings) -> bool:
 
 
 def learn_mixture(
-    rankings: Rankings, rng: np.random.Generator, n_best: int, verbose: int = 0
+    rankings: Rankings,
+    rng: np.random.Generator,
+    n_best: int,
+    verbose: int = 0,
+    *,
+    is_start: bool = False,
 ) -> list[Candidate]:
     """Return up to `n_best` answers with distinct centres, the likeliest first.
 
     Centres come from moments alone. Weights and phis are then fitted to them, so that
-    the answers compare fairly.
+    the answers compare fairly. Answers that only start a search get less care.
     """
     proposals: dict[bytes, tuple[str, Mixture]] = {}
     limit = max(_MIN_PROPOSALS, _PROPOSAL_CELLS // rankings.n_items**2)
     with progress_bar(verbose, "moments") as bar:
-        for route, mixture in islice(propose_mixtures(rankings, rng), limit):
+        for route, mixture in islice(propose_mixtures(rankings, rng, is_start), limit):
             proposals.setdefault(mixture.centers_key, (route, mixture))
             bar.update()
     n_rows = min(_SCREEN_ROWS, max(100, _SCREEN_PAIRS // rankings.n_pairs))
     screen = rankings.thinned(n_rows, rng)
-    best = _likeliest(screen, list(proposals.values()), n_best, _SCREEN_TOLERANCE)
+    answers = list(proposals.values())
+    if is_start:
+        scores = np.array([log_likelihood(screen, mixture) for _, mixture in answers])
+        answers = [answers[i] for i in np.sort(np.argsort(-scores)[: n_best + 1])]
+    best = _likeliest(screen, answers, n_best, _SCREEN_TOLERANCE)
+    if is_start and screen is rankings:
+        return best
     finalists = [proposals[fit.mixture.centers_key] for _, fit in best]
     return _likeliest(rankings, finalists, n_best)
 
@@ -85,12 +97,13 @@ def _likeliest(
 
 
 def propose_mixtures(
-    rankings: Rankings, rng: np.random.Generator
+    rankings: Rankings, rng: np.random.Generator, is_start: bool = False
 ) -> Iterator[tuple[str, Mixture]]:
     """Yield each branch's route and its answer, by moments alone.
 
     The paper stops at the first tensor that decomposes. Here that holds for large
-    data; otherwise the rows are also read reversed and without their common prefix.
+    data and for the start of a search; otherwise the rows are also read reversed and
+    without their common prefix.
     """
     usable = _usable_rows(rankings)
     is_large = usable.n_rows * usable.n_pairs > _LARGE
@@ -112,7 +125,7 @@ def propose_mixtures(
                 decomposed |= route in ("pivot", "linear-system")
                 whole = np.hstack([[head, head], tail[orderings]])[:, ::step]
                 yield route, Mixture(tops.weights, tops.phis, whole)
-            if decomposed and is_large:
+            if decomposed and (is_large or is_start):
                 return
 
 

@@ -1,5 +1,6 @@
 """Checks on matrices of ranks and on their counts."""
 
+import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -8,9 +9,11 @@ from sklearn.utils import check_array
 
 from .._execution import row_blocks
 from .._types import Array
+from .frames import as_cells, column_names
 
-# A fit holds about 25 n_items x n_items matrices of float64.
+# A fit holds several n_items x n_items matrices for each component.
 MAX_ITEMS = 5_000
+_ROWS_INSPECTED = 100
 
 
 def check_n_items(n_items: int) -> None:
@@ -25,30 +28,48 @@ def check_ranks(X: Any, validate: Callable[..., Array] = check_array) -> Array:
     """Return `X` as a numeric matrix, without copying one that already is."""
     if len(getattr(X, "shape", ())) == 2:
         check_n_items(X.shape[1])
-    if np.ma.isMaskedArray(X):
-        X = np.ma.filled(X.astype(float), np.nan)
+    names, cells = column_names(X), as_cells(X)
     try:
         # An integer dtype would truncate scores, and float64 would copy a memmap.
-        ranks = validate(X, dtype="numeric", ensure_all_finite=False)
+        ranks = validate(cells, dtype="numeric", ensure_all_finite=False)
         if ranks.dtype == object:
             ranks = ranks.astype(float)
     except ValueError:
-        _refuse_text(X)
+        _refuse_text(cells, names)
         raise
     if ranks.dtype.kind not in "biuf":
         raise ValueError(f"X must hold numbers; got dtype {ranks.dtype}.")
     check_n_items(ranks.shape[1])
     if ranks.dtype.kind == "f":
-        _refuse_infinity(X, ranks)
+        _refuse_infinity(ranks, names)
+    _warn_if_zero_is_unranked(ranks)
     return ranks
 
 
-def _place(X: Any, row: int, column: int) -> str:
-    name = f" ({X.columns[column]!r})" if hasattr(X, "columns") else ""
+def _warn_if_zero_is_unranked(ranks: Array) -> None:
+    """Ranks from 0 have one 0 in a row. Any other number beside 1, 2, ... is a mark."""
+    rows = np.sort(ranks[:: -(-len(ranks) // _ROWS_INSPECTED)].astype(float), axis=1)
+    n_zeros = (rows == 0).sum(axis=1)
+    if not n_zeros.any() or (rows < 0).any() or np.isnan(rows).any():
+        return
+    places = (np.arange(1, rows.shape[1] + 1) - n_zeros[:, None]).clip(0)
+    counts_up = (rows == places).all(axis=1)
+    is_marked = (n_zeros != 1) & (rows[:, -1] > 0)
+    if counts_up.mean() >= 0.8 and is_marked.mean() > 0.02:
+        warnings.warn(
+            "X has rows such as [0, 0, 1, 2], in which 0 seems to mean unranked, but a "
+            "0 is read as the best rank. If so, pass np.where(X == 0, np.nan, X).",
+            UserWarning,
+            stacklevel=4,
+        )
+
+
+def _place(names: list[Any] | None, row: int, column: int) -> str:
+    name = f" ({names[column]!r})" if names else ""
     return f"row {row}, column {column}{name}"
 
 
-def _refuse_text(X: Any) -> None:
+def _refuse_text(X: Any, names: list[Any] | None) -> None:
     if isinstance(X, np.ndarray) and X.dtype.kind not in "OSU":
         return
     cells = np.asarray(X, dtype=object)
@@ -60,18 +81,23 @@ def _refuse_text(X: Any) -> None:
                 float(cell)
             except ValueError:
                 raise ValueError(
-                    f"X must hold numeric ranks, but {_place(X, row, column)} is the "
+                    f"X must hold numeric ranks, but {_place(names, row, column)} is the "
                     f"text {cell!r}. RankingEncoder turns lists of names into ranks."
                 ) from None
+        elif np.ndim(cell):
+            raise ValueError(
+                f"X must hold numeric ranks, but {_place(names, row, column)} is a list. "
+                "RankingEncoder turns lists of names into ranks."
+            ) from None
 
 
-def _refuse_infinity(X: Any, ranks: Array) -> None:
+def _refuse_infinity(ranks: Array, names: list[Any] | None) -> None:
     for rows in row_blocks(*ranks.shape):
         infinite = np.isinf(ranks[rows])
         if infinite.any():
             row, column = np.argwhere(infinite)[0]
             raise ValueError(
-                f"X contains infinity at {_place(X, rows.start + row, column)}. "
+                f"X contains infinity at {_place(names, rows.start + row, column)}. "
                 "Ranks must be finite; use NaN for an unranked item."
             )
 

@@ -8,6 +8,7 @@ import numpy as np
 from .._parameters import check_integer
 from .._types import Array
 from .checks import check_n_items, check_ranks
+from .frames import as_cells, as_rows, is_frame
 
 
 def positions_of(orderings: Array) -> Array:
@@ -16,6 +17,9 @@ def positions_of(orderings: Array) -> Array:
 
 
 def is_single_row(rows: Any) -> bool:
+    if is_frame(rows):
+        return False
+    rows = as_cells(rows)
     if hasattr(rows, "ndim") and getattr(rows, "dtype", None) != np.dtype(object):
         return bool(rows.ndim == 1)
     return len(rows) > 0 and np.ndim(next(iter(rows))) == 0
@@ -41,6 +45,7 @@ def ranks_from_orderings(orderings: Any, n_items: int | None = None) -> Array:
     >>> ranks_from_orderings([2, 0, 1])
     array([2, 3, 1])
     """
+    orderings = as_rows(orderings)
     if is_single_row(orderings):
         return ranks_from_orderings([orderings], n_items)[0]
     items, lengths = _flatten(orderings)
@@ -72,7 +77,8 @@ def ranks_from_orderings(orderings: Any, n_items: int | None = None) -> Array:
 
 def _flatten(orderings: Any) -> tuple[Array, Array]:
     if getattr(orderings, "ndim", None) == 2:
-        table = np.asarray(orderings)
+        table = np.array(orderings.tolist()) if orderings.dtype == object else orderings
+        table = np.asarray(table)
         items, lengths = table.ravel(), np.full(len(table), table.shape[1])
     else:
         rows: Sequence[Any] = list(orderings)
@@ -105,7 +111,7 @@ def orderings_from_ranks(ranks: Any) -> Array:
     array([2, 0, 1])
     """
     if is_single_row(ranks):
-        return orderings_from_ranks([ranks])[0]
+        return orderings_from_ranks([as_cells(ranks)])[0]
     X = check_ranks(ranks)
     orderings = np.argsort(X, axis=1)
     in_order = np.take_along_axis(X, orderings, axis=1)

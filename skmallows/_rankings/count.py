@@ -9,6 +9,7 @@ import numpy as np
 from .._types import Array
 from .canonical import public_ranks
 from .checks import check_counts, check_n_items, check_ranks
+from .frames import column_names, is_frame
 from .merge import Tally, decode, merge_tallies, tally_rows
 
 _TALLIES_PER_MERGE = 8
@@ -66,7 +67,7 @@ def count_rankings(X: Any, sample_weight: Any = None) -> tuple[Any, Array]:
 def _is_matrix(X: Any) -> bool:
     if isinstance(X, list | tuple):
         return all(np.ndim(row) < 2 for row in X[:1])
-    return hasattr(X, "shape")
+    return hasattr(X, "shape") or is_frame(X)
 
 
 def _filled_chunks(chunks: Iterable[Any]) -> Iterator[tuple[int, Any]]:
@@ -89,7 +90,7 @@ def _tally_chunks(chunks: Iterable[tuple[int, Any]], n_items: int) -> Iterator[T
                 f"Chunk {number} has {ranks.shape[1]} columns, but the first has "
                 f"{n_items}."
             )
-        own_names = list(getattr(chunk, "columns", names))
+        own_names = column_names(chunk) or names
         names = names or own_names
         if own_names != names:
             raise ValueError(

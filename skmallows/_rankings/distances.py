@@ -43,7 +43,7 @@ class Distances:
             lambda rows: count_inversions(self._ranks[ordering, rows]),
             row_blocks(n_rows, n_items, block_size=2**20),
             self._n_jobs,
-            work=n_rows * n_items**2 / 2,
+            work=n_rows * n_items**2 / 10,
         )
         return np.concatenate(list(parts))
 

@@ -10,6 +10,7 @@ from .._types import Array, Unranked
 from .canonical import canonical_ranks
 from .checks import check_ranks
 from .convert import is_single_row
+from .frames import as_cells, column_names, in_order_of
 from .pairs import as_rivals
 
 
@@ -23,6 +24,7 @@ def kendall_distance(a: Any, b: Any, *, unranked: Unranked = "last") -> Any:
     a : array-like of shape (n_items,) or (n_a, n_items)
         Ranks, not orderings.
     b : array-like of shape (n_items,) or (n_b, n_items)
+        If both have column names, items are matched by name.
     unranked : {"last", "unseen"}, default="last"
         Whether NaN is below every ranked item, or is compared with none.
 
@@ -38,12 +40,16 @@ def kendall_distance(a: Any, b: Any, *, unranked: Unranked = "last") -> Any:
     """
     check_unranked(unranked)
     single = is_single_row(a), is_single_row(b)
-    A, B = check_ranks([a] if single[0] else a), check_ranks([b] if single[1] else b)
+    A, B = (
+        check_ranks([as_cells(rows)] if is_single else rows)
+        for rows, is_single in zip((a, b), single, strict=True)
+    )
     if A.shape[1] != B.shape[1]:
         raise ValueError(
             f"a and b must rank the same items; a has {A.shape[1]} and b has "
             f"{B.shape[1]}."
         )
+    B = in_order_of(column_names(a), B, column_names(b))
     if len(A) >= len(B):
         distances = _all_distances(A, B, unranked)
     else:

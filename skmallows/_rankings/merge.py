@@ -92,4 +92,4 @@ def tally_rows(
         return tally_keys(keys, None if counts is None else counts[rows])
 
     blocks = row_blocks(len(X), X.shape[1], block_size=2**21)
-    return merge_tallies(map_threads(tally_block, blocks, n_jobs, work=20 * X.size))
+    return merge_tallies(map_threads(tally_block, blocks, n_jobs, work=4 * X.size))

@@ -34,24 +34,14 @@ def count_inversions(ranks: Array) -> Array:
     return total
 
 
-def signs_by_gap(ranks: Array, max_gap: int | None = None) -> Iterator[Array]:
+def signs_by_gap(ranks: Array) -> Iterator[Array]:
     """Yield for gap = 1, 2, ... whether item i leads (1) or trails (-1) i + gap."""
+    ranks = np.ascontiguousarray(ranks)
     rivals = as_rivals(ranks)
-    for gap in range(1, len(ranks) if max_gap is None else max_gap + 1):
+    for gap in range(1, len(ranks)):
         leads = ranks[:-gap] < rivals[gap:]
         trails = ranks[gap:] < rivals[:-gap]
         yield leads.view(np.int8) - trails.view(np.int8)
-
-
-def sum_signs(ranks: Array, weights: Array) -> Array:
-    """Sum each pair's sign over the rows, for weights of shape (n_rows, n_sums)."""
-    ranks = np.ascontiguousarray(ranks)
-    weights, buffer = np.ascontiguousarray(weights), np.empty(ranks.shape)
-    sums = []
-    for signs in signs_by_gap(ranks):
-        buffer[: len(signs)] = signs
-        sums.append(buffer[: len(signs)] @ weights)
-    return np.concatenate(sums)
 
 
 def count_leads(ranks: Array, first: Array, second: Array) -> Array:

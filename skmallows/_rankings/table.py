@@ -1,23 +1,21 @@
 """The table of counted rankings that every algorithm takes."""
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 from scipy.optimize import brentq
 
-from .._execution import map_threads, row_blocks
 from .._types import Array, Unranked
 from .canonical import canonical_ranks, strict_rows
-from .distances import Distances
 from .merge import decode, tally_rows
-from .pairs import pairs_by_gap, signs_by_gap, sum_signs
+from .signs import Signs, StreamedSigns
+from .sparse_signs import sparse_signs
 from .ties import TiePatterns, strict_patterns, tie_patterns
 
-_CACHED_SIGNS = 2**22
-
-_cached_pairs_by_gap = lru_cache(maxsize=8)(pairs_by_gap)
+# An entry of a sparse product takes about as long as this many of a dense one.
+_SPARSE_ENTRY_COST = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,41 +80,30 @@ class Rankings:
 
     @cached_property
     def overall_margins(self) -> Array:
-        return self.margins(self.counts[None])[0]
+        return self.signs.margins(self.counts[None])[0]
+
+    @cached_property
+    def is_sparse(self) -> bool:
+        """Whether the rows list so few items that it pays to visit only those."""
+        return _SPARSE_ENTRY_COST * self.n_listed_pairs < self.n_rows * self.n_pairs
+
+    @cached_property
+    def n_listed_pairs(self) -> int:
+        """The pairs among each row's items, leaving out the tail of a top-t ballot."""
+        of_row, _, n_shown, n_ahead = self.ties
+        n_listed = np.where(n_shown == self.n_items, n_ahead, n_shown)
+        return int(np.bincount(of_row) @ (n_listed * (n_listed + 1) // 2))
+
+    @cached_property
+    def signs(self) -> Signs:
+        """The pair signs in a form that takes little memory, for a pass or two."""
+        if not self.is_sparse:
+            return StreamedSigns(self.ranks, self.ties, self.n_jobs)
+        return sparse_signs(self.ranks, self.n_listed_pairs, np.float64)
 
     def distances(self, orderings: Array) -> Array:
         """Return Kendall distances to each ordering, shape (n_orderings, n_rows)."""
-        return np.array([self._distances.to(ordering) for ordering in orderings])
-
-    @cached_property
-    def _distances(self) -> Distances:
-        return Distances(self.ranks, self.n_jobs)
-
-    def margins(self, weights: Array) -> Array:
-        """Return, for each row of `weights`, the weight for i over j less the reverse.
-
-        `weights` has shape (n_sums, n_rows), the result (n_sums, n_items, n_items).
-        """
-        if self.n_rows * self.n_pairs <= _CACHED_SIGNS and self.n_items <= 64:
-            sums = weights @ self._signs.T
-            first, second = _cached_pairs_by_gap(self.n_items)
-        else:
-            parts = map_threads(
-                lambda rows: sum_signs(self.ranks[:, rows], weights[:, rows].T),
-                row_blocks(self.n_rows, self.n_items),
-                self.n_jobs,
-                work=4 * self.n_rows * self.n_pairs,
-            )
-            sums = sum(parts, start=np.zeros((self.n_pairs, len(weights)))).T
-            first, second = pairs_by_gap(self.n_items)
-        margins = np.zeros((len(weights), self.n_items, self.n_items))
-        margins[:, first, second] = sums
-        margins[:, second, first] = -sums
-        return margins
-
-    @cached_property
-    def _signs(self) -> Array:
-        return np.concatenate(list(signs_by_gap(self.ranks)), dtype=np.float64)
+        return self.signs.distances(orderings)
 
     def reweighted(self, counts: Array) -> Self:
         """Return the rows with new counts, leaving out those at zero."""

@@ -18,16 +18,21 @@ class TiePatterns(NamedTuple):
         Index of each row's pattern.
     powers : ndarray of shape (n_patterns, n_items)
         The power of Z_j in the normaliser [m]! / ([b_1]! [b_2]! ...).
+    n_shown, n_ahead : ndarray of shape (n_patterns,)
+        The items that a row covers, and those of them ahead of its last group.
     """
 
     of_row: Array
     powers: Array
+    n_shown: Array
+    n_ahead: Array
 
 
 def strict_patterns(n_items: int, n_rows: int) -> TiePatterns:
     powers = np.ones((1, n_items))
     powers[0, 0] = 0  # Z_1 = 1
-    return TiePatterns(np.zeros(n_rows, dtype=np.intp), powers)
+    n_shown = np.array([n_items])
+    return TiePatterns(np.zeros(n_rows, dtype=np.intp), powers, n_shown, n_shown - 1)
 
 
 def tie_patterns(ranks: Array) -> TiePatterns:
@@ -43,7 +48,18 @@ def tie_patterns(ranks: Array) -> TiePatterns:
     in_groups = np.bincount(pattern * n_items + place_in_group, minlength=shown.size)
     powers = shown - in_groups.reshape(shown.shape).astype(np.float64)
     powers[:, 0] = 0
-    return TiePatterns(of_row, powers)
+    return TiePatterns(
+        of_row, powers, shown.sum(axis=1), (in_order * shown).max(axis=1)
+    )
+
+
+def tied_groups(ranks: Array) -> tuple[Array, Array]:
+    """Return the row and the rank of every group of two or more tied items."""
+    n_items, n_rows = ranks.shape
+    cells = np.minimum(ranks, n_items) + (n_items + 1) * np.arange(n_rows)
+    sizes = np.bincount(cells.ravel(), minlength=(n_items + 1) * n_rows)
+    rows, starts = np.nonzero(sizes.reshape(n_rows, -1)[:, :n_items] > 1)
+    return rows, starts
 
 
 def _boundary_keys(ranks: Array) -> Array:

@@ -1,13 +1,12 @@
-"""Observed and fitted frequencies, for the plots."""
+"""Observed and fitted frequencies, for the plots and the check of the fit."""
 
 import numpy as np
 
 from .._execution import row_blocks
+from .._model.groups import pair_chances, typical_orderings
 from .._model.likelihood import posterior
-from .._model.marginals import pair_marginals
 from .._model.mixture import Mixture
-from .._model.sampler import sample_around_identity
-from .._rankings.canonical import unseen_mark
+from .._model.sampler import sample_like
 from .._rankings.convert import positions_of
 from .._rankings.pairs import as_rivals
 from .._rankings.table import Rankings
@@ -19,7 +18,7 @@ _MAX_SIMULATED_ROWS = 100_000
 
 def leading_items(mixture: Mixture, n_items: int) -> Array:
     """Return the items that some group ranks highest."""
-    positions = positions_of(mixture.orderings[mixture.weights > 0])
+    positions = positions_of(typical_orderings(mixture)[mixture.weights > 0])
     return np.lexsort((positions.sum(axis=0), positions.min(axis=0)))[:n_items]
 
 
@@ -55,33 +54,21 @@ def fitted_pair_shares(rankings: Rankings, mixture: Mixture, items: Array) -> Ar
     from simulated rows, cut as the real ones are.
     """
     if rankings.is_strict:
-        marginals = map(pair_marginals, positions_of(mixture.orderings), mixture.phis)
-        shares = [marginal[np.ix_(items, items)] for marginal in marginals]
+        shares = [pair_chances(mixture, c, items) for c in range(mixture.n_components)]
         return np.tensordot(mixture.weights, shares, axes=1)
-    ranks = _simulate_like(rankings, mixture, np.random.default_rng(0))
-    return pair_shares(ranks[items], np.ones(ranks.shape[1]))[0]
+    size = min(_MAX_SIMULATED_ROWS, _SIMULATED_CELLS // rankings.n_items)
+    ranks = simulate_like(rankings, mixture, size, np.random.default_rng(0))
+    return pair_shares(ranks[items], np.ones(size))[0]
 
 
-def _simulate_like(
-    rankings: Rankings, mixture: Mixture, rng: np.random.Generator
+def simulate_like(
+    rankings: Rankings, mixture: Mixture, size: int, rng: np.random.Generator
 ) -> Array:
     """Draw rows that show the same items, with the same sizes of ties, as real rows."""
-    size = min(_MAX_SIMULATED_ROWS, _SIMULATED_CELLS // rankings.n_items)
-    drawn = rng.choice(rankings.n_rows, size, p=rankings.counts / rankings.total)
-    templates = rankings.ranks[:, drawn]
-    shown = templates != unseen_mark(templates)
-    n_shown = shown.sum(axis=0)
+    # Evenly spaced people have the real mix of rows, and all of them if `size` is theirs.
+    people = (np.arange(size) + 0.5) * (rankings.total / size)
+    rows = np.searchsorted(rankings.counts.cumsum(), people).clip(
+        max=rankings.n_rows - 1
+    )
     labels = rng.choice(mixture.n_components, size, p=mixture.weights)
-    simulated = templates.copy()
-    for component, ordering in enumerate(mixture.orderings):
-        for n_items in np.unique(n_shown[(labels == component) & (n_shown > 1)]):
-            rows = np.flatnonzero((labels == component) & (n_shown == n_items))
-            places = sample_around_identity(
-                n_items, mixture.phis[component], len(rows), rng
-            )
-            rank_at_place = np.sort(templates[:, rows], axis=0)
-            items = ordering[np.nonzero(shown[ordering][:, rows].T)[1]]
-            simulated[items.reshape(-1, n_items).T, rows] = np.take_along_axis(
-                rank_at_place, places.astype(np.intp), axis=0
-            )
-    return simulated
+    return sample_like(mixture, rankings.ranks[:, rows], labels, rng)

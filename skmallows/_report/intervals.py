@@ -12,11 +12,14 @@ class Intervals(Printable):
 
     Attributes
     ----------
-    weights, phis : ndarray of shape (n_components, 2)
+    weights : ndarray of shape (n_components, 2)
+    phis : ndarray of shape (n_components, 2) or (n_components, n_items - 1, 2)
     ranks : ndarray of shape (n_components, n_items, 2)
-        The range of each item's rank in each centre.
-    centers : ndarray of shape (n_components, n_items)
-        The fit that the resampled components were matched to.
+        The range of each item's place when a group's items are ordered by mean rank.
+        With one phi a group, that order is the centre.
+    expected_ranks : ndarray of shape (n_components, n_items, 2)
+    centers, places : ndarray of shape (n_components, n_items)
+        The fit that resampled components were matched to: its centres, and its order.
     item_names : list of str
     confidence_level : float
     n_resamples : int
@@ -25,14 +28,16 @@ class Intervals(Printable):
     weights: Array
     phis: Array
     ranks: Array
+    expected_ranks: Array
     centers: Array
+    places: Array
     item_names: list[str]
     confidence_level: float
     n_resamples: int
 
     def _blocks(self) -> list[Block]:
         blocks = overview(self)
-        for group, center in enumerate(self.centers):
+        for group, center in enumerate(self.places):
             rows = [
                 [
                     str(center[item]),
@@ -47,21 +52,22 @@ class Intervals(Printable):
 
 def overview(intervals: Intervals) -> list[Block]:
     """Tabulate the intervals of the weights and phis."""
-    rows = [
+    header, rows = (
+        ["Group", "Share"],
         [
-            str(group + 1),
-            "{:.1%} to {:.1%}".format(*weight),
-            "{:.3f} to {:.3f}".format(*phi),
-        ]
-        for group, (weight, phi) in enumerate(
-            zip(intervals.weights, intervals.phis, strict=True)
-        )
-    ]
+            [str(group + 1), f"{low:.1%} to {high:.1%}"]
+            for group, (low, high) in enumerate(intervals.weights)
+        ],
+    )
+    if intervals.phis.ndim == 2:
+        header.append("phi")
+        for row, (low, high) in zip(rows, intervals.phis, strict=True):
+            row.append(f"{low:.3f} to {high:.3f}")
     title = (
         f"{100 * intervals.confidence_level:g}% intervals, from "
         f"{intervals.n_resamples:,} bootstrap resamples"
     )
-    return [Paragraph(title, True), Table(["Group", "Share", "phi"], rows, ">>>")]
+    return [Paragraph(title, True), Table(header, rows, ">" * len(header))]
 
 
 def rank_range(intervals: Intervals, group: int, item: int) -> str:

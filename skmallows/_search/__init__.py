@@ -1,1 +1,1 @@
-"""Global search: the moment method and the climb, put together."""
+"""Finding the likeliest mixture: the population search, and plain EM."""

@@ -1,138 +1,246 @@
-"""Starting points with one component more, one fewer, or one disturbed."""
+"""Starting points: from scratch, or by changing one of a run's best summits.
 
-from dataclasses import replace
+A proposal changes `children` in place. Each has a `donor`, another of its run's summits.
+"""
+
+from collections.abc import Callable
 
 import numpy as np
+from numpy.random import Generator
 
-from .._local.em import maximise, row_ordering
-from .._local.kemeny import improve_by_insertion, moved
-from .._model.likelihood import log_densities, posterior
-from .._model.mixture import Mixture
-from .._moments.learn_mixture import MIN_ITEMS, feeds_moments, learn_mixture
+from .._model.kemeny import improve_by_insertion
 from .._rankings.table import Rankings
 from .._types import Array
+from .landscape import Landscape
+from .population import Population
 
-_SPLIT_ROWS = 3_000
-_N_NEW_CENTRES = 12
-_NEW_WEIGHTS = np.array([0.002, 0.02, 0.1], dtype=np.float32)
+Proposal = Callable[[Landscape, Population, Population, Generator], None]
+
+# The chance that a run's best summit is the parent; then likewise for the next.
+_BEST_PARENT = 0.25
 
 
-def replace_component(mixture: Mixture, component: int, parts: Mixture) -> Mixture:
-    """Put `parts` in the place of one component, sharing its weight."""
-    others = np.arange(mixture.n_components) != component
-    return Mixture(
-        np.r_[mixture.weights[others], mixture.weights[component] * parts.weights],
-        np.r_[mixture.phis[others], parts.phis],
-        np.vstack([mixture.orderings[others], parts.orderings]),
+def broad_phi(n_items: int) -> float:
+    """Return a phi at which new components share the rows out softly."""
+    return max(0.5, 1 - 3 / n_items)
+
+
+def row_orderings(rankings: Rankings, rows: Array, bases: Array) -> Array:
+    """Reorder each of `bases` as a row does; ties and unseen items follow the base."""
+    ranks = rankings.ranks[bases, rows[:, None]]
+    slots = (ranks >= rankings.n_items).argsort(axis=1, kind="stable")
+    items = np.take_along_axis(bases, ranks.argsort(axis=1, kind="stable"), axis=1)
+    orderings = np.empty_like(bases)
+    np.put_along_axis(orderings, slots, items, axis=1)
+    return orderings
+
+
+def _people(rankings: Rankings, size: int, rng: Generator) -> Array:
+    bounds = rankings.counts.cumsum()
+    return np.searchsorted(bounds, rng.random(size) * bounds[-1])
+
+
+def _draw(odds: Array, rng: Generator) -> tuple[Array, Array]:
+    """Index one entry in each row of `odds`, drawn with those odds."""
+    return np.arange(len(odds)), (odds / rng.exponential(size=odds.shape)).argmax(
+        axis=1
     )
 
 
-def _members(rankings: Rankings, mixture: Mixture) -> Array:
-    return posterior(rankings, mixture).shares * rankings.counts
+def _replaced_and_other(
+    children: Population, rng: Generator
+) -> tuple[tuple[Array, Array], tuple[Array, Array]]:
+    """Pick a component to replace, an empty one if there is one, and another by size."""
+    replaced = _draw(np.where(children.weights > 0, 1, 1e9), rng)
+    odds = children.weights + 1e-12
+    odds[replaced] = 0
+    return replaced, _draw(odds, rng)
 
 
-def split_by_moments(
-    rankings: Rankings, mixture: Mixture, component: int, rng: np.random.Generator
-) -> Mixture | None:
-    """Run the paper's method on one component's rows, if they can feed it."""
-    members = _members(rankings, mixture)[component]
-    if rankings.n_items < MIN_ITEMS or members.sum() < 1:
-        return None
-    rows = rankings.reweighted(members * (members > 1e-9)).thinned(_SPLIT_ROWS, rng)
-    found = learn_mixture(rows, rng, n_best=1) if feeds_moments(rows) else []
-    if not found:
-        return None
-    return replace_component(mixture, component, found[0].fit.mixture)
+def from_scratch(
+    landscape: Landscape, n_components: int, runs: Array, rng: Generator
+) -> Population:
+    """Centre every component on a person drawn at random."""
+    rankings, shape = landscape.features.rankings, (len(runs), n_components)
+    n_items, size = rankings.n_items, len(runs) * n_components
+    bases = rng.random((size, n_items)).argsort(axis=1)
+    orderings = row_orderings(rankings, _people(rankings, size, rng), bases)
+    phis = np.full((*shape, landscape.family.n_phis(n_items)), broad_phi(n_items))
+    return Population.start(np.ones(shape), phis, orderings.reshape(*shape, -1), runs)
 
 
-def split_along_axis(
-    rankings: Rankings, mixture: Mixture, component: int, rng: np.random.Generator
-) -> Mixture:
-    """Cut one component's rows in two, across a direction in which they vary widely."""
-    members = _members(rankings, mixture)[component] + 1e-100
-    ranks = rankings.ranks.astype(np.float64)
+def afresh(
+    landscape: Landscape, children: Population, donors: Population, rng: Generator
+) -> None:
+    """Start again from scratch."""
+    children[:] = from_scratch(landscape, children.n_components, children.runs, rng)
+
+
+def restart(
+    landscape: Landscape, children: Population, donors: Population, rng: Generator
+) -> None:
+    """Put one component on a person drawn at random."""
+    rankings = landscape.features.rankings
+    replaced, other = _replaced_and_other(children, rng)
+    rows = _people(rankings, len(children), rng)
+    children.orderings[replaced] = row_orderings(
+        rankings, rows, children.orderings[other]
+    )
+    children.phis[replaced] = broad_phi(rankings.n_items)
+    children.weights[replaced] = 0.5 / children.n_components
+
+
+def spike(
+    landscape: Landscape, children: Population, donors: Population, rng: Generator
+) -> None:
+    """Put a small, tight component on a ranking that is commoner than expected."""
+    rankings = landscape.features.rankings
+    replaced, other = _replaced_and_other(children, rng)
+    children.weights[replaced] = 0
+    children.weights[other] += 1e-9
+    children[:] = children.restarted()
+    counts = landscape.counts(children)
+    expected = np.log(rankings.total) + landscape.expect(children).log_density
+    surprise = counts * (np.log(counts + 1e-9) - expected).clip(0)
+    _, rows = _draw(surprise**2 + 1e-9, rng)
+    children.orderings[replaced] = row_orderings(
+        rankings, rows, children.orderings[other]
+    )
+    children.phis[replaced] = broad_phi(rankings.n_items) ** rng.uniform(
+        1, 6, (len(rows), 1)
+    )
+    children.weights[replaced] = rankings.counts[rows] / rankings.total + 0.01
+
+
+def split(
+    landscape: Landscape, children: Population, donors: Population, rng: Generator
+) -> None:
+    """Merge one component into the rest, and cut another's rows in two."""
+    replaced, halved = _replaced_and_other(children, rng)
+    children.weights[replaced] = 0
+    children.weights[halved] += 1e-9
+    members = landscape.expect(children).shares
+    members *= landscape.counts(children).astype(members.dtype)[:, None]
+    is_above = _wide_direction(landscape.features.rankings, members[halved], rng) > 0
+    members[replaced] = members[halved] * np.where(is_above, 0.95, 0.05)
+    members[halved] -= members[replaced]
+    children.orderings[replaced] = children.orderings[halved]
+    children.phis[replaced] = children.phis[halved]
+    children[:] = landscape.maximise(children, members, improve_by_insertion)
+
+
+def _wide_direction(rankings: Rankings, members: Array, rng: Generator) -> Array:
+    """Score the rows along a direction in which each set of members varies widely.
+
+    A few power iterations favour the main axes, but leave each call a different one.
+    """
     seen = rankings.ranks < rankings.n_items
-    ranks -= (ranks * seen).sum(axis=0) / seen.sum(axis=0).clip(1)
-    ranks -= ((ranks * seen) @ members / (seen @ members + 1e-100))[:, None]
-    ranks *= seen
-    # A few power iterations favour the main axes but leave each call a different one.
-    scores = rng.standard_normal(rankings.n_items) @ ranks
-    for _ in range(rng.integers(1, 8)):
-        direction = ranks @ (members * scores)
-        scores = direction / (np.abs(direction).max() + 1e-100) @ ranks
-    side = np.where(scores > 0, 0.99, 0.01)
-    halves = members * np.array([side, 1 - side])
-    start = mixture.orderings[[component, component]]
-    parts = maximise(rankings, halves, start, improve_by_insertion)
-    return replace_component(mixture, component, parts)
+    ranks = np.where(seen, rankings.ranks, 0).astype(members.dtype)
+    ranks -= seen * (ranks.sum(axis=0) / seen.sum(axis=0).clip(1)).astype(members.dtype)
+    shares = members / (members.sum(axis=1, keepdims=True) + 1e-30)
+    direction = rng.standard_normal((len(members), len(ranks))).astype(members.dtype)
+    for _ in range(rng.integers(1, 5)):
+        scores = direction @ ranks
+        scores -= np.vecdot(scores, shares)[:, None]
+        direction = (scores * shares) @ ranks.T
+        direction /= np.abs(direction).max(axis=1, keepdims=True) + 1e-30
+    return scores
 
 
-def split_by_spread(mixture: Mixture, component: int, tight_share: float) -> Mixture:
-    """Divide one component into a tight and a loose one around the same centre."""
-    phi = mixture.phis[component]
-    phis = np.array(
-        [phi * phi ** (1 - tight_share) / 1.05, phi ** (1 - 0.7 * tight_share)]
+def move(
+    landscape: Landscape, children: Population, donors: Population, rng: Generator
+) -> None:
+    """Move a few items anywhere, in one centre or two."""
+    n, _, n_items = children.orderings.shape
+    for chance in 1.0, 0.4:
+        each = np.flatnonzero(rng.random(n) < chance)
+        centres = each, rng.integers(children.n_components, size=len(each))
+        n_moved = np.rint((1 + n_items / 5) ** rng.random((len(each), 1)))
+        is_moved = rng.random((len(each), n_items)).argsort(axis=1) < n_moved
+        targets = rng.uniform(-1, n_items, is_moved.shape)
+        order = np.where(is_moved, targets, np.arange(n_items)).argsort(axis=1)
+        children.orderings[centres] = np.take_along_axis(
+            children.orderings[centres], order, 1
+        )
+
+
+def blend(
+    landscape: Landscape, children: Population, donors: Population, rng: Generator
+) -> None:
+    """Give some items, in every centre, their places in the donor's nearest centre."""
+    n, _, n_items = children.orderings.shape
+    own, theirs = children.orderings.argsort(axis=2), donors.orderings.argsort(axis=2)
+    nearest = np.abs(own[:, :, None] - theirs[:, None]).sum(axis=3).argmin(axis=2)
+    given = theirs[np.arange(n)[:, None], nearest] + rng.uniform(-0.5, 0.5, own.shape)
+    is_given = rng.random((n, 1, n_items)) < 0.4
+    children.orderings[:] = np.where(is_given, given, own).argsort(axis=2)
+
+
+def reweight(
+    landscape: Landscape, children: Population, donors: Population, rng: Generator
+) -> None:
+    """Take two EM steps with noisy counts, under which close summits trade places."""
+    counts = landscape.counts(children)
+    noise = rng.standard_exponential((len(children), counts.shape[1]), np.float32) ** 3
+    counts = (counts * (noise + 1e-6) / 6).astype(landscape.features.dtype)[:, None]
+    for _ in range(2):
+        members = landscape.expect(children).shares * counts
+        children[:] = landscape.maximise(children, members, improve_by_insertion)
+
+
+# These suit a lone component; the others need rows that are shared out.
+_OF_CENTRES: list[Proposal] = [move, blend, afresh]
+PROPOSALS: list[Proposal] = [*_OF_CENTRES, restart, spike, split, reweight]
+
+
+def breed(
+    landscape: Landscape, summits: Population, runs: Array, rng: Generator
+) -> Population:
+    """Return a child for each entry of `runs`, from that run's summits."""
+    first = np.searchsorted(summits.runs, runs)
+    sizes = np.searchsorted(summits.runs, runs, side="right") - first
+    parents = summits[first + (rng.geometric(_BEST_PARENT, len(runs)) - 1) % sizes]
+    donors = summits[first + rng.integers(sizes)]
+    proposals = PROPOSALS if summits.n_components > 1 else _OF_CENTRES
+    return _propose(landscape, parents, donors, proposals, rng)
+
+
+def with_one_more(
+    landscape: Landscape, summits: Population, n_children: int, rng: Generator
+) -> Population:
+    """Add a component to each run's best summit, in `n_children` ways."""
+    leaders = summits.best_of_each_run(1, 0)
+    parents = leaders[np.arange(len(leaders)).repeat(n_children)]
+    source = np.r_[np.arange(parents.n_components), 0]
+    weights = np.pad(parents.weights + 1e-9, [(0, 0), (0, 1)])
+    padded = Population.start(
+        weights, parents.phis[:, source], parents.orderings[:, source], parents.runs
     )
-    weights = np.array([tight_share, 1 - tight_share])
-    parts = Mixture(weights, phis, mixture.orderings[[component, component]])
-    return replace_component(mixture, component, parts)
+    return _propose(landscape, padded, padded, [split, split, restart, spike], rng)
 
 
-def insert_component(
-    rankings: Rankings, mixture: Mixture, rng: np.random.Generator
-) -> Mixture:
-    """Add a component at the best of a few rows that the mixture explains badly."""
-    log_density = posterior(rankings, mixture).log_density
-    surprise = np.log(rankings.counts / rankings.total) - log_density
-    odds = rankings.counts * (surprise.clip(0) + 1e-3)
-    orderings = np.array(
-        [
-            row_ordering(rankings, row, rng.choice(mixture.orderings))
-            for row in rng.choice(rankings.n_rows, _N_NEW_CENTRES, p=odds / odds.sum())
-        ]
+def with_one_fewer(parents: Population) -> Population:
+    """Drop each component of each mixture in turn."""
+    size = parents.n_components
+    kept = np.nonzero(~np.eye(size, dtype=bool))[1].reshape(size, -1)
+    weights, phis, orderings = (
+        values[:, kept].reshape(-1, size - 1, *values.shape[2:])
+        for values in (parents.weights + 1e-9, parents.phis, parents.orderings)
     )
-    phis = rng.choice([0.05, 0.3, 0.5, 0.7, *mixture.phis], _N_NEW_CENTRES)
-    log_ratios = log_densities(rankings, phis, rankings.distances(orderings))
-    log_ratios -= log_density
-    ratios = np.exp(log_ratios.clip(-80, 80), dtype=np.float32)
-    gains = np.array(
-        [
-            np.log(1 - weight + weight * ratios) @ rankings.counts
-            for weight in _NEW_WEIGHTS
-        ]
-    )
-    size, best = np.unravel_index(gains.argmax(), gains.shape)
-    weight = float(_NEW_WEIGHTS[size])
-    return Mixture(
-        np.r_[(1 - weight) * mixture.weights, weight],
-        np.r_[mixture.phis, phis[best]],
-        np.vstack([mixture.orderings, orderings[best]]),
-    )
+    return Population.start(weights, phis, orderings, parents.runs.repeat(size))
 
 
-def merge_components(
-    rankings: Rankings, mixture: Mixture, component: int, rng: np.random.Generator
-) -> Mixture:
-    """Fuse one component with another, likelier the more rows they share."""
-    shares = posterior(rankings, mixture).shares
-    overlap = shares @ (shares[component] * rankings.counts) + 1e-100
-    overlap[component] = 0
-    partner = rng.choice(mixture.n_components, p=overlap / overlap.sum())
-    shares[partner] += shares[component]
-    kept = np.arange(mixture.n_components) != component
-    members = shares[kept] * rankings.counts
-    return maximise(rankings, members, mixture.orderings[kept], improve_by_insertion)
-
-
-def drop_component(mixture: Mixture, component: int) -> Mixture:
-    return mixture.select(np.delete(np.arange(mixture.n_components), component))
-
-
-def disturb(mixture: Mixture, rng: np.random.Generator) -> Mixture:
-    """Move a few items at random in one or two centres."""
-    orderings = mixture.orderings.copy()
-    for component in rng.integers(mixture.n_components, size=2):
-        for _ in range(rng.integers(1, 4)):
-            source, target = rng.choice(orderings.shape[1], 2, replace=False)
-            orderings[component] = moved(orderings[component], source, target)
-    return replace(mixture, orderings=orderings)
+def _propose(
+    landscape: Landscape,
+    parents: Population,
+    donors: Population,
+    proposals: list[Proposal],
+    rng: Generator,
+) -> Population:
+    children, kinds = parents.copy(), rng.integers(len(proposals), size=len(parents))
+    for kind in np.unique(kinds):
+        some = children[kinds == kind]
+        proposals[kind](landscape, some, donors[kinds == kind], rng)
+        children[kinds == kind] = some
+    children.weights[:] += 1e-6  # so that a component with no rows may yet find some
+    return children.restarted()

@@ -2,18 +2,24 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
-from .._local.moves import apply_moves, best_moves
-from .._model.mixture import Fit, best_of
-from .._model.normaliser import solve_phi, z_factors
+from .._model.kemeny import best_moves, solve_kemeny
+from .._model.likelihood import log_likelihood
+from .._model.mixture import Fit, Mixture, best_of
+from .._model.normaliser import solve_phis, z_factors
 from .._model.refit import refit, resolution
+from .._moments.learn_single_mallow import order_by_majorities
 from .._rankings.convert import positions_of
+from .._rankings.features import Features
 from .._rankings.pairs import count_inversions
 from .._rankings.table import Rankings
 from .._types import Array
-from .proposals import split_by_spread
+from .climb import flip_gains
+from .landscape import Landscape
+from .population import Population
 
 # A second weight and phi must pass a likelihood-ratio test at 1% on two degrees.
 _SECOND_PHI_COST = np.log(100)
@@ -21,6 +27,37 @@ _SECOND_PHI_COST = np.log(100)
 _SECOND_GROUP_COST = 4.0
 _NEAR_STEPS = 4
 _NEAR_MOVES = 4
+# With more items, a faint group is not worth the passes that it takes to look for one.
+_MAX_NEAR_ITEMS = 200
+
+
+def one_component(rankings: Rankings, ordering: Array) -> Fit:
+    """Return the best single Mallows model with the given centre."""
+    of_row, powers = rankings.ties[:2]
+    distance = rankings.distances(ordering[None])[0] @ rankings.counts
+    phi = _solve_phi(distance, np.bincount(of_row, rankings.counts) @ powers)
+    mixture = Mixture(np.ones(1), np.array([phi]), ordering[None])
+    return Fit(mixture, log_likelihood(rankings, mixture))
+
+
+def _best_single(rankings: Rankings) -> Fit:
+    """Return a single Mallows model: the best, or with many items, nearly so."""
+    margins = rankings.overall_margins
+    start = order_by_majorities(margins)
+    return one_component(rankings, solve_kemeny(margins[None], start[None])[0])
+
+
+def _solve_phi(distance: float, powers: Array) -> float:
+    sizes = np.arange(1, len(powers) + 1)
+    return float(solve_phis(np.array(distance), sizes, powers, np.array(0.5), 1e-14))
+
+
+def simplest_for(rankings: Rankings, best: Fit, others: Iterable[Fit]) -> Fit:
+    """Apply `prefer_simpler` to a searched fit, giving faint groups their turn too."""
+    single = _best_single(rankings)
+    return prefer_simpler(
+        rankings, single, best, chain(others, _nearby_fits(rankings, single))
+    )
 
 
 def prefer_simpler(
@@ -45,12 +82,12 @@ def prefer_simpler(
         return chosen
     simpler = shared if has_two_phis else single
     mixture = simpler.mixture.padded(2)
-    return replace(best, mixture=mixture, log_likelihood=simpler.log_likelihood)
+    return Fit(mixture, simpler.log_likelihood, best.n_iter)
 
 
 def _fit_shared_centre(rankings: Rankings, single: Fit, best: Fit) -> Fit:
     """Fit two phis around one centre; roughly, if that cannot rival `best`."""
-    starts = [split_by_spread(single.mixture, 0, share) for share in (0.05, 0.5, 0.95)]
+    starts = [_tight_and_loose(single.mixture, share) for share in (0.05, 0.5, 0.95)]
     centre = best.mixture.heaviest_first().orderings[0]
     tiled = np.tile(centre, (best.mixture.n_components, 1))
     starts.append(replace(best.mixture, orderings=tiled))
@@ -60,21 +97,27 @@ def _fit_shared_centre(rankings: Rankings, single: Fit, best: Fit) -> Fit:
     return refit(rankings, shared.mixture) if is_rival else shared
 
 
-def nearby_fits(rankings: Rankings, single: Fit) -> Iterator[Fit]:
+def _tight_and_loose(single: Mixture, tight_share: float) -> Mixture:
+    powers = np.array([2 - tight_share, 1 - 0.7 * tight_share])
+    phis = single.phis**powers / [1.05, 1]
+    weights = np.array([tight_share, 1 - tight_share])
+    return Mixture(weights, phis, single.orderings[[0, 0]])
+
+
+def _nearby_fits(rankings: Rankings, single: Fit) -> Iterator[Fit]:
     """Lead a small second group away from the first, a move at a time.
 
     A faint group near the first costs little to describe, so it can be significant
     where the likeliest fit, a far one on a few odd rows, is not.
     """
     mixture = replace(single.mixture.padded(2), weights=np.array([0.85, 0.15]))
-    for _ in range(_NEAR_STEPS):
-        moves = best_moves(rankings, mixture, 4 * _NEAR_MOVES)
-        moves = [move for move in moves if move.component == 1][:_NEAR_MOVES]
-        centres = (apply_moves(mixture.orderings, [move]) for move in moves)
+    landscape = Landscape("group", Features(rankings))
+    for _ in range(_NEAR_STEPS if rankings.n_items <= _MAX_NEAR_ITEMS else 0):
+        gains = flip_gains(landscape, Population.of([mixture], [0]))[1]
+        first, second = mixture.orderings
+        centres = (np.array([first, c]) for c in best_moves(gains, second, _NEAR_MOVES))
         starts = (replace(mixture, orderings=orderings) for orderings in centres)
         fits = [refit(rankings, start, tolerance=1e-3) for start in starts]
-        if not fits:
-            return
         yield from fits
         mixture = max(
             fits,
@@ -94,6 +137,6 @@ def description_length(orderings: Array) -> float:
     distance = count_inversions(positions_of(second)[first, None]).item()
     if distance == 0:
         return 0.0
-    phi = solve_phi(distance, np.ones(len(first)))
+    phi = _solve_phi(distance, np.ones(len(first)))
     log_normaliser = np.log(z_factors(phi, len(first))).sum()
     return log_normaliser - distance * np.log(phi)

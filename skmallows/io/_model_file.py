@@ -12,19 +12,22 @@ from .._estimators.any_k import MallowsMixture
 from .._estimators.base import BaseMallowsMixture, check_mixture
 from .._estimators.em import EMMallowsMixture
 from .._estimators.mixture2 import MallowsMixture2
-from .._model.mixture import Fit, Mixture
-from .._parameters import check_integer, is_integer, require
+from .._model.checked import checked_mixture
+from .._model.mixture import Fit, Support
+from .._parameters import check_integer, check_unranked, is_integer, require
 from .._report.assignment import Assignment
+from .._report.blanks import Blanks
 from .._types import Array
 from ._atomic import write_atomically
 from ._data import FilePath, check_n_bytes
 
 _FORMAT = "skmallows-model"
-_VERSION = 1
+_VERSION = 2
 _ESTIMATORS: dict[str, Any] = {
     cls.__name__: cls for cls in (MallowsMixture2, EMMallowsMixture, MallowsMixture)
 }
 _CRITERIA = ("n_components", "log_likelihood", "aic", "bic")
+_NOT_IN_VERSION_1 = {"spread": "group", "support": None, "blanks": None}
 
 
 def save_model(
@@ -58,6 +61,7 @@ def save_model(
         "estimator": kind,
         "parameters": parameters,
         "items": names if has_names else None,
+        "spread": model._spread,
         "weights": model.weights_,
         "phis": model.phis_,
         "orderings": model.orderings_,
@@ -65,6 +69,8 @@ def save_model(
         "n_iter": model.n_iter_,
         "converged": model.converged_,
         "assignment": vars(model._assignment),
+        "support": model._support and vars(model._support),
+        "blanks": model._blanks and vars(model._blanks),
     }
     for key in ("route", "criteria", "log_likelihood_history"):
         if hasattr(model, key + "_"):
@@ -103,7 +109,7 @@ def load_model(path: FilePath) -> BaseMallowsMixture:
         )
     try:
         check_integer("format_version", version, 1)
-        return _rebuild(record)
+        return _rebuild(record | _NOT_IN_VERSION_1 if version == 1 else record)
     except KeyError as error:
         raise ValueError(f"{path} is damaged: {error} is missing.") from error
     except (TypeError, ValueError) as error:
@@ -115,7 +121,9 @@ def _rebuild(record: dict[str, Any]) -> BaseMallowsMixture:
     require(kind in _ESTIMATORS, "estimator", " or ".join(_ESTIMATORS), kind)
     model = _ESTIMATORS[kind](**record["parameters"])
     model._check_all_parameters()
-    mixture = Mixture.checked(record["weights"], record["phis"], record["orderings"])
+    mixture = checked_mixture(
+        record["weights"], record["phis"], record["orderings"], record["spread"]
+    )
     size, n_items = mixture.orderings.shape
     check_integer("n_iter", record["n_iter"], 0)
     converged = record["converged"]
@@ -124,9 +132,8 @@ def _rebuild(record: dict[str, Any]) -> BaseMallowsMixture:
     tallies = [
         _numbers(record["assignment"], f.name, (size,)) for f in fields(Assignment)
     ]
-    model._store(
-        Fit(mixture, log_likelihood, record["n_iter"], converged), Assignment(*tallies)
-    )
+    fit = Fit(mixture, log_likelihood, record["n_iter"], converged, _support(record))
+    model._store(fit, Assignment(*tallies), _blanks(record, n_items))
 
     model.n_features_in_ = n_items
     if (names := record["items"]) is not None:
@@ -141,13 +148,36 @@ def _rebuild(record: dict[str, Any]) -> BaseMallowsMixture:
         table = record["criteria"]
         shape = (max(1, len(table["bic"])),)
         model.n_components_ = size
-        model.criteria_ = {key: _numbers(table, key, shape) for key in _CRITERIA}
+        # A model that began in version 1 has no ICL, which cannot be had without its data.
+        keys = [*_CRITERIA, *({"icl"} & table.keys())]
+        model.criteria_ = {key: _numbers(table, key, shape) for key in keys}
     else:
         shape = (model.n_iter_,)
         model.log_likelihood_history_ = _numbers(
             record, "log_likelihood_history", shape
         )
     return model
+
+
+def _support(record: dict[str, Any]) -> Support | None:
+    if (stored := record["support"]) is None:
+        return None
+    check_integer("n_runs", stored["n_runs"], 1)
+    check_integer("n_reached", stored["n_reached"], 0)
+    if stored["runner_up_gap"] is not None:
+        _numbers(stored, "runner_up_gap", ())
+    return Support(**stored)
+
+
+def _blanks(record: dict[str, Any], n_items: int) -> Blanks | None:
+    if (stored := record["blanks"]) is None:
+        return None
+    check_unranked(stored["unranked"])
+    _numbers(stored, "share", ())
+    items = stored["unconnected"]
+    holds = all(is_integer(item) and 0 <= item < n_items for item in items)
+    require(holds, "unconnected", "a list of column indices", items)
+    return Blanks(**stored)
 
 
 def _numbers(record: dict[str, Any], key: str, shape: tuple[int, ...]) -> Array:

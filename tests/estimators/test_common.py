@@ -209,6 +209,11 @@ def test_wrong_width_and_a_failed_refit_keeps_the_old_fit(estimator):
         (MallowsMixture, "n_components", "best"),
         (MallowsMixture, "n_components", True),
         (MallowsMixture, "max_components", 0),
+        (MallowsMixture, "spread", "place"),
+        (EMMallowsMixture, "spread", None),
+        (MallowsMixture, "criterion", "BIC"),
+        (MallowsMixture, "effort", 0),
+        (MallowsMixture2, "effort", "high"),
     ],
 )
 def test_bad_parameters(cls, name, value):

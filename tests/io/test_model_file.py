@@ -59,7 +59,7 @@ def test_version_1_files_open(kind):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"format_version": 2}, "format version 2, newer .* Upgrade"),
+        ({"format_version": 3}, "format version 3, newer .* Upgrade"),
         ({"format_version": "one"}, "damaged: format_version"),
         ({"format": "other"}, "not a skmallows model"),
         ({"estimator": "os.system"}, "damaged: estimator must be"),

@@ -6,10 +6,11 @@ from hypothesis import given
 from numpy.testing import assert_allclose
 from scipy.optimize import minimize
 
-from skmallows._model.likelihood import fit_one_component, log_likelihood, posterior
+from skmallows._model.likelihood import log_likelihood, posterior
 from skmallows._model.mixture import Mixture
 from skmallows._model.refit import refit
 from skmallows._rankings.table import Rankings
+from skmallows._search.simplify import one_component
 from skmallows.datasets import make_mallows_mixture
 from tests import reference, strategies
 
@@ -72,7 +73,7 @@ def test_finite_at_2000_items(rng, phi, top):
 def test_phi_step_is_exact(phi):
     ordering = np.array([3, 0, 4, 2, 1])
     X, counts = reference.exact_sample([1], [phi], [ordering])
-    fit = fit_one_component(Rankings.merged(np.minimum(X, 3), counts), ordering)
+    fit = one_component(Rankings.merged(np.minimum(X, 3), counts), ordering)
     assert fit.mixture.phis[0] == pytest.approx(phi, rel=1e-9)
 
 

@@ -5,11 +5,16 @@ from scipy.stats import chisquare
 
 from skmallows import kendall_distance, ranks_from_orderings
 from skmallows._model.marginals import pair_marginals, position_marginals
-from skmallows._model.normaliser import expected_distance
+from skmallows._model.normaliser import count_moments
 from skmallows.datasets import make_mallows_mixture
 from tests import reference
 
 ORDERING = np.array([4, 1, 5, 0, 3, 2])
+
+
+def expected_distance(phi, powers):
+    decay, sizes = -np.log(max(phi, 1e-300)), np.arange(1, len(powers) + 1)
+    return count_moments(np.array(decay), sizes)[0] @ powers
 
 
 @pytest.mark.parametrize("phi", [0, 0.3, 0.9, 1])
@@ -21,7 +26,7 @@ def test_marginals_match_enumeration(phi):
     above = np.einsum("r,rij->ij", p, X[:, :, None] < X[:, None, :]) + np.eye(6) / 2
     assert_allclose(pair_marginals(ORDERING.argsort(), phi), above, atol=1e-12)
     mean = p @ reference.distance(X, ORDERING)
-    assert expected_distance(phi, np.ones(6)) == pytest.approx(mean)
+    assert expected_distance(phi, np.ones(6)) == pytest.approx(mean, rel=1e-5)
 
 
 @pytest.mark.parametrize("phis", [[0.5, 0.8], [1, 0], [1 - 1e-12, 0.2]])

@@ -5,7 +5,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from skmallows import MallowsMixture2
-from skmallows._local import climb, em, kemeny
+from skmallows._model import kemeny
+from skmallows._search.landscape import Landscape
 from skmallows.datasets import make_mallows_mixture
 from tests import reference
 
@@ -40,7 +41,7 @@ CASES = {
 @pytest.fixture(autouse=True)
 def no_search_moves_a_centre(monkeypatch):
     """EM, the climb and Kemeny's local search all go through these."""
-    for module, name in (em, "maximise"), (climb, "_step"), (kemeny, "moved"):
+    for module, name in (Landscape, "maximise"), (kemeny, "_crosses_a_better_move"):
         monkeypatch.setattr(module, name, None)
 
 

@@ -51,7 +51,7 @@ def test_distances_and_margins_match_a_naive_count(rng, n_items, unranked):
         rankings.distances(ordering[None])[0], reference.distance(X, ordering)
     )
     wins = np.einsum("kr,rij->kij", weights, X[:, :, None] < X[:, None, :])
-    assert_allclose(rankings.margins(weights), wins - wins.mT, atol=1e-12)
+    assert_allclose(rankings.signs.margins(weights), wins - wins.mT, atol=1e-12)
 
 
 def test_distance_of_a_long_reversal_does_not_overflow():
@@ -73,7 +73,7 @@ def test_threads_do_not_change_a_bit(rng):
     X = rng.random((30_000, 90))
     one, two = (Rankings.merged(X, n_jobs=n_jobs) for n_jobs in (1, 2))
     weights, ordering = rng.random((2, len(X))), rng.permutation(90)[None]
-    assert_array_equal(one.margins(weights), two.margins(weights))
+    assert_array_equal(one.signs.margins(weights), two.signs.margins(weights))
     assert_array_equal(one.distances(ordering), two.distances(ordering))
 
 

@@ -3,7 +3,7 @@
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from benchmarks.best_known import CELLS, DATA_SETS, TOLERANCE
+from benchmarks.best_known import CELLS, DATA_SETS, FAMILIES, HARDER
 from skmallows import MallowsMixture, MallowsMixture2
 from skmallows.io import read_rankings
 
@@ -15,7 +15,22 @@ def test_best_known_fit_is_reached(data_dir, rng, name, size):
     for model in [MallowsMixture(size)] + [MallowsMixture2()] * (size == 2):
         model.set_params(unranked=data_set.unranked, random_state=0)
         model.fit(X, sample_weight=counts)
-        assert model.log_likelihood_ > data_set.best[size] - TOLERANCE
+        assert model.log_likelihood_ > data_set.best[size] - data_set.tolerance
+
+
+@pytest.mark.parametrize(
+    ("data_set", "size"),
+    [
+        (HARDER["Star Wars, all rows"], 8),
+        (HARDER["Cost of living"], 2),
+        *((data_set, size) for data_set in FAMILIES.values() for size in (1, 2)),
+    ],
+)
+def test_harder_cases_and_other_families(data_dir, rng, data_set, size):
+    X, counts = data_set.load(data_dir, rng)
+    model = MallowsMixture(size, spread=data_set.spread, unranked=data_set.unranked)
+    model.set_params(random_state=0).fit(X, sample_weight=counts)
+    assert model.log_likelihood_ > data_set.best[size] - data_set.tolerance
 
 
 def test_dublin_west_in_both_of_its_files(data_dir):

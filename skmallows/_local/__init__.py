@@ -1,1 +1,0 @@
-"""Local search from a given start: EM, and a climb on the mixture likelihood."""

@@ -1,0 +1,140 @@
+"""What a row leaves open: the chances of each complete ranking that agrees with it.
+
+Within a component, each tied group follows the family on just its items, whatever the
+rest of the row says, so the answers are exact. For unseen items, see `_subsets`.
+"""
+
+from collections.abc import Callable, Iterator
+from functools import cached_property
+
+import numpy as np
+
+from .._rankings.merge import as_bytes, encode
+from .._rankings.pairs import as_rivals
+from .._rankings.table import Rankings
+from .._rankings.ties import tied_groups
+from .._types import Array
+from .families import FAMILIES
+from .groups import whole_phis
+from .likelihood import posterior
+from .mixture import Mixture
+
+_N_DRAWS = 2_000
+
+
+class Completer:
+    """One component's answers. Each takes canonical ranks and puts the rows first."""
+
+    def __init__(self, mixture: Mixture, component: int) -> None:
+        self._family = FAMILIES[mixture.spread]
+        self._mixture, self._component = mixture, component
+        self._ordering = mixture.orderings[component]
+
+    def ranks(self, ranks: Array) -> Array:
+        means = ranks.T + 1.0
+        for rows, items, _, phis in self._ties(ranks):
+            means[rows[:, None], items] += self._family.mean_positions(phis)
+        for rows, shown, slots, places in self._subsets(ranks):
+            means[rows] = self._draws.mean(axis=0) + 1
+            means[np.ix_(rows, shown)] = slots @ places.mean(axis=0) + 1
+        return means
+
+    def pairs(self, ranks: Array) -> Array:
+        above = (ranks.T[:, :, None] < as_rivals(ranks).T[:, None]).astype(np.float64)
+        for rows, items, _, phis in self._ties(ranks):
+            cells = rows[:, None, None], items[:, :, None], items[:, None]
+            above[cells] = self._family.pairs(phis)
+        for rows, shown, slots, places in self._subsets(ranks):
+            among_shown = above[np.ix_(rows, shown, shown)]
+            over_all = slots @ (places[:, :, None] < self._draws[:, None]).mean(axis=0)
+            part = np.tile(self._drawn_pairs, (len(rows), 1, 1))
+            part[:, shown], part[:, :, shown] = over_all, 1 - over_all.mT
+            part[:, shown[:, None], shown] = among_shown
+            above[rows] = part
+        diagonal = np.arange(len(ranks))
+        above[:, diagonal, diagonal] = 0.5
+        return above
+
+    def positions(self, ranks: Array) -> Array:
+        table = self._among_shown(ranks)
+        for rows, shown, slots, places in self._subsets(ranks):
+            table[rows] = self._drawn_positions
+            table[np.ix_(rows, shown)] = slots @ _histogram(places, len(ranks))
+        return table
+
+    def _among_shown(self, ranks: Array) -> Array:
+        table = (ranks.T[:, :, None] == np.arange(len(ranks))).astype(np.float64)
+        for rows, items, starts, phis in self._ties(ranks):
+            positions = starts[:, None, None] + np.arange(items.shape[1])
+            cells = rows[:, None, None], items[:, :, None], positions
+            table[cells] = self._family.positions(phis)
+        return table
+
+    def _ties(self, ranks: Array) -> Iterator[tuple[Array, Array, Array, Array]]:
+        """Yield the rows, items, first positions and phis of the ties of each size."""
+        rows, starts = tied_groups(ranks)
+        holds = (ranks[self._ordering][:, rows] == starts).T
+        sizes, phis = holds.sum(axis=1), self._mixture.phis[self._component]
+        for size in np.unique(sizes):
+            ties = sizes == size
+            places = np.nonzero(holds[ties])[1].reshape(-1, size)
+            within = self._family.phis_within(phis, places, starts[ties])
+            yield rows[ties], self._ordering[places], starts[ties], within
+
+    def _subsets(self, ranks: Array) -> Iterator[tuple[Array, Array, Array, Array]]:
+        """Yield the rows that show one subset, its items, and how they are placed.
+
+        In a ranking drawn from the component, the unseen items keep their positions.
+        The shown items fill the other positions in the row's order: `slots` has each
+        one's chance of being the j-th of them, and `places` those positions in each draw.
+        """
+        is_shown = ranks < len(ranks)
+        partial = np.flatnonzero(~is_shown.all(axis=0))
+        keys = as_bytes(np.packbits(is_shown[:, partial].T, axis=1))
+        _, subset_of, sizes = np.unique(keys, return_inverse=True, return_counts=True)
+        by_subset = np.split(subset_of.argsort(kind="stable"), sizes.cumsum())[:-1]
+        for rows in (partial[members] for members in by_subset):
+            shown = np.flatnonzero(is_shown[:, rows[0]])
+            slots = self._among_shown(ranks[:, rows])[:, shown, : len(shown)]
+            yield rows, shown, slots, np.sort(self._draws[:, shown], axis=1)
+
+    @cached_property
+    def _draws(self) -> Array:
+        # A seed of its own, so that a row's answer never varies.
+        phis, rng = whole_phis(self._mixture, self._component), np.random.default_rng(0)
+        by_place = self._family.sample(phis, _N_DRAWS, rng)
+        return by_place[self._ordering.argsort()].T.astype(np.int16)
+
+    @cached_property
+    def _drawn_pairs(self) -> Array:
+        draws = self._draws
+        return np.array([(own[:, None] < draws).mean(axis=0) for own in draws.T])
+
+    @cached_property
+    def _drawn_positions(self) -> Array:
+        return _histogram(self._draws, len(self._ordering))
+
+
+def _histogram(draws: Array, n_positions: int) -> Array:
+    cells = draws + n_positions * np.arange(draws.shape[1])
+    tally = np.bincount(cells.ravel(), minlength=n_positions * draws.shape[1])
+    return tally.reshape(-1, n_positions) / len(draws)
+
+
+def completion(
+    mixture: Mixture, answer: Callable[[Completer, Array], Array]
+) -> Callable[[Rankings], Array]:
+    """Return a function that averages `answer` over each row's components."""
+    completers = {c: Completer(mixture, c) for c in np.flatnonzero(mixture.weights)}
+
+    def complete(rankings: Rankings) -> Array:
+        keys = encode(rankings.ranks)
+        _, examples, inverse = np.unique(keys, return_index=True, return_inverse=True)
+        ranks = rankings.ranks[:, examples]
+        # A row that orders nothing says the same as one that ties everything.
+        ranks[:, as_rivals(ranks).max(axis=0) == 0] = 0
+        shares = posterior(Rankings(ranks, np.ones(len(examples))), mixture).shares
+        parts = (answer(one, ranks).T * shares[c] for c, one in completers.items())
+        return sum(parts, start=np.zeros(())).T[inverse]
+
+    return complete

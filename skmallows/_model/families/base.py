@@ -1,0 +1,134 @@
+"""What a family of components must provide."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import ClassVar
+
+import numpy as np
+
+from ..._rankings.features import Features
+from ..._rankings.table import Rankings
+from ..._types import Array
+from ..mixture import Fit
+from ..normaliser import count_moments, decays_of, log_factors, solve_phis
+
+CentreStep = Callable[[Array, Array], Array]
+
+# The prior is one more person, whose every choice is the average one at this phi.
+_PRIOR_DECAY = np.log(2)
+
+
+class Family(ABC):
+    """The array functions behind one value of `spread`.
+
+    Fitting takes many components at once: `orderings` has shape (n, n_items), `phis`
+    (n, n_phis), and `members`, each component's weight on each row, (n, n_rows).
+
+    A set of tied or shown items follows the same family on just those items. So the
+    sampler and the marginals take many sets of one size, as `phis_within` describes
+    them, and index the items by their order in the centre.
+    """
+
+    #: What a row in `refused_rows` has, and what to do about it.
+    refusal: ClassVar[str] = ""
+
+    def phi_shape(self, n_items: int) -> tuple[int, ...]:
+        """Return the shape of one component's entry in `phis_`."""
+        return (n_items - 1,)
+
+    def n_phis(self, n_items: int) -> int:
+        return int(np.prod(self.phi_shape(n_items)))
+
+    def refused_rows(self, ranks: Array) -> Array:
+        """Mark the rows, of canonical ranks, whose probability has no closed form."""
+        return np.zeros(ranks.shape[1], dtype=bool)
+
+    @abstractmethod
+    def log_densities(self, features: Features, orderings: Array, phis: Array) -> Array:
+        """Return log P(row | component), shape (n, n_rows)."""
+
+    @abstractmethod
+    def maximise(
+        self,
+        features: Features,
+        members: Array,
+        orderings: Array,
+        phis: Array,
+        centre_step: CentreStep,
+        bonus: Array | None = None,
+    ) -> tuple[Array, Array]:
+        """Return centres and phis that fit `members` no worse: the M-step.
+
+        `bonus[c, i, j]` adds that many nats for centre c to have i ahead of j.
+        """
+
+    @abstractmethod
+    def step_cost(self, features: Features) -> float:
+        """Estimate the nanoseconds of one component's EM step, to set the effort."""
+
+    def log_prior(self, features: Features, phis: Array) -> Array:
+        """Return what the M-step adds to each component's log-likelihood."""
+        decays, sizes = decays_of(phis), features.n_items - np.arange(phis.shape[1])
+        return -(decays * _prior_counts(sizes) + log_factors(decays, sizes)).sum(axis=1)
+
+    def finish(self, rankings: Rankings, fit: Fit) -> Fit:
+        """Settle the weights and phis more exactly than EM does, if there is a way."""
+        return fit
+
+    def carry(self, phis: Array, before: Array, after: Array) -> Array:
+        """Return the phis of the centres `before`, indexed as for the centres `after`."""
+        return phis
+
+    @abstractmethod
+    def phis_within(self, phis: Array, places: Array, starts: Array) -> Array:
+        """Return one component's phis on sets of items, shape (n_sets or 1, size - 1).
+
+        `places` has each set's places in the centre, in order, and `starts` how many
+        items come ahead of the set in its row.
+        """
+
+    @abstractmethod
+    def sample(self, phis: Array, n_samples: int, rng: np.random.Generator) -> Array:
+        """Draw ranks from 0, shape (size, n_samples), from one set or one for each."""
+
+    @abstractmethod
+    def positions(self, phis: Array) -> Array:
+        """Return P(item i is in position p), shape (n_sets, size, size)."""
+
+    @abstractmethod
+    def pairs(self, phis: Array) -> Array:
+        """Return P(item i is above item j), with one half on the diagonal."""
+
+    @abstractmethod
+    def mean_positions(self, phis: Array) -> Array:
+        """Return each item's mean position from 0, shape (n_sets, size)."""
+
+    def explain(self, phis: Array, names: list[str]) -> str:
+        """Say what one component's phis mean, given the names in its centre's order."""
+        return ""
+
+
+def tolerance_of(features: Features) -> float:
+    """Return the relative error in a decay that the features' precision warrants."""
+    return 1e-3 if features.dtype is np.float32 else 1e-12
+
+
+def _prior_counts(sizes: Array) -> Array:
+    return count_moments(np.array(_PRIOR_DECAY), sizes)[0]
+
+
+def solve_phis_with_prior(
+    features: Features, distances: Array, sizes: Array, powers: Array, start: Array
+) -> Array:
+    """Run `solve_phis` for a phi at each place or stage, with one person added."""
+    own_sizes = np.arange(features.n_items, 1, -1)[: distances.shape[1]]
+    shape = (*distances.shape, 1)
+    sizes = np.broadcast_to(sizes, (*distances.shape, sizes.shape[-1]))
+    powers = np.broadcast_to(powers, sizes.shape)
+    return solve_phis(
+        distances.clip(0) + _prior_counts(own_sizes),
+        np.concatenate([sizes, np.broadcast_to(own_sizes[:, None], shape)], axis=-1),
+        np.concatenate([powers, np.ones(shape)], axis=-1),
+        start,
+        tolerance_of(features),
+    )

@@ -1,0 +1,83 @@
+"""The Mallows model: one phi for the whole group."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..._rankings.features import Features
+from ..._rankings.signs import net_wins
+from ..._rankings.table import Rankings
+from ..._types import Array
+from .. import insertion
+from ..marginals import gap_marginals, pair_marginals
+from ..mixture import Fit
+from ..normaliser import centred_log_factors, decays_of, solve_phis
+from ..refit import refit
+from .base import CentreStep, Family, tolerance_of
+
+
+class GroupFamily(Family):
+    """P(row) = phi^distance [b_1]! [b_2]! ... / [m]!, for m items in ties of b_i."""
+
+    def phi_shape(self, n_items: int) -> tuple[int, ...]:
+        return ()
+
+    def log_densities(self, features: Features, orderings: Array, phis: Array) -> Array:
+        decays, sizes = decays_of(phis), np.arange(1, features.n_items + 1)
+        powers = features.rankings.ties.powers
+        by_pattern = centred_log_factors(decays, sizes) @ powers.T
+        densities = features.signs.agreement(orderings, decays / 2)
+        densities = np.ascontiguousarray(densities, dtype=features.dtype)
+        densities -= features.patterns.to_rows(by_pattern)
+        return densities
+
+    def maximise(
+        self,
+        features: Features,
+        members: Array,
+        orderings: Array,
+        phis: Array,
+        centre_step: CentreStep,
+        bonus: Array | None = None,
+    ) -> tuple[Array, Array]:
+        guide = margins = features.signs.margins(members)
+        if bonus is not None:
+            decays = decays_of(phis).clip(1e-6).astype(margins.dtype)
+            guide = margins + bonus / decays[:, :, None]
+        orderings = centre_step(guide, orderings)
+
+        sizes = np.arange(1, features.n_items + 1)
+        powers = features.patterns.totals(members) @ features.rankings.ties.powers
+        agreement = net_wins(margins, orderings).sum(axis=1, dtype=np.float64)
+        distances = (powers @ (sizes - 1) - agreement) / 2
+        tolerance = tolerance_of(features)
+        phis = solve_phis(distances, sizes, powers, phis[:, 0], tolerance)
+        return orderings, phis[:, None]
+
+    def step_cost(self, features: Features) -> float:
+        n_items = features.n_items
+        centre_step = 3_000 + 50 * n_items**2
+        return 5 * features.signs_cost + 8 * len(features.counts) + centre_step
+
+    def log_prior(self, features: Features, phis: Array) -> Array:
+        return np.zeros(len(phis))
+
+    def finish(self, rankings: Rankings, fit: Fit) -> Fit:
+        exact = refit(rankings, fit.mixture)
+        return replace(fit, mixture=exact.mixture, log_likelihood=exact.log_likelihood)
+
+    def phis_within(self, phis: Array, places: Array, starts: Array) -> Array:
+        return np.full((1, places.shape[1] - 1), phis)
+
+    def sample(self, phis: Array, n_samples: int, rng: np.random.Generator) -> Array:
+        return insertion.sample_from_front(phis, n_samples, rng)
+
+    def positions(self, phis: Array) -> Array:
+        return insertion.positions(phis)
+
+    def pairs(self, phis: Array) -> Array:
+        return pair_marginals(np.arange(phis.shape[1] + 1), phis[0, 0])[None]
+
+    def mean_positions(self, phis: Array) -> Array:
+        stays = np.r_[0, gap_marginals(phis.shape[1] + 1, phis[0, 0])[1:].cumsum()]
+        return (stays + (np.arange(len(stays)) - stays)[::-1])[None]

@@ -1,0 +1,150 @@
+"""A phi for each item: how readily it falls behind the items after it in the centre."""
+
+import numpy as np
+
+from ..._rankings.features import Features
+from ..._rankings.signs import net_wins
+from ..._types import Array
+from .. import insertion
+from ..kemeny import improve_by_insertion
+from ..normaliser import centred_log_factors, decays_of
+from .base import CentreStep, Family, solve_phis_with_prior
+from .item_moves import count_from_here, passing_gains
+
+_AGREED, _DIVISIVE = 0.5, 0.85
+_N_NAMED = 3
+
+
+class ItemFamily(Family):
+    """P(row) is the product, over places, of phi^V Z_(T+1) / Z_(L+1).
+
+    Of the items after a place, the row puts V ahead of that place's item, ties T with
+    it, and shows L.
+    """
+
+    def log_densities(self, features: Features, orderings: Array, phis: Array) -> Array:
+        decays, sets = decays_of(phis), features.item_sets
+        sizes = _sizes(sets.holds[orderings])
+        if sizes.shape[2] <= features.n_items:
+            factors = centred_log_factors(decays[:, :, None], sizes)
+        else:
+            every_size = np.arange(1, features.n_items + 1)
+            table = centred_log_factors(decays[:, :, None], every_size)
+            factors = table.take(_table_cells(sizes))
+        strengths = np.pad(decays / 2, [(0, 0), (0, 1)])
+        densities = features.signs.agreement(orderings, strengths)
+        densities = np.ascontiguousarray(densities, dtype=features.dtype)
+        densities -= sets.kinds.to_rows(factors.sum(axis=1) * sets.signs)
+        return densities
+
+    def maximise(
+        self,
+        features: Features,
+        members: Array,
+        orderings: Array,
+        phis: Array,
+        centre_step: CentreStep,
+        bonus: Array | None = None,
+    ) -> tuple[Array, Array]:
+        """The centre step is not a Kemeny problem, so `centre_step` is not used."""
+        sets = features.item_sets
+        margins = features.signs.margins(members)
+        powers = sets.kinds.totals(members) * sets.signs
+        phis, values = _fit_phis(features, margins, powers, orderings, phis)
+        orderings, n_items = orderings.copy(), features.n_items
+
+        def moved(centres: Array, max_moves: int) -> tuple[Array, Array, Array, Array]:
+            """Return the centres that the guide changes, with their new parameters."""
+            before = orderings[centres]
+            guide = passing_gains(sets.holds, margins[centres], powers[centres], before)
+            guide += 0 if bonus is None else bonus[centres]
+            after = improve_by_insertion(guide, before, 1, max_moves)
+            differs = (after != before).any(axis=1)
+            centres, after = centres[differs], after[differs]
+            start = self.carry(phis[centres], before[differs], after)
+            totals = margins[centres], powers[centres]
+            return centres, after, *_fit_phis(features, *totals, after, start)
+
+        # The guide is exact only for single moves and complete rows, so moves are checked.
+        active, max_moves = np.arange(len(orderings)), 1 + n_items // 8
+        for _ in range(1 if bonus is not None else 2 + n_items // 8):
+            centres, after, new_phis, new_values = moved(active, max_moves)
+            is_kept = (new_values > values[centres]) | (bonus is not None)
+            kept = centres[is_kept]
+            orderings[kept], phis[kept] = after[is_kept], new_phis[is_kept]
+            values[kept] = new_values[is_kept]
+            active = centres if max_moves > 1 else kept
+            if not len(active):
+                break
+            max_moves = max_moves if is_kept.all() else max(1, max_moves // 4)
+        return orderings, phis
+
+    def step_cost(self, features: Features) -> float:
+        n_items, n_sets = features.item_sets.holds.shape
+        centre_step = 30_000 + n_items**2 * 500 + n_sets * n_items * (40 + n_items / 3)
+        return 5 * features.signs_cost + 12 * len(features.counts) + centre_step
+
+    def carry(self, phis: Array, before: Array, after: Array) -> Array:
+        """Each phi follows its item. The last item has none, and takes its neighbour's."""
+        places = np.take_along_axis(before.argsort(axis=1), after[:, :-1], axis=1)
+        return np.take_along_axis(phis, places.clip(max=phis.shape[1] - 1), axis=1)
+
+    def phis_within(self, phis: Array, places: Array, starts: Array) -> Array:
+        return phis[places[:, :-1]]
+
+    def sample(self, phis: Array, n_samples: int, rng: np.random.Generator) -> Array:
+        return insertion.sample_from_back(phis, n_samples, rng)
+
+    def positions(self, phis: Array) -> Array:
+        return insertion.positions(phis)
+
+    def pairs(self, phis: Array) -> Array:
+        return insertion.pairs(phis)
+
+    def mean_positions(self, phis: Array) -> Array:
+        return insertion.mean_positions(phis)
+
+    def explain(self, phis: Array, names: list[str]) -> str:
+        def named(places: Array) -> str:
+            return ", ".join(f"{names[p]} ({phis[p]:.2f})" for p in places[:_N_NAMED])
+
+        by_phi = phis.argsort(kind="stable")
+        agreed = by_phi[phis[by_phi] <= _AGREED]
+        divisive = by_phi[phis[by_phi] >= _DIVISIVE][::-1]
+        agrees = f"agrees on {named(agreed)}"
+        divided = f"it is divided over {named(divisive)}"
+        return "{}; {}".format(
+            agrees if len(agreed) else "agrees closely on no item",
+            divided if len(divisive) else "no item divides it",
+        )
+
+
+def _sizes(holds: Array) -> Array:
+    """Return the size of each place's factor in each set; 1 if it is not in the set."""
+    return np.maximum(count_from_here(holds)[:, :-1] * holds[:, :-1], 1)
+
+
+def _table_cells(sizes: Array) -> Array:
+    """Index a flat table of shape (n, n_items - 1, n_items) by each factor's size."""
+    n, n_places, _ = sizes.shape
+    firsts = np.arange(n * n_places).reshape(n, n_places, 1) * (n_places + 1)
+    return sizes + (firsts - 1)
+
+
+def _fit_phis(
+    features: Features, margins: Array, powers: Array, orderings: Array, start: Array
+) -> tuple[Array, Array]:
+    """Return the best phis for these centres, and the value of the M-step's objective."""
+    sizes, powers = _sizes(features.item_sets.holds[orderings]), powers[:, None]
+    if sizes.shape[2] > features.n_items:
+        shape = (*start.shape, features.n_items)
+        weights = np.broadcast_to(powers, sizes.shape).ravel()
+        tally = np.bincount(_table_cells(sizes).ravel(), weights, int(np.prod(shape)))
+        sizes, powers = np.arange(1, features.n_items + 1), tally.reshape(shape)
+    agreement = net_wins(margins, orderings)[:, :-1]
+    distances = (np.vecdot(powers, sizes - 1.0) - agreement) / 2
+    phis = solve_phis_with_prior(features, distances, sizes, powers, start)
+    decays = decays_of(phis)
+    normalisers = np.vecdot(centred_log_factors(decays[..., None], sizes), powers)
+    values = (decays * agreement / 2 - normalisers).sum(axis=1)
+    return phis, values + ItemFamily().log_prior(features, phis)

@@ -1,0 +1,119 @@
+"""Fligner and Verducci's model: a phi for a person's first choice, second, and so on."""
+
+import numpy as np
+
+from ..._rankings.features import Features
+from ..._rankings.ties import tied_groups
+from ..._types import Array
+from .. import insertion
+from ..normaliser import centred_log_factors, decays_of
+from .base import CentreStep, Family, solve_phis_with_prior
+
+_N_LISTED = 6
+# A smaller change in phi down the ballot is not worth a remark.
+_CLEAR_CHANGE = 0.15
+
+
+class StageFamily(Family):
+    """P(row) is the product, over the choices made, of phi^V / Z_(items left).
+
+    V counts the items left that the centre prefers to the one chosen. This is the
+    item family with the roles of items and positions exchanged.
+    """
+
+    refusal = (
+        "a tie above its last group, for which spread='stage' has no closed form. Use "
+        "spread='item' (--spread item), which is exact for every kind of row."
+    )
+
+    def refused_rows(self, ranks: Array) -> Array:
+        rows, starts = tied_groups(ranks)
+        last = np.where(ranks < len(ranks), ranks, 0).max(axis=0)
+        return np.bincount(rows[starts < last[rows]], minlength=len(last)) > 0
+
+    def log_densities(self, features: Features, orderings: Array, phis: Array) -> Array:
+        decays = decays_of(phis[:, : features.n_stages])
+        factors = centred_log_factors(decays[:, :, None], _items_left(features))
+        strengths = (decays.T / 2).astype(features.dtype, order="C")
+        by_row = np.einsum("rsc,sc->rc", _agreement(features, orderings), strengths)
+        densities = np.ascontiguousarray(by_row.T, dtype=features.dtype)
+        densities -= features.patterns.to_rows(factors.sum(axis=1))
+        return densities
+
+    def maximise(
+        self,
+        features: Features,
+        members: Array,
+        orderings: Array,
+        phis: Array,
+        centre_step: CentreStep,
+        bonus: Array | None = None,
+    ) -> tuple[Array, Array]:
+        phis, by_row = phis[:, : features.n_stages], members.T.copy()
+        decays = decays_of(phis).T.clip(1e-6).astype(members.dtype, order="C")
+        weights = (by_row[:, None] * decays).reshape(-1, len(members))
+        margins = features.choices.margins(weights.T)
+        orderings = centre_step(
+            margins if bonus is None else margins + bonus, orderings
+        )
+
+        agreement = np.einsum("rsc,rc->sc", _agreement(features, orderings), by_row).T
+        sizes, powers = _items_left(features), features.patterns.totals(members)
+        distances = (powers @ (sizes.T - 1.0) - agreement) / 2
+        phis = solve_phis_with_prior(features, distances, sizes, powers[:, None], phis)
+        # Stages that no row reaches carry on as the last one that some row does.
+        stages = np.arange(features.n_items - 1).clip(max=features.n_stages - 1)
+        return orderings, phis[:, stages]
+
+    def step_cost(self, features: Features) -> float:
+        rankings, n_items = features.rankings, features.n_items
+        n_entries = rankings.n_listed_pairs
+        if features.is_pooled:
+            n_entries = min(n_entries, features.n_stages * n_items**2)
+        centre_step = 10_000 + n_items**2 * 80
+        by_row = len(features.counts) * (12 + 3 * features.n_stages)
+        return 2 * features.signs_cost + n_entries + by_row + centre_step
+
+    def log_prior(self, features: Features, phis: Array) -> Array:
+        return super().log_prior(features, phis[:, : features.n_stages])
+
+    def phis_within(self, phis: Array, places: Array, starts: Array) -> Array:
+        starts = starts[:1] if (starts == starts[0]).all() else starts
+        return phis[starts[:, None] + np.arange(places.shape[1] - 1)]
+
+    def sample(self, phis: Array, n_samples: int, rng: np.random.Generator) -> Array:
+        orderings = insertion.sample_from_back(phis, n_samples, rng)
+        return orderings.argsort(axis=0, kind="stable").astype(orderings.dtype)
+
+    def positions(self, phis: Array) -> Array:
+        return insertion.positions(phis).mT
+
+    def pairs(self, phis: Array) -> Array:
+        return insertion.pairs_by_choosing(phis)
+
+    def mean_positions(self, phis: Array) -> Array:
+        return insertion.mean_occupants(phis)
+
+    def explain(self, phis: Array, names: list[str]) -> str:
+        listed = ", ".join(f"{phi:.2f}" for phi in phis[:_N_LISTED])
+        change = phis[len(phis) // 2 :].mean() - phis[0]
+        if abs(change) < _CLEAR_CHANGE:
+            trend = "chooses with about the same care all the way down"
+        elif change > 0:
+            trend = "agrees most on its first choice, and its care fades later on"
+        else:
+            trend = "agrees less on its first choice than on its later ones"
+        more = ", ..." if len(phis) > _N_LISTED else ""
+        return f"{trend} (phi by choice: {listed}{more})"
+
+
+def _items_left(features: Features) -> Array:
+    """Return shape (n_stages, n_patterns), with 1 where no choice is made."""
+    ties, stages = features.rankings.ties, np.arange(features.n_stages)[:, None]
+    return np.where(stages < ties.n_ahead, ties.n_shown - stages, 1)
+
+
+def _agreement(features: Features, orderings: Array) -> Array:
+    """Return each choice's agreement with each centre: (n_rows, n_stages, n)."""
+    by_choice = features.choices.agreement(orderings, np.ones((len(orderings), 1)))
+    return by_choice.T.reshape(-1, features.n_stages, len(orderings))

@@ -1,0 +1,48 @@
+"""What each component of a mixture expects of complete rankings, item by item."""
+
+import numpy as np
+
+from .._rankings.convert import positions_of
+from .._types import Array
+from .families import FAMILIES
+from .mixture import Mixture
+
+
+def whole_phis(mixture: Mixture, component: int) -> Array:
+    """Return a component's phis on all the items, as its family's marginals take them."""
+    places = np.arange(mixture.orderings.shape[1])[None]
+    return FAMILIES[mixture.spread].phis_within(
+        mixture.phis[component], places, np.zeros(1, dtype=np.intp)
+    )
+
+
+def _mean_positions(mixture: Mixture) -> Array:
+    family, components = FAMILIES[mixture.spread], range(mixture.n_components)
+    return np.vstack(
+        [family.mean_positions(whole_phis(mixture, c)) for c in components]
+    )
+
+
+def expected_ranks(mixture: Mixture) -> Array:
+    """Return each item's mean rank from 1, shape (n_components, n_items)."""
+    places = positions_of(mixture.orderings)
+    return 1 + np.take_along_axis(_mean_positions(mixture), places, axis=1)
+
+
+def typical_orderings(mixture: Mixture) -> Array:
+    """Order the items by mean rank. This, not the centre, is what people are shown."""
+    by_mean = _mean_positions(mixture).round(9).argsort(axis=1, kind="stable")
+    return np.take_along_axis(mixture.orderings, by_mean, axis=1)
+
+
+def pair_chances(mixture: Mixture, component: int, items: Array) -> Array:
+    """Return P(i above j) among `items`."""
+    places = positions_of(mixture.orderings[component])[items]
+    by_place = FAMILIES[mixture.spread].pairs(whole_phis(mixture, component))[0]
+    return by_place[np.ix_(places, places)]
+
+
+def position_chances(mixture: Mixture, component: int, items: Array) -> Array:
+    """Return P(item in position p) for each of `items`."""
+    places = positions_of(mixture.orderings[component])[items]
+    return FAMILIES[mixture.spread].positions(whole_phis(mixture, component))[0, places]

@@ -1,0 +1,108 @@
+"""Repeated insertion, which builds a ranking from independent counts.
+
+Going from the last item to the first, item j goes in behind V of those already placed,
+with odds phi_j^V. `phis` has shape (n_models, n_items - 1) throughout.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from .._rankings.canonical import rank_dtype
+from .._types import Array
+from .normaliser import decays_of
+
+
+def sample_from_front(phis: Array, n_samples: int, rng: np.random.Generator) -> Array:
+    """Run the mirror image, in which item j + 1 jumps V places with odds phi_j^V."""
+    n_items = phis.shape[1] + 1
+    ranks = np.zeros((n_items, n_samples), dtype=rank_dtype(n_items))
+    for item, decays in enumerate(decays_of(phis).T, start=1):
+        # This inverts the distribution function of a geometric count, cut off.
+        jumps = rng.random(n_samples)
+        jumps *= np.expm1(-(item + 1) * decays)
+        np.log1p(jumps, out=jumps)
+        jumps /= -decays
+        ranks[item] = item - np.minimum(jumps.astype(np.int16), item)
+        ranks[:item] += (ranks[:item] >= ranks[item]).view(np.uint8)
+    return ranks
+
+
+def sample_from_back(phis: Array, n_samples: int, rng: np.random.Generator) -> Array:
+    return phis.shape[1] - sample_from_front(phis[:, ::-1], n_samples, rng)[::-1]
+
+
+def _insertion(phis: Array, item: int) -> tuple[Array, Array]:
+    """Return P(V = v), and the chance that an item at position p is pushed down."""
+    odds = phis[:, item, None] ** np.arange(phis.shape[1] + 1 - item)
+    lands = odds / odds.sum(axis=1, keepdims=True)
+    return lands, lands.cumsum(axis=1)[:, :-1]
+
+
+def _backwards(phis: Array) -> Iterator[tuple[int, Array, Array]]:
+    return ((item, *_insertion(phis, item)) for item in reversed(range(phis.shape[1])))
+
+
+def _push(masses: Array, pushes: Array) -> Array:
+    """Carry masses over positions, on the last axis, through one more insertion."""
+    pushed = masses * pushes
+    result = np.zeros((*masses.shape[:-1], masses.shape[-1] + 1))
+    np.subtract(masses, pushed, out=result[..., :-1])
+    result[..., 1:] += pushed
+    return result
+
+
+def positions(phis: Array) -> Array:
+    """Return P(item i ends in position p)."""
+    table = np.ones((len(phis), 1, 1))
+    for _, lands, pushes in _backwards(phis):
+        table = np.hstack([lands[:, None], _push(table, pushes[:, None])])
+    return table
+
+
+def pairs(phis: Array) -> Array:
+    """Return P(item i ends above item j), which is settled when the earlier goes in."""
+    n_items = phis.shape[1] + 1
+    above = np.full((len(phis), n_items, n_items), 0.5)
+    table = np.ones((len(phis), 1, 1))
+    for item, lands, pushes in _backwards(phis):
+        above[:, item, item + 1 :] = np.vecdot(table, pushes[:, None])
+        above[:, item + 1 :, item] = 1 - above[:, item, item + 1 :]
+        table = np.hstack([lands[:, None], _push(table, pushes[:, None])])
+    return above
+
+
+def mean_positions(phis: Array) -> Array:
+    """Return each item's mean final position, without the cubic cost of `positions`."""
+    n_items = phis.shape[1] + 1
+    means = np.empty((len(phis), n_items))
+    final = np.arange(n_items)[None]  # the mean final position, by present position
+    for item in range(n_items - 1):
+        lands, pushes = _insertion(phis, item)
+        means[:, item] = np.vecdot(lands, final)
+        final = final[:, :-1] + pushes * np.diff(final)
+    means[:, -1] = final[:, 0]
+    return means
+
+
+def mean_occupants(phis: Array) -> Array:
+    """Return the mean index of the item that ends in each position."""
+    means = np.full((len(phis), 1), float(phis.shape[1]))
+    for item, lands, pushes in _backwards(phis):
+        means = item * lands + _push(means, pushes)
+    return means
+
+
+def pairs_by_choosing(phis: Array) -> Array:
+    """Return P(i is chosen before j), if choice s skips V items with odds phi_s^V."""
+    before = np.zeros((len(phis), 1, 1))  # only for i < j
+    for _, picks, _ in _backwards(phis):
+        through = picks.cumsum(axis=1)
+        earlier = through - picks
+        rest, size = before, picks.shape[1]
+        before = np.repeat(picks[:, :, None], size, axis=2)
+        before[:, 1:, 1:] += earlier[:, 1:, None] * rest
+        before[:, :-1, 1:] += (earlier[:, None, 1:] - through[:, :-1, None]) * rest
+        before[:, :-1, :-1] += (1 - through[:, None, :-1]) * rest
+        before = np.triu(before, 1)
+    return before + np.tril(1 - before.mT, -1) + np.eye(before.shape[1]) / 2

@@ -1,0 +1,129 @@
+"""The Kemeny problem: the ordering that agrees most with a matrix of pair margins.
+
+Every function takes many problems at once: margins of shape (n, n_items, n_items), and
+orderings of shape (n, n_items).
+"""
+
+from functools import cache
+from math import isqrt
+
+import numpy as np
+
+from .._rankings.signs import net_wins
+from .._types import Array
+
+# The exact programme visits all 2^n subsets.
+_MAX_EXACT_ITEMS = 12
+# Moves are checked against each other in pairs, so a round considers only the best.
+_MAX_MOVES_PER_ROUND = 1_000
+
+
+def improve_by_insertion(
+    margins: Array, orderings: Array, max_rounds: int = 10_000, max_moves: int = 0
+) -> Array:
+    """Move items to their best places, until no such move gains.
+
+    A round makes several moves: up to `max_moves`, if that is given.
+    """
+    orderings, active = orderings.copy(), np.arange(len(orderings))
+    n_items = orderings.shape[1]
+    max_moves = max_moves or min(max(3, n_items // 4), _MAX_MOVES_PER_ROUND)
+    largest = margins.reshape(len(margins), -1).max(axis=1, keepdims=True)
+    noise = 10 * np.finfo(margins.dtype).eps * largest
+    for _ in range(max_rounds):
+        current = orderings[active]
+        # worth[s, c, i]: the margins over item i of the first s items in centre c.
+        worth = margins[active, np.vstack([current[:, 0], current.T])]
+        worth[0] = 0
+        accumulate(worth)
+        centres = np.arange(len(active))[:, None]
+        present = worth[np.arange(n_items), centres, current]
+        gains = worth.max(axis=0)[centres, current] - present - noise[active]
+        n_gaining = (gains > 0).sum(axis=1)
+        if not n_gaining.any():
+            break
+        centres, active = centres[n_gaining > 0], active[n_gaining > 0]
+        gains, current = gains[centres[:, 0]], current[centres[:, 0]]
+        each = np.arange(len(active))[:, None]
+        places = np.argsort(-gains, axis=1)[:, : min(n_gaining.max(), max_moves)]
+        slots = worth[:, centres, current[each, places]].argmax(axis=0)
+        is_made = (gains[each, places] > 0) & ~_crosses_a_better_move(places, slots)
+        keys = np.tile(2 * np.arange(n_items) + 1, (len(active), 1))
+        keys[each, places] = np.where(is_made, 2 * slots, 2 * places + 1)
+        orderings[active] = current[each, keys.argsort(axis=1, kind="stable")]
+    return orderings
+
+
+def accumulate(values: Array) -> None:
+    """Take running sums down the first axis in place, several times faster than cumsum.
+
+    Working in blocks takes few calls, each long enough to let other threads run.
+    """
+    size = isqrt(len(values))
+    for offset in range(1, size):
+        values[offset::size] += values[offset - 1 : -1 : size]
+    for start in range(size, len(values), size):
+        values[start : start + size] += values[start - 1]
+
+
+def _crosses_a_better_move(places: Array, slots: Array) -> Array:
+    """Mark the moves whose gain assumes that an earlier one's item stays where it is."""
+    old, new = (2 * places + 1).astype(np.int16), (2 * slots).astype(np.int16)
+    was_ahead = old[:, :, None] < old[:, None]
+    passes = (new[:, :, None] < old[:, None]) != was_ahead
+    is_level = new[:, :, None] == new[:, None]
+    swaps = ((new[:, :, None] < new[:, None]) != was_ahead) & ~is_level
+    miscounted = passes.view(np.int8) + passes.mT != swaps
+    return (miscounted & np.tri(places.shape[1], k=-1, dtype=bool)).any(axis=2)
+
+
+def best_moves(margins: Array, ordering: Array, n_moves: int) -> Array:
+    """Return the best orderings one move from `ordering`, whether or not they gain."""
+    places = np.arange(len(ordering))
+    worth = np.pad(margins[np.ix_(ordering, ordering)].cumsum(axis=0), [(1, 0), (0, 0)])
+    gains = worth - worth[places, places]
+    # Moving up by one is the same as moving the neighbour down.
+    offsets = np.arange(len(worth))[:, None] - places
+    slots, sources = np.nonzero(np.abs(offsets) > 1)
+    best = np.argsort(-gains[slots, sources], kind="stable")[:n_moves]
+    keys = np.where(places == sources[best, None], slots[best, None] - 0.5, places)
+    return ordering[keys.argsort(axis=1)]
+
+
+def solve_kemeny(margins: Array, orderings: Array) -> Array:
+    """Return orderings at least as good as those given: the best, if items are few."""
+    orderings = improve_by_insertion(margins, orderings)
+    if orderings.shape[1] > _MAX_EXACT_ITEMS:
+        return orderings
+    kept = net_wins(margins, orderings).sum(axis=1)
+    noise = 1e-12 * kept
+    for problem in np.flatnonzero(kept + noise < margins.clip(0).sum(axis=(1, 2))):
+        best, value = best_over_subsets(margins[problem])
+        if value > kept[problem] + noise[problem]:
+            orderings[problem] = best
+    return orderings
+
+
+@cache
+def _subsets(n_items: int) -> tuple[Array, list[Array]]:
+    subsets = np.arange(2**n_items)
+    contains = (subsets[:, None] >> np.arange(n_items) & 1).astype(bool)
+    sizes = contains.sum(axis=1)
+    return contains, [subsets[sizes == size] for size in range(1, n_items + 1)]
+
+
+def best_over_subsets(margins: Array) -> tuple[Array, float]:
+    """Solve one problem, finding each subset's best order from smaller subsets'."""
+    n_items = len(margins)
+    contains, by_size = _subsets(n_items)
+    bits = 1 << np.arange(n_items)
+    gain_if_last = np.where(contains, contains @ margins, -np.inf)
+    value, last = np.zeros(2**n_items), np.zeros(2**n_items, dtype=np.intp)
+    for subsets in by_size:
+        options = value[subsets[:, None] ^ bits] + gain_if_last[subsets]
+        value[subsets], last[subsets] = options.max(axis=1), options.argmax(axis=1)
+    ordering, subset = np.empty(n_items, dtype=np.intp), 2**n_items - 1
+    for position in reversed(range(n_items)):
+        ordering[position] = last[subset]
+        subset ^= bits[last[subset]]
+    return ordering, float(value[-1])

@@ -1,0 +1,162 @@
+"""What the families read from the rows. Each feature is built when first asked for."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from .._execution import row_blocks
+from .._types import Array
+from .merge import as_bytes
+from .signs import DenseSigns, PooledSigns, Signs
+from .sparse_signs import sparse_signs
+from .table import Rankings
+from .ties import tied_groups
+
+MAX_DENSE_BYTES = 2**26
+# A pattern for each row is a dense product up to here, and a sparse one beyond.
+_FEW_PATTERNS = 24
+
+
+class Kinds(NamedTuple):
+    """Things that many rows share, such as a pattern of ties, and who has which.
+
+    Attributes
+    ----------
+    of_rows : dense or sparse array of shape (n_kinds, n_rows)
+    """
+
+    of_rows: Any
+
+    def to_rows(self, values: Array) -> Array:
+        """Turn values of shape (n, n_kinds) into their sums in each row."""
+        values = values.astype(self.of_rows.dtype, copy=False)
+        if self.of_rows.shape[0] == 1:  # BLAS is slow at an outer product
+            row = self.of_rows[0]
+            return values * (row[0] if (row == row[0]).all() else row)
+        return values @ self.of_rows
+
+    def totals(self, weights: Array) -> Array:
+        """Turn weights of shape (n, n_rows) into their sums for each kind."""
+        return weights @ self.of_rows.T
+
+
+class ItemSets(NamedTuple):
+    """The sets that rows show (1) and tie (-1); `holds` has shape (n_items, n_sets)."""
+
+    holds: Array
+    signs: Array
+    kinds: Kinds
+
+
+@dataclass(frozen=True, eq=False)
+class Features:
+    """Rankings as the matrices in which a log-probability is linear.
+
+    Attributes
+    ----------
+    rankings : Rankings
+    dtype : float32 or float64
+    is_reused : bool
+        Whether there will be enough passes to repay holding the signs in memory.
+    is_pooled : bool
+        Whether the rows are averaged into one, which is exact for one component.
+    """
+
+    rankings: Rankings
+    dtype: type = np.float64
+    is_reused: bool = False
+    is_pooled: bool = False
+
+    @property
+    def n_items(self) -> int:
+        return self.rankings.n_items
+
+    @cached_property
+    def counts(self) -> Array:
+        if self.is_pooled:
+            return np.array([self.rankings.total])
+        return self.rankings.counts
+
+    @property
+    def _shares(self) -> Array:
+        return self.rankings.counts / self.rankings.total
+
+    @property
+    def is_dense(self) -> bool:
+        rankings = self.rankings
+        n_bytes = rankings.n_rows * rankings.n_pairs * np.dtype(self.dtype).itemsize
+        return self.is_reused and n_bytes <= MAX_DENSE_BYTES and not rankings.is_sparse
+
+    @cached_property
+    def signs(self) -> Signs:
+        rankings = self.rankings
+        if self.is_pooled:
+            return PooledSigns(rankings.signs, self._shares)
+        if self.is_dense:
+            return DenseSigns(rankings.ranks, self.dtype)
+        if rankings.is_sparse and self.dtype is not np.float64:
+            return sparse_signs(rankings.ranks, rankings.n_listed_pairs, self.dtype)
+        return rankings.signs
+
+    @property
+    def signs_cost(self) -> float:
+        """About the nanoseconds that a product with the signs takes for one centre."""
+        rankings = self.rankings
+        if self.is_pooled:
+            return 2 * rankings.n_pairs
+        if rankings.is_sparse:
+            return 0.3 * rankings.n_listed_pairs + 2 * rankings.n_rows
+        per_sign = 0.04 if self.is_dense else 0.3
+        return (per_sign * rankings.n_rows + 3) * rankings.n_pairs
+
+    @cached_property
+    def patterns(self) -> Kinds:
+        """Each row's pattern in `rankings.ties`."""
+        ties = self.rankings.ties
+        return self._kinds(ties.of_row, np.arange(len(ties.of_row)), len(ties.powers))
+
+    @cached_property
+    def item_sets(self) -> ItemSets:
+        ranks, n_items = self.rankings.ranks, self.n_items
+        keys, owners = [], []
+        for block in row_blocks(*ranks.shape[::-1]):
+            part = ranks[:, block]
+            rows, starts = tied_groups(part)
+            sets = np.hstack([part < n_items, part[:, rows] == starts])
+            is_tie = np.arange(sets.shape[1]) >= part.shape[1]
+            keys.append(np.packbits(np.vstack([sets, is_tie]).T, axis=1))
+            owners.append(block.start + np.r_[np.arange(part.shape[1]), rows])
+        packed = np.concatenate(keys)
+        _, examples, kinds = np.unique(
+            as_bytes(packed), return_index=True, return_inverse=True
+        )
+        bits = np.unpackbits(packed[examples], axis=1, count=n_items + 1).T.copy()
+        of_rows = self._kinds(kinds, np.concatenate(owners), len(examples))
+        return ItemSets(bits[:-1], 1 - 2 * bits[-1].astype(self.dtype), of_rows)
+
+    @cached_property
+    def n_stages(self) -> int:
+        """The most choices that any row makes."""
+        return max(1, int(self.rankings.ties.n_ahead.max()))
+
+    @cached_property
+    def choices(self) -> Signs:
+        """The signs of each row's choices, with `n_stages` rows for each."""
+        rankings, n_stages = self.rankings, self.n_stages
+        shares = self._shares if self.is_pooled else None
+        return sparse_signs(
+            rankings.ranks, rankings.n_listed_pairs, self.dtype, n_stages, shares
+        )
+
+    def _kinds(self, kinds: Array, rows: Array, n_kinds: int) -> Kinds:
+        shape = n_kinds, self.rankings.n_rows
+        if n_kinds <= _FEW_PATTERNS:
+            of_rows = np.zeros(shape, dtype=self.dtype)
+            of_rows[kinds, rows] = 1
+        else:
+            ones = np.ones(len(rows), dtype=self.dtype)
+            of_rows = csr_array((ones, (kinds, rows)), shape=shape)
+        return Kinds((of_rows @ self._shares)[:, None] if self.is_pooled else of_rows)

@@ -1,0 +1,116 @@
+"""The one way in for data frames and their names: pandas, polars, Arrow and others."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from .._types import Array
+
+_SEQUENCES = (list, tuple, np.ndarray)
+
+
+def _wrapped(X: Any) -> Any:
+    """Return X as a narwhals frame or series, or None if it is neither."""
+    if isinstance(X, (*_SEQUENCES, Mapping, str)) or X is None:
+        return None
+    import narwhals  # only now, to keep it out of the time that an import takes
+
+    if hasattr(X, "iloc") and X.ndim == 2:
+        X = X.set_axis(range(X.shape[1]), axis=1)  # pandas alone allows a name twice
+    wrapped = narwhals.from_native(X, pass_through=True, allow_series=True)
+    if isinstance(wrapped, narwhals.LazyFrame):
+        return wrapped.collect()
+    return (
+        wrapped if isinstance(wrapped, narwhals.DataFrame | narwhals.Series) else None
+    )
+
+
+def is_frame(X: Any) -> bool:
+    return hasattr(_wrapped(X), "columns")
+
+
+def column_names(X: Any) -> list[Any] | None:
+    """Return the names of a frame's columns, or of the entries of a pandas row."""
+    if hasattr(X, "iloc"):
+        return list(X.axes[-1])
+    return getattr(_wrapped(X), "columns", None)
+
+
+def frame_columns(X: Any) -> list[tuple[Any, Array]]:
+    """Return each column's name and values: numbers with NaN, or objects with None."""
+    columns = map(_values, _wrapped(X).iter_columns())
+    return list(zip(column_names(X) or [], columns, strict=True))
+
+
+def _values(series: Any) -> Array:
+    if series.dtype.is_float() or (
+        series.dtype.is_integer() and not series.null_count()
+    ):
+        return np.asarray(series.to_numpy())
+    values = (None if is_missing(value) else value for value in series.to_list())
+    return np.fromiter(values, object, len(series))
+
+
+def is_missing(value: Any) -> bool:
+    """Tell whether a cell is None, NaN, or pandas' NA or NaT."""
+    if isinstance(value, float | np.floating):
+        return bool(np.isnan(value))
+    return value is None or type(value).__name__ in ("NAType", "NaTType")
+
+
+def as_cells(X: Any) -> Any:
+    """Return a frame or series as an array, with NaN for every kind of missing value."""
+    if np.ma.isMaskedArray(X):
+        return np.ma.filled(X.astype(float), np.nan)
+    if hasattr(X, "to_pylist") and not hasattr(X, "schema"):  # an Arrow array
+        X = np.fromiter(X.to_pylist(), object, len(X))
+    elif (wrapped := _wrapped(X)) is not None:
+        if not hasattr(wrapped, "columns"):
+            X = _values(wrapped)
+        elif hasattr(X, "iloc") and all(_is_plain(dtype) for dtype in X.dtypes):
+            return X.to_numpy()
+        else:
+            columns = [values for _, values in frame_columns(X)]
+            X = np.column_stack(columns) if columns else np.empty((len(wrapped), 0))
+    if isinstance(X, np.ndarray) and X.dtype == object:
+        return np.where(np.vectorize(is_missing, [bool])(X), np.nan, X)
+    return X
+
+
+def _is_plain(dtype: Any) -> bool:
+    return isinstance(dtype, np.dtype) and dtype.kind in "iuf"
+
+
+def as_rows(X: Any) -> Any:
+    """Like `as_cells`, but one column whose cells are sequences is those sequences."""
+    cells = as_cells(X)
+    if not isinstance(cells, np.ndarray) or cells.dtype != object:
+        return cells
+    if cells.shape[1:] in ((), (1,)) and any(
+        isinstance(c, _SEQUENCES) for c in cells.flat
+    ):
+        return [[] if is_missing(cell) else cell for cell in cells.flat]
+    return cells.tolist() if cells.ndim == 1 else cells
+
+
+def in_order_of(
+    wanted: list[Any] | None, ranks: Array, names: list[Any] | None
+) -> Array:
+    """Put columns called `names` in the order `wanted`, if they name the same items.
+
+    Columns are taken as they come if either side has no names, or they share none.
+    """
+    order, given = [str(n) for n in wanted or []], [str(n) for n in names or []]
+    is_numbered = given == [str(column) for column in range(len(given))]
+    if order == given or set(order).isdisjoint(given):
+        return ranks
+    if sorted(order) == sorted(set(given)):
+        return ranks[:, [given.index(name) for name in order]]
+    if is_numbered:  # pandas' default names say nothing
+        return ranks
+    odd = sorted(set(order) ^ set(given)) or [max(given, key=given.count)]
+    raise ValueError(
+        f"The columns cannot be matched by name: {odd[0]!r} is not on both sides "
+        "exactly once."
+    )

@@ -1,0 +1,166 @@
+"""Pair signs for rows that list few items, at a cost in proportion to what they list.
+
+A row is stored as its wins. On a top-t ballot, a listed item beats every item (one
+entry, on the diagonal) except those level with it or ahead (a negative entry each).
+"""
+
+from collections.abc import Callable, Iterator
+from functools import cached_property, partial, reduce
+from operator import add
+
+import numpy as np
+from numpy.typing import DTypeLike
+from scipy.sparse import csr_array, eye_array, kron, vstack
+
+from .._execution import row_blocks
+from .._types import Array
+from .signs import Signs, pair_strengths
+
+# About 100 MB. Larger matrices are rebuilt in blocks on each pass.
+_MAX_ENTRIES_HELD = 8_000_000
+_ENTRIES_PER_BLOCK = 1_000_000
+
+
+def sparse_signs(
+    ranks: Array,
+    n_entries: int,
+    dtype: DTypeLike,
+    n_stages: int | None = None,
+    shares: Array | None = None,
+) -> Signs:
+    """Return the signs of the rows, or with `n_stages`, of each choice in each row.
+
+    The choice at stage j of row r is row `r * n_stages + j`, and holds the wins of the
+    row's j-th item alone. With `shares`, the rows are averaged into one.
+    """
+    n_items, n_rows = ranks.shape
+    row_size = max(n_entries // n_rows, n_items)
+    blocks = row_blocks(n_rows, row_size, _ENTRIES_PER_BLOCK)
+    builders = [partial(_list_wins, ranks[:, b], dtype, n_stages) for b in blocks]
+    if shares is not None:
+        stages = eye_array(n_stages or 1)
+        means = (
+            kron(shares[None, rows], stages, format="csr") @ build()
+            for rows, build in zip(blocks, builders, strict=True)
+        )
+        return SparseSigns(reduce(add, means), n_items)
+    if n_entries > _MAX_ENTRIES_HELD:
+        return BlockedSigns(builders, n_items)
+    return SparseSigns(vstack([build() for build in builders], format="csr"), n_items)
+
+
+def _list_wins(ranks: Array, dtype: DTypeLike, n_stages: int | None) -> csr_array:
+    n_items, n_rows = ranks.shape
+    last = ranks.max(axis=0)
+    is_ballot = last < n_items
+    rows, items = np.nonzero((ranks < np.where(is_ballot, last, n_items)).T)
+    keys = rows * n_items + ranks[items, rows]
+    order = keys.argsort(kind="stable")
+    keys, items = keys[order], items[order]
+
+    bounds = np.searchsorted(rows, np.arange(n_rows + 1))
+    end_of_tie = np.searchsorted(keys, keys, side="right")
+    starts = np.where(is_ballot[rows], bounds[rows], end_of_tie)
+    lengths = np.where(is_ballot[rows], end_of_tie, bounds[rows + 1]) - starts
+    offsets = starts - (lengths.cumsum() - lengths)
+    winners = items.repeat(lengths)
+    others = items[np.arange(len(winners)) + offsets.repeat(lengths)]
+    is_exception = is_ballot[rows].repeat(lengths) & (winners != others)
+
+    owners, n_owners = rows, n_rows
+    if n_stages is not None:
+        stages = np.minimum(np.arange(len(rows)) - bounds[rows], n_stages - 1)
+        owners, n_owners = rows * n_stages + stages, n_rows * n_stages
+    pointers = np.r_[0, np.bincount(owners, lengths, n_owners).cumsum()]
+    return csr_array(
+        (
+            (1 - 2 * is_exception.view(np.int8)).astype(dtype),
+            (winners * n_items + others).astype(np.int32),
+            pointers.astype(np.int32),
+        ),
+        shape=(n_owners, n_items**2),
+    )
+
+
+class SparseSigns(Signs):
+    """Wins in a sparse matrix, with a column only for each pair that occurs."""
+
+    def __init__(self, wins: csr_array, n_items: int) -> None:
+        self._n_items = n_items
+        occurs = np.zeros(n_items**2, dtype=bool)
+        occurs[wins.indices] = True
+        self._cells = np.flatnonzero(occurs)
+        self._winners, self._losers = np.divmod(self._cells, n_items)
+        self._beats_all = np.flatnonzero(self._winners == self._losers)
+        column_of = np.empty(n_items**2, dtype=np.int32)
+        column_of[self._cells] = np.arange(len(self._cells))
+        self._wins = csr_array(
+            (wins.data, column_of[wins.indices], wins.indptr),
+            shape=(wins.shape[0], len(self._cells)),
+        )
+        self._transposed = self._wins.T
+
+    def agreement(self, orderings: Array, strengths: Array) -> Array:
+        strengths = strengths.astype(self._wins.dtype)
+        by_cell = pair_strengths(orderings, strengths, self._winners, self._losers)
+        by_place = np.broadcast_to(strengths, orderings.shape)
+        n_from_here = np.arange(self._n_items, 0, -1)
+        over_all = by_place * n_from_here - by_place.cumsum(axis=1, dtype=float)
+        places = orderings.argsort(axis=1)[:, self._winners[self._beats_all]]
+        by_cell[:, self._beats_all] = np.take_along_axis(over_all, places, axis=1)
+        return (self._wins @ by_cell.T).T
+
+    def margins(self, weights: Array) -> Array:
+        wins = self._total_wins(weights)
+        return wins - wins.mT
+
+    def deciders(self, weights: Array) -> Array:
+        wins = self._total_wins(weights)
+        return wins + wins.mT
+
+    def _total_wins(self, weights: Array) -> Array:
+        size = self._n_items
+        cells = np.zeros((len(weights), size**2), dtype=self._wins.dtype)
+        cells[:, self._cells] = (self._transposed @ weights.T).T
+        wins = cells.reshape(-1, size, size)
+        wins += cells[:, :: size + 1, None].copy()
+        cells[:, :: size + 1] = 0
+        return wins
+
+    @cached_property
+    def n_ordered(self) -> Array:
+        beaten = np.where(self._winners == self._losers, self._n_items - 1, 1)
+        return self._wins @ beaten
+
+
+class BlockedSigns(Signs):
+    """Sparse signs that are too many to hold, built a block of rows at a time."""
+
+    def __init__(self, builders: list[Callable[[], csr_array]], n_items: int) -> None:
+        self._builders, self._n_items = builders, n_items
+
+    def _blocks(self) -> Iterator[tuple[slice, SparseSigns]]:
+        start = 0
+        for build in self._builders:
+            wins = build()
+            yield slice(start, start + wins.shape[0]), SparseSigns(wins, self._n_items)
+            start += wins.shape[0]
+
+    def agreement(self, orderings: Array, strengths: Array) -> Array:
+        return np.hstack([b.agreement(orderings, strengths) for _, b in self._blocks()])
+
+    def margins(self, weights: Array) -> Array:
+        return self._sum(SparseSigns.margins, weights)
+
+    def deciders(self, weights: Array) -> Array:
+        return self._sum(SparseSigns.deciders, weights)
+
+    def _sum(
+        self, product: Callable[[SparseSigns, Array], Array], weights: Array
+    ) -> Array:
+        parts = (product(block, weights[:, rows]) for rows, block in self._blocks())
+        return sum(parts, start=np.zeros((), dtype=weights.dtype))
+
+    @cached_property
+    def n_ordered(self) -> Array:
+        return np.concatenate([block.n_ordered for _, block in self._blocks()])

@@ -1,0 +1,28 @@
+"""Item names as a reader should see them."""
+
+import re
+from collections.abc import Sequence
+from os.path import commonprefix
+
+_PREFIX = re.compile(r".*(?:: | - | \u2013 )", re.DOTALL)
+
+
+def without_prefix(names: list[str]) -> tuple[str, list[str]]:
+    """Split off a "Series: " or "Question - " that starts every name."""
+    match = _PREFIX.match(commonprefix([name[:-1] for name in names]))
+    prefix = match[0] if match else ""
+    return prefix, [name.removeprefix(prefix) for name in names]
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def listed(names: Sequence[str], limit: int = 8) -> str:
+    """Quote names on one line, cutting a long list or the middle of a long name."""
+    shown = [
+        repr(name if len(name) <= 60 else f"{name[:32]}...{name[-25:]}")
+        for name in names[:limit]
+    ]
+    more = f" and {len(names) - limit:,} more" if len(names) > limit else ""
+    return ", ".join(shown) + more

@@ -1,0 +1,91 @@
+"""Each group's order: as lists side by side, or for many groups, as a grid."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from .._model.groups import expected_ranks, typical_orderings
+from .._model.mixture import Mixture
+from .diagnostics import leading_items
+from .document import WIDTH, Block, Paragraph, Table, display_width
+from .intervals import Intervals, rank_range
+
+_N_BOTTOM_ITEMS = 3
+# Up to this many lists may wrap their names, and this many groups fit in a grid.
+_MAX_WRAPPED_LISTS = 3
+_MAX_GRID_COLUMNS = 10
+
+
+def order_tables(
+    mixture: Mixture, names: list[str], intervals: Intervals | None, max_items: int
+) -> list[Block]:
+    groups, means = np.flatnonzero(mixture.weights), expected_ranks(mixture)
+    # With one phi, the order and that phi say everything.
+    shows_means = mixture.phis.ndim > 1
+
+    def entry(group: int, item: int) -> str:
+        mean = f" ({means[group, item]:.1f})" if shows_means else ""
+        spread = f" [{rank_range(intervals, group, item)}]" if intervals else ""
+        return names[item] + mean + spread
+
+    lists = _lists(mixture, entry, max_items)
+    widths = [
+        max(map(display_width, c)) for c in zip(lists.header, *lists.rows, strict=True)
+    ]
+    if len(groups) <= _MAX_WRAPPED_LISTS or sum(widths) + 2 * len(groups) <= WIDTH:
+        title = "Each group's order, best first"
+        title += " (mean rank)" if shows_means else ""
+        title += " [range of the rank]" if intervals else ""
+        return [Paragraph(title, is_heading=True), lists]
+
+    blocks: list[Block] = [
+        Paragraph(
+            "Each item's mean rank in each group; * marks the group's favourite", True
+        ),
+        *_grids(
+            mixture,
+            names,
+            lambda g, i: f"{'*' if i == means[g].argmin() else ''}{means[g, i]:.1f}",
+            max_items,
+        ),
+    ]
+    if intervals:
+        blocks.append(
+            Paragraph("The range of each item's place in each group's order", True)
+        )
+        blocks += _grids(
+            mixture, names, lambda *at: rank_range(intervals, *at), max_items
+        )
+    return blocks
+
+
+def _lists(mixture: Mixture, entry: Callable[[int, int], str], max_items: int) -> Table:
+    groups, orderings = np.flatnonzero(mixture.weights), typical_orderings(mixture)
+    n_items = orderings.shape[1]
+    n_bottom = min(_N_BOTTOM_ITEMS, max_items // 4) if n_items > max_items else 0
+    n_top = min(n_items, max_items) - n_bottom
+    rows = [
+        [str(place + 1), *(entry(group, orderings[group, place]) for group in groups)]
+        for place in [*range(n_top), *range(n_items - n_bottom, n_items)]
+    ]
+    if n_items > max_items:
+        rows.insert(n_top, ["...", *[f"({n_items - max_items:,} more)"] * len(groups)])
+    header = ["Rank", *(f"Group {group + 1}" for group in groups)]
+    return Table(header, rows, ">" + "<" * len(groups))
+
+
+def _grids(
+    mixture: Mixture, names: list[str], cell: Callable[[int, int], str], max_items: int
+) -> list[Block]:
+    groups, items = np.flatnonzero(mixture.weights), leading_items(mixture, max_items)
+    items = items[
+        (mixture.weights @ expected_ranks(mixture))[items].argsort(kind="stable")
+    ]
+    tables: list[Block] = []
+    for some in np.array_split(groups, -(-len(groups) // _MAX_GRID_COLUMNS)):
+        rows = [[names[item], *(cell(group, item) for group in some)] for item in items]
+        if len(names) > max_items:
+            rows.append([f"({len(names) - max_items:,} more)", *[""] * len(some)])
+        header = ["Group", *(str(group + 1) for group in some)]
+        tables.append(Table(header, rows, "<" + ">" * len(some)))
+    return tables

@@ -1,0 +1,48 @@
+"""Plain expectation-maximisation, the baseline, on the same kernels as the search."""
+
+import numpy as np
+
+from .._model.kemeny import solve_kemeny
+from .._model.mixture import Fit
+from .landscape import Landscape
+from .population import Population
+from .proposals import broad_phi, row_orderings
+
+
+def run_em(
+    landscape: Landscape, start: Population, max_iter: int, tol: float
+) -> tuple[Fit, list[float]]:
+    """Iterate until the mean log-likelihood gains under `tol`; return its history."""
+    counts, current, history = landscape.features.counts, start, []
+    log_density, shares = landscape.expect(current)
+    value, converged = float(log_density[0] @ counts), False
+    while not converged and len(history) < max_iter:
+        current = landscape.maximise(current, shares * counts, solve_kemeny)
+        log_density, shares = landscape.expect(current)
+        previous, value = value, float(log_density[0] @ counts)
+        history.append(value)
+        converged = bool(abs(value - previous) < tol * counts.sum())
+    return Fit(landscape.mixture(current, 0), value, len(history), converged), history
+
+
+def random_start(
+    landscape: Landscape, n_components: int, init: str, rng: np.random.Generator
+) -> Population:
+    """Centre the components on people drawn at random, or far apart (k-means++)."""
+    rankings = landscape.features.rankings
+    odds = rankings.counts.copy()
+    orderings, nearest = [], np.full(rankings.n_rows, np.inf)
+    for _ in range(n_components):
+        rows = rng.choice(len(odds), 1, p=odds / odds.sum()) if odds.any() else None
+        ordering = rng.permutation(rankings.n_items)[None]
+        if rows is not None:
+            ordering = row_orderings(rankings, rows, ordering)
+            odds[rows] = 0
+        orderings.append(ordering[0])
+        if init == "k-means++":
+            nearest = np.minimum(nearest, rankings.distances(ordering)[0])
+            odds = rankings.counts * nearest**2
+    shape = 1, n_components, landscape.family.n_phis(rankings.n_items)
+    phis = np.full(shape, broad_phi(rankings.n_items))
+    runs = np.zeros(1, dtype=int)
+    return Population.start(np.ones(shape[:2]), phis, np.array([orderings]), runs)

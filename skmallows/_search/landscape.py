@@ -1,0 +1,96 @@
+"""The likelihood that a population climbs, and the two steps of EM on it."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from .._model.families import FAMILIES, Family
+from .._model.families.base import CentreStep
+from .._model.mixture import Mixture
+from .._model.posterior import Posterior, normalise
+from .._rankings.features import Features
+from .._types import Array
+from .population import Population
+
+
+@dataclass(frozen=True, eq=False)
+class Landscape:
+    """Rows, a family, and the counts that each run gives the rows.
+
+    Attributes
+    ----------
+    spread : str
+    features : Features
+    resamples : ndarray of shape (n_runs, n_rows), optional
+        Counts for each run, in place of those of the rows.
+    grain : float
+        The people that a rare row stands in for, if the rows are a sample. Gaps in
+        log-likelihood are that much coarser.
+    """
+
+    spread: str
+    features: Features
+    resamples: Array | None = None
+    grain: float = 1.0
+
+    @property
+    def family(self) -> Family:
+        return FAMILIES[self.spread]
+
+    @cached_property
+    def step_cost(self) -> float:
+        return self.family.step_cost(self.features)
+
+    @cached_property
+    def rounding(self) -> float:
+        """The change in a total log-likelihood that rounding alone can make."""
+        features = self.features
+        scale = features.rankings.total * features.n_items
+        return float(max(np.finfo(features.dtype).eps / 4, 1e-14) * scale)
+
+    def counts(self, population: Population) -> Array:
+        """Return shape (n or 1, n_rows)."""
+        if self.resamples is None:
+            return self.features.counts[None]
+        return self.resamples[population.runs]
+
+    def expect(self, population: Population) -> Posterior:
+        joint = self.family.log_densities(self.features, *population.components())
+        joint = joint.reshape(*population.weights.shape, -1)
+        with np.errstate(divide="ignore"):
+            joint += np.log(population.weights).astype(joint.dtype)[:, :, None]
+        return normalise(joint)
+
+    def log_priors(self, population: Population) -> Array:
+        priors = self.family.log_prior(self.features, population.components()[1])
+        return priors.reshape(population.weights.shape).sum(axis=1)
+
+    def maximise(
+        self,
+        population: Population,
+        members: Array,
+        centre_step: CentreStep,
+        bonus: Array | None = None,
+    ) -> Population:
+        """The M-step, for `members` of shape (n, n_components, n_rows)."""
+        by_component = members.reshape(-1, members.shape[2])
+        orderings, phis = self.family.maximise(
+            self.features, by_component, *population.components(), centre_step, bonus
+        )
+        sizes = members.sum(axis=2).astype(np.float64)
+        return replace(
+            population,
+            weights=sizes / sizes.sum(axis=1, keepdims=True),
+            phis=phis.reshape(population.phis.shape),
+            orderings=orderings.reshape(population.orderings.shape),
+        )
+
+    def mixture(self, population: Population, index: int) -> Mixture:
+        shape = self.family.phi_shape(self.features.n_items)
+        return Mixture(
+            population.weights[index].copy(),
+            population.phis[index].reshape(-1, *shape).copy(),
+            population.orderings[index].copy(),
+            self.spread,
+        )

@@ -1,0 +1,116 @@
+"""Many mixtures of one size, stored as arrays so that they advance together."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any, Self
+
+import numpy as np
+
+from .._model.mixture import Mixture
+from .._types import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Population:
+    """Mixtures, along the first axis of every array.
+
+    Attributes
+    ----------
+    weights : ndarray of shape (n, n_components)
+    phis : ndarray of shape (n, n_components, n_phis)
+    orderings : ndarray of shape (n, n_components, n_items)
+    runs : ndarray of shape (n,)
+        The independent run that each belongs to.
+    scores : ndarray of shape (n,)
+        Total log-likelihoods, once they have climbed.
+    n_steps : ndarray of shape (n,)
+        The steps that each has climbed.
+    is_settled : ndarray of shape (n,)
+        Whether its climb is over.
+    """
+
+    weights: Array
+    phis: Array
+    orderings: Array
+    runs: Array
+    scores: Array
+    n_steps: Array
+    is_settled: Array
+
+    @classmethod
+    def start(cls, weights: Array, phis: Array, orderings: Array, runs: Array) -> Self:
+        shares = weights / weights.sum(axis=1, keepdims=True)
+        scores, n_steps = np.full(len(runs), -np.inf), np.zeros(len(runs), dtype=int)
+        return cls(shares, phis, orderings, runs, scores, n_steps, n_steps > 0)
+
+    @classmethod
+    def of(cls, mixtures: Sequence[Mixture], runs: Iterable[int]) -> Self:
+        return cls.start(
+            np.array([mixture.weights for mixture in mixtures]),
+            np.array([mixture.phi_table for mixture in mixtures]),
+            np.array([mixture.orderings for mixture in mixtures]),
+            np.array(list(runs), dtype=int),
+        )
+
+    @classmethod
+    def join(cls, parts: Iterable[Self]) -> Self:
+        arrays = zip(*(part._arrays() for part in parts), strict=True)
+        return cls(*map(np.concatenate, arrays))
+
+    def _arrays(self) -> Iterable[Array]:
+        return vars(self).values()
+
+    def __len__(self) -> int:
+        return len(self.runs)
+
+    def __getitem__(self, index: Any) -> Self:
+        return type(self)(*[array[index] for array in self._arrays()])
+
+    def __setitem__(self, index: Any, other: Self) -> None:
+        for own, new in zip(self._arrays(), other._arrays(), strict=True):
+            own[index] = new
+
+    def copy(self) -> Self:
+        return self[np.arange(len(self))]
+
+    def restarted(self) -> Self:
+        return self.start(self.weights, self.phis, self.orderings, self.runs)
+
+    @property
+    def n_components(self) -> int:
+        return self.weights.shape[1]
+
+    def components(self) -> tuple[Array, Array]:
+        """Return the orderings and phis of all the components, as a family takes them."""
+        n_items, n_phis = self.orderings.shape[2], self.phis.shape[2]
+        return self.orderings.reshape(-1, n_items), self.phis.reshape(-1, n_phis)
+
+    def keys(self) -> Array:
+        return self.centre_keys() + self.runs.astype(np.uint64)
+
+    def centre_keys(self) -> Array:
+        """Hash each mixture's centres, whatever the order of its components."""
+        by_centre = self.orderings.astype(np.uint64) @ _salts(self.orderings.shape[2])
+        by_centre ^= by_centre >> np.uint64(29)
+        return (by_centre * by_centre).sum(axis=1)
+
+    def as_one_run(self) -> Self:
+        """Put every run's mixtures in one, the best first, with no centres twice."""
+        ranked = replace(self, runs=0 * self.runs)[
+            np.argsort(-self.scores, kind="stable")
+        ]
+        return ranked[np.sort(np.unique(ranked.keys(), return_index=True)[1])]
+
+    def best_of_each_run(self, n_kept: int, resolution: float) -> Self:
+        """Keep each run's best few, in order. Of those that score alike, keep one."""
+        ranked = self[np.lexsort((-self.scores, self.runs))]
+        is_first = np.diff(ranked.runs, prepend=-1) > 0
+        ranked = ranked[is_first | (np.diff(ranked.scores, prepend=0) < -resolution)]
+        places = np.arange(len(ranked)) - np.searchsorted(ranked.runs, ranked.runs)
+        return ranked[places < n_kept]
+
+
+@cache
+def _salts(n_items: int) -> Array:
+    return np.random.default_rng(0).integers(2**64, size=n_items, dtype=np.uint64)

@@ -1,0 +1,60 @@
+"""Search many bootstrap resamples at once. Each is one run, with counts of its own."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from .._execution import serial_blas
+from .._model.mixture import Mixture
+from .._rankings.features import Features
+from .._rankings.table import Rankings
+from .._types import Array
+from .finish import settle
+from .generation import ascend, next_generation
+from .landscape import Landscape
+from .population import Population
+from .problem import Problem, climb_cost
+from .search import search
+
+_N_GENERATIONS = 3
+# In nanoseconds for each component: the most work for one resample.
+_WORK = 7e7
+
+
+def starts_for_resamples(
+    problem: Problem, fitted: Mixture, rng: np.random.Generator
+) -> Population:
+    """Return the fit and then its rivals, any of which may win in a resample."""
+    own = Population.of([fitted], runs=[0])
+    result = search(problem, problem.plan(fitted.n_components).capped(1), rng, own)
+    return Population.join([own, result.summits.as_one_run().restarted()])
+
+
+@serial_blas()
+def search_resamples(
+    spread: str,
+    effort: float,
+    starts: Population,
+    rankings: Rankings,
+    resamples: Array,
+    seed: int,
+) -> list[Mixture]:
+    """Return the best fit to each row of `resamples`, shape (n, n_rows)."""
+    rng = np.random.default_rng(seed)
+    size, each = starts.n_components, np.arange(len(resamples))
+    rough, exact = (
+        Landscape(spread, Features(rankings, dtype, is_reused=True), resamples)
+        for dtype in (np.float32, np.float64)
+    )
+    wanted = 6 * size**2 * max(1, rankings.n_items / 20)
+    n_climbs = effort * min(wanted, size * _WORK / climb_cost(rough, size))
+    n_starts = int(np.clip(n_climbs / 4, 1, len(starts)))
+    copies = starts[np.tile(np.arange(n_starts), len(each))]
+    summits = ascend(rough, replace(copies, runs=each.repeat(n_starts)), n_jobs=1)
+    runs = each.repeat(
+        int(n_climbs - n_starts) // _N_GENERATIONS if n_climbs > 1 else 0
+    )
+    for _ in range(_N_GENERATIONS if len(runs) else 0):
+        summits = next_generation(rough, summits, runs, rng, n_jobs=1)
+    winners = settle(exact, summits.best_of_each_run(1, 0))
+    return [exact.mixture(winners, index) for index in each]

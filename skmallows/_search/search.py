@@ -1,0 +1,79 @@
+"""The search for the likeliest mixture of a given size."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from .._execution import progress_bar
+from .._model.mixture import Fit, Support
+from .finish import finish
+from .generation import ascend, next_generation
+from .population import Population
+from .problem import Plan, Problem
+from .proposals import from_scratch
+
+
+class Result(NamedTuple):
+    """The best fit, and each run's best summits, from which to search further."""
+
+    fit: Fit
+    summits: Population
+
+
+def search(
+    problem: Problem,
+    plan: Plan,
+    rng: np.random.Generator,
+    seeds: Population | None = None,
+) -> Result:
+    """Return the best fit found with `plan.n_components`.
+
+    A few independent runs start from people drawn at random, and from any `seeds`. Each
+    breeds from its own best summits until nothing better has turned up for a while: the
+    fewer runs agree, the longer. If most still disagree, they pool what they found and
+    go on as one. All of this is in single precision, and perhaps on a sample of rows.
+    The best few are then finished exactly.
+    """
+    landscape, n_jobs = problem.rough(plan.n_components), problem.rankings.n_jobs
+    runs = np.arange(plan.n_runs).repeat(plan.n_children)
+    starts = from_scratch(landscape, plan.n_components, runs, rng)
+    if seeds is not None:
+        seeds = replace(seeds, runs=seeds.runs % plan.n_runs)
+        starts = Population.join([seeds, starts])
+        if plan.budget < 2 * plan.n_runs:  # only each run's first can be afforded
+            starts = starts[np.unique(starts.runs, return_index=True)[1]]
+
+    with progress_bar(problem.verbose, f"{plan.n_components} groups") as bar:
+        summits = by_run = ascend(landscape, starts, n_jobs)
+        spent = stale = len(starts)
+        while spent < plan.budget:
+            best, is_pooled = summits.scores.max(), summits is not by_run
+            n_short = plan.n_runs - _n_reaching(by_run, summits, plan)
+            gap = best - summits.as_one_run().scores[1:].max(initial=-np.inf)
+            is_over = stale >= plan.patience(
+                0 if is_pooled else n_short, gap / landscape.grain
+            )
+            if is_over and (is_pooled or n_short < 2):
+                break
+            if not is_pooled and n_short > 1 and (is_over or spent > plan.pool_after):
+                summits, runs, stale = summits.as_one_run(), 0 * runs, 0
+                is_pooled = True
+            summits = next_generation(landscape, summits, runs, rng, n_jobs)
+            by_run = by_run if is_pooled else summits
+            spent += len(runs)
+            stale = len(runs) + stale * (summits.scores.max() <= best + plan.closeness)
+            bar.update()
+
+    fit, runner_up_gap = finish(problem, summits, rng)
+    n_reached = _n_reaching(by_run, summits, plan)
+    support = Support(plan.n_runs, n_reached, runner_up_gap)
+    return Result(replace(fit, support=support), by_run)
+
+
+def _n_reaching(by_run: Population, summits: Population, plan: Plan) -> int:
+    """Count the runs that found the best summit's centres, or others just as good."""
+    best = summits[[summits.scores.argmax()]]
+    is_level = by_run.scores >= best.scores - plan.closeness
+    is_same = by_run.centre_keys() == best.centre_keys()
+    return len(np.unique(by_run.runs[is_level | is_same]))

@@ -1,0 +1,59 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+
+from skmallows._model.kemeny import (
+    accumulate,
+    best_moves,
+    improve_by_insertion,
+    solve_kemeny,
+)
+from tests import reference
+
+
+def random_problems(rng, n, n_items):
+    wins = rng.random((n, n_items, n_items))
+    return wins - wins.mT, rng.random((n, n_items)).argsort(axis=1)
+
+
+def agreement(margins, ordering):
+    return np.triu(margins[np.ix_(ordering, ordering)]).sum()
+
+
+def test_exact_for_few_items(rng):
+    margins, starts = random_problems(rng, 10, 6)
+    for one, found in zip(margins, solve_kemeny(margins, starts), strict=True):
+        best = max(agreement(one, row - 1) for row in reference.all_ranks(6))
+        assert agreement(one, found) == pytest.approx(best)
+
+
+def test_no_single_move_improves_a_local_optimum(rng):
+    margins, starts = random_problems(rng, 5, 20)
+    for one, found in zip(margins, improve_by_insertion(margins, starts), strict=True):
+        assert sorted(found) == list(range(20))
+        best = max(agreement(one, other) for other in reference.neighbours(found))
+        assert best < agreement(one, found)
+
+
+def test_moves_made_together_gain_at_least_what_the_best_does_alone(rng):
+    margins, starts = random_problems(rng, 30, 25)
+    moved = improve_by_insertion(margins, starts, max_rounds=1, max_moves=25)
+    for one, start, after in zip(margins, starts, moved, strict=True):
+        assert (
+            agreement(one, after) >= agreement(one, best_moves(one, start, 1)[0]) - 1e-9
+        )
+
+
+def test_best_moves_lists_every_neighbour_in_order(rng):
+    (margins,), (start,) = random_problems(rng, 1, 7)
+    listed = best_moves(margins, start, 100)
+    assert reference.centres(listed) == reference.centres(reference.neighbours(start))
+    assert (np.diff([agreement(margins, one) for one in listed]) <= 0).all()
+
+
+@pytest.mark.parametrize("length", [1, 2, 3, 9, 10, 17])
+def test_accumulate_is_cumsum(rng, length):
+    values = rng.integers(9, size=(length, 3))
+    expected = values.cumsum(axis=0)
+    accumulate(values)
+    assert_array_equal(values, expected)
