@@ -24,13 +24,17 @@ METHODS = {
 }
 
 
-def parse_options(description: str | None) -> argparse.Namespace:
+def parse_options(
+    description: str | None, with_sections: bool = False
+) -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--quick", action="store_true", help="a small, rough run")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--jobs", type=int, default=-1)
     parser.add_argument("--scheduler", help="address of a Dask scheduler to run on")
     parser.add_argument("--plot", help="also draw the results to this file")
+    if with_sections:
+        parser.add_argument("--only", action="append", help="run only this section")
     return parser.parse_args()
 
 
@@ -47,6 +51,12 @@ def _backend(scheduler: str | None) -> Iterator[None]:
         yield
 
 
+def _quietly(trial: Callable[..., Any], *arguments: Any) -> Any:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ConvergenceWarning)
+        return trial(*arguments)
+
+
 def run_trials(
     trial: Callable[..., Any],
     settings: Sequence[Any],
@@ -56,7 +66,7 @@ def run_trials(
     """Return `trial(setting, rng)` in an array of shape (settings, trials, ...)."""
     seeds = iter(np.random.SeedSequence(options.seed).spawn(len(settings) * n_trials))
     tasks = [
-        delayed(trial)(setting, np.random.default_rng(next(seeds)))
+        delayed(_quietly)(trial, setting, np.random.default_rng(next(seeds)))
         for setting in settings
         for _ in range(n_trials)
     ]
@@ -77,6 +87,12 @@ def timed_fit(model: Any, X: np.ndarray, counts: np.ndarray | None = None) -> fl
 def data_folder() -> Path | None:
     folder = os.environ.get("SKMALLOWS_DATA")
     return Path(folder).resolve() if folder else None
+
+
+def required_data_folder() -> Path:
+    if (folder := data_folder()) is None:
+        raise SystemExit("Set SKMALLOWS_DATA to the folder of real data files.")
+    return folder
 
 
 def print_table(

@@ -1,10 +1,23 @@
 """How often nominal 95% bootstrap intervals cover the truth, for distant pairs."""
 
+from argparse import Namespace
+from pathlib import Path
+
 import numpy as np
-from harness import parse_options, percents, plot_shares, print_table, run_trials
+from best_known import HARDER
+from harness import (
+    data_folder,
+    parse_options,
+    percents,
+    plot_shares,
+    print_table,
+    run_trials,
+)
 from simulation import Truth, centres_apart, seeded
 
-from skmallows import MallowsMixture2, bootstrap
+from skmallows import MallowsMixture, MallowsMixture2, bootstrap
+from skmallows._bootstrap import _match
+from skmallows.io import read_rankings
 
 NAMES = ["weight", "phi of the majority", "phi of the minority"]
 
@@ -22,6 +35,48 @@ def trial(n_resamples: int, rng: np.random.Generator) -> np.ndarray:
     return (low <= values) & (values <= high)
 
 
+def full_search(setting: tuple, rng: np.random.Generator) -> np.ndarray:
+    """Return the centres of a default fit to one resample, matched to the model's."""
+    model, X = setting
+    refitted = seeded(model, rng).fit(X[rng.integers(len(X), size=len(X))])
+    return (
+        _match(refitted._fitted_mixture(), model._fitted_mixture()).orderings.argsort()
+        + 1
+    )
+
+
+def against_full_searches(folder: Path, options: Namespace) -> None:
+    X = read_rankings(folder / HARDER["Star Wars, all rows"].file).X
+    model, n = (
+        MallowsMixture(4, random_state=options.seed).fit(X),
+        10 if options.quick else 400,
+    )
+    ours = bootstrap(
+        model, X, n_resamples=n, n_jobs=options.jobs, random_state=options.seed
+    )
+    full, again = (
+        np.rint(
+            np.moveaxis(
+                np.quantile(ranks, [0.025, 0.975], axis=0, method="weibull"), 0, -1
+            )
+        )
+        for ranks in run_trials(full_search, [(model, X)] * 2, n, options)
+    )
+    print_table(
+        f"Rank ranges on Star Wars, k=4, from {n} resamples, against full searches",
+        ["ranges from", "ends that agree", "largest gap", "mean width"],
+        (
+            [
+                name,
+                f"{(r == full).sum()} of {r.size}",
+                f"{abs(r - full).max():.0f}",
+                f"{np.diff(r).mean():.2f}",
+            ]
+            for name, r in [("bootstrap", ours.ranks), ("other full searches", again)]
+        ),
+    )
+
+
 def main() -> None:
     options = parse_options(__doc__)
     n_resamples, n_trials = (10, 4) if options.quick else (40, 150)
@@ -33,6 +88,8 @@ def main() -> None:
     )
     shares = {"measured": covered, "nominal": np.full(3, 0.95)}
     plot_shares(options.plot, NAMES, shares, "Parameter", "Covered, %")
+    if folder := data_folder():
+        against_full_searches(folder, options)
 
 
 if __name__ == "__main__":

@@ -3,12 +3,12 @@
 from pathlib import Path
 
 import numpy as np
-from best_known import CELLS, DATA_SETS, TOLERANCE
+from best_known import CELLS, DATA_SETS
 from harness import (
-    data_folder,
     parse_options,
     plot_shares,
     print_table,
+    required_data_folder,
     run_trials,
     timed_fit,
 )
@@ -32,15 +32,16 @@ def trial(setting: tuple[Path, str, int], rng: np.random.Generator) -> np.ndarra
     for row, method in enumerate(methods + [MallowsMixture2()] * (size == 2)):
         model = seeded(method, rng).set_params(unranked=data_set.unranked)
         seconds = timed_fit(model, X, counts)
-        results[row] = model.log_likelihood_ > data_set.best[size] - TOLERANCE, seconds
+        results[row] = (
+            model.log_likelihood_ > data_set.best[size] - data_set.tolerance,
+            seconds,
+        )
     return results
 
 
 def main() -> None:
     options = parse_options(__doc__)
-    folder = data_folder()
-    if folder is None:
-        raise SystemExit("Set SKMALLOWS_DATA to the folder of real data files.")
+    folder = required_data_folder()
     cells, n_seeds = (CELLS[:4], 1) if options.quick else (CELLS, 5)
     results = run_trials(trial, [(folder, *cell) for cell in cells], n_seeds, options)
     reached, seconds = results[..., 0].sum(axis=1), np.median(results[..., 1], axis=1)

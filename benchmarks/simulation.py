@@ -1,13 +1,11 @@
 """Seeded mixtures for the benchmarks. Items are always relabelled at random."""
 
-import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from sklearn.base import clone
-from sklearn.exceptions import ConvergenceWarning
 
 from skmallows import count_rankings, kendall_distance, ranks_from_orderings
 from skmallows.datasets import make_mallows_mixture
@@ -18,6 +16,7 @@ class Truth:
     weights: np.ndarray
     phis: np.ndarray
     orderings: np.ndarray
+    spread: str = "group"
 
     def sample(self, n_samples: int, rng: np.random.Generator) -> np.ndarray:
         return make_mallows_mixture(n_samples, **vars(self), random_state=rng)[0]
@@ -75,6 +74,18 @@ def recoveries(
     """Tell which models find both centres in one shared sample."""
     rows, counts = count_rankings(truth.sample(n_samples, rng))
     fits = (seeded(model, rng).fit(rows, sample_weight=counts) for model in models)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ConvergenceWarning)
-        return [truth.has_centres(fit.orderings_) for fit in fits]
+    return [truth.has_centres(fit.orderings_) for fit in fits]
+
+
+def tastes(n_rows: int, n_items: int, rng: np.random.Generator) -> np.ndarray:
+    """Draw complete rankings that follow no Mallows mixture, as real ones do not.
+
+    People rank by utility: a shared part, one of five groups' leanings, three
+    continuous tastes, and noise that is larger for some items than for others.
+    """
+    loadings = rng.normal(size=(3, n_items)) * [[0.55], [0.4], [0.3]]
+    leanings = rng.normal(0, 0.35, (5, n_items)) + rng.normal(0, 0.6, n_items)
+    utilities = leanings[rng.integers(5, size=n_rows)]
+    utilities += rng.normal(size=(n_rows, 3)) @ loadings
+    utilities += rng.normal(size=utilities.shape) * rng.uniform(0.5, 1.1, n_items)
+    return utilities.argsort(axis=1).argsort(axis=1) + 1

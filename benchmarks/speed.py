@@ -5,19 +5,30 @@ import subprocess
 import sys
 import time
 import tracemalloc
+import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from functools import partial
+from itertools import product
 from multiprocessing import get_context
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
-from harness import data_folder, parse_options, print_table
+from harness import data_folder, parse_options, print_table, timed_fit
 from prefsampling.ordinal import mallows
-from simulation import Truth, centres_apart
+from simulation import Truth, centres_apart, tastes
 from tqdm import tqdm
 
-from skmallows import EMMallowsMixture, MallowsMixture, MallowsMixture2, count_rankings
+from skmallows import (
+    EMMallowsMixture,
+    MallowsMixture,
+    MallowsMixture2,
+    bootstrap,
+    count_rankings,
+)
 from skmallows.io import read_rankings
 
 # Rows, items, phis, and the bars: fit in U, sampling in U, memory in MB.
@@ -27,12 +38,19 @@ SIMULATED = [
     (100_000, 100, [0.7, 0.8], 10, 1, 500),
     (10_000, 1_000, [0.7, 0.8], 60, None, 1500),
 ]
+DUBLIN, STAR_WARS = "preflib/00001-00000002.soi", "tables/star-wars-surveymonkey.csv"
+MINNEAPOLIS = "tables/minneapolis-2013-ballots.csv"
+# The file, the number of groups, and the bar in U.
 REAL = [
-    ("Dublin West, k=2", "00001-00000002.soi", 2, 2),
-    ("Dublin West, k=4", "00001-00000002.soi", 4, 20),
-    ("885 board games, k=2", "00041-00000001.soc", 2, 20),
-    ("Minneapolis 2009, 379 items, k=2", "00018-00000001.soi", 2, 20),
+    ("Star Wars, auto", STAR_WARS, "auto", 6),
+    ("Dublin West, k=2", DUBLIN, 2, 2),
+    ("Dublin West, k=4", DUBLIN, 4, 2.5),
+    ("Dublin West, auto", DUBLIN, "auto", 60),
+    ("Minneapolis 2013, k=4", MINNEAPOLIS, 4, 40),
+    ("885 board games, k=2", "preflib/00041-00000001.soc", 2, 20),
+    ("Minneapolis 2009, 379 items, k=2", "preflib/00018-00000001.soi", 2, 20),
 ]
+BOOTSTRAPS = [("Star Wars, k=2", STAR_WARS, 2, 8), ("Dublin West, k=4", DUBLIN, 4, 100)]
 
 Row = tuple[str, float, str, float | None]
 
@@ -94,21 +112,71 @@ def simulated(unit: float, quick: bool, rng: np.random.Generator) -> Iterator[Ro
                 )
 
 
+def estimator(size: int | str, **parameters: Any) -> MallowsMixture | MallowsMixture2:
+    model = MallowsMixture2() if size == 2 and not parameters else MallowsMixture(size)
+    return model.set_params(n_jobs=2, random_state=0, **parameters)
+
+
+def fit_seconds(model: Any, X: np.ndarray, counts: np.ndarray | None = None) -> float:
+    """Take the median of three runs, or one run if it is slow."""
+    first = timed_fit(model, X, counts)
+    more = [timed_fit(model, X, counts) for _ in range(2 * (first < 5))]
+    return float(np.median([first, *more]))
+
+
+def not_mallows(unit: float, rng: np.random.Generator) -> Iterator[Row]:
+    X = tastes(5_000, 10, rng)
+    for size, bar in (2, 0.3), (4, 2.5), ("auto", 25):
+        label = f"5,000 x 10 of mixed tastes, k={size}"
+        yield label, fit_seconds(estimator(size), X) / unit, "U", bar
+    top_three = np.tile(np.where(X <= 3, X, np.nan), (200, 1))
+    for spread in "group", "item", "stage":
+        predict = partial(estimator(4, spread=spread).fit(X).predict_ranks, top_three)
+        label = f"predict_ranks, a million top-3 rows, {spread}"
+        yield label, seconds(predict) / unit, "U", 5
+
+
+def families(unit: float, rng: np.random.Generator) -> Iterator[Row]:
+    complete = tastes(5_000, 14, rng)
+    ballots = np.where(complete <= rng.integers(1, 15, (5_000, 1)), complete, np.nan)
+    cases = {"5,000 x 14": (complete, None), "5,000 ballots x 14": (ballots, None)}
+    if folder := data_folder():
+        for label, name in ("Star Wars", STAR_WARS), ("Dublin West", DUBLIN):
+            data = read_rankings(folder / name)
+            cases[label] = data.X, data.sample_weight
+    for (label, rows), size in product(cases.items(), (2, 4)):
+        base = fit_seconds(estimator(size, spread="group"), *rows)
+        for spread in "item", "stage":
+            ratio = fit_seconds(estimator(size, spread=spread), *rows) / base
+            yield f"{label}, k={size}: {spread} against group", ratio, "times", 10
+    truth = replace(
+        pair(100, [], rng), phis=rng.uniform(0.3, 0.8, (2, 99)), spread="item"
+    )
+    fit = partial(estimator(2, spread="item").fit, truth.sample(10_000, rng))
+    yield "fit 10,000 x 100, item", seconds(fit, 1) / unit, "U", 30
+    yield "memory 10,000 x 100, item", peak_megabytes(fit), "MB", None
+
+
 def real(unit: float) -> Iterator[Row]:
     folder = data_folder()
     if folder is None:
         return
     for label, name, size, bar in REAL:
-        data = read_rankings(folder / "preflib" / name)
-        model = MallowsMixture2() if size == 2 else MallowsMixture(size)
-        model.set_params(n_jobs=2, random_state=0)
+        data = read_rankings(folder / name)
+        elapsed = fit_seconds(estimator(size), data.X, data.sample_weight)
+        yield label, elapsed / unit, "U", bar
+    for label, name, size, bar in BOOTSTRAPS:
+        data = read_rankings(folder / name)
+        rows = data.X, data.sample_weight
+        model = estimator(size).fit(rows[0], sample_weight=rows[1])
+        run = partial(bootstrap, model, *rows, n_jobs=2, random_state=0)
         yield (
-            label,
-            seconds(partial(model.fit, data.X, None, data.sample_weight)) / unit,
+            f"200 resamples, {label}",
+            seconds(run, 3 if size == 2 else 1) / unit,
             "U",
             bar,
         )
-    ballots = str(folder / "tables/minneapolis-2013-ballots.csv")
+    ballots = str(folder / MINNEAPOLIS)
     command = f"skmallows.io.read_rankings({ballots!r})"
     yield (
         "read 80,101 ballots from CSV",
@@ -119,7 +187,7 @@ def real(unit: float) -> Iterator[Row]:
 
 
 def growth(rng: np.random.Generator) -> Iterator[Row]:
-    def fit_seconds(n_rows: int, n_items: int, phis: list[float]) -> float:
+    def planted_seconds(n_rows: int, n_items: int, phis: list[float]) -> float:
         truth = pair(n_items, phis, rng)
         return seconds(
             partial(default_fit, truth.sample(n_rows, rng).astype(np.int64), truth)
@@ -131,7 +199,12 @@ def growth(rng: np.random.Generator) -> Iterator[Row]:
         ((10_000, 100), (10_000, 1_000), [0.7, 0.8], 120),
     ]:
         label = "time from {:,} x {:,} to {:,} x {:,}".format(*small, *large)
-        yield label, fit_seconds(*large, phis) / fit_seconds(*small, phis), "times", bar
+        yield (
+            label,
+            planted_seconds(*large, phis) / planted_seconds(*small, phis),
+            "times",
+            bar,
+        )
     X = pair(10, [0.65, 0.75], rng).sample(50_000, rng)
     for n_init in (1, 20):
         model = EMMallowsMixture(n_init=n_init, random_state=0)
@@ -169,25 +242,68 @@ def start_up() -> Iterator[Row]:
     )
 
 
-def stream(n_chunks: int, seed: int) -> tuple[float, float]:
-    rng, start = np.random.default_rng(seed), time.perf_counter()
+def stream(n_chunks: int, seed: int) -> None:
+    rng = np.random.default_rng(seed)
     truth = pair(10, [0.65, 0.75], rng)
     rows, counts = count_rankings(truth.sample(1_000_000, rng) for _ in range(n_chunks))
     model = MallowsMixture2(n_jobs=2, random_state=0).fit(rows, sample_weight=counts)
     if not truth.has_centres(model.orderings_):
         print("Wrong centres on the stream", file=sys.stderr)
+
+
+def widest(seed: int) -> None:
+    rng = np.random.default_rng(seed)
+    estimator(2).fit(pair(5_000, [0.7, 0.8], rng).sample(20, rng))
+
+
+def write_survey(path: Path, seed: int) -> None:
+    """Write 200,000 rows of an id, a question of 20 ranks, and 39 other answers."""
+    rng = np.random.default_rng(seed)
+    others = rng.integers(100, size=(200_000, 39))
+    cells = np.column_stack([np.arange(200_000), tastes(200_000, 20, rng), others])
+    names = ["id", *(f"Rank [item {i}]" for i in range(20))]
+    header = ",".join(names + [f"answer {i}" for i in range(39)])
+    np.savetxt(path, cells, "%d", ",", header=header, comments="")
+
+
+def _measured(function: Callable[..., Any], *arguments: Any) -> tuple[float, float]:
+    warnings.simplefilter("ignore")
+    elapsed = seconds(partial(function, *arguments), repeats=1)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return time.perf_counter() - start, peak / (
-        1e6 if sys.platform == "darwin" else 1e3
-    )
+    return elapsed, peak / (1e6 if sys.platform == "darwin" else 1e3)
 
 
-def streaming(quick: bool, seed: int) -> Iterator[Row]:
-    n_chunks = 2 if quick else 100
+def in_own_process(
+    function: Callable[..., Any], *arguments: Any
+) -> tuple[float, float]:
+    """Return the seconds, and the whole process's peak resident megabytes."""
     with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as process:
-        elapsed, megabytes = process.submit(stream, n_chunks, seed).result()
+        return process.submit(_measured, function, *arguments).result()
+
+
+def resident(unit: float, quick: bool, seed: int) -> Iterator[Row]:
+    n_chunks = 2 if quick else 100
+    elapsed, megabytes = in_own_process(stream, n_chunks, seed)
     yield f"draw, count and fit {n_chunks} million x 10", elapsed, "s", None
     yield "its peak resident memory", megabytes, "MB", 2000
+    if quick:
+        return
+    elapsed, megabytes = in_own_process(widest, seed)
+    yield "fit 20 x 5,000", elapsed / unit, "U", 50
+    yield "its peak resident memory", megabytes, "MB", 1500
+    with TemporaryDirectory() as folder:
+        path = Path(folder, "survey.csv")
+        in_own_process(write_survey, path, seed)
+        elapsed, megabytes = in_own_process(read_rankings, path)
+        size = path.stat().st_size / 1e6
+    yield f"read 200,000 x 60 from a {size:.0f} MB CSV", elapsed / unit, "U", 15
+    yield "its peak resident memory", megabytes / size, "times the file", 14
+
+
+def unit_seconds(seed: int) -> float:
+    ranks = np.tile(np.arange(1, 11), (5_000_000, 1))
+    shuffled = np.random.default_rng(seed).permuted(ranks, axis=1)
+    return seconds(partial(np.argsort, shuffled, axis=1), repeats=5)
 
 
 def samplers(rng: np.random.Generator) -> Iterator[Row]:
@@ -204,23 +320,27 @@ def samplers(rng: np.random.Generator) -> Iterator[Row]:
 
 
 def main() -> None:
-    options = parse_options(__doc__)
+    options = parse_options(__doc__, with_sections=True)
+    warnings.simplefilter("ignore", UserWarning)
     rng = np.random.default_rng(options.seed)
-    # First, because a child process inherits the peak memory that its parent has had.
-    streamed = list(streaming(options.quick, options.seed))
-    shuffled = rng.permuted(np.tile(np.arange(1, 11), (5_000_000, 1)), axis=1)
-    unit = seconds(partial(np.argsort, shuffled, axis=1), repeats=5)
-    del shuffled
-    sections = [
-        simulated(unit, options.quick, rng),
-        start_up(),
-        samplers(rng),
-        iter(streamed),
-    ]
+    # A child process inherits the peak memory that its parent has had, so the unit is
+    # measured elsewhere, and resident memory comes first.
+    with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as process:
+        unit = process.submit(unit_seconds, options.seed).result()
+    sections = {
+        "resident": resident(unit, options.quick, options.seed),
+        "simulated": simulated(unit, options.quick, rng),
+        "start_up": start_up(),
+        "samplers": samplers(rng),
+    }
     if not options.quick:
-        sections[1:1] = [real(unit), growth(rng)]
+        sections["not_mallows"] = not_mallows(unit, rng)
+        sections["real"] = real(unit)
+        sections["families"] = families(unit, rng)
+        sections["growth"] = growth(rng)
+    chosen = [sections[name] for name in options.only or sections]
     rows = tqdm(
-        (row for section in sections for row in section), "measuring", leave=False
+        (row for section in chosen for row in section), "measuring", leave=False
     )
     print_table(
         f"U = {unit:.2f} s",
