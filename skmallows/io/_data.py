@@ -1,21 +1,20 @@
-"""What a reader returns, and the limits on what it accepts."""
+"""What a reader returns."""
 
 import unicodedata
-from collections.abc import Sequence
-from dataclasses import dataclass
+import warnings
+from dataclasses import dataclass, field, replace
 from os import PathLike
-from typing import Any, TypeAlias
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 
 from .._extras import import_extra
 from .._rankings.checks import check_n_items
+from .._report.names import counted
 from .._types import Array
+from ._limits import check_n_cells
 
 FilePath: TypeAlias = str | PathLike[str]
-
-MAX_BYTES = 2**30
-MAX_CELLS = 250_000_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -31,10 +30,13 @@ class RankingData:
     item_names : list of str
     source_rows : ndarray of shape (n_rows,)
         Where each row stands in the file, from 1, as a spreadsheet would number it.
+        For a data frame, its position from 0.
     layout : str
-        "ranks", "orderings", "lists", "long", "preflib" or "order".
+        "ranks", "orderings", "lists", "long", "marks", "preflib", "blt" or "order".
     notes : list of str
         What the reader chose, skipped or repaired, with counts.
+    attributes : dict of str to ndarray of shape (n_rows,)
+        The other columns, row for row. From a file they are text, with "" for a blank.
     """
 
     X: Array
@@ -43,11 +45,42 @@ class RankingData:
     source_rows: Array
     layout: str
     notes: list[str]
+    attributes: dict[str, Array] = field(default_factory=dict)
 
-    def to_frame(self) -> Any:
-        """Return X as a pandas DataFrame, whose column names an estimator keeps."""
+    def to_frame(self, *, counts: bool | None = None) -> Any:
+        """Return X as a pandas DataFrame, whose column names an estimator keeps.
+
+        Parameters
+        ----------
+        counts : bool, optional
+            Whether to add `sample_weight` as a last column, "count". The default is
+            not to, with a warning if some row stands for more or less than one person.
+        """
         pandas = import_extra("pandas", "to_frame", install="pandas")
-        return pandas.DataFrame(self.X, index=self.source_rows, columns=self.item_names)
+        frame = pandas.DataFrame(
+            self.X, index=self.source_rows, columns=self.item_names
+        )
+        if counts:
+            frame.insert(frame.shape[1], "count", self.sample_weight)
+        elif counts is None and (self.sample_weight != 1).any():
+            warnings.warn(
+                f"These {len(frame):,} rows stand for {self.sample_weight.sum():,.0f} "
+                "people, and the frame leaves their counts out. Fit it with "
+                "sample_weight=data.sample_weight and say to_frame(counts=False), or "
+                "get them as a column with to_frame(counts=True).",
+                UserWarning,
+                stacklevel=2,
+            )
+        return frame
+
+    def _subset(self, rows: Array) -> Self:
+        return replace(
+            self,
+            X=self.X[rows],
+            sample_weight=self.sample_weight[rows],
+            source_rows=self.source_rows[rows],
+            attributes={name: cells[rows] for name, cells in self.attributes.items()},
+        )
 
     def __repr__(self) -> str:
         head = (
@@ -80,19 +113,6 @@ class Notes:
             self.add(f"{rule}: {cells} in {counted(n_rows, 'row')}.", is_loss=is_loss)
 
 
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
-def listed(names: Sequence[str], limit: int = 8) -> str:
-    """Quote names on one line, cutting a long list or a long name short."""
-    shown = [
-        repr(name if len(name) <= 60 else name[:57] + "...") for name in names[:limit]
-    ]
-    more = f" and {len(names) - limit:,} more" if len(names) > limit else ""
-    return ", ".join(shown) + more
-
-
 def name_key(name: str) -> str:
     """Return what is left of a name without case, spacing or a final full stop."""
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
@@ -102,19 +122,3 @@ def empty_ranks(n_rows: int, n_items: int) -> Array:
     check_n_items(n_items)
     check_n_cells(n_rows, n_items)
     return np.full((n_rows, n_items), np.nan)
-
-
-def check_n_cells(n_rows: int, n_columns: int) -> None:
-    if n_rows * n_columns > MAX_CELLS:
-        raise ValueError(
-            f"{n_rows:,} rows of {n_columns:,} columns is past the limit of "
-            f"{MAX_CELLS:,} cells. count_rankings takes larger data in chunks."
-        )
-
-
-def check_n_bytes(n_bytes: int) -> None:
-    if n_bytes > MAX_BYTES:
-        raise ValueError(
-            f"The file holds {n_bytes:,} bytes, past the limit of {MAX_BYTES:,}. "
-            "count_rankings takes larger data in chunks."
-        )

@@ -19,7 +19,8 @@ from .._report.assignment import Assignment
 from .._report.blanks import Blanks
 from .._types import Array
 from ._atomic import write_atomically
-from ._data import FilePath, check_n_bytes
+from ._data import FilePath
+from ._limits import check_n_bytes
 
 _FORMAT = "skmallows-model"
 _VERSION = 2
@@ -46,6 +47,10 @@ def save_model(
     item_names : sequence of str, optional
         The default is the column names seen in `fit`, if there were any.
     """
+    write_atomically(path, model_text(model, item_names).encode())
+
+
+def model_text(model: BaseMallowsMixture, item_names: Sequence[str] | None) -> str:
     check_mixture("model", model)
     kind = next(name for name, cls in _ESTIMATORS.items() if isinstance(model, cls))
     names = model._item_names(item_names)
@@ -80,7 +85,7 @@ def save_model(
         + json.dumps(value, default=lambda array: array.tolist(), allow_nan=False)
         for key, value in record.items()
     )
-    write_atomically(path, ("{\n" + ",\n".join(entries) + "\n}\n").encode())
+    return "{\n" + ",\n".join(entries) + "\n}\n"
 
 
 def load_model(path: FilePath) -> BaseMallowsMixture:

@@ -8,8 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from .._rankings.checks import check_n_items
+from .._report.names import listed
 from .._types import Array
-from ._data import Notes, RankingData, check_n_cells, empty_ranks, listed
+from ._data import Notes, RankingData, empty_ranks
+from ._limits import check_n_cells
 
 TYPES = ("soc", "soi", "toc", "toi")
 
@@ -57,7 +59,7 @@ def read_preflib(lines: Lines, extension: str, notes: Notes) -> RankingData:
                 f"{header.data_type} file ranks them all. It may be truncated."
             )
     _check_totals(header, counts, last_line=lines[-1][0])
-    names = _distinct_names(header.names, notes)
+    names = distinct_names(header.names, notes)
     rows = np.array([number for number, _ in header.body])
     return RankingData(X, counts, names, rows, "preflib", notes.all)
 
@@ -129,7 +131,8 @@ def _old_header(lines: Lines, extension: str) -> _Header:
             f"{listed([line])}."
         )
     check_n_cells(totals[2], n_items)
-    return _Header(names, totals[1], totals[2], extension, ",", lines[n_items + 2 :])
+    body = [(n, re.sub(r"(,.*),$", r"\1", line)) for n, line in lines[n_items + 2 :]]
+    return _Header(names, totals[1], totals[2], extension, ",", body)
 
 
 def _declare(names: dict[int, str], item: str, name: str, number: int) -> None:
@@ -174,7 +177,7 @@ def _check_totals(header: _Header, counts: Array, last_line: int) -> None:
         )
 
 
-def _distinct_names(names: dict[int, str], notes: Notes) -> list[str]:
+def distinct_names(names: dict[int, str], notes: Notes) -> list[str]:
     uses = Counter(names.values())
     shared = [name for name, n_uses in uses.items() if name and n_uses > 1]
     if shared:

@@ -1,5 +1,6 @@
 """Write rankings in PrefLib's current format."""
 
+import warnings
 from collections.abc import Sequence
 from datetime import date
 from itertools import groupby
@@ -10,6 +11,8 @@ import numpy as np
 
 from .._rankings.checks import check_counts, check_ranks, check_whole_counts
 from .._rankings.count import count_rankings
+from .._rankings.frames import column_names
+from .._report.names import counted
 from .._types import Array
 from ._atomic import write_atomically
 from ._data import FilePath
@@ -29,7 +32,8 @@ def write_preflib(
     Parameters
     ----------
     path : str or path
-        An extension of .soc, .soi, .toc or .toi must suit the data.
+        An extension of .soc, .soi, .toc or .toi must be able to hold the data. The
+        header gives the type that the data have, and the name that PrefLib would use.
     X : array-like of shape (n_rows, n_items)
         Ranks.
     sample_weight : array-like of shape (n_rows,), optional
@@ -41,10 +45,14 @@ def write_preflib(
     path, ranks = Path(path), check_ranks(X)
     n_items = ranks.shape[1]
     if item_names is None:
-        item_names = getattr(X, "columns", [str(i + 1) for i in range(n_items)])
-    names = [str(name) for name in item_names]
+        item_names = column_names(X) or [str(i + 1) for i in range(n_items)]
+    names = [str(name).strip() for name in item_names]
     if len(names) != n_items:
         raise ValueError(f"item_names must hold {n_items} names; got {len(names)}.")
+    if len(set(names)) < n_items or not all(names):
+        name = max(names, key=lambda name: (not name, names.count(name)))
+        fault = f"{name!r} is there twice" if name else "one is blank"
+        raise ValueError(f"PrefLib needs distinct item_names, but {fault}.")
     for text in (*names, title):
         if "\n" in text or "\r" in text:
             raise ValueError(
@@ -53,12 +61,22 @@ def write_preflib(
     weights = check_counts(sample_weight, len(ranks))
     check_whole_counts(weights)
     rows, counts = count_rankings(ranks, weights)
+    is_answered = ~np.isnan(rows).all(axis=1)
+    if not is_answered.any():
+        raise ValueError("X holds no rankings: every row is blank.")
+    if not is_answered.all():
+        n_blank = counted(int(counts[~is_answered].sum()), "blank ranking")
+        warnings.warn(
+            f"Left out {n_blank}, as PrefLib has no empty order.", stacklevel=2
+        )
+    rows, counts = rows[is_answered], counts[is_answered]
 
+    data_type = _data_type(rows, path.suffix[1:].lower())
     header = {
-        "FILE NAME": path.name,
+        "FILE NAME": f"{path.stem}.{data_type}",
         "TITLE": title,
         "DESCRIPTION": "",
-        "DATA TYPE": _data_type(rows, path.suffix[1:].lower()),
+        "DATA TYPE": data_type,
         "MODIFICATION TYPE": "original",
         "RELATES TO": "",
         "RELATED FILES": "",
@@ -81,14 +99,13 @@ def _data_type(rows: Array, extension: str) -> str:
     tied = (np.diff(np.sort(rows, axis=1), axis=1) == 0).any()
     partial = np.isnan(rows).any()
     needed = ("t" if tied else "s") + "o" + ("i" if partial else "c")
-    if extension not in TYPES:
-        return needed
-    if (tied and extension[0] == "s") or (partial and extension[2] == "c"):
+    cannot_hold = (tied and extension[:1] == "s") or (partial and extension[2:] == "c")
+    if extension in TYPES and cannot_hold:
         raise ValueError(
             f"These rankings have ties or unranked items that a .{extension} file "
             f"cannot hold; name it .{needed}."
         )
-    return extension
+    return needed
 
 
 def _order(ranks: Array) -> str:

@@ -1,57 +1,71 @@
 """One entry point for every file format."""
 
 import warnings
-from collections.abc import Sequence
-from dataclasses import replace
-from pathlib import Path
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from os import PathLike
+from typing import Any
 
 import numpy as np
 
-from .._parameters import check_choice
-from ._data import (
-    MAX_BYTES,
-    FilePath,
-    Notes,
-    RankingData,
-    check_n_bytes,
-    counted,
-    listed,
-)
+from .._parameters import check_choice, check_flag, check_integer, require
+from .._rankings.frames import is_frame
+from .._report.names import counted, listed
+from ._blt import looks_like_blt, read_blt
+from ._data import Notes, RankingData
+from ._options import Options
 from ._order import looks_like_order, read_order
 from ._preflib import TYPES, looks_like_preflib, read_preflib
-from ._tables.choose import LAYOUTS, TableOptions, read_table
+from ._source import is_workbook, read_bytes, refuse_other_text
+from ._tables.build import build_table, transposed
+from ._tables.choose import choose
+from ._tables.columns import Table
 from ._tables.delimited import read_delimited
-from ._tables.workbook import is_workbook, read_workbook
+from ._tables.frame import read_frame
+from ._tables.questions import LAYOUTS, find_questions
+from ._tables.workbook import read_workbook
 from ._text import decode, numbered_lines, refuse_garbled
 
 _HEAD = 20_000
 
 
 def read_rankings(
-    path: FilePath,
+    path: Any,
     *,
     layout: str = "auto",
     columns: str | Sequence[str | int] | None = None,
+    question: int | None = None,
+    transpose: bool = False,
+    higher_is_better: bool = False,
     sheet: str | None = None,
     count_column: str | None = "auto",
     missing: Sequence[str] = (),
     encoding: str | None = None,
 ) -> RankingData:
-    """Read rankings from a CSV, TSV, xlsx, PrefLib or .order file.
+    """Read rankings from a data frame, or a CSV, xlsx, PrefLib, BLT or .order file.
 
     What the reader skipped or repaired is counted in the result's `notes`. If it left
     out content, such as an overvote, it also warns.
 
     Parameters
     ----------
-    path : str or path
-    layout : {"auto", "ranks", "orderings", "lists", "long"}, default="auto"
+    path : str, path, or pandas, polars or pyarrow data frame
+        A file may be gzipped. "-" is standard input.
+    layout : {"auto", "ranks", "orderings", "lists", "long", "marks"}, default="auto"
         How a table holds its rankings: a column per item with its rank; a column per
-        position with an item; one cell such as ``A > B > C``; or a row per person and
-        item. "auto" raises an error if the file does not make it clear.
+        position with an item; one cell such as ``A > B > C``; a row per person and
+        item; or a 0/1 column per item and rank. "auto" raises an error if the table
+        does not make it clear.
     columns : str or sequence of str or int, optional
         The name of a ranking question, or part of it; or the columns themselves, by
         name or by index from 0. For "long" they are person, item and rank.
+    question : int, optional
+        One of several ranking questions, from 1, as ``skmallows inspect`` numbers them.
+    transpose : bool, default=False
+        Whether the table has a row per item and a column per person.
+    higher_is_better : bool, default=False
+        Whether the numbers are scores. They are then turned into ranks.
     sheet : str, optional
         The worksheet to read. The default is the one that holds rankings.
     count_column : str or None, default="auto"
@@ -65,64 +79,141 @@ def read_rankings(
     Returns
     -------
     data : RankingData
-        With `X`, `sample_weight` and `item_names`.
+        With `X`, `sample_weight`, `item_names` and `attributes`.
     """
-    check_choice("layout", layout, ("auto", *LAYOUTS))
     values = [missing] if isinstance(missing, str) else missing
-    options = TableOptions(layout, columns, count_column, tuple(map(str, values)))
-    notes = Notes()
-    try:
-        data = _read(Path(path), options, sheet, encoding, notes)
-    except ValueError as error:
-        raise ValueError(f"{path}: {error}") from None
+    marks = tuple(map(str, values))
+    options = Options(
+        layout, columns, question, count_column, marks, transpose, higher_is_better
+    )
+    with naming_errors(path) as name:
+        source, notes = Source.open(path, options, sheet, encoding), Notes()
+        if source.data is None:
+            found = find_questions(source.tables)
+            data = choose(source.tables, found, options).read(notes)
+            if len(found) > 1 and question is None and columns is None:
+                others = counted(len(found) - 1, "less likely ranking question")
+                notes.add(f"Passed over {others}; 'skmallows inspect' lists them all.")
+        else:
+            data, notes = source.data, source.notes
+        data = source.finish(data, notes)
     if notes.losses:
-        warnings.warn(f"{path}: {' '.join(notes.losses)}", UserWarning, stacklevel=2)
+        warnings.warn(f"{name}: {' '.join(notes.losses)}", UserWarning, stacklevel=2)
     return data
 
 
-def _read(
-    path: Path,
-    options: TableOptions,
-    sheet: str | None,
-    encoding: str | None,
-    notes: Notes,
-) -> RankingData:
-    check_n_bytes(path.stat().st_size)
-    with path.open("rb") as file:
-        content = file.read() if path.is_file() else file.read(MAX_BYTES + 1)
-    check_n_bytes(len(content))
-    if is_workbook(content):
-        return _finish(read_table(read_workbook(content, sheet), options, notes), notes)
-    if sheet is not None:
-        raise ValueError("sheet applies only to an xlsx workbook.")
+@contextmanager
+def naming_errors(path: Any) -> Iterator[str]:
+    name = str(path) if isinstance(path, str | PathLike) else "The data frame"
+    try:
+        yield name
+    except ValueError as error:
+        raise ValueError(f"{name}: {error}") from None
 
-    text, is_assumed = decode(content, encoding)
-    if not text.strip():
-        raise ValueError("The file is empty.")
-    data = _read_text(text, path.suffix[1:].lower(), options, notes)
-    if is_assumed:
-        refuse_garbled(data.item_names)
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """An opened file: tables to choose from, or the data of a format with one reading."""
+
+    tables: list[Table]
+    data: RankingData | None
+    notes: Notes
+    is_encoding_assumed: bool = False
+
+    @classmethod
+    def open(
+        cls, path: Any, options: Options, sheet: str | None, encoding: str | None
+    ) -> "Source":
+        _check_options(options)
+        notes = Notes()
+        if not isinstance(path, str | PathLike):
+            if not is_frame(path):
+                raise TypeError(
+                    f"Expected a path or a data frame; got {type(path).__name__}."
+                )
+            if sheet is not None or encoding is not None:
+                raise ValueError("sheet and encoding apply only to files.")
+            return cls(_oriented([read_frame(path, options)]), None, notes)
+        content, extension = read_bytes(path)
+        if is_workbook(content):
+            grids = read_workbook(content, sheet)
+            return cls(
+                _oriented([build_table(g, options) for g in grids if len(g)]),
+                None,
+                notes,
+            )
+        if sheet is not None:
+            raise ValueError("sheet applies only to an xlsx workbook.")
+        text, is_assumed = decode(content, encoding)
+        del content
+        if not text.strip():
+            raise ValueError("The file is empty.")
+        if (data := _read_listed_ballots(text, extension, options, notes)) is not None:
+            return cls([], data, notes, is_assumed)
+        refuse_other_text(text[:_HEAD])
+        grid = read_delimited(text)
+        tables = [build_table(grid, options)] if len(grid) else []
+        return cls(_oriented(tables), None, notes, is_assumed)
+
+    def finish(self, data: RankingData, notes: Notes) -> RankingData:
+        """Drop a table's blank answers, and check that something is left."""
+        if self.is_encoding_assumed:
+            refuse_garbled(data.item_names)
+            notes.add(
+                "The file is not UTF-8, so it was read as Windows-1252; set the encoding "
+                "if names look wrong.",
+                is_loss=not all(map(str.isascii, data.item_names)),
+            )
+        ranked = ~np.isnan(data.X)
+        answered = ranked.any(axis=1)
+        if not answered.any():
+            raise ValueError("The file holds no rankings.")
+        if self.data is not None:
+            return data
+        if unused := [data.item_names[i] for i in np.flatnonzero(~ranked.any(axis=0))]:
+            notes.add(f"Nobody ranked {listed(unused)}.")
+        if answered.all():
+            return data
         notes.add(
-            "The file is not UTF-8, so it was read as Windows-1252; set the encoding "
-            "if names look wrong.",
-            is_loss=not all(map(str.isascii, data.item_names)),
+            f"Skipped {counted(int((~answered).sum()), 'row')} in which nothing is ranked."
         )
-    return _finish(data, notes)
+        return data._subset(answered)
 
 
-def _read_text(
-    text: str, extension: str, options: TableOptions, notes: Notes
-) -> RankingData:
+def _check_options(options: Options) -> None:
+    check_choice("layout", options.layout, ("auto", *LAYOUTS))
+    check_flag("transpose", options.transpose)
+    check_flag("higher_is_better", options.higher_is_better)
+    if options.question is not None:
+        check_integer("question", options.question, 1)
+        require(
+            options.columns is None, "columns", "None beside question", options.columns
+        )
+
+
+def _oriented(tables: list[Table]) -> list[Table]:
+    tables = [table for table in tables if len(table.rows)]
+    if not tables:
+        raise ValueError("The file holds no rows of data.")
+    return [transposed(table) if table.options.transpose else table for table in tables]
+
+
+def _read_listed_ballots(
+    text: str, extension: str, options: Options, notes: Notes
+) -> RankingData | None:
+    """Read PrefLib, .order or BLT text. Return None for any other."""
     is_preflib = extension in TYPES or looks_like_preflib(text[:_HEAD])
-    if not (is_preflib or extension == "order" or looks_like_order(text[:_HEAD])):
-        return read_table([read_delimited(text)], options, notes)
-    if options != TableOptions():
+    is_order = extension == "order" or looks_like_order(text[:_HEAD])
+    is_blt = extension == "blt" or looks_like_blt(text)
+    if not (is_preflib or is_order or is_blt):
+        return None
+    if options not in (Options(), Options(question=1)):
         raise ValueError(
-            "layout, columns, count_column and missing apply to tables, not to PrefLib "
-            "or .order files."
+            "Options such as layout, columns and missing apply to tables, not to PrefLib, "
+            "BLT or .order files, which hold one question."
         )
     if not is_preflib:
-        return read_order(numbered_lines(text), notes)
+        return (read_blt if is_blt else read_order)(numbered_lines(text), notes)
     data = read_preflib(numbered_lines(text), extension, notes)
     if not text.rstrip(" \t").endswith("\n") and np.isnan(data.X[-1]).any():
         notes.add(
@@ -130,25 +221,3 @@ def _read_text(
             is_loss=True,
         )
     return data
-
-
-def _finish(data: RankingData, notes: Notes) -> RankingData:
-    """Drop a table's blank answers, and check that something is left."""
-    ranked = ~np.isnan(data.X)
-    answered = ranked.any(axis=1)
-    if not answered.any():
-        raise ValueError("The file holds no rankings.")
-    if data.layout not in LAYOUTS:
-        return data
-    if unused := [data.item_names[i] for i in np.flatnonzero(~ranked.any(axis=0))]:
-        notes.add(f"Nobody ranked {listed(unused)}.")
-    if answered.all():
-        return data
-    n_blank = counted(int((~answered).sum()), "row")
-    notes.add(f"Skipped {n_blank} in which nothing is ranked.")
-    return replace(
-        data,
-        X=data.X[answered],
-        sample_weight=data.sample_weight[answered],
-        source_rows=data.source_rows[answered],
-    )

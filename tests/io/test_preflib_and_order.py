@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from numpy.testing import assert_array_equal
-from preflibtools.instances import OrdinalInstance
+from preflibtools.instances import OrdinalInstance, sanity
 
 from skmallows import count_rankings
 from skmallows.io import read_rankings, write_preflib
@@ -97,12 +97,21 @@ def test_order_faults(read, text, message):
 @given(strategies.messy_rows())
 def test_what_is_written_reads_back(tmp_path_factory, rows):
     X = np.vstack([rows[0], rows[1]])
+    X = X[~np.isnan(X).all(axis=1)]
     counts, path = np.arange(len(X)) + 1, tmp_path_factory.mktemp("written") / "x.toi"
     write_preflib(path, X, counts)
     data = read_rankings(path)
     pairs = count_rankings(data.X, data.sample_weight), count_rankings(X, counts)
     for read_back, original in zip(*pairs, strict=True):
         assert_array_equal(read_back, original)
+    instance = OrdinalInstance(str(path))
+    assert sanity.metadata(instance) == sanity.orders(instance) == []
+
+
+def test_blank_rankings_are_left_out_with_a_warning(tmp_path):
+    with pytest.warns(UserWarning, match="Left out 3 blank rankings"):
+        write_preflib(tmp_path / "x.soi", [[np.nan, np.nan], [np.nan, 1]], [3, 2])
+    assert read_rankings(tmp_path / "x.soi").sample_weight.tolist() == [2]
 
 
 def test_preflibtools_reads_it_back_equal(tmp_path):
@@ -125,6 +134,7 @@ def test_preflibtools_reads_it_back_equal(tmp_path):
     [
         ("x.soc", {}, r"name it \.toc"),
         ("x.toc", {"sample_weight": [0.5]}, "whole numbers"),
+        ("x.toc", {"item_names": ["a", "a "]}, "'a' is there twice"),
         ("x.toc", {"item_names": ["a"]}, "must hold 2 names"),
         ("x.toc", {"item_names": ["a", "b\n1: 2"]}, "line break"),
     ],

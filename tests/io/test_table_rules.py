@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from skmallows.io import _data, read_rankings
+from skmallows.io import _limits, read_rankings
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -187,10 +187,10 @@ def test_faults_are_named(read, text, message):
 def test_size_limits(read, monkeypatch):
     with pytest.raises(ValueError, match="limit is 5,000"):
         read("Rank 1,Rank 2\n" + "".join(f"a{i},b{i}\n" for i in range(2600)))
-    monkeypatch.setattr(_data, "MAX_CELLS", 5)
+    monkeypatch.setattr(_limits, "MAX_CELLS", 5)
     with pytest.raises(ValueError, match="limit of 5 cells"):
         read("A,B,C\n1,2,3\n3,1,2\n")
-    monkeypatch.setattr(_data, "MAX_BYTES", 5)
+    monkeypatch.setattr(_limits, "MAX_BYTES", 5)
     with pytest.raises(ValueError, match="limit of 5"):
         read("A,B,C\n1,2,3\n")
 

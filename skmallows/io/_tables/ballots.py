@@ -3,56 +3,65 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
+from ..._execution import row_blocks
+from ..._rankings.canonical import canonical_ranks, public_ranks
+from ..._report.names import listed
 from ..._types import Array
-from .._data import Notes, empty_ranks, listed
+from .._data import Notes, empty_ranks
 from .cells import clean, is_plain_number, key
+from .plausibility import ENOUGH_ROWS
 
 _SEVERAL = re.compile(r"[|/;=]")
 
 
-def ranks_from_mentions(
-    texts: Sequence[str],
-    people: Array,
-    places: Array,
-    n_people: int,
-    blanks: frozenset[str],
-    notes: Notes,
-) -> tuple[Array, list[str]]:
-    """Return ranks and item names, given who put which text in which place.
+class Mentions(NamedTuple):
+    """Who put which text in which place. A place of NaN names an item, unranked."""
 
-    Ranks close up over what is skipped, and items are sorted by name. A place of NaN
-    names an item without ranking it.
-    """
-    tally = Counter(texts)
-    code_of = {text: code for code, text in enumerate(tally)}
-    codes = np.fromiter(map(code_of.__getitem__, texts), np.intp, len(texts))
-    keys = [_item_key(text) for text in tally]
+    texts: Sequence[str]
+    codes: Array
+    people: Array
+    places: Array
+
+
+def ranks_from_mentions(
+    mentions: Mentions, n_people: int, blanks: frozenset[str], notes: Notes
+) -> tuple[Array, list[str]]:
+    """Return ranks, closed up over what is skipped, and item names, sorted."""
+    texts, codes, people, places = mentions
+    uses = np.bincount(codes, minlength=len(texts))
+    codes = (np.cumsum(uses > 0, dtype=np.int32) - 1)[codes]
+    tally = [(text, n) for text, n in zip(texts, uses.tolist(), strict=True) if n]
+    keys = [_item_key(text) for text, _ in tally]
 
     def report(rule: str, applies: Sequence[bool], is_loss: bool = False) -> None:
-        notes.add_cells(rule, people[np.take(applies, codes)], is_loss=is_loss)
+        notes.add_cells(
+            rule, people[np.array(applies, dtype=bool)[codes]], is_loss=is_loss
+        )
 
     several = _marks_of_several(set(keys) - blanks)
     for mark in sorted(blanks.intersection(keys)):
         rule = f"Skipped {mark!r}" if mark else "Skipped blanks"
-        report(rule, [one == mark for one in keys], is_loss=mark.startswith("over"))
+        report(rule, [one == mark for one in keys], is_loss="over" in mark)
     report(
         "Skipped overvotes that name several items", [k in several for k in keys], True
     )
 
     spellings: dict[str, Counter[str]] = {}
-    for text, item in zip(tally, keys, strict=True):
+    for (text, n_uses), item in zip(tally, keys, strict=True):
         if item not in blanks and item not in several:
             shown = item if is_plain_number(text) else clean(text)
-            spellings.setdefault(item, Counter())[shown] += tally[text]
+            spellings.setdefault(item, Counter())[shown] += n_uses
     names = {
         item: _usual_spelling(spellings[item])
         for item in sorted(spellings, key=_natural)
     }
     respelt = [
-        names.get(item, text) != text for text, item in zip(tally, keys, strict=True)
+        names.get(item, text) != text
+        for (text, _), item in zip(tally, keys, strict=True)
     ]
     report("Matched names that differ in case or spacing", respelt)
 
@@ -60,19 +69,22 @@ def ranks_from_mentions(
 
     X = empty_ranks(n_people, len(names))
     column_of = {item: column for column, item in enumerate(names)}
-    items = np.array([column_of.get(item, -1) for item in keys], dtype=np.intp)[codes]
-    order = np.lexsort((places, people))
-    order = order[(items[order] >= 0) & ~np.isnan(places[order])]
-    is_first = np.zeros(len(order), dtype=bool)
-    is_first[
-        np.unique(people[order] * len(names) + items[order], return_index=True)[1]
-    ] = True
-    repeats = people[order[~is_first]]
+    items = np.array([column_of.get(item, -1) for item in keys], dtype=np.int16)[codes]
+    kept = np.flatnonzero((items >= 0) & ~np.isnan(places))
+    np.fmin.at(X, (people[kept], items[kept]), places[kept])
+    n_repeats = np.bincount(people[kept], minlength=n_people) - (~np.isnan(X)).sum(
+        axis=1
+    )
+    repeats = np.repeat(np.arange(n_people), n_repeats)
+    if n_people >= ENOUGH_ROWS and 2 * len(repeats) > len(kept):
+        raise ValueError(
+            f"This is no ranking: most cells repeat another in their row, such as "
+            f"{listed(list(names.values()), 4)}."
+        )
     notes.add_cells(
         "Kept only the first mention of a repeated item", repeats, is_loss=True
     )
-    order = order[is_first]
-    X[people[order], items[order]] = _close_up(people[order], places[order])
+    close_up(X)
     return X, list(names.values())
 
 
@@ -109,13 +121,7 @@ def _natural(item: str) -> tuple[bool, int, str]:
     return not item.isdecimal(), len(item) * item.isdecimal(), item
 
 
-def _close_up(people: Array, places: Array) -> Array:
-    """Rank sorted mentions within each person; equal places tie."""
-    index = np.arange(len(people))
-    new_person = np.diff(people, prepend=-1) != 0
-    new_place = new_person | (np.diff(places, prepend=-1) != 0)
-    return (
-        np.maximum.accumulate(index * new_place)
-        - np.maximum.accumulate(index * new_person)
-        + 1
-    )
+def close_up(X: Array) -> None:
+    """Turn each row's values into ranks from 1, in place; equal values tie."""
+    for rows in row_blocks(*X.shape) if X.size else []:
+        X[rows] = public_ranks(canonical_ranks(X[rows], "unseen"))

@@ -2,19 +2,18 @@
 
 import re
 from collections import Counter
-from itertools import zip_longest
+from dataclasses import replace
 
-from .._data import Notes, counted
-from .cells import (
-    BALLOT_MARKS,
-    NO_ANSWER,
-    clean,
-    is_plain_number,
-    key,
-)
+import numpy as np
+
+from ..._report.names import counted, listed
+from ..._types import Array
+from .._data import Notes
+from .._options import Options
+from .cells import BALLOT_MARKS, NO_ANSWER, clean, is_plain_number, key
+from .columns import Column, Table
 from .grid import Grid
-from .header import HEADER_ROWS, QUALTRICS_CODE, Header, Rows, find_header
-from .table import Column, Table
+from .header import HEADER_ROWS, QUALTRICS_CODE, Header, find_header
 
 _SAMPLE_ROWS = 200
 # Write-in text, and the order in which the options were displayed.
@@ -22,39 +21,115 @@ _QUALTRICS_EXTRA = re.compile(r"_TEXT$|_DO(?:_|$)")
 _BRACKETED = re.compile(r"([^\[]+?) ?\[(.+)\]")
 
 
-def build_table(grid: Grid, missing: tuple[str, ...]) -> Table:
-    blanks = NO_ANSWER | BALLOT_MARKS | {key(text) for text in missing}
-    step = max(1, len(grid.rows) // _SAMPLE_ROWS)
-    sample = grid.rows[: 2 * HEADER_ROWS] + grid.rows[2 * HEADER_ROWS :: step]
-    width = max(map(len, sample))
-    padded = [row + [""] * (width - len(row)) for row in sample]
-    header = find_header(padded, blanks)
-    rows, notes = list(range(header.end, len(grid.rows))), Notes()
-    if header.labels:
-        written = grid.rows[header.end - 1]
-        if grid.sheet is None and _omits_row_names(written, grid.rows[header.end :]):
-            header = header._replace(labels=["", *written])
-        if not any(map(is_plain_number, written)):
-            rows = [row for row in rows if grid.rows[row] != written]
-        if n_repeats := len(grid.rows) - header.end - len(rows):
-            notes.add(f"Skipped {counted(n_repeats, 'repeat')} of the header.")
-        _check_widths(grid, rows, header, notes)
-    _note_skipped_rows(grid, header, notes)
-    cells = zip_longest(*(grid.rows[row] for row in rows), fillvalue="")
-    columns = []
-    for index, (names, values) in enumerate(zip_longest(_names(header), cells)):
-        label, question, aliases = names or ("", "", ())
-        values = values or ("",) * len(rows)
-        columns.append(Column(index, label, question, aliases, values, blanks))
-    return Table(grid, columns, rows, notes)
+def build_table(grid: Grid, options: Options, header: Header | None = None) -> Table:
+    """Find the header, unless it is given, and label the columns by it."""
+    blanks = NO_ANSWER | BALLOT_MARKS | {key(text) for text in options.missing}
+    notes = Notes()
+    if header is None:
+        step = max(1, len(grid) // _SAMPLE_ROWS)
+        sample = np.vstack(
+            [grid.codes[: 2 * HEADER_ROWS], grid.codes[2 * HEADER_ROWS :: step]]
+        )
+        header = find_header(grid.texts[sample].tolist(), blanks)
+        _note_skipped_rows(grid, header, notes)
+    rows = np.arange(header.end, len(grid))
+    if header.labels and header.end:
+        rows = _without_repeats(grid, header, rows, notes)
+        if grid.unit == "line" and len(rows):
+            header = _line_up(grid, header, rows, notes)
+
+    names, columns = _names(header), []
+    for index in range(max(grid.codes.shape[1], len(names)) if len(rows) else 0):
+        cells = grid.codes[rows, index] if index < grid.codes.shape[1] else 0 * rows
+        distinct, codes = np.unique(cells, return_inverse=True)
+        codes = codes.astype(np.min_scalar_type(len(distinct)))
+        name = names[index] if index < len(names) else ("", "", ())
+        columns.append(Column(index, *name, grid.texts[distinct], codes, blanks))
+    return Table(grid, columns, rows, options, notes)
 
 
-def _omits_row_names(header: list[str], body: Rows) -> bool:
-    """R's write.table gives its first column, the row names, no header."""
-    return (
-        all(len(row) == len(header) + 1 and row[-1] for row in body)
-        and len({row[0] for row in body}) == len(body) > 1
+def with_first_row_as_header(table: Table) -> Table:
+    grid = replace(table.grid, unit="row")  # so that its widths are not checked
+    return build_table(grid, table.options, Header(1, grid.row(0)))
+
+
+def transposed(table: Table) -> Table:
+    """Turn a table on its side. Its first column of names becomes the header."""
+    grid, filled = table.grid, [column for column in table.columns if column.answers]
+    words = [column for column in filled if not column.holds_numbers]
+    is_numeric = 2 * len(words) <= len(filled)
+    heading = (words if is_numeric and words else filled or table.columns)[0]
+    labels = list(heading.texts[heading.codes])
+    if len(set(labels)) < len(labels) or (
+        heading.holds_numbers and not _is_label(heading)
+    ):
+        raise ValueError(
+            "To transpose a table, a column must give each row a name of its own; "
+            f"{heading.title!r} does not."
+        )
+    unread = [
+        c for c in words if c is not heading and len(c.words) == len(c.answers) > 2
+    ]
+    unread = unread if is_numeric else []
+    people = [
+        c
+        for c in filled
+        if c is not heading and c not in unread and c.index > heading.index
+    ]
+    turned = Grid.collect((c.index + 1, [c.title, *c.texts[c.codes]]) for c in people)
+    turned = replace(
+        turned,
+        numbers=turned.lines,
+        unit="column",
+        sheet=grid.sheet,
+        formulas=grid.formulas,
     )
+    result = build_table(turned, table.options, Header(0, ["", *labels]))
+    result.notes.extend(table.notes)
+    result.notes.add(
+        f"Transposed the table: {heading.title!r} names the rows, and each later column is a person."
+    )
+    if left_out := [c.title for c in filled if c is not heading and c not in people]:
+        result.notes.add(f"Left out {listed(left_out)}.")
+    return result
+
+
+def _is_label(column: Column) -> bool:
+    return column.is_named(r"^$|\b(id|item|rank|position|place)\b|^unnamed")
+
+
+def _without_repeats(grid: Grid, header: Header, rows: Array, notes: Notes) -> Array:
+    if any(map(is_plain_number, grid.row(header.end - 1))):
+        return rows
+    is_repeat = (grid.codes[header.end :] == grid.codes[header.end - 1]).all(axis=1)
+    if is_repeat.any():
+        notes.add(f"Skipped {counted(is_repeat.sum(), 'repeat')} of the header.")
+    return rows[~is_repeat]
+
+
+def _line_up(grid: Grid, header: Header, rows: Array, notes: Notes) -> Header:
+    """Refuse text rows whose cells cannot be lined up with the header."""
+    widths, written = grid.widths[rows], grid.row(header.end - 1)
+    # R's write.table gives its first column, the row names, no header.
+    if (widths == len(written) + 1).all() and grid.codes[rows, len(written)].all():
+        if len(np.unique(grid.codes[rows, 0])) == len(rows) > 1:
+            return header._replace(labels=["", *written])
+    n_header_rows = 2 if header.questions else 1
+    expected = grid.widths[max(0, header.end - n_header_rows) : header.end].max()
+    if (is_long := grid.codes[rows, expected:].any(axis=1)).any():
+        row = rows[is_long.argmax()]
+        raise ValueError(
+            f"At {grid.place(row)} there are {grid.widths[row]} cells, but the header "
+            f"has {expected}. A name with a separator in it needs quotes."
+        )
+    if len(short := rows[widths < expected]):
+        # Some programs leave out trailing blanks; then many rows are short, not one.
+        notes.add(
+            f"Filled {counted(len(short), 'row')} with blanks, from "
+            f"{grid.place(short[0])} on, that may have been cut short.",
+            is_loss=len(short) == 1,
+        )
+    return header
 
 
 def _names(header: Header) -> list[tuple[str, str, tuple[str, ...]]]:
@@ -70,7 +145,7 @@ def _names(header: Header) -> list[tuple[str, str, tuple[str, ...]]]:
         for written in map(clean, header.questions):
             questions.append(written or "".join(questions[-1:]))
         return [
-            (label or question, question, ())
+            (question if key(label) in ("", "response") else label, question, ())
             for label, question in zip(labels, questions, strict=True)
         ]
     matches = [_BRACKETED.fullmatch(label) for label in labels]
@@ -90,33 +165,9 @@ def _qualtrics_question(code: str) -> str:
     return match[1] if match else ""
 
 
-def _check_widths(grid: Grid, rows: list[int], header: Header, notes: Notes) -> None:
-    """Refuse text rows whose cells cannot be lined up with the header."""
-    if grid.sheet is not None or not rows:
-        return
-    widths = [len(grid.rows[row]) for row in rows]
-    above = grid.rows[max(0, header.end - 2) : header.end]
-    expected = max(len(row) for row in above if header.questions or row is above[-1])
-    expected += header.labels[1:] == above[-1] and not header.labels[0]
-    for row, width in zip(rows, widths, strict=True):
-        if width > expected and any(grid.rows[row][expected:]):
-            raise ValueError(
-                f"At {grid.place(row)} there are {width} cells, but the header has "
-                f"{expected}. A name with a separator in it needs quotes."
-            )
-    short = [row for row, width in zip(rows, widths, strict=True) if width < expected]
-    if short:
-        # Some programs leave out trailing blanks; then many rows are short, not one.
-        notes.add(
-            f"Filled {counted(len(short), 'row')} with blanks, from "
-            f"{grid.place(short[0])} on, that may have been cut short.",
-            is_loss=len(short) == 1,
-        )
-
-
 def _note_skipped_rows(grid: Grid, header: Header, notes: Notes) -> None:
     n_header_rows = bool(header.labels) + (header.questions is not None)
     if header.codes is None and header.end > n_header_rows:
         notes.add(f"Skipped {counted(header.end - n_header_rows, 'title row')}.")
-    if n_empty := grid.numbers[-1] - len(grid.rows):
+    if n_empty := grid.numbers[-1] - len(grid):
         notes.add(f"Skipped {counted(n_empty, 'empty row')}.")

@@ -9,7 +9,19 @@ NO_ANSWER = frozenset(
     ["", "-", "--", "\u2013", "\u2014", "na", "n/a", "#n/a", "nan", "null", "-99"]
 )
 BALLOT_MARKS = frozenset(
-    ["undervote", "overvote", "under vote", "over vote", "skipped"]
+    [
+        "undervote",
+        "overvote",
+        "under vote",
+        "over vote",
+        "skipped",
+        "$undervote",
+        "$overvote",
+    ]
+)
+
+SPREADSHEET_ERRORS = frozenset(
+    ["#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!"]
 )
 
 _ORDINALS = (
@@ -48,6 +60,8 @@ def key(text: str) -> str:
 
 def parse_rank(text: str) -> float | None:
     """Read 1, 1.0, 1st, First, "Rank 1" or "1 (best)"; return None for other text."""
+    if text.isdecimal() and len(text) < 16:
+        return float(text)
     match = _RANK.fullmatch(key(text))
     return _value(match["value"]) if match else None
 
@@ -68,4 +82,13 @@ def parse_position(label: str) -> tuple[int, str, bool] | None:
         if match := pattern.search(text):
             rest = text[: match.start(1)] + text[match.end(1) :]
             return int(_value(match[1])), " ".join(rest.split()), sureness < 2
+    return None
+
+
+def parse_mark(label: str) -> tuple[str, str, int] | None:
+    """Return the contest, candidate and rank in a header of Clear Ballot or Dominion."""
+    if match := re.fullmatch(r"Choice_\d+_\d+:(.+?):(\d{1,3}):[^:]*:(.+):[^:]*", label):
+        return match[1], match[3], int(match[2])
+    if match := re.fullmatch(r"(.+?) ?\((\d{1,3})\)", label):
+        return "", match[1], int(match[2])
     return None

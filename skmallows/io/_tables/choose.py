@@ -1,115 +1,105 @@
-"""Choose one ranking question among a file's tables, and read it."""
+"""Choose one ranking question, or ask the user to."""
 
 import csv
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
 
-import numpy as np
-
-from .._data import Notes, RankingData, listed
-from . import lists, long, orderings, ranks
-from .build import build_table
+from ..._report.names import counted, listed
+from .._options import RECIPES, Options, typed
+from . import other_data, ranks
+from .build import with_first_row_as_header
 from .cells import key
-from .counts import COUNT_LABEL, read_counts
-from .grid import Grid
-from .table import Column, Question, Table
-
-# Earlier layouts have the surer signs, and get first claim on a column.
-_FINDERS: dict[str, Any] = {
-    "long": long,
-    "orderings": orderings,
-    "ranks": ranks,
-    "lists": lists,
-}
-LAYOUTS = ("ranks", "orderings", "lists", "long")
-
-_ROW_LABEL = r"^$|\bid\b|^(respondent|person|voter|row|index|unnamed 0)$"
-
-Found = list[tuple[Table, Question]]
+from .columns import Column, Question, Table
+from .counts import COUNT_LABEL
+from .questions import LAYOUTS, Found
+from .rank_blocks import ROW_LABEL
 
 
-class TableOptions(NamedTuple):
-    layout: str = "auto"
-    columns: str | Sequence[str | int] | None = None
-    count_column: str | None = "auto"
-    missing: tuple[str, ...] = ()
-
-
-def read_table(grids: list[Grid], options: TableOptions, notes: Notes) -> RankingData:
-    tables = [build_table(grid, options.missing) for grid in grids if grid.rows]
-    tables = [table for table in tables if table.rows]
-    if not tables:
-        raise ValueError("The file holds no rows of data.")
-    table, question = _choose(tables, options)
-    sheet = "" if table.grid.sheet is None else f" of sheet {table.grid.sheet!r}"
-    titles = listed([column.title for column in question.columns], 3)
-    notes.add(f"Read the layout {question.layout!r} from {titles}{sheet}.")
-    notes.extend(table.notes)
-    X, names, rows = question.read(notes)
-    counts = read_counts(table, question, options.count_column, notes)[rows]
-    source_rows = np.take(table.grid.numbers, table.rows)[rows]
-    return RankingData(X, counts, names, source_rows, question.layout, notes.all)
-
-
-def _questions(table: Table, layout: str) -> list[Question]:
-    """Return the questions in a table, in the order of their columns."""
-    questions: list[Question] = []
-    for name in _FINDERS if layout == "auto" else [layout]:
-        claimed = {column for question in questions for column in question.columns}
-        found = _FINDERS[name].find(table)
-        questions += [one for one in found if claimed.isdisjoint(one.columns)]
-    if layout in ("ranks", "orderings") and not questions:
-        # Numbers that look like the other layout are what `layout` is there to settle.
-        other = _FINDERS["ranks" if layout == "orderings" else "orderings"]
-        questions = [
-            one
-            for one in other.find(table)
-            if all(c.holds_numbers for c in one.columns)
-        ]
-    if layout != "auto":
-        questions = [
-            one if one.layout == "long" else _forced(table, one, layout)
-            for one in questions
-        ]
-    return sorted(questions, key=lambda question: question.columns[0].index)
-
-
-def _forced(table: Table, question: Question, layout: str) -> Question:
-    return question._replace(
-        layout=layout, read=_FINDERS[layout].force(table, question.columns).read
-    )
-
-
-def _choose(tables: list[Table], options: TableOptions) -> tuple[Table, Question]:
-    found = [
-        (table, one) for table in tables for one in _questions(table, options.layout)
-    ]
+def choose(tables: list[Table], found: list[Found], options: Options) -> Found:
+    if options.question is not None:
+        if not 1 <= options.question <= len(found):
+            raise ValueError(
+                f"There is no question {options.question}. The file has "
+                f"{counted(len(found), 'ranking question')}: {_catalogue(found, found) or 'none'}."
+            )
+        return found[options.question - 1]
     if options.columns is not None:
-        found = _asked_for(tables, found, options.columns, options.layout)
-    found = [pair for pair in found if not pair[1].is_doubtful] or found
-    if len(found) > 1:
-        raise ValueError(
-            f"The file has {len(found)} ranking questions: {_catalogue(found)}. Pick "
-            f"one with columns={found[0][1].name[:60]!r} or --columns"
-            + (", or sheet= or --sheet." if len(tables) > 1 else ".")
-        )
-    if found:
-        return found[0]
+        return _only_one(_asked_for(tables, found, options), found)
+
     table = max(tables, key=lambda table: len(table.rows))
-    if options.layout != "auto" and len(tables) == 1:
-        return table, _FINDERS[options.layout].force(
-            table, _all_but_labels(table, options)
-        )
+    _refuse_other_data(table, found)
+    if candidates := [one for one in found if one.question.is_sure] or found:
+        chosen = _only_one(candidates, found)
+        is_whole = len(chosen.question.columns) == len(_all_but_labels(chosen.table))
+        if chosen.question.doubt and not (options.layout != "auto" and is_whole):
+            raise ValueError(chosen.question.doubt)
+        return chosen
+    layout = (
+        "ranks"
+        if options.higher_is_better and options.layout == "auto"
+        else options.layout
+    )
+    if layout != "auto" and len(tables) == 1:
+        if not (columns := _all_but_labels(table)):
+            raise ValueError(f"No column suits the layout {layout!r}.")
+        return Found(table, LAYOUTS[layout].force(table, columns))
+    table.refuse_faults(table.columns)
     raise ValueError(
-        f"Found no ranking among {listed([column.title for column in table.columns])}. "
-        f"Name its columns with columns= or --columns, and its layout with layout= or "
-        f"--layout ({', '.join(LAYOUTS)})."
+        f"Found no ranking among {listed([column.title for column in table.columns])}. If "
+        "there is one, name its columns with columns (--columns) and its layout with "
+        f"layout (--layout): one of {', '.join(LAYOUTS)}. For other shapes, see {RECIPES}."
     )
 
 
-def _all_but_labels(table: Table, options: TableOptions) -> list[Column]:
+def _refuse_other_data(table: Table, found: list[Found]) -> None:
+    """Stop if the table seems to be something else, and nothing surer was found."""
+    options, questions = table.options, [one.question for one in found]
+    sure = [question for question in questions if question.is_sure]
+    advice = other_data.grouped_ranks(table)
+    if options.layout != "ranks":
+        # A header whose words recur below, as "left" and "right" do, is taken for data.
+        has_labels = any(column.label for column in table.columns)
+        is_sure = has_labels and any(question.layout != "long" for question in sure)
+        named = table if has_labels else with_first_row_as_header(table)
+        advice = advice or other_data.best_and_worst(named, is_sure)
+        advice = advice or ("" if is_sure else other_data.pairs(named))
+    is_marked = any(q.columns[0].question or q.layout != "ranks" for q in questions)
+    if not (options.transpose or is_marked or options.layout != "auto"):
+        advice = advice or other_data.items_in_rows(table)
+    if not found and options.layout == "auto":
+        advice = advice or other_data.long_scores(table)
+    if advice:
+        raise ValueError(advice)
+
+
+def _only_one(candidates: list[Found], found: list[Found]) -> Found:
+    if len(candidates) == 1:
+        return candidates[0]
+    sheets = {one.table.grid.sheet for one in candidates}
+    option = typed(question=found.index(candidates[0]) + 1)
+    by_sheet = (
+        f", or {typed(sheet=candidates[0].table.grid.sheet)}"
+        if len(sheets) == len(candidates)
+        else ""
+    )
+    raise ValueError(
+        f"The file has {len(candidates)} ranking questions: {_catalogue(candidates, found)}. "
+        f"Pick one, as with {option}{by_sheet}. 'skmallows inspect' shows what each holds, "
+        "and columns= takes a question's name."
+    )
+
+
+def _catalogue(some: list[Found], found: list[Found]) -> str:
+    return "; ".join(
+        f"{listed([one.question.name])} (question {found.index(one) + 1}, "
+        f"{one.question.layout}, {one.place})"
+        for one in some
+    )
+
+
+def _all_but_labels(table: Table) -> list[Column]:
     """Return the columns that a forced layout takes when none are named."""
+    options = table.options
     columns = [
         column
         for column in table.columns
@@ -117,59 +107,47 @@ def _all_but_labels(table: Table, options: TableOptions) -> list[Column]:
         and not (column.is_named(COUNT_LABEL) or column.label == options.count_column)
     ]
     if options.layout != "long" and any(column.label for column in columns):
-        columns = [column for column in columns if not column.is_named(_ROW_LABEL)]
-    if options.layout == "ranks":
+        columns = [column for column in columns if not column.is_named(ROW_LABEL)]
+    if options.layout in ("ranks", "auto"):
         columns = [column for column in columns if column.holds_numbers]
-    if not columns:
-        raise ValueError(f"No column suits the layout {options.layout!r}.")
     return columns
 
 
-def _catalogue(found: Found) -> str:
-    return "; ".join(
-        f"{listed([question.name])} ({question.layout}, column"
-        f"{'s from' * (len(question.columns) > 1)} {question.columns[0].index + 1}"
-        f"{f' of sheet {table.grid.sheet!r}' * (table.grid.sheet is not None)})"
-        for table, question in found
-    )
-
-
 def _asked_for(
-    tables: list[Table], found: Found, wanted: str | Sequence[str | int], layout: str
-) -> Found:
+    tables: list[Table], found: list[Found], options: Options
+) -> list[Found]:
     """Match `columns` to a question's name, to columns, or to part of a question."""
+    wanted, layout = options.columns, options.layout
+    attempts: list[Sequence[str | int]] = [list(wanted or ())]
     if isinstance(wanted, str):
-        if exact := [pair for pair in found if key(pair[1].name) == key(wanted)]:
+        if exact := [one for one in found if key(one.question.name) == key(wanted)]:
             return exact
-        attempts: list[Sequence[str | int]] = [
-            [wanted],
-            next(csv.reader([key(wanted)]), []),
-        ]
-    else:
-        attempts = [list(wanted)]
-    names = attempts[0]
+        attempts = [[wanted], next(csv.reader([key(wanted)]), [])]
     for table in tables:
         for names in attempts:
-            columns = [table.find(name) for name in names]
-            if len(columns) == 1 and columns[0] is not None:
-                holding = [pair for pair in found if columns[0] in pair[1].columns]
-                if holding and layout == "auto":
-                    return holding
-            if columns and all(columns):
-                return [
-                    (table, _from_columns(table, list(filter(None, columns)), layout))
-                ]
+            columns = list(filter(None, map(table.find, names)))
+            if not columns or len(columns) < len(names):
+                continue
+            holding = [one for one in found if columns[0] in one.question.columns]
+            if len(columns) == 1 and holding and layout == "auto":
+                return holding
+            return [Found(table, _from_columns(table, columns, layout))]
     if len(attempts[0]) == 1 and isinstance(part := attempts[0][0], str):
-        part = key(part).removesuffix("...")
-        if partial := [pair for pair in found if part in _all_text(pair[1])]:
+        # Messages cut long names short, and may be pasted back.
+        pieces = key(part).split("...")
+        if partial := [
+            o for o in found if all(p in _all_text(o.question) for p in pieces)
+        ]:
             return partial
         for table in tables:
-            if group := [c for c in table.columns if key(c.question) == part]:
-                return [(table, _from_columns(table, group, layout))]
-    unknown = [str(name) for name in names if not any(t.find(name) for t in tables)]
+            if group := [c for c in table.columns if key(c.question) == key(part)]:
+                return [Found(table, _from_columns(table, group, layout))]
+    unknown = [
+        str(name) for name in attempts[-1] if not any(t.find(name) for t in tables)
+    ]
     raise ValueError(
         f"columns matches no question or column: {listed(unknown)}. The ranking "
-        f"questions are: {_catalogue(found) or 'none found'}."
+        f"questions are: {_catalogue(found, found) or 'none found'}."
     )
 
 
@@ -184,16 +162,15 @@ def _from_columns(table: Table, columns: list[Column], layout: str) -> Question:
     if len(set(columns)) < len(columns):
         raise ValueError("columns names a column twice.")
     if layout != "auto":
-        return _FINDERS[layout].force(table, columns)
-    for finder in (long, orderings, lists):
-        for question in finder.find(replace(table, columns=columns)):
+        return LAYOUTS[layout].force(table, columns)
+    for name in "marks", "long", "orderings", "lists":
+        for question in LAYOUTS[name].find(replace(table, columns=columns)):
             if len(question.columns) == len(columns):
                 return question
     if len(columns) == 1:
-        return lists.force(table, columns)
-    n_numeric = sum(column.holds_numbers for column in columns if column.answers)
-    if n_numeric == 0:
-        return orderings.force(table, columns)
-    if ranks.are_bare(columns):
+        return LAYOUTS["lists"].force(table, columns)
+    if not any(column.holds_numbers for column in columns if column.answers):
+        return LAYOUTS["orderings"].force(table, columns)
+    if ranks.are_bare(columns) and not table.options.higher_is_better:
         raise ranks.ambiguity(columns)
     return ranks.force(table, columns)

@@ -4,35 +4,58 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..._report.names import listed
 from ..._types import Array
-from .._data import Notes, listed
-from .table import Question, Table
+from .._data import Notes
+from .._options import typed
+from .columns import Column, Question, Table
 
 COUNT_LABEL = r"^(counts?|freq(uency)?|votes|(number of|num|n) (vote|voter|ballot)s)$"
+_MAY_COUNT = r"^(n|num(ber)?|(n |num |number of )?(people|voters|ballots|respondents|obs)|times)$"
 
 
-def read_counts(
-    table: Table, question: Question, name: str | None, notes: Notes
-) -> Array:
-    """Return how many people gave each row of the table."""
+def find_count_column(table: Table, question: Question, notes: Notes) -> Column | None:
+    name = table.options.count_column
     spare = [column for column in table.columns if column not in question.columns]
-    if name == "auto":
-        numeric = [c for c in spare if c.answers and c.holds_numbers]
-        column = next((c for c in numeric if c.is_named(COUNT_LABEL)), None)
-        if question.layout == "long":
-            column = None
-        if unused := [c.title for c in numeric if c.is_named(r"^(n|.*weights?)$")]:
-            notes.add(f"Did not weight rows by {listed(unused)}; count_column would.")
-    elif name is None:
-        column = None
-    elif (column := replace(table, columns=spare).find(name)) is None:
-        raise ValueError(
-            f"count_column matches no column outside the ranking: {name!r}."
-        )
+    if name is None:
+        return None
+    if name != "auto":
+        if (column := replace(table, columns=spare).find(name)) is None:
+            raise ValueError(
+                f"count_column matches no column outside the ranking: {name!r}."
+            )
+        return column
+    numeric = [c for c in spare if c.answers and c.holds_numbers]
+    if weights := [column.title for column in numeric if column.is_named(r"weights?$")]:
+        notes.add(f"Did not weight rows by {listed(weights)}; count_column would.")
+    if question.layout == "long":
+        return None
+    for column in numeric:
+        if column.is_named(COUNT_LABEL):
+            return column
+    for column in numeric:
+        is_serial = (np.diff(column.numbers) == 1).all()
+        if (
+            column.is_named(_MAY_COUNT)
+            and not is_serial
+            and (column.numbers != 1).any()
+        ):
+            raise ValueError(
+                f"Column {column.title!r} may say how many people gave each row. If so, "
+                f"add {typed(count_column=column.title)}. If not, add "
+                f"{typed(count_column=None)}."
+            )
+    return None
+
+
+def read_counts(table: Table, column: Column | None, notes: Notes) -> Array:
+    """Return how many people gave each row of the table."""
     if column is None:
         return np.ones(len(table.rows), dtype=np.int64)
     counts = column.numbers
-    invalid = ~(counts >= 0) | [_has_thousands(text) for text in column.cells]
+    invalid = (
+        ~(counts >= 0) | np.array(list(map(_has_thousands, column.texts)))[column.codes]
+    )
     if invalid.any():
         fault = "which is not a count: write 0 or more, with no thousands separator."
         raise table.cell_error(int(invalid.argmax()), column, fault)

@@ -1,10 +1,21 @@
-"""Rows of text cells, before anything is known about them."""
+"""Rows of text cells, before anything is known about them.
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+Each distinct text is held once and the cells are codes, so a table takes about as much
+memory as its file.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import chain, count, islice
 from typing import Self
 
-from .._data import check_n_cells
+import numpy as np
+
+from ..._types import Array
+from .._limits import check_n_cells
+
+_ROWS_PER_CHUNK = 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -13,39 +24,74 @@ class Grid:
 
     Attributes
     ----------
-    rows : list of lists of str
-    numbers : list of int
+    codes : ndarray of shape (n_rows, n_columns)
+        Indices into `texts`, whose first entry is "".
+    texts : ndarray of str
+    widths : ndarray of shape (n_rows,)
+        The cells that each row had, before it was padded.
+    numbers : ndarray of shape (n_rows,)
         Each row's number as a spreadsheet shows it.
-    lines : list of int
-        The line on which it starts, which differs once a cell holds a line break.
+    lines : ndarray of shape (n_rows,)
+        Where it is for an error message: for text, the line on which it starts.
+    unit : str
+        What `lines` counts: "line", "row" or "column".
     sheet : str or None
+    formulas : set of str
+        The texts that are formulas with no saved value.
     """
 
-    rows: list[list[str]]
-    numbers: list[int]
-    lines: list[int]
-    sheet: str | None
+    codes: Array
+    texts: Array
+    widths: Array
+    numbers: Array
+    lines: Array
+    unit: str = "line"
+    sheet: str | None = None
+    formulas: set[str] = field(default_factory=set)
 
     @classmethod
-    def collect(
-        cls, records: Iterable[tuple[int, Iterable[str]]], sheet: str | None = None
-    ) -> Self:
+    def collect(cls, records: Iterable[tuple[int, Sequence[str]]]) -> Self:
         """Build a grid from each record's starting line and cells."""
-        rows, numbers, lines, width = [], [], [], 0
-        for number, (line, cells) in enumerate(records, start=1):
-            row = list(map(str.strip, cells))
-            if any(row):
-                rows.append(row)
-                numbers.append(number)
-                lines.append(line)
-                if len(row) > width or number % 1024 == 0:
-                    width = max(width, len(row))
-                    check_n_cells(len(rows), width)
-        check_n_cells(len(rows), width)
-        return cls(rows, numbers, lines, sheet)
+        code_of: dict[str, int] = defaultdict(count(1).__next__, {"": 0})
+        chunks, lines, widths, width, stream = [], [], [], 0, iter(records)
+        while chunk := list(islice(stream, _ROWS_PER_CHUNK)):
+            starts, rows = zip(*chunk, strict=True)
+            sizes = np.fromiter(map(len, rows), np.int32, len(rows))
+            width = max(width, int(sizes.max()))
+            check_n_cells(len(chunks) * _ROWS_PER_CHUNK + len(rows), width)
+            cells = map(code_of.__getitem__, map(str.strip, chain.from_iterable(rows)))
+            chunks.append(np.fromiter(cells, np.int32))
+            lines.append(np.array(starts))
+            widths.append(sizes)
+        texts = np.array(list(code_of), dtype=object)
+        del code_of
+
+        all_widths = np.concatenate([np.zeros(0, np.int32), *widths])
+        codes = np.zeros((len(all_widths), width), dtype=np.min_scalar_type(len(texts)))
+        for index, sizes in enumerate(widths):
+            block = codes[index * _ROWS_PER_CHUNK :][: len(sizes)]
+            block[np.arange(width) < sizes[:, None]] = chunks[index]
+        all_lines = np.concatenate([np.zeros(0, int), *lines])
+        grid = cls(codes, texts, all_widths, np.arange(1, len(codes) + 1), all_lines)
+        is_filled = codes.any(axis=1)
+        return grid if is_filled.all() else grid.subset(is_filled)
+
+    def __len__(self) -> int:
+        return len(self.codes)
+
+    def subset(self, rows: Array) -> Self:
+        return replace(
+            self,
+            codes=self.codes[rows],
+            widths=self.widths[rows],
+            numbers=self.numbers[rows],
+            lines=self.lines[rows],
+        )
+
+    def row(self, index: int) -> list[str]:
+        return list(self.texts[self.codes[index, : self.widths[index]]])
 
     def place(self, row: int) -> str:
         """Say where a row is, for an error message."""
-        if self.sheet is None:
-            return f"line {self.lines[row]}"
-        return f"row {self.numbers[row]} of sheet {self.sheet!r}"
+        sheet = "" if self.sheet is None else f" of sheet {self.sheet!r}"
+        return f"{self.unit} {self.lines[row]}{sheet}"

@@ -7,10 +7,11 @@ from typing import NamedTuple
 from .cells import (
     is_plain_number,
     key,
+    parse_mark,
     parse_position,
     parse_rank,
 )
-from .lists import split_list
+from .list_cells import list_entries
 
 HEADER_ROWS = 30
 QUALTRICS_CODE = re.compile(r"(.+?)_\d+(?:_RANK)?")
@@ -29,8 +30,10 @@ class Header(NamedTuple):
 
 def find_header(rows: Rows, blanks: frozenset[str]) -> Header:
     for end, row in enumerate(rows[1:HEADER_ROWS], start=2):
-        if any(cell.startswith('{"ImportId"') for cell in row):
+        if any(re.match(r"\{['\"]ImportId", cell) for cell in row):
             return Header(end, rows[end - 2], codes=rows[max(end - 3, 0)])
+    if header := _header_over_marks(rows):
+        return header
     index = _row_over_numbers(rows, blanks)
     if index is None:
         index = _row_of_positions(rows)
@@ -40,12 +43,27 @@ def find_header(rows: Rows, blanks: frozenset[str]) -> Header:
     if sum(bool(QUALTRICS_CODE.fullmatch(cell)) for cell in above) > 1:
         return Header(index + 1, labels, codes=above)
     # SurveyMonkey writes a question once, and under a plain one nothing or "Response".
-    lone = [label for text, label in zip(above, labels, strict=False) if text]
+    lone = [(text, label) for text, label in zip(above, labels, strict=False) if text]
     if any(above[1:]) and (
-        not above[0] or any(key(text) in ("", "response") for text in lone)
+        not above[0]
+        or any(key(label) in ("", "response", key(text)) for text, label in lone)
     ):
         return Header(index + 1, labels, questions=above)
     return Header(index + 1, labels)
+
+
+def _header_over_marks(rows: Rows) -> Header | None:
+    """Dominion writes a row of contests, one of "Name(rank)", and one of other labels."""
+    for index, row in enumerate(rows[1:4], start=1):
+        marks = [column for column, cell in enumerate(row) if parse_mark(cell)]
+        if len(marks) < 4 or row[0] or not rows[index - 1][marks[0]]:
+            continue
+        below = rows[index + 1] if index + 1 < len(rows) else row
+        if below[marks[0]].isdecimal() or parse_rank(below[0]) is not None:
+            return Header(index + 1, row, questions=rows[index - 1])
+        labels = [own or other for own, other in zip(row, below, strict=True)]
+        return Header(index + 2, labels, questions=rows[index - 1])
+    return None
 
 
 def _kind(cell: str, blanks: frozenset[str]) -> str:
@@ -125,7 +143,12 @@ def _reads_like_header(rows: Rows, n_filled: int) -> bool:
 
 def _reads_like_data(row: list[str], below: Rows) -> bool:
     def words(cells: set[str]) -> set[str]:
-        return {key(name) for cell in cells for name in split_list(cell)}
+        return {
+            key(name)
+            for cell in cells
+            for entry in list_entries(cell)
+            for name in entry.split("=")
+        }
 
     own, others = words(_values([row])), words(_values(below))
     if all(map(is_plain_number, own)):

@@ -1,112 +1,119 @@
-"""The layout with a whole ranking in one cell: A;B;C; or A > B > C."""
+"""The layout with a whole ranking in one cell."""
 
-import re
 from collections import Counter
 from collections.abc import Iterator
 from functools import partial
-from itertools import islice, pairwise
+from itertools import combinations
 
 import numpy as np
 
 from .._data import Notes
-from .ballots import ranks_from_mentions
+from .._options import typed
+from .ballots import Mentions, ranks_from_mentions
 from .cells import is_plain_number, key
-from .table import Answers, Column, Question, Table
+from .columns import Answers, Column, Question, Table
+from .list_cells import BRACKETS, SEPARATORS, list_entries, split_list
 
-_SEPARATORS = (";", ">", "|", ",", "\n")
-_NUMBERED = re.compile(r"(\d{1,4})[.:)] +(.+)")
-_SAMPLE_CELLS = 500
-# A ">" that closes "<b>", or opens ">50", is part of a name.
-_ARROW = re.compile(r"<[^<>]{0,50}>|(?<=\S)(\s*+[>\u2192\u227b]+\s*+)")
-
-
-def split_list(text: str, separator: str | None = None) -> list[str]:
-    """Cut a cell at `separator`, or else at the first usual one that it holds."""
-    if separator is None:
-        separator = next((mark for mark in _SEPARATORS if mark in text), ">")
-    if separator == ">":
-        text = _ARROW.sub(lambda match: "\0" if match[1] else match[0], text)
-        separator = "\0"
-    names = [name for name in map(str.strip, text.split(separator)) if name]
-    numbered = list(filter(None, map(_NUMBERED.fullmatch, names)))
-    if [int(match[1]) for match in numbered] == list(range(1, len(names) + 1)):
-        return [match[2] for match in numbered]
-    return names
+_LEADING_NAMES = 12
 
 
 def find(table: Table) -> Iterator[Question]:
     for column in table.columns:
-        separator = _separator(column)
-        if separator is None or column.holds_numbers:
+        if column.holds_numbers or (separator := _separator(column)) is None:
             continue
         lists = _sample(column, separator)
-        item_sets = Counter(frozenset(names) for names in lists)
-        is_complete = max(item_sets.values()) >= 0.9 * len(lists)
-        pairs = {pair for names in lists for pair in pairwise(names)}
-        order_varies = any(pair[::-1] in pairs for pair in pairs)
+        is_complete = max(Counter(map(frozenset, lists)).values()) >= 0.9 * len(lists)
+        pairs = {
+            pair for names in lists for pair in combinations(names[:_LEADING_NAMES], 2)
+        }
+        order_varies = any(pair[::-1] in pairs for pair in pairs if pair[0] != pair[1])
         # Tick boxes also come as A;B; but as subsets, and mostly in one order.
-        if separator == ">" or (is_complete and order_varies):
-            is_doubtful = separator == ">" and not (is_complete or order_varies)
-        elif separator == ";" and (
-            is_complete or order_varies or len(table.columns) == 1
-        ):
-            is_doubtful = True
-        else:
-            continue
-        read = partial(_read, column, separator, is_forced=False)
-        yield Question("lists", column.title, [column], read, is_doubtful)
+        is_sure = order_varies and (is_complete or separator == ">")
+        is_likely = separator == ">" or (order_varies and separator in (";", BRACKETS))
+        read = partial(_read, table, column, separator, is_forced=False)
+        if is_sure or is_likely:
+            yield Question("lists", column.title, [column], read, is_weak=not is_sure)
 
 
 def force(table: Table, columns: list[Column]) -> Question:
     if len(columns) != 1:
+        longest = max(columns, key=lambda column: max(map(len, column.texts)))
         raise ValueError(
-            f"The layout 'lists' takes one column, not {len(columns)}. Name it with "
-            "columns= or --columns."
+            f"The layout 'lists' takes one column, not {len(columns)}. Name it, as with "
+            f"{typed(columns=table.names_of([longest]))}."
         )
-    read = partial(_read, columns[0], _separator(columns[0]) or ";", is_forced=True)
+    separator = _separator(columns[0], is_forced=True) or ";"
+    read = partial(_read, table, columns[0], separator, is_forced=True)
     return Question("lists", columns[0].title, columns, read)
 
 
 def _sample(column: Column, separator: str) -> list[list[str]]:
-    texts = islice(column.answers, _SAMPLE_CELLS)
-    return [[key(name) for name in split_list(text, separator)] for text in texts]
+    return [list(map(key, list_entries(text, separator))) for text in column.answers]
 
 
-def _separator(column: Column) -> str | None:
+def _separator(column: Column, is_forced: bool = False) -> str | None:
     """Return the separator that cuts the cells into the most often repeated names."""
     best, most_reuse = None, 0.0
-    for separator in _SEPARATORS:
+    for separator in SEPARATORS:
+        if separator == " " and best is not None:
+            break  # names have spaces in them, so a space is the last resort
         lists = _sample(column, separator)
         names = [name for names in lists for name in names]
-        if 3 * sum(len(names) > 1 for names in lists) >= len(lists) > 0:
-            reuse = len(names) / len(set(names))
-            if reuse > most_reuse and (reuse >= 1.2 or len(lists) == 1):
-                best, most_reuse = separator, reuse
+        if 3 * sum(len(names) > 1 for names in lists) < len(lists) or not names:
+            continue
+        reuse = len(names) / len(set(names))
+        if separator == BRACKETS and (is_forced or reuse > 1):
+            return separator
+        if reuse > most_reuse and (reuse >= 1.2 or len(lists) == 1):
+            best, most_reuse = separator, reuse
     return best
 
 
-def _read(column: Column, separator: str, notes: Notes, is_forced: bool) -> Answers:
-    lists = {text: split_list(text, separator) for text in column.answers}
-    entries = {entry for names in lists.values() for entry in names}
-    if separator != ">" and not is_forced and all(map(is_plain_number, entries)):
+def _read(
+    table: Table, column: Column, separator: str, notes: Notes, is_forced: bool
+) -> Answers:
+    lists = [
+        [text] if key(text) in column.blanks else split_list(text, separator)
+        for text in column.texts
+    ]
+    known = {
+        key(entry) for entries in lists for entry in entries if isinstance(entry, str)
+    }
+    code_of: dict[str, int] = {}
+    by_text = [
+        [
+            (code_of.setdefault(name, len(code_of)), place)
+            for place, entry in enumerate(entries)
+            for name in (_split_tie(entry, known) if isinstance(entry, str) else entry)
+        ]
+        for entries in lists
+    ]
+    names = [name for name in code_of if key(name) not in column.blanks]
+    if separator != ">" and not is_forced and all(map(is_plain_number, names)):
         raise ValueError(
             f"The numbers in column {column.title!r} could be ranks or orderings. If "
-            "each cell lists items best first, say so with layout='lists' (--layout)."
+            f"each cell lists items best first, add {typed(layout='lists')}."
         )
-    known = set(map(key, entries))
-    ties = {entry: _split_tie(entry, known) for entry in entries}
-    mentions = [
-        (name, row, place)
-        for row, text in enumerate(column.cells)
-        for place, entry in enumerate(lists.get(text, [text]))
-        for name in ties.get(entry, [entry])
-    ]
-    texts, people, places = zip(*mentions, strict=True)
-    rows = np.arange(len(column.cells))
-    X, names = ranks_from_mentions(
-        texts, np.array(people), np.array(places), len(rows), column.blanks, notes
+    if "..." in code_of:
+        row = next(r for r in range(len(table.rows)) if "..." in column.cell(r))
+        raise table.cell_error(
+            row, column, "a list that was cut short when it was saved."
+        )
+
+    sizes = np.array(list(map(len, by_text)))
+    codes, places = (
+        np.array([one for some in by_text for one in some], int).reshape(-1, 2).T
     )
-    return Answers(X, names, rows)
+    lengths = sizes[column.codes]
+    offsets = (sizes.cumsum() - sizes)[column.codes] - (lengths.cumsum() - lengths)
+    taken = np.arange(lengths.sum()) + offsets.repeat(lengths)
+    rows = np.arange(len(lengths))
+    mentions = Mentions(
+        list(code_of), codes[taken], rows.repeat(lengths), places[taken] + 1.0
+    )
+    return Answers(
+        *ranks_from_mentions(mentions, len(rows), column.blanks, notes), rows
+    )
 
 
 def _split_tie(entry: str, known: set[str]) -> list[str]:

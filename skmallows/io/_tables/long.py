@@ -8,16 +8,16 @@ import numpy as np
 
 from ..._types import Array
 from .._data import Notes
-from .ballots import ranks_from_mentions
+from .ballots import Mentions, ranks_from_mentions
 from .cells import key, parse_position
-from .table import Answers, Column, Question, Table
+from .columns import Answers, Column, Question, Table
 
 _RANK = r"\b(rank(ing)?|position|place|order|pref(erence)?|priority|choice)\b"
-_PERSON = (
+PERSON = (
     r"person|respond|response|voter|user|subject|participant|judge|rater|ranker|assessor"
-    r"|ballot|student|customer|^id$"
+    r"|ballot|student|customer|task|data ?set|benchmark|^id$"
 )
-_ITEM = r"item|candidate|option|alternative|object|product|choice"
+ITEM = r"item|candidate|option|alternative|object|product|choice|method|model|algorithm|system"
 _QUESTION = r"^(question|contest|race|office)( id| name)?$"
 _MAX_UNNAMED = 6
 
@@ -27,10 +27,12 @@ def find(table: Table) -> Iterator[Question]:
     parts = _questions(table)
     everyone = next(iter(parts.values()))
     for rank in filled:
-        if not _holds_long_ranks(rank):
+        is_score = table.options.higher_is_better and rank.holds_numbers
+        if not (is_score or _holds_long_ranks(rank)):
             continue
         others = [c for c in filled if c is not rank and not c.is_named(_QUESTION)]
-        if roles := _person_and_item(others, rank, everyone):
+        roles = _person_and_item(others, rank, everyone, is_score)
+        if roles and (_holds_long_ranks(rank) or roles[1].is_named(ITEM)):
             for name, rows in parts.items():
                 read = partial(_read, table, *roles, rank, rows)
                 yield Question("long", name or rank.title, [*roles, rank], read)
@@ -46,7 +48,7 @@ def force(table: Table, columns: list[Column]) -> Question:
     if len(columns) != 3:
         raise ValueError(
             "The layout 'long' takes three columns: person, item and rank. Name them, "
-            "in that order, with columns= or --columns."
+            "in that order, with columns (--columns)."
         )
     person, item, rank = columns
     read = partial(_read, table, person, item, rank, np.arange(len(table.rows)))
@@ -59,7 +61,7 @@ def _questions(table: Table) -> dict[str, Array]:
         if column.is_named(_QUESTION) and 1 < len(column.answers) <= 100:
             codes, firsts = _codes(column, np.arange(len(table.rows)))
             return {
-                column.cells[first]: np.flatnonzero(codes == code)
+                column.cell(first): np.flatnonzero(codes == code)
                 for code, first in enumerate(firsts)
             }
     return {"": np.arange(len(table.rows))}
@@ -67,27 +69,38 @@ def _questions(table: Table) -> dict[str, Array]:
 
 def _codes(column: Column, rows: Array, fold: bool = True) -> tuple[Array, Array]:
     """Number the values in order of appearance, and return where each first appears."""
-    keys = {text: key(text) if fold else text for text in set(column.cells)}
-    numbers: dict[str, int] = {}
-    codes = [numbers.setdefault(keys[column.cells[row]], len(numbers)) for row in rows]
-    return np.array(codes), rows[np.unique(codes, return_index=True)[1]]
+    number_of: dict[str, int] = {}
+    keys = map(key, column.texts) if fold else column.texts
+    merged = np.array([number_of.setdefault(one, len(number_of)) for one in keys])
+    _, firsts, codes = np.unique(
+        merged[column.codes[rows]], return_index=True, return_inverse=True
+    )
+    return firsts.argsort().argsort()[codes], rows[np.sort(firsts)]
+
+
+def _unique_share(first: Array, second: Array) -> float:
+    return len(np.unique(first * (second.max() + 1) + second)) / len(first)
+
+
+def identifies_rows(person: Column, item: Column, rows: Array) -> bool:
+    return _unique_share(_codes(person, rows)[0], _codes(item, rows)[0]) == 1
 
 
 def _person_and_item(
-    columns: list[Column], rank: Column, rows: Array
+    columns: list[Column], rank: Column, rows: Array, may_tie: bool
 ) -> tuple[Column, Column] | None:
     """Find the columns for which a person seldom repeats an item or a rank."""
     rows = rows[~np.isnan(rank.numbers[rows])]
-    named = [c for c in columns if c.is_named(_PERSON) or c.is_named(_ITEM)]
+    named = [c for c in columns if c.is_named(PERSON) or c.is_named(ITEM)]
     columns = list(dict.fromkeys(named + columns))[: len(named) + _MAX_UNNAMED]
     codes = {column: _codes(column, rows)[0] for column in [*columns[:20], rank]}
 
     def unique_share(first: Column, second: Column) -> float:
-        return len(np.unique(codes[first] * len(rows) + codes[second])) / len(rows)
+        return _unique_share(codes[first], codes[second])
 
     def merit(roles: tuple[Column, Column]) -> tuple[int, float, bool, float]:
         person, item = roles
-        names = person.is_named(_PERSON) + item.is_named(_ITEM) - item.is_named(_PERSON)
+        names = person.is_named(PERSON) + item.is_named(ITEM) - item.is_named(PERSON)
         in_runs = np.mean(np.diff(codes[person]) == 0)
         return names, unique_share(person, rank), not item.holds_numbers, float(in_runs)
 
@@ -97,10 +110,13 @@ def _person_and_item(
     fitting = [
         (person, item)
         for person, item in permutations(repeating, 2)
-        if (not item.holds_numbers or item.is_named(_ITEM))
+        if (not item.holds_numbers or item.is_named(ITEM))
         and 1.5 * (codes[person].max() + 1) <= len(rows)
         and unique_share(person, item) >= 0.8
-        and unique_share(person, rank) >= (0.5 if person.is_named(_PERSON) else 0.9)
+        and (
+            may_tie
+            or unique_share(person, rank) >= (0.3 if person.is_named(PERSON) else 0.9)
+        )
     ]
     return max(fitting, key=merit, default=None)
 
@@ -109,31 +125,39 @@ def _read(
     table: Table, person: Column, item: Column, rank: Column, rows: Array, notes: Notes
 ) -> Answers:
     places = table.checked_numbers(rank)[rows]
-    for row in rows:
-        if not person.cells[row]:
-            raise table.cell_error(row, person, "but every row must name its person.")
-    if (places <= 0).any():
-        _refuse_placeholders(table, person, rank, rows, places)
+    if len(nameless := rows[(person.texts == "")[person.codes[rows]]]):
+        raise table.cell_error(
+            nameless[0], person, "but every row must name its person."
+        )
     # Ids such as "aB3" and "Ab3" are different people.
     people, firsts = _codes(person, rows, fold=False)
-    is_ranked = ~np.isnan(places)
-    notes.add_cells("Read blank ranks as unranked", rows[~is_ranked])
-    texts = [item.cells[row] for row in rows]
-    X, names = ranks_from_mentions(
-        texts, people, places, len(firsts), item.blanks, notes
-    )
-    return Answers(X, names, firsts)
+    if table.options.higher_is_better:
+        places = -places
+    elif (places <= 0).any():
+        # Allow ranks from 0, but not a 0 or -1 that stands for "not ranked".
+        if (places < 0).any() or (np.bincount(people, places == 0) != 1).mean() > 0.2:
+            raise table.not_a_rank(rank, rows[places <= 0])
+    _refuse_several_rankings(person, item, rows, people)
+    notes.add_cells("Read blank ranks as unranked", rows[np.isnan(places)])
+    mentions = Mentions(list(item.texts), item.codes[rows], people, places)
+    X, names = ranks_from_mentions(mentions, len(firsts), item.blanks, notes)
+    person_of_row = np.full(len(table.rows), -1)
+    person_of_row[rows] = people
+    return Answers(X, names, firsts, person_of_row)
 
 
-def _refuse_placeholders(
-    table: Table, person: Column, rank: Column, rows: Array, places: Array
+def _refuse_several_rankings(
+    person: Column, item: Column, rows: Array, people: Array
 ) -> None:
-    """Allow ranks from 0, but not a 0 or -1 that stands for "not ranked"."""
-    people, _ = _codes(person, rows, fold=False)
-    if (places < 0).any() or (np.bincount(people, places == 0) != 1).mean() > 0.2:
-        raise table.cell_error(
-            rows[(places <= 0).argmax()],
-            rank,
-            "which is not a rank. If it means 'not ranked', pass it as missing= or "
-            "--missing.",
+    """A voter may name an item twice, but if many do, each gave more than one ranking."""
+    is_item = np.array([key(text) not in item.blanks for text in item.texts])[
+        item.codes[rows]
+    ]
+    if (
+        is_item.sum() > 20
+        and _unique_share(people[is_item], _codes(item, rows[is_item])[0]) < 0.7
+    ):
+        raise ValueError(
+            f"Many values of {person.title!r} have the same {item.title!r} more than once, "
+            "so each seems to cover several rankings. Give every ranking an id of its own."
         )

@@ -1,17 +1,17 @@
 """The layout with a column per position, holding an item."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from functools import partial
-from itertools import chain
 
 import numpy as np
 
 from .._data import Notes
-from .ballots import ranks_from_mentions
+from .ballots import Mentions, ranks_from_mentions
 from .cells import is_plain_number, key, parse_position, parse_rank
+from .columns import Answers, Column, Question, Table, span_name
 from .ranks import ambiguity
-from .table import Answers, Column, Question, Table, span_name
 
 _SAMPLE_ROWS = 500
 # "Rank 2" and "2nd" name a position; "rank_2" or "Choice 2" might name an item.
@@ -30,8 +30,10 @@ def find(table: Table) -> Iterator[Question]:
         if all(column.holds_numbers for column in columns):
             if (is_explicit or not stem) and not any(map(_has_ordinals, columns)):
                 yield from _numbered_items(table, columns, is_explicit)
-        elif is_explicit or _share_items(columns):
-            yield force(table, columns)._replace(is_doubtful=not is_explicit)
+        elif is_explicit or (
+            _share_items(columns) and not _are_repeats(table, columns)
+        ):
+            yield force(table, columns)._replace(is_weak=not is_explicit)
 
 
 def force(table: Table, columns: list[Column]) -> Question:
@@ -54,6 +56,12 @@ def _numbered_groups(table: Table) -> Iterator[tuple[list[Column], str, bool]]:
         for run in runs:
             if len(run) > 1 and any(column.answers for column in run.values()):
                 yield [run[position] for position in sorted(run)], stem, is_explicit
+
+
+def _are_repeats(table: Table, columns: list[Column]) -> bool:
+    """pandas and R add ".1", ".2" to a header that is repeated. Those are no positions."""
+    stem, dot, _ = columns[0].label.rpartition(".")
+    return bool(dot) and any(column.label == stem for column in table.columns)
 
 
 def _has_ordinals(column: Column) -> bool:
@@ -80,31 +88,38 @@ def _numbered_items(
 
 def _share_items(columns: list[Column]) -> bool:
     """Tell whether the columns draw on one set of names, rarely twice in a row."""
-    seen = [set(map(key, column.answers)) for column in columns if column.answers]
-    overlap = all(
-        names & set().union(*seen[:index], *seen[index + 1 :])
-        for index, names in enumerate(seen[:20])
-    )
+    cells = [[key(text) for text in c.texts[c.codes[:_SAMPLE_ROWS]]] for c in columns]
+    answers = [
+        [name for name in some if name not in columns[0].blanks] for some in cells
+    ]
+    n_columns = Counter(name for some in answers for name in set(some))
+    overlaps = [
+        np.mean([n_columns[name] > 1 for name in some]) for some in answers if some
+    ]
     rows = [
-        [
-            key(column.cells[row])
-            for column in columns
-            if column.cells[row] in column.answers
-        ]
-        for row in range(min(_SAMPLE_ROWS, len(columns[0].cells)))
+        [n for n in row if n not in columns[0].blanks]
+        for row in zip(*cells, strict=True)
     ]
     distinct = [len(set(row)) == len(row) for row in rows if len(row) > 1]
-    return overlap and bool(distinct) and sum(distinct) >= 0.9 * len(distinct)
+    return (
+        bool(distinct) and min(overlaps) >= 0.3 and sum(distinct) >= 0.9 * len(distinct)
+    )
 
 
 def _read(columns: list[Column], notes: Notes) -> Answers:
-    rows = np.arange(len(columns[0].cells))
-    texts = list(chain.from_iterable(column.cells for column in columns))
-    people, places = (
+    rows = np.arange(len(columns[0].codes), dtype=np.int32)
+    firsts = np.cumsum([0, *(len(column.texts) for column in columns)], dtype=np.int32)
+    mentions = Mentions(
+        [text for column in columns for text in column.texts],
+        np.concatenate(
+            [
+                first + c.codes.astype(np.int32)
+                for first, c in zip(firsts, columns, strict=False)
+            ]
+        ),
         np.tile(rows, len(columns)),
-        np.repeat(range(len(columns)), len(rows)),
+        np.arange(1, len(columns) + 1, dtype=np.float32).repeat(len(rows)),
     )
-    blanks = columns[0].blanks
     return Answers(
-        *ranks_from_mentions(texts, people, places, len(rows), blanks, notes), rows
+        *ranks_from_mentions(mentions, len(rows), columns[0].blanks, notes), rows
     )

@@ -4,61 +4,35 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from functools import partial
-from itertools import takewhile
+from os.path import commonprefix
 
 import numpy as np
 
-from ..._rankings.checks import check_n_items
+from ..._execution import row_blocks
+from ..._report.names import listed
 from ..._types import Array
-from .._data import Notes, listed
+from .._data import Notes, empty_ranks
+from .._options import typed
+from .ballots import close_up
 from .cells import is_plain_number, key
-from .rank_windows import Evidence, ranking_windows, weigh
-from .table import Answers, Column, Question, Table, span_name
+from .columns import Answers, Column, Question, Table, span_name
+from .conventions import sample_values, weigh
+from .rank_blocks import find_blocks
 
 _BARE_LABEL = re.compile(r"(?:[a-z]|col(?:umn)?|var|field|unnamed)?[\W_]*\d+(?:\.0)?|")
-_BOOKKEEPING = (
-    r"^$|\b(id|name|e ?mail|time(stamp)?|date|comments?|notes?|remarks?|feedback|other|"
-    r"respondent|person|voter|total|points|status)\b|^unnamed"
-)
+# A rank past the last item is a slip in a few rows, and a lost column in more.
+_MAX_SLIPS = 0.1
 
 
 def find(table: Table) -> Iterator[Question]:
-    groups: dict[str, list[Column]] = {}
-    for column in table.columns:
-        if column.holds_numbers and (column.answers or column.label):
-            groups.setdefault(key(column.question), []).append(column)
-    for question, columns in groups.items():
-        found = [(columns, weigh(columns))] if question else _unmarked(table, columns)
-        for window, evidence in found:
-            if evidence.is_ranking:
-                read = partial(_read, table, window, is_forced=False)
-                name = window[0].question or _shared_prefix(window).rstrip(" -")
-                is_doubtful = not evidence.is_clear or (
-                    len(window) == 2 and not question
-                )
-                yield Question(
-                    "ranks", name or span_name(window), window, read, is_doubtful
-                )
+    for name, columns, is_weak, doubt in find_blocks(table):
+        read = partial(_read, table, columns, is_forced=bool(doubt))
+        yield Question("ranks", name, columns, read, is_weak, doubt)
 
 
 def force(table: Table, columns: list[Column]) -> Question:
     read = partial(_read, table, columns, is_forced=True)
     return Question("ranks", span_name(columns), columns, read)
-
-
-def _unmarked(
-    table: Table, columns: list[Column]
-) -> Iterator[tuple[list[Column], Evidence]]:
-    """Find rankings among columns that no header groups, by their values alone."""
-    unranked = {
-        c.index for c in columns if not c.answers and not c.is_named(_BOOKKEEPING)
-    }
-    for window, evidence in ranking_windows([c for c in columns if c.answers]):
-        indices = {column.index for column in window}
-        for index in [*sorted(unranked), *sorted(unranked, reverse=True)]:
-            if {index - 1, index + 1} & indices:
-                indices.add(index)
-        yield [table.columns[index] for index in sorted(indices)], evidence
 
 
 def are_bare(columns: list[Column]) -> bool:
@@ -75,66 +49,98 @@ def are_bare(columns: list[Column]) -> bool:
 def ambiguity(columns: list[Column]) -> ValueError:
     return ValueError(
         f"The numbers in {listed([column.title for column in columns], 3)} could be "
-        "ranks (a column per item) or orderings (a column per position). Say which "
-        "with layout='ranks' or layout='orderings' (--layout)."
+        f"ranks or orderings. If a column is an item, add {typed(layout='ranks')}. If a "
+        f"column is a position, add {typed(layout='orderings')}."
     )
 
 
 def _read(
     table: Table, columns: list[Column], notes: Notes, is_forced: bool
 ) -> Answers:
-    check_n_items(len(columns))
-    X = np.column_stack([table.checked_numbers(column) for column in columns])
-    if not is_forced and are_bare(columns):
-        raise ambiguity(columns)
-    suspect = _placeholders(X)
-    if not is_forced:
-        suspect |= (X < 0) | (2 * len(columns) < X)
-    if suspect.any():
-        row, column = np.argwhere(suspect)[0]
-        raise table.cell_error(
-            row,
-            columns[column],
-            f"which is no rank among {len(columns)} items. If it means 'not ranked', "
-            "pass it as missing= or --missing.",
+    X = empty_ranks(len(table.rows), len(columns))
+    marked = []
+    for item, column in enumerate(columns):
+        X[:, item] = ranks = table.checked_numbers(column)
+        marked.append(
+            np.flatnonzero(np.isnan(ranks) & (column.texts != "")[column.codes])
         )
-    if not is_forced:
-        rule = "Found ranks above the number of items, so a column may be missing"
-        notes.add_cells(rule, np.nonzero(np.greater(X, len(columns)))[0], is_loss=True)
-    marked = [
-        row
-        for column, ranks in zip(columns, X.T, strict=True)
-        for row in np.flatnonzero(np.isnan(ranks))
-        if column.cells[row]
-    ]
-    notes.add_cells("Read marks such as 'N/A' as unranked", np.array(marked))
+    if table.options.higher_is_better:
+        close_up(np.negative(X, out=X))
+    elif is_forced:
+        _check_forced(table, columns, X, notes)
+    else:
+        _check_found(table, columns, X, notes)
+    notes.add_cells("Read marks such as 'N/A' as unranked", np.concatenate(marked))
     return Answers(X, _item_names(columns), np.arange(len(X)))
 
 
-def _placeholders(X: Array) -> Array:
-    """Mark a 0 or -1 that stands for "not ranked", and would be read as best."""
-    low = X <= 0
-    ranks = np.sort(np.where(low, np.nan, X), axis=1)
-    are_ranks = np.isin(ranks[~np.isnan(ranks)], np.arange(X.shape[1]) + 1).all()
-    has_ties = (np.diff(ranks, axis=1) == 0).any(axis=1)
-    counts_from_zero = ((X == 0).sum(axis=1) == ~np.isnan(X).all(axis=1)).all()
-    if not are_ranks or has_ties.mean() > 0.2 or len(np.unique(X[low])) != 1:
-        return np.zeros_like(low)
-    return low & ~counts_from_zero
+def _check_found(table: Table, columns: list[Column], X: Array, notes: Notes) -> None:
+    if are_bare(columns):
+        raise ambiguity(columns)
+    n_items = len(columns)
+    is_zero = np.equal(X, 0) & (not _counts_from_zero(X))
+    _refuse_cells(table, columns, is_zero | np.less(X, 0) | np.greater(X, 2 * n_items))
+    # "The rest" may be tied just past the last item.
+    is_past = np.greater(X, n_items)
+    rows = np.flatnonzero(is_past.sum(axis=1) == 1)
+    if len(rows) > max(1, _MAX_SLIPS * (~np.isnan(X)).any(axis=1).sum()):
+        column = columns[is_past[rows[0]].argmax()]
+        raise table.cell_error(
+            rows[0],
+            column,
+            f"but there are only {n_items} items, and {len(rows):,} rows are like that, so "
+            "a column seems to be missing. To read these items alone, add "
+            f"{typed(columns=table.names_of(columns), layout='ranks')}.",
+        )
+    rule = "Found ranks above the number of items, so a column may be missing"
+    notes.add_cells(rule, np.nonzero(is_past)[0], is_loss=True)
 
 
-def _shared_prefix(columns: list[Column]) -> str:
-    """Return the "Question - " that starts every label, if there is one."""
-    labels = (column.label.replace(" \u2013 ", " - ") for column in columns)
-    parts = zip(*(label.split(" - ")[:-1] for label in labels), strict=False)
-    shared = takewhile(lambda texts: len(set(texts)) == 1, parts)
-    return "".join(texts[0] + " - " for texts in shared)
+def _check_forced(table: Table, columns: list[Column], X: Array, notes: Notes) -> None:
+    """Any numbers will do, but a 0 or -1 among ranks would be read as the best."""
+    evidence = weigh(sample_values(columns))
+    is_low = np.less_equal(X, 0)
+    if (
+        evidence.is_ranking
+        and len(np.unique(X[is_low])) == 1
+        and not _counts_from_zero(X)
+    ):
+        _refuse_cells(table, columns, is_low)
+    if not evidence.is_ranking and evidence.plausible < 0.5 and evidence.distinct:
+        notes.add(
+            "These numbers are not ranks from 1, and the lowest was read as the best. If "
+            f"they are scores, add {typed(higher_is_better=True)}.",
+            is_loss=True,
+        )
+
+
+def _counts_from_zero(X: Array) -> bool:
+    """Tell whether every answered row has one 0, or ties at 0 that skip the rank 1."""
+    for rows in row_blocks(*X.shape):
+        block = X[rows][~np.isnan(X[rows]).all(axis=1)]
+        n_zeros = (block == 0).sum(axis=1)
+        if ((n_zeros == 0) | ((n_zeros > 1) & (block == 1).any(axis=1))).any():
+            return False
+    return True
+
+
+def _refuse_cells(table: Table, columns: list[Column], is_suspect: Array) -> None:
+    if is_suspect.any():
+        item = is_suspect[is_suspect.any(axis=1).argmax()].argmax()
+        rows = np.flatnonzero(is_suspect[:, item])
+        raise table.not_a_rank(
+            columns[item], rows, f"no rank among {len(columns)} items"
+        )
 
 
 def _item_names(columns: list[Column]) -> list[str]:
-    skip = len(_shared_prefix(columns))
+    """Drop the "Question - " that starts every label; older Qualtrics has no spaces."""
+    shared = commonprefix([c.label.replace(" \u2013 ", " - ") for c in columns])
+    is_qualtrics = bool(columns[0].aliases) and "[" not in columns[0].aliases[0]
+    dash = "-" if is_qualtrics and " - " not in shared else " - "
+    skip = shared.rfind(dash) + len(dash) if dash in shared else 0
     names = [
-        column.label[skip:] or str(place + 1) for place, column in enumerate(columns)
+        c.label[skip:].strip() or str(place + 1) for place, c in enumerate(columns)
     ]
     uses = Counter(map(key, names))
     if repeated := [name for name in names if uses[key(name)] > 1]:

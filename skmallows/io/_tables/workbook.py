@@ -5,46 +5,45 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from ..._extras import import_extra
-from .._data import check_n_bytes, listed
+from ..._report.names import listed
+from .._limits import check_n_bytes
 from .grid import Grid
 
-_FORMULA_WITHOUT_VALUE = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
-
-
-def is_workbook(content: bytes) -> bool:
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise ValueError(
-            "This is an old .xls or a locked workbook. Save it as plain .xlsx or CSV."
-        )
-    return content.startswith(b"PK\x03\x04")
+_FORMULA_WITHOUT_VALUE = re.compile(rb"(?:</f>|<f [^>]*/>)(?:<v ?/>|<v></v>)?</c>")
+_MERGED_RANGE = re.compile(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
+_ESCAPED = re.compile(r"_x(00[01][0-9A-Fa-f])_")
+# openpyxl makes an object for every merged cell.
+_MAX_MERGED_CELLS = 2_000_000
 
 
 def read_workbook(content: bytes, sheet: str | None) -> list[Grid]:
     openpyxl = import_extra("openpyxl", "Reading xlsx", install="skmallows[excel]")
 
-    def load(data_only: bool) -> dict[str, Any]:
+    def load(*, data_only: bool, read_only: bool) -> dict[str, Any]:
         book = openpyxl.load_workbook(
-            io.BytesIO(content), read_only=True, data_only=data_only
+            io.BytesIO(content), read_only, data_only=data_only
         )
+        for page in book.worksheets if read_only else []:
+            page.reset_dimensions()  # some exporters declare the wrong size
         return {page.title: page for page in book.worksheets}
 
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles, which we do not read
-            has_gaps = _has_unsaved_formulas(content)
-            values = load(data_only=True)
-            formulas = load(data_only=False) if has_gaps else {}
+            has_gaps, has_merges = _look_inside(content, openpyxl)
+            # The quick, read-only mode does not see merged cells.
+            values = load(data_only=True, read_only=not has_merges)
+            formulas = load(data_only=False, read_only=True) if has_gaps else {}
             if sheet is not None and sheet not in values:
                 raise ValueError(
                     f"There is no sheet {sheet!r} among {listed(list(values))}."
                 )
             return [
-                Grid.collect(
-                    enumerate(_rows(page, formulas.get(title)), start=1), title
-                )
+                _grid(page, formulas.get(title))
                 for title, page in values.items()
                 if sheet in (None, title)
             ]
@@ -56,31 +55,69 @@ def read_workbook(content: bytes, sheet: str | None) -> list[Grid]:
         ) from error
 
 
-def _has_unsaved_formulas(content: bytes) -> bool:
+def _look_inside(content: bytes, openpyxl: Any) -> tuple[bool, bool]:
+    """Tell whether some formula has no saved value, and whether any cells are merged."""
+    has_gaps, n_merged = False, 0
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         check_n_bytes(sum(member.file_size for member in archive.infolist()))
-        sheets = (name for name in archive.namelist() if "worksheets/" in name)
-        return any(_FORMULA_WITHOUT_VALUE.search(archive.read(name)) for name in sheets)
+        for name in (name for name in archive.namelist() if "worksheets/" in name):
+            xml = archive.read(name)
+            has_gaps |= bool(_FORMULA_WITHOUT_VALUE.search(xml))
+            for cells in _MERGED_RANGE.findall(xml):
+                left, top, right, bottom = openpyxl.utils.range_boundaries(
+                    cells.decode()
+                )
+                n_merged += (right - left + 1) * (bottom - top + 1)
+    if n_merged > _MAX_MERGED_CELLS:
+        raise ValueError(
+            f"{n_merged:,} merged cells is past the limit of {_MAX_MERGED_CELLS:,}."
+        )
+    return has_gaps, n_merged > 0
 
 
-def _rows(page: Any, formulas: Any) -> Iterator[list[str]]:
-    """Yield rows as text. A formula never calculated shows itself, not a blank."""
-    layers = [page] if formulas is None else [page, formulas]
-    for layer in layers:
-        layer.reset_dimensions()  # some exporters declare the wrong size
-    for rows in zip(
-        *(layer.iter_rows(values_only=True) for layer in layers), strict=True
-    ):
+def _grid(page: Any, formulas: Any) -> Grid:
+    unsaved: set[str] = set()
+    grid = Grid.collect(enumerate(_rows(page, formulas, unsaved), start=1))
+    return replace(grid, unit="row", sheet=page.title, formulas=unsaved)
+
+
+def _rows(page: Any, formulas: Any, unsaved: set[str]) -> Iterator[list[str]]:
+    """Yield rows as text. A formula never calculated shows itself, and joins `unsaved`."""
+    merged = _merged_values(page)
+    written = iter(()) if formulas is None else formulas.iter_rows(values_only=True)
+    for number, row in enumerate(page.iter_rows(), start=1):
         cells = [
-            _as_text(rows[-1][column] if value is None else value)
-            for column, value in enumerate(rows[0])
+            _as_text(merged.get((number, c), cell.value))
+            for c, cell in enumerate(row, 1)
         ]
+        for column, (cell, formula) in enumerate(
+            zip(row, next(written, ()), strict=False)
+        ):
+            # A formula whose saved value is "" has the type of a string.
+            if cell.value is None and formula is not None and cell.data_type == "n":
+                cells[column] = _as_text(getattr(formula, "text", formula))
+                unsaved.add(cells[column].strip())
         while cells and not cells[-1]:
             cells.pop()
         yield cells
 
 
+def _merged_values(page: Any) -> dict[tuple[int, int], Any]:
+    """Spread each merged value. Text goes only down: across, it is a heading."""
+    values = {}
+    for cells in getattr(page, "merged_cells", ()):
+        value = page.cell(cells.min_row, cells.min_col).value
+        spread = cells.left if isinstance(value, str) else cells.cells
+        values |= dict.fromkeys(spread, value)
+    return values
+
+
 def _as_text(value: Any) -> str:
     if isinstance(value, float) and value.is_integer():
         return str(int(value))
-    return "" if value is None else str(value)
+    text = "" if value is None else str(value)
+    return (
+        _ESCAPED.sub(lambda match: chr(int(match[1], 16)), text)
+        if "_x" in text
+        else text
+    )

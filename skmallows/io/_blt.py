@@ -1,0 +1,86 @@
+"""BLT ballot files, as STV counting programs write them."""
+
+import re
+
+import numpy as np
+
+from .._report.names import listed
+from ._data import Notes, RankingData, empty_ranks
+from ._preflib import Lines, distinct_names
+
+_SIZES = re.compile(r"(\d{1,9})\s+\d+")
+_WITHDRAWN = re.compile(r"-\d+(?:\s+-\d+)*")
+_BALLOT = re.compile(
+    r"(?:\([^)]*\)\s*)?(\d{1,15}(?:\.\d+)?)((?:\s+(?:-|\d{1,9}(?:=\d{1,9})*))*)\s+0"
+)
+_QUOTED = re.compile(r'"((?:[^"]|"")*)"')
+
+
+def looks_like_blt(text: str) -> bool:
+    start = re.match(r"(?:\s|#.*\n)*+\d+[ \t]+\d+[ \t]*(?:#.*)?\n", text)
+    return bool(start and re.search(r"\s0[ \t]*\n\s*0[ \t]*(?:#.*)?\n\s*[^\d\s]", text))
+
+
+def read_blt(lines: Lines, notes: Notes) -> RankingData:
+    lines = [(number, line) for number, line in lines if not line.startswith("#")]
+    bare = [(number, line.partition("#")[0].strip()) for number, line in lines]
+    if not bare or not (sizes := _SIZES.fullmatch(bare[0][1])):
+        raise ValueError("A BLT file starts with '<candidates> <seats>'.")
+    end = next((index for index, (_, line) in enumerate(bare) if line == "0"), None)
+    if end is None:
+        raise ValueError("No line '0' ends the ballots. The file may be truncated.")
+    names = _names(lines[end + 1 :], int(sizes[1]), notes)
+    ballots = bare[1:end]
+    while ballots and _WITHDRAWN.fullmatch(ballots[0][1]):
+        number, line = ballots.pop(0)
+        withdrawn = [
+            names[_candidate(one, names, number)] for one in re.findall(r"\d+", line)
+        ]
+        notes.add(f"Kept the withdrawn candidates as items: {listed(withdrawn)}.")
+
+    X, counts, repeats = (
+        empty_ranks(len(ballots), len(names)),
+        np.empty(len(ballots)),
+        [],
+    )
+    for row, (number, line) in enumerate(ballots):
+        if not (ballot := _BALLOT.fullmatch(line)):
+            raise ValueError(
+                f"Line {number} should be a count, candidates and a final 0; got {listed([line])}."
+            )
+        counts[row], ranks = float(ballot[1]), dict[int, int]()
+        for tie in ballot[2].replace("-", "").split():
+            rank = len(ranks) + 1
+            for item in (_candidate(one, names, number) for one in tie.split("=")):
+                repeats += [row] if item in ranks else []
+                ranks.setdefault(item, rank)
+        X[row, list(ranks)] = list(ranks.values())
+    rule = "Kept only the first mention of a repeated item"
+    notes.add_cells(rule, np.array(repeats), is_loss=True)
+    rows = np.array([number for number, _ in ballots], dtype=int)
+    counts = counts if (counts % 1).any() else counts.astype(np.int64)
+    return RankingData(X, counts, names, rows, "blt", notes.all)
+
+
+def _candidate(text: str, names: list[str], number: int) -> int:
+    if not 1 <= int(text) <= len(names):
+        raise ValueError(
+            f"Line {number} has the candidate {text}; they run from 1 to {len(names)}."
+        )
+    return int(text) - 1
+
+
+def _names(lines: Lines, n_items: int, notes: Notes) -> list[str]:
+    """Names come one to a line, perhaps with a party after them, or all on one line."""
+    quoted = [
+        _QUOTED.findall(line) if line.startswith('"') else [line] for _, line in lines
+    ]
+    names = [some[0] for some in quoted if some]
+    if len(names) < n_items:
+        names = [name for some in quoted for name in some]
+    if len(names) < n_items:
+        raise ValueError(
+            f"The file declares {n_items} candidates but names {len(names)}. It may be truncated."
+        )
+    tidy = (" ".join(name.replace('""', '"').split()) for name in names[:n_items])
+    return distinct_names(dict(enumerate(tidy, start=1)), notes)

@@ -1,0 +1,41 @@
+"""The reader's options, and how to write them so that they can be pasted back."""
+
+import csv
+import io
+import shlex
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+RECIPES = "docs/recipes.md"
+
+
+class Options(NamedTuple):
+    layout: str = "auto"
+    columns: str | Sequence[str | int] | None = None
+    question: int | None = None
+    count_column: str | None = "auto"
+    missing: tuple[str, ...] = ()
+    transpose: bool = False
+    higher_is_better: bool = False
+
+
+def typed(**options: Any) -> str:
+    """Write options as Python arguments, and then as the command's flags."""
+    arguments = ", ".join(f"{name}={value!r}" for name, value in options.items())
+    flags = [
+        _flag(name.replace("_", "-"), one)
+        for name, value in options.items()
+        for one in (value if name == "missing" else [value])
+    ]
+    return f"{arguments} ({' '.join(flags)})"
+
+
+def _flag(name: str, value: Any) -> str:
+    if value is True:
+        return f"--{name}"
+    if isinstance(value, list):
+        line = io.StringIO()
+        csv.writer(line, lineterminator="").writerow(value)
+        value = line.getvalue()
+    text = "none" if value is None else str(value)
+    return f"--{name}{'=' if text.startswith('-') else ' '}{shlex.quote(text)}"

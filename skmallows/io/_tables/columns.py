@@ -1,0 +1,223 @@
+"""A grid split into labelled columns, and the ranking questions that they may hold."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._parameters import is_integer
+from ..._types import Array
+from .._data import Notes
+from .._options import Options, typed
+from .cells import SPREADSHEET_ERRORS, key, parse_rank
+from .grid import Grid
+
+# A column's kind is judged by this many of its distinct values.
+_VALUES_JUDGED = 300
+_MAX_MARKS_SUGGESTED = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """One column's header and cells.
+
+    Attributes
+    ----------
+    index : int
+    label : str
+        The header's own text, or "" if there is none.
+    question : str
+        The question that the header says it belongs to, or "".
+    aliases : tuple of str
+        Other header text by which a user may ask for it.
+    texts : ndarray of str
+        Its distinct values.
+    codes : ndarray
+        Each cell's index in `texts`.
+    blanks : set of str
+        Keys of the values that mean "no answer".
+    """
+
+    index: int
+    label: str
+    question: str
+    aliases: tuple[str, ...]
+    texts: Array
+    codes: Array
+    blanks: frozenset[str]
+
+    @property
+    def title(self) -> str:
+        return self.label or self.question or self.by_number
+
+    @property
+    def by_number(self) -> str:
+        return f"column {self.index + 1}"
+
+    def is_named(self, pattern: str) -> bool:
+        return re.search(pattern, re.sub(r"[\W_]+", " ", key(self.label))) is not None
+
+    def cell(self, row: int) -> str:
+        return str(self.texts[self.codes[row]])
+
+    @cached_property
+    def answers(self) -> dict[str, int]:
+        """How often some values occur: all, if they are few, but for "no answer"."""
+        tally = zip(self.texts, np.bincount(self.codes).tolist(), strict=True)
+        given = ((text, n) for text, n in tally if key(text) not in self.blanks)
+        return dict(islice(given, _VALUES_JUDGED))
+
+    @cached_property
+    def words(self) -> list[str]:
+        """The answers that are not ranks."""
+        return [text for text in self.answers if parse_rank(text) is None]
+
+    @cached_property
+    def holds_numbers(self) -> bool:
+        """Whether at least half of the answers, if there are any, read as ranks."""
+        return 2 * sum(map(self.answers.__getitem__, self.words)) <= sum(
+            self.answers.values()
+        )
+
+    @cached_property
+    def _values(self) -> Array:
+        ranks = (parse_rank(text) for text in self.texts)
+        values = np.array(
+            [np.nan if rank is None else rank for rank in ranks], dtype=float
+        )
+        marks = [mark for mark in map(parse_rank, self.blanks) if mark is not None]
+        values[np.isin(values, marks)] = np.nan
+        return values
+
+    @property
+    def numbers(self) -> Array:
+        """Each cell as a rank, with NaN for anything else."""
+        return self._values[self.codes]
+
+    def rows_of_words(self) -> Array:
+        """Return the rows whose answer is not a rank."""
+        unread = np.flatnonzero(np.isnan(self._values))
+        texts = ((code, self.texts[code]) for code in unread)
+        words = [
+            c
+            for c, text in texts
+            if key(text) not in self.blanks and parse_rank(text) is None
+        ]
+        return np.flatnonzero(np.isin(self.codes, words))
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Columns, and the index in `grid` of each of their rows.
+
+    A table from a data frame also keeps each column's original `values`.
+    """
+
+    grid: Grid
+    columns: list[Column]
+    rows: Array
+    options: Options
+    notes: Notes
+    values: Sequence[Array] = ()
+
+    def find(self, name: str | int) -> Column | None:
+        """Look a column up; of several with one name, a column of numbers wins."""
+        if is_integer(name):
+            return (
+                self.columns[int(name)] if 0 <= int(name) < len(self.columns) else None
+            )
+        wanted = key(str(name))
+        matches = [c for c in self.columns if key(c.title) == wanted] or [
+            column
+            for column in self.columns
+            for text in (
+                *column.aliases,
+                column.label.rpartition(" - ")[2],
+                column.by_number,
+            )
+            if key(text) == wanted
+        ]
+        return max(matches, key=lambda column: column.holds_numbers, default=None)
+
+    def names_of(self, columns: list[Column]) -> list[str]:
+        """Return names that `find` takes back to exactly these columns."""
+        return [c.title if self.find(c.title) is c else c.by_number for c in columns]
+
+    def is_faulty(self, text: str) -> bool:
+        return text in SPREADSHEET_ERRORS or text in self.grid.formulas
+
+    def cell_error(self, row: int, column: Column, fault: str) -> ValueError:
+        return ValueError(
+            f"At {self.grid.place(self.rows[row])}, column {column.title!r} has "
+            f"{column.cell(row)[:60]!r}, {fault}"
+        )
+
+    def not_a_rank(
+        self, column: Column, rows: Array, fault: str = "not a rank"
+    ) -> ValueError:
+        """Name the first of `rows`, and the option that would read them as blanks."""
+        marks = list(dict.fromkeys(column.texts[column.codes[rows]]))
+        option = typed(missing=[*self.options.missing, *marks[:_MAX_MARKS_SUGGESTED]])
+        advice = f"If it means 'not ranked', add {option}."
+        return self.cell_error(rows[0], column, f"which is {fault}. {advice}")
+
+    def checked_numbers(self, column: Column) -> Array:
+        if len(rows := column.rows_of_words()):
+            raise self.not_a_rank(column, rows)
+        return column.numbers
+
+    def refuse_faults(self, columns: list[Column]) -> None:
+        """Stop at a spreadsheet's error value, or a formula that was never calculated."""
+        for column in columns:
+            if column.label in SPREADSHEET_ERRORS:
+                raise ValueError(
+                    f"The header of {column.by_number} is the error {column.label}."
+                )
+            faults = [c for c, text in enumerate(column.texts) if self.is_faulty(text)]
+            if faults:
+                raise self.cell_error(
+                    int(np.isin(column.codes, faults).argmax()),
+                    column,
+                    "which is an error or a formula with no saved value. Mend or "
+                    "recalculate it in a spreadsheet, and save again.",
+                )
+
+
+class Answers(NamedTuple):
+    """Ranks, their items, and the table row that each came from.
+
+    Where a person has several rows, `people` has the person of each table row, or -1.
+    """
+
+    X: Array
+    item_names: list[str]
+    rows: Array
+    people: Array | None = None
+
+
+class Question(NamedTuple):
+    """A ranking found in a table.
+
+    A weak one is read only if there is no other. One with a `doubt` is read only once
+    the user has answered it.
+    """
+
+    layout: str
+    name: str
+    columns: list[Column]
+    read: Callable[[Notes], Answers]
+    is_weak: bool = False
+    doubt: str = ""
+
+    @property
+    def is_sure(self) -> bool:
+        return not (self.is_weak or self.doubt)
+
+
+def span_name(columns: list[Column]) -> str:
+    """Name a question that has no name by its columns."""
+    return columns[0].question or f"{columns[0].title} to {columns[-1].title}"

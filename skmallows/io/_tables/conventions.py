@@ -1,0 +1,135 @@
+"""Whether rows of numbers are rankings, in any of the ways that people write them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._types import Array
+from .columns import Column
+
+# From the hardest to meet by accident to the easiest.
+CONVENTIONS = (
+    "strict",  # 1 2 3
+    "rest tied",  # 1 2 4 4 4
+    "lowest",  # 1 2 2 4
+    "mean",  # 1 2.5 2.5 4
+    "highest",  # 1 3 3 4
+    "dense",  # 1 2 2 3, which ratings can be too
+    "spaced",  # 1 2 5, as when a rank is skipped
+)
+STRICT, REST_TIED, DENSE, SPACED = 0, 1, 5, 6
+
+_SAMPLE_ROWS = 120
+_FILLED_ROWS_PER_COLUMN = 10
+_USUAL_MARKS = [77, 88, 98, 99, 998, 999, 9999]
+
+
+class Evidence(NamedTuple):
+    """What the answered rows of some columns look like. Leading axes are kept.
+
+    Attributes
+    ----------
+    shares : ndarray of shape (len(CONVENTIONS), ...)
+        Of the rows, those that each convention allows.
+    plausible : ndarray
+        Those that some convention allows, or that only skip ranks.
+    distinct : ndarray
+        Of the cells in rows that order something, those that start a new rank.
+    """
+
+    shares: Array
+    plausible: Array
+    distinct: Array
+
+    @property
+    def share(self) -> Array:
+        return self.shares.max(axis=0)
+
+    @property
+    def convention(self) -> Array:
+        return self.shares.argmax(axis=0)
+
+    @property
+    def is_ranking(self) -> Array:
+        """Nearly all rows keep to one convention, or many do and people erred in some."""
+        is_untidy = (self.plausible >= 0.7) & (
+            self.shares[[STRICT, SPACED]].max(axis=0) >= 0.4
+        )
+        return (self.distinct > 0) & ((self.share >= 0.9) | is_untidy)
+
+    @property
+    def may_be_ratings(self) -> Array:
+        return (self.convention == DENSE) & (self.distinct < 0.7)
+
+
+def sample_values(columns: list[Column]) -> Array:
+    """Return some rows, with a few answers from every column however rare they are.
+
+    A 0, -1 or 99 may mean "not ranked", so it is left for the other cells to decide.
+    """
+    n_rows = len(columns[0].codes)
+    rows = [np.arange(0, n_rows, max(1, n_rows // _SAMPLE_ROWS))]
+    for column in columns:
+        filled = np.flatnonzero(~np.isnan(without_marks(column.numbers, len(columns))))
+        if len(filled) < n_rows / 4:
+            rows.append(filled[:: max(1, len(filled) // _FILLED_ROWS_PER_COLUMN)])
+    chosen = np.unique(np.concatenate(rows))
+    values = np.column_stack([column.numbers[chosen] for column in columns])
+    return without_marks(values, len(columns))
+
+
+def without_marks(values: Array, n_items: int) -> Array:
+    marks = [mark for mark in _USUAL_MARKS if mark > n_items]
+    return np.where((values <= 0) | np.isin(values, marks), np.nan, values)
+
+
+def weigh(values: Array) -> Evidence:
+    """Weigh values of shape (n_rows, ..., n_items)."""
+    width, rows = values.shape[-1], np.sort(values, axis=-1)
+    blank, places = np.isnan(rows), np.arange(1, width + 1)
+    starts, ends = np.ones((2, *rows.shape), dtype=bool)
+    starts[..., 1:] = ends[..., :-1] = rows[..., 1:] != rows[..., :-1]
+    lowest = np.maximum.accumulate(places * starts, axis=-1)
+    highest = np.minimum.accumulate(np.where(ends, places, width)[..., ::-1], axis=-1)[
+        ..., ::-1
+    ]
+    n_ranked = width - blank.sum(axis=-1)
+    n_distinct = (starts & ~blank).sum(axis=-1)
+
+    def everywhere(holds: Array) -> Array:
+        return (holds | blank).all(axis=-1)
+
+    in_last_tie = (highest == n_ranked[..., None]) & (lowest < highest)
+    is_distinct = everywhere(starts & (rows == np.floor(rows)))
+    allowed = np.array(
+        [
+            everywhere(rows == places),
+            everywhere(
+                np.where(
+                    in_last_tie, (lowest <= rows) & (rows <= width + 1), rows == places
+                )
+            ),
+            everywhere(rows == lowest),
+            everywhere(rows == (lowest + highest) / 2),
+            everywhere(rows == highest),
+            everywhere(rows == starts.cumsum(axis=-1)),
+            is_distinct & everywhere(rows <= width),
+        ]
+    )
+    plausible = allowed.any(axis=0) | (is_distinct & everywhere(rows <= 2 * width))
+    is_answered, is_telling = n_ranked > 0, n_distinct > 1
+    n_answered = is_answered.sum(axis=0).clip(1)
+    distinct = (n_distinct * is_telling).sum(axis=0) / (n_ranked * is_telling).sum(
+        axis=0
+    ).clip(1)
+    # Some exports code a ticked box as the number of its column.
+    is_own_number = ((values == places) | np.isnan(values)).all(axis=(0, -1))
+    are_ticks = is_own_number & (np.isnan(values) != np.isnan(values[0])).any(
+        axis=(0, -1)
+    )
+    orders_nothing = are_ticks | (20 * is_telling.sum(axis=0) < n_answered)
+    return Evidence(
+        (allowed & is_answered).sum(axis=1) / n_answered,
+        (plausible & is_answered).sum(axis=0) / n_answered,
+        np.where(orders_nothing, 0, distinct),
+    )

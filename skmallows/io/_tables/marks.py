@@ -1,0 +1,83 @@
+"""The layout of some cast vote records: a 0/1 column for each candidate and rank."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from .._data import Notes
+from .ballots import Mentions, ranks_from_mentions
+from .cells import key, parse_mark
+from .columns import Answers, Column, Question, Table
+
+# For each column, its candidate and rank.
+_Contest = dict[Column, tuple[str, int]]
+
+
+def find(table: Table) -> Iterator[Question]:
+    contests: dict[str, _Contest] = {}
+    for column in table.columns:
+        if mark := parse_mark(column.label):
+            contests.setdefault(mark[0] or column.question, {})[column] = mark[1:]
+    for name, contest in contests.items():
+        candidates, ranks = map(set, zip(*contest.values(), strict=True))
+        is_grid = min(len(candidates), len(ranks)) > 1 and len(contest) > len(
+            candidates
+        )
+        if is_grid and all(not (column.numbers > 1).any() for column in contest):
+            if any((column.numbers == 1).any() for column in contest):
+                yield _question(table, name, contest)
+
+
+def force(table: Table, columns: list[Column]) -> Question:
+    contest: _Contest = {}
+    for column in columns:
+        if (mark := parse_mark(column.label)) is None:
+            raise ValueError(
+                f"The layout 'marks' needs headers such as 'Name(2)'; got {column.title!r}."
+            )
+        contest[column] = mark[1:]
+    return _question(table, columns[0].question, contest)
+
+
+def _question(table: Table, name: str, contest: _Contest) -> Question:
+    return Question(
+        "marks", name or "Ballots", list(contest), partial(_read, table, contest)
+    )
+
+
+def _read(table: Table, contest: _Contest, notes: Notes) -> Answers:
+    marked = []
+    for column in contest:
+        numbers = table.checked_numbers(column)
+        if len(
+            odd := np.flatnonzero((numbers > 1) | (numbers < 0) | (numbers % 1 > 0))
+        ):
+            raise table.cell_error(odd[0], column, "but a mark is 0 or 1.")
+        marked.append(np.flatnonzero(numbers == 1))
+    texts, ranks = zip(*contest.values(), strict=True)
+    people, codes = (
+        np.concatenate(marked),
+        np.repeat(range(len(marked)), list(map(len, marked))),
+    )
+    places = np.array(ranks, dtype=float)[codes]
+
+    slots = people * (max(ranks) + 1) + places.astype(int)
+    _, slot_of, n_marks = np.unique(slots, return_inverse=True, return_counts=True)
+    is_overvote = n_marks[slot_of] > 1
+    notes.add_cells("Skipped overvotes", people[is_overvote], is_loss=True)
+    places[is_overvote] = np.nan
+    # A candidate whom nobody marks is still an item.
+    unmarked = np.setdiff1d(
+        np.unique(list(map(key, texts)), return_index=True)[1], codes
+    )
+    mentions = Mentions(
+        texts,
+        np.r_[codes, unmarked],
+        np.r_[people, 0 * unmarked],
+        np.r_[places, np.nan * unmarked],
+    )
+    X, names = ranks_from_mentions(
+        mentions, len(table.rows), table.columns[0].blanks, notes
+    )
+    return Answers(X, names, np.arange(len(X)))

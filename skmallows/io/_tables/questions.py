@@ -1,0 +1,95 @@
+"""List the ranking questions in a file's tables, and read one."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from ..._report.names import listed
+from .._data import Notes, RankingData
+from . import lists, long, marks, orderings, ranks
+from .attributes import read_attributes
+from .columns import Column, Question, Table
+from .counts import find_count_column, read_counts
+from .plausibility import check_answers
+
+
+class Layout(NamedTuple):
+    """How to find a layout's questions, and how to read given columns as one."""
+
+    find: Callable[[Table], Iterator[Question]]
+    force: Callable[[Table, list[Column]], Question]
+
+
+# Earlier layouts have the surer signs, and get first claim on a column.
+LAYOUTS = {
+    "marks": Layout(marks.find, marks.force),
+    "long": Layout(long.find, long.force),
+    "orderings": Layout(orderings.find, orderings.force),
+    "ranks": Layout(ranks.find, ranks.force),
+    "lists": Layout(lists.find, lists.force),
+}
+
+
+class Found(NamedTuple):
+    table: Table
+    question: Question
+
+    @property
+    def place(self) -> str:
+        columns, sheet = self.question.columns, self.table.grid.sheet
+        first, last = (
+            min(c.index for c in columns) + 1,
+            max(c.index for c in columns) + 1,
+        )
+        span = f"column {first}" if first == last else f"columns {first} to {last}"
+        return span if sheet is None else f"{span} of sheet {sheet!r}"
+
+    def read(self, notes: Notes) -> RankingData:
+        table, question = self
+        sheet = "" if table.grid.sheet is None else f" of sheet {table.grid.sheet!r}"
+        titles = listed([column.title for column in question.columns], 3)
+        notes.add(f"Read the layout {question.layout!r} from {titles}{sheet}.")
+        notes.extend(table.notes)
+        if table.options.higher_is_better and question.layout not in ("ranks", "long"):
+            raise ValueError(
+                f"higher_is_better is for numbers, and the layout {question.layout!r} has none."
+            )
+        table.refuse_faults(question.columns)
+        answers = question.read(notes)
+        check_answers(question, answers)
+        count_column = find_count_column(table, question, notes)
+        return RankingData(
+            answers.X,
+            read_counts(table, count_column, notes)[answers.rows],
+            answers.item_names,
+            table.grid.numbers[table.rows[answers.rows]],
+            question.layout,
+            notes.all,
+            read_attributes(table, question, answers, count_column),
+        )
+
+
+def find_questions(tables: list[Table]) -> list[Found]:
+    """Return the questions in the order in which they are numbered."""
+    return [
+        Found(table, question) for table in tables for question in _questions(table)
+    ]
+
+
+def _questions(table: Table) -> list[Question]:
+    layout, questions = table.options.layout, list[Question]()
+    for name in LAYOUTS if layout == "auto" else [layout]:
+        claimed = {column for question in questions for column in question.columns}
+        questions += [
+            q for q in LAYOUTS[name].find(table) if claimed.isdisjoint(q.columns)
+        ]
+    if layout in ("ranks", "orderings") and not questions:
+        # Numbers that look like the other layout are what `layout` is there to settle.
+        found = LAYOUTS["ranks" if layout == "orderings" else "orderings"].find(table)
+        questions = [q for q in found if all(c.holds_numbers for c in q.columns)]
+    if layout in ("ranks", "orderings", "lists"):
+        force = LAYOUTS[layout].force
+        questions = [
+            q._replace(layout=layout, read=force(table, q.columns).read)
+            for q in questions
+        ]
+    return sorted(questions, key=lambda question: question.columns[0].index)
