@@ -6,11 +6,13 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from . import datasets, io, plot
     from ._bootstrap import bootstrap
+    from ._check_fit import check_fit
     from ._compare import compare
     from ._estimators.any_k import MallowsMixture
     from ._estimators.em import EMMallowsMixture
     from ._estimators.encoder import RankingEncoder
     from ._estimators.mixture2 import MallowsMixture2
+    from ._profile import profile
     from ._rankings.convert import orderings_from_ranks, ranks_from_orderings
     from ._rankings.count import count_rankings
     from ._rankings.kendall import kendall_distance
@@ -23,6 +25,7 @@ __all__ = [
     "MallowsMixture2",
     "RankingEncoder",
     "bootstrap",
+    "check_fit",
     "compare",
     "count_rankings",
     "datasets",
@@ -30,6 +33,7 @@ __all__ = [
     "kendall_distance",
     "orderings_from_ranks",
     "plot",
+    "profile",
     "ranks_from_orderings",
 ]
 
@@ -40,6 +44,8 @@ _HOMES = {
     "MallowsMixture2": "._estimators.mixture2",
     "RankingEncoder": "._estimators.encoder",
     "bootstrap": "._bootstrap",
+    "check_fit": "._check_fit",
+    "profile": "._profile",
     "compare": "._compare",
     "count_rankings": "._rankings.count",
     "kendall_distance": "._rankings.kendall",

@@ -62,12 +62,14 @@ def map_jobs(
     label: str,
 ) -> Iterator[Result]:
     """Run `function(*task)` in order on the active joblib backend, with progress."""
+    calls = (delayed(function)(*task) for task in tasks)
     try:
         parallel = Parallel(n_jobs, return_as="generator")
     except ValueError:  # the backend cannot stream its results
-        parallel = Parallel(n_jobs)
+        yield from Parallel(n_jobs)(calls)
+        return
     with progress_bar(verbose, label, total=len(tasks)) as bar:
-        for result in parallel(delayed(function)(*task) for task in tasks):
+        for result in parallel(calls):
             bar.update()
             yield result
 

@@ -39,6 +39,10 @@ def check_confidence_level(value: Any) -> None:
     require(holds, "confidence_level", "between 0 and 1", value)
 
 
+def check_flag(name: str, value: Any) -> None:
+    require(isinstance(value, bool | np.bool_), name, "True or False", value)
+
+
 def check_choice(name: str, value: object, choices: Sequence[str]) -> None:
     rule = "one of " + ", ".join(map(repr, choices))
     require(isinstance(value, str) and value in choices, name, rule, value)

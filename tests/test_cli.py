@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from skmallows._cli import commands, main
+from skmallows._cli import fit, main
 from tests.samples import FRAME, NAMES, TRUTH, fitted
 
 
@@ -161,7 +161,7 @@ def test_ctrl_c(run, monkeypatch):
     def interrupt(_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(commands, "fit", interrupt)
+    monkeypatch.setattr(fit, "run", interrupt)
     assert run("fit", 130).err == "skmallows: error: Interrupted.\n"
 
 

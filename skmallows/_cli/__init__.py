@@ -5,6 +5,7 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
+from importlib import import_module
 from typing import Any
 
 from .parser import build_parser
@@ -18,12 +19,13 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        from . import commands  # only now, so that --help need not load scikit-learn
+        # Only now, so that --help need not load scikit-learn.
+        command = import_module(f".{arguments.command}", __name__)
 
         with warnings.catch_warnings():
             warnings.simplefilter("default", UserWarning)
             warnings.showwarning = _show_warning
-            getattr(commands, arguments.command)(arguments)
+            command.run(arguments)
         sys.stdout.flush()
     except BrokenPipeError:
         # Python flushes again on exit, which must not meet the closed pipe.

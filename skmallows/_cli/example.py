@@ -41,7 +41,15 @@ def beside_truth(model: BaseMallowsMixture) -> Document:
         "fit": zip(model.weights_, model.phis_, fitted, strict=True),
     }
     rows = [
-        (group, [f"{group}, {source}", f"{weight:.1%}", f"{phi:.3f}", " ".join(names)])
+        (
+            group,
+            [
+                f"{group}, {source}",
+                f"{weight:.1%}",
+                f"{np.mean(phi):.3f}",
+                " ".join(names),
+            ],
+        )
         for source, components in sources.items()
         for group, (weight, phi, names) in enumerate(components, start=1)
     ]

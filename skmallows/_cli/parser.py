@@ -6,7 +6,7 @@ from typing import NoReturn
 
 from .. import __version__
 
-_FILE_HELP = "a CSV, TSV, xlsx, PrefLib or .order file"
+_FILE_HELP = "a CSV, TSV, xlsx, PrefLib, BLT or .order file, perhaps gzipped; or -"
 
 
 class _Parser(ArgumentParser):
@@ -53,14 +53,31 @@ def build_parser() -> ArgumentParser:
         "--components",
         type=_at_least(1, "auto"),
         metavar="K|auto",
-        help="number of groups, or auto to choose by BIC (default: 2 if significant)",
+        help="number of groups, or auto to have it chosen (default: 2 if significant)",
     )
     fit.add_argument(
         "--max-components",
         type=_at_least(1),
-        default=10,
         metavar="K",
         help="the most groups that auto tries (default: 10)",
+    )
+    fit.add_argument(
+        "--criterion",
+        choices=("bic", "aic", "icl"),
+        help="how auto chooses; icl asks for groups that can be told apart (default: bic)",
+    )
+    fit.add_argument(
+        "--spread",
+        choices=("group", "item", "stage"),
+        default="group",
+        help="what has a phi of its own: each group (default), item, or choice made",
+    )
+    fit.add_argument(
+        "--by",
+        action="append",
+        default=[],
+        metavar="COLUMN",
+        help="show each group's share at each level of a column; may be repeated",
     )
     fit.add_argument(
         "--bootstrap",
@@ -76,24 +93,54 @@ def build_parser() -> ArgumentParser:
         help="items to list for each group (default: 20)",
     )
     fit.add_argument("--plot", metavar="FILE", help="draw a page: .png, .pdf or .svg")
+    fit.add_argument(
+        "--report", metavar="FILE", help="write everything as one HTML page"
+    )
     fit.add_argument("--save", metavar="FILE", help="save the model as JSON")
 
     predict = command("predict", "write each respondent's group as CSV")
     predict.add_argument("model", metavar="MODEL", help="a file from 'fit --save'")
     predict.add_argument("file", metavar="FILE", help=_FILE_HELP)
-    predict.add_argument("--output", metavar="FILE", help="default: standard output")
-
-    compare = command(
-        "compare", "cross-validate the moment method, its refinement and EM"
+    predict.add_argument(
+        "--output", metavar="FILE", default="-", help="default: standard output"
     )
+    predict.add_argument(
+        "--keep",
+        action="append",
+        default=[],
+        metavar="COLUMN",
+        help="copy a column, such as an id, to the output; may be repeated",
+    )
+    predict.add_argument(
+        "--complete", action="store_true", help="add each item's expected rank"
+    )
+
+    compare = command("compare", "cross-validate the fitting methods, or the spreads")
     compare.add_argument("file", metavar="FILE", help=_FILE_HELP)
     compare.add_argument(
         "--folds", type=_at_least(2), default=5, metavar="N", help="default: 5"
     )
+    compare.add_argument(
+        "--spreads",
+        action="store_true",
+        help="compare a phi for each group, item and stage",
+    )
+    compare.add_argument(
+        "--components",
+        type=_at_least(1),
+        default=2,
+        metavar="K",
+        help="number of groups (default: 2)",
+    )
+
+    inspect = command(
+        "inspect", "show the ranking questions in a file, as they would be read"
+    )
+    inspect.add_argument("file", metavar="FILE", help=_FILE_HELP)
 
     for fitting in (fit, compare):
         _add_fitting_options(fitting)
-    for reading in (fit, predict, compare):
+    for reading in (fit, predict, compare, inspect):
         _add_reading_options(reading)
     return parser
 
@@ -108,7 +155,14 @@ def _add_fitting_options(parser: ArgumentParser) -> None:
     )
     add("--json", action="store_true", help="print JSON instead of a report")
     add("--seed", type=_at_least(0), default=0, metavar="N", help="default: 0")
-    add("--jobs", type=int, metavar="N", help="parallel jobs; -1 for all cores")
+    add("--effort", type=float, default=1.0, metavar="X", help="search X times as long")
+    add(
+        "--jobs",
+        type=int,
+        default=-1,
+        metavar="N",
+        help="parallel jobs (default: all cores)",
+    )
     add("--verbose", action="store_true", help="show progress, even off a terminal")
 
 
@@ -116,12 +170,28 @@ def _add_reading_options(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("reading a table").add_argument
     add(
         "--layout",
-        choices=("auto", "ranks", "orderings", "lists", "long"),
+        choices=("auto", "ranks", "orderings", "lists", "long", "marks"),
         default="auto",
-        help="a column per item, a column per position, a list in one cell, or a row "
-        "per person and item",
+        help="a column per item, a column per position, a list in one cell, a row "
+        "per person and item, or a 0/1 column per item and rank",
     )
     add("--columns", help="a ranking question's name, or its columns: A,B,C")
+    add(
+        "--question",
+        type=_at_least(1),
+        metavar="N",
+        help="a question, as inspect numbers them",
+    )
+    add(
+        "--transpose",
+        action="store_true",
+        help="rows are items, and columns are people",
+    )
+    add(
+        "--higher-is-better",
+        action="store_true",
+        help="the numbers are scores, not ranks",
+    )
     add("--sheet", help="the worksheet of an xlsx file")
     add(
         "--count-column",

@@ -1,11 +1,11 @@
-"""All the plots on one page."""
+"""The plots of a fit: each by itself, or all on one page."""
 
 import io
 import warnings
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,47 +13,113 @@ from .. import plot
 from .._estimators.base import BaseMallowsMixture
 from .._extras import import_extra
 from .._report.document import printable
+from .._report.profile import Profile
 from ..io import RankingData
 
 _FORMATS = ("png", "pdf", "svg", "jpg", "jpeg")
+_MAX_ITEMS = 20
 
 
-def check_can_draw(path: str) -> None:
-    _figure_class()
-    if Path(path).suffix[1:].lower() not in _FORMATS:
-        raise ValueError(f"--plot needs a name that ends in .png, .pdf or .svg: {path}")
+class Panel(NamedTuple):
+    title: str
+    draw: Callable[..., Any]
+    inches: tuple[float, float]
+
+
+class Panels(NamedTuple):
+    centres: Panel
+    pairs: Panel
+    positions: list[Panel]
+    criteria: list[Panel]
+    profiles: list[Panel]
+
+
+def check_can_draw(plot_path: str | None, report_path: str | None) -> None:
+    if plot_path or report_path:
+        _figure_class()
+    if plot_path and Path(plot_path).suffix[1:].lower() not in _FORMATS:
+        raise ValueError(
+            f"--plot needs a name that ends in .png, .pdf or .svg: {plot_path}"
+        )
 
 
 def _figure_class() -> Any:
-    return import_extra("matplotlib.figure", "--plot", install="skmallows[plot]").Figure
+    return import_extra(
+        "matplotlib.figure", "Drawing", install="skmallows[plot]"
+    ).Figure
 
 
-def draw(model: BaseMallowsMixture, data: RankingData, title: str, path: str) -> bytes:
-    """Return the page in the format that `path` names."""
-    names, rows = data.item_names, (data.X, data.sample_weight)
-    panels: list[Callable[..., Any]] = [
-        partial(plot.plot_centers, model, item_names=names),
-        partial(plot.plot_pairs, model, *rows, item_names=names),
-        *(
-            partial(
-                plot.plot_positions, model, *rows, component=group, item_names=names
+def panels(
+    model: BaseMallowsMixture, data: RankingData, shares: Profile | None
+) -> Panels:
+    rows, named = (data.X, data.sample_weight), {"item_names": data.item_names}
+    height = 1.6 + 0.26 * min(_MAX_ITEMS, len(data.item_names))
+    has_sizes = len(getattr(model, "criteria_", {}).get("bic", ())) > 1
+    criterion = Panel("How many groups?", partial(plot.plot_criterion, model), (7, 3.5))
+    return Panels(
+        Panel(
+            "Each group's order",
+            partial(plot.plot_centers, model, **named),
+            (8, height),
+        ),
+        Panel(
+            "Observed against fitted pairs",
+            partial(plot.plot_pairs, model, *rows, **named),
+            (7, 6),
+        ),
+        [
+            Panel(
+                f"Where group {group + 1} puts each item",
+                partial(plot.plot_positions, model, *rows, component=group, **named),
+                (6.5, height),
             )
             for group in np.flatnonzero(model.weights_).tolist()
-        ),
-    ]
-    if len(getattr(model, "criteria_", {}).get("bic", ())) > 1:
-        panels.append(partial(plot.plot_criterion, model))
-    n_rows = -(-len(panels) // 2)
+        ],
+        [criterion] if has_sizes else [],
+        [
+            Panel(
+                f"The groups by {column}",
+                partial(plot.plot_profile, shares, column),
+                (7, 1.8 + 0.45 * len(levels)),
+            )
+            for column, levels in shares.levels.items()
+        ]
+        if shares
+        else [],
+    )
+
+
+def png(panel: Panel) -> bytes:
+    figure = _figure_class()(figsize=panel.inches, layout="constrained")
+    panel.draw(ax=figure.subplots())
+    return _saved(figure, "png", dpi=150)
+
+
+def page(
+    model: BaseMallowsMixture,
+    data: RankingData,
+    shares: Profile | None,
+    title: str,
+    path: str,
+) -> bytes:
+    """Return all the panels on one page, in the format that `path` names."""
+    centres, pairs, positions, criteria, profiles = panels(model, data, shares)
+    every = [centres, pairs, *positions, *criteria, *profiles]
+    n_rows = -(-len(every) // 2)
     figure = _figure_class()(figsize=(16, 5.2 * n_rows), layout="constrained")
     figure.get_layout_engine().set(w_pad=0.15, h_pad=0.1)
     # Subfigures keep one panel's long labels from squeezing its neighbours.
     cells = figure.subfigures(n_rows, 2, wspace=0.04, hspace=0.04, squeeze=False)
-    for panel, cell in zip(panels, cells.flat, strict=False):
-        panel(ax=cell.subplots())
+    for panel, cell in zip(every, cells.flat, strict=False):
+        panel.draw(ax=cell.subplots())
     figure.suptitle(printable(title), fontweight="bold", parse_math=False)
+    return _saved(figure, Path(path).suffix[1:].lower(), dpi=100)
+
+
+def _saved(figure: Any, file_format: str, dpi: int) -> bytes:
     content = io.BytesIO()
     with warnings.catch_warnings(record=True) as caught:
-        figure.savefig(content, format=Path(path).suffix[1:].lower(), dpi=100)
+        figure.savefig(content, format=file_format, dpi=dpi, bbox_inches="tight")
     if caught:  # matplotlib warns once for every letter that its font lacks
         warnings.warn(f"In the plot: {caught[0].message}", UserWarning, stacklevel=1)
     return content.getvalue()

@@ -1,15 +1,53 @@
-"""Line a file up with a saved model, and tabulate each respondent's group."""
+"""`skmallows predict`."""
 
+import csv
+import io
+import re
+from argparse import Namespace
 from dataclasses import replace
 
+from .._report.names import listed
 from .._types import Array
-from ..io._data import RankingData, empty_ranks, listed, name_key
+from ..io import load_model
+from ..io._data import RankingData, empty_ranks, name_key
+from . import files
 
 # These layouts know an item only if somebody mentions it.
 _BY_MENTION = ("orderings", "lists", "long")
+# A spreadsheet would run such a cell, unless it is only a number.
+_FORMULA = re.compile(r"(?![-+]\d+\.?\d*\Z)\s*[-+=@]")
 
 
-def align_items(data: RankingData, names: list[str]) -> RankingData:
+def run(arguments: Namespace) -> None:
+    files.check_outputs([arguments.file, arguments.model], [arguments.output])
+    model = load_model(arguments.model)
+    if not hasattr(model, "feature_names_in_"):
+        raise ValueError(
+            f"{arguments.model} has no item names to match the file's with. Save it "
+            "again with save_model(model, path, item_names=...)."
+        )
+    data = _align_items(files.read(arguments), model._item_names())
+    kept = files.pick_attributes(data, arguments.keep, "--keep")
+    del model.feature_names_in_  # the columns are now in the model's order
+    with files.numbering_rows(data):
+        chances = model.predict_proba(data.X)
+    columns = {"row": data.source_rows, "group": chances.argmax(axis=1) + 1}
+    columns |= {
+        f"probability_{group}": one for group, one in enumerate(chances.T, start=1)
+    }
+    if (data.sample_weight != 1).any():
+        columns["count"] = data.sample_weight
+    if arguments.complete:
+        ranks = zip(data.item_names, model.predict_ranks(data.X).T, strict=True)
+        columns |= {f"rank_{name}": one for name, one in ranks}
+    columns |= {
+        f"file_{name}" if name in columns else name: one for name, one in kept.items()
+    }
+    files.write(arguments.output, _as_csv(columns).encode())
+    files.tell_notes(data)
+
+
+def _align_items(data: RankingData, names: list[str]) -> RankingData:
     """Put the file's columns in the order of `names`, matching by name."""
     exact = {name: column for column, name in enumerate(names)}
     loose = {name_key(name): column for column, name in enumerate(names)}
@@ -32,14 +70,15 @@ def align_items(data: RankingData, names: list[str]) -> RankingData:
     return replace(data, X=X, item_names=names, notes=data.notes + notes)
 
 
-def predictions_csv(data: RankingData, probabilities: Array) -> str:
-    """Write numbers only, so that no cell can be taken for a formula."""
-    groups = range(1, probabilities.shape[1] + 1)
-    header = ["row", "group", *(f"probability_{group}" for group in groups)]
-    columns = [data.source_rows, probabilities.argmax(axis=1) + 1, *probabilities.T]
-    if (data.sample_weight != 1).any():
-        header.append("count")
-        columns.append(data.sample_weight)
-    rows = zip(*(column.tolist() for column in columns), strict=True)
-    lines = [",".join(header), *(",".join(f"{x:.12g}" for x in row) for row in rows)]
-    return "\n".join(lines) + "\n"
+def _as_csv(columns: dict[str, Array]) -> str:
+    def cell(value: str | float) -> str:
+        if not isinstance(value, str):
+            return f"{value:.12g}"
+        return "'" + value if _FORMULA.match(value) else value
+
+    text = io.StringIO()
+    rows = zip(
+        *([name, *values.tolist()] for name, values in columns.items()), strict=True
+    )
+    csv.writer(text, lineterminator="\n").writerows(map(cell, row) for row in rows)
+    return text.getvalue()

@@ -7,7 +7,7 @@ import numpy as np
 from .._execution import serial_blas
 from .._model.likelihood import log_likelihood
 from .._model.mixture import Fit, Mixture
-from .._parameters import require
+from .._parameters import check_flag
 from .._rankings.table import Rankings
 from .._search.simplify import simplest_for
 from .._search.two_groups import fit_two
@@ -101,8 +101,7 @@ class MallowsMixture2(SearchingMixture):
 
     def _check_parameters(self) -> None:
         super()._check_parameters()
-        is_bool = isinstance(self.refine, bool | np.bool_)
-        require(is_bool, "refine", "True or False", self.refine)
+        check_flag("refine", self.refine)
 
     def _search(self, rankings: Rankings, rng: np.random.Generator) -> Fit:
         self.route_, fit = fit_two(self._problem(rankings, rng), self.refine, rng)

@@ -42,7 +42,11 @@ def pair_chances(mixture: Mixture, component: int, items: Array) -> Array:
     return by_place[np.ix_(places, places)]
 
 
-def position_chances(mixture: Mixture, component: int, items: Array) -> Array:
-    """Return P(item in position p) for each of `items`."""
+def position_chances(
+    mixture: Mixture, component: int, items: Array, n_positions: int
+) -> Array:
+    """Return P(item in position p) for each of `items` and the first few positions."""
     places = positions_of(mixture.orderings[component])[items]
-    return FAMILIES[mixture.spread].positions(whole_phis(mixture, component))[0, places]
+    size = max(n_positions, places.max() + 1)
+    table = FAMILIES[mixture.spread].positions(whole_phis(mixture, component), size)
+    return table[0, places, :n_positions]

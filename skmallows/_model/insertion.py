@@ -52,11 +52,21 @@ def _push(masses: Array, pushes: Array) -> Array:
     return result
 
 
-def positions(phis: Array) -> Array:
-    """Return P(item i ends in position p)."""
-    table = np.ones((len(phis), 1, 1))
-    for _, lands, pushes in _backwards(phis):
-        table = np.hstack([lands[:, None], _push(table, pushes[:, None])])
+def positions(phis: Array, size: int | None = None) -> Array:
+    """Return P(item i ends in position p), for i and p below `size`.
+
+    Later items go in sooner, so they cannot affect those.
+    """
+    n_items = phis.shape[1] + 1
+    size = size or n_items
+    n_later = n_items - size
+    table = np.ones(
+        (len(phis), 0, min(size, n_later)) if n_later else (len(phis), 1, 1)
+    )
+    for item in reversed(range(min(size, n_items - 1))):
+        lands, pushes = _insertion(phis, item)
+        pushed = _push(table, pushes[:, None, : table.shape[2]])
+        table = np.hstack([lands[:, None, :size], pushed[..., :size]])
     return table
 
 

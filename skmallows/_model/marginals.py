@@ -12,20 +12,19 @@ def first_place_marginals(n_items: int, phi: float) -> Array:
     return terms / terms.sum()
 
 
-def position_marginals(n_items: int, phi: float, size: int | None = None) -> Array:
-    """Return P(the centre's i-th item lands at position j), for i and j below `size`.
+def position_marginals(n_items: int, phi: float) -> Array:
+    """Return P(the centre's i-th item lands at position j).
 
     The recurrence is Find-Pi's: once the first place is taken, an item either moves
     up the remaining centre by one or stays where it was.
     """
-    size = size or n_items
-    marginals = np.zeros((size, 0))
-    for n_left in range(n_items - size + 1, n_items + 1):
+    marginals = np.zeros((n_items, 0))
+    for n_left in range(1, n_items + 1):
         first = np.zeros(n_items + 1)
         first[:n_left] = first_place_marginals(n_left, phi)
-        later = first[::-1].cumsum()[::-1][1 : size + 1, None] * marginals
-        later[1:] += first.cumsum()[: size - 1, None] * marginals[:-1]
-        marginals = np.column_stack([first[:size], later])
+        later = first[::-1].cumsum()[::-1][1:, None] * marginals
+        later[1:] += first.cumsum()[: n_items - 1, None] * marginals[:-1]
+        marginals = np.column_stack([first[:-1], later])
     return marginals
 
 

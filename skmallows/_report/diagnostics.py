@@ -4,7 +4,6 @@ import numpy as np
 
 from .._execution import row_blocks
 from .._model.groups import pair_chances, typical_orderings
-from .._model.likelihood import posterior
 from .._model.mixture import Mixture
 from .._model.sampler import sample_like
 from .._rankings.convert import positions_of
@@ -12,6 +11,8 @@ from .._rankings.pairs import as_rivals
 from .._rankings.table import Rankings
 from .._types import Array
 
+# A pair that fewer people order says too little to be shown.
+MIN_DECIDERS = 5
 _SIMULATED_CELLS = 4_000_000
 _MAX_SIMULATED_ROWS = 100_000
 
@@ -22,20 +23,18 @@ def leading_items(mixture: Mixture, n_items: int) -> Array:
     return np.lexsort((positions.sum(axis=0), positions.min(axis=0)))[:n_items]
 
 
-def observed_positions(
-    rankings: Rankings, mixture: Mixture, component: int, items: Array
-) -> Array:
+def observed_positions(rankings: Rankings, shares: Array, items: Array) -> Array:
     """Return the share of one group that gave each of `items` each place of its own.
 
     An item in a tie, such as the unranked at the end of a ballot, has no such place.
     """
-    members = posterior(rankings, mixture).shares[component] * rankings.counts
+    members = shares * rankings.counts
     table = np.zeros((len(items), rankings.n_items))
     for rows in row_blocks(rankings.n_rows, rankings.n_items):
         block = rankings.ranks[:, rows]
-        for shares, ranks in zip(table, block[items], strict=True):
+        for tally, ranks in zip(table, block[items], strict=True):
             alone = ((block == ranks).sum(axis=0) == 1) & (ranks < rankings.n_items)
-            shares += np.bincount(ranks[alone], members[rows][alone], rankings.n_items)
+            tally += np.bincount(ranks[alone], members[rows][alone], rankings.n_items)
     return table / (members.sum() or 1)
 
 
@@ -57,18 +56,18 @@ def fitted_pair_shares(rankings: Rankings, mixture: Mixture, items: Array) -> Ar
         shares = [pair_chances(mixture, c, items) for c in range(mixture.n_components)]
         return np.tensordot(mixture.weights, shares, axes=1)
     size = min(_MAX_SIMULATED_ROWS, _SIMULATED_CELLS // rankings.n_items)
-    ranks = simulate_like(rankings, mixture, size, np.random.default_rng(0))
+    rng, templates = (
+        np.random.default_rng(0),
+        rankings.ranks[:, typical_rows(rankings, size)],
+    )
+    labels = rng.choice(mixture.n_components, size, p=mixture.weights)
+    ranks = sample_like(mixture, templates, labels, rng)
     return pair_shares(ranks[items], np.ones(size))[0]
 
 
-def simulate_like(
-    rankings: Rankings, mixture: Mixture, size: int, rng: np.random.Generator
-) -> Array:
-    """Draw rows that show the same items, with the same sizes of ties, as real rows."""
-    # Evenly spaced people have the real mix of rows, and all of them if `size` is theirs.
+def typical_rows(rankings: Rankings, size: int) -> Array:
+    """Return the rows of `size` evenly spaced people: all of them, if that is everyone."""
     people = (np.arange(size) + 0.5) * (rankings.total / size)
-    rows = np.searchsorted(rankings.counts.cumsum(), people).clip(
+    return np.searchsorted(rankings.counts.cumsum(), people).clip(
         max=rankings.n_rows - 1
     )
-    labels = rng.choice(mixture.n_components, size, p=mixture.weights)
-    return sample_like(mixture, rankings.ranks[:, rows], labels, rng)

@@ -17,9 +17,16 @@ _HIDDEN = {"Cc", "Cs", "Zl", "Zp"}
 class Paragraph:
     text: str
     is_heading: bool = False
+    # Text with an option in it stays on one line, so that the option can be pasted.
+    keeps_lines: bool = False
 
     def as_text(self) -> str:
-        return textwrap.fill(printable(self.text), WIDTH)
+        text = printable(self.text)
+        return (
+            text
+            if self.keeps_lines
+            else textwrap.fill(text, WIDTH, break_on_hyphens=False)
+        )
 
     def as_html(self) -> str:
         tag = "h4" if self.is_heading else "p"

@@ -34,6 +34,8 @@ class Plan:
     n_components, n_items : int
     round_size : float
         The climbs that give a mixture of this size a fair chance to improve.
+    min_patience : float
+        The climbs that cost so little that it is worth waiting for them in any case.
     budget : float
         The climbs that end a search in any case.
     pool_after : float
@@ -47,6 +49,7 @@ class Plan:
     n_components: int
     n_items: int
     round_size: float
+    min_patience: float
     budget: float
     pool_after: float
     min_generation: float
@@ -74,14 +77,14 @@ class Plan:
         """
         n_signs = n_runs_short + (runner_up_gap < 0.25)
         crowding = _crowding(self.n_items) if n_signs or runner_up_gap < 10 else 1
-        return self.round_size * crowding * 2.0 ** (n_signs - 1)
+        return max(self.round_size * crowding * 2.0 ** (n_signs - 1), self.min_patience)
 
     def capped(self, n_rounds: float) -> Self:
         """Return a shorter search, whose runs stay independent to the end."""
         budget = min(
             self.budget / 2, n_rounds * self.round_size * max(1, self.n_items / 10)
         )
-        return replace(self, budget=budget, pool_after=np.inf)
+        return replace(self, budget=budget, pool_after=np.inf, min_patience=0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,6 +152,11 @@ class Problem:
             n_components,
             n_items,
             round_size=self.effort * _round_size(n_components, cost),
+            min_patience=self.effort
+            * (n_components**2 - 1)
+            / 2
+            * _NEGLIGIBLE_WORK
+            / cost,
             budget=budget,
             pool_after=budget * 0.6,
             min_generation=_NEGLIGIBLE_WORK / cost,
@@ -170,4 +178,6 @@ def _crowding(n_items: int) -> float:
 
 
 def climb_cost(landscape: Landscape, n_components: int) -> float:
-    return _STEPS_PER_CLIMB * n_components * landscape.step_cost
+    # A lone component has no shares to wait for.
+    n_steps = _STEPS_PER_CLIMB if n_components > 1 else 4
+    return n_steps * n_components * landscape.step_cost

@@ -17,6 +17,8 @@ from .search import search
 from .simplify import one_component, prefer_simpler, simplest_for
 
 _N_CANDIDATES = 3
+# If the best fit is not significant, one of these, with closer centres, may be.
+_N_RIVALS = 6
 # Each of the moment method's answers takes dozens of item-by-item matrices. If it is only
 # to start the search, it need not see more items than this.
 _MAX_MOMENT_ITEMS = 500
@@ -72,9 +74,13 @@ def _searched(problem: Problem, answers: list[Fit], rng: np.random.Generator) ->
     """Search with each of the moment method's answers in a run of its own."""
     rankings, mixtures = problem.rankings, [answer.mixture for answer in answers]
     seeds = Population.of(mixtures, range(len(mixtures))) if answers else None
-    best = search(problem, problem.plan(2), rng, seeds).fit
+    best, summits = search(problem, problem.plan(2), rng, seeds)
     if answers and answers[0].log_likelihood > best.log_likelihood:
         best = replace(refit(rankings, answers[0].mixture), support=best.support)
+    rivals = summits.as_one_run()[:_N_RIVALS]
+    mixtures += [
+        problem.rough(2).mixture(rivals, index) for index in range(len(rivals))
+    ]
     others = (refit(rankings, mixture) for mixture in mixtures)
     fit = simplest_for(rankings, best, others)
     if fit.mixture.weights[1] > 0:

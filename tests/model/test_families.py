@@ -82,6 +82,8 @@ def test_marginals_match_enumeration(spread, phis):
     at = np.einsum("r,rij->ij", p, X[:, :, None] == np.arange(1, 7))
     above = np.einsum("r,rij->ij", p, X[:, :, None] < X[:, None]) + np.eye(6) / 2
     assert_allclose(family.positions(whole)[0], at, atol=1e-12)
+    for size in 2, 4:
+        assert_allclose(family.positions(whole, size)[0], at[:size, :size], atol=1e-12)
     assert_allclose(family.pairs(whole)[0], above, atol=1e-12)
     assert_allclose(family.mean_positions(whole)[0], p @ X - 1, atol=1e-12)
 

@@ -22,7 +22,6 @@ def test_marginals_match_enumeration(phi):
     X, p = reference.all_ranks(6), reference.probabilities([1], [phi], [ORDERING])
     at = np.einsum("r,rij->ij", p, X[:, :, None] == np.arange(1, 7))
     assert_allclose(position_marginals(6, phi), at[ORDERING], atol=1e-12)
-    assert_allclose(position_marginals(6, phi, 3), at[ORDERING][:3, :3], atol=1e-12)
     above = np.einsum("r,rij->ij", p, X[:, :, None] < X[:, None, :]) + np.eye(6) / 2
     assert_allclose(pair_marginals(ORDERING.argsort(), phi), above, atol=1e-12)
     mean = p @ reference.distance(X, ORDERING)

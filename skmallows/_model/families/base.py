@@ -92,8 +92,8 @@ class Family(ABC):
         """Draw ranks from 0, shape (size, n_samples), from one set or one for each."""
 
     @abstractmethod
-    def positions(self, phis: Array) -> Array:
-        """Return P(item i is in position p), shape (n_sets, size, size)."""
+    def positions(self, phis: Array, size: int | None = None) -> Array:
+        """Return P(item i is in position p) in each set, for i and p below `size`."""
 
     @abstractmethod
     def pairs(self, phis: Array) -> Array:

@@ -72,8 +72,8 @@ class GroupFamily(Family):
     def sample(self, phis: Array, n_samples: int, rng: np.random.Generator) -> Array:
         return insertion.sample_from_front(phis, n_samples, rng)
 
-    def positions(self, phis: Array) -> Array:
-        return insertion.positions(phis)
+    def positions(self, phis: Array, size: int | None = None) -> Array:
+        return insertion.positions(phis, size)
 
     def pairs(self, phis: Array) -> Array:
         return pair_marginals(np.arange(phis.shape[1] + 1), phis[0, 0])[None]

@@ -95,8 +95,8 @@ class ItemFamily(Family):
     def sample(self, phis: Array, n_samples: int, rng: np.random.Generator) -> Array:
         return insertion.sample_from_back(phis, n_samples, rng)
 
-    def positions(self, phis: Array) -> Array:
-        return insertion.positions(phis)
+    def positions(self, phis: Array, size: int | None = None) -> Array:
+        return insertion.positions(phis, size)
 
     def pairs(self, phis: Array) -> Array:
         return insertion.pairs(phis)

@@ -85,8 +85,8 @@ class StageFamily(Family):
         orderings = insertion.sample_from_back(phis, n_samples, rng)
         return orderings.argsort(axis=0, kind="stable").astype(orderings.dtype)
 
-    def positions(self, phis: Array) -> Array:
-        return insertion.positions(phis).mT
+    def positions(self, phis: Array, size: int | None = None) -> Array:
+        return insertion.positions(phis, size).mT
 
     def pairs(self, phis: Array) -> Array:
         return insertion.pairs_by_choosing(phis)

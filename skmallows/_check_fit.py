@@ -1,0 +1,166 @@
+"""Compare what people said with what the fitted model would have them say."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ._estimators.base import BaseMallowsMixture, check_mixture
+from ._execution import row_blocks, serial_blas
+from ._model.mixture import Mixture
+from ._model.sampler import sample_like
+from ._parameters import check_integer, make_rng
+from ._rankings.pairs import as_rivals
+from ._report.diagnostics import MIN_DECIDERS, leading_items, typical_rows
+from ._report.fit_check import FitCheck
+from ._types import Array, Seed
+
+# Larger data are simulated with fewer people, and their gaps are scaled to match.
+_MAX_CELLS_PER_SIMULATION = 200_000
+_MIN_SIMULATED_PEOPLE = 200
+
+
+def check_fit(
+    model: BaseMallowsMixture,
+    X: Any,
+    sample_weight: Any = None,
+    *,
+    n_simulations: int = 199,
+    item_names: Sequence[str] | None = None,
+    max_items: int = 30,
+    random_state: Seed = None,
+) -> FitCheck:
+    """Compare observed with fitted pair preferences and first choices.
+
+    Data sets are simulated from the model, with rows cut as the real ones are. The
+    model is not refitted to them, so on its own training rows the test is cautious.
+
+    Parameters
+    ----------
+    model : fitted mixture
+    X : array-like of shape (n_samples, n_items)
+    sample_weight : array-like of shape (n_samples,), optional
+    n_simulations : int, default=199
+        The smallest possible p-value is 1 / (n_simulations + 1).
+    item_names : sequence of str, optional
+        The default is the column names seen in `fit`.
+    max_items : int, default=30
+        With more items, those that some group ranks highest are checked.
+    random_state : int, RandomState or Generator, optional
+
+    Returns
+    -------
+    check : FitCheck
+        With `misfit` in percentage points, `p_value`, and the shares behind them. It
+        prints as a report.
+    """
+    check_mixture("model", model)
+    check_integer("n_simulations", n_simulations, 19)
+    check_integer("max_items", max_items, 2)
+    mixture, names = model._fitted_mixture(), model._item_names(item_names)
+    rankings, rng = model._merged(X, sample_weight), make_rng(random_state)
+    items = np.sort(leading_items(mixture, max_items))
+    affordable = max(
+        _MIN_SIMULATED_PEOPLE, _MAX_CELLS_PER_SIMULATION // rankings.n_items
+    )
+    size = max(1, min(round(rankings.total), affordable))
+    templates = rankings.ranks[:, typical_rows(rankings, size)]
+    with serial_blas():
+        observed = _tally(rankings.ranks[:, None], rankings.counts, items)[0]
+        simulated = _simulate(mixture, templates, n_simulations, items, rng)
+
+    hits, chances = simulated.sum(axis=0)
+    fitted = hits / np.where(chances > 0, chances, np.nan)
+    # The fitted shares have simulation error, which the real rows see and the others hide.
+    scale = size / rankings.total
+    inflation = (1 + 1 / (scale * n_simulations)) / (1 - 1 / n_simulations)
+    n_worse = (
+        inflation * _surprise(simulated, fitted) >= _surprise(observed, fitted)
+    ).sum()
+    shares = observed[0] / np.where(
+        observed[1] >= min(MIN_DECIDERS, observed[1].max()),
+        observed[1].clip(1e-300),
+        np.nan,
+    )
+    return FitCheck(
+        item_names=[names[item] for item in items],
+        observed_pairs=shares[:-1],
+        fitted_pairs=fitted[:-1],
+        observed_firsts=shares[-1],
+        fitted_firsts=fitted[-1],
+        misfit=float(_mean_gap(observed, fitted)),
+        chance_misfit=float(
+            _mean_gap(simulated, fitted).mean() * np.sqrt(scale * inflation)
+        ),
+        p_value=float((1 + n_worse) / (1 + n_simulations)),
+        n_simulations=n_simulations,
+        remedies=_remedies(model),
+    )
+
+
+def _simulate(
+    mixture: Mixture,
+    templates: Array,
+    n_simulations: int,
+    items: Array,
+    rng: np.random.Generator,
+) -> Array:
+    tallies, (n_items, size) = [], templates.shape
+    for batch in row_blocks(n_simulations, templates.size, block_size=2**20):
+        repeated = np.tile(templates, len(range(n_simulations)[batch]))
+        labels = rng.choice(mixture.n_components, repeated.shape[1], p=mixture.weights)
+        ranks = sample_like(mixture, repeated, labels, rng).reshape(n_items, -1, size)
+        tallies.append(_tally(ranks, np.ones(size, dtype=np.float32), items))
+    return np.concatenate(tallies, dtype=np.float64)
+
+
+def _tally(ranks: Array, counts: Array, items: Array) -> Array:
+    """Count hits and chances, for ranks of shape (n_items, n_data_sets, n_rows).
+
+    The result has shape (n_data_sets, 2, len(items) + 1, len(items)): a row for each
+    item's wins over the others, and a last one for first choices.
+    """
+    rivals = as_rivals(ranks[items])
+    wins = np.array([(own < rivals) @ counts for own in ranks[items]])
+    has_first = ((ranks == 0).sum(axis=0) == 1) & (as_rivals(ranks).max(axis=0) > 0)
+    firsts = ((ranks[items] == 0) & has_first) @ counts
+    choosers = np.broadcast_to(has_first @ counts, firsts.shape)
+    hits = np.concatenate([wins, firsts[None]])
+    chances = np.concatenate([wins + wins.swapaxes(0, 1), choosers[None]])
+    return np.moveaxis(np.array([hits, chances]), -1, 0)
+
+
+def _residuals(tallies: Array, fitted: Array) -> tuple[Array, Array]:
+    hits, chances = np.moveaxis(tallies, -3, 0)
+    return np.nan_to_num(hits - chances * fitted), chances
+
+
+def _surprise(tallies: Array, fitted: Array) -> Array:
+    """Sum the squared standardised gaps, weighing pairs and first choices alike."""
+    residuals, chances = _residuals(tallies, fitted)
+    squares = residuals**2 / (chances * np.nan_to_num(fitted * (1 - fitted)) + 1)
+    return squares[..., :-1, :].mean(axis=(-2, -1)) + squares[..., -1, :].mean(axis=-1)
+
+
+def _mean_gap(tallies: Array, fitted: Array) -> Array:
+    """Average the pairs' gaps in percentage points, by the people who order each."""
+    residuals, chances = (part[..., :-1, :] for part in _residuals(tallies, fitted))
+    return (
+        100
+        * np.abs(residuals).sum(axis=(-2, -1))
+        / chances.sum(axis=(-2, -1)).clip(1e-300)
+    )
+
+
+def _remedies(model: BaseMallowsMixture) -> list[str]:
+    more = np.count_nonzero(model.weights_) + 1
+    remedies = [f"more groups (n_components={more}, --components {more})"]
+    if model.phis_.ndim == 1:
+        remedies.insert(0, "a phi for each item (spread='item', --spread item)")
+    else:
+        remedies.append(
+            "another spread ('skmallows compare FILE --spreads' says which)"
+        )
+    if model._blanks is not None and model._blanks.look_unseen:
+        remedies.insert(0, "unranked='unseen' (--unranked unseen)")
+    return remedies

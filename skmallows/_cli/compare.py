@@ -1,0 +1,67 @@
+"""`skmallows compare`."""
+
+import json
+from argparse import Namespace
+
+import numpy as np
+
+from .._compare import compare
+from .._estimators.any_k import MallowsMixture
+from .._estimators.base import BaseMallowsMixture
+from .._estimators.em import EMMallowsMixture
+from .._estimators.mixture2 import MallowsMixture2
+from .._estimators.refusals import check_rows
+from .._model.families import FAMILIES
+from ..io import RankingData
+from . import files, tell
+from .workers import start_workers
+
+
+def run(arguments: Namespace) -> None:
+    data = files.read(arguments)
+    estimators = (
+        _families(arguments, data) if arguments.spreads else _methods(arguments)
+    )
+    start_workers(arguments.jobs)
+    comparison = compare(
+        data.X,
+        data.sample_weight,
+        estimators=estimators,
+        n_splits=arguments.folds,
+        unranked=arguments.unranked,
+        **files.execution(arguments),
+    )
+    files.tell_notes(data)
+    print(
+        json.dumps(vars(comparison), default=np.ndarray.tolist)
+        if arguments.json
+        else comparison
+    )
+
+
+def _methods(arguments: Namespace) -> dict[str, BaseMallowsMixture]:
+    size, effort = arguments.components, arguments.effort
+    if size != 2:
+        return {
+            "search": MallowsMixture(size, effort=effort),
+            "EM": EMMallowsMixture(size),
+        }
+    return {
+        "moment method": MallowsMixture2(refine=False),
+        "refined": MallowsMixture2(effort=effort),
+        "EM": EMMallowsMixture(),
+    }
+
+
+def _families(arguments: Namespace, data: RankingData) -> dict[str, BaseMallowsMixture]:
+    estimators: dict[str, BaseMallowsMixture] = {}
+    for spread in FAMILIES:
+        try:
+            with files.numbering_rows(data):
+                check_rows(data.X, data.sample_weight, spread, arguments.unranked)
+        except ValueError as error:
+            tell("warning", f"Left out {spread!r}. {error}")
+        else:
+            model = MallowsMixture(arguments.components, effort=arguments.effort)
+            estimators[spread] = model.set_params(spread=spread)
+    return estimators

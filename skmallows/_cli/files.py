@@ -1,0 +1,122 @@
+"""What the subcommands share: reading the file, and where the output goes."""
+
+import sys
+import warnings
+from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from .._estimators.refusals import RefusedRowError
+from .._report.names import counted, listed
+from .._types import Array
+from ..io import RankingData, read_rankings
+from ..io._atomic import check_writable, write_atomically
+from ..io._data import name_key
+from ..io._options import Options
+from . import tell
+
+STANDARD_STREAM = "-"
+
+
+def table_options(arguments: Namespace) -> Options:
+    options = Options(**{name: getattr(arguments, name) for name in Options._fields})
+    count_column = None if options.count_column == "none" else options.count_column
+    return options._replace(count_column=count_column, missing=tuple(options.missing))
+
+
+def read(arguments: Namespace) -> RankingData:
+    options = table_options(arguments)._asdict()
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)  # the notes say the same and more
+        data = read_rankings(
+            arguments.file,
+            **options,
+            sheet=arguments.sheet,
+            encoding=arguments.encoding,
+        )
+    if len(data.item_names) < 2 and arguments.command != "predict":
+        raise ValueError(f"{arguments.file} ranks only one item; a fit needs two.")
+    return data
+
+
+def size_of(data: RankingData) -> str:
+    total = data.sample_weight.sum()
+    people = "1 person" if total == 1 else f"{total:,.0f} people"
+    return f"{people} and {counted(len(data.item_names), 'item')}"
+
+
+def tell_notes(data: RankingData) -> None:
+    """Pass on the reader's notes: after the work, so that an error stands alone."""
+    for note in [f"Read {size_of(data)}.", *data.notes]:
+        tell("note", note)
+
+
+def pick_attributes(
+    data: RankingData, wanted: list[str], flag: str
+) -> dict[str, Array]:
+    """Find each column by its name, or by a part that only one name has."""
+    picked = {}
+    for name in wanted:
+        keys = {column: name_key(column) for column in data.attributes}
+        matches = (
+            [column for column in keys if column == name]
+            or [column for column, key in keys.items() if key == name_key(name)]
+            or [
+                column
+                for column, key in keys.items()
+                if all(part in key for part in name_key(name).split("..."))
+            ]
+        )
+        if len(matches) != 1:
+            fault = "several columns" if matches else "no column outside the ranking"
+            choices = listed(matches or list(keys), 40) or "none"
+            raise ValueError(
+                f"{flag} {name!r} matches {fault}. The choices are: {choices}."
+            )
+        picked[matches[0]] = data.attributes[matches[0]]
+    return picked
+
+
+@contextmanager
+def numbering_rows(data: RankingData) -> Iterator[None]:
+    """Name a refused row by its place in the file."""
+    try:
+        yield
+    except RefusedRowError as error:
+        row = data.source_rows[error.row]
+        raise ValueError(f"The file's row {row} has {error.fault}") from None
+
+
+def execution(arguments: Namespace) -> dict[str, Any]:
+    return {
+        "n_jobs": arguments.jobs,
+        "random_state": arguments.seed,
+        "verbose": int(arguments.verbose or sys.stderr.isatty()),
+    }
+
+
+def check_outputs(inputs: list[str | None], outputs: list[str | None]) -> None:
+    """Refuse, before the work, a path that cannot be written or would lose a file."""
+    if outputs.count(STANDARD_STREAM) > 1:
+        raise ValueError("Only one output can go to standard output.")
+    taken = {
+        Path(path).resolve() for path in inputs if path and path != STANDARD_STREAM
+    }
+    for path in (path for path in outputs if path and path != STANDARD_STREAM):
+        target = Path(path).resolve()
+        if target in taken:
+            raise ValueError(f"{path} is named twice; writing it would lose a file.")
+        if target.is_dir() or not target.parent.is_dir():
+            raise ValueError(f"{path} is not a file in an existing folder.")
+        check_writable(path)
+        taken.add(target)
+
+
+def write(path: str, content: bytes) -> None:
+    if path == STANDARD_STREAM:
+        sys.stdout.flush()
+        sys.stdout.buffer.write(content)
+    else:
+        write_atomically(path, content)

@@ -1,0 +1,102 @@
+"""`skmallows inspect`: show what the reader sees, before anything is fitted."""
+
+from argparse import Namespace
+from itertools import groupby
+
+import numpy as np
+
+from .._report.document import Block, Document, Paragraph, Table
+from .._report.names import listed, without_prefix
+from ..io._data import Notes, RankingData
+from ..io._read import Source, naming_errors
+from ..io._tables.attributes import full_title
+from ..io._tables.choose import choose
+from ..io._tables.questions import Found, find_questions
+from . import files
+
+_N_RANKINGS = 3
+_MAX_NAMES = 30
+_MAX_RANKS = 10
+
+
+def run(arguments: Namespace) -> None:
+    options = files.table_options(arguments)
+    with naming_errors(arguments.file):
+        source = Source.open(
+            arguments.file, options, arguments.sheet, arguments.encoding
+        )
+        if source.data is not None:
+            heading = Paragraph(
+                f"Question 1 (layout {source.data.layout!r})", is_heading=True
+            )
+            print(
+                Document.of(
+                    [heading, *describe(source.finish(source.data, source.notes))]
+                )
+            )
+            return
+        found, chosen = find_questions(source.tables), None
+        try:
+            chosen = choose(source.tables, found, options)
+        except ValueError as error:
+            if not found or options.question or options.columns:
+                raise
+            closing = f"As it stands, fit would stop and say: {error}"
+    labelled = [
+        (f"Question {number}", one) for number, one in enumerate(found, start=1)
+    ]
+    if chosen is not None:
+        label = next(
+            (name for name, one in labelled if one is chosen), "Your selection"
+        )
+        closing = f"fit would read {label.lower()}."
+        if options.question or options.columns or chosen not in found:
+            labelled = [(label, chosen)]
+    blocks = [
+        block for label, one in labelled for block in _question(label, one, source)
+    ]
+    print(Document.of([*blocks, Paragraph(closing, keeps_lines=True)]))
+
+
+def _question(label: str, found: Found, source: Source) -> list[Block]:
+    table, question = found
+    title = f"{label}: {question.name} (layout {question.layout!r}, {found.place})"
+    try:
+        notes = Notes()
+        blocks = describe(source.finish(found.read(notes), notes))
+    except ValueError as error:
+        blocks = [Paragraph(f"It cannot be read yet. {error}", keeps_lines=True)]
+    if question.doubt:
+        blocks.append(Paragraph(question.doubt, keeps_lines=True))
+    others = [
+        c for c in table.columns if c not in question.columns and (c.label or c.answers)
+    ]
+    left_out = listed(list(map(full_title, others)), 2 * _MAX_NAMES) or "none"
+    return [
+        Paragraph(title, is_heading=True),
+        *blocks,
+        Paragraph(f"Columns left out: {left_out}."),
+    ]
+
+
+def describe(data: RankingData) -> list[Block]:
+    _, names = without_prefix(data.item_names)
+    rows = [
+        [str(row), f"{count:,g}", _in_words(ranks, names)]
+        for row, count, ranks in zip(
+            data.source_rows, data.sample_weight, data.X[:_N_RANKINGS], strict=False
+        )
+    ]
+    return [
+        Paragraph(f"{files.size_of(data)}: {listed(data.item_names, _MAX_NAMES)}."),
+        Table(["Row", "People", "Ranking, best first"], rows, ">><"),
+        *([Paragraph(" ".join(data.notes))] if data.notes else []),
+    ]
+
+
+def _in_words(ranks: np.ndarray, names: list[str]) -> str:
+    ranked = ranks.argsort(kind="stable")[: np.count_nonzero(~np.isnan(ranks))]
+    ties = groupby(ranked[:_MAX_RANKS], ranks.__getitem__)
+    words = " > ".join(" = ".join(names[item] for item in tie) for _, tie in ties)
+    more = f" and {len(ranked) - _MAX_RANKS:,} more" if len(ranked) > _MAX_RANKS else ""
+    return words + more or "(nothing)"

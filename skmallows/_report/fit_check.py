@@ -1,0 +1,91 @@
+"""The record that `check_fit` returns."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._types import Array
+from .document import Block, Paragraph, Printable, Table
+from .names import without_prefix
+
+_N_LISTED = 5
+# Percentage points, beyond chance, that would change few conclusions.
+_SMALL_MISFIT = 1.0
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FitCheck(Printable):
+    """Observed against fitted frequencies, among the items that were checked.
+
+    Attributes
+    ----------
+    item_names : list of str
+    observed_pairs, fitted_pairs : ndarray of shape (n_items, n_items)
+        The share who put i above j, of those who order the pair; NaN if few do.
+    observed_firsts, fitted_firsts : ndarray of shape (n_items,)
+        The share who put the item first, of those with one first choice.
+    misfit : float
+        The mean gap over pairs, in percentage points.
+    chance_misfit : float
+        What sampling alone would make it.
+    p_value : float
+    n_simulations : int
+    remedies : list of str
+        What might fit better.
+    """
+
+    item_names: list[str]
+    observed_pairs: Array
+    fitted_pairs: Array
+    observed_firsts: Array
+    fitted_firsts: Array
+    misfit: float
+    chance_misfit: float
+    p_value: float
+    n_simulations: int
+    remedies: list[str]
+
+    def _blocks(self) -> list[Block]:
+        _, names = without_prefix(self.item_names)
+        first, second = np.nonzero(self.observed_pairs > self.fitted_pairs)
+        pairs = [[names[i], names[j]] for i, j in zip(first, second, strict=True)]
+        shares = self.observed_pairs[first, second], self.fitted_pairs[first, second]
+        size = (
+            f"The model misses the share who put one item above another by {self.misfit:.1f} "
+            f"percentage points on average; sampling alone would give {self.chance_misfit:.1f}."
+        )
+        firsts = self.observed_firsts, self.fitted_firsts
+        return [
+            Paragraph("How well the model fits", is_heading=True),
+            Paragraph(size),
+            *_worst(["This item", "above this one"], pairs, *shares),
+            *_worst(["First choice"], [[name] for name in names], *firsts),
+            Paragraph(self._verdict()),
+        ]
+
+    def _verdict(self) -> str:
+        test = f"(p = {self.p_value:.3f}, from {self.n_simulations:,} simulations)"
+        if self.p_value > 0.05:
+            return f"Data from the model itself often fit no better {test}."
+        verdict = f"Data from the model itself seldom fit this badly {test}."
+        if self.misfit - self.chance_misfit < _SMALL_MISFIT:
+            verdict += (
+                " With enough people any model is rejected, so judge by whether gaps of "
+                "this size matter to you."
+            )
+        return f"{verdict} For a closer fit, try {', or '.join(self.remedies)}."
+
+
+def _worst(
+    header: list[str], labels: list[list[str]], observed: Array, fitted: Array
+) -> list[Block]:
+    gaps = 100 * (observed - fitted)
+    order = [
+        i for i in np.argsort(-np.abs(gaps), kind="stable") if np.isfinite(gaps[i])
+    ]
+    rows = [
+        [*labels[i], f"{observed[i]:.1%}", f"{fitted[i]:.1%}", f"{gaps[i]:+z.1f}"]
+        for i in order[:_N_LISTED]
+    ]
+    align = "<" * len(header) + ">>>"
+    return [Table([*header, "Observed", "Fitted", "Gap"], rows, align)] if rows else []

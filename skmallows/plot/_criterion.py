@@ -1,0 +1,55 @@
+"""An information criterion against the number of groups."""
+
+from typing import TYPE_CHECKING
+
+from sklearn.utils.validation import check_is_fitted
+
+from .._estimators.base import BaseMallowsMixture, check_mixture
+from .._model.criteria import CRITERIA
+from .._parameters import check_choice
+from ._style import COLOURS, axes_for
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def plot_criterion(
+    model: BaseMallowsMixture, *, criterion: str | None = None, ax: "Axes | None" = None
+) -> "Axes":
+    """Draw an information criterion against the number of groups.
+
+    Parameters
+    ----------
+    model : fitted MallowsMixture
+        With ``n_components="auto"``, which tries several sizes.
+    criterion : {"bic", "aic", "icl"}, optional
+        The default is the model's own.
+    ax : matplotlib Axes, optional
+
+    Returns
+    -------
+    ax : matplotlib Axes
+    """
+    check_mixture("model", model)
+    check_is_fitted(model, "weights_")
+    if not hasattr(model, "criteria_"):
+        raise ValueError(
+            f"{type(model).__name__} keeps no table of criteria; fit "
+            "MallowsMixture(n_components='auto')."
+        )
+    criterion = criterion or model.get_params()["criterion"]
+    check_choice(
+        "criterion", criterion, [key for key in CRITERIA if key in model.criteria_]
+    )
+    sizes, values = model.criteria_["n_components"], model.criteria_[criterion]
+    chosen = sizes == len(model.weights_)
+    ax = axes_for(ax, size=(6, 4))
+    ax.plot(sizes, values, "o-", color=COLOURS[0])
+    ax.scatter(sizes[chosen], values[chosen], s=120, color=COLOURS[1], label="chosen")
+    ax.set_xticks(sizes)
+    ax.yaxis.set_major_formatter("{x:,.0f}")
+    ax.set_xlabel("Number of groups")
+    ax.set_ylabel(f"{criterion.upper()} (lower is better)")
+    ax.set_title("How many groups?")
+    ax.legend(frameon=False)
+    return ax

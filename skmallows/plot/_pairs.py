@@ -1,0 +1,79 @@
+"""Observed against fitted pair preferences."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._estimators.base import BaseMallowsMixture
+from .._report import diagnostics
+from ._style import LITERAL, axes_for, prepare, subset_note
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MISFIT_MARKERS = "osD^"
+
+
+def plot_pairs(
+    model: BaseMallowsMixture,
+    X: Any,
+    sample_weight: Any = None,
+    *,
+    item_names: Sequence[str] | None = None,
+    max_items: int = 20,
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """Draw observed against fitted pair preferences, and name the worst misfits.
+
+    Parameters
+    ----------
+    model : fitted mixture
+    X : array-like of shape (n_samples, n_items)
+    sample_weight : array-like of shape (n_samples,), optional
+    item_names : sequence of str, optional
+    max_items : int, default=20
+        With more items, the pairs among those that some group ranks highest are drawn.
+    ax : matplotlib Axes, optional
+
+    Returns
+    -------
+    ax : matplotlib Axes
+    """
+    mixture, labels = prepare(model, item_names, max_items)
+    rankings = model._merged(X, sample_weight)
+    items = diagnostics.leading_items(mixture, max_items)
+    observed, deciders = diagnostics.pair_shares(rankings.ranks[items], rankings.counts)
+    fitted = diagnostics.fitted_pair_shares(rankings, mixture, items)
+    favoured = np.where(fitted == 0.5, np.triu(fitted, 1) > 0, fitted > 0.5)
+    enough = deciders >= min(diagnostics.MIN_DECIDERS, deciders.max())
+    first, second = np.nonzero(favoured & enough & (deciders > 0))
+    x, y = 100 * fitted[first, second], 100 * observed[first, second]
+
+    ax = axes_for(ax, size=(7, 6))
+    ax.axline((50, 50), slope=1, color="0.7", linewidth=1, zorder=1)
+    ax.scatter(x, y, s=16, color="0.45", alpha=0.6, linewidths=0)
+    misfits = np.argsort(-np.abs(y - x), kind="stable")[: len(_MISFIT_MARKERS)]
+    marks = [
+        ax.scatter(x[pair], y[pair], s=45, color="#c1121f", marker=marker, zorder=3)
+        for pair, marker in zip(misfits, _MISFIT_MARKERS, strict=False)
+    ]
+    names = [
+        f"{labels[items[first[p]]]} above {labels[items[second[p]]]}" for p in misfits
+    ]
+    # Some versions of matplotlib drop an entry whose label starts with an underscore.
+    legend = ax.legend(
+        marks,
+        ["pair"] * len(marks),
+        loc="upper center",
+        bbox_to_anchor=(0.5, -0.15),
+        frameon=False,
+    )
+    for text, name in zip(legend.get_texts(), names, strict=True):
+        text.update({"text": name, **LITERAL})
+    ax.set_xlabel("Fitted % who put A above B, of those who order the pair")
+    ax.set_ylabel("Observed %")
+    ax.set_title(
+        "Pairs of items: off the line, the model is wrong" + subset_note(items, labels)
+    )
+    return ax

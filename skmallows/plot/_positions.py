@@ -1,0 +1,100 @@
+"""Where a group puts each item."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._estimators.base import BaseMallowsMixture
+from .._model.groups import position_chances, typical_orderings
+from .._model.likelihood import posterior
+from .._parameters import check_integer, require
+from .._report import diagnostics
+from ._style import LITERAL, axes_for, prepare, subset_note
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def plot_positions(
+    model: BaseMallowsMixture,
+    X: Any = None,
+    sample_weight: Any = None,
+    *,
+    component: int = 0,
+    item_names: Sequence[str] | None = None,
+    max_items: int = 20,
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """Draw one group's item-by-position heat map, on a scale that all groups share.
+
+    Parameters
+    ----------
+    model : fitted mixture
+    X : array-like of shape (n_samples, n_items), optional
+        If given, show where the group's members put each item, leaving out tied and
+        unranked items. Otherwise show the model's probabilities.
+    sample_weight : array-like of shape (n_samples,), optional
+    component : int, default=0
+        From 0, as `predict` counts. The title counts from 1, as `summary` does.
+    item_names : sequence of str, optional
+    max_items : int, default=20
+        How many items to draw, from the top of the group's order.
+    ax : matplotlib Axes, optional
+
+    Returns
+    -------
+    ax : matplotlib Axes
+    """
+    mixture, labels = prepare(model, item_names, max_items)
+    check_integer("component", component, 0)
+    size = mixture.n_components
+    require(component < size, "component", f"below {size}", component)
+    orders = typical_orderings(mixture)[:, :max_items]
+    items, n_places = orders[component], min(len(labels), 2 * orders.shape[1])
+    if X is None:
+        tables = [
+            position_chances(mixture, *one, n_places) for one in enumerate(orders)
+        ]
+        later = 1 - tables[component].sum(axis=1)
+        note = ""
+    else:
+        rankings = model._merged(X, sample_weight)
+        groups = zip(posterior(rankings, mixture).shares, orders, strict=True)
+        tables = [diagnostics.observed_positions(rankings, *group) for group in groups]
+        later = tables[component][:, n_places:].sum(axis=1)
+        note = "" if rankings.is_strict else " (tied and unranked items not shown)"
+    darkest = max(
+        tables[g][:, :n_places].max() for g in np.flatnonzero(mixture.weights)
+    )
+    table = tables[component][:, :n_places]
+    if n_places < len(labels):
+        table = np.column_stack([table, later])
+
+    ax = axes_for(ax, size=(8, 1.5 + 0.3 * len(items)))
+    image = ax.imshow(
+        100 * table,
+        cmap="Blues",
+        vmin=0,
+        vmax=100 * darkest or None,
+        aspect="auto",
+        interpolation="nearest",
+        extent=(0.5, table.shape[1] + 0.5, len(items) - 0.5, -0.5),
+    )
+    places = list(range(1, n_places + 1))
+    if n_places > 15:
+        places = [1, *range(5, n_places - 2, 5)]
+    ticks = [str(place) for place in places]
+    if n_places < len(labels):
+        places, ticks = [*places, n_places + 1], [*ticks, "later"]
+        ax.axvline(n_places + 0.5, color="0.5", linewidth=0.8)
+    ax.set_xticks(places, ticks)
+    ax.figure.colorbar(image, ax=ax, label="% of the group")
+    ax.set_yticks(range(len(items)), [labels[item] for item in items], **LITERAL)
+    ax.set_xlabel("Position" + note)
+    ax.set_title(
+        f"Group {component + 1} ({mixture.weights[component]:.0%}): "
+        f"{'fitted' if X is None else 'observed'} positions"
+        + subset_note(items, labels)
+    )
+    return ax
