@@ -84,6 +84,7 @@ def check_fit(
     )
     return FitCheck(
         item_names=[names[item] for item in items],
+        n_items=len(names),
         observed_pairs=shares[:-1],
         fitted_pairs=fitted[:-1],
         observed_firsts=shares[-1],

@@ -79,3 +79,27 @@ def test_auto_keeps_its_number_of_groups():
 def test_bad_options(options):
     with pytest.raises(ValueError, match=f"{next(iter(options))} must be"):
         bootstrap(MallowsMixture2(), X, **options)
+
+
+def test_a_resample_can_move_to_other_centres_than_the_fit_and_its_rivals():
+    rows, _ = make_mallows_mixture(120, **TRUTH | {"phis": [0.6, 0.7]}, random_state=0)
+    model = MallowsMixture(2, random_state=0).fit(rows)
+    ours = bootstrap(model, rows, n_resamples=60, random_state=0)
+    afresh = bootstrap(
+        EMMallowsMixture(n_init=4, tol=1e-4), rows, n_resamples=60, random_state=0
+    )
+    assert width(ours.ranks).sum() > 8
+    assert width(ours.ranks).sum() == pytest.approx(width(afresh.ranks).sum(), rel=0.35)
+
+
+def test_batches_do_not_depend_on_n_jobs():
+    one, two = (
+        bootstrap(fitted(), FRAME, n_resamples=30, n_jobs=n, random_state=0)
+        for n in (1, 2)
+    )
+    assert_array_equal(one.weights, two.weights)
+
+
+def test_the_moment_method_is_resampled_as_itself():
+    result = bootstrap(MallowsMixture2(refine=False), X, n_resamples=4, random_state=0)
+    assert_allclose(result.weights[0], 0.65, atol=0.07)

@@ -1,7 +1,12 @@
 import io
 import json
+import os
+import re
+import signal
 import subprocess
 import sys
+import time
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -9,7 +14,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 from skmallows._cli import fit, main
-from tests.samples import FRAME, NAMES, TRUTH, fitted
+from tests.samples import FRAME, LABELS, NAMES, TRUTH, fitted
+
+AWKWARD = Path(__file__).parent / "io/awkward"
 
 
 @pytest.fixture
@@ -177,4 +184,186 @@ def test_dublin_west(data_dir, run):
     assert ["1", "50.7%", "0.689"] in [line.split()[:3] for line in out.splitlines()]
     assert (
         out.index("Joe Higgins") < out.index("Brian Lenihan") < out.index("Joan Burton")
+    )
+
+
+def words(text):
+    return " ".join(text.split())
+
+
+@pytest.fixture
+def people(run):
+    """Write people.csv: the survey with a key, a region and a note."""
+    extra = {
+        "key": [f"{i:04}" for i in range(800)],
+        "Home region": np.take(["north", "south"], LABELS),
+    }
+    pd.concat([pd.DataFrame(extra), FRAME], axis=1).assign(note="=1+1").to_csv(
+        "people.csv", index=False
+    )
+
+
+def test_spread_criterion_and_effort(run, tmp_path):
+    record = json.loads(
+        run("fit survey.csv --spread item --effort 0.5 --json --save m.json").out
+    )
+    assert (np.shape(record["phis"]), np.shape(record["expected_ranks"])) == (
+        (2, 6),
+        (2, 7),
+    )
+    parameters = json.loads((tmp_path / "m.json").read_text())["parameters"]
+    assert (parameters["effort"], parameters["n_jobs"]) == (0.5, -1)
+    assert "ICL chose" in words(run("fit survey.csv --criterion icl").out)
+    assert "phi of each stage" in run("fit --spread stage").out
+    assert "Read 800 people and 7 items" in run("fit survey.csv").err
+
+
+def test_a_flag_with_no_effect_is_pointed_out(run):
+    out, err = run("fit survey.csv --components 2 --max-components 1")
+    assert out.startswith("2 groups")
+    assert "warning: --max-components has no effect" in err
+
+
+def test_compare_spreads(run, tmp_path):
+    record = json.loads(
+        run("compare survey.csv --spreads --components 1 --folds 2 --jobs 1 --json").out
+    )
+    assert record["names"] == ["group", "item", "stage"]
+    (tmp_path / "tied.csv").write_text("A,B,C\n" + "1,2,3\n3,1,2\n" * 5 + "1,1,3\n")
+    out, err = run("compare tied.csv --spreads --folds 2 --jobs 1")
+    assert "stage" not in out
+    assert "Left out 'stage'. The file's row 12 has a tie" in err
+    assert "row 12 has a tie" in run("fit tied.csv --spread stage", 1).err
+    assert "search" in run("compare survey.csv --components 1 --folds 2 --jobs 1").out
+
+
+def test_by(run, people):
+    assert "share by Home region" in run("fit people.csv --by region").out
+    shares = json.loads(run("fit people.csv --by region --json").out)["profile"][
+        "shares"
+    ]
+    assert_allclose(shares["Home region"], np.eye(2), atol=0.02)
+    assert (
+        "The choices are: 'key', 'Home region'" in run("fit people.csv --by age", 1).err
+    )
+
+
+def test_predict_keep_and_complete(run, people, tmp_path):
+    run("fit people.csv --save model.json")
+    out = run("predict model.json people.csv --keep key --keep note").out
+    table = pd.read_csv(io.StringIO(out), dtype=str)
+    assert table.loc[7, ["key", "note"]].tolist() == ["0007", "'=1+1"]
+    (tmp_path / "top.csv").write_text("Rank 1,Rank 2\nfig,lime\npear,apple\n")
+    table = pd.read_csv(io.StringIO(run("predict model.json top.csv --complete").out))
+    row = pd.DataFrame([{"fig": 1, "lime": 2}], columns=NAMES)
+    assert_allclose(table.filter(like="rank_").iloc[0], fitted().predict_ranks(row)[0])
+
+
+def test_inspect(run, tmp_path):
+    (tmp_path / "two.csv").write_text(
+        "id,Fruit [fig],Fruit [kiwi],Fruit [plum],Mayor 1st choice,Mayor 2nd choice\n"
+        "7,2,2,1,Ann,Bob\n8,1,3,2,Bob,\n"
+    )
+    out = words(run("inspect two.csv").out)
+    for text in (
+        "Question 1: Fruit (layout 'ranks', columns 2 to 4) 2 people and 3 items",
+        "plum > fig = kiwi",
+        "Columns left out: 'id', 'Mayor 1st choice'",
+        "Question 2: Mayor",
+        "Ann > Bob",
+        "--question 1",
+    ):
+        assert text in out
+    assert "Question 1" not in run("inspect two.csv --question 2").out
+    assert json.loads(run("fit two.csv --question 2 --json").out)["items"] == [
+        "Ann",
+        "Bob",
+    ]
+    assert "no question 3" in run("fit two.csv --question 3", 1).err
+    assert "fit would read question 1" in run("inspect survey.csv").out
+    assert "Found no ranking" in run(f"inspect {AWKWARD}/free_text_boxes.csv", 1).err
+    assert "89 people" in run(f"inspect {AWKWARD}/ward.blt").out
+
+
+def test_the_report_stands_alone_and_names_stay_text(run, tmp_path):
+    frame = FRAME.rename(columns={"fig": "<script>x</script>"})
+    frame.assign(**{'<b a="">': np.take(["<i>", "&"], LABELS)}).to_csv(
+        "odd.csv", index=False
+    )
+    run("fit odd.csv --by <b --bootstrap 3 --jobs 1 --report page.html")
+    page = (tmp_path / "page.html").read_text(encoding="utf-8")
+    for text in (
+        "What was read",
+        "3 bootstrap resamples",
+        "share by &lt;b",
+        "percentage points",
+    ):
+        assert text in page
+    assert "&lt;script&gt;" in page
+    assert set(re.findall(r"<(script|b|i|link)\b", page)) == set()
+    assert {link[:5] for link in re.findall(r'(?:src|href)="([^"]*)', page)} == {
+        "data:",
+        "#part",
+    }
+
+
+def test_a_dash_is_a_standard_stream(run, tmp_path, monkeypatch):
+    monkeypatch.setattr(
+        sys,
+        "stdin",
+        io.TextIOWrapper(io.BytesIO((tmp_path / "survey.csv").read_bytes())),
+    )
+    (tmp_path / "model.json").write_text(run("fit - --save -").out)
+    assert run("predict model.json survey.csv --output -").out.startswith("row,group")
+    assert not (tmp_path / "-").exists()
+
+
+@pytest.mark.skipif(not Path("/dev/stdout").exists(), reason="needs /dev/stdout")
+def test_dev_stdout_adds_to_a_log(run, tmp_path):
+    run("fit survey.csv --save model.json")
+    (tmp_path / "log").write_text("earlier\n")
+    arguments = ["predict", "model.json", "survey.csv", "--output", "/dev/stdout"]
+    with open("log", "a") as log:
+        subprocess.run(
+            [sys.executable, "-m", "skmallows", *arguments], stdout=log, check=True
+        )
+    assert (tmp_path / "log").read_text().startswith("earlier\nrow,group")
+
+
+def test_a_read_only_file_is_refused_before_the_fit(run, tmp_path, monkeypatch):
+    (tmp_path / "model.json").write_text("old")
+    (tmp_path / "model.json").chmod(0o444)
+    monkeypatch.setattr(fit, "_estimator", None)
+    assert "read-only" in run("fit survey.csv --save model.json", 1).err
+    assert (tmp_path / "model.json").read_text() == "old"
+
+
+def test_an_output_that_fails_late_loses_nothing_else(run, tmp_path, monkeypatch):
+    def disk_full(*_):
+        raise OSError(28, "No space left on device", "page.png")
+
+    monkeypatch.setattr(fit.pictures, "page", disk_full)
+    out, err = run("fit survey.csv --plot page.png --save model.json", 1)
+    assert out.startswith("2 groups")
+    assert "No space left" in err
+    assert (tmp_path / "model.json").exists()
+
+
+@pytest.mark.skipif(not hasattr(os, "killpg"), reason="needs process groups")
+def test_ctrl_c_while_workers_start(run):
+    arguments = ["fit", "survey.csv", "--bootstrap", "100000", "--jobs", "2"]
+    with subprocess.Popen(
+        [sys.executable, "-m", "skmallows", *arguments],
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        assert "Read 800 people" in process.stderr.readline()
+        time.sleep(0.4)
+        os.killpg(process.pid, signal.SIGINT)
+        rest = process.stderr.read()
+    assert (process.returncode, rest.splitlines()[1:]) == (
+        130,
+        ["skmallows: error: Interrupted."],
     )

@@ -1,6 +1,7 @@
 """Run the manual's Python examples, each page as one program."""
 
 import re
+import shutil
 from pathlib import Path
 
 import matplotlib
@@ -25,6 +26,7 @@ def test_examples_run(page, request, tmp_path, monkeypatch):
         )
         program = program.replace('"StarWars.csv"', repr(str(survey)))
     matplotlib.use("Agg")
+    shutil.copytree(ROOT / "tests/io/awkward", tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
     exec(compile(program, str(page), "exec"), {"__name__": "__main__"})
 

@@ -6,8 +6,15 @@ import pytest
 from matplotlib.figure import Figure
 from numpy.testing import assert_allclose
 
-from skmallows import MallowsMixture, MallowsMixture2, count_rankings, plot
-from tests.samples import FRAME, NAMES, TRUTH, X, fitted
+from skmallows import (
+    EMMallowsMixture,
+    MallowsMixture,
+    MallowsMixture2,
+    count_rankings,
+    plot,
+    profile,
+)
+from tests.samples import FRAME, LABELS, NAMES, TRUTH, X, fitted, fitted_with, planted
 
 matplotlib.use("Agg")
 
@@ -50,6 +57,7 @@ def test_heat_map_observed_agrees_with_fitted(max_items):
 
 
 @pytest.mark.parametrize("unranked", ["last", "unseen"])
+@pytest.mark.filterwarnings("ignore:No comparison connects")
 def test_pairs_lie_on_the_line_when_the_model_is_right(ax, unranked):
     rows, _ = fitted().sample(20_000, random_state=0)
     ballots = np.where(rows <= 2, rows, np.nan)
@@ -71,7 +79,7 @@ def test_pairs_show_a_wrong_model(ax):
     assert " above " in ax.get_legend().get_texts()[0].get_text()
 
 
-@pytest.mark.parametrize("criterion", ["bic", "aic"])
+@pytest.mark.parametrize("criterion", ["bic", "aic", "icl"])
 def test_criterion(ax, criterion):
     model = MallowsMixture(random_state=0).fit(X)
     plot.plot_criterion(model, criterion=criterion, ax=ax)
@@ -96,3 +104,57 @@ def test_a_missing_extra_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib.pyplot", None)
     with pytest.raises(ImportError, match=r"skmallows\[plot\]"):
         plot.plot_centers(fitted())
+
+
+@pytest.mark.parametrize("spread", ["item", "stage"])
+def test_other_families(spread):
+    model, rows = fitted_with(spread), planted(spread)
+    slopes, model_ax, data_ax, pairs = Figure().subplots(4)
+    plot.plot_centers(model, ax=slopes)
+    drawn = {tuple(line.get_ydata()) for line in slopes.lines}
+    assert drawn == set(map(tuple, model.expected_ranks_.argsort().argsort().T))
+    plot.plot_positions(model, max_items=3, ax=model_ax)
+    plot.plot_positions(model, rows, max_items=3, ax=data_ax)
+    assert_allclose(
+        data_ax.images[0].get_array(), model_ax.images[0].get_array(), atol=4
+    )
+    plot.plot_pairs(model, np.where(rows <= 3, rows, np.nan), ax=pairs)
+    assert_allclose(*pairs.collections[0].get_offsets().T, atol=4)
+
+
+def test_heat_maps_share_a_scale():
+    axes = Figure().subplots(2)
+    for component, ax in enumerate(axes):
+        plot.plot_positions(fitted(), FRAME, component=component, ax=ax)
+    assert axes[0].images[0].get_clim() == axes[1].images[0].get_clim()
+    assert axes[0].images[0].get_clim()[1] == max(
+        ax.images[0].get_array().max() for ax in axes
+    )
+
+
+def test_many_groups_are_a_grid_of_mean_ranks(ax):
+    model = EMMallowsMixture(5, n_init=1, tol=1e-3, random_state=0).fit(FRAME)
+    plot.plot_centers(model, ax=ax)
+    order = [NAMES.index(name) for name in labels(ax)]
+    assert_allclose(ax.images[0].get_array(), model.expected_ranks_.T[order])
+    bars = plot.plot_profile(
+        profile(model, FRAME, {"kind": LABELS}), ax=Figure().subplots()
+    )
+    assert sum(bar.get_width() for bar in bars.patches) == pytest.approx(200)
+
+
+def test_a_legend_keeps_names_that_start_with_an_underscore(ax):
+    plot.plot_pairs(fitted(), FRAME, item_names=[f"_{name}" for name in NAMES], ax=ax)
+    assert [text.get_text()[0] for text in ax.get_legend().get_texts()] == ["_"] * 4
+
+
+def test_profile(ax):
+    result = profile(
+        fitted(), FRAME, {"first": LABELS, "$a$": np.take(["$x^$", "b"], LABELS)}
+    )
+    plot.plot_profile(result, "$a$", ax=ax)
+    ax.figure.draw_without_rendering()
+    assert labels(ax)[0].startswith("$x^$")
+    assert_allclose(ax.lines[1].get_xdata(), 100 * result.shares["$a$"][:, 1])
+    with pytest.raises(ValueError, match="column must be one of"):
+        plot.plot_profile(result, "age")

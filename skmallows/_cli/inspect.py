@@ -80,7 +80,8 @@ def _question(label: str, found: Found, source: Source) -> list[Block]:
 
 
 def describe(data: RankingData) -> list[Block]:
-    _, names = without_prefix(data.item_names)
+    prefix, names = without_prefix(data.item_names)
+    shared = f", each starting with {prefix.strip()!r}" if prefix else ""
     rows = [
         [str(row), f"{count:,g}", _in_words(ranks, names)]
         for row, count, ranks in zip(
@@ -88,7 +89,7 @@ def describe(data: RankingData) -> list[Block]:
         )
     ]
     return [
-        Paragraph(f"{files.size_of(data)}: {listed(data.item_names, _MAX_NAMES)}."),
+        Paragraph(f"{files.size_of(data)}{shared}: {listed(names, _MAX_NAMES)}."),
         Table(["Row", "People", "Ranking, best first"], rows, ">><"),
         *([Paragraph(" ".join(data.notes))] if data.notes else []),
     ]

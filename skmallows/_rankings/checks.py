@@ -34,6 +34,10 @@ def check_ranks(X: Any, validate: Callable[..., Array] = check_array) -> Array:
         ranks = validate(cells, dtype="numeric", ensure_all_finite=False)
         if ranks.dtype == object:
             ranks = ranks.astype(float)
+    except TypeError:
+        if not isinstance(cells, list | tuple):
+            raise
+        return check_ranks(np.array(cells, dtype=object), validate)  # as for pandas' NA
     except ValueError:
         _refuse_text(cells, names)
         raise

@@ -20,6 +20,8 @@ class FitCheck(Printable):
     Attributes
     ----------
     item_names : list of str
+    n_items : int
+        All the items, checked or not.
     observed_pairs, fitted_pairs : ndarray of shape (n_items, n_items)
         The share who put i above j, of those who order the pair; NaN if few do.
     observed_firsts, fitted_firsts : ndarray of shape (n_items,)
@@ -35,6 +37,7 @@ class FitCheck(Printable):
     """
 
     item_names: list[str]
+    n_items: int
     observed_pairs: Array
     fitted_pairs: Array
     observed_firsts: Array
@@ -55,6 +58,8 @@ class FitCheck(Printable):
             f"percentage points on average; sampling alone would give {self.chance_misfit:.1f}."
         )
         firsts = self.observed_firsts, self.fitted_firsts
+        if self.n_items > len(names):
+            size += f" This covers the leading {len(names)} of {self.n_items:,} items."
         return [
             Paragraph("How well the model fits", is_heading=True),
             Paragraph(size),
@@ -66,7 +71,7 @@ class FitCheck(Printable):
     def _verdict(self) -> str:
         test = f"(p = {self.p_value:.3f}, from {self.n_simulations:,} simulations)"
         if self.p_value > 0.05:
-            return f"Data from the model itself often fit no better {test}."
+            return f"Gaps this large could be chance {test}."
         verdict = f"Data from the model itself seldom fit this badly {test}."
         if self.misfit - self.chance_misfit < _SMALL_MISFIT:
             verdict += (

@@ -18,11 +18,15 @@ from .landscape import Landscape
 _SAMPLE_ROWS = 200, 30_000
 # Four runs can outvote one that sticks, and still leave each a useful share of the work.
 _N_RUNS = 4
+# As measured on real files; it turns the cost of a step into that of a climb.
 _STEPS_PER_CLIMB = 10
 # In nanoseconds: work too little to economise on, and the most for each component.
 _NEGLIGIBLE_WORK = 2e7
 _MOST_WORK = 7e9
+# Runs that still disagree after this many rounds seldom come to agree.
 _MOST_ROUNDS = 5
+# Of the budget, the share after which they are pooled.
+_INDEPENDENT_SHARE = 0.6
 
 
 @dataclass(frozen=True)
@@ -137,33 +141,28 @@ class Problem:
     def plan(self, n_components: int) -> Plan:
         n_items, landscape = self.rankings.n_items, self.rough(n_components)
         cost = climb_cost(landscape, n_components)
+        cheap_work = (n_components**2 - 1) / 2 * _NEGLIGIBLE_WORK
+        # The plainest family is the yardstick, so that no other takes ten times as long.
+        yardstick = climb_cost(replace(landscape, spread="group"), n_components)
+        usual_work = (
+            _crowding(n_items) * _round_size(n_components, yardstick) * yardstick
+        )
         # Past a hundred or so items no affordable search is sure, so it is cut shorter.
         scale = np.clip(n_components, 2, 6) * np.clip(120 / n_items, 0.45, 1)
-        # The plainest family is the yardstick, so that no other takes many times longer.
-        yardstick = climb_cost(replace(landscape, spread="group"), n_components)
-        rounds = (
-            _MOST_ROUNDS * _crowding(n_items) * _round_size(n_components, yardstick)
-        )
-        budget = self.effort * min(scale * _MOST_WORK, rounds * yardstick) / cost
+        work = min(scale * _MOST_WORK, _MOST_ROUNDS * max(usual_work, cheap_work))
         # Long centres have countless near ties, and many phis are slow to settle.
         blur = (n_items / 40) ** 2 + (landscape.family.n_phis(n_items) - 1) / 10
-        blur = min(blur, 1) if n_components > 1 else 0
+        blur = min(blur, 1) * landscape.grain if n_components > 1 else 0
         return Plan(
             n_components,
             n_items,
             round_size=self.effort * _round_size(n_components, cost),
-            min_patience=self.effort
-            * (n_components**2 - 1)
-            / 2
-            * _NEGLIGIBLE_WORK
-            / cost,
-            budget=budget,
-            pool_after=budget * 0.6,
+            min_patience=self.effort * cheap_work / cost,
+            budget=self.effort * work / cost,
+            pool_after=self.effort * work / cost * _INDEPENDENT_SHARE,
             min_generation=_NEGLIGIBLE_WORK / cost,
             full_generation=2 * _STEPS_PER_CLIMB * BATCH_COST / cost,
-            closeness=max(
-                blur * landscape.grain, resolution_of(landscape, n_components)
-            ),
+            closeness=max(blur, resolution_of(landscape, n_components)),
         )
 
 

@@ -14,9 +14,7 @@ from . import _limits
 from ._data import FilePath
 from ._options import RECIPES
 
-_THROUGH_A_FRAME = (
-    f"Load it as a data frame and pass that to read_rankings; see {RECIPES}."
-)
+_THROUGH_A_FRAME = f"Load it as a data frame and pass that to read_rankings; see 'Other formats' in {RECIPES}."
 _SIGNATURES = {
     b"\xd0\xcf\x11\xe0": "an old .xls or a locked workbook. Save it as plain .xlsx or CSV.",
     b"PAR1": f"a Parquet file. {_THROUGH_A_FRAME}",

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 # With more groups, the lines of a slope chart are a tangle.
-_MAX_SLOPE_GROUPS = 4
+_MAX_SLOPE_GROUPS = 3
 _N_COLOURED = 6
 
 
@@ -27,7 +27,7 @@ def plot_centers(
     max_items: int = 20,
     ax: "Axes | None" = None,
 ) -> "Axes":
-    """Draw each group's order: as a slope chart, or past four groups, a grid.
+    """Draw each group's order: as a slope chart, or past three groups, a grid.
 
     Items are ordered by their mean rank in the group. With one phi a group, that is the
     order of its centre.

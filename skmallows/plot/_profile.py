@@ -64,7 +64,9 @@ def plot_profile(
     sizes = zip(
         short_labels(profile.levels[column]), profile.sizes[column], strict=True
     )
-    ax.set_yticks(rows, [f"{level} ({size:,.0f})" for level, size in sizes], **LITERAL)
+    ax.set_yticks(
+        rows, [f"{level}, n = {size:,.0f}" for level, size in sizes], **LITERAL
+    )
     ax.set(
         xlim=(0, 100),
         ylim=(len(rows) - 0.5, -0.5),

@@ -20,6 +20,8 @@ from skmallows import (
 )
 from tests.samples import ESTIMATORS, FRAME, LABELS, NAMES, X
 
+CHECKS_WITH_TIES = ["check_estimators_dtypes"]
+
 each_estimator = pytest.mark.parametrize("estimator", ESTIMATORS, ids=repr)
 
 
@@ -28,8 +30,10 @@ each_estimator = pytest.mark.parametrize("estimator", ESTIMATORS, ids=repr)
     [
         MallowsMixture2(),
         MallowsMixture2(refine=False),
-        EMMallowsMixture(),
-        MallowsMixture(),
+        EMMallowsMixture(n_init=2),
+        EMMallowsMixture(spread="item", n_init=2),
+        MallowsMixture(effort=0.2),
+        MallowsMixture(2, spread="item", effort=0.1),
     ]
 )
 def test_scikit_learn_checks(estimator, check):
@@ -86,3 +90,17 @@ def test_pandas_names_and_pickling(estimator):
     assert list(distances) == [f"{type(model).__name__.lower()}{k}" for k in (0, 1)]
     with pytest.raises(ValueError, match="feature names should match"):
         model.predict(FRAME[NAMES[::-1]])
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
+@parametrize_with_checks(
+    [
+        MallowsMixture(2, spread="stage", effort=0.1),
+        EMMallowsMixture(spread="stage", n_init=2),
+    ],
+    expected_failed_checks=lambda _: dict.fromkeys(
+        CHECKS_WITH_TIES, "ties are refused"
+    ),
+)
+def test_scikit_learn_checks_with_a_phi_for_each_stage(estimator, check):
+    check(estimator)

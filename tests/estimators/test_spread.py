@@ -74,7 +74,7 @@ def test_criterion_sets_the_number_of_groups():
         return model.fit(rows, sample_weight=scale * counts).n_components_
 
     assert (chosen("bic"), chosen("icl")) == (2, 1)
-    assert (chosen("bic", 0.02), chosen("aic", 0.02)) == (1, 2)
+    assert (chosen("bic", 0.005), chosen("aic", 0.005)) == (1, 2)
 
 
 def test_at_the_cap_the_warning_and_report_give_icls_choice():

@@ -9,7 +9,7 @@ from numpy.testing import assert_array_equal, assert_equal
 from sklearn.base import clone
 from sklearn.exceptions import NotFittedError
 
-from skmallows import MallowsMixture, MallowsMixture2
+from skmallows import EMMallowsMixture, MallowsMixture, MallowsMixture2
 from skmallows.io import load_model, save_model
 from tests import reference
 from tests.samples import ESTIMATORS, FRAME, NAMES, TRUTH, X, fitted
@@ -17,7 +17,15 @@ from tests.samples import ESTIMATORS, FRAME, NAMES, TRUTH, X, fitted
 FIXTURES = Path(__file__).parent / "fixtures"
 
 
-@pytest.mark.parametrize("estimator", ESTIMATORS, ids=repr)
+@pytest.mark.parametrize(
+    "estimator",
+    [
+        *ESTIMATORS,
+        MallowsMixture(spread="item", criterion="icl", effort=0.5, random_state=0),
+        EMMallowsMixture(spread="stage", n_init=2, random_state=0),
+    ],
+    ids=repr,
+)
 def test_round_trip_keeps_every_attribute(tmp_path, estimator):
     model = clone(estimator).fit(FRAME)
     save_model(model, tmp_path / "model.json")
@@ -44,7 +52,7 @@ def test_names_and_settings_of_a_model_fitted_to_an_array(tmp_path):
 
 
 @pytest.mark.parametrize("kind", ["two", "em", "auto"])
-def test_version_1_files_open(kind):
+def test_version_1_files_open(tmp_path, kind):
     path = FIXTURES / f"version-1-{kind}.json"
     model, stored = load_model(path), json.loads(path.read_text())
     assert model.orderings_.tolist() == TRUTH["orderings"]
@@ -54,6 +62,25 @@ def test_version_1_files_open(kind):
     row = pd.DataFrame(reference.all_ranks(7)[[99]], columns=NAMES)
     assert model.score(row) == pytest.approx(np.log(expected[99]))
     assert "2 groups in 800 rankings" in model.summary()
+    assert model.expected_ranks_.argsort(axis=1).tolist() == TRUTH["orderings"]
+    assert model.get_params().items() >= stored["parameters"].items()
+    save_model(model, tmp_path / "again.json")
+    assert load_model(tmp_path / "again.json").summary() == model.summary()
+
+
+@pytest.mark.parametrize("spread", ["group", "item", "stage"])
+def test_version_2_files_open(spread):
+    path = FIXTURES / f"version-2-{spread}.json"
+    model, stored = load_model(path), json.loads(path.read_text())
+    parts = zip(stored["weights"], stored["phis"], stored["orderings"], strict=True)
+    expected = sum(
+        w * reference.complete_probabilities(spread, *rest) for w, *rest in parts
+    )
+    row = pd.DataFrame(reference.all_ranks(7)[[99]], columns=NAMES)
+    assert model.score(row) == pytest.approx(np.log(expected[99]))
+    words = " ".join(model.summary().split())
+    assert "of 4 independent runs" in words
+    assert "Blanks were read as tied below" in words
 
 
 @pytest.mark.parametrize(
@@ -78,10 +105,10 @@ def test_a_damaged_or_newer_file(tmp_path, change, message):
         load_model(tmp_path / "model.json")
 
 
-@pytest.mark.parametrize("kind", ["two", "em", "auto"])
+@pytest.mark.parametrize("kind", ["1-two", "1-em", "1-auto", "2-item"])
 @pytest.mark.parametrize("junk", ["text", [], {}, [[]], [None]])
 def test_no_field_can_crash_the_loader(tmp_path, kind, junk):
-    record = json.loads((FIXTURES / f"version-1-{kind}.json").read_text())
+    record = json.loads((FIXTURES / f"version-{kind}.json").read_text())
     for key in record.keys() - {"route", "parameters"}:
         (tmp_path / "model.json").write_text(json.dumps(record | {key: junk}))
         with pytest.raises(ValueError, match=r"model\.json"):

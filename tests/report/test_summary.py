@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
 
-from skmallows import EMMallowsMixture
+from skmallows import EMMallowsMixture, MallowsMixture
 from skmallows._report.document import display_width
 from skmallows.datasets import make_mallows_mixture
+from skmallows.io import read_rankings
 from tests import reference
 from tests.samples import FRAME, NAMES, fitted
 
@@ -69,3 +70,62 @@ def test_names_stay_text():
 def test_the_wrong_number_of_names():
     with pytest.raises(ValueError, match="item_names must hold 7 names"):
         fitted().summary(np.array(NAMES[:3]))
+
+
+def words(text):
+    return " ".join(text.split())
+
+
+def test_a_shared_prefix_is_given_once():
+    assert fitted().summary([f"Fruit: {name}" for name in NAMES]).count("Fruit:") == 1
+
+
+def test_many_groups_share_one_table():
+    model = EMMallowsMixture(8, n_init=1, tol=1e-3, random_state=0).fit(FRAME)
+    lines = model.summary([f"the {name} of the north" for name in NAMES]).splitlines()
+    row = next(line for line in lines if line.startswith("the fig"))
+    means = [f"{mean:.1f}" for mean in model.expected_ranks_[:, 0]]
+    assert row.replace("*", "").split()[5:] == means
+
+
+@pytest.mark.parametrize(("phi", "is_named"), [(0.1, True), (0.8, False)])
+def test_a_tight_group_in_column_order_is_pointed_out(phi, is_named):
+    orderings = [[4, 1, 6, 0, 3, 5, 2], range(7)]
+    X, _ = make_mallows_mixture(
+        3000, weights=[0.6, 0.4], phis=[0.1, phi], orderings=orderings, random_state=0
+    )
+    text = words(EMMallowsMixture(random_state=0).fit(X).summary())
+    assert ("Group 2 is tight" in text and "as it was shown" in text) == is_named
+    assert "Group 1 is tight" not in text
+
+
+def test_the_report_says_how_blanks_were_read(rng):
+    X = FRAME.to_numpy()
+    ballots = np.where(X <= 3, X, np.nan)
+    subsets = np.where(rng.random(X.shape).argsort(axis=1) < 3, X, np.nan)
+
+    def report(rows, unranked):
+        return words(MallowsMixture(1, unranked=unranked).fit(rows).summary())
+
+    assert "Blanks" not in report(X, "last")
+    assert "Blanks were read as tied below" in report(ballots, "last")
+    assert "unseen" not in report(ballots, "last")
+    assert "use unranked='unseen'" in report(subsets, "last")
+    assert "Blanks were read as never shown" in report(subsets, "unseen")
+
+
+def test_subsets_are_suspected_in_the_real_file_that_has_them(data_dir):
+    for name in "00001-00000002", "00018-00000001", "00028-00000001", "00034-00000001":
+        data = read_rankings(data_dir / f"preflib/{name}.soi")
+        model = EMMallowsMixture(1, n_init=1).fit(
+            data.X, sample_weight=data.sample_weight
+        )
+        assert ("unseen" in model.summary()) == (name == "00034-00000001")
+
+
+def test_items_that_no_comparison_connects():
+    nan = np.nan
+    rows = [[1, 2, nan, nan, nan], [nan, 1, 2, nan, nan], [nan, nan, nan, 2, 1]]
+    with pytest.warns(UserWarning, match="No comparison connects 'x3', 'x4'"):
+        model = MallowsMixture(1, unranked="unseen").fit(rows)
+    assert "connects 'd', 'e'" in words(model.summary(list("abcde")))

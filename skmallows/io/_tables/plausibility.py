@@ -10,6 +10,7 @@ from .columns import Answers, Question
 
 # With fewer rows than this, anything can happen.
 ENOUGH_ROWS = 8
+_POSITION = re.compile(r"(rank|position)[ _]?\d+|\w+(st|nd|rd|th) choice")
 _WHOLE_LINE = re.compile(r"[,;|\t>].*[,;|\t>]|^[\[{(].*,|^\d+ *:.*>")
 
 
@@ -19,6 +20,8 @@ def check_answers(question: Question, answers: Answers) -> None:
         return
     names, is_ranked = answers.item_names, ~np.isnan(answers.X)
     labels = {key(c.label) for c in question.columns if not is_plain_number(c.label)}
+    if labels == {""}:  # a header may have been taken for data
+        labels = set(filter(_POSITION.fullmatch, map(key, names)))
     if words := [name for name in names if key(name) in labels and len(name) > 1]:
         raise ValueError(
             f"This is no ranking: its items would include {listed(words)}, from the header."

@@ -1,0 +1,82 @@
+"""Whether `profile` and `check_fit` mean what they say, on groups that overlap."""
+
+from dataclasses import replace
+
+import numpy as np
+from harness import parse_options, percents, print_table, run_trials
+from simulation import Truth, centres_apart, seeded
+
+from skmallows import MallowsMixture, check_fit, profile
+
+SPREADS = ["group", "item", "stage"]
+SHARES = np.array([0.85, 0.35])
+
+
+def overlapping(spread: str, rng: np.random.Generator) -> Truth:
+    phis = rng.uniform(0.55, 0.75, 2 if spread == "group" else (2, 7))
+    return Truth(np.array([0.6, 0.4]), phis, centres_apart(8, 8, rng), spread)
+
+
+def profiles(setting: tuple[str, int], rng: np.random.Generator) -> list[float]:
+    spread, size = setting
+    truth = overlapping(spread, rng)
+    levels = [replace(truth, weights=np.array([share, 1 - share])) for share in SHARES]
+    X = np.vstack([level.sample(size, rng) for level in levels])
+    model = seeded(MallowsMixture(2, spread=spread), rng).fit(X)
+    attributes = {
+        "level": np.repeat([0, 1], size),
+        "noise": rng.integers(3, size=len(X)),
+    }
+    result = profile(model, X, attributes)
+    first = model.transform(truth.orderings[:1].argsort()).argmin()
+    low, high = result.intervals["level"][:, first].T
+    error = np.abs(result.shares["level"][:, first] - SHARES).max()
+    covered = np.mean((low <= SHARES) & (high >= SHARES))
+    return [error, covered, result.p_values["noise"] < 0.05]
+
+
+def checks(spread: str, rng: np.random.Generator) -> list[bool]:
+    X = overlapping(spread, rng).sample(2_000, rng)
+    lengths = rng.integers(2, 9, (len(X), 1))
+    model = seeded(MallowsMixture(2, spread=spread), rng)
+    ballots = np.where(lengths >= X, X, np.nan)
+    fresh = model.fit(ballots).sample(len(X), rng)[0]
+    return [
+        check_fit(model, rows, random_state=rng).p_value <= 0.05
+        for rows in (ballots, np.where(lengths >= fresh, fresh, np.nan))
+    ]
+
+
+def main() -> None:
+    options = parse_options(__doc__)
+    n_trials = 2 if options.quick else 150
+    settings = [("group", 1_500), *((spread, 15_000) for spread in SPREADS)]
+    results = run_trials(profiles, settings, n_trials, options)
+    print_table(
+        f"profile; {n_trials} trials a row (bars: 3 points, 90% to 98%, 8%)",
+        [
+            "spread",
+            "people a level",
+            "mean error",
+            "within 3 points",
+            "covered",
+            "false alarms",
+        ],
+        (
+            [spread, f"{size:,}", f"{100 * errors.mean():.1f} points"]
+            + percents([(errors <= 0.03).mean(), covered.mean(), alarms.mean()])
+            for (spread, size), (errors, covered, alarms) in zip(
+                settings, results.mT, strict=True
+            )
+        ),
+    )
+    rates = run_trials(checks, SPREADS, n_trials, options).mean(axis=1)
+    print_table(
+        f"check_fit rejects at the 5% level; {n_trials} trials a row (bar: 8%)",
+        ["spread", "the training ballots", "new ballots from the fitted model"],
+        ([spread, *percents(row)] for spread, row in zip(SPREADS, rates, strict=True)),
+    )
+
+
+if __name__ == "__main__":
+    main()
