@@ -49,7 +49,7 @@ def checks(spread: str, rng: np.random.Generator) -> list[bool]:
 
 def main() -> None:
     options = parse_options(__doc__)
-    n_trials = 2 if options.quick else 150
+    n_trials = 2 if options.quick else 100
     settings = [("group", 1_500), *((spread, 15_000) for spread in SPREADS)]
     results = run_trials(profiles, settings, n_trials, options)
     print_table(
@@ -63,8 +63,12 @@ def main() -> None:
             "false alarms",
         ],
         (
-            [spread, f"{size:,}", f"{100 * errors.mean():.1f} points"]
-            + percents([(errors <= 0.03).mean(), covered.mean(), alarms.mean()])
+            [
+                spread,
+                f"{size:,}",
+                f"{100 * errors.mean():.1f} points",
+                *percents([(errors <= 0.03).mean(), covered.mean(), alarms.mean()]),
+            ]
             for (spread, size), (errors, covered, alarms) in zip(
                 settings, results.mT, strict=True
             )

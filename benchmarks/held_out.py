@@ -1,4 +1,4 @@
-"""Held-out log-likelihood of the three families and of Plackett-Luce (SKMALLOWS_DATA)."""
+"""Held-out log-likelihood of the families and of Plackett-Luce (SKMALLOWS_DATA)."""
 
 from pathlib import Path
 

@@ -61,7 +61,8 @@ def main() -> None:
     settings, n_trials = (SOLVED[:1], 1) if options.quick else (SOLVED + UNSOLVED, 4)
     results = run_trials(trial, settings, n_trials, options)
     print_table(
-        f"Fits at the target (bar: all); {n_trials} profiles a row, {N_SEEDS} seeds each",
+        f"Fits at the target (bar: all); {n_trials} profiles a row, {N_SEEDS} seeds "
+        "each",
         ["items", "people", "phi", "target", "fits at it", "worst excess", "seconds"],
         (
             [

@@ -1,4 +1,4 @@
-"""Whether each family's centres are recovered, and BIC picks the family that was drawn."""
+"""Whether each family's centres are recovered, and BIC picks the right family."""
 
 import numpy as np
 from harness import parse_options, percents, print_table, run_trials

@@ -23,12 +23,12 @@ from skmallows._search.problem import Problem
 
 # The data, k, the number of runs, and the generations of five climbs that each gets.
 CASES = {
-    "APA, 3": (DATA_SETS["APA 1998"], 3, 400, 4),
-    "Star Wars, 8": (HARDER["Star Wars, all rows"], 8, 300, 8),
-    "Dublin West, 6": (HARDER["Dublin West"], 6, 60, 8),
-    "Cost of living, 2": (HARDER["Cost of living"], 2, 100, 30),
-    "Countries, 3": (HARDER["Countries"], 3, 60, 12),
-    "Minneapolis, 3": (HARDER["Minneapolis 2013"], 3, 40, 16),
+    "APA, 3": (DATA_SETS["APA 1998"], 3, 300, 4),
+    "Star Wars, 8": (HARDER["Star Wars, all rows"], 8, 200, 8),
+    "Dublin West, 6": (HARDER["Dublin West"], 6, 40, 8),
+    "Cost of living, 2": (HARDER["Cost of living"], 2, 60, 30),
+    "Countries, 3": (HARDER["Countries"], 3, 40, 12),
+    "Minneapolis, 3": (HARDER["Minneapolis 2013"], 3, 24, 16),
 }
 LEFT_OUT = ["nothing", *(proposal.__name__ for proposal in proposals.PROPOSALS)]
 

@@ -1,5 +1,6 @@
 """Speed and memory, with the bars beside them. Real files need SKMALLOWS_DATA."""
 
+import os
 import resource
 import subprocess
 import sys
@@ -125,10 +126,13 @@ def fit_seconds(model: Any, X: np.ndarray, counts: np.ndarray | None = None) -> 
 
 
 def not_mallows(unit: float, rng: np.random.Generator) -> Iterator[Row]:
-    X = tastes(5_000, 10, rng)
+    # How rugged the likelihood is varies from draw to draw, and the time with it.
+    X, *others = (tastes(5_000, 10, rng) for _ in range(5))
     for size, bar in (2, 0.3), (4, 2.5), ("auto", 25):
+        times = [fit_seconds(estimator(size), rows) / unit for rows in (X, *others)]
         label = f"5,000 x 10 of mixed tastes, k={size}"
-        yield label, fit_seconds(estimator(size), X) / unit, "U", bar
+        yield f"{label}, median of 5 draws", float(np.median(times)), "U", bar
+        yield f"{label}, slowest", max(times), "U", bar
     top_three = np.tile(np.where(X <= 3, X, np.nan), (200, 1))
     for spread in "group", "item", "stage":
         predict = partial(estimator(4, spread=spread).fit(X).predict_ranks, top_three)
@@ -220,7 +224,14 @@ def in_fresh_python(setup: str, statement: str) -> float:
     clock = "from time import perf_counter as now; start = now()"
     program = f"{setup}; {clock}; {statement}; print(now() - start)"
     command = [sys.executable, "-W", "ignore", "-c", program]
-    return float(np.median([float(subprocess.check_output(command)) for _ in range(3)]))
+    with TemporaryDirectory() as folder:
+        # An installed package has its bytecode, which the first of the runs leaves
+        # here.
+        cache = {"PYTHONPYCACHEPREFIX": folder, "PYTHONDONTWRITEBYTECODE": ""}
+        outputs = [
+            subprocess.check_output(command, env=os.environ | cache) for _ in range(3)
+        ]
+    return float(np.median(list(map(float, outputs))))
 
 
 def start_up() -> Iterator[Row]:

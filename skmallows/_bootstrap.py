@@ -88,7 +88,8 @@ def bootstrap(
     rankings = estimator._merged(X, sample_weight)
     if rankings.total < 2:
         raise ValueError(
-            f"sample_weight counts people, and {rankings.total:g} is too few to resample."
+            f"sample_weight counts people, and {rankings.total:g} is too few to "
+            "resample."
         )
 
     with serial_blas():

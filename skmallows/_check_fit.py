@@ -71,7 +71,8 @@ def check_fit(
 
     hits, chances = simulated.sum(axis=0)
     fitted = hits / np.where(chances > 0, chances, np.nan)
-    # The fitted shares have simulation error, which the real rows see and the others hide.
+    # The fitted shares have simulation error, which the real rows see and the others
+    # hide.
     scale = size / rankings.total
     inflation = (1 + 1 / (scale * n_simulations)) / (1 - 1 / n_simulations)
     n_worse = (
@@ -109,7 +110,9 @@ def _simulate(
     tallies, (n_items, size) = [], templates.shape
     for batch in row_blocks(n_simulations, templates.size, block_size=2**20):
         repeated = np.tile(templates, len(range(n_simulations)[batch]))
-        labels = rng.choice(mixture.n_components, repeated.shape[1], p=mixture.weights)
+        labels: Any = rng.choice(
+            mixture.n_components, repeated.shape[1], p=mixture.weights
+        )
         ranks = sample_like(mixture, repeated, labels, rng).reshape(n_items, -1, size)
         tallies.append(_tally(ranks, np.ones(size, dtype=np.float32), items))
     return np.concatenate(tallies, dtype=np.float64)

@@ -98,7 +98,7 @@ def _columns(attributes: Any, n_rows: int) -> dict[Any, Array]:
     for name, values in columns.items():
         if values.shape != (n_rows,):
             raise ValueError(
-                f"The attribute {name!r} must have one value for each of the {n_rows:,} "
-                f"rows of X; got the shape {values.shape}."
+                f"The attribute {name!r} must have one value for each of the "
+                f"{n_rows:,} rows of X; got the shape {values.shape}."
             )
     return columns

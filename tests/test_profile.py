@@ -38,7 +38,7 @@ def test_shares_are_right_where_averaging_probabilities_is_not():
     assert result.levels["region"] == ["east", "west"]
     assert_allclose(result.shares["region"], [[0.35, 0.65], [0.85, 0.15]], atol=0.03)
     low, high = result.intervals["region"][:, 0].T
-    assert ((low < [0.35, 0.85]) & ([0.35, 0.85] < high) & (high - low < 0.07)).all()
+    assert ((low < [0.35, 0.85]) & (high > [0.35, 0.85]) & (high - low < 0.07)).all()
     assert result.p_values["region"] < 1e-9
     assert model.predict_proba(rows)[region == "west", 0].mean() < 0.78
     narrow = profile(model, rows, {"region": region}, confidence_level=0.5)

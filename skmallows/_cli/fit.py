@@ -2,6 +2,7 @@
 
 import json
 from argparse import Namespace
+from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
@@ -13,10 +14,11 @@ from .._estimators.any_k import MallowsMixture
 from .._estimators.base import BaseMallowsMixture
 from .._estimators.mixture2 import MallowsMixture2
 from .._profile import profile
-from .._report.intervals import Intervals
-from .._report.profile import Profile
+from .._types import Array
+from ..io import RankingData
 from ..io._model_file import model_text
 from . import example, files, pictures, tell
+from .analysis import Analysis
 from .report import report_page
 from .workers import start_workers
 
@@ -28,74 +30,50 @@ def run(arguments: Namespace) -> None:
     is_example = arguments.file is None
     data = example.simulate(arguments.seed) if is_example else files.read(arguments)
     attributes = files.pick_attributes(data, arguments.by, "--by")
-    names, rows = data.item_names, (data.X, data.sample_weight)
     model = _estimator(arguments)
     with files.numbering_rows(data):
         model.fit(data.X, sample_weight=data.sample_weight)
     if not is_example:
         files.tell_notes(data)
-    shares = (
-        profile(model, data.X, attributes, data.sample_weight) if attributes else None
-    )
-    title = "Simulated example" if is_example else Path(arguments.file).name
 
-    # Whichever output fails, the others are still made.
-    with ExitStack() as finally_write:
-        if arguments.save:
-            finally_write.callback(
-                files.write, arguments.save, model_text(model, names).encode()
-            )
-        intervals = None
-        if arguments.bootstrap:
-            start_workers(arguments.jobs)
-            settings = files.execution(arguments)
-            intervals = bootstrap(
-                model, *rows, n_resamples=arguments.bootstrap, **settings
-            )
-        summary = model.summary(
-            names, intervals=intervals, max_items=arguments.max_items
+    # Whichever step fails or is interrupted, the outputs promised so far are written.
+    with ExitStack() as promised:
+
+        def promise(path: str | None, content: Callable[[], bytes]) -> None:
+            if path:
+                promised.callback(lambda: files.write(path, content()))
+
+        promise(arguments.save, lambda: model_text(model, data.item_names).encode())
+        analysis = _analyse(arguments, data, model, attributes)
+        promise(arguments.plot, lambda: pictures.page(analysis, arguments.plot))
+        promise(arguments.report, lambda: report_page(analysis).encode())
+        if files.STANDARD_STREAM not in outputs:
+            show = _print_json if arguments.json else _print_text
+            show(analysis, is_example)
+
+
+def _analyse(
+    arguments: Namespace,
+    data: RankingData,
+    model: BaseMallowsMixture,
+    attributes: dict[str, Array],
+) -> Analysis:
+    X, counts, intervals = data.X, data.sample_weight, None
+    if arguments.bootstrap:
+        start_workers(arguments.jobs)
+        settings = files.execution(arguments)
+        intervals = bootstrap(
+            model, X, counts, n_resamples=arguments.bootstrap, **settings
         )
-        if arguments.plot:
-            finally_write.callback(
-                lambda: files.write(
-                    arguments.plot,
-                    pictures.page(model, data, shares, title, arguments.plot),
-                )
-            )
-        if arguments.report:
-            finally_write.callback(
-                lambda: files.write(
-                    arguments.report,
-                    report_page(
-                        title,
-                        data,
-                        model,
-                        summary,
-                        shares,
-                        arguments.seed,
-                        bool(intervals),
-                    ).encode(),
-                )
-            )
-        if files.STANDARD_STREAM in outputs:
-            return
-        if arguments.json:
-            record = _as_record(model, names, intervals, shares)
-            record |= {"simulated": example.TRUTH} if is_example else {}
-            print(json.dumps(record, default=np.ndarray.tolist), flush=True)
-            for note in model._blanks.notes(names) if model._blanks else []:
-                tell("note", note)
-        else:
-            parts = [
-                example.beside_truth(model) if is_example else None,
-                summary,
-                shares,
-            ]
-            print(*filter(None, parts), sep="\n\n", flush=True)
+    shares = profile(model, X, attributes, counts) if attributes else None
+    title = "Simulated example" if arguments.file is None else Path(arguments.file).name
+    return Analysis(
+        title, data, model, intervals, shares, arguments.seed, arguments.max_items
+    )
 
 
 def _estimator(arguments: Namespace) -> BaseMallowsMixture:
-    size = arguments.components or ("auto" if arguments.criterion else None)
+    size: Any = arguments.components or ("auto" if arguments.criterion else None)
     choosing = {
         "criterion": arguments.criterion,
         "max_components": arguments.max_components,
@@ -114,12 +92,14 @@ def _estimator(arguments: Namespace) -> BaseMallowsMixture:
     return model.set_params(**settings, **files.execution(arguments))
 
 
-def _as_record(
-    model: BaseMallowsMixture,
-    names: list[str],
-    intervals: Intervals | None,
-    shares: Profile | None,
-) -> dict[str, Any]:
+def _print_text(analysis: Analysis, is_example: bool) -> None:
+    truth = example.beside_truth(analysis.model) if is_example else None
+    parts = filter(None, [truth, analysis.summary(), analysis.shares])
+    print(*parts, sep="\n\n", flush=True)
+
+
+def _print_json(analysis: Analysis, is_example: bool) -> None:
+    model, names = analysis.model, analysis.data.item_names
     record = {
         "items": names,
         "weights": model.weights_,
@@ -129,9 +109,13 @@ def _as_record(
     }
     if model.phis_.ndim > 1:
         record |= {"spread": model.spread, "expected_ranks": model.expected_ranks_}
-    if intervals is not None:
+    if analysis.intervals is not None:
         keys = "confidence_level", "weights", "phis", "ranks"
-        record["intervals"] = {key: getattr(intervals, key) for key in keys}
-    if shares is not None:
-        record["profile"] = vars(shares)
-    return record
+        record["intervals"] = {key: getattr(analysis.intervals, key) for key in keys}
+    if analysis.shares is not None:
+        record["profile"] = vars(analysis.shares)
+    if is_example:
+        record["simulated"] = example.TRUTH
+    print(json.dumps(record, default=np.ndarray.tolist), flush=True)
+    for note in model._blanks.notes(names) if model._blanks else []:
+        tell("note", note)

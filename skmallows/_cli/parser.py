@@ -64,7 +64,7 @@ def build_parser() -> ArgumentParser:
     fit.add_argument(
         "--criterion",
         choices=("bic", "aic", "icl"),
-        help="how auto chooses; icl asks for groups that can be told apart (default: bic)",
+        help="how auto chooses (default: bic); icl asks for clearly distinct groups",
     )
     fit.add_argument(
         "--spread",

@@ -10,11 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import plot
-from .._estimators.base import BaseMallowsMixture
 from .._extras import import_extra
 from .._report.document import printable
-from .._report.profile import Profile
-from ..io import RankingData
+from .analysis import Analysis
 
 _FORMATS = ("png", "pdf", "svg", "jpg", "jpeg")
 _MAX_ITEMS = 20
@@ -49,10 +47,10 @@ def _figure_class() -> Any:
     ).Figure
 
 
-def panels(
-    model: BaseMallowsMixture, data: RankingData, shares: Profile | None
-) -> Panels:
-    rows, named = (data.X, data.sample_weight), {"item_names": data.item_names}
+def panels(analysis: Analysis) -> Panels:
+    model, data, shares = analysis.model, analysis.data, analysis.shares
+    rows = data.X, data.sample_weight
+    named: dict[str, Any] = {"item_names": data.item_names}
     height = 1.6 + 0.26 * min(_MAX_ITEMS, len(data.item_names))
     has_sizes = len(getattr(model, "criteria_", {}).get("bic", ())) > 1
     criterion = Panel("How many groups?", partial(plot.plot_criterion, model), (7, 3.5))
@@ -95,15 +93,9 @@ def png(panel: Panel) -> bytes:
     return _saved(figure, "png", dpi=150)
 
 
-def page(
-    model: BaseMallowsMixture,
-    data: RankingData,
-    shares: Profile | None,
-    title: str,
-    path: str,
-) -> bytes:
+def page(analysis: Analysis, path: str) -> bytes:
     """Return all the panels on one page, in the format that `path` names."""
-    centres, pairs, positions, criteria, profiles = panels(model, data, shares)
+    centres, pairs, positions, criteria, profiles = panels(analysis)
     every = [centres, pairs, *positions, *criteria, *profiles]
     n_rows = -(-len(every) // 2)
     figure = _figure_class()(figsize=(16, 5.2 * n_rows), layout="constrained")
@@ -112,7 +104,7 @@ def page(
     cells = figure.subfigures(n_rows, 2, wspace=0.04, hspace=0.04, squeeze=False)
     for panel, cell in zip(every, cells.flat, strict=False):
         panel.draw(ax=cell.subplots())
-    figure.suptitle(printable(title), fontweight="bold", parse_math=False)
+    figure.suptitle(printable(analysis.title), fontweight="bold", parse_math=False)
     return _saved(figure, Path(path).suffix[1:].lower(), dpi=100)
 
 

@@ -5,11 +5,9 @@ import html
 
 from .. import __version__
 from .._check_fit import check_fit
-from .._estimators.base import BaseMallowsMixture
 from .._report.document import Document, Paragraph, printable
-from .._report.profile import Profile
-from ..io import RankingData
 from . import pictures
+from .analysis import Analysis
 from .inspect import describe
 
 _STYLE = """
@@ -29,29 +27,28 @@ td[style*=right] { white-space: nowrap }
   grid-template-columns: repeat(auto-fill, minmax(min(28rem, 100%), 1fr)) }
 img { display: block; width: 100%; max-width: 46rem; margin: 1rem 0 }
 footer { margin-top: 3rem; color: #666 }
-@media (max-width: 40rem) { table { font-size: 0.8rem } th, td { padding: 0.2rem 0.3rem } }
+@media (max-width: 40rem) {
+  table { font-size: 0.8rem } th, td { padding: 0.2rem 0.3rem } }
 """
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 
 
-def report_page(
-    title: str,
-    data: RankingData,
-    model: BaseMallowsMixture,
-    summary: Document,
-    shares: Profile | None,
-    seed: int,
-    has_intervals: bool,
-) -> str:
-    rows, panels = (data.X, data.sample_weight), pictures.panels(model, data, shares)
+def report_page(analysis: Analysis) -> str:
+    model, data, shares, seed = (
+        analysis.model,
+        analysis.data,
+        analysis.shares,
+        analysis.seed,
+    )
+    rows, panels = (data.X, data.sample_weight), pictures.panels(analysis)
     check = check_fit(model, *rows, item_names=data.item_names, random_state=seed)
     no_intervals = Paragraph("Intervals were not asked for; --bootstrap 200 adds them.")
     sections = {
         "What was read": [Document.of(describe(data))._repr_html_()],
         "The groups": [
             _image(panels.centres),
-            summary._repr_html_(),
-            "" if has_intervals else no_intervals.as_html(),
+            analysis.summary()._repr_html_(),
+            "" if analysis.intervals else no_intervals.as_html(),
             *map(_image, panels.criteria),
         ],
         "Inside each group": [
@@ -75,7 +72,7 @@ def report_page(
         f'<h2 id="part{n}">{name}</h2>\n' + "\n".join(parts)
         for n, (name, parts) in filled
     )
-    heading = f"The groups in {html.escape(printable(title))}"
+    heading = f"The groups in {html.escape(printable(analysis.title))}"
     return "\n".join(
         [
             '<!doctype html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
@@ -84,11 +81,13 @@ def report_page(
             f"<title>{heading}</title>\n<style>{_STYLE}</style>\n</head>\n<body>",
             f"<h1>{heading}</h1>\n<nav>{links}</nav>",
             *body,
-            f"<footer>Made with skmallows {__version__}, seed {seed}.</footer>\n</body>\n</html>\n",
+            f"<footer>Made with skmallows {__version__}, seed {seed}.</footer>",
+            "</body>\n</html>\n",
         ]
     )
 
 
 def _image(panel: pictures.Panel) -> str:
     source = base64.b64encode(pictures.png(panel)).decode()
-    return f'<img alt="{html.escape(printable(panel.title))}" src="data:image/png;base64,{source}">'
+    title = html.escape(printable(panel.title))
+    return f'<img alt="{title}" src="data:image/png;base64,{source}">'

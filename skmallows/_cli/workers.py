@@ -8,7 +8,7 @@ from joblib.externals.loky.backend import resource_tracker as loky_tracker
 
 
 def start_workers(n_jobs: int) -> None:
-    """A worker that is interrupted prints a traceback, so they inherit a blocked signal.
+    """An interrupted worker prints a traceback, so they inherit a blocked signal.
 
     The command gets any Ctrl-C once they are up, and joblib reuses them from then on.
     """

@@ -24,7 +24,7 @@ class MallowsMixture(SearchingMixture):
     spread : {"group", "item", "stage"}, default="group"
         What has a phi of its own: each group; each item in each group, so that a group
         can agree on some items and split on others; or each of a person's choices, so
-        that care can fade down a ballot. "stage" refuses a tie above a row's last group.
+        that care can fade down a ballot. "stage" refuses ties above the last group.
     criterion : {"bic", "aic", "icl"}, default="bic"
         "icl" asks for groups that can be told apart, and so chooses fewer.
     effort : float, default=1.0
@@ -119,8 +119,8 @@ class MallowsMixture(SearchingMixture):
         name, sizes = self.criterion.upper(), self.criteria_["n_components"]
         if self._stopped_at_limit():
             note = (
-                f"The search stopped at max_components={self.max_components} with {name} "
-                "still falling: more groups may fit better."
+                f"The search stopped at max_components={self.max_components} with "
+                f"{name} still falling: more groups may fit better."
             )
             # Files of format version 1 have no ICL.
             if self.criterion != "icl" and "icl" in self.criteria_:

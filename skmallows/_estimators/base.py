@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from sklearn.base import (
@@ -35,14 +35,16 @@ from .._rankings.frames import is_frame
 from .._rankings.table import Rankings
 from .._report.assignment import Assignment
 from .._report.blanks import Blanks
-from .._report.document import Document
-from .._report.intervals import Intervals
-from .._report.summary import summarise
 from .._types import Array, Seed, Spread, Unranked
 from .misread import warn_if_orderings, warn_if_shares
 from .refusals import check_result_size, check_rows, refuse
 
-# From rows, counts of shape (n_resamples, n_rows) and a seed, to a fit for each resample.
+if TYPE_CHECKING:
+    from .._report.document import Document
+    from .._report.intervals import Intervals
+
+# From rows, counts of shape (n_resamples, n_rows) and a seed, to a fit for each
+# resample.
 Refitter = Callable[[Rankings, Array, int], list[Mixture]]
 
 
@@ -305,9 +307,9 @@ class BaseMallowsMixture(
         self,
         item_names: Sequence[str] | None = None,
         *,
-        intervals: Intervals | None = None,
+        intervals: "Intervals | None" = None,
         max_items: int | None = 20,
-    ) -> Document:
+    ) -> "Document":
         """Describe the groups for a reader.
 
         Parameters
@@ -323,6 +325,8 @@ class BaseMallowsMixture(
         summary : str
             80 columns wide. A notebook shows it as HTML.
         """
+        from .._report.summary import summarise  # only now, to keep the import quick
+
         if max_items is not None:
             check_integer("max_items", max_items, 1)
         mixture, names = self._fitted_mixture(), self._item_names(item_names)

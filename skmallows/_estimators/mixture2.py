@@ -39,7 +39,7 @@ class MallowsMixture2(SearchingMixture):
     unranked : {"last", "unseen"}, default="last"
         Whether a NaN item is below every ranked one, or was never shown.
     n_jobs : int, optional
-        Threads for the search and for passes over large data. The fit does not depend on it.
+        Threads for the search and for large passes. The fit does not depend on it.
     random_state : int, RandomState or Generator, optional
     verbose : int, default=0
         If positive, show progress bars.

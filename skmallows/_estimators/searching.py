@@ -32,7 +32,7 @@ class SearchingMixture(BaseMallowsMixture):
             doubts.append(f"The best fit had not converged in {self.n_iter_} steps.")
         if self._support is not None and self._support.n_reached < 2:
             doubts.append(
-                "The best fit was reached only once, so a better one may exist. A higher "
-                f"effort (--effort) than {self.effort:g} searches for longer."
+                "The best fit was reached only once, so a better one may exist. A "
+                f"higher effort (--effort) than {self.effort:g} searches for longer."
             )
         return doubts

@@ -86,7 +86,7 @@ class Completer:
 
         In a ranking drawn from the component, the unseen items keep their positions.
         The shown items fill the other positions in the row's order: `slots` has each
-        one's chance of being the j-th of them, and `places` those positions in each draw.
+        one's chance of being the j-th of them, and `places` those positions by draw.
         """
         is_shown = ranks < len(ranks)
         partial = np.flatnonzero(~is_shown.all(axis=0))
@@ -125,7 +125,9 @@ def completion(
     mixture: Mixture, answer: Callable[[Completer, Array], Array]
 ) -> Callable[[Rankings], Array]:
     """Return a function that averages `answer` over each row's components."""
-    completers = {c: Completer(mixture, c) for c in np.flatnonzero(mixture.weights)}
+    completers = {
+        c: Completer(mixture, c) for c in np.flatnonzero(mixture.weights).tolist()
+    }
 
     def complete(rankings: Rankings) -> Array:
         keys = encode(rankings.ranks)

@@ -9,7 +9,7 @@ from .mixture import Mixture
 
 
 def whole_phis(mixture: Mixture, component: int) -> Array:
-    """Return a component's phis on all the items, as its family's marginals take them."""
+    """Return a component's phis on all the items, as the marginals take them."""
     places = np.arange(mixture.orderings.shape[1])[None]
     return FAMILIES[mixture.spread].phis_within(
         mixture.phis[component], places, np.zeros(1, dtype=np.intp)

@@ -67,7 +67,7 @@ def accumulate(values: Array) -> None:
 
 
 def _crosses_a_better_move(places: Array, slots: Array) -> Array:
-    """Mark the moves whose gain assumes that an earlier one's item stays where it is."""
+    """Mark the moves whose gain assumes that an earlier one is not made."""
     old, new = (2 * places + 1).astype(np.int16), (2 * slots).astype(np.int16)
     was_ahead = old[:, :, None] < old[:, None]
     passes = (new[:, :, None] < old[:, None]) != was_ahead

@@ -18,7 +18,7 @@ _STEP = 1e-5
 
 
 class LevelShares(NamedTuple):
-    """Shares of shape (n_levels, k), their intervals, and a test that they are equal."""
+    """Shares of shape (n_levels, k), their intervals, and a test of equality."""
 
     shares: Array
     intervals: Array
@@ -26,7 +26,7 @@ class LevelShares(NamedTuple):
 
 
 def likelihoods_and_slopes(rankings: Rankings, mixture: Mixture) -> Array:
-    """Return shape (n_rows, k, 1 + n): log P(row | component), and its slope in n phis."""
+    """Return shape (n_rows, k, 1 + n): log P(row | component), and n slopes in phi."""
     equal = replace(mixture, weights=np.ones(mixture.n_components))
     base, n_phis = log_joint(rankings, equal), mixture.phi_table.shape[1]
     slopes = []

@@ -85,13 +85,14 @@ def _refuse_text(X: Any, names: list[Any] | None) -> None:
                 float(cell)
             except ValueError:
                 raise ValueError(
-                    f"X must hold numeric ranks, but {_place(names, row, column)} is the "
-                    f"text {cell!r}. RankingEncoder turns lists of names into ranks."
+                    f"X must hold numeric ranks, but {_place(names, row, column)} is "
+                    f"the text {cell!r}. RankingEncoder turns lists of names into "
+                    "ranks."
                 ) from None
         elif np.ndim(cell):
             raise ValueError(
-                f"X must hold numeric ranks, but {_place(names, row, column)} is a list. "
-                "RankingEncoder turns lists of names into ranks."
+                f"X must hold numeric ranks, but {_place(names, row, column)} is a "
+                "list. RankingEncoder turns lists of names into ranks."
             ) from None
 
 

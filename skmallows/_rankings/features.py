@@ -154,9 +154,9 @@ class Features:
     def _kinds(self, kinds: Array, rows: Array, n_kinds: int) -> Kinds:
         shape = n_kinds, self.rankings.n_rows
         if n_kinds <= _FEW_PATTERNS:
-            of_rows = np.zeros(shape, dtype=self.dtype)
+            of_rows: Any = np.zeros(shape, dtype=self.dtype)
             of_rows[kinds, rows] = 1
         else:
-            ones = np.ones(len(rows), dtype=self.dtype)
+            ones: Array = np.ones(len(rows), dtype=self.dtype)
             of_rows = csr_array((ones, (kinds, rows)), shape=shape)
         return Kinds((of_rows @ self._shares)[:, None] if self.is_pooled else of_rows)

@@ -60,7 +60,7 @@ def is_missing(value: Any) -> bool:
 
 
 def as_cells(X: Any) -> Any:
-    """Return a frame or series as an array, with NaN for every kind of missing value."""
+    """Return a frame or series as an array, with NaN for any missing value."""
     if np.ma.isMaskedArray(X):
         return np.ma.filled(X.astype(float), np.nan)
     if hasattr(X, "to_pylist") and not hasattr(X, "schema"):  # an Arrow array

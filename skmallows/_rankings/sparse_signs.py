@@ -4,7 +4,7 @@ A row is stored as its wins. On a top-t ballot, a listed item beats every item (
 entry, on the diagonal) except those level with it or ahead (a negative entry each).
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, partial, reduce
 from operator import add
 
@@ -136,7 +136,9 @@ class SparseSigns(Signs):
 class BlockedSigns(Signs):
     """Sparse signs that are too many to hold, built a block of rows at a time."""
 
-    def __init__(self, builders: list[Callable[[], csr_array]], n_items: int) -> None:
+    def __init__(
+        self, builders: Sequence[Callable[[], csr_array]], n_items: int
+    ) -> None:
         self._builders, self._n_items = builders, n_items
 
     def _blocks(self) -> Iterator[tuple[slice, SparseSigns]]:

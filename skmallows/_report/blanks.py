@@ -65,9 +65,10 @@ class Blanks:
     def doubts(self, names: list[str]) -> list[str]:
         if self.look_unseen:
             return [
-                "The items that are ranked most often are not the best liked, so each "
-                "person may have been shown only some. If so, this fit orders the items "
-                "by how often they were shown: use unranked='unseen' (--unranked unseen)."
+                "The items that are ranked most often are not the best liked, so "
+                "each person may have been shown only some. If so, this fit orders "
+                "the items by how often they were shown: use unranked='unseen' "
+                "(--unranked unseen)."
             ]
         if self.unconnected:
             items = listed([names[item] for item in self.unconnected])
@@ -79,7 +80,7 @@ class Blanks:
 
 
 def _look_unseen(X: Array, counts: Array) -> bool:
-    """On ballots, an item that does well when it is ranked is also ranked more often."""
+    """On ballots, an item that does well when ranked is also ranked more often."""
     ranks = Rankings.in_order(X, "unseen").ranks
     is_ranked = ranks < len(ranks)
     lengths = is_ranked.sum(axis=0)

@@ -66,7 +66,7 @@ def fitted_pair_shares(rankings: Rankings, mixture: Mixture, items: Array) -> Ar
 
 
 def typical_rows(rankings: Rankings, size: int) -> Array:
-    """Return the rows of `size` evenly spaced people: all of them, if that is everyone."""
+    """Return the rows of `size` evenly spaced people, who may be everyone."""
     people = (np.arange(size) + 0.5) * (rankings.total / size)
     return np.searchsorted(rankings.counts.cumsum(), people).clip(
         max=rankings.n_rows - 1

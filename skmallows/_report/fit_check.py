@@ -54,8 +54,9 @@ class FitCheck(Printable):
         pairs = [[names[i], names[j]] for i, j in zip(first, second, strict=True)]
         shares = self.observed_pairs[first, second], self.fitted_pairs[first, second]
         size = (
-            f"The model misses the share who put one item above another by {self.misfit:.1f} "
-            f"percentage points on average; sampling alone would give {self.chance_misfit:.1f}."
+            "The model misses the share who put one item above another by "
+            f"{self.misfit:.1f} percentage points on average; sampling alone would "
+            f"give {self.chance_misfit:.1f}."
         )
         firsts = self.observed_firsts, self.fitted_firsts
         if self.n_items > len(names):
@@ -75,8 +76,8 @@ class FitCheck(Printable):
         verdict = f"Data from the model itself seldom fit this badly {test}."
         if self.misfit - self.chance_misfit < _SMALL_MISFIT:
             verdict += (
-                " With enough people any model is rejected, so judge by whether gaps of "
-                "this size matter to you."
+                " With enough people any model is rejected, so judge by whether gaps "
+                "of this size matter to you."
             )
         return f"{verdict} For a closer fit, try {', or '.join(self.remedies)}."
 

@@ -1,4 +1,4 @@
-"""An attribute's values as a few levels: numbers binned, rare ones pooled, blanks last."""
+"""An attribute as a few levels: numbers binned, rare ones pooled, blanks last."""
 
 from itertools import pairwise
 from numbers import Real

@@ -2,14 +2,19 @@
 
 import re
 from collections.abc import Sequence
-from os.path import commonprefix
+from itertools import takewhile
 
 _PREFIX = re.compile(r".*(?:: | - | \u2013 )", re.DOTALL)
 
 
+def shared_start(texts: list[str]) -> str:
+    letters = takewhile(lambda some: len(set(some)) == 1, zip(*texts, strict=False))
+    return "".join(some[0] for some in letters)
+
+
 def without_prefix(names: list[str]) -> tuple[str, list[str]]:
     """Split off a "Series: " or "Question - " that starts every name."""
-    match = _PREFIX.match(commonprefix([name[:-1] for name in names]))
+    match = _PREFIX.match(shared_start([name[:-1] for name in names]))
     prefix = match[0] if match else ""
     return prefix, [name.removeprefix(prefix) for name in names]
 

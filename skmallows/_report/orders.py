@@ -1,6 +1,7 @@
 """Each group's order: as lists side by side, or for many groups, as a grid."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -59,7 +60,7 @@ def order_tables(
     return blocks
 
 
-def _lists(mixture: Mixture, entry: Callable[[int, int], str], max_items: int) -> Table:
+def _lists(mixture: Mixture, entry: Callable[[Any, Any], str], max_items: int) -> Table:
     groups, orderings = np.flatnonzero(mixture.weights), typical_orderings(mixture)
     n_items = orderings.shape[1]
     n_bottom = min(_N_BOTTOM_ITEMS, max_items // 4) if n_items > max_items else 0
@@ -75,7 +76,7 @@ def _lists(mixture: Mixture, entry: Callable[[int, int], str], max_items: int) -
 
 
 def _grids(
-    mixture: Mixture, names: list[str], cell: Callable[[int, int], str], max_items: int
+    mixture: Mixture, names: list[str], cell: Callable[[Any, Any], str], max_items: int
 ) -> list[Block]:
     groups, items = np.flatnonzero(mixture.weights), leading_items(mixture, max_items)
     items = items[

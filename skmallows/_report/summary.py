@@ -17,7 +17,8 @@ from .orders import order_tables
 _N_DISAGREEMENTS = 5
 # Disagreements are looked for among the items that some group ranks this highly.
 _MAX_COMPARED = 1_000
-# A group is tight if it is this near its order, as a share of a random ranking's distance.
+# A group is tight if it is this near its order, as a share of a random ranking's
+# distance.
 _TIGHT = 1 / 3
 
 
@@ -38,7 +39,7 @@ def summarise(
             "These intervals belong to another fit. Pass the fitted estimator to "
             "bootstrap."
         )
-    groups = np.flatnonzero(mixture.weights)
+    groups: Array = np.flatnonzero(mixture.weights)
     title = (
         f"{counted(len(groups), 'group')} in {assignment.assigned.sum():,.0f} rankings "
         f"of {len(names):,} items"
@@ -174,7 +175,7 @@ def _varied_pairs(
     first: Array, second: Array, scores: Array, n_pairs: int
 ) -> list[int]:
     """Return the indices of the top pairs, but let no item fill the list by itself."""
-    uses = np.zeros(max(first.max(), second.max()) + 1, dtype=int)
+    uses: Array = np.zeros(np.max([first, second]) + 1, dtype=int)
     pairs: list[int] = []
     while len(pairs) < n_pairs and scores.max() > -np.inf:
         pairs.append(best := int(scores.argmax()))

@@ -149,7 +149,7 @@ def _are_soft(shares: Array) -> Array:
 
 
 def flip_gains(landscape: Landscape, current: Population) -> Array:
-    """Return the nats that each centre gains by having i just ahead of j, not behind."""
+    """Return the nats that each centre gains with i just ahead of j, not behind."""
     shares, counts = (
         landscape.expect(current).shares,
         landscape.counts(current)[:, None],

@@ -13,7 +13,7 @@ def run_em(
     landscape: Landscape, start: Population, max_iter: int, tol: float
 ) -> tuple[Fit, list[float]]:
     """Iterate until the mean log-likelihood gains under `tol`; return its history."""
-    counts, current, history = landscape.features.counts, start, []
+    counts, current, history = landscape.features.counts, start, list[float]()
     log_density, shares = landscape.expect(current)
     value, converged = float(log_density[0] @ counts), False
     while not converged and len(history) < max_iter:

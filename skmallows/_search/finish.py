@@ -25,10 +25,10 @@ def finish(
     ranked = summits.as_one_run()
     gaps = ranked.scores[0] - ranked.scores
     is_sample = problem.rough(size).features.rankings is not problem.rankings
-    # A rare row stands in for many, and a gap of some ten of them may be sampling error.
+    # A rare row stands in for many, so a gap of ten of them may be sampling error.
     noise = 10 * problem.rough(size).grain if is_sample else 0.3 * (size > 1)
     affordable = problem.effort * size * _RIVALS_WORK / climb_cost(landscape, size)
-    n_close = np.count_nonzero(gaps <= noise)
+    n_close = float((gaps <= noise).sum())
     finalists = ranked[: int(np.clip(min(n_close, affordable), 1, _MAX_FINALISTS))]
     outsiders = ranked[len(finalists) :]
 

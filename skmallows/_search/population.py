@@ -82,7 +82,7 @@ class Population:
         return self.weights.shape[1]
 
     def components(self) -> tuple[Array, Array]:
-        """Return the orderings and phis of all the components, as a family takes them."""
+        """Return every component's ordering and phis, as a family takes them."""
         n_items, n_phis = self.orderings.shape[2], self.phis.shape[2]
         return self.orderings.reshape(-1, n_items), self.phis.reshape(-1, n_phis)
 

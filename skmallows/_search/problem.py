@@ -16,17 +16,20 @@ from .landscape import Landscape
 
 # Larger data are explored on a sample of rows, whose signs should fit in memory.
 _SAMPLE_ROWS = 200, 30_000
-# Four runs can outvote one that sticks, and still leave each a useful share of the work.
+# Four runs can outvote one that sticks, and still leave each a useful share of the
+# work.
 _N_RUNS = 4
 # As measured on real files; it turns the cost of a step into that of a climb.
 _STEPS_PER_CLIMB = 10
 # In nanoseconds: work too little to economise on, and the most for each component.
 _NEGLIGIBLE_WORK = 2e7
-_MOST_WORK = 7e9
+_MOST_WORK = 4.8e9
 # Runs that still disagree after this many rounds seldom come to agree.
 _MOST_ROUNDS = 5
+# Up to here, a search with one phi a group is seldom slowed by close summits.
+_FEW_ITEMS = 14
 # Of the budget, the share after which they are pooled.
-_INDEPENDENT_SHARE = 0.6
+_INDEPENDENT_SHARE = 0.5
 
 
 @dataclass(frozen=True)
@@ -142,13 +145,14 @@ class Problem:
         n_items, landscape = self.rankings.n_items, self.rough(n_components)
         cost = climb_cost(landscape, n_components)
         cheap_work = (n_components**2 - 1) / 2 * _NEGLIGIBLE_WORK
-        # The plainest family is the yardstick, so that no other takes ten times as long.
+        # The plainest family is the yardstick, so that no other takes ten times as
+        # long.
         yardstick = climb_cost(replace(landscape, spread="group"), n_components)
-        usual_work = (
-            _crowding(n_items) * _round_size(n_components, yardstick) * yardstick
-        )
+        usual_work = _round_size(n_components, yardstick) * yardstick
+        if cost == yardstick or n_items > _FEW_ITEMS:
+            usual_work *= _crowding(n_items)
         # Past a hundred or so items no affordable search is sure, so it is cut shorter.
-        scale = np.clip(n_components, 2, 6) * np.clip(120 / n_items, 0.45, 1)
+        scale = np.clip(n_components, 2, 6) * np.clip(150 / n_items, 0.55, 1)
         work = min(scale * _MOST_WORK, _MOST_ROUNDS * max(usual_work, cheap_work))
         # Long centres have countless near ties, and many phis are slow to settle.
         blur = (n_items / 40) ** 2 + (landscape.family.n_phis(n_items) - 1) / 10

@@ -1,6 +1,6 @@
 """Starting points: from scratch, or by changing one of a run's best summits.
 
-A proposal changes `children` in place. Each has a `donor`, another of its run's summits.
+A proposal changes `children` in place. Each has a donor: another summit of its run.
 """
 
 from collections.abc import Callable
@@ -50,7 +50,7 @@ def _draw(odds: Array, rng: Generator) -> tuple[Array, Array]:
 def _replaced_and_other(
     children: Population, rng: Generator
 ) -> tuple[tuple[Array, Array], tuple[Array, Array]]:
-    """Pick a component to replace, an empty one if there is one, and another by size."""
+    """Pick a component to replace, an empty one if any, and another by size."""
     replaced = _draw(np.where(children.weights > 0, 1, 1e9), rng)
     odds = children.weights + 1e-12
     odds[replaced] = 0

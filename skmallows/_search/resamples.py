@@ -57,4 +57,4 @@ def search_resamples(
     for _ in range(_N_GENERATIONS if len(runs) else 0):
         summits = next_generation(rough, summits, runs, rng, n_jobs=1)
     winners = settle(exact, summits.best_of_each_run(1, 0))
-    return [exact.mixture(winners, index) for index in each]
+    return [exact.mixture(winners, index) for index in range(len(resamples))]

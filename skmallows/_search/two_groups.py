@@ -1,4 +1,4 @@
-"""The fit behind MallowsMixture2: moments, then the search, then a test of significance."""
+"""MallowsMixture2's fit: moments, the search, and then a test of significance."""
 
 from dataclasses import replace
 
@@ -19,8 +19,8 @@ from .simplify import one_component, prefer_simpler, simplest_for
 _N_CANDIDATES = 3
 # If the best fit is not significant, one of these, with closer centres, may be.
 _N_RIVALS = 6
-# Each of the moment method's answers takes dozens of item-by-item matrices. If it is only
-# to start the search, it need not see more items than this.
+# Each of the moment method's answers takes dozens of item-by-item matrices. If it is
+# only to start the search, it need not see more items than this.
 _MAX_MOMENT_ITEMS = 500
 
 
@@ -53,7 +53,7 @@ def fit_two(
 def _learn_from_leading_items(
     problem: Problem, rng: np.random.Generator
 ) -> list[Candidate]:
-    """Part the people by the items that they rank highest, then order all by mean rank."""
+    """Part the people by their favourite items, then order all items by mean rank."""
     rankings = problem.rankings
     ranks = np.minimum(problem.sample.ranks, rankings.n_items)
     items = np.sort(

@@ -39,7 +39,7 @@ def check_writable(path: FilePath) -> None:
 
 
 def _is_stream(path: FilePath) -> bool:
-    """A pipe or a device cannot be replaced, and a file behind /dev/stdout must not be."""
+    """A pipe cannot be replaced, and a file behind /dev/stdout must not be."""
     is_special = Path(path).exists() and not Path(path).is_file()
     return is_special or bool(_OPEN_STREAM.fullmatch(os.path.abspath(path)))
 
@@ -49,7 +49,8 @@ def _scratch_for(path: FilePath) -> Iterator[tuple[Path, Path]]:
     target = Path(path).resolve()
     scratch = target.with_name(f".{uuid4().hex}.tmp")
     try:
-        # Replacing a file asks only its folder's permission, so its own is checked here.
+        # Replacing a file asks only its folder's permission, so its own is checked
+        # here.
         if target.exists() and not (
             target.stat().st_mode & 0o222 and os.access(target, os.W_OK)
         ):

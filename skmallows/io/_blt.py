@@ -46,7 +46,8 @@ def read_blt(lines: Lines, notes: Notes) -> RankingData:
     for row, (number, line) in enumerate(ballots):
         if not (ballot := _BALLOT.fullmatch(line)):
             raise ValueError(
-                f"Line {number} should be a count, candidates and a final 0; got {listed([line])}."
+                f"Line {number} should be a count, candidates and a final 0; got "
+                f"{listed([line])}."
             )
         counts[row], ranks = float(ballot[1]), dict[int, int]()
         for tie in ballot[2].replace("-", "").split():
@@ -80,7 +81,8 @@ def _names(lines: Lines, n_items: int, notes: Notes) -> list[str]:
         names = [name for some in quoted for name in some]
     if len(names) < n_items:
         raise ValueError(
-            f"The file declares {n_items} candidates but names {len(names)}. It may be truncated."
+            f"The file declares {n_items} candidates but names {len(names)}. It may "
+            "be truncated."
         )
     tidy = (" ".join(name.replace('""', '"').split()) for name in names[:n_items])
     return distinct_names(dict(enumerate(tidy, start=1)), notes)

@@ -113,7 +113,7 @@ def naming_errors(path: Any) -> Iterator[str]:
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """An opened file: tables to choose from, or the data of a format with one reading."""
+    """An opened file: tables to choose from, or data that have only one reading."""
 
     tables: list[Table]
     data: RankingData | None
@@ -160,12 +160,12 @@ class Source:
         if self.is_encoding_assumed:
             refuse_garbled(data.item_names)
             notes.add(
-                "The file is not UTF-8, so it was read as Windows-1252; set the encoding "
-                "if names look wrong.",
+                "The file is not UTF-8, so it was read as Windows-1252; set the "
+                "encoding if names look wrong.",
                 is_loss=not all(map(str.isascii, data.item_names)),
             )
         ranked = ~np.isnan(data.X)
-        answered = ranked.any(axis=1)
+        answered = np.count_nonzero(ranked, axis=1) > 0
         if not answered.any():
             raise ValueError("The file holds no rankings.")
         if self.data is not None:
@@ -175,7 +175,8 @@ class Source:
         if answered.all():
             return data
         notes.add(
-            f"Skipped {counted(int((~answered).sum()), 'row')} in which nothing is ranked."
+            f"Skipped {counted(int((~answered).sum()), 'row')} in which nothing is "
+            "ranked."
         )
         return data._subset(answered)
 
@@ -209,8 +210,8 @@ def _read_listed_ballots(
         return None
     if options not in (Options(), Options(question=1)):
         raise ValueError(
-            "Options such as layout, columns and missing apply to tables, not to PrefLib, "
-            "BLT or .order files, which hold one question."
+            "Options such as layout, columns and missing apply to tables, not to "
+            "PrefLib, BLT or .order files, which hold one question."
         )
     if not is_preflib:
         return (read_blt if is_blt else read_order)(numbered_lines(text), notes)

@@ -14,9 +14,12 @@ from . import _limits
 from ._data import FilePath
 from ._options import RECIPES
 
-_THROUGH_A_FRAME = f"Load it as a data frame and pass that to read_rankings; see 'Other formats' in {RECIPES}."
+_THROUGH_A_FRAME = (
+    "Load it as a data frame and pass that to read_rankings; see "
+    f"'Other formats' in {RECIPES}."
+)
 _SIGNATURES = {
-    b"\xd0\xcf\x11\xe0": "an old .xls or a locked workbook. Save it as plain .xlsx or CSV.",
+    b"\xd0\xcf\x11\xe0": "an old .xls or a locked workbook. Save it as .xlsx or CSV.",
     b"PAR1": f"a Parquet file. {_THROUGH_A_FRAME}",
     b"ARROW1": f"a Feather file. {_THROUGH_A_FRAME}",
     b"$FL2": f"an SPSS file. {_THROUGH_A_FRAME}",
@@ -26,9 +29,12 @@ _SIGNATURES = {
 }
 _TEXT_FORMATS = {
     r"(?m)^\s*=\S+?\s*:\s*\[|\A(?:\s|[#{].*\n)*+(?:\d+ *[:*] *[^\d\s].*\n\s*){2}": (
-        f"counted lists, as in ABIF. To bring them in, see 'Counted lists' in {RECIPES}."
+        "counted lists, as in ABIF. To bring them in, see 'Counted lists' in "
+        f"{RECIPES}."
     ),
-    r'\A\s*(?:\[\s*)?\{\s*"[^"\n]*"\s*:|\A\s*\[\s*\[': f"JSON or JSON Lines. {_THROUGH_A_FRAME}",
+    r'\A\s*(?:\[\s*)?\{\s*"[^"\n]*"\s*:|\A\s*\[\s*\[': (
+        f"JSON or JSON Lines. {_THROUGH_A_FRAME}"
+    ),
 }
 
 

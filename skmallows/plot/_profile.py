@@ -74,5 +74,5 @@ def plot_profile(
     )
     ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=9)
     title = f"The groups by {printable(str(column))[:_TITLE_LENGTH]}"
-    ax.set_title(title, **LITERAL | {"fontsize": 12})
+    ax.set_title(title, parse_math=False, usetex=False)
     return ax

@@ -1,4 +1,4 @@
-"""Invented files shaped like real ones that are easy to misread, and the advice on them."""
+"""Invented files, shaped like real ones that are easy to misread."""
 
 import ast
 import json
@@ -150,7 +150,8 @@ def test_forcing_does_not_make_a_ranking(name, options, message):
             "auto",
             "most cells repeat",
         ),
-        ("Rank 1,Rank 2\nA,B\nRank 2,Rank 1\nB,A\n", "auto", "from the header"),
+        ("Rank 1,Rank 2\nA,B\nRank 2,Rank 1\nB,A\n", "auto", "line 2, above"),
+        ("Rank 1,Rank 2\n" + "A,B\n" * 30 + "Rank 2,A\n", "auto", "from the header"),
         ('q\n"a, b, c"\n"d, e, f"\n', "orderings", "whole lines"),
     ],
 )

@@ -11,9 +11,20 @@ from scipy.stats import rankdata
 
 from skmallows.io import read_rankings
 
-TREES = (
-    "Alder Birch Cedar Dogwood Elm Fir Gum Hazel Ironwood Juniper Kapok Larch".split()
-)
+TREES = [
+    "Alder",
+    "Birch",
+    "Cedar",
+    "Dogwood",
+    "Elm",
+    "Fir",
+    "Gum",
+    "Hazel",
+    "Ironwood",
+    "Juniper",
+    "Kapok",
+    "Larch",
+]
 QUESTIONS = ["Rank the trees", "Which do you like?", "Trees"]
 WITH_QUESTION = ["brackets", "dashes", "qualtrics", "surveymonkey"]
 WRITERS = [

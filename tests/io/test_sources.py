@@ -125,7 +125,7 @@ def test_other_archives_are_called_what_they_are(read, member, message):
 
 
 def test_parquet_is_sent_through_a_frame(read):
-    with pytest.raises(ValueError, match="Parquet.*data frame"):
+    with pytest.raises(ValueError, match=r"Parquet.*data frame"):
         read(pd.DataFrame(RANKS, columns=NAMES).to_parquet())
 
 
@@ -188,7 +188,10 @@ def test_marks_with_an_overvote_and_a_candidate_nobody_marked(read):
 
 
 def test_blt_in_full(read):
-    text = '# made up\n3 1\n-2\n(x1) 2 3=1 - 2 0\n1 0 # blank\n0\n"A a" "Red"\n"B"\nC\n"Title"\n'
+    text = (
+        "# made up\n3 1\n-2\n(x1) 2 3=1 - 2 0\n1 0 # blank\n0\n"
+        '"A a" "Red"\n"B"\nC\n"Title"\n'
+    )
     data = read(text, "ward.blt")
     assert (data.item_names, data.sample_weight.tolist()) == (["A a", "B", "C"], [2, 1])
     assert_array_equal(data.X, [[1, 3, 1], [nan] * 3])

@@ -223,3 +223,21 @@ def test_minneapolis(data_dir):
     data = read_rankings(data_dir / "tables/minneapolis-2013-ballots.csv")
     assert data.X.shape == (79_415, 36)
     assert sorted((data.X == 1).sum(axis=0))[-3:] == [8_350, 19_648, 28_962]
+
+
+@pytest.mark.parametrize(
+    ("text", "names"),
+    [
+        (
+            "Pie - ham,Pie - egg,Salad\n1,2,3\n3,1,2\n2,3,1\n",
+            ["Pie - ham", "Pie - egg", "Salad"],
+        ),
+        ("Photo ID,Pass,Card\n1,2,\n,1,2\n,2,1\n", ["Photo ID", "Pass", "Card"]),
+        ("id,ranking\n1,A;B\n2,A;B\n", ["A", "B"]),
+        ("Q_1,Q_2,Q_3,vote\nA,B,C,yes\nC,A,B,no\nB,C,A,no\n", ["A", "B", "C"]),
+        ("Trees\nA = B > C\nC > B > A\nB > A > C\n", ["A", "B", "C"]),
+    ],
+)
+def test_headers_that_resemble_something_else(read, text, names):
+    data = read(text)
+    assert (data.item_names, len(data.X)) == (names, text.count("\n") - 1)

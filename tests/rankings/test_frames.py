@@ -97,7 +97,7 @@ def test_one_column_of_lists(make):
         assert_array_equal(
             RankingEncoder().fit_transform(lists), [[2, 1], [nan, nan], [1, nan]]
         )
-    with pytest.raises(ValueError, match="is a list. RankingEncoder"):
+    with pytest.raises(ValueError, match=r"is a list\. RankingEncoder"):
         MallowsMixture(1).fit(frame)
 
 

@@ -1,4 +1,4 @@
-"""What the search promises whatever the data: effort, threads, and an honest account."""
+"""What the search promises on any data: effort, threads, and an honest account."""
 
 import warnings
 

@@ -76,7 +76,7 @@ class Family(ABC):
         return fit
 
     def carry(self, phis: Array, before: Array, after: Array) -> Array:
-        """Return the phis of the centres `before`, indexed as for the centres `after`."""
+        """Return the phis of the centres `before`, indexed for those `after`."""
         return phis
 
     @abstractmethod

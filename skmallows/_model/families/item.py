@@ -65,7 +65,8 @@ class ItemFamily(Family):
             totals = margins[centres], powers[centres]
             return centres, after, *_fit_phis(features, *totals, after, start)
 
-        # The guide is exact only for single moves and complete rows, so moves are checked.
+        # The guide is exact only for single moves and complete rows, so moves are
+        # checked.
         active, max_moves = np.arange(len(orderings)), 1 + n_items // 8
         for _ in range(1 if bonus is not None else 2 + n_items // 8):
             centres, after, new_phis, new_values = moved(active, max_moves)
@@ -82,10 +83,10 @@ class ItemFamily(Family):
     def step_cost(self, features: Features) -> float:
         n_items, n_sets = features.item_sets.holds.shape
         centre_step = 30_000 + n_items**2 * 500 + n_sets * n_items * (40 + n_items / 3)
-        return 5 * features.signs_cost + 12 * len(features.counts) + centre_step
+        return 5 * features.signs_cost + 20 * len(features.counts) + centre_step
 
     def carry(self, phis: Array, before: Array, after: Array) -> Array:
-        """Each phi follows its item. The last item has none, and takes its neighbour's."""
+        """Each phi follows its item. The last has none, so takes its neighbour's."""
         places = np.take_along_axis(before.argsort(axis=1), after[:, :-1], axis=1)
         return np.take_along_axis(phis, places.clip(max=phis.shape[1] - 1), axis=1)
 
@@ -134,7 +135,7 @@ def _table_cells(sizes: Array) -> Array:
 def _fit_phis(
     features: Features, margins: Array, powers: Array, orderings: Array, start: Array
 ) -> tuple[Array, Array]:
-    """Return the best phis for these centres, and the value of the M-step's objective."""
+    """Return the best phis for these centres, and the M-step's objective."""
     sizes, powers = _sizes(features.item_sets.holds[orderings]), powers[:, None]
     if sizes.shape[2] > features.n_items:
         shape = (*start.shape, features.n_items)

@@ -12,7 +12,7 @@ from ..normaliser import centred_log_factors, count_moments
 
 
 def count_from_here(holds: Array) -> Array:
-    """Count each set's members at or after each place, for `holds[centre, place, set]`."""
+    """Count members at or after each place, for `holds[centre, place, set]`."""
     counts = holds.astype(np.int16)
     accumulate(counts.swapaxes(0, 1)[::-1])
     return counts
@@ -65,7 +65,8 @@ def _best_terms(agreement: Array, n_pairs: Array, squares: Array) -> Array:
     n_pairs = np.maximum(n_pairs, 1e-30)
     sizes = 1 + np.clip(squares / n_pairs, 1, 2 * agreement.shape[-1])
     lead = np.clip(agreement / n_pairs, 1e-9, 0.999)
-    # This matches the best decay at both ends of its range; Newton's forecast does the rest.
+    # This matches the best decay at both ends of its range; Newton's forecast does the
+    # rest.
     decays = np.log1p(2 * lead * (3 - lead**2) / (1 - lead**2) / (sizes + 1 - 2 * lead))
     mean, variance = count_moments(decays, sizes)
     half = (sizes - 1) / 2

@@ -1,4 +1,4 @@
-"""Fligner and Verducci's model: a phi for a person's first choice, second, and so on."""
+"""Fligner and Verducci's model: a phi for each choice that a person makes."""
 
 import numpy as np
 
@@ -34,9 +34,9 @@ class StageFamily(Family):
     def log_densities(self, features: Features, orderings: Array, phis: Array) -> Array:
         decays = decays_of(phis[:, : features.n_stages])
         factors = centred_log_factors(decays[:, :, None], _items_left(features))
-        strengths = (decays.T / 2).astype(features.dtype, order="C")
+        strengths: Array = (decays.T / 2).astype(features.dtype, order="C")
         by_row = np.einsum("rsc,sc->rc", _agreement(features, orderings), strengths)
-        densities = np.ascontiguousarray(by_row.T, dtype=features.dtype)
+        densities: Array = np.ascontiguousarray(by_row.T, dtype=features.dtype)
         densities -= features.patterns.to_rows(factors.sum(axis=1))
         return densities
 

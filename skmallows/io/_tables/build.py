@@ -41,8 +41,9 @@ def build_table(grid: Grid, options: Options, header: Header | None = None) -> T
     names, columns = _names(header), []
     for index in range(max(grid.codes.shape[1], len(names)) if len(rows) else 0):
         cells = grid.codes[rows, index] if index < grid.codes.shape[1] else 0 * rows
-        distinct, codes = np.unique(cells, return_inverse=True)
-        codes = codes.astype(np.min_scalar_type(len(distinct)))
+        in_order = np.sort(cells)
+        distinct = in_order[np.r_[True, in_order[1:] != in_order[:-1]]]
+        codes = distinct.searchsorted(cells).astype(np.min_scalar_type(len(distinct)))
         name = names[index] if index < len(names) else ("", "", ())
         columns.append(Column(index, *name, grid.texts[distinct], codes, blanks))
     return Table(grid, columns, rows, options, notes)
@@ -87,7 +88,8 @@ def transposed(table: Table) -> Table:
     result = build_table(turned, table.options, Header(0, ["", *labels]))
     result.notes.extend(table.notes)
     result.notes.add(
-        f"Transposed the table: {heading.title!r} names the rows, and each later column is a person."
+        f"Transposed the table: {heading.title!r} names the rows, and each later "
+        "column is a person."
     )
     if left_out := [c.title for c in filled if c is not heading and c not in people]:
         result.notes.add(f"Left out {listed(left_out)}.")
@@ -111,9 +113,11 @@ def _line_up(grid: Grid, header: Header, rows: Array, notes: Notes) -> Header:
     """Refuse text rows whose cells cannot be lined up with the header."""
     widths, written = grid.widths[rows], grid.row(header.end - 1)
     # R's write.table gives its first column, the row names, no header.
-    if (widths == len(written) + 1).all() and grid.codes[rows, len(written)].all():
-        if len(np.unique(grid.codes[rows, 0])) == len(rows) > 1:
-            return header._replace(labels=["", *written])
+    has_one_more = (widths == len(written) + 1).all() and grid.codes[
+        rows, len(written)
+    ].all()
+    if has_one_more and len(np.unique(grid.codes[rows, 0])) == len(rows) > 1:
+        return header._replace(labels=["", *written])
     n_header_rows = 2 if header.questions else 1
     expected = grid.widths[max(0, header.end - n_header_rows) : header.end].max()
     if (is_long := grid.codes[rows, expected:].any(axis=1)).any():

@@ -86,8 +86,10 @@ def parse_position(label: str) -> tuple[int, str, bool] | None:
 
 
 def parse_mark(label: str) -> tuple[str, str, int] | None:
-    """Return the contest, candidate and rank in a header of Clear Ballot or Dominion."""
-    if match := re.fullmatch(r"Choice_\d+_\d+:(.+?):(\d{1,3}):[^:]*:(.+):[^:]*", label):
+    """Return the contest, candidate and rank in a Clear Ballot or Dominion header."""
+    if match := re.fullmatch(
+        r"(?i)Choice_\d+_\d+:(.+?):(\d{1,3}):[^:]*:(.+):[^:]*", label
+    ):
         return match[1], match[3], int(match[2])
     if match := re.fullmatch(r"(.+?) ?\((\d{1,3})\)", label):
         return "", match[1], int(match[2])

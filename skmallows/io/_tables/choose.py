@@ -12,7 +12,8 @@ from .cells import key
 from .columns import Column, Question, Table
 from .counts import COUNT_LABEL
 from .questions import LAYOUTS, Found
-from .rank_blocks import ROW_LABEL
+
+_ROW_LABEL = r"^$|\bid\b|^(respondent|person|voter|row|index|unnamed 0)$"
 
 
 def choose(tables: list[Table], found: list[Found], options: Options) -> Found:
@@ -20,7 +21,8 @@ def choose(tables: list[Table], found: list[Found], options: Options) -> Found:
         if not 1 <= options.question <= len(found):
             raise ValueError(
                 f"There is no question {options.question}. The file has "
-                f"{counted(len(found), 'ranking question')}: {_catalogue(found, found) or 'none'}."
+                f"{counted(len(found), 'ranking question')}: "
+                f"{_catalogue(found, found) or 'none'}."
             )
         return found[options.question - 1]
     if options.columns is not None:
@@ -45,9 +47,10 @@ def choose(tables: list[Table], found: list[Found], options: Options) -> Found:
         return Found(table, LAYOUTS[layout].force(table, columns))
     table.refuse_faults(table.columns)
     raise ValueError(
-        f"Found no ranking among {listed([column.title for column in table.columns])}. If "
-        "there is one, name its columns with columns (--columns) and its layout with "
-        f"layout (--layout): one of {', '.join(LAYOUTS)}. For other shapes, see {RECIPES}."
+        "Found no ranking among "
+        f"{listed([column.title for column in table.columns])}. If there is one, name "
+        "its columns with columns (--columns) and its layout with layout (--layout): "
+        f"one of {', '.join(LAYOUTS)}. For other shapes, see {RECIPES}."
     )
 
 
@@ -62,7 +65,11 @@ def _refuse_other_data(table: Table, found: list[Found]) -> None:
         is_sure = has_labels and any(question.layout != "long" for question in sure)
         named = table if has_labels else with_first_row_as_header(table)
         advice = advice or other_data.best_and_worst(named, is_sure)
-        advice = advice or ("" if is_sure else other_data.pairs(named))
+        is_longer = any(
+            q.layout == "orderings" and len(q.columns) > 2 for q in questions
+        )
+        if not (is_sure or (has_labels and is_longer)):
+            advice = advice or other_data.pairs(named)
     is_marked = any(q.columns[0].question or q.layout != "ranks" for q in questions)
     if not (options.transpose or is_marked or options.layout != "auto"):
         advice = advice or other_data.items_in_rows(table)
@@ -83,9 +90,10 @@ def _only_one(candidates: list[Found], found: list[Found]) -> Found:
         else ""
     )
     raise ValueError(
-        f"The file has {len(candidates)} ranking questions: {_catalogue(candidates, found)}. "
-        f"Pick one, as with {option}{by_sheet}. 'skmallows inspect' shows what each holds, "
-        "and columns= takes a question's name."
+        f"The file has {len(candidates)} ranking questions: "
+        f"{_catalogue(candidates, found)}. Pick one, as with {option}{by_sheet}. "
+        "'skmallows inspect' shows what each holds, and columns= takes a question's "
+        "name."
     )
 
 
@@ -107,7 +115,7 @@ def _all_but_labels(table: Table) -> list[Column]:
         and not (column.is_named(COUNT_LABEL) or column.label == options.count_column)
     ]
     if options.layout != "long" and any(column.label for column in columns):
-        columns = [column for column in columns if not column.is_named(ROW_LABEL)]
+        columns = [column for column in columns if not column.is_named(_ROW_LABEL)]
     if options.layout in ("ranks", "auto"):
         columns = [column for column in columns if column.holds_numbers]
     return columns

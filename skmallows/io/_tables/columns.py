@@ -171,7 +171,7 @@ class Table:
         return column.numbers
 
     def refuse_faults(self, columns: list[Column]) -> None:
-        """Stop at a spreadsheet's error value, or a formula that was never calculated."""
+        """Stop at a spreadsheet's error value, or a formula never calculated."""
         for column in columns:
             if column.label in SPREADSHEET_ERRORS:
                 raise ValueError(

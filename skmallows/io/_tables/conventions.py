@@ -51,7 +51,7 @@ class Evidence(NamedTuple):
 
     @property
     def is_ranking(self) -> Array:
-        """Nearly all rows keep to one convention, or many do and people erred in some."""
+        """Nearly all rows keep to one convention, or many do and the rest slip."""
         is_untidy = (self.plausible >= 0.7) & (
             self.shares[[STRICT, SPACED]].max(axis=0) >= 0.4
         )

@@ -11,7 +11,10 @@ from .._options import typed
 from .columns import Column, Question, Table
 
 COUNT_LABEL = r"^(counts?|freq(uency)?|votes|(number of|num|n) (vote|voter|ballot)s)$"
-_MAY_COUNT = r"^(n|num(ber)?|(n |num |number of )?(people|voters|ballots|respondents|obs)|times)$"
+_MAY_COUNT = (
+    r"^(n|num(ber)?|times"
+    r"|(n |num |number of )?(people|voters|ballots|respondents|obs))$"
+)
 
 
 def find_count_column(table: Table, question: Question, notes: Notes) -> Column | None:
@@ -33,16 +36,14 @@ def find_count_column(table: Table, question: Question, notes: Notes) -> Column 
     for column in numeric:
         if column.is_named(COUNT_LABEL):
             return column
-    for column in numeric:
-        is_serial = (np.diff(column.numbers) == 1).all()
-        if (
-            column.is_named(_MAY_COUNT)
-            and not is_serial
-            and (column.numbers != 1).any()
-        ):
+    for column in (column for column in numeric if column.is_named(_MAY_COUNT)):
+        # Row numbers count up. Among many rows, they may also have been shuffled.
+        numbers = np.sort(column.numbers) if len(table.rows) > 12 else column.numbers
+        is_serial = (np.diff(numbers) == 1).all()
+        if not is_serial and (column.numbers != 1).any():
             raise ValueError(
-                f"Column {column.title!r} may say how many people gave each row. If so, "
-                f"add {typed(count_column=column.title)}. If not, add "
+                f"Column {column.title!r} may say how many people gave each row. If "
+                f"so, add {typed(count_column=column.title)}. If not, add "
                 f"{typed(count_column=None)}."
             )
     return None

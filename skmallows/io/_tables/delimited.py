@@ -53,9 +53,9 @@ def _records(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
                 break
             if reader.line_num > line and _swallows_rows(cells, delimiter, width):
                 raise ValueError(
-                    f"The row at line {line} seems to have a stray quote, which runs on "
-                    f"to line {reader.line_num} and takes in the rows between. Remove or "
-                    f"double it, or see 'A stray quote' in {RECIPES}."
+                    f"The row at line {line} seems to have a stray quote, which runs "
+                    f"on to line {reader.line_num} and takes in the rows between. "
+                    f"Remove or double it, or see 'A stray quote' in {RECIPES}."
                 )
             yield line, cells
             line, width = reader.line_num + 1, len(cells) or width

@@ -53,7 +53,8 @@ class Grid:
     def collect(cls, records: Iterable[tuple[int, Sequence[str]]]) -> Self:
         """Build a grid from each record's starting line and cells."""
         code_of: dict[str, int] = defaultdict(count(1).__next__, {"": 0})
-        chunks, lines, widths, width, stream = [], [], [], 0, iter(records)
+        chunks: list[Array] = []
+        lines, widths, width, stream = [], [], 0, iter(records)
         while chunk := list(islice(stream, _ROWS_PER_CHUNK)):
             starts, rows = zip(*chunk, strict=True)
             sizes = np.fromiter(map(len, rows), np.int32, len(rows))
@@ -73,7 +74,7 @@ class Grid:
             block[np.arange(width) < sizes[:, None]] = chunks[index]
         all_lines = np.concatenate([np.zeros(0, int), *lines])
         grid = cls(codes, texts, all_widths, np.arange(1, len(codes) + 1), all_lines)
-        is_filled = codes.any(axis=1)
+        is_filled: Array = np.count_nonzero(codes, axis=1) > 0
         return grid if is_filled.all() else grid.subset(is_filled)
 
     def __len__(self) -> int:

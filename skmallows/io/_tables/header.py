@@ -53,7 +53,7 @@ def find_header(rows: Rows, blanks: frozenset[str]) -> Header:
 
 
 def _header_over_marks(rows: Rows) -> Header | None:
-    """Dominion writes a row of contests, one of "Name(rank)", and one of other labels."""
+    """Dominion writes a row of contests, one of "Name(rank)", and one of labels."""
     for index, row in enumerate(rows[1:4], start=1):
         marks = [column for column, cell in enumerate(row) if parse_mark(cell)]
         if len(marks) < 4 or row[0] or not rows[index - 1][marks[0]]:
@@ -126,7 +126,8 @@ def _header_by_shape(rows: Rows) -> Header:
         is_banner = n_filled[index] < usual and _reads_like_header(
             rows[index + 1 :], usual
         )
-        if n_filled[index] > max(1, usual / 2) and not is_banner:
+        is_over_index = not row[0] and all(row[1:])  # pandas leaves its index unnamed
+        if is_over_index or (n_filled[index] > max(1, usual / 2) and not is_banner):
             return Header(index + 1, row)
     return Header(1, rows[0])
 

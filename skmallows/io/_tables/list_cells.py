@@ -25,7 +25,8 @@ def split_list(text: str, separator: str) -> list[str | tuple[str, ...]]:
     if separator == ">":
         text = _ARROW.sub(lambda match: "\0" if match[1] else match[0], text)
         separator = "\0"
-    names = [name for name in map(str.strip, text.split(separator)) if name]
+    parts = text.split() if separator == " " else text.split(separator)
+    names = [name for name in map(str.strip, parts) if name]
     numbered = list(filter(None, map(_NUMBERED.fullmatch, names)))
     if [int(match[1]) for match in numbered] == list(range(1, len(names) + 1)):
         return [match[2] for match in numbered]
@@ -33,7 +34,7 @@ def split_list(text: str, separator: str) -> list[str | tuple[str, ...]]:
 
 
 def list_entries(text: str, separator: str | None = None) -> list[str]:
-    """Return a cell's names, cut at `separator` or else at the first mark that it holds."""
+    """Return a cell's names, cut at `separator` or at the first mark that it holds."""
     if separator is None:
         marks = (mark for mark in SEPARATORS[1:-1] if mark in text)
         separator = BRACKETS if _IN_BRACKETS.fullmatch(text) else next(marks, ">")

@@ -14,6 +14,7 @@ from .cells import is_plain_number, key
 from .columns import Answers, Column, Question, Table
 from .list_cells import BRACKETS, SEPARATORS, list_entries, split_list
 
+_RANKING = r"\brank|\border(ing)?\b"
 _LEADING_NAMES = 12
 
 
@@ -30,6 +31,7 @@ def find(table: Table) -> Iterator[Question]:
         # Tick boxes also come as A;B; but as subsets, and mostly in one order.
         is_sure = order_varies and (is_complete or separator == ">")
         is_likely = separator == ">" or (order_varies and separator in (";", BRACKETS))
+        is_likely |= separator in (";", BRACKETS) and column.is_named(_RANKING)
         read = partial(_read, table, column, separator, is_forced=False)
         if is_sure or is_likely:
             yield Question("lists", column.title, [column], read, is_weak=not is_sure)
@@ -39,8 +41,8 @@ def force(table: Table, columns: list[Column]) -> Question:
     if len(columns) != 1:
         longest = max(columns, key=lambda column: max(map(len, column.texts)))
         raise ValueError(
-            f"The layout 'lists' takes one column, not {len(columns)}. Name it, as with "
-            f"{typed(columns=table.names_of([longest]))}."
+            f"The layout 'lists' takes one column, not {len(columns)}. Name it, as "
+            f"with {typed(columns=table.names_of([longest]))}."
         )
     separator = _separator(columns[0], is_forced=True) or ";"
     read = partial(_read, table, columns[0], separator, is_forced=True)

@@ -17,7 +17,10 @@ PERSON = (
     r"person|respond|response|voter|user|subject|participant|judge|rater|ranker|assessor"
     r"|ballot|student|customer|task|data ?set|benchmark|^id$"
 )
-ITEM = r"item|candidate|option|alternative|object|product|choice|method|model|algorithm|system"
+ITEM = (
+    r"item|candidate|option|alternative|object|product|choice"
+    r"|method|model|algorithm|system"
+)
 _QUESTION = r"^(question|contest|race|office)( id| name)?$"
 _MAX_UNNAMED = 6
 
@@ -133,10 +136,8 @@ def _read(
     people, firsts = _codes(person, rows, fold=False)
     if table.options.higher_is_better:
         places = -places
-    elif (places <= 0).any():
-        # Allow ranks from 0, but not a 0 or -1 that stands for "not ranked".
-        if (places < 0).any() or (np.bincount(people, places == 0) != 1).mean() > 0.2:
-            raise table.not_a_rank(rank, rows[places <= 0])
+    elif (places <= 0).any() and not _counts_from_zero(people, places):
+        raise table.not_a_rank(rank, rows[places <= 0])
     _refuse_several_rankings(person, item, rows, people)
     notes.add_cells("Read blank ranks as unranked", rows[np.isnan(places)])
     mentions = Mentions(list(item.texts), item.codes[rows], people, places)
@@ -146,10 +147,16 @@ def _read(
     return Answers(X, names, firsts, person_of_row)
 
 
+def _counts_from_zero(people: Array, places: Array) -> bool:
+    """Tell ranks from 0 from a 0 or -1 that stands for "not ranked"."""
+    has_one_zero = np.bincount(people, places == 0) == 1
+    return bool(not (places < 0).any() and has_one_zero.mean() >= 0.8)
+
+
 def _refuse_several_rankings(
     person: Column, item: Column, rows: Array, people: Array
 ) -> None:
-    """A voter may name an item twice, but if many do, each gave more than one ranking."""
+    """A voter may name an item twice, but if many do, each gave several rankings."""
     is_item = np.array([key(text) not in item.blanks for text in item.texts])[
         item.codes[rows]
     ]
@@ -158,6 +165,7 @@ def _refuse_several_rankings(
         and _unique_share(people[is_item], _codes(item, rows[is_item])[0]) < 0.7
     ):
         raise ValueError(
-            f"Many values of {person.title!r} have the same {item.title!r} more than once, "
-            "so each seems to cover several rankings. Give every ranking an id of its own."
+            f"Many values of {person.title!r} have the same {item.title!r} more than "
+            "once, so each seems to cover several rankings. Give every ranking an id "
+            "of its own."
         )

@@ -24,9 +24,8 @@ def find(table: Table) -> Iterator[Question]:
         is_grid = min(len(candidates), len(ranks)) > 1 and len(contest) > len(
             candidates
         )
-        if is_grid and all(not (column.numbers > 1).any() for column in contest):
-            if any((column.numbers == 1).any() for column in contest):
-                yield _question(table, name, contest)
+        if is_grid and max(np.fmax.reduce(c.numbers, initial=0) for c in contest) == 1:
+            yield _question(table, name, contest)
 
 
 def force(table: Table, columns: list[Column]) -> Question:
@@ -34,7 +33,8 @@ def force(table: Table, columns: list[Column]) -> Question:
     for column in columns:
         if (mark := parse_mark(column.label)) is None:
             raise ValueError(
-                f"The layout 'marks' needs headers such as 'Name(2)'; got {column.title!r}."
+                "The layout 'marks' needs headers such as 'Name(2)'; got "
+                f"{column.title!r}."
             )
         contest[column] = mark[1:]
     return _question(table, columns[0].question, contest)

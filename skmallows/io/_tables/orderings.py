@@ -59,7 +59,7 @@ def _numbered_groups(table: Table) -> Iterator[tuple[list[Column], str, bool]]:
 
 
 def _are_repeats(table: Table, columns: list[Column]) -> bool:
-    """pandas and R add ".1", ".2" to a header that is repeated. Those are no positions."""
+    """pandas and R add ".1", ".2" to a repeated header. Those are no positions."""
     stem, dot, _ = columns[0].label.rpartition(".")
     return bool(dot) and any(column.label == stem for column in table.columns)
 
@@ -94,7 +94,9 @@ def _share_items(columns: list[Column]) -> bool:
     ]
     n_columns = Counter(name for some in answers for name in set(some))
     overlaps = [
-        np.mean([n_columns[name] > 1 for name in some]) for some in answers if some
+        sum(n_columns[name] > 1 for name in some) / len(some)
+        for some in answers
+        if some
     ]
     rows = [
         [n for n in row if n not in columns[0].blanks]

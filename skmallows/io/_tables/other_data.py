@@ -16,7 +16,10 @@ _MAX_TRANSPOSED_CELLS = 5_000_000
 
 
 def _recipe(seems: str, section: str) -> str:
-    return f"The table seems to hold {seems}. To bring it in, see {section!r} in {RECIPES}."
+    return (
+        f"The table seems to hold {seems}. "
+        f"To bring it in, see {section!r} in {RECIPES}."
+    )
 
 
 def _named(table: Table, pattern: str) -> list[Column]:
@@ -41,8 +44,8 @@ def pairs(table: Table) -> str:
             columns=table.names_of([winners[0], losers[0]]), layout="orderings"
         )
         return (
-            f"The table seems to hold pairs. To read each as a ranking of two, add {option}, "
-            f"and fit them with unranked='unseen'. See 'Pairs' in {RECIPES}."
+            "The table seems to hold pairs. To read each as a ranking of two, add "
+            f"{option}, and fit them with unranked='unseen'. See 'Pairs' in {RECIPES}."
         )
     if any(_is_outcome(table, column) for column in _named(table, _OUTCOME)):
         return _recipe("pairs, each with its winner", "Pairs")
@@ -121,6 +124,7 @@ def long_scores(table: Table) -> str:
     columns = table.names_of([person, item, scores[-1]])
     option = typed(layout="long", columns=columns, higher_is_better=True)
     return (
-        f"The table seems to hold a score for each {item.title!r} and {person.title!r}. To "
-        f"rank the first within each of the second, highest first, add {option}."
+        f"The table seems to hold a score for each {item.title!r} and "
+        f"{person.title!r}. To rank the first within each of the second, highest "
+        f"first, add {option}."
     )

@@ -51,11 +51,12 @@ class Found(NamedTuple):
         notes.extend(table.notes)
         if table.options.higher_is_better and question.layout not in ("ranks", "long"):
             raise ValueError(
-                f"higher_is_better is for numbers, and the layout {question.layout!r} has none."
+                f"higher_is_better is for numbers, and the layout {question.layout!r} "
+                "has none."
             )
         table.refuse_faults(question.columns)
         answers = question.read(notes)
-        check_answers(question, answers)
+        check_answers(table, question, answers)
         count_column = find_count_column(table, question, notes)
         return RankingData(
             answers.X,

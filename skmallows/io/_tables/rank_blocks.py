@@ -1,6 +1,6 @@
 """Which columns make up a question with a rank for each item.
 
-Headers decide first, and their blocks are taken whole. Where they are silent, the values
+Headers decide first, and their blocks are taken whole. Where they are silent, values
 may choose a run of columns, but only if no other reading is plausible.
 """
 
@@ -20,8 +20,7 @@ from .columns import Column, Table, span_name
 from .conventions import DENSE, REST_TIED, STRICT, sample_values, weigh
 from .counts import COUNT_LABEL
 
-ROW_LABEL = r"^$|\bid\b|^(respondent|person|voter|row|index|unnamed 0)$"
-BOOKKEEPING = (
+_BOOKKEEPING = (
     r"^$|\b(id|name|e ?mail|time(stamp)?|date|comments?|notes?|remarks?|feedback|other|"
     r"respondent|person|voter|total|points|status)\b|^unnamed"
 )
@@ -51,24 +50,26 @@ def find_blocks(table: Table) -> Iterator[Block]:
     for columns in marked.values():
         yield from _judge(table, columns[0].question, columns)
 
-    # "Question - item" is a header's word too, unless items merely share a first word.
-    dashed = [
-        b for group in _dashed(unmarked, min) for b in _dashed_blocks(table, *group)
-    ]
-    claimed = {column for block in dashed for column in block.columns}
     has_labels = any(column.label for column in unmarked)
     pool = [
         column
         for column in unmarked
-        if column not in claimed
-        and _may_hold_ranks(table, column)
-        and not (has_labels and column.is_named(f"{ROW_LABEL}|{COUNT_LABEL}"))
+        if _may_hold_ranks(table, column)
+        and not (has_labels and column.is_named(f"^$|{COUNT_LABEL}"))
         and column.label != table.options.count_column
+        and not (column.is_named(r"\bid\b") and len(column.answers) == len(table.rows))
+    ]
+    dashed = [
+        b for group in _dashed(unmarked, min) for b in _dashed_blocks(table, *group)
     ]
     for block in dashed:
-        yield block._replace(
-            doubt=block.doubt or _missing_items(table, block.columns, pool)
-        )
+        others = [c for c in pool if not any(c in one.columns for one in dashed)]
+        doubt = _missing_items(table, block.columns, others)
+        # "Question - item" is a header's word too, unless items merely share a first
+        # word.
+        if not doubt or weigh(sample_values(block.columns)).shares[:DENSE].max() >= 0.9:
+            pool = [column for column in pool if column not in block.columns]
+            yield block._replace(doubt=block.doubt or doubt)
     yield from _runs(table, pool)
 
 
@@ -101,7 +102,7 @@ def _dashed_blocks(table: Table, name: str, columns: list[Column]) -> list[Block
 
 
 def _judge(table: Table, name: str, columns: list[Column]) -> Iterator[Block]:
-    """Confirm or reject a block that the header marks. Values never change its items."""
+    """Confirm or reject a block that the header marks, but never trim it."""
     columns = [c for c in columns if c.holds_numbers or not c.is_named(_WRITE_IN)]
     if len(columns) < 2 or 2 * sum(_may_hold_ranks(table, c) for c in columns) <= len(
         columns
@@ -122,7 +123,7 @@ def _judge(table: Table, name: str, columns: list[Column]) -> Iterator[Block]:
 
 
 def _runs(table: Table, pool: list[Column]) -> Iterator[Block]:
-    """Yield the cleanest, then widest, run of columns that ranks, and those beside it."""
+    """Yield the cleanest, then widest, run that ranks, and those beside it."""
     if len(pool) < 2:
         return
     values = sample_values(pool)
@@ -147,7 +148,8 @@ def _best_run(values: Array) -> slice | None:
         if _WIDEST_INNER_RUN < width < size - _MOST_LEFT_OUT:
             continue
         evidence = weigh(sliding_window_view(values, width, axis=1))
-        # Tick boxes, and pairs of yes or no coded 1 and 2, easily pass for ranks with ties.
+        # Tick boxes, and pairs of yes or no coded 1 and 2, easily pass for ranks with
+        # ties.
         has_ticks = sliding_window_view(is_tick_box, width).any(axis=1)
         least_strict = np.where(has_ticks, 0.9, 0.6 * (width == 2))
         is_ranking = evidence.is_ranking & (evidence.shares[STRICT] >= least_strict)
@@ -163,10 +165,10 @@ def _best_run(values: Array) -> slice | None:
 def _with_unranked(
     pool: list[Column], values: Array, start: int, stop: int
 ) -> tuple[int, int]:
-    """Take in empty neighbours as items that nobody ranked, if people left items out."""
+    """Take in empty neighbours as items nobody ranked, if people left items out."""
     is_blank = np.isnan(values)
     answered = is_blank[~is_blank[:, start:stop].all(axis=1), start:stop]
-    is_partial = answered[:, ~answered.all(axis=0)].any()
+    is_partial = bool(answered[:, ~answered.all(axis=0)].any())
 
     def joins(place: int, beside: int) -> bool:
         if not (0 <= place < len(pool) and is_blank[:, place].all()):
@@ -174,8 +176,8 @@ def _with_unranked(
         column = pool[place]
         is_adjacent = abs(column.index - pool[beside].index) == 1
         # A column of 0 or of errors has to be looked at, whatever the other rows do.
-        is_suspect = bool(column.words) or (column.numbers == 0).all()
-        is_bookkeeping = column.is_named(BOOKKEEPING) and (
+        is_suspect = bool(column.words) or bool((column.numbers == 0).all())
+        is_bookkeeping = column.is_named(_BOOKKEEPING) and (
             pool[beside].label or not is_suspect
         )
         return is_adjacent and not is_bookkeeping and (is_partial or is_suspect)
@@ -197,10 +199,12 @@ def _missing_items(table: Table, columns: list[Column], others: list[Column]) ->
         values = sample_values([*columns, other])
         own, rows = weigh(values[:, :-1]), values[~np.isnan(values[:, -1])]
         wider = (
-            weigh(rows).shares[[own.convention, REST_TIED]].max() if len(rows) else 0
+            weigh(rows).shares[[int(own.convention), REST_TIED]].max()
+            if len(rows)
+            else 0
         )
         if (
-            wider >= max(own.share - 0.1, 0.5)
+            wider >= max(float(own.share) - 0.1, 0.5)
             or _DASH.split(other.label)[0] in prefixes
         ):
             fitting.append(other)
@@ -242,8 +246,8 @@ def _either(
         typed(columns=table.names_of(c), layout="ranks") for c in (without, whole)
     )
     return (
-        f"It is not clear whether {listed([column.title for column in odd])} belongs to "
-        f"the ranking beside it. If so, add {wide}. If not, add {narrow}."
+        f"It is not clear whether {listed([column.title for column in odd])} belongs "
+        f"to the ranking beside it. If so, add {wide}. If not, add {narrow}."
     )
 
 

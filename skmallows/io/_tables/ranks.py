@@ -4,12 +4,11 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from functools import partial
-from os.path import commonprefix
 
 import numpy as np
 
 from ..._execution import row_blocks
-from ..._report.names import listed
+from ..._report.names import listed, shared_start
 from ..._types import Array
 from .._data import Notes, empty_ranks
 from .._options import typed
@@ -49,8 +48,8 @@ def are_bare(columns: list[Column]) -> bool:
 def ambiguity(columns: list[Column]) -> ValueError:
     return ValueError(
         f"The numbers in {listed([column.title for column in columns], 3)} could be "
-        f"ranks or orderings. If a column is an item, add {typed(layout='ranks')}. If a "
-        f"column is a position, add {typed(layout='orderings')}."
+        f"ranks or orderings. If a column is an item, add {typed(layout='ranks')}. If "
+        f"a column is a position, add {typed(layout='orderings')}."
     )
 
 
@@ -88,8 +87,8 @@ def _check_found(table: Table, columns: list[Column], X: Array, notes: Notes) ->
         raise table.cell_error(
             rows[0],
             column,
-            f"but there are only {n_items} items, and {len(rows):,} rows are like that, so "
-            "a column seems to be missing. To read these items alone, add "
+            f"but there are only {n_items} items, and {len(rows):,} rows are like "
+            "that, so a column seems to be missing. To read these items alone, add "
             f"{typed(columns=table.names_of(columns), layout='ranks')}.",
         )
     rule = "Found ranks above the number of items, so a column may be missing"
@@ -108,8 +107,8 @@ def _check_forced(table: Table, columns: list[Column], X: Array, notes: Notes) -
         _refuse_cells(table, columns, is_low)
     if not evidence.is_ranking and evidence.plausible < 0.5 and evidence.distinct:
         notes.add(
-            "These numbers are not ranks from 1, and the lowest was read as the best. If "
-            f"they are scores, add {typed(higher_is_better=True)}.",
+            "These numbers are not ranks from 1, and the lowest was read as the "
+            f"best. If they are scores, add {typed(higher_is_better=True)}.",
             is_loss=True,
         )
 
@@ -135,7 +134,7 @@ def _refuse_cells(table: Table, columns: list[Column], is_suspect: Array) -> Non
 
 def _item_names(columns: list[Column]) -> list[str]:
     """Drop the "Question - " that starts every label; older Qualtrics has no spaces."""
-    shared = commonprefix([c.label.replace(" \u2013 ", " - ") for c in columns])
+    shared = shared_start([c.label.replace(" \u2013 ", " - ") for c in columns])
     is_qualtrics = bool(columns[0].aliases) and "[" not in columns[0].aliases[0]
     dash = "-" if is_qualtrics and " - " not in shared else " - "
     skip = shared.rfind(dash) + len(dash) if dash in shared else 0

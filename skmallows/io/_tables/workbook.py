@@ -56,7 +56,7 @@ def read_workbook(content: bytes, sheet: str | None) -> list[Grid]:
 
 
 def _look_inside(content: bytes, openpyxl: Any) -> tuple[bool, bool]:
-    """Tell whether some formula has no saved value, and whether any cells are merged."""
+    """Tell whether a formula has no saved value, and whether cells are merged."""
     has_gaps, n_merged = False, 0
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         check_n_bytes(sum(member.file_size for member in archive.infolist()))
@@ -82,7 +82,7 @@ def _grid(page: Any, formulas: Any) -> Grid:
 
 
 def _rows(page: Any, formulas: Any, unsaved: set[str]) -> Iterator[list[str]]:
-    """Yield rows as text. A formula never calculated shows itself, and joins `unsaved`."""
+    """Yield rows as text. An uncalculated formula shows itself, and is `unsaved`."""
     merged = _merged_values(page)
     written = iter(()) if formulas is None else formulas.iter_rows(values_only=True)
     for number, row in enumerate(page.iter_rows(), start=1):
@@ -104,7 +104,7 @@ def _rows(page: Any, formulas: Any, unsaved: set[str]) -> Iterator[list[str]]:
 
 def _merged_values(page: Any) -> dict[tuple[int, int], Any]:
     """Spread each merged value. Text goes only down: across, it is a heading."""
-    values = {}
+    values: dict[tuple[int, int], Any] = {}
     for cells in getattr(page, "merged_cells", ()):
         value = page.cell(cells.min_row, cells.min_col).value
         spread = cells.left if isinstance(value, str) else cells.cells
