@@ -31,10 +31,11 @@ from .._model.sampler import sample_mixture
 from .._parameters import check_execution, check_integer, check_unranked, make_rng
 from .._rankings.checks import check_counts, check_ranks
 from .._rankings.convert import positions_of
-from .._rankings.frames import is_frame
+from .._rankings.frames import column_names, is_pandas
 from .._rankings.table import Rankings
 from .._report.assignment import Assignment
 from .._report.blanks import Blanks
+from .._report.names import listed
 from .._types import Array, Seed, Spread, Unranked
 from .misread import warn_if_orderings, warn_if_shares
 from .refusals import check_result_size, check_rows, refuse
@@ -115,7 +116,7 @@ class BaseMallowsMixture(
             fit = self._search(rankings, rng)
             fit = replace(fit, mixture=fit.mixture.heaviest_first())
             assignment = Assignment.measure(rankings, fit.mixture)
-        validate_data(self, X if is_frame(X) else ranks, skip_check_array=True)
+        self._check_columns(X, ranks, reset=True)
         self._store(fit, assignment, blanks)
         if blanks.unconnected:
             warnings.warn(
@@ -159,9 +160,24 @@ class BaseMallowsMixture(
     def _check_like_training(self, X: Any) -> Array:
         check_is_fitted(self, "weights_")
         ranks = check_ranks(X, partial(check_array, estimator=self))
-        named = X if is_frame(X) else ranks
-        validate_data(self, named, reset=False, skip_check_array=True)
+        self._check_columns(X, ranks, reset=False)
         return ranks
+
+    def _check_columns(self, X: Any, ranks: Array, *, reset: bool) -> None:
+        """Record or check X's columns. Some scikit-learns see only pandas' names."""
+        names = None if is_pandas(X) else column_names(X)
+        if names and not reset and hasattr(self, "feature_names_in_"):
+            if names != list(self.feature_names_in_):
+                raise ValueError(
+                    "The feature names should match those that were passed during "
+                    f"fit, in order: {listed(list(self.feature_names_in_))}; got "
+                    f"{listed(names)}."
+                )
+            return
+        named = X if is_pandas(X) else ranks
+        validate_data(self, named, reset=reset, skip_check_array=True)
+        if names and reset:
+            self.feature_names_in_ = np.array(names, dtype=object)
 
     def _merged(self, X: Any, sample_weight: Any) -> Rankings:
         """Check and merge rows that the fitted model is to be compared with."""

@@ -9,7 +9,7 @@ import numpy as np
 from .._types import Array
 from .canonical import public_ranks
 from .checks import check_counts, check_n_items, check_ranks
-from .frames import column_names, is_frame
+from .frames import column_names, is_frame, is_pandas
 from .merge import Tally, decode, merge_tallies, tally_rows
 
 _TALLIES_PER_MERGE = 8
@@ -59,7 +59,7 @@ def count_rankings(X: Any, sample_weight: Any = None) -> tuple[Any, Array]:
         first = first[1]
 
     rows: Any = public_ranks(decode(tally.keys, n_items))
-    if hasattr(first, "iloc"):
+    if is_pandas(first):
         rows = type(first)(rows, columns=first.columns)
     return rows, tally.counts.astype(np.int64 if sample_weight is None else np.float64)
 

@@ -16,7 +16,7 @@ def _wrapped(X: Any) -> Any:
         return None
     import narwhals  # only now, to keep it out of the time that an import takes
 
-    if hasattr(X, "iloc") and X.ndim == 2:
+    if is_pandas(X) and X.ndim == 2:
         X = X.set_axis(range(X.shape[1]), axis=1)  # pandas alone allows a name twice
     wrapped = narwhals.from_native(X, pass_through=True, allow_series=True)
     if isinstance(wrapped, narwhals.LazyFrame):
@@ -26,13 +26,17 @@ def _wrapped(X: Any) -> Any:
     )
 
 
+def is_pandas(X: Any) -> bool:
+    return hasattr(X, "iloc")
+
+
 def is_frame(X: Any) -> bool:
     return hasattr(_wrapped(X), "columns")
 
 
 def column_names(X: Any) -> list[Any] | None:
     """Return the names of a frame's columns, or of the entries of a pandas row."""
-    if hasattr(X, "iloc"):
+    if is_pandas(X):
         return list(X.axes[-1])
     return getattr(_wrapped(X), "columns", None)
 
@@ -68,7 +72,7 @@ def as_cells(X: Any) -> Any:
     elif (wrapped := _wrapped(X)) is not None:
         if not hasattr(wrapped, "columns"):
             X = _values(wrapped)
-        elif hasattr(X, "iloc") and all(_is_plain(dtype) for dtype in X.dtypes):
+        elif is_pandas(X) and all(_is_plain(dtype) for dtype in X.dtypes):
             return X.to_numpy()
         else:
             columns = [values for _, values in frame_columns(X)]

@@ -10,7 +10,7 @@ from .population import Population
 from .proposals import breed
 
 _N_SUMMITS = 12
-# The nats that a climb may leave on the table.
+# The nats that a climb may leave on the table; more, if it has many phis to settle.
 _TOLERANCE = 0.02
 # The few climbs that last longer carry on with the next generation.
 _MAX_STEPS = 20
@@ -21,9 +21,10 @@ BATCH_COST = 20_000_000
 def resolution_of(landscape: Landscape, n_components: int) -> float:
     """Return the gap in nats under which two summits count as one."""
     # A lone component is settled by every step, so only rounding blurs its score.
-    return 3 * max(
-        landscape.rounding, _TOLERANCE * landscape.grain * (n_components > 1)
-    )
+    if n_components == 1:
+        return 3 * landscape.rounding
+    n_phis = landscape.family.n_phis(landscape.features.n_items)
+    return 3 * max(landscape.rounding, _TOLERANCE * landscape.grain * min(n_phis, 4))
 
 
 def next_generation(

@@ -42,7 +42,7 @@ class Plan:
     round_size : float
         The climbs that give a mixture of this size a fair chance to improve.
     min_patience : float
-        The climbs that cost so little that it is worth waiting for them in any case.
+        The climbs that are worth waiting for in any case.
     budget : float
         The climbs that end a search in any case.
     pool_after : float
@@ -73,7 +73,7 @@ class Plan:
         enough = 4 * self.n_components**2 * _crowding(self.n_items)
         wanted = max(self.round_size / 4, min(self.full_generation, enough))
         size = min(
-            max(self.min_generation, min(wanted, self.budget / 6)), self.budget / 2
+            max(self.min_generation, min(wanted, self.budget / 4)), self.budget / 2
         )
         return int(np.clip(size / self.n_runs, 1, 64))
 
@@ -145,6 +145,9 @@ class Problem:
         n_items, landscape = self.rankings.n_items, self.rough(n_components)
         cost = climb_cost(landscape, n_components)
         cheap_work = (n_components**2 - 1) / 2 * _NEGLIGIBLE_WORK
+        # EM sticks more on partial rows, where random starts alone are not to be
+        # trusted.
+        least_climbs = 0 if self.rankings.is_strict else 24
         # The plainest family is the yardstick, so that no other takes ten times as
         # long.
         yardstick = climb_cost(replace(landscape, spread="group"), n_components)
@@ -161,7 +164,7 @@ class Problem:
             n_components,
             n_items,
             round_size=self.effort * _round_size(n_components, cost),
-            min_patience=self.effort * cheap_work / cost,
+            min_patience=self.effort * max(cheap_work / cost, least_climbs),
             budget=self.effort * work / cost,
             pool_after=self.effort * work / cost * _INDEPENDENT_SHARE,
             min_generation=_NEGLIGIBLE_WORK / cost,
@@ -182,5 +185,5 @@ def _crowding(n_items: int) -> float:
 
 def climb_cost(landscape: Landscape, n_components: int) -> float:
     # A lone component has no shares to wait for.
-    n_steps = _STEPS_PER_CLIMB if n_components > 1 else 4
+    n_steps = _STEPS_PER_CLIMB if n_components > 1 else 2
     return n_steps * n_components * landscape.step_cost

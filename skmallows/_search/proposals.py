@@ -188,9 +188,9 @@ def reweight(
         children[:] = landscape.maximise(children, members, improve_by_insertion)
 
 
-# These suit a lone component; the others need rows that are shared out.
-_OF_CENTRES: list[Proposal] = [move, blend, afresh]
-PROPOSALS: list[Proposal] = [*_OF_CENTRES, restart, spike, split, reweight]
+# A lone component uses only these. The others are about sharing the rows out.
+_OF_CENTRES: list[Proposal] = [move, blend]
+PROPOSALS: list[Proposal] = [*_OF_CENTRES, afresh, restart, spike, split, reweight]
 
 
 def breed(
@@ -199,10 +199,13 @@ def breed(
     """Return a child for each entry of `runs`, from that run's summits."""
     first = np.searchsorted(summits.runs, runs)
     sizes = np.searchsorted(summits.runs, runs, side="right") - first
-    parents = summits[first + (rng.geometric(_BEST_PARENT, len(runs)) - 1) % sizes]
     donors = summits[first + rng.integers(sizes)]
-    proposals = PROPOSALS if summits.n_components > 1 else _OF_CENTRES
-    return _propose(landscape, parents, donors, proposals, rng)
+    if summits.n_components == 1:
+        # Nothing here starts afresh, so variety has to come from the parents.
+        parents = summits[first + rng.integers(sizes)]
+        return _propose(landscape, parents, donors, _OF_CENTRES, rng)
+    parents = summits[first + (rng.geometric(_BEST_PARENT, len(runs)) - 1) % sizes]
+    return _propose(landscape, parents, donors, PROPOSALS, rng)
 
 
 def with_one_more(

@@ -50,6 +50,8 @@ class ItemFamily(Family):
         sets = features.item_sets
         margins = features.signs.margins(members)
         powers = sets.kinds.totals(members) * sets.signs
+        if bonus is not None:
+            bonus = bonus * _relative_squares(phis, orderings)
         phis, values = _fit_phis(features, margins, powers, orderings, phis)
         orderings, n_items = orderings.copy(), features.n_items
 
@@ -83,7 +85,7 @@ class ItemFamily(Family):
     def step_cost(self, features: Features) -> float:
         n_items, n_sets = features.item_sets.holds.shape
         centre_step = 30_000 + n_items**2 * 500 + n_sets * n_items * (40 + n_items / 3)
-        return 5 * features.signs_cost + 20 * len(features.counts) + centre_step
+        return 5 * features.signs_cost + 10 * len(features.counts) + centre_step
 
     def carry(self, phis: Array, before: Array, after: Array) -> Array:
         """Each phi follows its item. The last has none, so takes its neighbour's."""
@@ -118,6 +120,14 @@ class ItemFamily(Family):
             agrees if len(agreed) else "agrees closely on no item",
             divided if len(divisive) else "no item divides it",
         )
+
+
+def _relative_squares(phis: Array, orderings: Array) -> Array:
+    """A bonus is reckoned at the mean phi, and goes as the square of a pair's decay."""
+    places = orderings.argsort(axis=1).clip(max=phis.shape[1] - 1)
+    decays = np.take_along_axis(decays_of(phis), places, axis=1)
+    usual = decays_of(phis.mean(axis=1)).clip(1e-3)[:, None, None]
+    return ((decays[:, :, None] + decays[:, None]) / (2 * usual)) ** 2
 
 
 def _sizes(holds: Array) -> Array:

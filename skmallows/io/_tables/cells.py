@@ -35,6 +35,7 @@ _RANK_WORD = (
     r"(?:rank(?:ing|ed)?|choice|pref(?:erence)?|position|pos|place|pick|priority)"
 )
 _NUMBER = r"[+-]?\d{1,15}(?:[.,]\d*)?(?:e[+-]?\d{1,2})?"
+_PLAIN = re.compile(r"-?[0-9]{1,15}(?:\.[0-9]+)?")
 _RANK = re.compile(
     rf"(?:{_RANK_WORD} ?)?[#']?(?P<value>{_ORDINAL}|{_NUMBER})(?: {_RANK_WORD})?"
     r"(?: ?\(\D*\)| ?[-\u2013:=] \D+)?"
@@ -60,7 +61,7 @@ def key(text: str) -> str:
 
 def parse_rank(text: str) -> float | None:
     """Read 1, 1.0, 1st, First, "Rank 1" or "1 (best)"; return None for other text."""
-    if text.isdecimal() and len(text) < 16:
+    if _PLAIN.fullmatch(text):  # by far the commonest, and many times quicker
         return float(text)
     match = _RANK.fullmatch(key(text))
     return _value(match["value"]) if match else None

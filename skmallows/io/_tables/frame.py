@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._rankings.frames import frame_columns, is_missing
+from ..._rankings.frames import frame_columns, is_missing, is_pandas
 from .._limits import check_n_cells
 from .._options import Options
 from .build import build_table
@@ -29,7 +29,7 @@ def read_frame(frame: Any, options: Options) -> Table:
 
 def _index_columns(frame: Any) -> list[tuple[Any, Any]]:
     """A pandas index is data too, unless it only numbers the rows."""
-    index = frame.index if hasattr(frame, "iloc") else None
+    index = frame.index if is_pandas(frame) else None
     if index is None or (index.names == [None] and index.dtype.kind in "iu"):
         return []
     levels = index.to_frame(index=False)

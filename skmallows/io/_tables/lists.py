@@ -6,6 +6,7 @@ from functools import partial
 from itertools import combinations
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from .._data import Notes
 from .._options import typed
@@ -102,17 +103,14 @@ def _read(
             row, column, "a list that was cut short when it was saved."
         )
 
-    sizes = np.array(list(map(len, by_text)))
-    codes, places = (
-        np.array([one for some in by_text for one in some], int).reshape(-1, 2).T
-    )
-    lengths = sizes[column.codes]
-    offsets = (sizes.cumsum() - sizes)[column.codes] - (lengths.cumsum() - lengths)
-    taken = np.arange(lengths.sum()) + offsets.repeat(lengths)
-    rows = np.arange(len(lengths))
-    mentions = Mentions(
-        list(code_of), codes[taken], rows.repeat(lengths), places[taken] + 1.0
-    )
+    # Each distinct cell was split once. A sparse matrix repeats that for its rows.
+    codes, places = np.array([one for some in by_text for one in some]).reshape(-1, 2).T
+    bounds = np.cumsum([0, *map(len, by_text)], dtype=np.int32)
+    parts = (places + 1).astype(np.float32), codes.astype(np.int32), bounds
+    by_row = csr_array(parts, shape=(len(by_text), len(code_of)))[column.codes]
+    rows = np.arange(len(column.codes), dtype=np.int32)
+    people = rows.repeat(np.diff(by_row.indptr))
+    mentions = Mentions(list(code_of), by_row.indices, people, by_row.data)
     return Answers(
         *ranks_from_mentions(mentions, len(rows), column.blanks, notes), rows
     )

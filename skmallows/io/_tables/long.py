@@ -29,8 +29,11 @@ def find(table: Table) -> Iterator[Question]:
     filled = [column for column in table.columns if column.answers]
     parts = _questions(table)
     everyone = next(iter(parts.values()))
+    has_scores = table.options.higher_is_better and any(
+        c.is_named(ITEM) for c in filled
+    )
     for rank in filled:
-        is_score = table.options.higher_is_better and rank.holds_numbers
+        is_score = has_scores and rank.holds_numbers
         if not (is_score or _holds_long_ranks(rank)):
             continue
         others = [c for c in filled if c is not rank and not c.is_named(_QUESTION)]
@@ -94,6 +97,7 @@ def _person_and_item(
 ) -> tuple[Column, Column] | None:
     """Find the columns for which a person seldom repeats an item or a rank."""
     rows = rows[~np.isnan(rank.numbers[rows])]
+    columns = [c for c in columns if len(c.texts) < len(c.codes)]
     named = [c for c in columns if c.is_named(PERSON) or c.is_named(ITEM)]
     columns = list(dict.fromkeys(named + columns))[: len(named) + _MAX_UNNAMED]
     codes = {column: _codes(column, rows)[0] for column in [*columns[:20], rank]}
