@@ -59,6 +59,7 @@ class BaseMallowsMixture(
     n_jobs: int | None
     random_state: Seed
     verbose: int
+    feature_names_in_: Array
 
     @abstractmethod
     def _check_parameters(self) -> None:
