@@ -46,7 +46,7 @@ def search_resamples(
         Landscape(spread, Features(rankings, dtype, is_reused=True), resamples)
         for dtype in (np.float32, np.float64)
     )
-    wanted = 6 * size**2 * max(1, rankings.n_items / 20)
+    wanted = 6 * size * min(size, 4) * max(1, rankings.n_items / 20)
     n_climbs = effort * min(wanted, size * _WORK / climb_cost(rough, size))
     n_starts = int(np.clip(n_climbs / 4, 1, len(starts)))
     copies = starts[np.tile(np.arange(n_starts), len(each))]
