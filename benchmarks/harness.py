@@ -34,7 +34,7 @@ def parse_options(
     parser.add_argument("--scheduler", help="address of a Dask scheduler to run on")
     parser.add_argument("--plot", help="also draw the results to this file")
     if with_sections:
-        parser.add_argument("--only", action="append", help="run only this section")
+        parser.add_argument("--only", action="append", help="run only this part")
     return parser.parse_args()
 
 

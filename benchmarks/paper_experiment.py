@@ -16,25 +16,27 @@ PUBLISHED = np.array([10, 10, 40, 70, 60, 100, 100, 100, 100, 100]) / 100
 PUBLISHED_EM = np.array([0, 0, 0, 10, 30, 30, 60, 60, 80, 60]) / 100
 
 
-def trial(setting: tuple[int, int], rng: np.random.Generator) -> list[bool]:
-    distance, n_samples = setting
-    return recoveries(paper_mixture(distance, rng), n_samples, METHODS.values(), rng)
+def trial(setting: tuple[int, int, list[str]], rng: np.random.Generator) -> list[bool]:
+    distance, n_samples, methods = setting
+    models = [METHODS[name] for name in methods]
+    return recoveries(paper_mixture(distance, rng), n_samples, models, rng)
 
 
 def main() -> None:
-    options = parse_options(__doc__)
+    options = parse_options(__doc__, with_sections=True)
+    methods = options.only or list(METHODS)
     n_samples, n_trials = (50_000, 1) if options.quick else (5_000_000, 20)
-    settings = [(distance, n_samples) for distance in DISTANCES]
+    settings = [(distance, n_samples, methods) for distance in DISTANCES]
     exact = run_trials(trial, settings, n_trials, options).mean(axis=1)
     table = np.column_stack([exact, PUBLISHED, PUBLISHED_EM])
-    names = [*METHODS, "published", "published EM"]
+    names = [*methods, "published", "published EM"]
     print_table(
-        f"Both centres exact; {n_samples:,} rankings, {n_trials} trials a row",
+        f"Both centres exact; {n_samples:,} rankings, {n_trials} trials a row "
+        "(bars: moments 95%, and 85% a row; default 99%)",
         ["distance", *names],
         [
             *([d, *percents(row)] for d, row in zip(DISTANCES, table, strict=True)),
             ["all", *percents(table.mean(axis=0))],
-            ["bar", "95%, and 85% a row", "99%", "", "", "", ""],
         ],
     )
     shares = dict(zip(names[:-1], table.T, strict=False))
