@@ -8,8 +8,9 @@ from .climb import climb
 from .landscape import Landscape
 from .population import Population
 from .proposals import breed
+from .spacing import spaced
 
-_N_SUMMITS = 12
+_N_SUMMITS, _N_POOLED_SUMMITS = 12, 48
 # The nats that a climb may leave on the table; more, if it has many phis to settle.
 _TOLERANCE = 0.02
 # The few climbs that last longer carry on with the next generation.
@@ -33,11 +34,12 @@ def next_generation(
     runs: Array,
     rng: np.random.Generator,
     n_jobs: int | None,
+    spacing: float = 0,
 ) -> Population:
     """Breed a child for each entry of `runs`, and climb."""
     children = breed(landscape, summits, runs, rng)
     starts = Population.join([summits[~summits.is_settled], children])
-    return ascend(landscape, starts, n_jobs, summits[summits.is_settled])
+    return ascend(landscape, starts, n_jobs, summits[summits.is_settled], spacing)
 
 
 def ascend(
@@ -45,8 +47,9 @@ def ascend(
     starts: Population,
     n_jobs: int | None,
     summits: Population | None = None,
+    spacing: float = 0,
 ) -> Population:
-    """Climb from `starts`, and return each run's best summits, old and new.
+    """Climb from `starts`, and return each run's best summits, `spacing` apart.
 
     The batches depend on sizes alone, so the number of threads cannot change a result.
     """
@@ -64,4 +67,8 @@ def ascend(
         work=np.inf,
     )
     # Of equal scores the newer is kept, which lets a run drift across a plateau.
-    return Population.join([*climbed, summits]).best_of_each_run(_N_SUMMITS, resolution)
+    found = Population.join([*climbed, summits])
+    if spacing > 0:
+        is_pooled = not found.runs.any()
+        return spaced(found, _N_POOLED_SUMMITS if is_pooled else _N_SUMMITS, spacing)
+    return found.best_of_each_run(_N_SUMMITS, resolution)

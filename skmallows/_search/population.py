@@ -95,16 +95,18 @@ class Population:
         by_centre ^= by_centre >> np.uint64(29)
         return (by_centre * by_centre).sum(axis=1)
 
+    def ranked(self) -> Self:
+        """Sort by run, and each run from its best down."""
+        return self[np.lexsort((-self.scores, self.runs))]
+
     def as_one_run(self) -> Self:
         """Put every run's mixtures in one, the best first, with no centres twice."""
-        ranked = replace(self, runs=0 * self.runs)[
-            np.argsort(-self.scores, kind="stable")
-        ]
+        ranked = replace(self, runs=0 * self.runs).ranked()
         return ranked[np.sort(np.unique(ranked.keys(), return_index=True)[1])]
 
     def best_of_each_run(self, n_kept: int, resolution: float) -> Self:
         """Keep each run's best few, in order. Of those that score alike, keep one."""
-        ranked = self[np.lexsort((-self.scores, self.runs))]
+        ranked = self.ranked()
         is_first = np.diff(ranked.runs, prepend=-1) > 0
         ranked = ranked[is_first | (np.diff(ranked.scores, prepend=0) < -resolution)]
         places = np.arange(len(ranked)) - np.searchsorted(ranked.runs, ranked.runs)

@@ -16,8 +16,7 @@ from .landscape import Landscape
 
 # Larger data are explored on a sample of rows, whose signs should fit in memory.
 _SAMPLE_ROWS = 200, 30_000
-# Four runs can outvote one that sticks, and still leave each a useful share of the
-# work.
+# Four runs can outvote one that sticks, and each still gets enough of the work.
 _N_RUNS = 4
 # As measured on real files; it turns the cost of a step into that of a climb.
 _STEPS_PER_CLIMB = 10
@@ -30,6 +29,8 @@ _MOST_ROUNDS = 5
 _FEW_ITEMS = 14
 # Of the budget, the share after which they are pooled.
 _INDEPENDENT_SHARE = 0.5
+# Wider spacing wastes climbs on poor summits. A last tenth perfects the best.
+_FIRST_SPACING, _SPACED_SHARE = 0.5, 0.9
 
 
 @dataclass(frozen=True)
@@ -85,6 +86,19 @@ class Plan:
         n_signs = n_runs_short + (runner_up_gap < 0.25)
         crowding = _crowding(self.n_items) if n_signs or runner_up_gap < 10 else 1
         return max(self.round_size * crowding * 2.0 ** (n_signs - 1), self.min_patience)
+
+    def spacing(self, spent: float, pooled_at: float | None) -> float:
+        """Return how far apart to hold a run's summits, as a share of their first gaps.
+
+        It shrinks to nothing before the runs are pooled, and again before the end.
+        """
+        if self.n_items <= _FEW_ITEMS:
+            return 0
+        if pooled_at is None:
+            progress = spent / min(self.pool_after, self.budget)
+        else:
+            progress = (spent - pooled_at) / (self.budget - pooled_at)
+        return _FIRST_SPACING * max(0, 1 - progress / _SPACED_SHARE)
 
     def capped(self, n_rounds: float) -> Self:
         """Return a shorter search, whose runs stay independent to the end."""
@@ -145,11 +159,9 @@ class Problem:
         n_items, landscape = self.rankings.n_items, self.rough(n_components)
         cost = climb_cost(landscape, n_components)
         cheap_work = (n_components**2 - 1) / 2 * _NEGLIGIBLE_WORK
-        # EM sticks more on partial rows, where random starts alone are not to be
-        # trusted.
+        # EM sticks more on partial rows, so random starts alone are not enough.
         least_climbs = 0 if self.rankings.is_strict else 24
-        # The plainest family is the yardstick, so that no other takes ten times as
-        # long.
+        # The plainest family sets the work, so that no other takes ten times as long.
         yardstick = climb_cost(replace(landscape, spread="group"), n_components)
         usual_work = _round_size(n_components, yardstick) * yardstick
         if cost == yardstick or n_items > _FEW_ITEMS:

@@ -12,6 +12,7 @@ from .generation import ascend, next_generation
 from .population import Population
 from .problem import Plan, Problem
 from .proposals import from_scratch
+from .spacing import distances
 
 
 class Result(NamedTuple):
@@ -32,8 +33,9 @@ def search(
     A few independent runs start from people drawn at random, and from any `seeds`. Each
     breeds from its own best summits until nothing better has turned up for a while: the
     fewer runs agree, the longer. If most still disagree, they pool what they found and
-    go on as one. All of this is in single precision, and perhaps on a sample of rows.
-    The best few are then finished exactly.
+    go on as one. Among many items, a run's summits are held apart at first. All of this
+    is in single precision, and perhaps on a sample of rows. The best few are then
+    finished exactly.
     """
     landscape, n_jobs = problem.rough(plan.n_components), problem.rankings.n_jobs
     runs = np.arange(plan.n_runs).repeat(plan.n_children)
@@ -47,20 +49,22 @@ def search(
     with progress_bar(problem.verbose, f"{plan.n_components} groups") as bar:
         summits = by_run = ascend(landscape, starts, n_jobs)
         spent = stale = len(starts)
+        width, pooled_at = distances(summits).mean(), None
         while spent < plan.budget:
-            best, is_pooled = summits.scores.max(), summits is not by_run
-            n_short = plan.n_runs - _n_reaching(by_run, summits, plan)
-            gap = best - summits.as_one_run().scores[1:].max(initial=-np.inf)
-            is_over = stale >= plan.patience(
-                0 if is_pooled else n_short, gap / landscape.grain
-            )
-            if is_over and (is_pooled or n_short < 2):
+            best, gap = summits.scores.max(), _runner_up_gap(summits) / landscape.grain
+            if pooled_at is None:
+                n_short = plan.n_runs - _n_reaching(by_run, summits, plan)
+                is_over = stale >= plan.patience(n_short, gap)
+                if is_over and n_short < 2:
+                    break
+                if n_short >= 2 and (is_over or spent > plan.pool_after):
+                    summits, runs = summits.as_one_run(), 0 * runs
+                    pooled_at, stale = spent, 0
+            elif stale >= plan.patience(0, gap) and not plan.spacing(spent, pooled_at):
                 break
-            if not is_pooled and n_short > 1 and (is_over or spent > plan.pool_after):
-                summits, runs, stale = summits.as_one_run(), 0 * runs, 0
-                is_pooled = True
-            summits = next_generation(landscape, summits, runs, rng, n_jobs)
-            by_run = by_run if is_pooled else summits
+            spacing = width * plan.spacing(spent, pooled_at)
+            summits = next_generation(landscape, summits, runs, rng, n_jobs, spacing)
+            by_run = summits if pooled_at is None else by_run
             spent += len(runs)
             stale = len(runs) + stale * (summits.scores.max() <= best + plan.closeness)
             bar.update()
@@ -69,6 +73,11 @@ def search(
     n_reached = _n_reaching(by_run, summits, plan)
     support = Support(plan.n_runs, n_reached, runner_up_gap)
     return Result(replace(fit, support=support), by_run)
+
+
+def _runner_up_gap(summits: Population) -> float:
+    scores = summits.as_one_run().scores
+    return scores[0] - scores[1:].max(initial=-np.inf)
 
 
 def _n_reaching(by_run: Population, summits: Population, plan: Plan) -> int:

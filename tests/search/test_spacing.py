@@ -1,0 +1,63 @@
+"""Among many items, a run holds its summits apart."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from skmallows._rankings.table import Rankings
+from skmallows._search.population import Population
+from skmallows._search.problem import Problem
+from skmallows._search.spacing import distances, spaced
+
+CENTRE = np.array([3, 0, 5, 1, 4, 2])
+
+
+def swapped(place):
+    ordering = CENTRE.copy()
+    ordering[[place, place + 1]] = ordering[[place + 1, place]]
+    return ordering
+
+
+def best_first(orderings, runs):
+    ones = np.ones((len(runs), 1))
+    centres = np.array(orderings)[:, None]
+    population = Population.start(ones, ones[:, None], centres, np.array(runs))
+    return replace(population, scores=-np.arange(len(runs), dtype=float))
+
+
+def test_distances_weigh_each_centre_against_the_nearest_of_the_other():
+    orderings = np.array(
+        [[CENTRE, CENTRE[::-1]], [CENTRE[::-1], CENTRE], [CENTRE[::-1], swapped(2)]]
+    )
+    weights = np.array([[0.8, 0.2], [0.5, 0.5], [0.6, 0.4]])
+    population = Population.start(weights, np.ones((3, 2, 1)), orderings, np.zeros(3))
+    one_swap = np.sqrt(2)
+    expected = [0, 0, one_swap * (0.8 + 0.4) / 2]
+    assert_allclose(distances(population)[0], expected)
+
+
+@pytest.mark.parametrize(
+    ("n_kept", "spacing", "expected"),
+    [(3, 1, [0, 2, 3]), (3, 3, [0, 2, 4]), (9, 3, [0, 2, 3, 4])],
+    ids=["the best", "the runner-up, then a far one", "never a copy"],
+)
+def test_which_summits_are_kept(n_kept, spacing, expected):
+    orderings = [CENTRE, CENTRE, swapped(0), swapped(4), CENTRE[::-1]]
+    kept = spaced(best_first(orderings, [0] * 5), n_kept, spacing)
+    assert (-kept.scores).tolist() == expected
+
+
+def test_runs_do_not_crowd_each_other_out():
+    kept = spaced(best_first([CENTRE] * 4, [1, 0, 1, 0]), 2, 3.0)
+    assert kept.runs.tolist() == [0, 1]
+    assert kept.scores.tolist() == [-1, 0]
+
+
+def test_spacing_shrinks_to_nothing_before_pooling_and_before_the_end(rng):
+    plan = Problem.of(Rankings.merged(rng.random((20, 40))), rng).plan(2)
+    halfway = plan.pool_after
+    assert plan.spacing(0, None) > plan.spacing(halfway / 2, None) > 0
+    assert plan.spacing(halfway, None) == plan.spacing(plan.budget, halfway) == 0
+    assert plan.spacing(halfway, halfway) == plan.spacing(0, None)
