@@ -58,7 +58,9 @@ def choose_size(
         values = {size: scored.criteria[criterion] for size, scored in table.items()}
         best = min(values, key=values.__getitem__)
         close = values[best] + _CLOSE_CALL * max(penalty, 0)
-        waiting = [s for s in values if values[s] <= close and s not in searched]
+        # The leader may owe its place to a poor fit of the size below.
+        rivals = [s for s in values if values[s] <= close or 1 < s == best - 1]
+        waiting = [s for s in rivals if s not in searched]
         if len(table) < min(max_components, best + _SIZES_PAST_BEST):
             fit_size(len(table) + 1, _LOOK)
         elif waiting:

@@ -1,8 +1,11 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from sklearn.exceptions import ConvergenceWarning
 
 from skmallows import MallowsMixture
+from skmallows._search import sizes
 from skmallows.datasets import make_mallows_mixture
 from tests import reference
 
@@ -27,15 +30,28 @@ def test_auto_finds_the_groups_and_keeps_its_table(rng, size):
     assert table["aic"][size - 1] == pytest.approx(model.aic(X))
 
 
+def test_a_poor_first_fit_of_the_right_size_is_put_right(rng, monkeypatch):
+    firsts, search = {}, sizes.search
+
+    def stuck_once_at_three(problem, plan, *rest):
+        result = search(problem, plan, *rest)
+        if firsts.setdefault(plan.n_components, result) is result and len(firsts) == 3:
+            return result._replace(fit=replace(result.fit, log_likelihood=-np.inf))
+        return result
+
+    monkeypatch.setattr(sizes, "search", stuck_once_at_three)
+    assert MallowsMixture(random_state=0).fit(simulate(rng, 3)[0]).n_components_ == 3
+
+
 def test_auto_says_when_it_stops_at_the_limit(rng):
+    X, _ = simulate(rng, 4)
     with pytest.warns(ConvergenceWarning, match="max_components=2"):
-        model = MallowsMixture(max_components=2, random_state=0).fit(
-            simulate(rng, 4)[0]
-        )
+        model = MallowsMixture(max_components=2, random_state=0).fit(X)
     assert model.n_components_ == 2
     assert "max_components=2" in model.summary()
 
 
+@pytest.mark.filterwarnings("ignore:The best fit was reached only once")
 def test_a_given_size_is_kept(rng):
     model = MallowsMixture(3, max_components=2, random_state=0).fit(simulate(rng, 2)[0])
     assert model.orderings_.shape == (3, 8)
