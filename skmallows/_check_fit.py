@@ -71,8 +71,7 @@ def check_fit(
 
     hits, chances = simulated.sum(axis=0)
     fitted = hits / np.where(chances > 0, chances, np.nan)
-    # The fitted shares have simulation error, which the real rows see and the others
-    # hide.
+    # The fitted shares have simulation error, which only the real rows would see.
     scale = size / rankings.total
     inflation = (1 + 1 / (scale * n_simulations)) / (1 - 1 / n_simulations)
     n_worse = (

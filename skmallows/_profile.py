@@ -71,10 +71,8 @@ def profile(
             levels = make_levels(values, counts)
             found = estimator.by_level(levels.of_row, levels.n_given, confidence_level)
             shape = len(levels.names), fitted.n_components
-            result.shares[name], result.intervals[name] = (
-                np.zeros(shape),
-                np.zeros((*shape, 2)),
-            )
+            result.shares[name] = np.zeros(shape)
+            result.intervals[name] = np.zeros((*shape, 2))
             result.shares[name][:, groups] = found.shares
             result.intervals[name][:, groups] = found.intervals
             result.levels[name], result.notes[name] = levels.names, levels.notes

@@ -34,12 +34,8 @@ _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 
 
 def report_page(analysis: Analysis) -> str:
-    model, data, shares, seed = (
-        analysis.model,
-        analysis.data,
-        analysis.shares,
-        analysis.seed,
-    )
+    model, data = analysis.model, analysis.data
+    shares, seed = analysis.shares, analysis.seed
     rows, panels = (data.X, data.sample_weight), pictures.panels(analysis)
     check = check_fit(model, *rows, item_names=data.item_names, random_state=seed)
     no_intervals = Paragraph("Intervals were not asked for; --bootstrap 200 adds them.")

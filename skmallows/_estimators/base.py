@@ -44,8 +44,7 @@ if TYPE_CHECKING:
     from .._report.document import Document
     from .._report.intervals import Intervals
 
-# From rows, counts of shape (n_resamples, n_rows) and a seed, to a fit for each
-# resample.
+# From rows, counts of shape (n_resamples, n_rows) and a seed, to a fit of each.
 Refitter = Callable[[Rankings, Array, int], list[Mixture]]
 
 
@@ -120,9 +119,8 @@ class BaseMallowsMixture(
         self._check_columns(X, ranks, reset=True)
         self._store(fit, assignment, blanks)
         if blanks.unconnected:
-            warnings.warn(
-                blanks.doubts(self._item_names())[0], UserWarning, stacklevel=2
-            )
+            doubt = blanks.doubts(self._item_names())[0]
+            warnings.warn(doubt, UserWarning, stacklevel=2)
         for doubt in self._doubts():
             warnings.warn(doubt, ConvergenceWarning, stacklevel=2)
         return self
@@ -208,9 +206,8 @@ class BaseMallowsMixture(
             head = evaluate(first)
             result = np.empty((n_rows, *head.shape[1:]), dtype=head.dtype)
             result[first] = head
-            list(
-                map_threads(fill, others, self.n_jobs, ranks.size * (n_items + 20) / 5)
-            )
+            work = ranks.size * (n_items + 20) / 5
+            list(map_threads(fill, others, self.n_jobs, work))
         return result
 
     def fit_predict(self, X: Any, y: Any = None, sample_weight: Any = None) -> Array:
@@ -269,16 +266,14 @@ class BaseMallowsMixture(
         -------
         chances : ndarray of shape (n_samples, n_items, n_items)
         """
-        return self._by_row(
-            X, completion(self._fitted_mixture(), Completer.positions), 2
-        )
+        positions = completion(self._fitted_mixture(), Completer.positions)
+        return self._by_row(X, positions, 2)
 
     def score(self, X: Any, y: Any = None, sample_weight: Any = None) -> float:
         """Return the mean log-likelihood of the rows, weighted by their counts."""
         scores = self.score_samples(X)
-        return float(
-            np.average(scores, weights=check_counts(sample_weight, len(scores)))
-        )
+        counts = check_counts(sample_weight, len(scores))
+        return float(np.average(scores, weights=counts))
 
     def _criteria(self, X: Any, sample_weight: Any) -> dict[str, float]:
         return criteria_of(self._merged(X, sample_weight), self._fitted_mixture())

@@ -70,19 +70,15 @@ class ShareEstimator:
         n_fitted: float,
         is_training: bool,
     ) -> None:
-        self._likelihoods = np.exp(
-            terms[..., 0] - terms[..., 0].max(axis=1, keepdims=True)
-        )
+        logs = terms[..., 0]
+        self._likelihoods = np.exp(logs - logs.max(axis=1, keepdims=True))
         self._slopes, self._counts = terms[..., 1:], counts
         self._is_training, self._error_scale = is_training, counts.sum() / n_fitted
         ratios = self._likelihoods / (self._likelihoods @ weights)[:, None]
-        phi_scores = ((ratios * weights)[..., None] * self._slopes).reshape(
-            len(counts), -1
-        )
+        phi_scores = _phi_scores(ratios * weights, self._slopes)
         scores = np.hstack([ratios[:, :-1] - ratios[:, -1:], phi_scores])
-        covariance = np.linalg.pinv(
-            scores.T * counts @ scores, hermitian=True, rcond=1e-12
-        )
+        information = scores.T * counts @ scores
+        covariance = np.linalg.pinv(information, hermitian=True, rcond=1e-12)
         self._on_phis = scores @ covariance[:, len(weights) - 1 :]
 
     def by_level(
@@ -103,9 +99,8 @@ class ShareEstimator:
             _, pooled = fit_weights(self._likelihoods[tested], self._counts[tested])
             gain = sum(total for _, total in fits[:n_tested]) - pooled
             p_value = float(chi2.sf(2 * gain, n_free))
-        return LevelShares(
-            shares, _wilson(shares, np.array(sizes), confidence_level), p_value
-        )
+        intervals = _wilson(shares, np.array(sizes), confidence_level)
+        return LevelShares(shares, intervals, p_value)
 
     def _effective_sizes(self, rows: Array, weights: Array) -> Array:
         """Return how many people of known group would fix each share as closely."""
@@ -116,9 +111,7 @@ class ShareEstimator:
         weights = (counts.sum() * weights + 1) / (counts.sum() + size)
         ratios = self._likelihoods[rows] / (self._likelihoods[rows] @ weights)[:, None]
         scores = ratios[:, :-1] - ratios[:, -1:]
-        phi_scores = ((ratios * weights)[..., None] * self._slopes[rows]).reshape(
-            len(counts), -1
-        )
+        phi_scores = _phi_scores(ratios * weights, self._slopes[rows])
         to_weights = np.vstack([np.eye(size - 1), -np.ones(size - 1)])
         # The ridge keeps groups that cannot be told apart from seeming well known.
         inverse = np.linalg.inv(scores.T * counts @ scores + 1e-3 * np.eye(size - 1))
@@ -129,6 +122,11 @@ class ShareEstimator:
         if self._is_training:
             variance += 2 * counts @ (own * carried[rows])
         return np.minimum(weights * (1 - weights) / variance.clip(1e-300), counts.sum())
+
+
+def _phi_scores(memberships: Array, slopes: Array) -> Array:
+    """Return the slope of each row's log-likelihood in every component's phis."""
+    return (memberships[..., None] * slopes).reshape(len(slopes), -1)
 
 
 def _wilson(shares: Array, sizes: Array, confidence_level: float) -> Array:

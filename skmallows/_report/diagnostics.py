@@ -56,10 +56,8 @@ def fitted_pair_shares(rankings: Rankings, mixture: Mixture, items: Array) -> Ar
         shares = [pair_chances(mixture, c, items) for c in range(mixture.n_components)]
         return np.tensordot(mixture.weights, shares, axes=1)
     size = min(_MAX_SIMULATED_ROWS, _SIMULATED_CELLS // rankings.n_items)
-    rng, templates = (
-        np.random.default_rng(0),
-        rankings.ranks[:, typical_rows(rankings, size)],
-    )
+    rng = np.random.default_rng(0)
+    templates = rankings.ranks[:, typical_rows(rankings, size)]
     labels = rng.choice(mixture.n_components, size, p=mixture.weights)
     ranks = sample_like(mixture, templates, labels, rng)
     return pair_shares(ranks[items], np.ones(size))[0]
@@ -68,6 +66,5 @@ def fitted_pair_shares(rankings: Rankings, mixture: Mixture, items: Array) -> Ar
 def typical_rows(rankings: Rankings, size: int) -> Array:
     """Return the rows of `size` evenly spaced people, who may be everyone."""
     people = (np.arange(size) + 0.5) * (rankings.total / size)
-    return np.searchsorted(rankings.counts.cumsum(), people).clip(
-        max=rankings.n_rows - 1
-    )
+    rows = np.searchsorted(rankings.counts.cumsum(), people)
+    return rows.clip(max=rankings.n_rows - 1)

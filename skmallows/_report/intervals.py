@@ -52,13 +52,11 @@ class Intervals(Printable):
 
 def overview(intervals: Intervals) -> list[Block]:
     """Tabulate the intervals of the weights and phis."""
-    header, rows = (
-        ["Group", "Share"],
-        [
-            [str(group + 1), f"{low:.1%} to {high:.1%}"]
-            for group, (low, high) in enumerate(intervals.weights)
-        ],
-    )
+    header = ["Group", "Share"]
+    rows = [
+        [str(group + 1), f"{low:.1%} to {high:.1%}"]
+        for group, (low, high) in enumerate(intervals.weights)
+    ]
     if intervals.phis.ndim == 2:
         header.append("phi")
         for row, (low, high) in zip(rows, intervals.phis, strict=True):

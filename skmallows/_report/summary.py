@@ -17,8 +17,7 @@ from .orders import order_tables
 _N_DISAGREEMENTS = 5
 # Disagreements are looked for among the items that some group ranks this highly.
 _MAX_COMPARED = 1_000
-# A group is tight if it is this near its order, as a share of a random ranking's
-# distance.
+# A tight group is this near its order, as a share of a random ranking's distance.
 _TIGHT = 1 / 3
 
 

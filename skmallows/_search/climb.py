@@ -55,42 +55,30 @@ def climb(
         is_in_sight = own + _HORIZON * pace[:, None] > best.scores
         is_outdone = (keys[:, None] == best_keys) & (own < best.scores) & (step > 1)
         is_ended = (is_outdone | ~is_in_sight) & (current.runs[:, None] == best.runs)
-        goes_on = (
-            (pace > tolerance) & (is_soft | climbers.may_move) & ~is_ended.any(axis=1)
-        )
-        best.is_settled[rows], best.n_steps[rows] = (
-            ~goes_on,
-            starts.n_steps[rows] + step,
-        )
+        may_gain = (pace > tolerance) & (is_soft | climbers.may_move)
+        goes_on = may_gain & ~is_ended.any(axis=1)
+        best.is_settled[rows] = ~goes_on
+        best.n_steps[rows] = starts.n_steps[rows] + step
         if step == max_steps or not goes_on.any():
             break
         if not goes_on.all():
-            current, previous, climbers = (
-                current[goes_on],
-                previous[goes_on],
-                climbers[goes_on],
-            )
-            shares, is_soft, has_fallen = (
-                shares[goes_on],
-                is_soft[goes_on],
-                has_fallen[goes_on],
-            )
+            current, previous = current[goes_on], previous[goes_on]
+            climbers, shares = climbers[goes_on], shares[goes_on]
+            is_soft, has_fallen = is_soft[goes_on], has_fallen[goes_on]
 
         # Every second step is bold, for each mixture until one has failed it.
         counts, bonus = landscape.counts(current)[:, None].astype(shares.dtype), None
         if step % 2:
             climbers.is_bold[has_fallen] = False
         elif (climbers.is_bold & is_soft).any():
-            bonus = _bonus(
-                landscape, current, shares, counts * climbers.is_bold[:, None, None]
-            )
+            bold_counts = counts * climbers.is_bold[:, None, None]
+            bonus = _bonus(landscape, current, shares, bold_counts)
         shares *= counts
         stepped = landscape.maximise(current, shares, centre_step, bonus)
         if has_fallen.any():
             stepped[has_fallen] = best[climbers.rows[has_fallen]]
-        climbers.may_move[:] = is_soft | (stepped.orderings != current.orderings).any(
-            axis=(1, 2)
-        )
+        has_moved = (stepped.orderings != current.orderings).any(axis=(1, 2))
+        climbers.may_move[:] = is_soft | has_moved
         momentum = climbers.momentum(is_soft & ~has_fallen & (step > 1))
         current, previous = _hurry(stepped, previous, momentum), stepped
     return best[: len(starts)]
@@ -150,10 +138,8 @@ def _are_soft(shares: Array) -> Array:
 
 def flip_gains(landscape: Landscape, current: Population) -> Array:
     """Return the nats that each centre gains with i just ahead of j, not behind."""
-    shares, counts = (
-        landscape.expect(current).shares,
-        landscape.counts(current)[:, None],
-    )
+    shares = landscape.expect(current).shares
+    counts = landscape.counts(current)[:, None]
     members = (shares * counts).reshape(-1, shares.shape[2])
     decays = decays_of(current.components()[1].mean(axis=1))[:, None, None]
     margins = landscape.features.signs.margins(members)

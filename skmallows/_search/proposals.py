@@ -42,9 +42,8 @@ def _people(rankings: Rankings, size: int, rng: Generator) -> Array:
 
 def _draw(odds: Array, rng: Generator) -> tuple[Array, Array]:
     """Index one entry in each row of `odds`, drawn with those odds."""
-    return np.arange(len(odds)), (odds / rng.exponential(size=odds.shape)).argmax(
-        axis=1
-    )
+    drawn = (odds / rng.exponential(size=odds.shape)).argmax(axis=1)
+    return np.arange(len(odds)), drawn
 
 
 def _replaced_and_other(
@@ -83,9 +82,8 @@ def restart(
     rankings = landscape.features.rankings
     replaced, other = _replaced_and_other(children, rng)
     rows = _people(rankings, len(children), rng)
-    children.orderings[replaced] = row_orderings(
-        rankings, rows, children.orderings[other]
-    )
+    bases = children.orderings[other]
+    children.orderings[replaced] = row_orderings(rankings, rows, bases)
     children.phis[replaced] = broad_phi(rankings.n_items)
     children.weights[replaced] = 0.5 / children.n_components
 
@@ -103,12 +101,9 @@ def spike(
     expected = np.log(rankings.total) + landscape.expect(children).log_density
     surprise = counts * (np.log(counts + 1e-9) - expected).clip(0)
     _, rows = _draw(surprise**2 + 1e-9, rng)
-    children.orderings[replaced] = row_orderings(
-        rankings, rows, children.orderings[other]
-    )
-    children.phis[replaced] = broad_phi(rankings.n_items) ** rng.uniform(
-        1, 6, (len(rows), 1)
-    )
+    bases, tightness = children.orderings[other], rng.uniform(1, 6, (len(rows), 1))
+    children.orderings[replaced] = row_orderings(rankings, rows, bases)
+    children.phis[replaced] = broad_phi(rankings.n_items) ** tightness
     children.weights[replaced] = rankings.counts[rows] / rankings.total + 0.01
 
 

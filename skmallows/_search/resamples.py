@@ -51,10 +51,9 @@ def search_resamples(
     n_starts = int(np.clip(n_climbs / 4, 1, len(starts)))
     copies = starts[np.tile(np.arange(n_starts), len(each))]
     summits = ascend(rough, replace(copies, runs=each.repeat(n_starts)), n_jobs=1)
-    runs = each.repeat(
-        int(n_climbs - n_starts) // _N_GENERATIONS if n_climbs > 1 else 0
-    )
-    for _ in range(_N_GENERATIONS if len(runs) else 0):
+    n_children = int(max(n_climbs - n_starts, 0)) // _N_GENERATIONS
+    runs = each.repeat(n_children)
+    for _ in range(_N_GENERATIONS if n_children else 0):
         summits = next_generation(rough, summits, runs, rng, n_jobs=1)
     winners = settle(exact, summits.best_of_each_run(1, 0))
     return [exact.mixture(winners, index) for index in range(len(resamples))]

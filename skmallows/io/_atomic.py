@@ -49,8 +49,7 @@ def _scratch_for(path: FilePath) -> Iterator[tuple[Path, Path]]:
     target = Path(path).resolve()
     scratch = target.with_name(f".{uuid4().hex}.tmp")
     try:
-        # Replacing a file asks only its folder's permission, so its own is checked
-        # here.
+        # Replacing a file needs only its folder's permission, so check its own.
         if target.exists() and not (
             target.stat().st_mode & 0o222 and os.access(target, os.W_OK)
         ):

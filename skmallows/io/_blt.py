@@ -38,11 +38,8 @@ def read_blt(lines: Lines, notes: Notes) -> RankingData:
         ]
         notes.add(f"Kept the withdrawn candidates as items: {listed(withdrawn)}.")
 
-    X, counts, repeats = (
-        empty_ranks(len(ballots), len(names)),
-        np.empty(len(ballots)),
-        [],
-    )
+    X = empty_ranks(len(ballots), len(names))
+    counts, repeats = np.empty(len(ballots)), []
     for row, (number, line) in enumerate(ballots):
         if not (ballot := _BALLOT.fullmatch(line)):
             raise ValueError(

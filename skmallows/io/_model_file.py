@@ -153,8 +153,7 @@ def _rebuild(record: dict[str, Any]) -> BaseMallowsMixture:
         table = record["criteria"]
         shape = (max(1, len(table["bic"])),)
         model.n_components_ = size
-        # A model that began in version 1 has no ICL, which cannot be had without its
-        # data.
+        # A model that began in version 1 has no ICL, which needs its data.
         keys = [*_CRITERIA, *({"icl"} & table.keys())]
         model.criteria_ = {key: _numbers(table, key, shape) for key in keys}
     else:

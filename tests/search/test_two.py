@@ -88,6 +88,7 @@ def test_the_search_matches_trying_every_pair_of_centres(seed):
     ],
     ids=["top-1", "tied at the top", "subsets"],
 )
+@pytest.mark.filterwarnings("ignore:The best fit was reached only once")
 def test_rows_that_cannot_feed_the_moments(rng, refine, coarsen, unranked, n_known):
     X = coarsen(draw(4000, *TRUTH.values()), rng)
     model = MallowsMixture2(refine=refine, unranked=unranked, random_state=0).fit(X)

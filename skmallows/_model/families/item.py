@@ -67,8 +67,7 @@ class ItemFamily(Family):
             totals = margins[centres], powers[centres]
             return centres, after, *_fit_phis(features, *totals, after, start)
 
-        # The guide is exact only for single moves and complete rows, so moves are
-        # checked.
+        # Moves are checked: the guide is exact only for one move and complete rows.
         active, max_moves = np.arange(len(orderings)), 1 + n_items // 8
         for _ in range(1 if bonus is not None else 2 + n_items // 8):
             centres, after, new_phis, new_values = moved(active, max_moves)

@@ -65,8 +65,7 @@ def _best_terms(agreement: Array, n_pairs: Array, squares: Array) -> Array:
     n_pairs = np.maximum(n_pairs, 1e-30)
     sizes = 1 + np.clip(squares / n_pairs, 1, 2 * agreement.shape[-1])
     lead = np.clip(agreement / n_pairs, 1e-9, 0.999)
-    # This matches the best decay at both ends of its range; Newton's forecast does the
-    # rest.
+    # This matches the best decay at both ends of its range; Newton does the rest.
     decays = np.log1p(2 * lead * (3 - lead**2) / (1 - lead**2) / (sizes + 1 - 2 * lead))
     mean, variance = count_moments(decays, sizes)
     half = (sizes - 1) / 2

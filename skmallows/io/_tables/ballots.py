@@ -72,9 +72,8 @@ def ranks_from_mentions(
     items = np.array([column_of.get(item, -1) for item in keys], dtype=np.int16)[codes]
     kept = np.flatnonzero((items >= 0) & ~np.isnan(places))
     np.fmin.at(X, (people[kept], items[kept]), places[kept])
-    n_repeats = np.bincount(people[kept], minlength=n_people) - (~np.isnan(X)).sum(
-        axis=1
-    )
+    n_entries = np.bincount(people[kept], minlength=n_people)
+    n_repeats = n_entries - (~np.isnan(X)).sum(axis=1)
     repeats = np.repeat(np.arange(n_people), n_repeats)
     if n_people >= ENOUGH_ROWS and 2 * len(repeats) > len(kept):
         raise ValueError(

@@ -90,9 +90,8 @@ def weigh(values: Array) -> Evidence:
     starts, ends = np.ones((2, *rows.shape), dtype=bool)
     starts[..., 1:] = ends[..., :-1] = rows[..., 1:] != rows[..., :-1]
     lowest = np.maximum.accumulate(places * starts, axis=-1)
-    highest = np.minimum.accumulate(np.where(ends, places, width)[..., ::-1], axis=-1)[
-        ..., ::-1
-    ]
+    ends_backwards = np.where(ends, places, width)[..., ::-1]
+    highest = np.minimum.accumulate(ends_backwards, axis=-1)[..., ::-1]
     n_ranked = width - blank.sum(axis=-1)
     n_distinct = (starts & ~blank).sum(axis=-1)
 
@@ -101,14 +100,11 @@ def weigh(values: Array) -> Evidence:
 
     in_last_tie = (highest == n_ranked[..., None]) & (lowest < highest)
     is_distinct = everywhere(starts & (rows == np.floor(rows)))
+    is_at_bottom = (lowest <= rows) & (rows <= width + 1)
     allowed = np.array(
         [
             everywhere(rows == places),
-            everywhere(
-                np.where(
-                    in_last_tie, (lowest <= rows) & (rows <= width + 1), rows == places
-                )
-            ),
+            everywhere(np.where(in_last_tie, is_at_bottom, rows == places)),
             everywhere(rows == lowest),
             everywhere(rows == (lowest + highest) / 2),
             everywhere(rows == highest),
@@ -119,14 +115,12 @@ def weigh(values: Array) -> Evidence:
     plausible = allowed.any(axis=0) | (is_distinct & everywhere(rows <= 2 * width))
     is_answered, is_telling = n_ranked > 0, n_distinct > 1
     n_answered = is_answered.sum(axis=0).clip(1)
-    distinct = (n_distinct * is_telling).sum(axis=0) / (n_ranked * is_telling).sum(
-        axis=0
-    ).clip(1)
+    n_telling_cells = (n_ranked * is_telling).sum(axis=0).clip(1)
+    distinct = (n_distinct * is_telling).sum(axis=0) / n_telling_cells
     # Some exports code a ticked box as the number of its column.
     is_own_number = ((values == places) | np.isnan(values)).all(axis=(0, -1))
-    are_ticks = is_own_number & (np.isnan(values) != np.isnan(values[0])).any(
-        axis=(0, -1)
-    )
+    do_blanks_vary = (np.isnan(values) != np.isnan(values[0])).any(axis=(0, -1))
+    are_ticks = is_own_number & do_blanks_vary
     orders_nothing = are_ticks | (20 * is_telling.sum(axis=0) < n_answered)
     return Evidence(
         (allowed & is_answered).sum(axis=1) / n_answered,

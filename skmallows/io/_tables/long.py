@@ -161,9 +161,8 @@ def _refuse_several_rankings(
     person: Column, item: Column, rows: Array, people: Array
 ) -> None:
     """A voter may name an item twice, but if many do, each gave several rankings."""
-    is_item = np.array([key(text) not in item.blanks for text in item.texts])[
-        item.codes[rows]
-    ]
+    is_name = np.array([key(text) not in item.blanks for text in item.texts])
+    is_item = is_name[item.codes[rows]]
     if (
         is_item.sum() > 20
         and _unique_share(people[is_item], _codes(item, rows[is_item])[0]) < 0.7

@@ -50,16 +50,13 @@ def _read(table: Table, contest: _Contest, notes: Notes) -> Answers:
     marked = []
     for column in contest:
         numbers = table.checked_numbers(column)
-        if len(
-            odd := np.flatnonzero((numbers > 1) | (numbers < 0) | (numbers % 1 > 0))
-        ):
+        odd = np.flatnonzero((numbers > 1) | (numbers < 0) | (numbers % 1 > 0))
+        if len(odd):
             raise table.cell_error(odd[0], column, "but a mark is 0 or 1.")
         marked.append(np.flatnonzero(numbers == 1))
     texts, ranks = zip(*contest.values(), strict=True)
-    people, codes = (
-        np.concatenate(marked),
-        np.repeat(range(len(marked)), list(map(len, marked))),
-    )
+    people = np.concatenate(marked)
+    codes = np.repeat(range(len(marked)), list(map(len, marked)))
     places = np.array(ranks, dtype=float)[codes]
 
     slots = people * (max(ranks) + 1) + places.astype(int)

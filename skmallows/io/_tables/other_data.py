@@ -79,10 +79,8 @@ def _is_outcome(table: Table, outcome: Column) -> bool:
 def items_in_rows(table: Table) -> str:
     """Suggest transposing if the columns, not the rows, are the rankings."""
     filled = [column for column in table.columns if column.answers]
-    numeric, n_rows = (
-        [column for column in filled if column.holds_numbers],
-        len(table.rows),
-    )
+    numeric = [column for column in filled if column.holds_numbers]
+    n_rows = len(table.rows)
     has_names = any(not c.holds_numbers and len(c.texts) == n_rows for c in filled[:3])
     if (
         not has_names

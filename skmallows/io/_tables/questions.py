@@ -35,11 +35,8 @@ class Found(NamedTuple):
 
     @property
     def place(self) -> str:
-        columns, sheet = self.question.columns, self.table.grid.sheet
-        first, last = (
-            min(c.index for c in columns) + 1,
-            max(c.index for c in columns) + 1,
-        )
+        numbers = [column.index + 1 for column in self.question.columns]
+        first, last, sheet = min(numbers), max(numbers), self.table.grid.sheet
         span = f"column {first}" if first == last else f"columns {first} to {last}"
         return span if sheet is None else f"{span} of sheet {sheet!r}"
 

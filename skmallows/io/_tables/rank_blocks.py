@@ -65,8 +65,7 @@ def find_blocks(table: Table) -> Iterator[Block]:
     for block in dashed:
         others = [c for c in pool if not any(c in one.columns for one in dashed)]
         doubt = _missing_items(table, block.columns, others)
-        # "Question - item" is a header's word too, unless items merely share a first
-        # word.
+        # "Question - item" counts too, unless the items merely share a first word.
         if not doubt or weigh(sample_values(block.columns)).shares[:DENSE].max() >= 0.9:
             pool = [column for column in pool if column not in block.columns]
             yield block._replace(doubt=block.doubt or doubt)
@@ -148,8 +147,7 @@ def _best_run(values: Array) -> slice | None:
         if _WIDEST_INNER_RUN < width < size - _MOST_LEFT_OUT:
             continue
         evidence = weigh(sliding_window_view(values, width, axis=1))
-        # Tick boxes, and pairs of yes or no coded 1 and 2, easily pass for ranks with
-        # ties.
+        # Tick boxes, and yes or no coded 1 and 2, easily pass for ranks with ties.
         has_ticks = sliding_window_view(is_tick_box, width).any(axis=1)
         least_strict = np.where(has_ticks, 0.9, 0.6 * (width == 2))
         is_ranking = evidence.is_ranking & (evidence.shares[STRICT] >= least_strict)
