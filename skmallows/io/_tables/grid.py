@@ -15,7 +15,8 @@ import numpy as np
 from ..._types import Array
 from .._limits import check_n_cells
 
-_ROWS_PER_CHUNK = 500
+# Few enough that their texts stay in the processor's cache.
+_ROWS_PER_CHUNK = 100
 
 
 @dataclass(frozen=True, eq=False)
