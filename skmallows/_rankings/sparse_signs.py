@@ -1,6 +1,6 @@
 """Pair signs for rows that list few items, at a cost in proportion to what they list.
 
-A row is stored as its wins. On a top-t ballot, a listed item beats every item (one
+A row is stored as its wins. An item in the upper half of a ballot beats every item (one
 entry, on the diagonal) except those level with it or ahead (a negative entry each).
 """
 
@@ -53,19 +53,21 @@ def _list_wins(ranks: Array, dtype: DTypeLike, n_stages: int | None) -> csr_arra
     n_items, n_rows = ranks.shape
     last = ranks.max(axis=0)
     is_ballot = last < n_items
-    rows, items = np.nonzero((ranks < np.where(is_ballot, last, n_items)).T)
+    is_short = is_ballot & (last <= n_items // 2)
+    rows, items = np.nonzero((ranks < np.where(is_short, last, n_items)).T)
     keys = rows * n_items + ranks[items, rows]
     order = keys.argsort(kind="stable")
     keys, items = keys[order], items[order]
 
     bounds = np.searchsorted(rows, np.arange(n_rows + 1))
     end_of_tie = np.searchsorted(keys, keys, side="right")
-    starts = np.where(is_ballot[rows], bounds[rows], end_of_tie)
-    lengths = np.where(is_ballot[rows], end_of_tie, bounds[rows + 1]) - starts
+    is_upper = is_ballot[rows] & (end_of_tie - bounds[rows] <= n_items // 2)
+    starts = np.where(is_upper, bounds[rows], end_of_tie)
+    lengths = np.where(is_upper, end_of_tie, bounds[rows + 1]) - starts
     offsets = starts - (lengths.cumsum() - lengths)
     winners = items.repeat(lengths)
     others = items[np.arange(len(winners)) + offsets.repeat(lengths)]
-    is_exception = is_ballot[rows].repeat(lengths) & (winners != others)
+    is_exception = is_upper.repeat(lengths) & (winners != others)
 
     owners, n_owners = rows, n_rows
     if n_stages is not None:

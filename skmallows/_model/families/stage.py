@@ -50,12 +50,13 @@ class StageFamily(Family):
         bonus: Array | None = None,
     ) -> tuple[Array, Array]:
         phis, by_row = phis[:, : features.n_stages], members.T.copy()
-        decays = decays_of(phis).T.clip(1e-6).astype(members.dtype, order="C")
-        weights = (by_row[:, None] * decays).reshape(-1, len(members))
-        margins = features.choices.margins(weights.T)
-        orderings = centre_step(
-            margins if bonus is None else margins + bonus, orderings
-        )
+        decays = decays_of(phis).T.clip(1e-6).astype(members.dtype)
+        # Broadcasting along so short a last axis would be several times slower.
+        weights = np.tile(by_row, features.n_stages)
+        weights *= decays.ravel()
+        margins = features.choices.margins(weights.reshape(-1, len(members)).T)
+        margins = margins if bonus is None else margins + bonus
+        orderings = centre_step(margins, orderings)
 
         agreement = np.einsum("rsc,rc->sc", _agreement(features, orderings), by_row).T
         sizes, powers = _items_left(features), features.patterns.totals(members)

@@ -1,0 +1,26 @@
+"""Rows stored as lists of wins give the products of the full matrix of signs."""
+
+import numpy as np
+from hypothesis import given
+from numpy.testing import assert_allclose
+
+from skmallows._rankings.signs import DenseSigns
+from skmallows._rankings.sparse_signs import sparse_signs
+from skmallows._rankings.table import Rankings
+from tests import strategies
+
+
+@given(strategies.messy_rows(max_items=9), strategies.unranked_modes)
+def test_sparse_signs_equal_dense_ones(rows_and_centre, unranked):
+    X, centre = rows_and_centre
+    rows, rng = Rankings.in_order(X, unranked), np.random.default_rng(0)
+    sparse = sparse_signs(rows.ranks, rows.n_listed_pairs, np.float64)
+    dense = DenseSigns(rows.ranks, np.float64)
+    weights, strengths = rng.random((2, len(X))), rng.random((1, len(centre)))
+    assert_allclose(sparse.margins(weights), dense.margins(weights), atol=1e-12)
+    assert_allclose(sparse.deciders(weights), dense.deciders(weights), atol=1e-12)
+    assert_allclose(
+        sparse.agreement(centre[None], strengths),
+        dense.agreement(centre[None], strengths),
+        atol=1e-12,
+    )
