@@ -7,6 +7,7 @@ may choose a run of columns, but only if no other reading is plausible.
 import re
 from collections.abc import Callable, Iterator
 from itertools import groupby
+from math import isqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -33,6 +34,7 @@ _DASH = re.compile(" [-\u2013] ")
 # Runs up to this wide are tried anywhere; wider ones only as nearly all of the columns.
 _WIDEST_INNER_RUN = 40
 _MOST_LEFT_OUT = 16
+_MOST_CELLS_WEIGHED = 100_000_000
 
 
 class Block(NamedTuple):
@@ -143,13 +145,12 @@ def _runs(table: Table, pool: list[Column]) -> Iterator[Block]:
 def _best_run(values: Array) -> slice | None:
     size, best, best_merit = values.shape[1], None, (0.0, False)
     is_tick_box = np.isnan(values).any(axis=0) & ~(values > 1).any(axis=0)
-    for width in range(size, 1, -1):
-        if _WIDEST_INNER_RUN < width < size - _MOST_LEFT_OUT:
-            continue
+    for width in _widths_to_try(values):
         evidence = weigh(sliding_window_view(values, width, axis=1))
         # Tick boxes, and yes or no coded 1 and 2, easily pass for ranks with ties.
         has_ticks = sliding_window_view(is_tick_box, width).any(axis=1)
-        least_strict = np.where(has_ticks, 0.9, 0.6 * (width == 2))
+        is_doubtful = has_ticks | (width == 2 < size)
+        least_strict = np.where(is_doubtful, 0.9, 0.6 * (width == 2))
         is_ranking = evidence.is_ranking & (evidence.shares[STRICT] >= least_strict)
         for start in np.flatnonzero(is_ranking):
             merit = evidence.share[start], evidence.convention[start] < DENSE
@@ -158,6 +159,14 @@ def _best_run(values: Array) -> slice | None:
         if best_merit == (1, True):
             break
     return best
+
+
+def _widths_to_try(values: Array) -> list[int]:
+    """In a very large sample, only nearly all of the columns can be afforded."""
+    size, n_cells = values.shape[1], max(values.size, 1)
+    n_left_out = min(_MOST_LEFT_OUT, isqrt(_MOST_CELLS_WEIGHED // n_cells))
+    widest_inner = _WIDEST_INNER_RUN if n_left_out == _MOST_LEFT_OUT else 0
+    return [w for w in range(size, 1, -1) if not widest_inner < w < size - n_left_out]
 
 
 def _with_unranked(
