@@ -74,7 +74,7 @@ def main() -> None:
             )
         ),
     )
-    n_trials *= 4  # with 100, a true rate of 5% would often pass for 9%
+    n_trials *= 4  # in 100 trials, a true rate of 5% can come out above 8%
     rates = run_trials(checks, SPREADS, n_trials, options).mean(axis=1)
     print_table(
         f"check_fit rejects at the 5% level; {n_trials} trials a row (bar: 8%)",
