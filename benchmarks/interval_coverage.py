@@ -16,7 +16,7 @@ from harness import (
 from simulation import Truth, centres_apart, seeded
 
 from skmallows import MallowsMixture, MallowsMixture2, bootstrap
-from skmallows._bootstrap import _match
+from skmallows._analysis.bootstrap import _match
 from skmallows.io import read_rankings
 
 NAMES = ["weight", "phi of the majority", "phi of the minority"]

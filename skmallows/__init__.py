@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from . import datasets, io, plot
-    from ._bootstrap import bootstrap
-    from ._check_fit import check_fit
-    from ._compare import compare
+    from ._analysis.bootstrap import bootstrap
+    from ._analysis.check_fit import check_fit
+    from ._analysis.compare import compare
+    from ._analysis.profile import profile
     from ._estimators.any_k import MallowsMixture
     from ._estimators.em import EMMallowsMixture
     from ._estimators.encoder import RankingEncoder
     from ._estimators.mixture2 import MallowsMixture2
-    from ._profile import profile
     from ._rankings.convert import orderings_from_ranks, ranks_from_orderings
     from ._rankings.count import count_rankings
     from ._rankings.kendall import kendall_distance
@@ -43,10 +43,10 @@ _HOMES = {
     "MallowsMixture": "._estimators.any_k",
     "MallowsMixture2": "._estimators.mixture2",
     "RankingEncoder": "._estimators.encoder",
-    "bootstrap": "._bootstrap",
-    "check_fit": "._check_fit",
-    "profile": "._profile",
-    "compare": "._compare",
+    "bootstrap": "._analysis.bootstrap",
+    "check_fit": "._analysis.check_fit",
+    "profile": "._analysis.profile",
+    "compare": "._analysis.compare",
     "count_rankings": "._rankings.count",
     "kendall_distance": "._rankings.kendall",
     "orderings_from_ranks": "._rankings.convert",

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from skmallows import MallowsMixture, _check_fit, check_fit, count_rankings
+from skmallows import MallowsMixture, check_fit, count_rankings
+from skmallows._analysis import check_fit as _check_fit
 from skmallows.io import read_rankings
 from tests import reference
 from tests.samples import FRAME, NAMES, X, fitted, fitted_with, planted

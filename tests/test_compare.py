@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from skmallows import MallowsMixture, compare
-from skmallows._compare import split_people
+from skmallows._analysis.compare import split_people
 from tests.samples import X
 
 SIZES = {"one": MallowsMixture(1), "two": MallowsMixture(2)}

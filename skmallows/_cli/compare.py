@@ -5,7 +5,7 @@ from argparse import Namespace
 
 import numpy as np
 
-from .._compare import compare
+from .._analysis.compare import compare
 from .._estimators.any_k import MallowsMixture
 from .._estimators.base import BaseMallowsMixture
 from .._estimators.em import EMMallowsMixture

@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from .._bootstrap import bootstrap
+from .._analysis.bootstrap import bootstrap
+from .._analysis.profile import profile
 from .._estimators.any_k import MallowsMixture
 from .._estimators.base import BaseMallowsMixture
 from .._estimators.mixture2 import MallowsMixture2
-from .._profile import profile
 from .._types import Array
 from ..io import RankingData
 from ..io._model_file import model_text

@@ -4,7 +4,7 @@ import base64
 import html
 
 from .. import __version__
-from .._check_fit import check_fit
+from .._analysis.check_fit import check_fit
 from .._report.document import Document, Paragraph, printable
 from . import pictures
 from .analysis import Analysis

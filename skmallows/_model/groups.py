@@ -50,3 +50,9 @@ def position_chances(
     size = max(n_positions, places.max() + 1)
     table = FAMILIES[mixture.spread].positions(whole_phis(mixture, component), size)
     return table[0, places, :n_positions]
+
+
+def leading_items(mixture: Mixture, n_items: int) -> Array:
+    """Return the items that some group ranks highest."""
+    positions = positions_of(typical_orderings(mixture)[mixture.weights > 0])
+    return np.lexsort((positions.sum(axis=0), positions.min(axis=0)))[:n_items]

@@ -5,9 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .._model.groups import expected_ranks, typical_orderings
+from .._model.groups import expected_ranks, leading_items, typical_orderings
 from .._model.mixture import Mixture
-from .diagnostics import leading_items
 from .document import WIDTH, Block, Paragraph, Table, display_width
 from .intervals import Intervals, rank_range
 

@@ -3,12 +3,11 @@
 import numpy as np
 
 from .._model.families import FAMILIES
-from .._model.groups import pair_chances, typical_orderings
+from .._model.groups import leading_items, pair_chances, typical_orderings
 from .._model.mixture import Fit, Mixture, Support
 from .._rankings.convert import positions_of
 from .._types import Array
 from .assignment import SURE, Assignment
-from .diagnostics import leading_items
 from .document import Block, Document, Paragraph, Table
 from .intervals import Intervals, overview
 from .names import counted, without_prefix

@@ -6,9 +6,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._estimators.base import BaseMallowsMixture
-from .._model.groups import typical_orderings
+from .._model.groups import leading_items, typical_orderings
 from .._rankings.convert import positions_of
-from .._report import diagnostics
 from .._types import Array
 from ._style import COLOURS, LITERAL, axes_for, prepare, subset_note
 
@@ -47,7 +46,7 @@ def plot_centers(
     """
     mixture, labels = prepare(model, item_names, max_items)
     groups = np.flatnonzero(mixture.weights)
-    items = diagnostics.leading_items(mixture, max_items)
+    items = leading_items(mixture, max_items)
     ax = axes_for(ax, size=(9, 1.5 + 0.3 * len(items)))
     if len(groups) > _MAX_SLOPE_GROUPS:
         items = items[(mixture.weights @ model.expected_ranks_)[items].argsort()]

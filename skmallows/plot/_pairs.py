@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._analysis import diagnostics
 from .._estimators.base import BaseMallowsMixture
-from .._report import diagnostics
+from .._model.groups import leading_items
 from ._style import LITERAL, axes_for, prepare, subset_note
 
 if TYPE_CHECKING:
@@ -42,7 +43,7 @@ def plot_pairs(
     """
     mixture, labels = prepare(model, item_names, max_items)
     rankings = model._merged(X, sample_weight)
-    items = diagnostics.leading_items(mixture, max_items)
+    items = leading_items(mixture, max_items)
     observed, deciders = diagnostics.pair_shares(rankings.ranks[items], rankings.counts)
     fitted = diagnostics.fitted_pair_shares(rankings, mixture, items)
     favoured = np.where(fitted == 0.5, np.triu(fitted, 1) > 0, fitted > 0.5)

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._analysis import diagnostics
 from .._estimators.base import BaseMallowsMixture
 from .._model.groups import position_chances, typical_orderings
 from .._model.likelihood import posterior
 from .._parameters import check_integer, require
-from .._report import diagnostics
 from ._style import LITERAL, axes_for, prepare, subset_note
 
 if TYPE_CHECKING:

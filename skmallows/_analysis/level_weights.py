@@ -7,10 +7,10 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.stats import chi2, norm
 
+from .._model.likelihood import log_joint
+from .._model.mixture import Mixture
 from .._rankings.table import Rankings
 from .._types import Array
-from .likelihood import log_joint
-from .mixture import Mixture
 
 # With more phis than this, a component's are allowed to err only all together.
 _MAX_FREE_PHIS = 15

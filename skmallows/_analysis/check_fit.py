@@ -5,15 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from ._estimators.base import BaseMallowsMixture, check_mixture
-from ._execution import row_blocks, serial_blas
-from ._model.mixture import Mixture
-from ._model.sampler import sample_like
-from ._parameters import check_integer, make_rng
-from ._rankings.pairs import as_rivals
-from ._report.diagnostics import MIN_DECIDERS, leading_items, typical_rows
-from ._report.fit_check import FitCheck
-from ._types import Array, Seed
+from .._estimators.base import BaseMallowsMixture, check_mixture
+from .._execution import row_blocks, serial_blas
+from .._model.groups import leading_items
+from .._model.mixture import Mixture
+from .._model.sampler import sample_like
+from .._parameters import check_integer, make_rng
+from .._rankings.pairs import as_rivals
+from .._report.fit_check import FitCheck
+from .._types import Array, Seed
+from .diagnostics import MIN_DECIDERS, typical_rows
 
 # Larger data are simulated with fewer people, and their gaps are scaled to match.
 _MAX_CELLS_PER_SIMULATION = 200_000

@@ -3,10 +3,9 @@
 import numpy as np
 
 from .._execution import row_blocks
-from .._model.groups import pair_chances, typical_orderings
+from .._model.groups import pair_chances
 from .._model.mixture import Mixture
 from .._model.sampler import sample_like
-from .._rankings.convert import positions_of
 from .._rankings.pairs import as_rivals
 from .._rankings.table import Rankings
 from .._types import Array
@@ -15,12 +14,6 @@ from .._types import Array
 MIN_DECIDERS = 5
 _SIMULATED_CELLS = 4_000_000
 _MAX_SIMULATED_ROWS = 100_000
-
-
-def leading_items(mixture: Mixture, n_items: int) -> Array:
-    """Return the items that some group ranks highest."""
-    positions = positions_of(typical_orderings(mixture)[mixture.weights > 0])
-    return np.lexsort((positions.sum(axis=0), positions.min(axis=0)))[:n_items]
 
 
 def observed_positions(rankings: Rankings, shares: Array, items: Array) -> Array:

@@ -8,22 +8,22 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 from sklearn.base import clone
 
-from ._estimators.base import BaseMallowsMixture, Refitter, check_mixture
-from ._execution import map_jobs, serial_blas
-from ._model.families import FAMILIES
-from ._model.groups import expected_ranks, typical_orderings
-from ._model.mixture import Mixture
-from ._parameters import (
+from .._estimators.base import BaseMallowsMixture, Refitter, check_mixture
+from .._execution import map_jobs, serial_blas
+from .._model.families import FAMILIES
+from .._model.groups import expected_ranks, typical_orderings
+from .._model.mixture import Mixture
+from .._parameters import (
     check_confidence_level,
     check_execution,
     check_integer,
     draw_seeds,
     make_rng,
 )
-from ._rankings.convert import positions_of
-from ._rankings.table import Rankings
-from ._report.intervals import Intervals
-from ._types import Array, Seed
+from .._rankings.convert import positions_of
+from .._rankings.table import Rankings
+from .._report.intervals import Intervals
+from .._types import Array, Seed
 
 # Resamples of small data are fitted in batches, which share NumPy's overhead.
 _BATCH_CELLS = 400_000

@@ -7,17 +7,17 @@ from typing import Any
 import numpy as np
 from sklearn.base import clone
 
-from ._estimators.base import BaseMallowsMixture, check_mixture
-from ._estimators.em import EMMallowsMixture
-from ._estimators.mixture2 import MallowsMixture2
-from ._estimators.refusals import check_rows
-from ._execution import map_jobs
-from ._model.checked import check_spread
-from ._parameters import check_execution, check_integer, draw_seeds, make_rng, require
-from ._rankings.checks import check_counts, check_ranks, check_whole_counts
-from ._rankings.count import count_rankings
-from ._report.comparison import Comparison
-from ._types import Array, Seed, Unranked
+from .._estimators.base import BaseMallowsMixture, check_mixture
+from .._estimators.em import EMMallowsMixture
+from .._estimators.mixture2 import MallowsMixture2
+from .._estimators.refusals import check_rows
+from .._execution import map_jobs
+from .._model.checked import check_spread
+from .._parameters import check_execution, check_integer, draw_seeds, make_rng, require
+from .._rankings.checks import check_counts, check_ranks, check_whole_counts
+from .._rankings.count import count_rankings
+from .._report.comparison import Comparison
+from .._types import Array, Seed, Unranked
 
 # NumPy's hypergeometric sampler stops here.
 _MAX_DEALT = 10**9

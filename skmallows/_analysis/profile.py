@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from ._estimators.base import BaseMallowsMixture, check_mixture
-from ._execution import serial_blas
-from ._model.shares import ShareEstimator, likelihoods_and_slopes
-from ._parameters import check_confidence_level
-from ._rankings.checks import check_counts
-from ._rankings.frames import as_cells, frame_columns, is_frame
-from ._report.levels import make_levels
-from ._report.profile import Profile
-from ._types import Array
+from .._estimators.base import BaseMallowsMixture, check_mixture
+from .._execution import serial_blas
+from .._parameters import check_confidence_level
+from .._rankings.checks import check_counts
+from .._rankings.frames import as_cells, frame_columns, is_frame
+from .._report.profile import Profile
+from .._types import Array
+from .level_weights import ShareEstimator, likelihoods_and_slopes
+from .levels import make_levels
 
 
 def profile(
