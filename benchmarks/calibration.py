@@ -1,6 +1,7 @@
 """Whether `profile` and `check_fit` mean what they say, on groups that overlap."""
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 from harness import parse_options, percents, print_table, run_trials
@@ -10,6 +11,7 @@ from skmallows import MallowsMixture, check_fit, profile
 
 SPREADS = ["group", "item", "stage"]
 SHARES = np.array([0.85, 0.35])
+EDGES = np.array([0, 0.02, 0.5])
 
 
 def overlapping(spread: str, rng: np.random.Generator) -> Truth:
@@ -33,6 +35,29 @@ def profiles(setting: tuple[str, int], rng: np.random.Generator) -> list[float]:
     error = np.abs(result.shares["level"][:, first] - SHARES).max()
     covered = np.mean((low <= SHARES) & (high >= SHARES))
     return [error, covered, result.p_values["noise"] < 0.05]
+
+
+def edges(setting: tuple[int, bool], rng: np.random.Generator) -> list[bool]:
+    """Tell whether each interval covers, and whether each test raises a false alarm."""
+    distance, is_survey = setting
+    truth = Truth(np.ones(2), rng.uniform(0.5, 0.6, 2), centres_apart(8, distance, rng))
+    levels = [replace(truth, weights=np.array([1 - share, share])) for share in EDGES]
+    X = np.vstack([level.sample(2_000, rng) for level in levels])
+    weights = rng.lognormal(-0.5, 1, len(X)) if is_survey else None
+    model = seeded(MallowsMixture(2), rng).fit(X, sample_weight=weights)
+    attributes = {
+        "level": np.arange(3).repeat(2_000),
+        "noise": rng.integers(3, size=len(X)),
+    }
+    result = profile(model, X, attributes, weights)
+    low, high = result.intervals["level"][:, 1].T
+    fresh = model.sample(len(X), rng)[0]
+    p_values = (
+        result.p_values["noise"],
+        result.ranking_p_values["noise"],
+        check_fit(model, fresh, weights, random_state=rng).p_value,
+    )
+    return [*((low <= EDGES) & (high >= EDGES)), *(p <= 0.05 for p in p_values)]
 
 
 def checks(spread: str, rng: np.random.Generator) -> list[bool]:
@@ -75,6 +100,20 @@ def main() -> None:
         ),
     )
     n_trials *= 4  # in 100 trials, a true rate of 5% can come out above 8%
+    cases = list(product([8, 18], [False, True]))
+    rates = run_trials(edges, cases, n_trials, options).mean(axis=1)
+    print_table(
+        f"Coverage (bar: 90% to 99%) and false alarms (8%); {n_trials} trials a row",
+        [
+            "swaps apart",
+            "survey weights",
+            *percents(EDGES),
+            "shares",
+            "rankings",
+            "check_fit",
+        ],
+        ([*case, *percents(row)] for case, row in zip(cases, rates, strict=True)),
+    )
     rates = run_trials(checks, SPREADS, n_trials, options).mean(axis=1)
     print_table(
         f"check_fit rejects at the 5% level; {n_trials} trials a row (bar: 8%)",

@@ -29,6 +29,7 @@ from skmallows import (
     MallowsMixture2,
     bootstrap,
     count_rankings,
+    profile,
 )
 from skmallows.io import read_rankings
 
@@ -138,6 +139,12 @@ def not_mallows(unit: float, rng: np.random.Generator) -> Iterator[Row]:
         predict = partial(estimator(4, spread=spread).fit(X).predict_ranks, top_three)
         label = f"predict_ranks, a million top-3 rows, {spread}"
         yield label, seconds(predict) / unit, "U", 5
+
+
+def known_groups(unit: float, rng: np.random.Generator) -> Iterator[Row]:
+    X = tastes(100_000, 10, rng)
+    run = partial(profile, estimator(2).fit(X), X, rng.integers(5, size=len(X)))
+    yield "profile 100,000 x 10, five levels", seconds(run) / unit, "U", 10
 
 
 def families(unit: float, rng: np.random.Generator) -> Iterator[Row]:
@@ -349,6 +356,7 @@ def main() -> None:
         sections["real"] = real(unit)
         sections["families"] = families(unit, rng)
         sections["growth"] = growth(rng)
+        sections["known_groups"] = known_groups(unit, rng)
     chosen = [sections[name] for name in options.only or sections]
     rows = tqdm(
         (row for section in chosen for row in section), "measuring", leave=False

@@ -103,3 +103,17 @@ def test_batches_do_not_depend_on_n_jobs():
 def test_the_moment_method_is_resampled_as_itself():
     result = bootstrap(MallowsMixture2(refine=False), X, n_resamples=4, random_state=0)
     assert_allclose(result.weights[0], 0.65, atol=0.07)
+
+
+def test_survey_weights_widen_the_intervals_whatever_their_scale(rng):
+    model = MallowsMixture(2, random_state=0).fit(X)
+    weights = rng.lognormal(size=len(X))
+    plain, small, large = (
+        bootstrap(model, X, w, n_resamples=250, random_state=0)
+        for w in (None, weights / 2, weights * 500)
+    )
+    widths = [np.ptp(result.weights[0]) for result in (plain, small, large)]
+    assert widths[1] == pytest.approx(widths[2], rel=0.05)
+    assert 1.2 < widths[1] / widths[0] < 2.4
+    assert "survey weights" in model.summary(intervals=small)
+    assert "survey" not in repr(plain)

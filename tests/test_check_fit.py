@@ -90,3 +90,15 @@ def test_one_phi_a_group_is_rejected_on_dublin_west(data_dir):
         ).p_value
         == 0.01
     )
+
+
+def test_survey_weights_raise_few_false_alarms(rng):
+    model, checks = MallowsMixture(2, random_state=0).fit(X), []
+    for seed in range(40):
+        rows, weights = model.sample(300, seed)[0], rng.lognormal(3, 1, 300)
+        checks.append(check_fit(model, rows, weights, n_simulations=39, random_state=0))
+    assert np.mean([check.p_value <= 0.05 for check in checks]) <= 0.1
+    sizes = np.mean([[check.misfit, check.chance_misfit] for check in checks], axis=0)
+    assert sizes[0] == pytest.approx(sizes[1], rel=0.15)
+    assert "survey" in repr(checks[0])
+    assert "survey" not in repr(check_fit(model, X, n_simulations=19))

@@ -14,6 +14,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from skmallows._cli import fit, main
+from skmallows._cli.predict import _as_csv
 from tests.samples import FRAME, LABELS, NAMES, TRUTH, fitted
 
 AWKWARD = Path(__file__).parent / "io/awkward"
@@ -214,7 +215,7 @@ def test_spread_criterion_and_effort(run, tmp_path):
     parameters = json.loads((tmp_path / "m.json").read_text())["parameters"]
     assert (parameters["effort"], parameters["n_jobs"]) == (0.5, -1)
     assert "ICL chose" in words(run("fit survey.csv --criterion icl").out)
-    assert "phi of each stage" in run("fit --spread stage").out
+    assert "phi by choice" in run("fit --spread stage").out
     assert "Read 800 people and 7 items" in run("fit survey.csv").err
 
 
@@ -367,3 +368,8 @@ def test_ctrl_c_while_workers_start(run):
         130,
         ["skmallows: error: Interrupted."],
     )
+
+
+def test_a_carriage_return_in_a_kept_cell_starts_no_row():
+    text = _as_csv({"row": np.array([2]), "note": np.array(["ok\r=1+1"], dtype=object)})
+    assert text == 'row,note\n2,"ok\r=1+1"\n'

@@ -8,7 +8,13 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 from sklearn.base import clone
 
-from .._estimators.base import BaseMallowsMixture, Refitter, check_mixture
+from .._estimators.access import (
+    check_mixture,
+    people_of,
+    record_of,
+    refitter_of,
+)
+from .._estimators.base import BaseMallowsMixture, Refitter
 from .._execution import map_jobs, serial_blas
 from .._model.families import FAMILIES
 from .._model.groups import expected_ranks, typical_orderings
@@ -21,8 +27,11 @@ from .._parameters import (
     make_rng,
 )
 from .._rankings.convert import positions_of
+from .._rankings.frames import collected
 from .._rankings.table import Rankings
+from .._rankings.weights import Weights
 from .._report.intervals import Intervals
+from .._report.names import SURVEY_NOTE
 from .._types import Array, Seed
 
 # Resamples of small data are fitted in batches, which share NumPy's overhead.
@@ -56,7 +65,8 @@ def bootstrap(
         With ``n_components="auto"``, resamples keep the number that the fit chose.
     X : array-like of shape (n_samples, n_items)
     sample_weight : array-like of shape (n_samples,), optional
-        Counts. People are resampled, not rows.
+        Whole numbers are counts. Any others are survey weights, with a person a row.
+        Either way, people are resampled.
     n_resamples : int, default=200
     confidence_level : float, default=0.95
     item_names : sequence of str, optional
@@ -77,23 +87,23 @@ def bootstrap(
     check_integer("n_resamples", n_resamples, 2)
     check_confidence_level(confidence_level)
     check_execution(n_jobs, verbose)
-    rng = make_rng(random_state)
+    X, rng = collected(X), make_rng(random_state)
     (first_seed,) = draw_seeds(rng, 1)
     if not hasattr(estimator, "weights_"):
         estimator = clone(estimator)
         if estimator.random_state is None:
             estimator.set_params(random_state=first_seed)
         estimator.fit(X, sample_weight=sample_weight)
-    names, reference = estimator._item_names(item_names), estimator._fitted_mixture()
-    rankings = estimator._merged(X, sample_weight)
-    if rankings.total < 2:
-        raise ValueError(
-            f"sample_weight counts people, and {rankings.total:g} is too few to "
-            "resample."
-        )
-
+    names, reference = (
+        record_of(estimator).names(item_names),
+        record_of(estimator).mixture,
+    )
+    rankings = people_of(estimator, X, sample_weight)
+    weights = Weights(rankings.counts)
+    if weights.people.sum() < 2:
+        raise ValueError("X holds one person, which is too few to resample.")
     with serial_blas():
-        refitter = estimator._refitter(replace(rankings, n_jobs=n_jobs), rng)
+        refitter = refitter_of(estimator, replace(rankings, n_jobs=n_jobs), rng)
     batch = int(np.clip(_BATCH_CELLS // rankings.ranks.size, 1, _MAX_BATCH))
     sizes = np.diff([*range(0, n_resamples, batch), n_resamples])
     seeds = draw_seeds(rng, len(sizes))
@@ -122,15 +132,17 @@ def bootstrap(
         item_names=names,
         confidence_level=confidence_level,
         n_resamples=n_resamples,
+        notes=[SURVEY_NOTE] * weights.is_survey,
     )
 
 
 def _fit_resamples(
     refitter: Refitter, rankings: Rankings, size: int, seed: int
 ) -> list[Mixture]:
-    rng, total = np.random.default_rng(seed), rankings.total
-    resamples = rng.multinomial(round(total), rankings.counts / total, size)
-    return refitter(rankings, resamples.astype(np.float64), *draw_seeds(rng, 1))
+    rng, weights = np.random.default_rng(seed), Weights(rankings.counts)
+    total = weights.people.sum()
+    resamples = rng.multinomial(round(total), weights.people / total, size)
+    return refitter(rankings, resamples * weights.each, *draw_seeds(rng, 1))
 
 
 def _places(mixture: Mixture) -> Array:

@@ -5,16 +5,24 @@ from typing import Any
 
 import numpy as np
 
-from .._estimators.base import BaseMallowsMixture, check_mixture
+from .._estimators.access import (
+    people_of,
+    record_of,
+)
+from .._estimators.base import BaseMallowsMixture
 from .._execution import row_blocks, serial_blas
+from .._fitted.record import Fitted
 from .._model.groups import leading_items
 from .._model.mixture import Mixture
 from .._model.sampler import sample_like
 from .._parameters import check_integer, make_rng
 from .._rankings.pairs import as_rivals
+from .._rankings.table import Rankings
+from .._rankings.weights import Weights
 from .._report.fit_check import FitCheck
+from .._report.names import SURVEY_NOTE
 from .._types import Array, Seed
-from .diagnostics import MIN_DECIDERS, typical_rows
+from .diagnostics import MIN_DECIDERS
 
 # Larger data are simulated with fewer people, and their gaps are scaled to match.
 _MAX_CELLS_PER_SIMULATION = 200_000
@@ -41,6 +49,7 @@ def check_fit(
     model : fitted mixture
     X : array-like of shape (n_samples, n_items)
     sample_weight : array-like of shape (n_samples,), optional
+        Whole numbers are counts. Any others are survey weights, with a person a row.
     n_simulations : int, default=199
         The smallest possible p-value is 1 / (n_simulations + 1).
     item_names : sequence of str, optional
@@ -55,25 +64,27 @@ def check_fit(
         With `misfit` in percentage points, `p_value`, and the shares behind them. It
         prints as a report.
     """
-    check_mixture("model", model)
     check_integer("n_simulations", n_simulations, 19)
     check_integer("max_items", max_items, 2)
-    mixture, names = model._fitted_mixture(), model._item_names(item_names)
-    rankings, rng = model._merged(X, sample_weight), make_rng(random_state)
+    mixture, names = record_of(model).mixture, record_of(model).names(item_names)
+    rankings, rng = people_of(model, X, sample_weight), make_rng(random_state)
+    weights = Weights(rankings.counts)
     items = np.sort(leading_items(mixture, max_items))
     affordable = max(
         _MIN_SIMULATED_PEOPLE, _MAX_CELLS_PER_SIMULATION // rankings.n_items
     )
-    size = max(1, min(round(rankings.total), affordable))
-    templates = rankings.ranks[:, typical_rows(rankings, size)]
+    rows = weights.draw_evenly(min(round(weights.people.sum()), affordable))
+    # Scaled to Kish's effective sample size, survey weights vary as counts do.
+    real = rankings.counts * rankings.total / (rankings.counts @ weights.each)
+    each = weights.each[rows]
+    templates = Rankings(rankings.ranks[:, rows], each * each.sum() / (each @ each))
     with serial_blas():
-        observed = _tally(rankings.ranks[:, None], rankings.counts, items)[0]
+        observed = _tally(rankings.ranks[:, None], real, items)[0]
         simulated = _simulate(mixture, templates, n_simulations, items, rng)
-
     hits, chances = simulated.sum(axis=0)
     fitted = hits / np.where(chances > 0, chances, np.nan)
     # The fitted shares have simulation error, which only the real rows would see.
-    scale = size / rankings.total
+    scale = templates.total / real.sum()
     inflation = (1 + 1 / (scale * n_simulations)) / (1 - 1 / n_simulations)
     n_worse = (
         inflation * _surprise(simulated, fitted) >= _surprise(observed, fitted)
@@ -96,25 +107,26 @@ def check_fit(
         ),
         p_value=float((1 + n_worse) / (1 + n_simulations)),
         n_simulations=n_simulations,
-        remedies=_remedies(model),
+        remedies=_remedies(record_of(model)),
+        notes=[SURVEY_NOTE] * weights.is_survey,
     )
 
 
 def _simulate(
     mixture: Mixture,
-    templates: Array,
+    templates: Rankings,
     n_simulations: int,
     items: Array,
     rng: np.random.Generator,
 ) -> Array:
-    tallies, (n_items, size) = [], templates.shape
-    for batch in row_blocks(n_simulations, templates.size, block_size=2**20):
-        repeated = np.tile(templates, len(range(n_simulations)[batch]))
+    tallies, (n_items, size) = [], templates.ranks.shape
+    for batch in row_blocks(n_simulations, n_items * size, block_size=2**20):
+        repeated = np.tile(templates.ranks, len(range(n_simulations)[batch]))
         labels: Any = rng.choice(
             mixture.n_components, repeated.shape[1], p=mixture.weights
         )
         ranks = sample_like(mixture, repeated, labels, rng).reshape(n_items, -1, size)
-        tallies.append(_tally(ranks, np.ones(size, dtype=np.float32), items))
+        tallies.append(_tally(ranks, templates.counts.astype(np.float32), items))
     return np.concatenate(tallies, dtype=np.float64)
 
 
@@ -156,15 +168,15 @@ def _mean_gap(tallies: Array, fitted: Array) -> Array:
     )
 
 
-def _remedies(model: BaseMallowsMixture) -> list[str]:
-    more = np.count_nonzero(model.weights_) + 1
+def _remedies(fitted: Fitted) -> list[str]:
+    more = np.count_nonzero(fitted.mixture.weights) + 1
     remedies = [f"more groups (n_components={more}, --components {more})"]
-    if model.phis_.ndim == 1:
+    if fitted.mixture.spread == "group":
         remedies.insert(0, "a phi for each item (spread='item', --spread item)")
     else:
         remedies.append(
             "another spread ('skmallows compare FILE --spreads' says which)"
         )
-    if model._blanks is not None and model._blanks.look_unseen:
+    if fitted.blanks is not None and fitted.blanks.look_unseen:
         remedies.insert(0, "unranked='unseen' (--unranked unseen)")
     return remedies

@@ -7,7 +7,10 @@ from typing import Any
 import numpy as np
 from sklearn.base import clone
 
-from .._estimators.base import BaseMallowsMixture, check_mixture
+from .._estimators.access import (
+    check_mixture,
+)
+from .._estimators.base import BaseMallowsMixture
 from .._estimators.em import EMMallowsMixture
 from .._estimators.mixture2 import MallowsMixture2
 from .._estimators.refusals import check_rows

@@ -4,17 +4,19 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize
-from scipy.stats import chi2, norm
+from scipy.optimize import brentq, minimize
+from scipy.stats import chi2
 
 from .._model.likelihood import log_joint
 from .._model.mixture import Mixture
 from .._rankings.table import Rankings
+from .._rankings.weights import Weights
 from .._types import Array
 
 # With more phis than this, a component's are allowed to err only all together.
 _MAX_FREE_PHIS = 15
 _STEP = 1e-5
+_TINY = 1e-100
 
 
 class LevelShares(NamedTuple):
@@ -36,101 +38,116 @@ def likelihoods_and_slopes(rankings: Rankings, mixture: Mixture) -> Array:
     return np.array([base, *slopes]).T
 
 
-def fit_weights(likelihoods: Array, counts: Array) -> tuple[Array, float]:
-    """Return the likeliest weights for `likelihoods[row, component]`, and the total."""
-    shares = counts / counts.sum()
+def fit_weights(
+    likelihoods: Array, counts: Array, held: Array | float = 0.0, total: float = 1.0
+) -> tuple[Array, float]:
+    """Return the likeliest weights for `likelihoods[row, component]`, and their value.
 
-    def loss(weights: Array) -> tuple[float, Array]:
-        # Treating the weights as Poisson rates removes the sum-to-one constraint.
-        densities = likelihoods @ weights
-        gradient = 1 - (shares / densities) @ likelihoods
-        return weights.sum() - shares @ np.log(densities), gradient
+    The weights sum to `total`, and other components add `held` to each row's density.
+    """
+    frequencies, size = counts / counts.sum(), likelihoods.shape[1]
 
-    start = np.full(likelihoods.shape[1], 1 / likelihoods.shape[1])
-    options = {"ftol": 1e-15, "gtol": 1e-9}
-    found = minimize(
-        loss, start, jac=True, bounds=[(1e-10, 1)] * len(start), options=options
-    ).x
-    weights = found / found.sum()
-    return weights, float(counts @ np.log(likelihoods @ weights))
+    def loss(free: Array) -> tuple[float, Array]:
+        weights = total * free / free.sum()
+        densities = likelihoods @ weights + held + _TINY
+        slopes = (frequencies / densities) @ likelihoods
+        gradient = (weights @ slopes - total * slopes) / free.sum()
+        return -frequencies @ np.log(densities), gradient
+
+    free, options = np.full(size, 1 / size), {"ftol": 1e-15, "gtol": 1e-9}
+    if size > 1:
+        bounds = [(1e-10, 1)] * size
+        free = minimize(loss, free, jac=True, bounds=bounds, options=options).x
+    return total * free / free.sum(), -counts.sum() * loss(free)[0]
 
 
 class ShareEstimator:
-    """Fits each level's weights, allowing in their intervals for error in the phis.
+    """Fits each level's weights, with likelihood-ratio intervals and a test.
 
-    That error moves every level's estimate. Each person's influence on the phis comes
-    from the scores of the whole model, and is carried through to the level's weights.
+    Two things make a level's people worth fewer than they are. Unequal survey weights
+    do, by their design effect (Rao and Scott, 1984). So does error in the phis, which
+    moves every level's estimate: it is carried through to the level's weights.
     """
 
     def __init__(
-        self,
-        terms: Array,
-        weights: Array,
-        counts: Array,
-        n_fitted: float,
-        is_training: bool,
+        self, terms: Array, overall: Array, weights: Weights, n_fitted: float
     ) -> None:
         logs = terms[..., 0]
         self._likelihoods = np.exp(logs - logs.max(axis=1, keepdims=True))
-        self._slopes, self._counts = terms[..., 1:], counts
-        self._is_training, self._error_scale = is_training, counts.sum() / n_fitted
-        ratios = self._likelihoods / (self._likelihoods @ weights)[:, None]
-        phi_scores = _phi_scores(ratios * weights, self._slopes)
-        scores = np.hstack([ratios[:, :-1] - ratios[:, -1:], phi_scores])
-        information = scores.T * counts @ scores
-        covariance = np.linalg.pinv(information, hermitian=True, rcond=1e-12)
-        self._on_phis = scores @ covariance[:, len(weights) - 1 :]
+        self._slopes, self._weights = terms[..., 1:], weights
+        scores = np.hstack(self._scores(slice(None), overall))
+        self._leverage = np.vecdot(*[scores[:, : len(overall) - 1]] * 2) + _TINY
+        information = scores.T * weights.values @ scores
+        inverse = np.linalg.pinv(information, hermitian=True, rcond=1e-12)
+        influence = scores @ inverse[:, len(overall) - 1 :]
+        covariance = influence.T * (weights.values * weights.each) @ influence
+        self._phi_covariance = covariance * weights.people.sum() / n_fitted
 
     def by_level(
         self, levels: Array, n_tested: int, confidence_level: float
     ) -> LevelShares:
         """Fit the levels 0, 1, ... in `levels`, and test the first `n_tested`."""
-        members = [levels == level for level in range(levels.max() + 1)]
-        fits = [
-            fit_weights(self._likelihoods[rows], self._counts[rows]) for rows in members
-        ]
-        shares = np.array([weights for weights, _ in fits])
-        sizes = [
-            self._effective_sizes(r, w) for r, w in zip(members, shares, strict=True)
-        ]
-        p_value, n_free = 1.0, (n_tested - 1) * (shares.shape[1] - 1)
-        if n_free > 0:
-            tested = (levels >= 0) & (levels < n_tested)
-            _, pooled = fit_weights(self._likelihoods[tested], self._counts[tested])
-            gain = sum(total for _, total in fits[:n_tested]) - pooled
-            p_value = float(chi2.sf(2 * gain, n_free))
-        intervals = _wilson(shares, np.array(sizes), confidence_level)
-        return LevelShares(shares, intervals, p_value)
-
-    def _effective_sizes(self, rows: Array, weights: Array) -> Array:
-        """Return how many people of known group would fix each share as closely."""
-        counts, size = self._counts[rows], len(weights)
+        weights, size = self._weights, self._likelihoods.shape[1]
         if size == 1:
-            return np.array([np.inf])
+            ones = np.ones((levels.max() + 1, 1, 2))
+            return LevelShares(ones[..., 0], ones, 1.0)
+        by_row = weights.values * self._leverage
+        effects = np.bincount(levels, by_row * weights.each) / np.bincount(
+            levels, by_row
+        )
+        counts, cut = (
+            weights.values / effects[levels],
+            chi2.ppf(confidence_level, 1) / 2,
+        )
+        shares, intervals, gain = [], [], 0.0
+        for level in range(len(effects)):
+            rows = levels == level
+            own = self._likelihoods[rows], counts[rows]
+            best, value = fit_weights(*own)
+            floors = value - cut * self._inflation(rows, counts[rows], best)
+            shares.append(best)
+            intervals.append(
+                [_interval(*own, c, best[c], floors[c]) for c in range(size)]
+            )
+            gain += value * (level < n_tested)
+        p_value, tested = 1.0, levels < n_tested
+        if n_tested > 1:
+            gain -= fit_weights(self._likelihoods[tested], counts[tested])[1]
+            p_value = float(chi2.sf(2 * gain, (n_tested - 1) * (size - 1)))
+        return LevelShares(np.array(shares), np.array(intervals), p_value)
+
+    def _scores(self, rows: Array | slice, weights: Array) -> tuple[Array, Array]:
+        """Return each row's slopes of the log-likelihood in the weights and phis."""
+        likelihoods = self._likelihoods[rows]
+        ratios = likelihoods / (likelihoods @ weights)[:, None]
+        in_phis = (ratios * weights)[..., None] * self._slopes[rows]
+        return ratios[:, :-1] - ratios[:, -1:], in_phis.reshape(len(ratios), -1)
+
+    def _inflation(self, rows: Array, counts: Array, weights: Array) -> Array:
+        """Return how many times error in the phis widens each weight's variance."""
+        size = len(weights)
         # A share of 0 has no variance to speak of, so it is moved in by one person.
         weights = (counts.sum() * weights + 1) / (counts.sum() + size)
-        ratios = self._likelihoods[rows] / (self._likelihoods[rows] @ weights)[:, None]
-        scores = ratios[:, :-1] - ratios[:, -1:]
-        phi_scores = _phi_scores(ratios * weights, self._slopes[rows])
+        in_weights, in_phis = self._scores(rows, weights)
         to_weights = np.vstack([np.eye(size - 1), -np.ones(size - 1)])
         # The ridge keeps groups that cannot be told apart from seeming well known.
-        inverse = np.linalg.inv(scores.T * counts @ scores + 1e-3 * np.eye(size - 1))
-        own = scores @ inverse @ to_weights.T
-        carried = -self._on_phis @ (phi_scores.T * counts @ own)
-        variance = np.diag(to_weights @ inverse @ to_weights.T)
-        variance = variance + self._error_scale * (self._counts @ carried**2)
-        if self._is_training:
-            variance += 2 * counts @ (own * carried[rows])
-        return np.minimum(weights * (1 - weights) / variance.clip(1e-300), counts.sum())
+        information = in_weights.T * counts @ in_weights + 1e-3 * np.eye(size - 1)
+        solved = to_weights @ np.linalg.inv(information)
+        carried = solved @ (in_weights.T * counts @ in_phis)
+        added = np.vecdot(carried @ self._phi_covariance, carried)
+        return 1 + added / np.vecdot(solved, to_weights)
 
 
-def _phi_scores(memberships: Array, slopes: Array) -> Array:
-    """Return the slope of each row's log-likelihood in every component's phis."""
-    return (memberships[..., None] * slopes).reshape(len(slopes), -1)
+def _interval(
+    likelihoods: Array, counts: Array, component: int, best: float, floor: float
+) -> list[float]:
+    """Return the range of one weight in which the likelihood can stay above `floor`."""
+    own, others = likelihoods[:, component], np.delete(likelihoods, component, axis=1)
 
+    def excess(weight: float) -> float:
+        return fit_weights(others, counts, weight * own, 1 - weight)[1] - floor
 
-def _wilson(shares: Array, sizes: Array, confidence_level: float) -> Array:
-    pull = norm.ppf((1 + confidence_level) / 2) ** 2 / sizes
-    middle = (shares + pull / 2) / (1 + pull)
-    half = np.sqrt(pull * shares * (1 - shares) + pull**2 / 4) / (1 + pull)
-    return np.stack([middle - half, middle + half], axis=-1).clip(0, 1)
+    return [
+        edge if excess(edge) >= 0 else brentq(excess, best, edge, xtol=1e-7, rtol=1e-4)
+        for edge in (0.0, 1.0)
+    ]

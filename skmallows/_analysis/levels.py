@@ -1,5 +1,7 @@
-"""An attribute as a few levels: numbers binned, rare ones pooled, blanks last."""
+"""An attribute as a few levels: scales binned, rare ones pooled, blanks last."""
 
+from collections.abc import Callable
+from datetime import datetime
 from itertools import pairwise
 from numbers import Real
 from typing import Any, NamedTuple
@@ -14,11 +16,17 @@ _MAX_NUMERIC_LEVELS = 10
 _N_BINS = 4
 _MAX_LEVELS = 30
 _MIN_PEOPLE = 10
-_BLANKS = frozenset(["", "NA", "N/A", "#N/A", "NaN", "nan", "null", "NULL"])
+# Among numbers or dates these mean "no answer". Among names, "NA" may be a region.
+_NOT_AVAILABLE = frozenset(["NA", "N/A", "#N/A", "NaN", "nan", "null", "NULL"])
+_DATE_FORMATS = [
+    date + time
+    for date in ("%m/%d/%Y", "%d/%m/%Y", "%Y/%m/%d", "%d.%m.%Y")
+    for time in ("", " %H:%M", " %H:%M:%S", " %I:%M:%S %p")
+]
 
 
 class Levels(NamedTuple):
-    """Each row's level, or -1 if it has no weight; `n_given` levels are not blank."""
+    """Each row's level, from 0. The first `n_given` levels are not blank."""
 
     names: list[str]
     of_row: Array
@@ -26,67 +34,88 @@ class Levels(NamedTuple):
     notes: list[str]
 
 
-def make_levels(values: Array, counts: Array) -> Levels:
+def make_levels(values: Array, counts: Array, order: list[Any] | None = None) -> Levels:
+    """Group the rows' values. `order` is that of an ordered categorical."""
     number_of: dict[Any, int] = {}
-    cleaned = (_clean(value) for value in values[counts > 0].tolist())
+    cleaned = map(_clean, values.tolist())
     codes = np.array([number_of.setdefault(value, len(number_of)) for value in cleaned])
-    people = dict(zip(number_of, np.bincount(codes, counts[counts > 0]), strict=True))
-    n_blank = people.pop(None, 0)
-
-    numbers = {value: _as_number(value) for value in people}
-    is_numeric = not np.isnan(list(numbers.values())).any()
-    ordered = sorted(people, key=numbers.__getitem__ if is_numeric else str)
+    people = dict(zip(number_of, np.bincount(codes, counts), strict=True))
+    given = [value for value in people if value is not None]
+    measured = [value for value in given if value not in _NOT_AVAILABLE]
+    if order is not None:
+        scale, ordered = None, [v for v in map(_clean, order) if v in given]
+    elif (scale := _as_scale(measured)) is None:
+        ordered = sorted(given, key=str)
+    else:
+        ordered = [measured[index] for index in scale.argsort(kind="stable")]
     sizes = np.array([people[value] for value in ordered])
-    if is_numeric and len(ordered) > _MAX_NUMERIC_LEVELS:
-        names, level_of, notes = _binned(np.array([numbers[v] for v in ordered]), sizes)
+    if scale is not None and len(ordered) > _MAX_NUMERIC_LEVELS:
+        names, level_of, notes = _binned(np.sort(scale), sizes)
     else:
         names, level_of, notes = _pooled(list(map(_label, ordered)), sizes)
     n_given, levels = len(names), dict(zip(ordered, level_of, strict=True))
-    if n_blank:
-        levels[None] = n_given
+    if n_blank := sum(size for value, size in people.items() if value not in levels):
         names.append("(blank)")
         notes.append(
             f"{n_blank:,.0f} left it blank; they are shown last, and not tested."
         )
-    of_row = np.full(len(values), -1)
-    of_row[counts > 0] = np.array([levels[value] for value in number_of])[codes]
+    of_row = np.array([levels.get(value, n_given) for value in number_of])[codes]
     return Levels(names, of_row, n_given, notes)
 
 
 def _clean(value: Any) -> Any:
     if isinstance(value, str):
-        return None if value.strip() in _BLANKS else value.strip()
+        return value.strip() or None
     if is_missing(value):
         return None
-    return value if isinstance(value, Real) else str(value)
+    return value if isinstance(value, Real) else str(value).removesuffix(" 00:00:00")
 
 
-def _as_number(value: Any) -> float:
+def _as_scale(values: list[Any]) -> Array | None:
+    """Return the values as numbers or as dates, if they all have one such reading."""
+    if (numbers := _parsed(float, values)) is not None:
+        return np.array(numbers) if numbers and np.isfinite(numbers).all() else None
+    readings = [_parsed(datetime.fromisoformat, values)] + [
+        _parsed(datetime.strptime, values, form) for form in _DATE_FORMATS
+    ]
+    dates, *others = [reading for reading in readings if reading] or [None]
+    if dates is None or others:  # 01/02/2026 alone could be January or February
+        return None
+    return np.array([date.replace(tzinfo=None) for date in dates], dtype="M8[s]")
+
+
+def _parsed(parse: Callable[..., Any], values: list[Any], *form: str) -> Any:
     try:
-        number = float(value)
-    except ValueError:
-        return np.nan
-    return number if np.isfinite(number) else np.nan
+        return [parse(value, *form) for value in values]
+    except (TypeError, ValueError):
+        return None
 
 
 def _label(value: Any) -> str:
     return f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
-def _binned(numbers: Array, sizes: Array) -> tuple[list[str], Array, list[str]]:
+def _binned(scale: Array, sizes: Array) -> tuple[list[str], Array, list[str]]:
+    are_dates = scale.dtype.kind == "M"
+    if are_dates and len(np.unique(days := scale.astype("M8[D]"))) >= _N_BINS:
+        scale = days
+    points, point_of = np.unique(scale, return_inverse=True)
+    sizes = np.bincount(point_of, sizes)
     middles = (sizes.cumsum() - sizes / 2) / sizes.sum()
     _, firsts, level_of = np.unique(
         (middles * _N_BINS).astype(int), return_index=True, return_inverse=True
     )
+
+    def label(point: Any) -> str:
+        return str(point).replace("T", " ") if are_dates else f"{point:.6g}"
+
     names = [
-        " to ".join(dict.fromkeys(f"{numbers[end]:.6g}" for end in (first, after - 1)))
-        for first, after in pairwise([*firsts, len(numbers)])
+        " to ".join(dict.fromkeys(map(label, points[[first, after - 1]])))
+        for first, after in pairwise([*firsts, len(points)])
     ]
-    return (
-        names,
-        level_of,
-        [f"Its numbers were put in {len(names)} bins of about equal size."],
-    )
+    kind = "dates" if are_dates else "numbers"
+    note = f"Its {kind} were put in {counted(len(names), 'bin')}."
+    return names, level_of[point_of], [note]
 
 
 def _pooled(names: list[str], sizes: Array) -> tuple[list[str], Array, list[str]]:
@@ -96,5 +125,5 @@ def _pooled(names: list[str], sizes: Array) -> tuple[list[str], Array, list[str]
         return names, np.arange(len(names)), []
     kept = [name for name, rare in zip(names, is_rare, strict=True) if not rare]
     level_of = np.where(is_rare, len(kept), np.cumsum(~is_rare) - 1)
-    note = f"{counted(is_rare.sum(), 'rare level')} were pooled as '(other)'."
+    note = f"The {is_rare.sum():,} smallest levels were pooled as '(other)'."
     return [*kept, "(other)"], level_of, [note]

@@ -1,17 +1,33 @@
 """Relate the groups to age, region or any other attribute."""
 
-from collections.abc import Mapping
+import warnings
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from .._estimators.base import BaseMallowsMixture, check_mixture
+from .._estimators.access import (
+    record_of,
+    rows_in_order,
+)
+from .._estimators.base import BaseMallowsMixture
 from .._execution import serial_blas
 from .._parameters import check_confidence_level
-from .._rankings.checks import check_counts
-from .._rankings.frames import as_cells, frame_columns, is_frame
+from .._rankings.frames import (
+    as_cells,
+    category_order,
+    collected,
+    column_names,
+    is_frame,
+    is_pandas,
+)
+from .._rankings.pairs import signs_by_gap
+from .._rankings.ties import mid_ranks
+from .._rankings.weights import Weights
+from .._report.names import SURVEY_NOTE
 from .._report.profile import Profile
 from .._types import Array
+from .known_groups import mean_ranks, most_varied_items, permutation_test
 from .level_weights import ShareEstimator, likelihoods_and_slopes
 from .levels import make_levels
 
@@ -23,8 +39,9 @@ def profile(
     sample_weight: Any = None,
     *,
     confidence_level: float = 0.95,
+    item_names: Sequence[str] | None = None,
 ) -> Profile:
-    """Estimate each group's share at each level of some attributes.
+    """Compare the levels of some attributes: their groups, and their rankings.
 
     Each level's weights are fitted by likelihood, with the components held. Averaging
     `predict_proba` instead would pull every level towards the overall shares.
@@ -34,69 +51,87 @@ def profile(
     model : fitted mixture
     X : array-like of shape (n_samples, n_items)
     attributes : data frame, dict of columns, or one column
-        A value for each row of X, matched by position. A column of numbers with more
-        than 10 values is binned, levels of under 10 people are pooled, and blanks are
-        a level of their own.
+        A value for each row of X, matched by position. A column of numbers or dates
+        with more than 10 values is binned, levels of under 10 people are pooled, and
+        blanks are a level of their own.
     sample_weight : array-like of shape (n_samples,), optional
+        Whole numbers are counts. Any others are survey weights, with a person a row.
     confidence_level : float, default=0.95
         The intervals allow for error in the phis, but take the centres as known.
-
+    item_names : sequence of str, optional
+        The default is the column names seen in `fit`.
     Returns
     -------
     profile : Profile
-        With `levels`, `sizes`, `shares`, `intervals` and `p_values`, each by column.
-        It prints as tables.
+        With `shares`, `intervals` and `p_values` for the fitted groups, and
+        `mean_ranks` and `ranking_p_values` for the rankings themselves, each by
+        column. It prints as tables.
     """
-    check_mixture("model", model)
+    fitted = record_of(model)
     check_confidence_level(confidence_level)
-    fitted = model._fitted_mixture()
-    groups = np.flatnonzero(fitted.weights)
-    mixture = fitted.reordered(groups)
-    terms = model._by_row(X, lambda rows: likelihoods_and_slopes(rows, mixture))
-    counts = check_counts(sample_weight, len(terms))
-    counts = np.ones(len(terms)) if counts is None else counts
-    columns = _columns(attributes, len(terms))
+    names, X = fitted.names(item_names), collected(X)
+    rankings, all_weights = rows_in_order(model, X, sample_weight)
+    columns = attribute_columns(attributes, X, len(all_weights.values))
+    weights, groups = Weights(rankings.counts), np.flatnonzero(fitted.mixture.weights)
+    mixture = fitted.mixture.reordered(groups)
+    ranks = mid_ranks(rankings.ranks)[0].T
+    tested = rankings.ranks[most_varied_items(ranks, weights.values)]
 
-    total = (
-        np.logaddexp.reduce(terms[..., 0] + np.log(mixture.weights), axis=1) @ counts
-    )
-    is_training = bool(np.isclose(total, model.log_likelihood_, rtol=1e-9))
-    n_fitted = model._assignment.assigned.sum()
-    result = Profile({}, {}, {}, {}, {}, {}, confidence_level)
+    def signs(rows: slice) -> Array:
+        return np.concatenate(list(signs_by_gap(tested[:, rows]))).T
+
+    result = Profile({}, {}, {}, {}, {}, {}, confidence_level, {}, {}, names)
     with serial_blas():
-        estimator = ShareEstimator(
-            terms, mixture.weights, counts, n_fitted, is_training
-        )
-        for name, values in columns.items():
-            levels = make_levels(values, counts)
-            found = estimator.by_level(levels.of_row, levels.n_given, confidence_level)
-            shape = len(levels.names), fitted.n_components
+        terms = likelihoods_and_slopes(rankings, mixture)
+        estimator = ShareEstimator(terms, mixture.weights, weights, fitted.n_people)
+        for name, (values, order) in columns.items():
+            levels = make_levels(values[all_weights.values > 0], weights.people, order)
+            of_row, n_given = levels.of_row, levels.n_given
+            found = estimator.by_level(of_row, n_given, confidence_level)
+            shape = len(levels.names), fitted.mixture.n_components
             result.shares[name] = np.zeros(shape)
             result.intervals[name] = np.zeros((*shape, 2))
             result.shares[name][:, groups] = found.shares
             result.intervals[name][:, groups] = found.intervals
-            result.levels[name], result.notes[name] = levels.names, levels.notes
-            result.sizes[name] = np.bincount(levels.of_row + 1, counts)[1:]
-            result.p_values[name] = found.p_value
+            result.levels[name], result.p_values[name] = levels.names, found.p_value
+            result.notes[name] = levels.notes + [SURVEY_NOTE] * weights.is_survey
+            result.sizes[name] = np.bincount(of_row, weights.people)
+            result.mean_ranks[name] = mean_ranks(ranks, of_row, weights.values)
+            p_value = permutation_test(signs, of_row, n_given, weights)
+            result.ranking_p_values[name] = p_value
     return result
 
 
-def _columns(attributes: Any, n_rows: int) -> dict[Any, Array]:
+def attribute_columns(
+    attributes: Any, X: Any, n_rows: int
+) -> dict[Any, tuple[Array, list[Any] | None]]:
+    """Return each attribute's values, and the order of its categories if it has one."""
+    attributes = collected(attributes)
     if is_frame(attributes):
-        named = frame_columns(attributes)
+        named = [(name, attributes[name]) for name in column_names(attributes) or []]
     elif isinstance(attributes, Mapping):
         named = list(attributes.items())
     else:
         named = [(getattr(attributes, "name", None) or "attribute", attributes)]
-    columns = {
-        name: np.asarray(as_cells(values), dtype=object) for name, values in named
-    }
-    if not columns or len(columns) < len(named):
+    if not named or len(dict(named)) < len(named):
         raise ValueError("attributes must have at least one column, and no name twice.")
-    for name, values in columns.items():
+    columns = {}
+    for name, column in named:
+        if getattr(getattr(column, "dtype", None), "kind", "") == "M":
+            column = column if is_pandas(column) else np.asarray(column, "M8[us]")
+        values = np.asarray(as_cells(column), dtype=object)
         if values.shape != (n_rows,):
             raise ValueError(
                 f"The attribute {name!r} must have one value for each of the "
                 f"{n_rows:,} rows of X; got the shape {values.shape}."
             )
+        if is_pandas(X) and is_pandas(column) and not X.index.equals(column.index):
+            warnings.warn(
+                f"The indexes of X and of the attribute {name!r} differ, and their "
+                "rows are matched by position. To match them by label, pass "
+                "attributes.loc[X.index].",
+                UserWarning,
+                stacklevel=3,
+            )
+        columns[name] = values, category_order(column)
     return columns

@@ -4,7 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from .._estimators.access import record_of
 from .._estimators.base import BaseMallowsMixture
+from .._model.groups import typical_orderings
 from .._report.document import Document, Paragraph, Table
 from ..datasets import make_mallows_mixture
 from ..io import RankingData
@@ -35,7 +37,8 @@ def simulate(seed: int) -> RankingData:
 
 
 def beside_truth(model: BaseMallowsMixture) -> Document:
-    fitted = [[_ITEMS[item] for item in row] for row in model.orderings_]
+    orderings = typical_orderings(record_of(model).mixture)
+    fitted = [[_ITEMS[item] for item in row] for row in orderings]
     sources = {
         "truth": zip(*TRUTH.values(), strict=True),
         "fit": zip(model.weights_, model.phis_, fitted, strict=True),

@@ -7,16 +7,16 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from .._analysis.bootstrap import bootstrap
 from .._analysis.profile import profile
+from .._estimators.access import record_of
 from .._estimators.any_k import MallowsMixture
 from .._estimators.base import BaseMallowsMixture
 from .._estimators.mixture2 import MallowsMixture2
+from .._report.notes import blank_notes
 from .._types import Array
 from ..io import RankingData
-from ..io._model_file import model_text
+from ..io._model_file import as_json, model_text
 from . import example, files, pictures, tell
 from .analysis import Analysis
 from .report import report_page
@@ -65,7 +65,9 @@ def _analyse(
         intervals = bootstrap(
             model, X, counts, n_resamples=arguments.bootstrap, **settings
         )
-    shares = profile(model, X, attributes, counts) if attributes else None
+    shares = None
+    if attributes:
+        shares = profile(model, X, attributes, counts, item_names=data.item_names)
     title = "Simulated example" if arguments.file is None else Path(arguments.file).name
     return Analysis(
         title, data, model, intervals, shares, arguments.seed, arguments.max_items
@@ -107,7 +109,7 @@ def _print_json(analysis: Analysis, is_example: bool) -> None:
         "orderings": [[names[item] for item in row] for row in model.orderings_],
         "log_likelihood": model.log_likelihood_,
     }
-    if model.phis_.ndim > 1:
+    if model.spread != "group":
         record |= {"spread": model.spread, "expected_ranks": model.expected_ranks_}
     if analysis.intervals is not None:
         keys = "confidence_level", "weights", "phis", "ranks"
@@ -116,6 +118,6 @@ def _print_json(analysis: Analysis, is_example: bool) -> None:
         record["profile"] = vars(analysis.shares)
     if is_example:
         record["simulated"] = example.TRUTH
-    print(json.dumps(record, default=np.ndarray.tolist), flush=True)
-    for note in model._blanks.notes(names) if model._blanks else []:
+    print(json.dumps(record, default=as_json), flush=True)
+    for note in blank_notes(record_of(model).blanks, names):
         tell("note", note)

@@ -6,6 +6,7 @@ import re
 from argparse import Namespace
 from dataclasses import replace
 
+from .._estimators.access import record_of
 from .._report.names import listed
 from .._types import Array
 from ..io import load_model
@@ -21,12 +22,12 @@ _FORMULA = re.compile(r"(?![-+]\d+\.?\d*\Z)\s*[-+=@]")
 def run(arguments: Namespace) -> None:
     files.check_outputs([arguments.file, arguments.model], [arguments.output])
     model = load_model(arguments.model)
-    if not hasattr(model, "feature_names_in_"):
+    if (names := record_of(model).item_names) is None:
         raise ValueError(
             f"{arguments.model} has no item names to match the file's with. Save it "
             "again with save_model(model, path, item_names=...)."
         )
-    data = _align_items(files.read(arguments), model._item_names())
+    data = _align_items(files.read(arguments), names)
     kept = files.pick_attributes(data, arguments.keep, "--keep")
     del model.feature_names_in_  # the columns are now in the model's order
     with files.numbering_rows(data):
@@ -76,9 +77,13 @@ def _as_csv(columns: dict[str, Array]) -> str:
             return f"{value:.12g}"
         return "'" + value if _FORMULA.match(value) else value
 
-    text = io.StringIO()
+    def line(row: tuple[str | float, ...]) -> str:
+        # The writer quotes a carriage return only if its own lines end with one.
+        text = io.StringIO()
+        csv.writer(text, lineterminator="\r\n").writerow(map(cell, row))
+        return text.getvalue().removesuffix("\r\n") + "\n"
+
     rows = zip(
         *([name, *values.tolist()] for name, values in columns.items()), strict=True
     )
-    csv.writer(text, lineterminator="\n").writerows(map(cell, row) for row in rows)
-    return text.getvalue()
+    return "".join(map(line, rows))

@@ -6,6 +6,7 @@ import html
 from .. import __version__
 from .._analysis.check_fit import check_fit
 from .._report.document import Document, Paragraph, printable
+from .._report.profile import column_blocks
 from . import pictures
 from .analysis import Analysis
 from .inspect import describe
@@ -53,7 +54,7 @@ def report_page(analysis: Analysis) -> str:
             "</div>",
         ],
         "Who is in each group": [
-            Document.of(shares._column_blocks(column))._repr_html_() + _image(panel)
+            Document.of(column_blocks(shares, column))._repr_html_() + _image(panel)
             for column, panel in zip(shares.shares, panels.profiles, strict=True)
         ]
         if shares

@@ -110,7 +110,8 @@ class MallowsMixture(SearchingMixture):
         return best.fit
 
     def _stopped_at_limit(self) -> bool:
-        return self.n_components == "auto" and self.n_components_ == self.max_components
+        is_auto = self.n_components == "auto"
+        return is_auto and 1 < self.n_components_ == self.max_components
 
     def _doubts(self) -> list[str]:
         return (self._notes() if self._stopped_at_limit() else []) + super()._doubts()
@@ -129,6 +130,6 @@ class MallowsMixture(SearchingMixture):
                     f"{sizes[self.criteria_['icl'].argmin()]} (criterion='icl')."
                 )
             return [note]
-        if self.n_components == "auto":
+        if self.n_components == "auto" and len(sizes) > 1:
             return [f"{name} chose the number of groups, from 1 to {sizes[-1]}."]
         return []

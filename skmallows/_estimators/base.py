@@ -20,6 +20,10 @@ from sklearn.utils import Tags, check_array
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .._execution import map_threads, row_blocks, serial_blas
+from .._fitted.assignment import Assignment
+from .._fitted.blanks import Blanks
+from .._fitted.observed import Observed
+from .._fitted.record import Fitted
 from .._model.checked import check_spread
 from .._model.completion import Completer, completion
 from .._model.criteria import criteria_of
@@ -31,11 +35,11 @@ from .._model.sampler import sample_mixture
 from .._parameters import check_execution, check_integer, check_unranked, make_rng
 from .._rankings.checks import check_counts, check_ranks
 from .._rankings.convert import positions_of
-from .._rankings.frames import column_names, is_pandas
+from .._rankings.frames import collected, column_names, is_pandas
 from .._rankings.table import Rankings
-from .._report.assignment import Assignment
-from .._report.blanks import Blanks
+from .._rankings.weights import Weights
 from .._report.names import listed
+from .._report.notes import blank_doubts, blank_notes
 from .._types import Array, Seed, Spread, Unranked
 from .misread import warn_if_orderings, warn_if_shares
 from .refusals import check_result_size, check_rows, refuse
@@ -102,7 +106,7 @@ class BaseMallowsMixture(
         self
         """
         self._check_all_parameters()
-        rng = make_rng(self.random_state)
+        X, rng = collected(X), make_rng(self.random_state)
         validate = partial(check_array, ensure_min_features=2, estimator=self)
         ranks = check_ranks(X, validate)
         counts = check_counts(sample_weight, len(ranks))
@@ -115,17 +119,22 @@ class BaseMallowsMixture(
             blanks = Blanks.measure(ranks, counts, rankings, self.unranked)
             fit = self._search(rankings, rng)
             fit = replace(fit, mixture=fit.mixture.heaviest_first())
-            assignment = Assignment.measure(rankings, fit.mixture)
+            resp = posterior(rankings, fit.mixture).shares
+            n_people = len(ranks) if counts is None else Weights(counts).people.sum()
+            observed = Observed.measure(rankings, fit.mixture, resp, float(n_people))
         self._check_columns(X, ranks, reset=True)
-        self._store(fit, assignment, blanks)
+        self._store(
+            Fitted(fit, Assignment.measure(resp, rankings.counts), blanks, observed)
+        )
         if blanks.unconnected:
-            doubt = blanks.doubts(self._item_names())[0]
+            doubt = blank_doubts(blanks, self._record().names())[0]
             warnings.warn(doubt, UserWarning, stacklevel=2)
         for doubt in self._doubts():
             warnings.warn(doubt, ConvergenceWarning, stacklevel=2)
         return self
 
-    def _store(self, fit: Fit, assignment: Assignment, blanks: Blanks | None) -> None:
+    def _store(self, fitted: Fitted) -> None:
+        self._fitted, fit = fitted, fitted.fit
         self.weights_ = fit.mixture.weights
         self.phis_ = fit.mixture.phis
         self.orderings_ = fit.mixture.orderings
@@ -134,30 +143,20 @@ class BaseMallowsMixture(
         self.n_iter_ = fit.n_iter
         self.converged_ = fit.converged
         self.expected_ranks_ = expected_ranks(fit.mixture)
-        self._spread = fit.mixture.spread
-        self._support = fit.support
-        self._assignment = assignment
-        self._blanks = blanks
 
-    def _fitted_mixture(self) -> Mixture:
+    def _record(self) -> Fitted:
+        """Return the record of the fit, with any change made to the attributes."""
         check_is_fitted(self, "weights_")
-        return Mixture(self.weights_, self.phis_, self.orderings_, self._spread)
-
-    def _item_names(self, item_names: Sequence[str] | None = None) -> list[str]:
-        """Return the names given, else the fitted column names, else x0, x1, ..."""
-        n_items = self._fitted_mixture().orderings.shape[1]
-        if item_names is None:
-            default = [f"x{column}" for column in range(n_items)]
-            item_names = getattr(self, "feature_names_in_", default)
-        if isinstance(item_names, str) or len(item_names) != n_items:
-            raise ValueError(
-                f"item_names must hold {n_items} names, one per column; got "
-                f"{1 if isinstance(item_names, str) else len(item_names)}."
-            )
-        return [str(name) for name in item_names]
+        fitted, names = self._fitted, getattr(self, "feature_names_in_", None)
+        parameters = self.weights_, self.phis_, self.orderings_, fitted.mixture.spread
+        fit = replace(fitted.fit, mixture=Mixture(*parameters))
+        return replace(
+            fitted, fit=fit, item_names=None if names is None else list(names)
+        )
 
     def _check_like_training(self, X: Any) -> Array:
         check_is_fitted(self, "weights_")
+        X = collected(X)
         ranks = check_ranks(X, partial(check_array, estimator=self))
         self._check_columns(X, ranks, reset=False)
         return ranks
@@ -178,24 +177,28 @@ class BaseMallowsMixture(
         if names and reset:
             self.feature_names_in_ = np.array(names, dtype=object)
 
-    def _merged(self, X: Any, sample_weight: Any) -> Rankings:
-        """Check and merge rows that the fitted model is to be compared with."""
+    def _checked_rows(self, X: Any, sample_weight: Any) -> tuple[Array, Array | None]:
+        """Check rows that the fitted model is to be compared with, and their counts."""
         ranks = self._check_like_training(X)
         counts = check_counts(sample_weight, len(ranks))
-        check_rows(ranks, counts, self._spread, self.unranked)
-        return Rankings.merged(ranks, counts, self.unranked)
+        check_rows(ranks, counts, self._fitted.mixture.spread, self.unranked)
+        return ranks, counts
 
     def _by_row(
         self, X: Any, function: Callable[[Rankings], Array], n_item_axes: int = 0
     ) -> Array:
         """Apply `function` to X a block at a time. Its first axis is the rows."""
-        ranks = self._check_like_training(X)
+        return self._map_rows(self._check_like_training(X), function, n_item_axes)
+
+    def _map_rows(
+        self, ranks: Array, function: Callable[[Rankings], Array], n_item_axes: int = 0
+    ) -> Array:
         n_rows, n_items = ranks.shape
         check_result_size((n_rows, *[n_items] * n_item_axes))
 
         def evaluate(rows: slice) -> Array:
             block = Rankings.in_order(ranks[rows], self.unranked)
-            refuse(self._spread, block.ranks, rows.start)
+            refuse(self._fitted.mixture.spread, block.ranks, rows.start)
             return function(block)
 
         def fill(rows: slice) -> None:
@@ -212,26 +215,31 @@ class BaseMallowsMixture(
 
     def fit_predict(self, X: Any, y: Any = None, sample_weight: Any = None) -> Array:
         """Fit the mixture, and return the likeliest component of each row."""
+        X = collected(X)
         return self.fit(X, sample_weight=sample_weight).predict(X)
+
+    def fit_transform(self, X: Any, y: Any = None, **fit_params: Any) -> Array:
+        """Fit the mixture, and return each row's distances to the centres."""
+        return super().fit_transform(collected(X), y, **fit_params)
 
     def predict(self, X: Any) -> Array:
         """Return the likeliest component of each row, shape (n_samples,)."""
-        mixture = self._fitted_mixture()
+        mixture = self._record().mixture
         return self._by_row(X, lambda rows: log_joint(rows, mixture).argmax(axis=0))
 
     def predict_proba(self, X: Any) -> Array:
         """Return P(component | row), shape (n_samples, n_components)."""
-        mixture = self._fitted_mixture()
+        mixture = self._record().mixture
         return self._by_row(X, lambda rows: posterior(rows, mixture).shares.T)
 
     def score_samples(self, X: Any) -> Array:
         """Return the log-probability of each row, shape (n_samples,)."""
-        mixture = self._fitted_mixture()
+        mixture = self._record().mixture
         return self._by_row(X, lambda rows: posterior(rows, mixture).log_density)
 
     def transform(self, X: Any) -> Array:
         """Return the Kendall distances to the centres, (n_samples, n_components)."""
-        orderings = self._fitted_mixture().orderings
+        orderings = self._record().mixture.orderings
         return self._by_row(X, lambda rows: rows.distances(orderings).T.astype(float))
 
     def predict_ranks(self, X: Any) -> Array:
@@ -247,7 +255,7 @@ class BaseMallowsMixture(
         -------
         ranks : ndarray of shape (n_samples, n_items)
         """
-        return self._by_row(X, completion(self._fitted_mixture(), Completer.ranks), 1)
+        return self._by_row(X, completion(self._record().mixture, Completer.ranks), 1)
 
     def predict_pairs(self, X: Any) -> Array:
         """Return P(item i is above item j | row), as for `predict_ranks`.
@@ -257,7 +265,7 @@ class BaseMallowsMixture(
         chances : ndarray of shape (n_samples, n_items, n_items)
             With one half on the diagonal.
         """
-        return self._by_row(X, completion(self._fitted_mixture(), Completer.pairs), 2)
+        return self._by_row(X, completion(self._record().mixture, Completer.pairs), 2)
 
     def predict_positions(self, X: Any) -> Array:
         """Return P(item i is in position p | row), as for `predict_ranks`.
@@ -266,17 +274,22 @@ class BaseMallowsMixture(
         -------
         chances : ndarray of shape (n_samples, n_items, n_items)
         """
-        positions = completion(self._fitted_mixture(), Completer.positions)
+        positions = completion(self._record().mixture, Completer.positions)
         return self._by_row(X, positions, 2)
 
     def score(self, X: Any, y: Any = None, sample_weight: Any = None) -> float:
         """Return the mean log-likelihood of the rows, weighted by their counts."""
-        scores = self.score_samples(X)
-        counts = check_counts(sample_weight, len(scores))
+        mixture, ranks = self._record().mixture, self._check_like_training(X)
+        counts = check_counts(sample_weight, len(ranks))
+        if counts is not None and not counts.all():
+            check_rows(ranks, counts, self._fitted.mixture.spread, self.unranked)
+            ranks, counts = ranks[counts > 0], counts[counts > 0]
+        scores = self._map_rows(ranks, lambda r: posterior(r, mixture).log_density)
         return float(np.average(scores, weights=counts))
 
     def _criteria(self, X: Any, sample_weight: Any) -> dict[str, float]:
-        return criteria_of(self._merged(X, sample_weight), self._fitted_mixture())
+        rankings = Rankings.merged(*self._checked_rows(X, sample_weight), self.unranked)
+        return criteria_of(rankings, self._record().mixture)
 
     def aic(self, X: Any, sample_weight: Any = None) -> float:
         """Return Akaike's information criterion on X; lower is better."""
@@ -310,7 +323,7 @@ class BaseMallowsMixture(
             Ranks from 1, with the rows in random order.
         labels : ndarray of shape (n_samples,)
         """
-        mixture = self._fitted_mixture()
+        mixture = self._record().mixture
         check_integer("n_samples", n_samples, 1)
         rng = make_rng(self.random_state if random_state is None else random_state)
         return sample_mixture(mixture, n_samples, rng)
@@ -341,14 +354,14 @@ class BaseMallowsMixture(
 
         if max_items is not None:
             check_integer("max_items", max_items, 1)
-        mixture, names = self._fitted_mixture(), self._item_names(item_names)
-        notes = self._notes() + (self._blanks.notes(names) if self._blanks else [])
+        fitted = self._record()
+        names = fitted.names(item_names)
+        notes = self._notes() + blank_notes(fitted.blanks, names)
         if not self.converged_:
             notes.append("The search had not converged.")
         return summarise(
-            Fit(mixture, self.log_likelihood_, support=self._support),
+            fitted,
             names,
-            self._assignment,
             notes=notes,
             intervals=intervals,
             max_items=max_items,
@@ -371,11 +384,3 @@ def _fit_afresh(
     with serial_blas():
         rows = map(rankings.reweighted, resamples)
         return [clone(template)._search(one, rng).mixture for one in rows]
-
-
-def check_mixture(name: str, value: object) -> None:
-    if not isinstance(value, BaseMallowsMixture):
-        raise TypeError(
-            f"{name} must be a MallowsMixture2, EMMallowsMixture or MallowsMixture; "
-            f"got {type(value).__name__}."
-        )

@@ -114,7 +114,8 @@ class MallowsMixture2(SearchingMixture):
 
     def _notes(self) -> list[str]:
         if self.weights_[1] == 0:
-            notes = ["A second group would not fit significantly better."]
+            finder = "search" if self.refine else "moment method"
+            notes = [f"The {finder} found no second group that is significant."]
         elif np.array_equal(*self.orderings_):
             notes = ["The groups differ significantly in spread, but not in order."]
         else:

@@ -21,7 +21,7 @@ class SearchingMixture(BaseMallowsMixture):
         return Problem.of(rankings, rng, self.spread, self.effort, self.verbose)
 
     def _refitter(self, rankings: Rankings, rng: np.random.Generator) -> Refitter:
-        fitted = self._fitted_mixture()
+        fitted = self._record().mixture
         problem = Problem.of(rankings, rng, fitted.spread, self.effort)
         starts = starts_for_resamples(problem, fitted, rng)
         return partial(search_resamples, fitted.spread, self.effort, starts)
@@ -30,7 +30,7 @@ class SearchingMixture(BaseMallowsMixture):
         doubts = []
         if not self.converged_:
             doubts.append(f"The best fit had not converged in {self.n_iter_} steps.")
-        if self._support is not None and self._support.n_reached < 2:
+        if (support := self._fitted.fit.support) and support.n_reached < 2:
             doubts.append(
                 "The best fit was reached only once, so a better one may exist. A "
                 f"higher effort (--effort) than {self.effort:g} searches for longer."

@@ -82,11 +82,11 @@ def pairs(phis: Array) -> Array:
     return above
 
 
-def mean_positions(phis: Array) -> Array:
-    """Return each item's mean final position, without the cubic cost of `positions`."""
+def mean_positions(phis: Array, power: int = 1) -> Array:
+    """Return a moment of each item's position, without `positions`' cubic cost."""
     n_items = phis.shape[1] + 1
     means = np.empty((len(phis), n_items))
-    final = np.arange(n_items)[None]  # the mean final position, by present position
+    final = np.arange(n_items)[None] ** power  # the moment, by present position
     for item in range(n_items - 1):
         lands, pushes = _insertion(phis, item)
         means[:, item] = np.vecdot(lands, final)

@@ -35,6 +35,10 @@ class Mixture:
         return len(self.weights)
 
     @property
+    def n_items(self) -> int:
+        return self.orderings.shape[1]
+
+    @property
     def centers_key(self) -> bytes:
         """Identify the centres, whatever the order of the components."""
         return b"".join(sorted(ordering.tobytes() for ordering in self.orderings))
@@ -59,7 +63,7 @@ class Mixture:
         return replace(self.reordered(source), weights=weights)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Support:
     """How sure a search is of its best fit.
 
@@ -71,11 +75,14 @@ class Support:
         Those that reached the best fit.
     runner_up_gap : float or None
         How far below it, in nats, the best fit with other centres was.
+    runner_up : ndarray of shape (n_components, n_items) or None
+        Those centres, as orderings.
     """
 
     n_runs: int
     n_reached: int
     runner_up_gap: float | None
+    runner_up: Array | None = None
 
 
 @dataclass(frozen=True, eq=False)

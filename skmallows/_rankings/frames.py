@@ -11,7 +11,7 @@ _SEQUENCES = (list, tuple, np.ndarray)
 
 
 def _wrapped(X: Any) -> Any:
-    """Return X as a narwhals frame or series, or None if it is neither."""
+    """Return X as a narwhals frame, lazy frame or series, or None if it is none."""
     if isinstance(X, (*_SEQUENCES, Mapping, str)) or X is None:
         return None
     import narwhals  # only now, to keep it out of the time that an import takes
@@ -19,32 +19,49 @@ def _wrapped(X: Any) -> Any:
     if is_pandas(X) and X.ndim == 2:
         X = X.set_axis(range(X.shape[1]), axis=1)  # pandas alone allows a name twice
     wrapped = narwhals.from_native(X, pass_through=True, allow_series=True)
-    if isinstance(wrapped, narwhals.LazyFrame):
-        return wrapped.collect()
-    return (
-        wrapped if isinstance(wrapped, narwhals.DataFrame | narwhals.Series) else None
-    )
+    kinds = narwhals.DataFrame | narwhals.LazyFrame | narwhals.Series
+    return wrapped if isinstance(wrapped, kinds) else None
+
+
+def collected(X: Any) -> Any:
+    """Run a lazy frame's query. Whatever reads X more than once does this first."""
+    if _is_dask_frame(X):
+        return X.compute()
+    wrapped = _wrapped(X)
+    return wrapped.collect().to_native() if hasattr(wrapped, "collect") else X
+
+
+def _is_dask_frame(X: Any) -> bool:
+    return hasattr(type(X), "divisions")
 
 
 def is_pandas(X: Any) -> bool:
-    return hasattr(X, "iloc")
+    return hasattr(X, "iloc") and not _is_dask_frame(X)
 
 
 def is_frame(X: Any) -> bool:
-    return hasattr(_wrapped(X), "columns")
+    return hasattr(_wrapped(X), "collect_schema")
 
 
 def column_names(X: Any) -> list[Any] | None:
     """Return the names of a frame's columns, or of the entries of a pandas row."""
     if is_pandas(X):
         return list(X.axes[-1])
-    return getattr(_wrapped(X), "columns", None)
+    return _wrapped(X).collect_schema().names() if is_frame(X) else None
 
 
 def frame_columns(X: Any) -> list[tuple[Any, Array]]:
     """Return each column's name and values: numbers with NaN, or objects with None."""
+    X = collected(X)
     columns = map(_values, _wrapped(X).iter_columns())
     return list(zip(column_names(X) or [], columns, strict=True))
+
+
+def category_order(column: Any) -> list[Any] | None:
+    """Return the categories of an ordered pandas categorical or a polars Enum."""
+    dtype = getattr(column, "dtype", None)
+    is_ordered = getattr(dtype, "ordered", type(dtype).__name__ == "Enum")
+    return list(getattr(dtype, "categories", [])) if is_ordered else None
 
 
 def _values(series: Any) -> Array:
@@ -65,6 +82,7 @@ def is_missing(value: Any) -> bool:
 
 def as_cells(X: Any) -> Any:
     """Return a frame or series as an array, with NaN for any missing value."""
+    X = collected(X)
     if np.ma.isMaskedArray(X):
         return np.ma.filled(X.astype(float), np.nan)
     if hasattr(X, "to_pylist") and not hasattr(X, "schema"):  # an Arrow array

@@ -10,6 +10,7 @@ from scipy.optimize import brentq
 from .._types import Array, Unranked
 from .canonical import canonical_ranks, strict_rows
 from .merge import decode, tally_rows
+from .pairs import as_rivals
 from .signs import Signs, StreamedSigns
 from .sparse_signs import sparse_signs
 from .ties import TiePatterns, strict_patterns, tie_patterns
@@ -77,6 +78,24 @@ class Rankings:
         if self.is_strict:
             return strict_patterns(self.n_items, self.n_rows)
         return tie_patterns(self.ranks)
+
+    @cached_property
+    def is_preferred(self) -> Array:
+        """Mark the items that some row puts ahead of another."""
+        if self.is_strict:
+            return self.ranks.min(axis=1) < self.n_items - 1
+        return (self.ranks < as_rivals(self.ranks).max(axis=0)).any(axis=1)
+
+    @cached_property
+    def is_compared(self) -> Array:
+        """Mark the items that some row puts ahead of another, or behind it."""
+        return self.is_preferred | (as_rivals(self.ranks).max(axis=1) > 0)
+
+    @property
+    def n_free_ranks(self) -> int:
+        """The places that the rows can settle. Items that nobody prefers count once."""
+        n_rest = (self.is_compared & ~self.is_preferred).any()
+        return max(0, int(self.is_preferred.sum() + n_rest) - 1)
 
     @cached_property
     def overall_margins(self) -> Array:

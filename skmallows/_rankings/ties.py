@@ -55,10 +55,7 @@ def tie_patterns(ranks: Array) -> TiePatterns:
 
 def tied_groups(ranks: Array) -> tuple[Array, Array]:
     """Return the row and the rank of every group of two or more tied items."""
-    n_items, n_rows = ranks.shape
-    cells = np.minimum(ranks, n_items) + (n_items + 1) * np.arange(n_rows)
-    sizes = np.bincount(cells.ravel(), minlength=(n_items + 1) * n_rows)
-    rows, starts = np.nonzero(sizes.reshape(n_rows, -1)[:, :n_items] > 1)
+    rows, starts = np.nonzero(_tie_sizes(ranks)[1][:, :-1] > 1)
     return rows, starts
 
 
@@ -75,3 +72,21 @@ def _boundary_keys(ranks: Array) -> Array:
     boundaries[np.arange(n_rows), np.where(shown, ranks, n_shown)] = True
     boundaries[np.arange(n_rows), n_shown] = True
     return as_bytes(np.packbits(boundaries, axis=1))
+
+
+def mid_ranks(ranks: Array) -> tuple[Array, Array]:
+    """Return each item's rank from 1 and the size of its tie, or NaN if it is unseen.
+
+    Tied items share the mean of the places that they fill.
+    """
+    cells, sizes = _tie_sizes(ranks)
+    own_sizes = np.where(ranks < len(ranks), sizes.ravel()[cells], np.nan)
+    return ranks + (own_sizes + 1) / 2, own_sizes
+
+
+def _tie_sizes(ranks: Array) -> tuple[Array, Array]:
+    """Count each row's items at each rank, and index that table by item and row."""
+    n_items, n_rows = ranks.shape
+    cells = np.minimum(ranks, n_items) + (n_items + 1) * np.arange(n_rows)
+    sizes = np.bincount(cells.ravel(), minlength=(n_items + 1) * n_rows)
+    return cells, sizes.reshape(n_rows, -1)

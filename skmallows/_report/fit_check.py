@@ -1,5 +1,6 @@
 """The record that `check_fit` returns."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -34,6 +35,7 @@ class FitCheck(Printable):
     n_simulations : int
     remedies : list of str
         What might fit better.
+    notes : list of str
     """
 
     item_names: list[str]
@@ -47,6 +49,7 @@ class FitCheck(Printable):
     p_value: float
     n_simulations: int
     remedies: list[str]
+    notes: Sequence[str] = ()
 
     def _blocks(self) -> list[Block]:
         _, names = without_prefix(self.item_names)
@@ -66,7 +69,7 @@ class FitCheck(Printable):
             Paragraph(size),
             *_worst(["This item", "above this one"], pairs, *shares),
             *_worst(["First choice"], [[name] for name in names], *firsts),
-            Paragraph(self._verdict()),
+            Paragraph(" ".join([self._verdict(), *self.notes])),
         ]
 
     def _verdict(self) -> str:

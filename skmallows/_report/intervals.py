@@ -1,5 +1,6 @@
 """The record that `bootstrap` returns."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from .._types import Array
@@ -23,6 +24,7 @@ class Intervals(Printable):
     item_names : list of str
     confidence_level : float
     n_resamples : int
+    notes : list of str
     """
 
     weights: Array
@@ -34,6 +36,7 @@ class Intervals(Printable):
     item_names: list[str]
     confidence_level: float
     n_resamples: int
+    notes: Sequence[str] = ()
 
     def _blocks(self) -> list[Block]:
         blocks = overview(self)
@@ -65,7 +68,8 @@ def overview(intervals: Intervals) -> list[Block]:
         f"{100 * intervals.confidence_level:g}% intervals, from "
         f"{intervals.n_resamples:,} bootstrap resamples"
     )
-    return [Paragraph(title, True), Table(header, rows, ">" * len(header))]
+    table = Table(header, rows, ">" * len(header))
+    return [Paragraph(title, True), table, *map(Paragraph, intervals.notes)]
 
 
 def rank_range(intervals: Intervals, group: int, item: int) -> str:

@@ -4,6 +4,10 @@ import re
 from collections.abc import Sequence
 from itertools import takewhile
 
+SURVEY_NOTE = (
+    "The weights are not whole numbers, so they were taken as survey weights, with "
+    "each row one person."
+)
 _PREFIX = re.compile(r".*(?:: | - | \u2013 )", re.DOTALL)
 
 
@@ -31,3 +35,10 @@ def listed(names: Sequence[str], limit: int = 8) -> str:
     ]
     more = f" and {len(names) - limit:,} more" if len(names) > limit else ""
     return ", ".join(shown) + more
+
+
+def percent(share: float) -> str:
+    """Round to a whole percent, but never to all or none."""
+    if 0 < share <= 0.005 or 0.995 <= share < 1:
+        return "under 1%" if share < 0.5 else "over 99%"
+    return f"{share:.0%}"

@@ -21,7 +21,7 @@ def order_tables(
 ) -> list[Block]:
     groups, means = np.flatnonzero(mixture.weights), expected_ranks(mixture)
     # With one phi, the order and that phi say everything.
-    shows_means = mixture.phis.ndim > 1
+    shows_means = mixture.spread != "group"
 
     def entry(group: int, item: int) -> str:
         mean = f" ({means[group, item]:.1f})" if shows_means else ""
@@ -34,13 +34,14 @@ def order_tables(
     ]
     if len(groups) <= _MAX_WRAPPED_LISTS or sum(widths) + 2 * len(groups) <= WIDTH:
         title = "Each group's order, best first"
-        title += " (mean rank)" if shows_means else ""
+        title += " (fitted mean rank)" if shows_means else ""
         title += " [range of the rank]" if intervals else ""
         return [Paragraph(title, is_heading=True), lists]
 
     blocks: list[Block] = [
         Paragraph(
-            "Each item's mean rank in each group; * marks the group's favourite", True
+            "Each item's fitted mean rank in each group; * marks the group's favourite",
+            True,
         ),
         *_grids(
             mixture,

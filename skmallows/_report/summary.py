@@ -2,18 +2,21 @@
 
 import numpy as np
 
-from .._model.families import FAMILIES
+from .._fitted.assignment import SURE
+from .._fitted.record import Fitted
 from .._model.groups import leading_items, pair_chances, typical_orderings
-from .._model.mixture import Fit, Mixture, Support
 from .._rankings.convert import positions_of
 from .._types import Array
-from .assignment import SURE, Assignment
 from .document import Block, Document, Paragraph, Table
 from .intervals import Intervals, overview
 from .names import counted, without_prefix
+from .notes import support_notes
 from .orders import order_tables
+from .within_groups import within_groups
 
 _N_DISAGREEMENTS = 5
+# A group takes a side only if its share would not be printed as 50%.
+_CLEAR_LEAD = 0.005
 # Disagreements are looked for among the items that some group ranks this highly.
 _MAX_COMPARED = 1_000
 # A tight group is this near its order, as a share of a random ranking's distance.
@@ -21,15 +24,14 @@ _TIGHT = 1 / 3
 
 
 def summarise(
-    fit: Fit,
+    fitted: Fitted,
     names: list[str],
-    assignment: Assignment,
     *,
     notes: list[str],
     intervals: Intervals | None,
     max_items: int | None,
 ) -> Document:
-    mixture = fit.mixture
+    fit, mixture = fitted.fit, fitted.mixture
     if intervals and not np.array_equal(
         intervals.centers, positions_of(mixture.orderings) + 1
     ):
@@ -39,7 +41,7 @@ def summarise(
         )
     groups: Array = np.flatnonzero(mixture.weights)
     title = (
-        f"{counted(len(groups), 'group')} in {assignment.assigned.sum():,.0f} rankings "
+        f"{counted(len(groups), 'group')} in {fitted.n_people:,.0f} rankings "
         f"of {len(names):,} items"
     )
     prefix, names = without_prefix(names)
@@ -49,7 +51,7 @@ def summarise(
     }
     closing = [
         f"Log-likelihood {fit.log_likelihood:,.2f}.",
-        *_support(fit.support),
+        *support_notes(fit, names),
         *notes,
     ]
     if prefix:
@@ -57,12 +59,12 @@ def summarise(
     return Document.of(
         [
             Paragraph(title, is_heading=True),
-            *_groups(mixture, swaps, assignment),
+            *_groups(fitted, swaps),
             *(overview(intervals) if intervals else []),
             *order_tables(mixture, names, intervals, max_items or len(names)),
             *_left_as_shown(orderings, swaps),
-            *_meanings(mixture, groups, names),
-            *_disagreements(mixture, groups, names),
+            *within_groups(fitted, names),
+            *_disagreements(fitted, groups, names),
             Paragraph(" ".join(closing)),
         ]
     )
@@ -72,9 +74,17 @@ def _random_swaps(n_items: int) -> float:
     return n_items * (n_items - 1) / 4
 
 
-def _groups(
-    mixture: Mixture, swaps: dict[int, float], assignment: Assignment
-) -> list[Block]:
+def _mean_phi(fitted: Fitted, group: int) -> float:
+    """Leave out the phis that only the prior has set."""
+    phis, observed = fitted.mixture.phi_table[group], fitted.observed
+    if observed is None or not observed.phi_evidence[group].any():
+        return phis.mean()
+    return phis[observed.phi_evidence[group] > 0].mean()
+
+
+def _groups(fitted: Fitted, swaps: dict[int, float]) -> list[Block]:
+    mixture, assignment = fitted.mixture, fitted.assignment
+
     def percent(part: Array, group: int) -> str:
         whole = assignment.assigned[group]
         return f"{part[group] / whole:.0%}" if whole else "-"
@@ -83,7 +93,7 @@ def _groups(
         [
             str(group + 1),
             f"{mixture.weights[group]:.1%}",
-            f"{mixture.phis[group].mean():.3f}",
+            f"{_mean_phi(fitted, group):.3f}",
             f"{swaps[group]:,.1f}",
             f"{assignment.assigned[group]:,.0f}",
             percent(assignment.expected_right, group),
@@ -91,7 +101,7 @@ def _groups(
         ]
         for group in swaps
     ]
-    phi = "phi" if mixture.phis.ndim == 1 else "Mean phi"
+    phi = "phi" if mixture.spread == "group" else "Mean phi"
     header = ["Group", "Share", phi, "Swaps", "Assigned", "Certainty", "Clear-cut"]
     key = (
         "phi runs from 0 (everyone gives the group's order) to 1 (random). Swaps is "
@@ -103,51 +113,34 @@ def _groups(
     return [Table(header, rows, ">" * len(header)), Paragraph(key)]
 
 
-def _support(support: Support | None) -> list[str]:
-    if support is None:
-        return []
-    runs = counted(support.n_runs, "independent run")
-    if support.n_reached:
-        reached = f"{support.n_reached} of {runs} reached this fit"
-    else:
-        reached = f"This fit came only from pooling {runs}, as 0 reached it alone"
-    if support.runner_up_gap is None:
-        return [f"{reached}; no runner-up with other centres was found."]
-    gap = f"{support.runner_up_gap:,.2f} nats"
-    return [f"{reached}; the runner-up with other centres is {gap} lower."]
-
-
 def _left_as_shown(orderings: Array, swaps: dict[int, float]) -> list[Block]:
-    n_items = orderings.shape[1]
+    columns = np.arange(orderings.shape[1])
+    habits = [
+        (columns, "the order", "left the list as it was shown"),
+        (columns[::-1], "the reverse of the order", "numbered the list from its end"),
+    ]
     return [
         Paragraph(
-            f"Group {group + 1} is tight, and its order is the order of the columns. "
-            "These may be people who left the list as it was shown, and not a taste."
+            f"Group {group + 1} is tight, and its order is {name} of the columns. "
+            f"These may be people who {habit}, and not a taste."
         )
         for group, distance in swaps.items()
-        if n_items > 2
-        and distance <= _TIGHT * _random_swaps(n_items)
-        and (orderings[group] == np.arange(n_items)).all()
+        for order, name, habit in habits
+        if len(columns) > 2
+        and distance <= _TIGHT * _random_swaps(len(columns))
+        and (orderings[group] == order).all()
     ]
 
 
-def _meanings(mixture: Mixture, groups: Array, names: list[str]) -> list[Block]:
-    blocks: list[Block] = []
-    for group in groups:
-        in_order = [names[item] for item in mixture.orderings[group]]
-        if meaning := FAMILIES[mixture.spread].explain(mixture.phis[group], in_order):
-            blocks.append(Paragraph(f"Group {group + 1} {meaning}."))
-    return blocks and [
-        Paragraph(f"What the phi of each {mixture.spread} says", True),
-        *blocks,
-    ]
-
-
-def _disagreements(mixture: Mixture, groups: Array, names: list[str]) -> list[Block]:
+def _disagreements(fitted: Fitted, groups: Array, names: list[str]) -> list[Block]:
     """List pairs that groups order in opposite ways, by the variance between groups."""
+    mixture = fitted.mixture
     items = np.sort(leading_items(mixture, _MAX_COMPARED))
+    if fitted.observed is not None:
+        items = items[fitted.observed.is_preferred[items]]
     above = np.array([pair_chances(mixture, group, items) for group in groups])
-    first, second = np.nonzero((above[0] > 0.5) & (above < 0.5).any(axis=0))
+    is_split = (above > 0.5 + _CLEAR_LEAD).any(0) & (above < 0.5 - _CLEAR_LEAD).any(0)
+    first, second = np.nonzero(is_split & (above[0] >= 0.5) & (above[0].T <= 0.5))
     if not len(first):
         return []
     chances, weights = above[:, first, second], mixture.weights[groups]
@@ -164,7 +157,9 @@ def _disagreements(mixture: Mixture, groups: Array, names: list[str]) -> list[Bl
         for pair in _varied_pairs(first, second, variance, _N_DISAGREEMENTS)
     ]
     return [
-        Paragraph("Where the groups disagree most: the share who put A above B", True),
+        Paragraph(
+            "Where the groups disagree most: the fitted share who put A above B", True
+        ),
         Table(["A", "B", "Most", "Least"], rows, "<<>>"),
     ]
 

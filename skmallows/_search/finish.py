@@ -1,9 +1,14 @@
 """Settle which of a search's best summits wins, on every row in double precision."""
 
+from dataclasses import replace
+from typing import NamedTuple
+
 import numpy as np
 
+from .._model.likelihood import log_likelihood
 from .._model.mixture import Fit
-from .climb import climb
+from .._types import Array
+from .climb import climb, flip_gains
 from .generation import ascend, next_generation
 from .landscape import Landscape
 from .population import Population
@@ -16,10 +21,17 @@ _TOLERANCE = 1e-3
 _MAX_STEPS = 500
 
 
+class Rival(NamedTuple):
+    """Centres, and the nats by which they fall short of the best fit."""
+
+    gap: float
+    orderings: Array
+
+
 def finish(
     problem: Problem, summits: Population, rng: np.random.Generator
-) -> tuple[Fit, float | None]:
-    """Return the best fit, and the gap in nats to the best with other centres."""
+) -> tuple[Fit, list[Rival]]:
+    """Return the best fit, and its rivals with other centres."""
     size, n_jobs = summits.n_components, problem.rankings.n_jobs
     landscape = problem.exact(size)
     ranked = summits.as_one_run()
@@ -41,12 +53,31 @@ def finish(
     finalists = settle(landscape, finalists).as_one_run()
     fit = landscape.family.finish(problem.rankings, _to_fit(landscape, finalists, 0))
 
-    others = outsiders.scores[outsiders.keys() != finalists.keys()[0]]
-    rival_gaps = [
-        *(fit.log_likelihood - finalists.scores[1:]),
-        *(ranked.scores[0] - others),
+    rivals = [
+        *zip(fit.log_likelihood - finalists.scores, finalists.orderings, strict=True),
+        *zip(ranked.scores[0] - outsiders.scores, outsiders.orderings, strict=True),
     ]
-    return fit, max(0.0, float(min(rival_gaps))) if rival_gaps else None
+    return fit, [Rival(max(0.0, float(gap)), centres) for gap, centres in rivals]
+
+
+def closest_swap(problem: Problem, fit: Fit) -> list[Rival]:
+    """Return the fit with two neighbours swapped, if that may cost nothing.
+
+    A run keeps only one of several equal summits, so it would not notice a tie.
+    """
+    mixture, landscape = fit.mixture, problem.rough(fit.mixture.n_components)
+    gains = flip_gains(landscape, Population.of([mixture], [0]))
+    components, orderings = np.arange(mixture.n_components)[:, None], mixture.orderings
+    by_swap = gains[components, orderings[:, 1:], orderings[:, :-1]]
+    by_swap[mixture.weights == 0] = -np.inf
+    component, place = np.unravel_index(by_swap.argmax(), by_swap.shape)
+    if by_swap.max() < -0.3 - landscape.rounding:
+        return []
+    swapped = orderings.copy()
+    swapped[component, [place, place + 1]] = orderings[component, [place + 1, place]]
+    rival = replace(mixture, orderings=swapped)
+    gap = fit.log_likelihood - log_likelihood(problem.rankings, rival)
+    return [Rival(max(0.0, gap), swapped)] if gap > -_TOLERANCE else []
 
 
 def settle(landscape: Landscape, starts: Population) -> Population:

@@ -155,6 +155,11 @@ class Problem:
     def _whole(self) -> Landscape:
         return Landscape(self.spread, Features(self.rankings, is_reused=True))
 
+    def may_hide_faint_group(self, n_components: int) -> bool:
+        """Tell whether rounding hides whole nats, though the rows are few."""
+        is_few = self.sample is self.rankings and self.spread == "group"
+        return n_components > 1 and is_few and self.rough(n_components).rounding > 0.1
+
     def plan(self, n_components: int) -> Plan:
         n_items, landscape = self.rankings.n_items, self.rough(n_components)
         cost = climb_cost(landscape, n_components)

@@ -1,13 +1,15 @@
 """The search for the likeliest mixture of a given size."""
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._execution import progress_bar
-from .._model.mixture import Fit, Support
-from .finish import finish
+from .._model.mixture import Fit, Support, best_of
+from .._model.refit import refit
+from .faint import regrow_faintest
+from .finish import Rival, closest_swap, finish
 from .generation import ascend, next_generation
 from .population import Population
 from .problem import Plan, Problem
@@ -69,10 +71,37 @@ def search(
             stale = len(runs) + stale * (summits.scores.max() <= best + plan.closeness)
             bar.update()
 
-    fit, runner_up_gap = finish(problem, summits, rng)
+    fit, rivals = finish(problem, summits, rng)
     n_reached = _n_reaching(by_run, summits, plan)
-    support = Support(plan.n_runs, n_reached, runner_up_gap)
+    if problem.may_hide_faint_group(plan.n_components):
+        found = _regrown(problem, by_run, fit)
+        best = best_of(found)
+        if best.log_likelihood > fit.log_likelihood + 0.01:
+            gain = best.log_likelihood - fit.log_likelihood
+            rivals = [Rival(gain + gap, centres) for gap, centres in rivals]
+            gaps = [best.log_likelihood - one.log_likelihood for one in found]
+            fit, n_reached = best, sum(gap < 0.01 for gap in gaps[1:])
+    others = [
+        rival
+        for rival in [*closest_swap(problem, fit), *rivals]
+        if replace(fit.mixture, orderings=rival.orderings).centers_key
+        != fit.mixture.centers_key
+    ]
+    runner_up: Any = min(others, key=lambda rival: rival.gap, default=[None])
+    support = Support(plan.n_runs, n_reached, *runner_up)
     return Result(replace(fit, support=support), by_run)
+
+
+def _regrown(problem: Problem, by_run: Population, fit: Fit) -> list[Fit]:
+    """Give the fit, and then each run's best, a chance to find a faint group."""
+    landscape = problem.exact(fit.mixture.n_components)
+    regrown = regrow_faintest(landscape, fit)
+    if regrown is fit:
+        return [fit]
+    leaders = by_run.best_of_each_run(1, 0)
+    mixtures = (landscape.mixture(leaders, run) for run in range(len(leaders)))
+    fits = (refit(problem.rankings, mixture) for mixture in mixtures)
+    return [regrown, *(regrow_faintest(landscape, one) for one in fits)]
 
 
 def _runner_up_gap(summits: Population) -> float:

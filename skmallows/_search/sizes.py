@@ -38,7 +38,9 @@ def choose_size(
     results = {1: search(problem, problem.plan(1).capped(_LOOK), rng)}
     table = {1: score(rankings, results[1].fit)}
     searched: set[int] = set()
-    penalty = (n_parameters(results[1].fit.mixture) + 1) * np.log(rankings.total)
+    penalty = (n_parameters(rankings, results[1].fit.mixture) + 1) * np.log(
+        rankings.total
+    )
 
     def fit_size(size: int, n_rounds: float) -> None:
         seeds = _seeds(problem, results, size, rng)
@@ -46,10 +48,11 @@ def choose_size(
         # No size may fall below its own earlier fit, or below a smaller size's.
         for earlier in (results[s].fit for s in (size, size - 1) if s in results):
             if earlier.log_likelihood > result.fit.log_likelihood:
-                mixture, support = earlier.mixture.padded(size), result.fit.support
-                result = result._replace(
-                    fit=replace(earlier, mixture=mixture, support=support)
-                )
+                is_same = earlier.mixture.centers_key == result.fit.mixture.centers_key
+                support = (result.fit if is_same else earlier).support
+                mixture = earlier.mixture.padded(size)
+                fit = replace(earlier, mixture=mixture, support=support)
+                result = result._replace(fit=fit)
         results[size], table[size] = result, score(rankings, result.fit)
 
     # With about one person's worth of weight, BIC's penalty would reward more groups.

@@ -76,7 +76,9 @@ def _searched(problem: Problem, answers: list[Fit], rng: np.random.Generator) ->
     seeds = Population.of(mixtures, range(len(mixtures))) if answers else None
     best, summits = search(problem, problem.plan(2), rng, seeds)
     if answers and answers[0].log_likelihood > best.log_likelihood:
-        best = replace(refit(rankings, answers[0].mixture), support=best.support)
+        is_same = answers[0].mixture.centers_key == best.mixture.centers_key
+        support = best.support if is_same else None
+        best = replace(refit(rankings, answers[0].mixture), support=support)
     rivals = summits.as_one_run()[:_N_RIVALS]
     mixtures += [
         problem.rough(2).mixture(rivals, index) for index in range(len(rivals))

@@ -8,22 +8,27 @@ from typing import Any
 
 import numpy as np
 
+from .._estimators.access import (
+    record_of,
+)
 from .._estimators.any_k import MallowsMixture
-from .._estimators.base import BaseMallowsMixture, check_mixture
+from .._estimators.base import BaseMallowsMixture
 from .._estimators.em import EMMallowsMixture
 from .._estimators.mixture2 import MallowsMixture2
+from .._fitted.assignment import Assignment
+from .._fitted.blanks import Blanks
+from .._fitted.observed import Observed
+from .._fitted.record import Fitted
 from .._model.checked import checked_mixture
 from .._model.mixture import Fit, Support
 from .._parameters import check_integer, check_unranked, is_integer, require
-from .._report.assignment import Assignment
-from .._report.blanks import Blanks
 from .._types import Array
 from ._atomic import write_atomically
 from ._data import FilePath
 from ._limits import check_n_bytes
 
 _FORMAT = "skmallows-model"
-_VERSION = 2
+_VERSION = 3
 _ESTIMATORS: dict[str, Any] = {
     cls.__name__: cls for cls in (MallowsMixture2, EMMallowsMixture, MallowsMixture)
 }
@@ -51,9 +56,9 @@ def save_model(
 
 
 def model_text(model: BaseMallowsMixture, item_names: Sequence[str] | None) -> str:
-    check_mixture("model", model)
+    fitted = record_of(model)
     kind = next(name for name, cls in _ESTIMATORS.items() if isinstance(model, cls))
-    names = model._item_names(item_names)
+    names = fitted.names(item_names)
     has_names = item_names is not None or hasattr(model, "feature_names_in_")
     parameters = {
         name: getattr(model, name) for name in _ESTIMATORS[kind]().get_params()
@@ -66,23 +71,23 @@ def model_text(model: BaseMallowsMixture, item_names: Sequence[str] | None) -> s
         "estimator": kind,
         "parameters": parameters,
         "items": names if has_names else None,
-        "spread": model._spread,
+        "spread": fitted.mixture.spread,
         "weights": model.weights_,
         "phis": model.phis_,
         "orderings": model.orderings_,
         "log_likelihood": model.log_likelihood_,
         "n_iter": model.n_iter_,
         "converged": model.converged_,
-        "assignment": vars(model._assignment),
-        "support": model._support and vars(model._support),
-        "blanks": model._blanks and vars(model._blanks),
+        "assignment": vars(fitted.assignment),
+        "support": fitted.fit.support and vars(fitted.fit.support),
+        "blanks": fitted.blanks and vars(fitted.blanks),
+        "observed": fitted.observed and vars(fitted.observed),
     }
     for key in ("route", "criteria", "log_likelihood_history"):
         if hasattr(model, key + "_"):
             record[key] = getattr(model, key + "_")
     entries = (
-        f'  "{key}": '
-        + json.dumps(value, default=lambda array: array.tolist(), allow_nan=False)
+        f'  "{key}": ' + json.dumps(value, default=as_json, allow_nan=False)
         for key, value in record.items()
     )
     return "{\n" + ",\n".join(entries) + "\n}\n"
@@ -114,7 +119,9 @@ def load_model(path: FilePath) -> BaseMallowsMixture:
         )
     try:
         check_integer("format_version", version, 1)
-        return _rebuild(record | _NOT_IN_VERSION_1 if version == 1 else record)
+        return _rebuild(
+            {"observed": None} | record | (_NOT_IN_VERSION_1 if version == 1 else {})
+        )
     except KeyError as error:
         raise ValueError(f"{path} is damaged: {error} is missing.") from error
     except (TypeError, ValueError) as error:
@@ -138,7 +145,8 @@ def _rebuild(record: dict[str, Any]) -> BaseMallowsMixture:
         _numbers(record["assignment"], f.name, (size,)) for f in fields(Assignment)
     ]
     fit = Fit(mixture, log_likelihood, record["n_iter"], converged, _support(record))
-    model._store(fit, Assignment(*tallies), _blanks(record, n_items))
+    blanks, observed = _blanks(record, n_items), _observed(record)
+    model._store(Fitted(fit, Assignment(*tallies), blanks, observed))
 
     model.n_features_in_ = n_items
     if (names := record["items"]) is not None:
@@ -171,7 +179,8 @@ def _support(record: dict[str, Any]) -> Support | None:
     check_integer("n_reached", stored["n_reached"], 0)
     if stored["runner_up_gap"] is not None:
         _numbers(stored, "runner_up_gap", ())
-    return Support(**stored)
+    others = stored.get("runner_up")
+    return Support(**stored | {"runner_up": others and np.array(others)})
 
 
 def _blanks(record: dict[str, Any], n_items: int) -> Blanks | None:
@@ -191,3 +200,16 @@ def _numbers(record: dict[str, Any], key: str, shape: tuple[int, ...]) -> Array:
     rule = f"{shape[0]} finite numbers" if shape else "a finite number"
     require(holds and np.isfinite(values).all(), key, rule, record[key])
     return values
+
+
+def _observed(record: dict[str, Any]) -> Observed | None:
+    if (stored := record["observed"]) is None:
+        return None
+    arrays: Any = {key: np.array(value, dtype=float) for key, value in stored.items()}
+    arrays["is_preferred"] = arrays["is_preferred"] > 0
+    return Observed(**arrays | {"n_people": float(arrays["n_people"])})
+
+
+def as_json(array: Array) -> Any:
+    """JSON has no NaN, so it is written as null."""
+    return np.ma.masked_invalid(array).tolist()

@@ -6,6 +6,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._analysis import diagnostics
+from .._estimators.access import (
+    merged_rows,
+)
 from .._estimators.base import BaseMallowsMixture
 from .._model.groups import leading_items
 from ._style import LITERAL, axes_for, prepare, subset_note
@@ -42,7 +45,7 @@ def plot_pairs(
     ax : matplotlib Axes
     """
     mixture, labels = prepare(model, item_names, max_items)
-    rankings = model._merged(X, sample_weight)
+    rankings = merged_rows(model, X, sample_weight)
     items = leading_items(mixture, max_items)
     observed, deciders = diagnostics.pair_shares(rankings.ranks[items], rankings.counts)
     fitted = diagnostics.fitted_pair_shares(rankings, mixture, items)
@@ -75,6 +78,7 @@ def plot_pairs(
     ax.set_xlabel("Fitted % who put A above B, of those who order the pair")
     ax.set_ylabel("Observed %")
     ax.set_title(
-        "Pairs of items: off the line, the model is wrong" + subset_note(items, labels)
+        "Pairs of items: the nearer the line, the better the fit"
+        + subset_note(items, labels)
     )
     return ax

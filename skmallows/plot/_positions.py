@@ -6,6 +6,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._analysis import diagnostics
+from .._estimators.access import (
+    merged_rows,
+)
 from .._estimators.base import BaseMallowsMixture
 from .._model.groups import position_chances, typical_orderings
 from .._model.likelihood import posterior
@@ -59,7 +62,7 @@ def plot_positions(
         later = 1 - tables[component].sum(axis=1)
         note = ""
     else:
-        rankings = model._merged(X, sample_weight)
+        rankings = merged_rows(model, X, sample_weight)
         groups = zip(posterior(rankings, mixture).shares, orders, strict=True)
         tables = [diagnostics.observed_positions(rankings, *group) for group in groups]
         later = tables[component][:, n_places:].sum(axis=1)

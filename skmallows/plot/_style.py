@@ -4,7 +4,10 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from .._estimators.base import BaseMallowsMixture, check_mixture
+from .._estimators.access import (
+    record_of,
+)
+from .._estimators.base import BaseMallowsMixture
 from .._extras import import_extra
 from .._model.mixture import Mixture
 from .._parameters import check_integer
@@ -42,9 +45,8 @@ def axes_for(ax: "Axes | None", size: tuple[float, float]) -> "Axes":
 def prepare(
     model: BaseMallowsMixture, item_names: Sequence[str] | None, max_items: int
 ) -> tuple[Mixture, list[str]]:
-    check_mixture("model", model)
     check_integer("max_items", max_items, 2)
-    return model._fitted_mixture(), short_labels(model._item_names(item_names))
+    return record_of(model).mixture, short_labels(record_of(model).names(item_names))
 
 
 def short_labels(names: list[str]) -> list[str]:

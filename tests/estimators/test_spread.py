@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.special import entr
 from sklearn.exceptions import ConvergenceWarning
 
-from skmallows import EMMallowsMixture, MallowsMixture, bootstrap, compare
+from skmallows import EMMallowsMixture, MallowsMixture, bootstrap, compare, profile
 from tests import reference, strategies
 from tests.samples import NAMES, PLANTED, X, fitted_with, planted
 
@@ -145,18 +145,37 @@ def test_bootstrap(spread):
     assert "Group 2" in repr(result)
 
 
-def test_the_report_orders_by_mean_rank_and_names_the_divisive_item():
+def test_the_report_orders_by_mean_rank():
     model = fitted_with("item")
     text = model.summary(NAMES)
     first = model.expected_ranks_[0].argmin()
     assert first != model.orderings_[0, 0]
     assert f"1  {NAMES[first]} ({model.expected_ranks_[0, first]:.1f})" in text
-    words = " ".join(text.split())
-    assert "Group 1 agrees on apple" in words
-    assert "divided over pear" in words
 
 
-def test_the_report_says_how_care_changes():
-    words = " ".join(fitted_with("stage").summary().split())
-    assert "Group 1 agrees less on its first choice" in words
-    assert "Group 2 agrees most on its first choice, and its care fades" in words
+def n_parameters(model, rows):
+    model.set_params(random_state=0, effort=0.1).fit(rows)
+    return round(model.aic(rows) / 2 + model.score(rows) * len(rows))
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize(
+    ("spread", "complete", "top_two"),
+    [("group", 7, 7), ("item", 12, 12), ("stage", 12, 8)],
+)
+def test_only_what_the_rows_determine_is_counted(rng, spread, complete, top_two):
+    rows, blank = rng.random((400, 7)).argsort(axis=1), np.full((400, 2), np.nan)
+    model = MallowsMixture(1, spread=spread)
+    assert n_parameters(model, rows) == complete
+    assert n_parameters(model, np.where(rows < 2, rows, np.nan)) == top_two
+    model.set_params(unranked="unseen")
+    assert n_parameters(model, np.hstack([blank, rows])) == complete
+
+
+def test_a_tied_row_of_no_weight_is_never_refused():
+    rows = np.vstack([planted("stage"), [1, 1, 3, 4, 5, 6, 7]])
+    model, counts = fitted_with("stage"), np.r_[np.ones(3000), 0]
+    assert model.score(rows, sample_weight=counts) == pytest.approx(
+        model.score(rows[:-1])
+    )
+    assert profile(model, rows, np.ones(3001), counts).sizes["attribute"] == [3000]

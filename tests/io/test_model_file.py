@@ -32,7 +32,7 @@ def test_round_trip_keeps_every_attribute(tmp_path, estimator):
     loaded = load_model(tmp_path / "model.json")
     assert type(loaded) is type(model)
     assert vars(loaded).keys() == vars(model).keys()
-    for name in vars(model).keys() - {"_assignment"}:
+    for name in vars(model).keys() - {"_fitted"}:
         assert_equal(getattr(loaded, name), getattr(model, name))
     assert loaded.summary() == model.summary()
     assert_array_equal(loaded.predict_proba(FRAME), model.predict_proba(FRAME))
@@ -86,7 +86,7 @@ def test_version_2_files_open(spread):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"format_version": 3}, "format version 3, newer .* Upgrade"),
+        ({"format_version": 4}, "format version 4, newer .* Upgrade"),
         ({"format_version": "one"}, "damaged: format_version"),
         ({"format": "other"}, "not a skmallows model"),
         ({"estimator": "os.system"}, "damaged: estimator must be"),

@@ -11,6 +11,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from skmallows import (
     MallowsMixture,
+    MallowsMixture2,
     RankingEncoder,
     compare,
     count_rankings,
@@ -19,6 +20,7 @@ from skmallows import (
     ranks_from_orderings,
 )
 from skmallows.io import read_rankings, write_preflib
+from tests.samples import FRAME, fitted
 
 nan = np.nan
 COLUMNS = {"tea": [2, None, 2, 3], "milk": [3, 1, 3, 1], "cola": [1, 2, 1, 2]}
@@ -132,3 +134,20 @@ def test_zero_for_unranked_gets_a_warning(call):
         warnings.simplefilter("error", UserWarning)
         call([[0, 3, 1, 2], [2, 1, 3, 0]])
         call([[0, 0, 2, 3], [2, 1, 3, 0]])
+
+
+def test_a_dask_frame_is_fitted_with_its_names():
+    import dask.dataframe
+
+    frame = dask.dataframe.from_pandas(FRAME, npartitions=3)
+    model = MallowsMixture2(random_state=0).fit(frame)
+    assert list(model.feature_names_in_) == list(FRAME)
+    assert model.score(frame) == pytest.approx(fitted().score(FRAME))
+
+
+@pytest.mark.parametrize("method", ["fit", "fit_predict", "fit_transform", "score"])
+def test_a_lazy_frame_is_collected_once(method):
+    runs = []
+    lazy = pl.from_pandas(FRAME).lazy().map_batches(lambda df: runs.append(1) or df)
+    getattr(MallowsMixture2(random_state=0).fit(FRAME), method)(lazy)
+    assert runs == [1]

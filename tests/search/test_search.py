@@ -53,8 +53,8 @@ def test_the_runner_up_gap_is_that_of_real_centres():
     X4 = reference.all_ranks(4)
     counts = np.random.default_rng(1).integers(1, 12, size=24) ** 2
     model = MallowsMixture(2, random_state=0).fit(X4, sample_weight=counts)
-    assert 0 < model._support.runner_up_gap < 20
-    assert f"{model._support.runner_up_gap:.2f} nats" in " ".join(
+    assert 0 < model._fitted.fit.support.runner_up_gap < 20
+    assert f"{model._fitted.fit.support.runner_up_gap:.2f} nats" in " ".join(
         model.summary().split()
     )
 
@@ -128,3 +128,12 @@ def test_large_passes_work_when_processes_are_preferred():
     with joblib.parallel_config(prefer="processes", n_jobs=2):
         model = MallowsMixture(1, random_state=0).fit(many)
         assert model.score(many) == pytest.approx(model.score(X))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_group_of_one_in_ten_thousand_among_very_many_people(seed):
+    centres = np.argsort([[3, 4, 6, 5, 2, 1], [6, 2, 5, 3, 1, 4], [2, 6, 1, 3, 4, 5]])
+    rows, counts = reference.exact_sample([0.7, 0.2999, 1e-4], [0.6, 0.6, 0.5], centres)
+    model = MallowsMixture(3, random_state=seed).fit(rows, sample_weight=counts / 1e4)
+    assert_array_equal(model.orderings_, centres)
+    assert model.weights_[2] == pytest.approx(1e-4, rel=0.01)

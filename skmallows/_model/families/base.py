@@ -39,6 +39,20 @@ class Family(ABC):
     def n_phis(self, n_items: int) -> int:
         return int(np.prod(self.phi_shape(n_items)))
 
+    @abstractmethod
+    def phi_evidence(
+        self, rankings: Rankings, members: Array, ordering: Array
+    ) -> Array:
+        """Return how many of one component's `members` bear on each of its phis.
+
+        Where none does, the prior alone has set the phi.
+        """
+
+    def n_parameters(self, rankings: Rankings, ordering: Array) -> int:
+        """Count the phis and ranks of one component that the rows determine."""
+        evidence = self.phi_evidence(rankings, rankings.counts, ordering)
+        return int(np.count_nonzero(evidence)) + rankings.n_free_ranks
+
     def refused_rows(self, ranks: Array) -> Array:
         """Mark the rows, of canonical ranks, whose probability has no closed form."""
         return np.zeros(ranks.shape[1], dtype=bool)
@@ -102,10 +116,6 @@ class Family(ABC):
     @abstractmethod
     def mean_positions(self, phis: Array) -> Array:
         """Return each item's mean position from 0, shape (n_sets, size)."""
-
-    def explain(self, phis: Array, names: list[str]) -> str:
-        """Say what one component's phis mean, given the names in its centre's order."""
-        return ""
 
 
 def tolerance_of(features: Features) -> float:

@@ -22,6 +22,12 @@ class GroupFamily(Family):
     def phi_shape(self, n_items: int) -> tuple[int, ...]:
         return ()
 
+    def phi_evidence(
+        self, rankings: Rankings, members: Array, ordering: Array
+    ) -> Array:
+        ties = rankings.ties
+        return (ties.n_ahead[None] > 0) @ np.bincount(ties.of_row, members)
+
     def log_densities(self, features: Features, orderings: Array, phis: Array) -> Array:
         decays, sizes = decays_of(phis), np.arange(1, features.n_items + 1)
         powers = features.rankings.ties.powers

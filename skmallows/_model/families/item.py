@@ -3,16 +3,15 @@
 import numpy as np
 
 from ..._rankings.features import Features
+from ..._rankings.pairs import as_rivals
 from ..._rankings.signs import net_wins
+from ..._rankings.table import Rankings
 from ..._types import Array
 from .. import insertion
 from ..kemeny import improve_by_insertion
 from ..normaliser import centred_log_factors, decays_of
 from .base import CentreStep, Family, solve_phis_with_prior
 from .item_moves import count_from_here, passing_gains
-
-_AGREED, _DIVISIVE = 0.5, 0.85
-_N_NAMED = 3
 
 
 class ItemFamily(Family):
@@ -21,6 +20,17 @@ class ItemFamily(Family):
     Of the items after a place, the row puts V ahead of that place's item, ties T with
     it, and shows L.
     """
+
+    def phi_evidence(
+        self, rankings: Rankings, members: Array, ordering: Array
+    ) -> Array:
+        if rankings.is_strict:
+            return np.full(rankings.n_items - 1, members.sum())
+        ranks = rankings.ranks[ordering]
+        best_later = np.minimum.accumulate(ranks[:0:-1])[::-1]
+        worst_later = np.maximum.accumulate(as_rivals(ranks)[:0:-1])[::-1]
+        is_ordered = (best_later < as_rivals(ranks)[:-1]) | (ranks[:-1] < worst_later)
+        return np.array([members[rows].sum() for rows in is_ordered])
 
     def log_densities(self, features: Features, orderings: Array, phis: Array) -> Array:
         decays, sets = decays_of(phis), features.item_sets
@@ -105,20 +115,6 @@ class ItemFamily(Family):
 
     def mean_positions(self, phis: Array) -> Array:
         return insertion.mean_positions(phis)
-
-    def explain(self, phis: Array, names: list[str]) -> str:
-        def named(places: Array) -> str:
-            return ", ".join(f"{names[p]} ({phis[p]:.2f})" for p in places[:_N_NAMED])
-
-        by_phi = phis.argsort(kind="stable")
-        agreed = by_phi[phis[by_phi] <= _AGREED]
-        divisive = by_phi[phis[by_phi] >= _DIVISIVE][::-1]
-        agrees = f"agrees on {named(agreed)}"
-        divided = f"it is divided over {named(divisive)}"
-        return "{}; {}".format(
-            agrees if len(agreed) else "agrees closely on no item",
-            divided if len(divisive) else "no item divides it",
-        )
 
 
 def _relative_squares(phis: Array, orderings: Array) -> Array:

@@ -3,15 +3,12 @@
 import numpy as np
 
 from ..._rankings.features import Features
+from ..._rankings.table import Rankings
 from ..._rankings.ties import tied_groups
 from ..._types import Array
 from .. import insertion
 from ..normaliser import centred_log_factors, decays_of
 from .base import CentreStep, Family, solve_phis_with_prior
-
-_N_LISTED = 6
-# A smaller change in phi down the ballot is not worth a remark.
-_CLEAR_CHANGE = 0.15
 
 
 class StageFamily(Family):
@@ -30,6 +27,12 @@ class StageFamily(Family):
         rows, starts = tied_groups(ranks)
         last = np.where(ranks < len(ranks), ranks, 0).max(axis=0)
         return np.bincount(rows[starts < last[rows]], minlength=len(last)) > 0
+
+    def phi_evidence(
+        self, rankings: Rankings, members: Array, ordering: Array
+    ) -> Array:
+        ties, stages = rankings.ties, np.arange(rankings.n_items - 1)[:, None]
+        return (stages < ties.n_ahead) @ np.bincount(ties.of_row, members)
 
     def log_densities(self, features: Features, orderings: Array, phis: Array) -> Array:
         decays = decays_of(phis[:, : features.n_stages])
@@ -94,18 +97,6 @@ class StageFamily(Family):
 
     def mean_positions(self, phis: Array) -> Array:
         return insertion.mean_occupants(phis)
-
-    def explain(self, phis: Array, names: list[str]) -> str:
-        listed = ", ".join(f"{phi:.2f}" for phi in phis[:_N_LISTED])
-        change = phis[len(phis) // 2 :].mean() - phis[0]
-        if abs(change) < _CLEAR_CHANGE:
-            trend = "chooses with about the same care all the way down"
-        elif change > 0:
-            trend = "agrees most on its first choice, and its care fades later on"
-        else:
-            trend = "agrees less on its first choice than on its later ones"
-        more = ", ..." if len(phis) > _N_LISTED else ""
-        return f"{trend} (phi by choice: {listed}{more})"
 
 
 def _items_left(features: Features) -> Array:

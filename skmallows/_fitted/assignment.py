@@ -5,9 +5,6 @@ from typing import Self
 
 import numpy as np
 
-from .._model.likelihood import posterior
-from .._model.mixture import Mixture
-from .._rankings.table import Rankings
 from .._types import Array
 
 SURE = 0.9
@@ -31,12 +28,11 @@ class Assignment:
     expected_right: Array
 
     @classmethod
-    def measure(cls, rankings: Rankings, mixture: Mixture) -> Self:
-        shares = posterior(rankings, mixture).shares
-        labels, chances = shares.argmax(axis=0), shares.max(axis=0)
+    def measure(cls, resp: Array, counts: Array) -> Self:
+        labels, chances = resp.argmax(axis=0), resp.max(axis=0)
         return cls(
             *(
-                np.bincount(labels, rankings.counts * value, mixture.n_components)
+                np.bincount(labels, counts * value, len(resp))
                 for value in (1, chances >= SURE, chances)
             )
         )

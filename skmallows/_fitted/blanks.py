@@ -11,7 +11,6 @@ from .._execution import row_blocks
 from .._rankings.pairs import as_rivals
 from .._rankings.table import Rankings
 from .._types import Array, Unranked
-from .names import listed
 
 _MAX_CELLS_INSPECTED = 2_000_000
 _MIN_PEOPLE = 30
@@ -50,33 +49,6 @@ class Blanks:
         rows = slice(None, None, 1 + X.size // _MAX_CELLS_INSPECTED)
         weights = np.ones(len(X[rows])) if counts is None else counts[rows]
         return cls(unranked, share, share > 0.5 and _look_unseen(X[rows], weights), [])
-
-    def notes(self, names: list[str]) -> list[str]:
-        if not self.share:
-            return []
-        meaning = {"last": "tied below every ranked item", "unseen": "never shown"}
-        share = f"{self.share:.0%}" if self.share >= 0.005 else "Under 1%"
-        notes = [
-            f"{share} of people left some items blank. Blanks were read as "
-            f"{meaning[self.unranked]} (unranked={self.unranked!r})."
-        ]
-        return notes + self.doubts(names)
-
-    def doubts(self, names: list[str]) -> list[str]:
-        if self.look_unseen:
-            return [
-                "The items that are ranked most often are not the best liked, so "
-                "each person may have been shown only some. If so, this fit orders "
-                "the items by how often they were shown: use unranked='unseen' "
-                "(--unranked unseen)."
-            ]
-        if self.unconnected:
-            items = listed([names[item] for item in self.unconnected])
-            return [
-                f"No comparison connects {items} to the other items, so their places "
-                "among those are arbitrary."
-            ]
-        return []
 
 
 def _look_unseen(X: Array, counts: Array) -> bool:

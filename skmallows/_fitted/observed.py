@@ -1,0 +1,126 @@
+"""What each group's members said of each item, counted from the rows."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from scipy.optimize import brentq
+
+from .._execution import row_blocks
+from .._model import insertion
+from .._model.families import FAMILIES
+from .._model.mixture import Mixture
+from .._rankings.table import Rankings
+from .._rankings.ties import mid_ranks
+from .._types import Array
+
+# Fewer people than this say too little about a spread or a phi.
+MIN_PEOPLE = 20
+# Ties may leave this share of a random rank's variance open, and the SD still count.
+_MOST_OPEN = 0.2
+# An item stands out if its SD is this many times that of a plain item in its place.
+_STANDS_OUT = 1.2
+# As shares of a random rank's SD: the most that is agreement, the least that is not.
+_AGREED, _DIVIDED = 0.6, 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class Observed:
+    """Each person counts towards each group by their probability of being in it.
+
+    Attributes
+    ----------
+    n_people : float
+    sizes : ndarray of shape (n_components,)
+        The people behind `mean_ranks` and `rank_sds`: those who were shown every item
+        that anyone was.
+    mean_ranks, rank_sds : ndarray of shape (n_components, n_items)
+        NaN where the rows leave an item's rank open.
+    phi_evidence : ndarray of shape (n_components, n_phis)
+        The people whose rows bear on each phi.
+    is_preferred : ndarray of shape (n_items,)
+        Whether anyone put the item ahead of another.
+    """
+
+    n_people: float
+    sizes: Array
+    mean_ranks: Array
+    rank_sds: Array
+    phi_evidence: Array
+    is_preferred: Array
+
+    @classmethod
+    def measure(
+        cls, rankings: Rankings, mixture: Mixture, resp: Array, n_people: float
+    ) -> Self:
+        members = resp * (rankings.counts * (n_people / rankings.total))
+        evidence = [
+            FAMILIES[mixture.spread].phi_evidence(rankings, *component)
+            for component in zip(members, mixture.orderings, strict=True)
+        ]
+        moments = _rank_moments(rankings, members)
+        return cls(n_people, *moments, np.array(evidence), rankings.is_preferred)
+
+    def outstanding(self, group: int) -> tuple[Array, Array]:
+        """Return the items that a group agrees on, and those that divide it.
+
+        Each is judged beside an item of the same mean rank in a group with one phi,
+        since a first or last place has less room to vary.
+        """
+        items = np.flatnonzero(~np.isnan(self.rank_sds[group]))
+        if len(items) < 3 or self.sizes[group] < MIN_PEOPLE:
+            return items[:0], items[:0]
+        n_items, sds = len(self.is_preferred), self.rank_sds[group, items]
+        usual, random = np.median(sds), np.sqrt(_random_variance(n_items))
+        plain = np.interp(self.mean_ranks[group, items], *_plain_group(n_items, usual))
+        margin = max(_STANDS_OUT, np.exp(3 / np.sqrt(self.sizes[group])))
+        is_agreed = (sds * margin < plain) & (sds <= min(usual, _AGREED * random))
+        is_divided = (sds > plain * margin) & (sds > max(usual, _DIVIDED * random))
+        is_divided &= sds > sds[~is_divided].max()
+        order = sds.argsort(kind="stable")
+        return items[order[is_agreed[order]]], items[order[is_divided[order]]][::-1]
+
+
+def _random_variance(n_places: Array | int) -> Array | float:
+    return (n_places**2 - 1) / 12
+
+
+def _rank_moments(rankings: Rankings, members: Array) -> tuple[Array, Array, Array]:
+    """Return each group's size, and each item's mean rank and SD in it."""
+    is_compared, n_items = rankings.is_compared, rankings.n_items
+    sizes = np.zeros(len(members))
+    first, second, left_open = np.zeros((3, len(members), n_items))
+    for rows in row_blocks(rankings.n_rows, n_items):
+        weights, ranks = members[:, rows], rankings.ranks[:, rows] + 1.0
+        if not rankings.is_strict:
+            ranks, tie_sizes = mid_ranks(rankings.ranks[:, rows])
+            weights = weights * ~np.isnan(ranks[is_compared]).any(axis=0)
+            left_open += weights @ np.nan_to_num(_random_variance(tie_sizes)).T
+            ranks = np.nan_to_num(ranks)
+        sizes += weights.sum(axis=1)
+        first += weights @ ranks.T
+        second += weights @ (ranks**2).T
+    # Those who saw everything must be most of the group, to speak for it.
+    size = np.where(2 * sizes > members.sum(axis=1), sizes, np.nan)[:, None]
+    is_known = is_compared & (
+        left_open / size <= _MOST_OPEN * _random_variance(n_items)
+    )
+    means = np.where(is_known, first / size, np.nan)
+    return sizes, means, np.sqrt(((second + left_open) / size - means**2).clip(0))
+
+
+def _plain_group(n_items: int, median_sd: float) -> tuple[Array, Array]:
+    """Return the mean ranks and SDs of the one-phi group with this median SD."""
+
+    def moments(phi: float) -> tuple[Array, Array]:
+        phis = np.full((1, n_items - 1), phi)
+        means, squares = (insertion.mean_positions(phis, power)[0] for power in (1, 2))
+        return means + 1, np.sqrt(squares - means**2)
+
+    def excess(phi: float) -> float:
+        return float(np.median(moments(phi)[1])) - median_sd
+
+    low, high = 0.02, 1 - 0.1 / n_items
+    if excess(low) >= 0 or excess(high) <= 0:
+        return moments(low if excess(low) >= 0 else high)
+    return moments(brentq(excess, low, high, xtol=0.01 / n_items))

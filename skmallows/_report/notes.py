@@ -1,0 +1,79 @@
+"""The small print of a summary: how blanks were read, and how sure the search was."""
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from .._fitted.blanks import Blanks
+from .._model.mixture import Fit, Mixture
+from .._rankings.convert import positions_of
+from .._rankings.table import Rankings
+from .._types import Array
+from .names import counted, listed, percent
+
+# A smaller gap would be printed as 0.00.
+_TIE = 0.005
+_N_DIFFERENCES = 3
+
+
+def blank_notes(blanks: Blanks | None, names: list[str]) -> list[str]:
+    if blanks is None or not blanks.share:
+        return []
+    meaning = {"last": "tied below every ranked item", "unseen": "never shown"}
+    note = (
+        f"{percent(blanks.share).capitalize()} of people left some items blank. Blanks "
+        f"were read as {meaning[blanks.unranked]} (unranked={blanks.unranked!r})."
+    )
+    return [note, *blank_doubts(blanks, names)]
+
+
+def blank_doubts(blanks: Blanks, names: list[str]) -> list[str]:
+    if blanks.look_unseen:
+        return [
+            "The items that are ranked most often are not the best liked, so each "
+            "person may have been shown only some. If so, this fit orders the items by "
+            "how often they were shown: use unranked='unseen' (--unranked unseen)."
+        ]
+    if blanks.unconnected:
+        items = listed([names[item] for item in blanks.unconnected])
+        return [
+            f"No comparison connects {items} to the other items, so their places "
+            "among those are arbitrary."
+        ]
+    return []
+
+
+def support_notes(fit: Fit, names: list[str]) -> list[str]:
+    if (support := fit.support) is None:
+        return []
+    runs = counted(support.n_runs, "independent run")
+    if support.n_reached:
+        reached = f"{support.n_reached} of {runs} reached this fit"
+    else:
+        reached = f"This fit came only from pooling {runs}, as 0 reached it alone"
+    if support.runner_up_gap is None:
+        return [f"{reached}."]
+    if support.runner_up_gap >= _TIE:
+        gap = f"{support.runner_up_gap:,.2f} nats"
+        return [f"{reached}; the best found with other centres is {gap} lower."]
+    tie = "Another order ties with it for best"
+    if support.runner_up is not None:
+        tie += f": it puts {_differences(fit.mixture, support.runner_up, names)}"
+    return [f"{reached}.", f"{tie}."]
+
+
+def _differences(mixture: Mixture, others: Array, names: list[str]) -> str:
+    """List the pairs that each of `others` orders against the centre nearest to it."""
+    positions = positions_of(others)
+    distances = Rankings.in_order(positions).distances(mixture.orderings)
+    pairs = []
+    for group, other in zip(*linear_sum_assignment(distances), strict=True):
+        ordering = mixture.orderings[group]
+        places = positions[other, ordering]
+        where = f" in group {group + 1}" if len(others) > 1 else ""
+        for place in np.flatnonzero(places[:-1] > places[1:]):
+            behind, ahead = (names[item] for item in ordering[place : place + 2])
+            pairs.append(f"{ahead} above {behind}{where}")
+    n_reversed = distances[linear_sum_assignment(distances)].sum()
+    n_more = n_reversed - len(pairs[:_N_DIFFERENCES])
+    more = f", and reverses {counted(n_more, 'more pair')}" if n_more else ""
+    return ", ".join(pairs[:_N_DIFFERENCES]) + more
