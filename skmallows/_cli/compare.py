@@ -31,7 +31,7 @@ def run(arguments: Namespace) -> None:
         unranked=arguments.unranked,
         **files.execution(arguments),
     )
-    files.tell_notes(data)
+    files.tell_notes(data, arguments.unranked)
     print(
         json.dumps(vars(comparison), default=np.ndarray.tolist)
         if arguments.json

@@ -9,11 +9,13 @@ from pathlib import Path
 from typing import Any
 
 from .._estimators.refusals import RefusedRowError
+from .._report.document import printable
 from .._report.names import counted, listed
-from .._types import Array
+from .._types import Array, Unranked
 from ..io import RankingData, read_rankings
 from ..io._atomic import check_writable, write_atomically
 from ..io._data import name_key
+from ..io._glance import glance
 from ..io._options import Options
 from . import tell
 
@@ -47,9 +49,13 @@ def size_of(data: RankingData) -> str:
     return f"{people} and {counted(len(data.item_names), 'item')}"
 
 
-def tell_notes(data: RankingData) -> None:
+def tell_notes(data: RankingData, unranked: Unranked) -> None:
     """Pass on the reader's notes: after the work, so that an error stands alone."""
-    for note in [f"Read {size_of(data)}.", *data.notes]:
+    for note in [
+        f"Read {size_of(data)}.",
+        printable(glance(data, unranked)),
+        *data.notes,
+    ]:
         tell("note", note)
 
 

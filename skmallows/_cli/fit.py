@@ -34,7 +34,7 @@ def run(arguments: Namespace) -> None:
     with files.numbering_rows(data):
         model.fit(data.X, sample_weight=data.sample_weight)
     if not is_example:
-        files.tell_notes(data)
+        files.tell_notes(data, model.unranked)
 
     # Whichever step fails or is interrupted, the outputs promised so far are written.
     with ExitStack() as promised:

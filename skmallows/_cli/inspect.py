@@ -1,22 +1,21 @@
 """`skmallows inspect`: show what the reader sees, before anything is fitted."""
 
 from argparse import Namespace
-from itertools import groupby
-
-import numpy as np
 
 from .._report.document import Block, Document, Paragraph, Table
 from .._report.names import listed, without_prefix
 from ..io._data import Notes, RankingData
+from ..io._glance import in_words
 from ..io._read import Source, naming_errors
 from ..io._tables.attributes import full_title
 from ..io._tables.choose import choose
+from ..io._tables.hints import in_full, offering_readings
 from ..io._tables.questions import Found, find_questions
 from . import files
 
 _N_RANKINGS = 3
 _MAX_NAMES = 30
-_MAX_RANKS = 10
+_MAX_LEFT_OUT = 10
 
 
 def run(arguments: Namespace) -> None:
@@ -37,7 +36,8 @@ def run(arguments: Namespace) -> None:
             return
         found, chosen = find_questions(source.tables), None
         try:
-            chosen = choose(source.tables, found, options)
+            with offering_readings():
+                chosen = choose(source.tables, found, options)
         except ValueError as error:
             if not found or options.question or options.columns:
                 raise
@@ -63,15 +63,16 @@ def _question(label: str, found: Found, source: Source) -> list[Block]:
     title = f"{label}: {question.name} (layout {question.layout!r}, {found.place})"
     try:
         notes = Notes()
-        blocks = describe(source.finish(found.read(notes), notes))
+        with offering_readings():
+            blocks = describe(source.finish(found.read(notes), notes))
     except ValueError as error:
         blocks = [Paragraph(f"It cannot be read yet. {error}", keeps_lines=True)]
     if question.doubt:
-        blocks.append(Paragraph(question.doubt, keeps_lines=True))
+        blocks.append(Paragraph(in_full(question.doubt), keeps_lines=True))
     others = [
         c for c in table.columns if c not in question.columns and (c.label or c.answers)
     ]
-    left_out = listed(list(map(full_title, others)), 2 * _MAX_NAMES) or "none"
+    left_out = listed(list(map(full_title, others)), _MAX_LEFT_OUT) or "none"
     return [
         Paragraph(title, is_heading=True),
         *blocks,
@@ -83,7 +84,7 @@ def describe(data: RankingData) -> list[Block]:
     prefix, names = without_prefix(data.item_names)
     shared = f", each starting with {prefix.strip()!r}" if prefix else ""
     rows = [
-        [str(row), f"{count:,g}", _in_words(ranks, names)]
+        [str(row), f"{count:,g}", in_words(ranks, names)]
         for row, count, ranks in zip(
             data.source_rows, data.sample_weight, data.X[:_N_RANKINGS], strict=False
         )
@@ -93,11 +94,3 @@ def describe(data: RankingData) -> list[Block]:
         Table(["Row", "People", "Ranking, best first"], rows, ">><"),
         *([Paragraph(" ".join(data.notes))] if data.notes else []),
     ]
-
-
-def _in_words(ranks: np.ndarray, names: list[str]) -> str:
-    ranked = ranks.argsort(kind="stable")[: np.count_nonzero(~np.isnan(ranks))]
-    ties = groupby(ranked[:_MAX_RANKS], ranks.__getitem__)
-    words = " > ".join(" = ".join(names[item] for item in tie) for _, tie in ties)
-    more = f" and {len(ranked) - _MAX_RANKS:,} more" if len(ranked) > _MAX_RANKS else ""
-    return words + more or "(nothing)"

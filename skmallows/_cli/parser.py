@@ -192,6 +192,12 @@ def _add_reading_options(parser: ArgumentParser) -> None:
         action="store_true",
         help="the numbers are scores, not ranks",
     )
+    add(
+        "--first-row",
+        type=_at_least(1),
+        metavar="N",
+        help="the row in which the answers begin, as a spreadsheet numbers it",
+    )
     add("--sheet", help="the worksheet of an xlsx file")
     add(
         "--count-column",

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from argparse import Namespace
+from contextlib import suppress
 from dataclasses import replace
 
 from .._estimators.access import record_of
@@ -27,7 +28,7 @@ def run(arguments: Namespace) -> None:
             f"{arguments.model} has no item names to match the file's with. Save it "
             "again with save_model(model, path, item_names=...)."
         )
-    data = _align_items(files.read(arguments), names)
+    data = _read(arguments, names)
     kept = files.pick_attributes(data, arguments.keep, "--keep")
     del model.feature_names_in_  # the columns are now in the model's order
     with files.numbering_rows(data):
@@ -45,7 +46,19 @@ def run(arguments: Namespace) -> None:
         f"file_{name}" if name in columns else name: one for name, one in kept.items()
     }
     files.write(arguments.output, _as_csv(columns).encode())
-    files.tell_notes(data)
+    files.tell_notes(data, model.unranked)
+
+
+def _read(arguments: Namespace, names: list[str]) -> RankingData:
+    """A few rows may say too little, but columns named for the items settle it."""
+    try:
+        return _align_items(files.read(arguments), names)
+    except ValueError:
+        if arguments.layout == "auto" and not (arguments.columns or arguments.question):
+            named = vars(arguments) | {"layout": "ranks", "columns": names}
+            with suppress(ValueError):
+                return _align_items(files.read(Namespace(**named)), names)
+        raise
 
 
 def _align_items(data: RankingData, names: list[str]) -> RankingData:

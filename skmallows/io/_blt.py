@@ -11,14 +11,15 @@ from ._preflib import Lines, distinct_names
 _SIZES = re.compile(r"(\d{1,9})\s+\d+")
 _WITHDRAWN = re.compile(r"-\d+(?:\s+-\d+)*")
 _BALLOT = re.compile(
-    r"(?:\([^)]*\)\s*)?(\d{1,15}(?:\.\d+)?)((?:\s+(?:-|\d{1,9}(?:=\d{1,9})*))*)\s+0"
+    r"(?:\([^)]*\)\s*)?(\d{1,15}(?:\.\d+)?)"
+    r"((?:\s+(?:-|\d{1,9}(?:=\d{1,9})*))*?)(?:\s+0)?"
 )
 _QUOTED = re.compile(r'"((?:[^"]|"")*)"')
 
 
 def looks_like_blt(text: str) -> bool:
     start = re.match(r"(?:\s|#.*\n)*+\d+[ \t]+\d+[ \t]*(?:#.*)?\n", text)
-    return bool(start and re.search(r"\s0[ \t]*\n\s*0[ \t]*(?:#.*)?\n\s*[^\d\s]", text))
+    return bool(start and re.search(r"\d[ \t]*\n\s*0[ \t]*(?:#.*)?\n\s*[^\d\s]", text))
 
 
 def read_blt(lines: Lines, notes: Notes) -> RankingData:
@@ -43,7 +44,7 @@ def read_blt(lines: Lines, notes: Notes) -> RankingData:
     for row, (number, line) in enumerate(ballots):
         if not (ballot := _BALLOT.fullmatch(line)):
             raise ValueError(
-                f"Line {number} should be a count, candidates and a final 0; got "
+                f"Line {number} should be a count and then candidates; got "
                 f"{listed([line])}."
             )
         counts[row], ranks = float(ballot[1]), dict[int, int]()
@@ -69,13 +70,14 @@ def _candidate(text: str, names: list[str], number: int) -> int:
 
 
 def _names(lines: Lines, n_items: int, notes: Notes) -> list[str]:
-    """Names come one to a line, perhaps with a party after them, or all on one line."""
+    """Names may share a line, or each have a line with a party after the name."""
     quoted = [
         _QUOTED.findall(line) if line.startswith('"') else [line] for _, line in lines
     ]
-    names = [some[0] for some in quoted if some]
-    if len(names) < n_items:
-        names = [name for some in quoted for name in some]
+    names = [name for some in quoted for name in some]
+    # A title follows the names. More than that, on lines enough, must be parties.
+    if len(names) > n_items + 1 and len(quoted) >= n_items:
+        names = [some[0] for some in quoted if some]
     if len(names) < n_items:
         raise ValueError(
             f"The file declares {n_items} candidates but names {len(names)}. It may "

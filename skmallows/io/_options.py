@@ -4,9 +4,12 @@ import csv
 import io
 import shlex
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any, NamedTuple
 
-RECIPES = "docs/recipes.md"
+# A wheel carries the page inside the package; a checkout has it beside the package.
+_PAGES = [Path(__file__).parents[up] / "docs" / "recipes.md" for up in (1, 2)]
+RECIPES = next(filter(Path.exists, _PAGES), _PAGES[0]).as_posix()
 
 
 class Options(NamedTuple):
@@ -17,6 +20,16 @@ class Options(NamedTuple):
     missing: tuple[str, ...] = ()
     transpose: bool = False
     higher_is_better: bool = False
+    first_row: int | None = None
+
+    @property
+    def is_explicit(self) -> bool:
+        """Whether the user has said what to read, which no doubt then overrules."""
+        return self.layout != "auto" and self.columns is not None
+
+
+def recipe(seems: str, section: str) -> str:
+    return f"The file seems to hold {seems}. See {section!r} in {RECIPES}."
 
 
 def typed(**options: Any) -> str:

@@ -23,6 +23,7 @@ from ._tables.choose import choose
 from ._tables.columns import Table
 from ._tables.delimited import read_delimited
 from ._tables.frame import read_frame
+from ._tables.hints import offering_readings
 from ._tables.questions import LAYOUTS, find_questions
 from ._tables.workbook import read_workbook
 from ._text import decode, numbered_lines, refuse_garbled
@@ -42,6 +43,7 @@ def read_rankings(
     count_column: str | None = "auto",
     missing: Sequence[str] = (),
     encoding: str | None = None,
+    first_row: int | None = None,
 ) -> RankingData:
     """Read rankings from a data frame, or a CSV, xlsx, PrefLib, BLT or .order file.
 
@@ -59,7 +61,9 @@ def read_rankings(
         does not make it clear.
     columns : str or sequence of str or int, optional
         The name of a ranking question, or part of it; or the columns themselves, by
-        name or by index from 0. For "long" they are person, item and rank.
+        name or by index from 0. For "long", the last two are the item and its rank,
+        and those before them identify one ranking. With `layout` and `columns` both
+        given, any doubt about the table is only a warning.
     question : int, optional
         One of several ranking questions, from 1, as ``skmallows inspect`` numbers them.
     transpose : bool, default=False
@@ -75,7 +79,9 @@ def read_rankings(
         More cell values that mean "not ranked", such as "0" or "Not seen".
     encoding : str, optional
         The default follows a byte-order mark, else UTF-8, else Windows-1252.
-
+    first_row : int, optional
+        The row of a file in which the answers begin, from 1, as a spreadsheet numbers
+        it. The header is above it.
     Returns
     -------
     data : RankingData
@@ -84,7 +90,14 @@ def read_rankings(
     values = [missing] if isinstance(missing, str) else missing
     marks = tuple(map(str, values))
     options = Options(
-        layout, columns, question, count_column, marks, transpose, higher_is_better
+        layout,
+        columns,
+        question,
+        count_column,
+        marks,
+        transpose,
+        higher_is_better,
+        first_row,
     )
     with naming_errors(path) as name:
         source, notes = Source.open(path, options, sheet, encoding), Notes()
@@ -106,7 +119,8 @@ def read_rankings(
 def naming_errors(path: Any) -> Iterator[str]:
     name = str(path) if isinstance(path, str | PathLike) else "The data frame"
     try:
-        yield name
+        with offering_readings():
+            yield name
     except ValueError as error:
         raise ValueError(f"{name}: {error}") from None
 
@@ -131,8 +145,8 @@ class Source:
                 raise TypeError(
                     f"Expected a path or a data frame; got {type(path).__name__}."
                 )
-            if sheet is not None or encoding is not None:
-                raise ValueError("sheet and encoding apply only to files.")
+            if (sheet, encoding, options.first_row) != (None, None, None):
+                raise ValueError("sheet, encoding and first_row apply only to files.")
             return cls(_oriented([read_frame(path, options)]), None, notes)
         content, extension = read_bytes(path)
         if is_workbook(content):
@@ -150,8 +164,9 @@ class Source:
             raise ValueError("The file is empty.")
         if (data := _read_listed_ballots(text, extension, options, notes)) is not None:
             return cls([], data, notes, is_assumed)
-        refuse_other_text(text[:_HEAD])
-        grid = read_delimited(text)
+        if not (options.is_explicit or options.first_row):
+            refuse_other_text(text[:_HEAD])
+        grid = read_delimited(text, options.is_explicit)
         tables = [build_table(grid, options)] if len(grid) else []
         return cls(_oriented(tables), None, notes, is_assumed)
 
@@ -185,6 +200,8 @@ def _check_options(options: Options) -> None:
     check_choice("layout", options.layout, ("auto", *LAYOUTS))
     check_flag("transpose", options.transpose)
     check_flag("higher_is_better", options.higher_is_better)
+    if options.first_row is not None:
+        check_integer("first_row", options.first_row, 1)
     if options.question is not None:
         check_integer("question", options.question, 1)
         require(

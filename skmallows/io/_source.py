@@ -12,7 +12,7 @@ from typing import IO
 from .._report.names import listed
 from . import _limits
 from ._data import FilePath
-from ._options import RECIPES
+from ._options import RECIPES, recipe
 
 _THROUGH_A_FRAME = (
     "Load it as a data frame and pass that to read_rankings; see "
@@ -27,13 +27,21 @@ _SIGNATURES = {
     b"<stata_dta>": f"a Stata file. {_THROUGH_A_FRAME}",
     b"%PDF-": "a PDF document. Export its table as CSV.",
 }
+# For each pattern, what the file seems to hold and the recipe for it.
 _TEXT_FORMATS = {
     r"(?m)^\s*=\S+?\s*:\s*\[|\A(?:\s|[#{].*\n)*+(?:\d+ *[:*] *[^\d\s].*\n\s*){2}": (
-        "counted lists, as in ABIF. To bring them in, see 'Counted lists' in "
-        f"{RECIPES}."
+        "counted lists, as in ABIF",
+        "Counted lists",
     ),
-    r'\A\s*(?:\[\s*)?\{\s*"[^"\n]*"\s*:|\A\s*\[\s*\[': (
-        f"JSON or JSON Lines. {_THROUGH_A_FRAME}"
+    r'\A\s*(?:\[\s*)?\{\s*"[^"\n]*"\s*:|\A\s*\[\s*\[': ("JSON", "Other formats"),
+    r"\A\s*<(?:\?xml|!\w|\w[^<>]*>\s*<)": ("XML or HTML", "XML"),
+    r"(?m)^#/\w|\A(?:\s|#.*\n)*+[^\n|>]*\|\|[^\n|]*>": (
+        "tagged lists, as in the Condorcet Election Format",
+        "Tagged lists",
+    ),
+    r"(?m)\AVoteKit \w*Profile|^=(?:,=){4,}$": (
+        "a profile with a preamble, as VoteKit writes",
+        "A profile with a preamble",
     ),
 }
 
@@ -89,6 +97,6 @@ def is_workbook(content: bytes) -> bool:
 
 
 def refuse_other_text(head: str) -> None:
-    for pattern, what in _TEXT_FORMATS.items():
+    for pattern, advice in _TEXT_FORMATS.items():
         if re.search(pattern, head):
-            raise ValueError(f"The file seems to hold {what}")
+            raise ValueError(recipe(*advice))

@@ -13,7 +13,7 @@ from ..._report.names import listed
 from ..._types import Array
 from .._data import Notes, empty_ranks
 from .cells import clean, is_plain_number, key
-from .plausibility import ENOUGH_ROWS
+from .columns import ENOUGH_ROWS, Table
 
 _SEVERAL = re.compile(r"[|/;=]")
 
@@ -28,10 +28,10 @@ class Mentions(NamedTuple):
 
 
 def ranks_from_mentions(
-    mentions: Mentions, n_people: int, blanks: frozenset[str], notes: Notes
+    mentions: Mentions, n_people: int, table: Table, notes: Notes
 ) -> tuple[Array, list[str]]:
     """Return ranks, closed up over what is skipped, and item names, sorted."""
-    texts, codes, people, places = mentions
+    (texts, codes, people, places), blanks = mentions, table.columns[0].blanks
     uses = np.bincount(codes, minlength=len(texts))
     codes = (np.cumsum(uses > 0, dtype=np.int32) - 1)[codes]
     tally = [(text, n) for text, n in zip(texts, uses.tolist(), strict=True) if n]
@@ -76,9 +76,15 @@ def ranks_from_mentions(
     n_repeats = n_entries - (~np.isnan(X)).sum(axis=1)
     repeats = np.repeat(np.arange(n_people), n_repeats)
     if n_people >= ENOUGH_ROWS and 2 * len(repeats) > len(kept):
-        raise ValueError(
-            f"This is no ranking: most cells repeat another in their row, such as "
-            f"{listed(list(names.values()), 4)}."
+        table.doubt(
+            notes,
+            "This may be no ranking: most cells repeat another in their row, such as "
+            f"{listed(list(names.values()), 4)}.",
+        )
+    elif "0" in names and np.bincount(people[items == column_of["0"]]).max() > 1:
+        doubt = "Some rows name the item '0' more than once, as if it meant none."
+        table.doubt(
+            notes, doubt, {"it does": {"missing": [*table.options.missing, "0"]}}
         )
     notes.add_cells(
         "Kept only the first mention of a repeated item", repeats, is_loss=True

@@ -13,11 +13,13 @@ from .._options import Options
 from .cells import BALLOT_MARKS, NO_ANSWER, clean, is_plain_number, key
 from .columns import Column, Table
 from .grid import Grid
-from .header import HEADER_ROWS, QUALTRICS_CODE, Header, find_header
+from .header import HEADER_ROWS, QUALTRICS_CODE, Header, find_header, header_above
 
 _SAMPLE_ROWS = 200
 # Write-in text, and the order in which the options were displayed.
 _QUALTRICS_EXTRA = re.compile(r"_TEXT$|_DO(?:_|$)")
+# LimeSurvey starts a header with a code for the question and its part: "q2[1]. ".
+_SUBQUESTION = re.compile(r"^(\w+)\[\w+\](?=\. )")
 _BRACKETED = re.compile(r"([^\[]+?) ?\[(.+)\]")
 
 
@@ -25,17 +27,21 @@ def build_table(grid: Grid, options: Options, header: Header | None = None) -> T
     """Find the header, unless it is given, and label the columns by it."""
     blanks = NO_ANSWER | BALLOT_MARKS | {key(text) for text in options.missing}
     notes = Notes()
+    for doubt in grid.doubts:
+        notes.add(doubt, is_loss=True)
     if header is None:
-        step = max(1, len(grid) // _SAMPLE_ROWS)
-        sample = np.vstack(
-            [grid.codes[: 2 * HEADER_ROWS], grid.codes[2 * HEADER_ROWS :: step]]
-        )
-        header = find_header(grid.texts[sample].tolist(), blanks)
+        start = int(grid.numbers.searchsorted(options.first_row or 0))
+        top, step = start + 2 * HEADER_ROWS, max(1, len(grid) // _SAMPLE_ROWS)
+        sample = grid.texts[
+            np.vstack([grid.codes[:top], grid.codes[top::step]])
+        ].tolist()
+        is_told = options.first_row is not None
+        header = header_above(sample, start) if is_told else find_header(sample, blanks)
         _note_skipped_rows(grid, header, notes)
     rows = np.arange(header.end, len(grid))
-    if header.labels and header.end:
+    if header.labels and header.end and len(rows):
         rows = _without_repeats(grid, header, rows, notes)
-        if grid.unit == "line" and len(rows):
+        if grid.unit == "line":
             header = _line_up(grid, header, rows, notes)
 
     names, columns = _names(header), []
@@ -46,12 +52,7 @@ def build_table(grid: Grid, options: Options, header: Header | None = None) -> T
         codes = distinct.searchsorted(cells).astype(np.min_scalar_type(len(distinct)))
         name = names[index] if index < len(names) else ("", "", ())
         columns.append(Column(index, *name, grid.texts[distinct], codes, blanks))
-    return Table(grid, columns, rows, options, notes)
-
-
-def with_first_row_as_header(table: Table) -> Table:
-    grid = replace(table.grid, unit="row")  # so that its widths are not checked
-    return build_table(grid, table.options, Header(1, grid.row(0)))
+    return Table(grid, columns, rows, options, notes, header)
 
 
 def transposed(table: Table) -> Table:
@@ -101,7 +102,7 @@ def _is_label(column: Column) -> bool:
 
 
 def _without_repeats(grid: Grid, header: Header, rows: Array, notes: Notes) -> Array:
-    if any(map(is_plain_number, grid.row(header.end - 1))):
+    if any(map(is_plain_number, grid.row(header.end - 1))) or header.n_skipped:
         return rows
     is_repeat = (grid.codes[header.end :] == grid.codes[header.end - 1]).all(axis=1)
     if is_repeat.any():
@@ -111,7 +112,8 @@ def _without_repeats(grid: Grid, header: Header, rows: Array, notes: Notes) -> A
 
 def _line_up(grid: Grid, header: Header, rows: Array, notes: Notes) -> Header:
     """Refuse text rows whose cells cannot be lined up with the header."""
-    widths, written = grid.widths[rows], grid.row(header.end - 1)
+    end = header.end - header.n_skipped
+    widths, written = grid.widths[rows], grid.row(end - 1)
     # R's write.table gives its first column, the row names, no header.
     has_one_more = (widths == len(written) + 1).all() and grid.codes[
         rows, len(written)
@@ -119,7 +121,7 @@ def _line_up(grid: Grid, header: Header, rows: Array, notes: Notes) -> Header:
     if has_one_more and len(np.unique(grid.codes[rows, 0])) == len(rows) > 1:
         return header._replace(labels=["", *written])
     n_header_rows = 2 if header.questions else 1
-    expected = grid.widths[max(0, header.end - n_header_rows) : header.end].max()
+    expected = grid.widths[max(0, end - n_header_rows) : end].max()
     if (is_long := grid.codes[rows, expected:].any(axis=1)).any():
         row = rows[is_long.argmax()]
         raise ValueError(
@@ -152,7 +154,7 @@ def _names(header: Header) -> list[tuple[str, str, tuple[str, ...]]]:
             (question if key(label) in ("", "response") else label, question, ())
             for label, question in zip(labels, questions, strict=True)
         ]
-    matches = [_BRACKETED.fullmatch(label) for label in labels]
+    matches = [_BRACKETED.fullmatch(_SUBQUESTION.sub(r"\1", label)) for label in labels]
     uses = Counter(key(match[1]) for match in matches if match)
     return [
         (clean(match[2]), match[1], (label,))
@@ -171,7 +173,10 @@ def _qualtrics_question(code: str) -> str:
 
 def _note_skipped_rows(grid: Grid, header: Header, notes: Notes) -> None:
     n_header_rows = bool(header.labels) + (header.questions is not None)
-    if header.codes is None and header.end > n_header_rows:
-        notes.add(f"Skipped {counted(header.end - n_header_rows, 'title row')}.")
+    n_titles = header.end - header.n_skipped - n_header_rows
+    if header.codes is None and n_titles > 0:
+        notes.add(f"Skipped {counted(n_titles, 'title row')}.")
+    if header.n_skipped:
+        notes.add(f"Skipped {counted(header.n_skipped, 'row')} above first_row.")
     if n_empty := grid.numbers[-1] - len(grid):
         notes.add(f"Skipped {counted(n_empty, 'empty row')}.")

@@ -82,7 +82,7 @@ def parse_position(label: str) -> tuple[int, str, bool] | None:
     for sureness, pattern in enumerate(_POSITIONS):
         if match := pattern.search(text):
             rest = text[: match.start(1)] + text[match.end(1) :]
-            return int(_value(match[1])), " ".join(rest.split()), sureness < 2
+            return int(_value(match[1])), re.sub(r"[\W_]+", "", rest), sureness < 2
     return None
 
 

@@ -5,9 +5,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ..._report.names import counted, listed
-from .._options import RECIPES, Options, typed
+from .._options import Options, typed
 from . import other_data, ranks
-from .build import with_first_row_as_header
 from .cells import key
 from .columns import Column, Question, Table
 from .counts import COUNT_LABEL
@@ -29,12 +28,18 @@ def choose(tables: list[Table], found: list[Found], options: Options) -> Found:
         return _only_one(_asked_for(tables, found, options), found)
 
     table = max(tables, key=lambda table: len(table.rows))
-    _refuse_other_data(table, found)
+    _refuse_other_data(table, [one.question for one in found])
+    if (
+        options.transpose
+        and options.higher_is_better
+        and options.layout in ("auto", "ranks")
+    ):
+        found = []  # every row was an item, whatever its scores look like
     if candidates := [one for one in found if one.question.is_sure] or found:
         chosen = _only_one(candidates, found)
         is_whole = len(chosen.question.columns) == len(_all_but_labels(chosen.table))
         if chosen.question.doubt and not (options.layout != "auto" and is_whole):
-            raise ValueError(chosen.question.doubt)
+            raise chosen.question.doubt
         return chosen
     layout = (
         "ranks"
@@ -46,37 +51,21 @@ def choose(tables: list[Table], found: list[Found], options: Options) -> Found:
             raise ValueError(f"No column suits the layout {layout!r}.")
         return Found(table, LAYOUTS[layout].force(table, columns))
     table.refuse_faults(table.columns)
-    raise ValueError(
-        "Found no ranking among "
-        f"{listed([column.title for column in table.columns])}. If there is one, name "
-        "its columns with columns (--columns) and its layout with layout (--layout): "
-        f"one of {', '.join(LAYOUTS)}. For other shapes, see {RECIPES}."
-    )
+    raise other_data.nothing_found(table)
 
 
-def _refuse_other_data(table: Table, found: list[Found]) -> None:
+def _refuse_other_data(table: Table, questions: list[Question]) -> None:
     """Stop if the table seems to be something else, and nothing surer was found."""
-    options, questions = table.options, [one.question for one in found]
-    sure = [question for question in questions if question.is_sure]
-    advice = other_data.grouped_ranks(table)
-    if options.layout != "ranks":
-        # A header whose words recur below, as "left" and "right" do, is taken for data.
-        has_labels = any(column.label for column in table.columns)
-        is_sure = has_labels and any(question.layout != "long" for question in sure)
-        named = table if has_labels else with_first_row_as_header(table)
-        advice = advice or other_data.best_and_worst(named, is_sure)
-        is_longer = any(
-            q.layout == "orderings" and len(q.columns) > 2 for q in questions
-        )
-        if not (is_sure or (has_labels and is_longer)):
-            advice = advice or other_data.pairs(named)
-    is_marked = any(q.columns[0].question or q.layout != "ranks" for q in questions)
-    if not (options.transpose or is_marked or options.layout != "auto"):
-        advice = advice or other_data.items_in_rows(table)
-    if not found and options.layout == "auto":
-        advice = advice or other_data.long_scores(table)
-    if advice:
+    if advice := other_data.needed_recipe(table, questions):
         raise ValueError(advice)
+    if not any(
+        q.is_sure and q.layout != "long" and q.columns[0].label for q in questions
+    ) and (advice := other_data.pairs_or_tasks(table)):
+        raise ValueError(advice)
+    is_marked = any(q.columns[0].question or q.layout != "ranks" for q in questions)
+    is_told = table.options.transpose or table.options.layout != "auto"
+    if not (is_marked or is_told) and (doubt := other_data.items_in_rows(table)):
+        raise doubt
 
 
 def _only_one(candidates: list[Found], found: list[Found]) -> Found:
@@ -180,5 +169,5 @@ def _from_columns(table: Table, columns: list[Column], layout: str) -> Question:
     if not any(column.holds_numbers for column in columns if column.answers):
         return LAYOUTS["orderings"].force(table, columns)
     if ranks.are_bare(columns) and not table.options.higher_is_better:
-        raise ranks.ambiguity(columns)
+        raise ranks.ambiguity(table, columns)
     return ranks.force(table, columns)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,10 +15,16 @@ from .._data import Notes
 from .._options import Options, typed
 from .cells import SPREADSHEET_ERRORS, key, parse_rank
 from .grid import Grid
+from .header import Header
 
+# With fewer rows than this, anything can happen.
+ENOUGH_ROWS = 8
 # A column's kind is judged by this many of its distinct values.
 _VALUES_JUDGED = 300
 _MAX_MARKS_SUGGESTED = 4
+
+# From what a table might mean, as in "If ...", to the options that say so.
+Readings = dict[str, dict[str, Any]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,6 +128,7 @@ class Table:
     rows: Array
     options: Options
     notes: Notes
+    header: Header
     values: Sequence[Array] = ()
 
     def find(self, name: str | int) -> Column | None:
@@ -146,6 +153,20 @@ class Table:
     def names_of(self, columns: list[Column]) -> list[str]:
         """Return names that `find` takes back to exactly these columns."""
         return [c.title if self.find(c.title) is c else c.by_number for c in columns]
+
+    def doubt(
+        self, notes: Notes, message: str, readings: Readings | None = None
+    ) -> None:
+        """Stop and ask; or only warn, if the user has said what to read."""
+        if not self.options.is_explicit:
+            raise Doubt(self, message, readings or {})
+        notes.add(message, is_loss=True)
+
+    def reading(
+        self, layout: str, columns: list[Column], **more: Any
+    ) -> dict[str, Any]:
+        """Return the options that read exactly these columns."""
+        return {"columns": self.names_of(columns), "layout": layout, **more}
 
     def is_faulty(self, text: str) -> bool:
         return text in SPREADSHEET_ERRORS or text in self.grid.formulas
@@ -187,6 +208,22 @@ class Table:
                 )
 
 
+class Doubt(ValueError):
+    """A question for the user, with the options for each answer to it."""
+
+    def __init__(self, table: Table, message: str, readings: Readings) -> None:
+        super().__init__(message)
+        self.table, self.readings = table, readings
+
+
+def both_ways(options: dict[str, Any], of: str = "") -> Readings:
+    """Numbers may run either way, and a hint never guesses which."""
+    return {
+        f"the lowest number{of} is best": options,
+        f"the highest number{of} is best": options | {"higher_is_better": True},
+    }
+
+
 class Answers(NamedTuple):
     """Ranks, their items, and the table row that each came from.
 
@@ -211,7 +248,7 @@ class Question(NamedTuple):
     columns: list[Column]
     read: Callable[[Notes], Answers]
     is_weak: bool = False
-    doubt: str = ""
+    doubt: Doubt | None = None
 
     @property
     def is_sure(self) -> bool:

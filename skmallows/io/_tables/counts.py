@@ -12,7 +12,7 @@ from .columns import Column, Question, Table
 
 COUNT_LABEL = r"^(counts?|freq(uency)?|votes|(number of|num|n) (vote|voter|ballot)s)$"
 _MAY_COUNT = (
-    r"^(n|num(ber)?|times"
+    r"^(n|num(ber)?|times|len|size"
     r"|(n |num |number of )?(people|voters|ballots|respondents|obs))$"
 )
 
@@ -41,10 +41,11 @@ def find_count_column(table: Table, question: Question, notes: Notes) -> Column 
         numbers = np.sort(column.numbers) if len(table.rows) > 12 else column.numbers
         is_serial = (np.diff(numbers) == 1).all()
         if not is_serial and (column.numbers != 1).any():
-            raise ValueError(
+            table.doubt(
+                notes,
                 f"Column {column.title!r} may say how many people gave each row. If "
                 f"so, add {typed(count_column=column.title)}. If not, add "
-                f"{typed(count_column=None)}."
+                f"{typed(count_column=None)}.",
             )
     return None
 

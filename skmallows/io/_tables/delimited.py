@@ -4,7 +4,10 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from itertools import chain, islice
+from dataclasses import replace
+from functools import cache
+from itertools import chain, dropwhile, islice
+from operator import not_
 from typing import Any
 
 from .._options import RECIPES
@@ -17,14 +20,28 @@ _SPACED_CELL = r'(?:"[^"]*"|[-+\d.]+|NA)'
 _SPACED_ROW = re.compile(rf"(?:{_SPACED_CELL}|\w+)(?: +{_SPACED_CELL})+")
 
 
-def read_delimited(text: str) -> Grid:
+def read_delimited(text: str, is_explicit: bool) -> Grid:
+    sample, doubts = text[:_SAMPLE_CHARACTERS], list[str]()
     if declared := re.match(r'(?i)"?sep=(.)"?[^\w\n]*(?=\n)', text):
-        return Grid.collect(_records(text[declared.end() :], declared[1]))
-    sample = text[:_SAMPLE_CHARACTERS]
-    if _is_spaced(sample):
-        return Grid.collect(_records(re.sub(r"(?m) +$", "", text), " "))
-    delimiter = max(_DELIMITERS, key=lambda candidate: _regularity(sample, candidate))
-    return Grid.collect(_records(text, delimiter))
+        text, delimiter = text[declared.end() :], declared[1]
+    elif _is_spaced(sample):
+        text, delimiter = re.sub(r"(?m) +$", "", text), " "
+    elif _is_aligned(sample):
+        text, delimiter = re.sub(r"\t+", "\t", text), "\t"
+    else:
+        delimiter = max(_DELIMITERS, key=lambda mark: _regularity(sample, mark))
+    grid = Grid.collect(_records(text, delimiter, is_explicit, doubts))
+    return replace(grid, doubts=doubts[:1])
+
+
+def _is_aligned(sample: str) -> bool:
+    """Tell whether runs of tabs only line up the cells after each row's name."""
+    if not sample.startswith("\t\t"):
+        return False
+    rows = [line.split("\t") for line in re.findall(r"(?m)^.*\t.*$", sample)]
+    rests = [list(dropwhile(not_, row[1:])) for row in rows]
+    is_even = len(set(map(len, rests))) == 1 < len(set(map(len, rows)))
+    return is_even and all(map(all, rests))
 
 
 def _is_spaced(sample: str) -> bool:
@@ -42,9 +59,12 @@ def _lines(text: str) -> Iterator[str]:
     return (match[0] for match in re.finditer(r"[^\n]*\n|[^\n]+", text))
 
 
-def _records(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+def _records(
+    text: str, delimiter: str, is_explicit: bool, doubts: list[str]
+) -> Iterator[tuple[int, list[str]]]:
     # An unclosed quote swallows every later line, and with them this last one.
     reader, line, width = _reader(chain(_lines(text), ["\0"]), delimiter), 1, 0
+    written = cache(lambda: text.split("\n"))
     try:
         for cells in reader:
             if cells == ["\0"]:
@@ -52,11 +72,21 @@ def _records(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
             if cells and cells[-1].endswith("\0"):
                 break
             if reader.line_num > line and _swallows_rows(cells, delimiter, width):
-                raise ValueError(
+                record = "\n".join(written()[line - 1 : reader.line_num])
+                is_proper = all(
+                    '"{}"'.format(cell.replace('"', '""')) in record
+                    for cell in cells
+                    if "\n" in cell
+                )
+                doubt = (
                     f"The row at line {line} seems to have a stray quote, which runs "
                     f"on to line {reader.line_num} and takes in the rows between. "
-                    f"Remove or double it, or see 'A stray quote' in {RECIPES}."
+                    f"If so, remove or double it, or see 'A stray quote' in {RECIPES}."
                 )
+                if not (is_proper or is_explicit):
+                    raise ValueError(doubt)
+                if not is_proper or width > 3 or reader.line_num > line + 1:
+                    doubts.append(doubt)
             yield line, cells
             line, width = reader.line_num + 1, len(cells) or width
     except csv.Error:

@@ -39,6 +39,8 @@ class Grid:
     sheet : str or None
     formulas : set of str
         The texts that are formulas with no saved value.
+    doubts : list of str
+        Warnings about how the text was cut into rows.
     """
 
     codes: Array
@@ -49,6 +51,7 @@ class Grid:
     unit: str = "line"
     sheet: str | None = None
     formulas: set[str] = field(default_factory=set)
+    doubts: list[str] = field(default_factory=list)
 
     @classmethod
     def collect(cls, records: Iterable[tuple[int, Sequence[str]]]) -> Self:

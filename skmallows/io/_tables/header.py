@@ -4,13 +4,7 @@ import re
 from collections import Counter
 from typing import NamedTuple
 
-from .cells import (
-    is_plain_number,
-    key,
-    parse_mark,
-    parse_position,
-    parse_rank,
-)
+from .cells import is_plain_number, key, parse_mark, parse_position, parse_rank
 from .list_cells import list_entries
 
 HEADER_ROWS = 30
@@ -20,25 +14,41 @@ Rows = list[list[str]]
 
 
 class Header(NamedTuple):
-    """The index of the first data row, and the header rows above it."""
+    """The index of the first data row, the header, and the rows between them."""
 
     end: int
     labels: list[str]
     questions: list[str] | None = None
     codes: list[str] | None = None
+    n_skipped: int = 0
 
 
 def find_header(rows: Rows, blanks: frozenset[str]) -> Header:
-    for end, row in enumerate(rows[1:HEADER_ROWS], start=2):
-        if any(re.match(r"\{['\"]ImportId", cell) for cell in row):
-            return Header(end, rows[end - 2], codes=rows[max(end - 3, 0)])
-    if header := _header_over_marks(rows):
+    if header := _marked_header(rows):
         return header
     index = _row_over_numbers(rows, blanks)
     if index is None:
         index = _row_of_positions(rows)
-    if index is None:
-        return _header_by_shape(rows)
+    return _header_by_shape(rows) if index is None else _header_at(rows, index)
+
+
+def header_above(rows: Rows, first: int) -> Header:
+    """Take the nearest row above the answers that is neither a title nor like them."""
+    if not first:
+        return Header(0, [])
+    header, below = _marked_header(rows), rows[first:]
+    if header is None or header.end > first:
+        fitting = (
+            index
+            for index in range(min(first, HEADER_ROWS))[::-1]
+            if sum(map(bool, rows[index])) > (len(rows[index]) > 1)
+            and not _reads_like_data(rows[index], below)
+        )
+        header = _header_at(rows, next(fitting, first - 1))
+    return header._replace(end=first, n_skipped=first - header.end)
+
+
+def _header_at(rows: Rows, index: int) -> Header:
     labels, above = rows[index], rows[index - 1] if index else []
     if sum(bool(QUALTRICS_CODE.fullmatch(cell)) for cell in above) > 1:
         return Header(index + 1, labels, codes=above)
@@ -52,8 +62,11 @@ def find_header(rows: Rows, blanks: frozenset[str]) -> Header:
     return Header(index + 1, labels)
 
 
-def _header_over_marks(rows: Rows) -> Header | None:
-    """Dominion writes a row of contests, one of "Name(rank)", and one of labels."""
+def _marked_header(rows: Rows) -> Header | None:
+    """Qualtrics ends its header with ids, and Dominion has a row of "Name(rank)"."""
+    for end, row in enumerate(rows[1:HEADER_ROWS], start=2):
+        if any(re.match(r"\{['\"]ImportId", cell) for cell in row):
+            return Header(end, rows[end - 2], codes=rows[max(end - 3, 0)])
     for index, row in enumerate(rows[1:4], start=1):
         marks = [column for column, cell in enumerate(row) if parse_mark(cell)]
         if len(marks) < 4 or row[0] or not rows[index - 1][marks[0]]:
@@ -74,7 +87,8 @@ def _kind(cell: str, blanks: frozenset[str]) -> str:
 
 def _row_over_numbers(rows: Rows, blanks: frozenset[str]) -> int | None:
     """Return the row with the most text over columns of numbers, if it has two."""
-    kinds = [[_kind(cell, blanks) for cell in row] for row in rows]
+    kind_of = {cell: _kind(cell, blanks) for cell in _values(rows)}
+    kinds = [[kind_of.get(cell, "") for cell in row] for row in rows]
     numeric = [
         index
         for index, column in enumerate(zip(*kinds, strict=True))
@@ -84,7 +98,7 @@ def _row_over_numbers(rows: Rows, blanks: frozenset[str]) -> int | None:
     best, most = None, 1
     for index, row in enumerate(kinds[:HEADER_ROWS]):
         tally = Counter(row[column] for column in numeric)
-        if tally["number"] > 1 and (best is not None or not tally["text"]):
+        if tally["number"] > 1 and tally["text"] <= (0 if best is None else most):
             break
         follows_codes = best == index - 1 and all(
             QUALTRICS_CODE.fullmatch(rows[index - 1][column]) for column in numeric[-2:]
@@ -95,19 +109,16 @@ def _row_over_numbers(rows: Rows, blanks: frozenset[str]) -> int | None:
 
 
 def _row_of_positions(rows: Rows) -> int | None:
+    """Look for "Rank 1" beside "Rank 2", with at most one full row above it."""
+    usual, n_full = sorted(sum(map(bool, row)) for row in rows)[len(rows) // 2], 0
     for index, row in enumerate(rows[:HEADER_ROWS]):
-        named = {
-            found[0]
-            for column, cell in enumerate(row)
-            if (found := parse_position(cell))
-            and found[2]
-            and all(other[column] != cell for other in rows[index + 1 : index + 20])
-        }
-        if (
-            len(named) > 1
-            and len(set(filter(None, row)) & _values(rows[index + 1 :])) < 2
-        ):
+        named = {found for cell in row if (found := parse_position(cell)) and found[2]}
+        stems = Counter(stem for _, stem, _ in named)
+        recurs = len(_values([row]) & _values(rows[index + 1 :])) > 1
+        if max(stems.values(), default=0) > 1 and not recurs:
             return index
+        if (n_full := n_full + (sum(map(bool, row)) >= max(usual, 2))) > 1:
+            break
     return None
 
 

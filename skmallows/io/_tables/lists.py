@@ -9,10 +9,9 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from .._data import Notes
-from .._options import typed
 from .ballots import Mentions, ranks_from_mentions
 from .cells import is_plain_number, key
-from .columns import Answers, Column, Question, Table
+from .columns import Answers, Column, Doubt, Question, Table
 from .list_cells import BRACKETS, SEPARATORS, list_entries, split_list
 
 _RANKING = r"\brank|\border(ing)?\b"
@@ -20,19 +19,26 @@ _LEADING_NAMES = 12
 
 
 def find(table: Table) -> Iterator[Question]:
+    """A column is a list only if people give the same few items in different orders."""
     for column in table.columns:
         if column.holds_numbers or (separator := _separator(column)) is None:
             continue
         lists = _sample(column, separator)
+        is_named = column.is_named(_RANKING) or len(table.columns) == 1
+        is_tidy = np.mean([len(set(names)) == len(names) for names in lists]) >= 0.9
+        is_reused = _reuse(lists) >= 1.2 or len(lists) == 1
         is_complete = max(Counter(map(frozenset, lists)).values()) >= 0.9 * len(lists)
         pairs = {
-            pair for names in lists for pair in combinations(names[:_LEADING_NAMES], 2)
+            pair
+            for names in lists
+            for pair in combinations(list(dict.fromkeys(names))[:_LEADING_NAMES], 2)
         }
-        order_varies = any(pair[::-1] in pairs for pair in pairs if pair[0] != pair[1])
+        order_varies = any(pair[::-1] in pairs for pair in pairs)
         # Tick boxes also come as A;B; but as subsets, and mostly in one order.
-        is_sure = order_varies and (is_complete or separator == ">")
-        is_likely = separator == ">" or (order_varies and separator in (";", BRACKETS))
-        is_likely |= separator in (";", BRACKETS) and column.is_named(_RANKING)
+        is_sure = order_varies and (separator == ">" or (is_complete and is_tidy))
+        is_likely = separator in (">", ";", BRACKETS) and (
+            is_named or (is_reused and (order_varies or separator == ">"))
+        )
         read = partial(_read, table, column, separator, is_forced=False)
         if is_sure or is_likely:
             yield Question("lists", column.title, [column], read, is_weak=not is_sure)
@@ -40,12 +46,11 @@ def find(table: Table) -> Iterator[Question]:
 
 def force(table: Table, columns: list[Column]) -> Question:
     if len(columns) != 1:
-        longest = max(columns, key=lambda column: max(map(len, column.texts)))
         raise ValueError(
-            f"The layout 'lists' takes one column, not {len(columns)}. Name it, as "
-            f"with {typed(columns=table.names_of([longest]))}."
+            f"The layout 'lists' takes one column, not {len(columns)}. Name it with "
+            "columns (--columns)."
         )
-    separator = _separator(columns[0], is_forced=True) or ";"
+    separator = _separator(columns[0]) or ";"
     read = partial(_read, table, columns[0], separator, is_forced=True)
     return Question("lists", columns[0].title, columns, read)
 
@@ -54,22 +59,20 @@ def _sample(column: Column, separator: str) -> list[list[str]]:
     return [list(map(key, list_entries(text, separator))) for text in column.answers]
 
 
-def _separator(column: Column, is_forced: bool = False) -> str | None:
+def _reuse(lists: list[list[str]]) -> float:
+    return sum(map(len, lists)) / max(1, len(set().union(*lists)))
+
+
+def _separator(column: Column) -> str | None:
     """Return the separator that cuts the cells into the most often repeated names."""
-    best, most_reuse = None, 0.0
+    reuse: dict[str, float] = {}
     for separator in SEPARATORS:
-        if separator == " " and best is not None:
+        if BRACKETS in reuse or (separator == " " and reuse):
             break  # names have spaces in them, so a space is the last resort
         lists = _sample(column, separator)
-        names = [name for names in lists for name in names]
-        if 3 * sum(len(names) > 1 for names in lists) < len(lists) or not names:
-            continue
-        reuse = len(names) / len(set(names))
-        if separator == BRACKETS and (is_forced or reuse > 1):
-            return separator
-        if reuse > most_reuse and (reuse >= 1.2 or len(lists) == 1):
-            best, most_reuse = separator, reuse
-    return best
+        if 3 * sum(len(names) > 1 for names in lists) >= len(lists) > 0:
+            reuse[separator] = _reuse(lists)
+    return max(reuse, key=reuse.__getitem__, default=None)
 
 
 def _read(
@@ -93,10 +96,9 @@ def _read(
     ]
     names = [name for name in code_of if key(name) not in column.blanks]
     if separator != ">" and not is_forced and all(map(is_plain_number, names)):
-        raise ValueError(
-            f"The numbers in column {column.title!r} could be ranks or orderings. If "
-            f"each cell lists items best first, add {typed(layout='lists')}."
-        )
+        doubt = f"The numbers in column {column.title!r} could be ranks or orderings."
+        readings = {"each cell lists items, best first": {"layout": "lists"}}
+        raise Doubt(table, doubt, readings)
     if "..." in code_of:
         row = next(r for r in range(len(table.rows)) if "..." in column.cell(r))
         raise table.cell_error(
@@ -111,9 +113,7 @@ def _read(
     rows = np.arange(len(column.codes), dtype=np.int32)
     people = rows.repeat(np.diff(by_row.indptr))
     mentions = Mentions(list(code_of), by_row.indices, people, by_row.data)
-    return Answers(
-        *ranks_from_mentions(mentions, len(rows), column.blanks, notes), rows
-    )
+    return Answers(*ranks_from_mentions(mentions, len(rows), table, notes), rows)
 
 
 def _split_tie(entry: str, known: set[str]) -> list[str]:

@@ -1,8 +1,8 @@
 """The layout with a row per person and item."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
-from itertools import permutations
+from itertools import combinations
 
 import numpy as np
 
@@ -37,10 +37,11 @@ def find(table: Table) -> Iterator[Question]:
         if not (is_score or _holds_long_ranks(rank)):
             continue
         others = [c for c in filled if c is not rank and not c.is_named(_QUESTION)]
-        roles = _person_and_item(others, rank, everyone, is_score)
-        if roles and (_holds_long_ranks(rank) or roles[1].is_named(ITEM)):
+        rows = everyone[~np.isnan(rank.numbers[everyone])]
+        roles = find_roles(others, rows, None if is_score else rank)
+        if roles and (_holds_long_ranks(rank) or roles[-1].is_named(ITEM)):
             for name, rows in parts.items():
-                read = partial(_read, table, *roles, rank, rows)
+                read = partial(_read, table, [*roles, rank], rows)
                 yield Question("long", name or rank.title, [*roles, rank], read)
 
 
@@ -51,36 +52,46 @@ def _holds_long_ranks(column: Column) -> bool:
 
 
 def force(table: Table, columns: list[Column]) -> Question:
-    if len(columns) != 3:
+    if len(columns) < 3:
         raise ValueError(
-            "The layout 'long' takes three columns: person, item and rank. Name them, "
-            "in that order, with columns (--columns)."
+            "The layout 'long' takes three columns or more: those that identify a "
+            "ranking, then the item and its rank. Name them with columns (--columns)."
         )
-    person, item, rank = columns
-    read = partial(_read, table, person, item, rank, np.arange(len(table.rows)))
-    return Question("long", rank.title, columns, read)
+    read = partial(_read, table, columns, np.arange(len(table.rows)))
+    return Question("long", columns[-1].title, columns, read)
 
 
 def _questions(table: Table) -> dict[str, Array]:
     """Return the rows of each question, where a column tells several apart."""
     for column in table.columns:
         if column.is_named(_QUESTION) and 1 < len(column.answers) <= 100:
-            codes, firsts = _codes(column, np.arange(len(table.rows)))
+            codes = _codes(column, np.arange(len(table.rows)))
+            firsts = np.sort(np.unique(codes, return_index=True)[1])
             return {
-                column.cell(first): np.flatnonzero(codes == code)
-                for code, first in enumerate(firsts)
+                column.cell(first): np.flatnonzero(codes == codes[first])
+                for first in firsts
             }
     return {"": np.arange(len(table.rows))}
 
 
-def _codes(column: Column, rows: Array, fold: bool = True) -> tuple[Array, Array]:
-    """Number the values in order of appearance, and return where each first appears."""
-    number_of: dict[str, int] = {}
-    keys = map(key, column.texts) if fold else column.texts
-    merged = np.array([number_of.setdefault(one, len(number_of)) for one in keys])
-    _, firsts, codes = np.unique(
-        merged[column.codes[rows]], return_index=True, return_inverse=True
-    )
+def _codes(column: Column, rows: Array) -> Array:
+    """Number the values, of which case and spacing are no part."""
+    return np.unique(list(map(key, column.texts)), return_inverse=True)[1][
+        column.codes[rows]
+    ]
+
+
+def in_order_of_appearance(
+    columns: Sequence[Column], rows: Array
+) -> tuple[Array, Array]:
+    """Number each combination of values, and return the row where each first appears.
+
+    Ids such as "aB3" and "Ab3" are different people, so case counts here.
+    """
+    codes = np.zeros(len(rows), dtype=np.int64)
+    for column in columns:
+        combined = codes * len(column.texts) + column.codes[rows]
+        _, firsts, codes = np.unique(combined, return_index=True, return_inverse=True)
     return firsts.argsort().argsort()[codes], rows[np.sort(firsts)]
 
 
@@ -88,87 +99,74 @@ def _unique_share(first: Array, second: Array) -> float:
     return len(np.unique(first * (second.max() + 1) + second)) / len(first)
 
 
-def identifies_rows(person: Column, item: Column, rows: Array) -> bool:
-    return _unique_share(_codes(person, rows)[0], _codes(item, rows)[0]) == 1
+def find_roles(
+    columns: list[Column], rows: Array, rank: Column | None, max_key: int = 1
+) -> list[Column]:
+    """Return the columns that identify a ranking, and then the item's, or none.
 
-
-def _person_and_item(
-    columns: list[Column], rank: Column, rows: Array, may_tie: bool
-) -> tuple[Column, Column] | None:
-    """Find the columns for which a person seldom repeats an item or a rank."""
-    rows = rows[~np.isnan(rank.numbers[rows])]
-    columns = [c for c in columns if len(c.texts) < len(c.codes)]
+    A ranking seldom has an item twice, or a rank. With a longer key, it never may.
+    """
+    columns = [c for c in columns if len(np.unique(c.codes[rows])) < len(rows)]
     named = [c for c in columns if c.is_named(PERSON) or c.is_named(ITEM)]
-    columns = list(dict.fromkeys(named + columns))[: len(named) + _MAX_UNNAMED]
-    codes = {column: _codes(column, rows)[0] for column in [*columns[:20], rank]}
-
-    def unique_share(first: Column, second: Column) -> float:
-        return _unique_share(codes[first], codes[second])
-
-    def merit(roles: tuple[Column, Column]) -> tuple[int, float, bool, float]:
-        person, item = roles
-        names = person.is_named(PERSON) + item.is_named(ITEM) - item.is_named(PERSON)
-        in_runs = np.mean(np.diff(codes[person]) == 0)
-        return names, unique_share(person, rank), not item.holds_numbers, float(in_runs)
-
-    repeating = [
-        c for c in columns[:20] if len(rows) and codes[c].max() + 1 < len(rows)
-    ]
-    fitting = [
-        (person, item)
-        for person, item in permutations(repeating, 2)
-        if (not item.holds_numbers or item.is_named(ITEM))
-        and 1.5 * (codes[person].max() + 1) <= len(rows)
-        and unique_share(person, item) >= 0.8
-        and (
-            may_tie
-            or unique_share(person, rank) >= (0.3 if person.is_named(PERSON) else 0.9)
-        )
-    ]
-    return max(fitting, key=merit, default=None)
+    columns = list(dict.fromkeys(named + columns))[: min(len(named), 6) + _MAX_UNNAMED]
+    items = {
+        c: _codes(c, rows) for c in columns if c.is_named(ITEM) or not c.holds_numbers
+    }
+    merits = {}
+    for keys in (k for n in range(max_key) for k in combinations(columns, n + 1)):
+        rankings, firsts = in_order_of_appearance(keys, rows)
+        is_person = any(column.is_named(PERSON) for column in keys)
+        untied = 1 if rank is None else _unique_share(rankings, _codes(rank, rows))
+        if 1.5 * len(firsts) > len(rows) or untied < (0.3 if is_person else 0.9):
+            continue
+        for item in (item for item in items if item not in keys):
+            if _unique_share(rankings, items[item]) >= (0.8 if max_key == 1 else 1):
+                names = is_person + item.is_named(ITEM) - item.is_named(PERSON)
+                in_runs = np.mean(np.diff(rankings) == 0)
+                merits[*keys, item] = names, untied, not item.holds_numbers, in_runs
+    return list(max(merits, key=merits.__getitem__, default=[]))
 
 
-def _read(
-    table: Table, person: Column, item: Column, rank: Column, rows: Array, notes: Notes
-) -> Answers:
+def _read(table: Table, columns: list[Column], rows: Array, notes: Notes) -> Answers:
+    *keys, item, rank = columns
     places = table.checked_numbers(rank)[rows]
-    if len(nameless := rows[(person.texts == "")[person.codes[rows]]]):
-        raise table.cell_error(
-            nameless[0], person, "but every row must name its person."
-        )
-    # Ids such as "aB3" and "Ab3" are different people.
-    people, firsts = _codes(person, rows, fold=False)
+    people, firsts = rankings_of(table, keys, rows)
     if table.options.higher_is_better:
         places = -places
-    elif (places <= 0).any() and not _counts_from_zero(people, places):
-        raise table.not_a_rank(rank, rows[places <= 0])
-    _refuse_several_rankings(person, item, rows, people)
+    elif not _are_ranks(people, places):
+        table.doubt(notes, str(table.not_a_rank(rank, rows[places <= 0])))
+    # A voter may name an item twice, but if many do, each gave several rankings.
+    is_item = np.array([key(text) not in item.blanks for text in item.texts])[
+        item.codes[rows]
+    ]
+    if (
+        is_item.sum() > 20
+        and _unique_share(people[is_item], _codes(item, rows[is_item])) < 0.7
+    ):
+        table.doubt(
+            notes,
+            f"Many values of {keys[-1].title!r} have the same {item.title!r} more than "
+            "once, so each seems to cover several rankings. If another column tells "
+            "them apart, name it too, at the start of columns (--columns).",
+        )
     notes.add_cells("Read blank ranks as unranked", rows[np.isnan(places)])
     mentions = Mentions(list(item.texts), item.codes[rows], people, places)
-    X, names = ranks_from_mentions(mentions, len(firsts), item.blanks, notes)
+    X, names = ranks_from_mentions(mentions, len(firsts), table, notes)
     person_of_row = np.full(len(table.rows), -1)
     person_of_row[rows] = people
     return Answers(X, names, firsts, person_of_row)
 
 
-def _counts_from_zero(people: Array, places: Array) -> bool:
-    """Tell ranks from 0 from a 0 or -1 that stands for "not ranked"."""
+def rankings_of(table: Table, keys: list[Column], rows: Array) -> tuple[Array, Array]:
+    for column in keys:
+        if len(nameless := rows[(column.texts == "")[column.codes[rows]]]):
+            raise table.cell_error(
+                nameless[0], column, "but every row must name its person."
+            )
+    return in_order_of_appearance(keys, rows)
+
+
+def _are_ranks(people: Array, places: Array) -> bool:
+    """Tell ranks from 1 or 0 from those in which a 0 or -1 is "not ranked"."""
     has_one_zero = np.bincount(people, places == 0) == 1
-    return bool(not (places < 0).any() and has_one_zero.mean() >= 0.8)
-
-
-def _refuse_several_rankings(
-    person: Column, item: Column, rows: Array, people: Array
-) -> None:
-    """A voter may name an item twice, but if many do, each gave several rankings."""
-    is_name = np.array([key(text) not in item.blanks for text in item.texts])
-    is_item = is_name[item.codes[rows]]
-    if (
-        is_item.sum() > 20
-        and _unique_share(people[is_item], _codes(item, rows[is_item])[0]) < 0.7
-    ):
-        raise ValueError(
-            f"Many values of {person.title!r} have the same {item.title!r} more than "
-            "once, so each seems to cover several rankings. Give every ranking an id "
-            "of its own."
-        )
+    return not (places < 0).any() and (0 not in places or has_one_zero.mean() >= 0.8)

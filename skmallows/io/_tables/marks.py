@@ -74,7 +74,5 @@ def _read(table: Table, contest: _Contest, notes: Notes) -> Answers:
         np.r_[people, 0 * unmarked],
         np.r_[places, np.nan * unmarked],
     )
-    X, names = ranks_from_mentions(
-        mentions, len(table.rows), table.columns[0].blanks, notes
-    )
+    X, names = ranks_from_mentions(mentions, len(table.rows), table, notes)
     return Answers(X, names, np.arange(len(X)))

@@ -26,7 +26,7 @@ def find(table: Table) -> Iterator[Question]:
         if len(columns) > 1 and _share_items(columns):
             yield force(table, columns)
         return
-    for columns, stem, is_explicit in _numbered_groups(table):
+    for columns, stem, is_explicit in numbered_groups(table):
         if all(column.holds_numbers for column in columns):
             if (is_explicit or not stem) and not any(map(_has_ordinals, columns)):
                 yield from _numbered_items(table, columns, is_explicit)
@@ -37,17 +37,17 @@ def find(table: Table) -> Iterator[Question]:
 
 
 def force(table: Table, columns: list[Column]) -> Question:
-    name = columns[0].question or span_name(columns)
-    return Question("orderings", name, columns, partial(_read, columns))
+    return Question(
+        "orderings", span_name(columns), columns, partial(_read, table, columns)
+    )
 
 
-def _numbered_groups(table: Table) -> Iterator[tuple[list[Column], str, bool]]:
+def numbered_groups(table: Table) -> Iterator[tuple[list[Column], str, bool]]:
     """Group the columns whose headers differ only in the position that they name."""
     groups: dict[tuple[str, str, bool], list[dict[int, Column]]] = {}
     for column in table.columns:
         if found := parse_position(column.label):
             position, stem, is_explicit = found
-            stem = re.sub(r"[\W_]+", "", stem)
             runs = groups.setdefault((key(column.question), stem, is_explicit), [{}])
             if position in runs[-1]:
                 runs.append({})
@@ -81,7 +81,7 @@ def _numbered_items(
     elif is_explicit and not columns[0].question:
 
         def refuse(notes: Notes) -> Answers:
-            raise ambiguity(columns)
+            raise ambiguity(table, columns)
 
         yield question._replace(read=refuse)
 
@@ -104,11 +104,11 @@ def _share_items(columns: list[Column]) -> bool:
     ]
     distinct = [len(set(row)) == len(row) for row in rows if len(row) > 1]
     return (
-        bool(distinct) and min(overlaps) >= 0.3 and sum(distinct) >= 0.9 * len(distinct)
+        bool(distinct) and min(overlaps) >= 0.2 and sum(distinct) >= 0.9 * len(distinct)
     )
 
 
-def _read(columns: list[Column], notes: Notes) -> Answers:
+def _read(table: Table, columns: list[Column], notes: Notes) -> Answers:
     rows = np.arange(len(columns[0].codes), dtype=np.int32)
     firsts = np.cumsum([0, *(len(column.texts) for column in columns)], dtype=np.int32)
     mentions = Mentions(
@@ -122,6 +122,4 @@ def _read(columns: list[Column], notes: Notes) -> Answers:
         np.tile(rows, len(columns)),
         np.arange(1, len(columns) + 1, dtype=np.float32).repeat(len(rows)),
     )
-    return Answers(
-        *ranks_from_mentions(mentions, len(rows), columns[0].blanks, notes), rows
-    )
+    return Answers(*ranks_from_mentions(mentions, len(rows), table, notes), rows)

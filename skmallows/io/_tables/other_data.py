@@ -1,128 +1,112 @@
 """Tables that resemble rankings but need another option, or reshaping first."""
 
-from itertools import combinations, permutations
+import re
 
 import numpy as np
 
-from .._options import RECIPES, typed
-from .cells import key
-from .columns import Column, Table
+from ..._report.names import listed
+from .._options import RECIPES, recipe
+from .columns import Column, Doubt, Question, Readings, Table, both_ways, span_name
 from .conventions import weigh, without_marks
-from .long import ITEM, PERSON, identifies_rows
+from .long import find_roles
+from .orderings import numbered_groups
+from .ranks import ambiguity
 
-_OUTCOME = r"\b(winner|won|chosen|choice|selected|preferred|result|outcome|vote)\b"
-_MAX_COLUMNS_COMPARED = 30
 _MAX_TRANSPOSED_CELLS = 5_000_000
+_ROWS_JUDGED, _MAX_OFFERED = 5_000, 4
 
 
-def _recipe(seems: str, section: str) -> str:
-    return (
-        f"The table seems to hold {seems}. "
-        f"To bring it in, see {section!r} in {RECIPES}."
-    )
-
-
-def _named(table: Table, pattern: str) -> list[Column]:
-    return [column for column in table.columns if column.is_named(pattern)]
-
-
-def best_and_worst(table: Table, has_ranking: bool) -> str:
-    """Beside a ranking, such headers count only over columns of 0 and 1."""
-    best, worst = (
-        set(_named(table, rf"\b({words})\b")) for words in ("best|most", "worst|least")
-    )
-    sides = best - worst, worst - best
-    are_marks = all(any(set(c.answers) == {"0", "1"} for c in side) for side in sides)
-    is_task = all(sides) and (are_marks or not has_ranking)
-    return _recipe("best-worst tasks", "Best and worst") if is_task else ""
-
-
-def pairs(table: Table) -> str:
-    winners, losers = _named(table, r"\bwinner\b"), _named(table, r"\bloser\b")
-    if winners and losers:
-        option = typed(
-            columns=table.names_of([winners[0], losers[0]]), layout="orderings"
-        )
-        return (
-            "The table seems to hold pairs. To read each as a ranking of two, add "
-            f"{option}, and fit them with unranked='unseen'. See 'Pairs' in {RECIPES}."
-        )
-    if any(_is_outcome(table, column) for column in _named(table, _OUTCOME)):
-        return _recipe("pairs, each with its winner", "Pairs")
-    return ""
-
-
-def grouped_ranks(table: Table) -> str:
-    boxes = [c for c in table.columns if " - Groups - " in c.label]
-    if len(boxes) > 1 and any(" - Ranks - " in c.label for c in table.columns):
-        return _recipe(
+def needed_recipe(table: Table, questions: list[Question]) -> str:
+    """Name a shape whose rank columns, read as they stand, would mislead."""
+    labels = [column.label for column in table.columns]
+    if all(
+        sum(part in text for text in labels) > 1
+        for part in (" - Groups - ", " - Ranks - ")
+    ):
+        return recipe(
             "items sorted into groups and ranked within each", "Grouped ranks"
         )
+    slots = {_slot(column) for column in table.columns if not column.holds_numbers}
+    for question in questions:
+        own = {_slot(column) for column in question.columns}
+        if question.layout == "ranks" and len(own) > 1 and own <= slots - {""}:
+            return recipe("numbered slots, each with an item and its rank", "Slots")
     return ""
 
 
-def _is_outcome(table: Table, outcome: Column) -> bool:
-    """Tell whether a column picks one of two others that draw on the same names."""
-    others = [c for c in table.columns if c is not outcome and c.answers]
-    said = set(map(key, outcome.answers))
-    for first, second in combinations(others[:_MAX_COLUMNS_COMPARED], 2):
-        names = [set(map(key, column.answers)) for column in (first, second)]
-        if 2 * len(names[0] & names[1]) < min(map(len, names)) or first.holds_numbers:
-            continue
-        own, left, right = (c.texts[c.codes[:200]] for c in (outcome, first, second))
-        names_one = ((own == left) | (own == right)).mean() > 0.7 > (own == left).mean()
-        if names_one or (len(said) <= 5 and said.isdisjoint(names[0] | names[1])):
-            return True
-    return False
+def _slot(column: Column) -> str:
+    """Return "system1" for "system1Id" and "system1rank", but nothing for "Q1"."""
+    return "".join(
+        re.findall(r"(?i)^[a-z_ ]{3,}\d+(?=[ _.]?(?:rank|id|name|$))", column.label)
+    )
 
 
-def items_in_rows(table: Table) -> str:
+def items_in_rows(table: Table) -> Doubt | None:
     """Suggest transposing if the columns, not the rows, are the rankings."""
-    filled = [column for column in table.columns if column.answers]
+    filled, n_rows = (
+        [column for column in table.columns if column.answers],
+        len(table.rows),
+    )
     numeric = [column for column in filled if column.holds_numbers]
-    n_rows = len(table.rows)
     has_names = any(not c.holds_numbers and len(c.texts) == n_rows for c in filled[:3])
     if (
         not has_names
         or n_rows < 3
         or not 2 <= len(numeric) <= _MAX_TRANSPOSED_CELLS / n_rows
     ):
-        return ""
+        return None
     values = without_marks(np.array([column.numbers for column in numeric]), n_rows)
     down, across = weigh(values), weigh(values.T)
-    is_across = (
-        across.is_ranking
-        and across.share >= down.plausible
-        and not across.may_be_ratings
-    )
+    is_across = across.is_ranking and across.share >= down.plausible
     is_down = down.is_ranking and down.share >= 0.7 and down.distinct >= 0.6
-    if not is_down or is_across or (values > 1).any(axis=1).mean() < 0.8:
-        return ""
-    return (
-        "The table seems to have a row for each item and a column for each person. If "
-        f"so, add {typed(transpose=True)}."
-    )
+    if (
+        not is_down
+        or (is_across and not across.may_be_ratings)
+        or (values > 1).any(axis=1).mean() < 0.8
+    ):
+        return None
+    doubt = "The table seems to have a row for each item and a column for each person."
+    return Doubt(table, doubt, both_ways({"transpose": True}))
 
 
-def long_scores(table: Table) -> str:
-    """Suggest the long layout for two columns of names and one of numbers."""
-    numeric = [c for c in table.columns if c.answers and c.holds_numbers]
-    repeating = [c for c in table.columns if 1 < len(c.texts) <= len(table.rows) / 2]
-    rows = np.arange(len(table.rows))
-    roles = [
-        (person, item)
-        for person, item in permutations(repeating[:6], 2)
-        if not item.holds_numbers and identifies_rows(person, item, rows)
-    ]
-    if not roles:
-        return ""
-    person, item = max(roles, key=lambda r: r[0].is_named(PERSON) + r[1].is_named(ITEM))
-    if not (scores := [column for column in numeric if column is not person]):
-        return ""
-    columns = table.names_of([person, item, scores[-1]])
-    option = typed(layout="long", columns=columns, higher_is_better=True)
-    return (
-        f"The table seems to hold a score for each {item.title!r} and "
-        f"{person.title!r}. To rank the first within each of the second, highest "
-        f"first, add {option}."
+def nothing_found(table: Table) -> Doubt:
+    """Offer the readings of numbers that are laid out as a ranking's would be."""
+    opening = f"Found no ranking among {listed([c.title for c in table.columns])}."
+    numeric = [c for c in table.columns if len(c.answers) > 1 and c.holds_numbers]
+    rows = np.arange(min(len(table.rows), _ROWS_JUDGED))
+    roles = find_roles([c for c in table.columns if len(c.answers) > 1], rows, None, 2)
+    values = [c for c in numeric if c not in roles and not c.is_named(r"^$|\bid\b")]
+    if roles and values:
+        readings: Readings = {}
+        for column in values[:_MAX_OFFERED]:
+            options = table.reading("long", [*roles, column])
+            readings |= both_ways(options, f" in {column.title!r}")
+        keys = " and ".join(repr(column.title) for column in roles[:-1])
+        seems = f"numbers for each {roles[-1].title!r}, within each {keys}"
+        section = "Scores" if len(values) == 1 else "Several columns of numbers"
+        return Doubt(table, f"{opening} {recipe(seems, section)}", readings)
+    for columns, _, _ in numbered_groups(table):
+        if set(columns) <= set(numeric):
+            return ambiguity(table, columns, f"{opening} ")
+    grid = [c for c in numeric if c.question and c.question == numeric[-1].question]
+    if len(grid) > 1:
+        doubt = f"{opening} {span_name(grid)!r} may hold ratings, or untidy ranks."
+        return Doubt(table, doubt, both_ways(table.reading("ranks", grid)))
+    advice = (
+        "If there is one, name its columns with columns (--columns) and its layout "
+        f"with layout (--layout). For other shapes, see {RECIPES}."
     )
+    return Doubt(table, f"{opening} {advice}", {})
+
+
+def pairs_or_tasks(table: Table) -> str:
+    def named(word: str) -> list[Column]:
+        return [
+            c
+            for c in table.columns
+            if re.search(rf"(?i)(\b|_){word}(\b|_)", c.label or c.cell(0))
+        ]
+
+    if named("best") and named("worst"):
+        return recipe("best-worst tasks", "Best and worst")
+    return recipe("pairs, each with its winner", "Pairs") if named("winner") else ""

@@ -9,7 +9,7 @@ from . import lists, long, marks, orderings, ranks
 from .attributes import read_attributes
 from .columns import Column, Question, Table
 from .counts import find_count_column, read_counts
-from .plausibility import check_answers
+from .plausibility import implausibility
 
 
 class Layout(NamedTuple):
@@ -53,7 +53,12 @@ class Found(NamedTuple):
             )
         table.refuse_faults(question.columns)
         answers = question.read(notes)
-        check_answers(table, question, answers)
+        if question.layout not in ("ranks", "marks") and (
+            fault := implausibility(table, question, answers)
+        ):
+            reading = table.reading(question.layout, question.columns)
+            doubt = f"This may be a misreading: {fault}."
+            table.doubt(notes, doubt, {"it is right as it stands": reading})
         count_column = find_count_column(table, question, notes)
         return RankingData(
             answers.X,

@@ -7,7 +7,6 @@ may choose a run of columns, but only if no other reading is plausible.
 import re
 from collections.abc import Callable, Iterator
 from itertools import groupby
-from math import isqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -15,33 +14,35 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ..._report.names import listed
 from ..._types import Array
-from .._options import typed
 from .cells import key
-from .columns import Column, Table, span_name
+from .columns import ENOUGH_ROWS, Column, Doubt, Table, both_ways, span_name
 from .conventions import DENSE, REST_TIED, STRICT, sample_values, weigh
 from .counts import COUNT_LABEL
 
 _BOOKKEEPING = (
     r"^$|\b(id|name|e ?mail|time(stamp)?|date|comments?|notes?|remarks?|feedback|other|"
-    r"respondent|person|voter|total|points|status)\b|^unnamed"
+    r"respondent|person|voter|total|points|status|suggestions?|reasons?|else|"
+    r"most|least|why|what|how|please|you|your)\b|^unnamed"
 )
 _WRITE_IN = r"\b(other|specify|comments?|text|why|explain|open ended)\b"
 _SAYS_RANK = re.compile(r"\brank|\border\b|prefer|priorit|\bsort\b|favou?rite")
 _SAYS_RATE = re.compile(
     r"\brat(e|ing)|\bscor(e|ing)|\bagree|satisf|\bstars\b|\bscale\b"
 )
+_ASKS_TO_RATE = r"^(please )?rate \w|^how (satisfied|likely|often|much)\b"
 _DASH = re.compile(" [-\u2013] ")
 # Runs up to this wide are tried anywhere; wider ones only as nearly all of the columns.
 _WIDEST_INNER_RUN = 40
 _MOST_LEFT_OUT = 16
-_MOST_CELLS_WEIGHED = 100_000_000
+# Among more columns than this, a narrow run must add up as untied ranks do.
+_MANY_COLUMNS = 300
 
 
 class Block(NamedTuple):
     name: str
     columns: list[Column]
     is_weak: bool = False
-    doubt: str = ""
+    doubt: Doubt | None = None
 
 
 def find_blocks(table: Table) -> Iterator[Block]:
@@ -61,6 +62,11 @@ def find_blocks(table: Table) -> Iterator[Block]:
         and column.label != table.options.count_column
         and not (column.is_named(r"\bid\b") and len(column.answers) == len(table.rows))
     ]
+    rated = [column for column in pool if column.is_named(_ASKS_TO_RATE)]
+    if rated and (
+        len(table.rows) < ENOUGH_ROWS or weigh(sample_values(rated)).share < 0.9
+    ):
+        pool = [column for column in pool if column not in rated]
     dashed = [
         b for group in _dashed(unmarked, min) for b in _dashed_blocks(table, *group)
     ]
@@ -129,10 +135,11 @@ def _runs(table: Table, pool: list[Column]) -> Iterator[Block]:
         return
     values = sample_values(pool)
     filled = np.flatnonzero(~np.isnan(values).all(axis=0))
-    run = _best_run(values[:, filled])
+    run = _best_run(values[:, filled], len(table.columns) > _MANY_COLUMNS)
     if run is None:
         return
-    start, stop = _with_unranked(pool, values, filled[run][0], filled[run][-1] + 1)
+    first, last = filled[run][[0, -1]]
+    start, stop = _with_unranked(pool, values, first, last + 1)
     columns, others = pool[start:stop], pool[:start] + pool[stop:]
     doubt = _missing_items(table, columns, others) or _spare_items(table, columns)
     if not doubt and weigh(values[:, start:stop]).may_be_ratings:
@@ -142,52 +149,61 @@ def _runs(table: Table, pool: list[Column]) -> Iterator[Block]:
     yield from _runs(table, pool[stop:])
 
 
-def _best_run(values: Array) -> slice | None:
+def _best_run(values: Array, is_wide: bool) -> slice | None:
     size, best, best_merit = values.shape[1], None, (0.0, False)
     is_tick_box = np.isnan(values).any(axis=0) & ~(values > 1).any(axis=0)
-    for width in _widths_to_try(values):
-        evidence = weigh(sliding_window_view(values, width, axis=1))
+    for width in range(size, 1, -1):
+        if _WIDEST_INNER_RUN < width < size - _MOST_LEFT_OUT:
+            continue
+        is_whole = width == size or not is_wide
+        starts = np.arange(size - width + 1) if is_whole else _adding_up(values, width)
+        evidence = weigh(sliding_window_view(values, width, axis=1)[:, starts])
         # Tick boxes, and yes or no coded 1 and 2, easily pass for ranks with ties.
-        has_ticks = sliding_window_view(is_tick_box, width).any(axis=1)
-        is_doubtful = has_ticks | (width == 2 < size)
-        least_strict = np.where(is_doubtful, 0.9, 0.6 * (width == 2))
+        has_ticks = sliding_window_view(is_tick_box, width)[starts].any(axis=1)
+        least_strict = np.where(
+            has_ticks | (width == 2 < size), 0.9, 0.6 * (width == 2)
+        )
         is_ranking = evidence.is_ranking & (evidence.shares[STRICT] >= least_strict)
-        for start in np.flatnonzero(is_ranking):
-            merit = evidence.share[start], evidence.convention[start] < DENSE
+        for run in np.flatnonzero(is_ranking):
+            merit = evidence.share[run], evidence.convention[run] < DENSE
             if merit > best_merit:
-                best, best_merit = slice(start, start + width), merit
+                best, best_merit = slice(starts[run], starts[run] + width), merit
         if best_merit == (1, True):
             break
     return best
 
 
-def _widths_to_try(values: Array) -> list[int]:
-    """In a very large sample, only nearly all of the columns can be afforded."""
-    size, n_cells = values.shape[1], max(values.size, 1)
-    n_left_out = min(_MOST_LEFT_OUT, isqrt(_MOST_CELLS_WEIGHED // n_cells))
-    widest_inner = _WIDEST_INNER_RUN if n_left_out == _MOST_LEFT_OUT else 0
-    return [w for w in range(size, 1, -1) if not widest_inner < w < size - n_left_out]
+def _adding_up(values: Array, width: int) -> Array:
+    """Return the starts of the runs in which many rows sum to 1 + 2 + 3 + ..."""
+    sums = np.pad(
+        [~np.isnan(values), np.nan_to_num(values)], [(0, 0), (0, 0), (1, 0)]
+    ).cumsum(2)
+    n_ranked, total = sums[..., width:] - sums[..., :-width]
+    fits = (n_ranked > 1) & (total == n_ranked * (n_ranked + 1) / 2)
+    return np.flatnonzero(fits.sum(axis=0) > 0.4 * (n_ranked > 1).sum(axis=0))
 
 
 def _with_unranked(
     pool: list[Column], values: Array, start: int, stop: int
 ) -> tuple[int, int]:
-    """Take in empty neighbours as items nobody ranked, if people left items out."""
-    is_blank = np.isnan(values)
+    """Take in empty neighbours as items nobody ranked, if headed like items."""
+    is_blank, own = np.isnan(values), pool[start:stop]
     answered = is_blank[~is_blank[:, start:stop].all(axis=1), start:stop]
-    is_partial = bool(answered[:, ~answered.all(axis=0)].any())
+    # Where people rank every item, a wordier header is taken for another question's.
+    is_partial = answered[:, ~answered.all(axis=0)].any() or len(answered) < ENOUGH_ROWS
+    most_words = max(len(column.label.split()) for column in own) + 3 * is_partial
 
     def joins(place: int, beside: int) -> bool:
         if not (0 <= place < len(pool) and is_blank[:, place].all()):
             return False
         column = pool[place]
+        is_item = len(column.label.split()) <= most_words and "?" not in column.label
+        # With no headers, a column of 0 or of errors has to be looked at all the same.
+        is_suspect = not own[0].label and (column.words or (column.numbers == 0).all())
         is_adjacent = abs(column.index - pool[beside].index) == 1
-        # A column of 0 or of errors has to be looked at, whatever the other rows do.
-        is_suspect = bool(column.words) or bool((column.numbers == 0).all())
-        is_bookkeeping = column.is_named(_BOOKKEEPING) and (
-            pool[beside].label or not is_suspect
+        return is_adjacent and bool(
+            is_suspect or (is_item and not column.is_named(_BOOKKEEPING))
         )
-        return is_adjacent and not is_bookkeeping and (is_partial or is_suspect)
 
     while joins(start - 1, start):
         start -= 1
@@ -196,13 +212,14 @@ def _with_unranked(
     return start, stop
 
 
-def _missing_items(table: Table, columns: list[Column], others: list[Column]) -> str:
+def _missing_items(
+    table: Table, columns: list[Column], others: list[Column]
+) -> Doubt | None:
     """Ask about columns outside a block that would fit in it as well as its own do."""
     fitting = []
     prefixes = {name for name, _ in _dashed(columns, min)}
-    for other in (
-        others if len(others) <= _WIDEST_INNER_RUN else _nearest(columns, others)
-    ):
+    middle = (columns[0].index + columns[-1].index) / 2
+    for other in sorted(others, key=lambda c: abs(c.index - middle))[:_MOST_LEFT_OUT]:
         values = sample_values([*columns, other])
         own, rows = weigh(values[:, :-1]), values[~np.isnan(values[:, -1])]
         wider = (
@@ -216,17 +233,10 @@ def _missing_items(table: Table, columns: list[Column], others: list[Column]) ->
         ):
             fitting.append(other)
     whole = sorted(columns + fitting, key=lambda column: column.index)
-    return _either(table, fitting, columns, whole) if fitting else ""
+    return _either(table, fitting, columns, whole) if fitting else None
 
 
-def _nearest(columns: list[Column], others: list[Column]) -> list[Column]:
-    def distance(other: Column) -> int:
-        return max(columns[0].index - other.index, other.index - columns[-1].index)
-
-    return sorted(others, key=distance)[:_MOST_LEFT_OUT]
-
-
-def _spare_items(table: Table, columns: list[Column]) -> str:
+def _spare_items(table: Table, columns: list[Column]) -> Doubt | None:
     """Ask about a column at either end that fits only by a looser convention."""
     values = sample_values(columns)
     whole = weigh(values)
@@ -243,25 +253,23 @@ def _spare_items(table: Table, columns: list[Column]) -> str:
             return _either(
                 table, [columns[end]], columns[:end] + columns[end + 1 :], columns
             )
-    return ""
+    return None
 
 
 def _either(
     table: Table, odd: list[Column], without: list[Column], whole: list[Column]
-) -> str:
-    narrow, wide = (
-        typed(columns=table.names_of(c), layout="ranks") for c in (without, whole)
-    )
-    return (
-        f"It is not clear whether {listed([column.title for column in odd])} belongs "
-        f"to the ranking beside it. If so, add {wide}. If not, add {narrow}."
+) -> Doubt:
+    narrow = table.reading("ranks", without)
+    readings = {"it is an item": table.reading("ranks", whole), "it is not": narrow}
+    if len(odd) == 1 and (odd[0].numbers >= 1).all():
+        counted = narrow | {"count_column": table.names_of(odd)[0]}
+        readings["it counts the people who gave each row"] = counted
+    titles = listed([column.title for column in odd])
+    return Doubt(
+        table, f"It is not clear whether {titles} belongs to the ranking.", readings
     )
 
 
-def _may_be_ratings(table: Table, columns: list[Column]) -> str:
-    option = typed(columns=table.names_of(columns), layout="ranks")
-    return (
-        f"{span_name(columns)!r} has so many ties or gaps that it may hold ratings. If "
-        f"lower is better, add {option}. If higher is, also add "
-        f"{typed(higher_is_better=True)}."
-    )
+def _may_be_ratings(table: Table, columns: list[Column]) -> Doubt:
+    doubt = f"{span_name(columns)!r} has so many ties or gaps that it may hold ratings."
+    return Doubt(table, doubt, both_ways(table.reading("ranks", columns)))

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from .._data import Notes, empty_ranks
 from .._options import typed
 from .ballots import close_up
 from .cells import is_plain_number, key
-from .columns import Answers, Column, Question, Table, span_name
+from .columns import Answers, Column, Doubt, Question, Table, both_ways, span_name
 from .conventions import sample_values, weigh
 from .rank_blocks import find_blocks
 
@@ -45,11 +46,23 @@ def are_bare(columns: list[Column]) -> bool:
     )
 
 
-def ambiguity(columns: list[Column]) -> ValueError:
-    return ValueError(
-        f"The numbers in {listed([column.title for column in columns], 3)} could be "
-        f"ranks or orderings. If a column is an item, add {typed(layout='ranks')}. If "
-        f"a column is a position, add {typed(layout='orderings')}."
+def ambiguity(table: Table, columns: list[Column], opening: str = "") -> Doubt:
+    marks: dict[str, Any] = {}
+    if (np.sum([column.numbers == 0 for column in columns], axis=0) > 1).any():
+        marks["missing"] = [*table.options.missing, "0"]
+    readings = {
+        "a column is an item, holding its rank": table.reading(
+            "ranks", columns, **marks
+        ),
+        "a column is a position, holding an item": table.reading(
+            "orderings", columns, **marks
+        ),
+    }
+    titles = listed([column.title for column in columns], 3)
+    return Doubt(
+        table,
+        f"{opening}The numbers in {titles} could be ranks or orderings.",
+        readings,
     )
 
 
@@ -75,22 +88,23 @@ def _read(
 
 def _check_found(table: Table, columns: list[Column], X: Array, notes: Notes) -> None:
     if are_bare(columns):
-        raise ambiguity(columns)
+        raise ambiguity(table, columns)
     n_items = len(columns)
     is_zero = np.equal(X, 0) & (not _counts_from_zero(X))
-    _refuse_cells(table, columns, is_zero | np.less(X, 0) | np.greater(X, 2 * n_items))
+    _doubt_cells(
+        table, columns, notes, is_zero | np.less(X, 0) | np.greater(X, 2 * n_items)
+    )
     # "The rest" may be tied just past the last item.
     is_past = np.greater(X, n_items)
     rows = np.flatnonzero(is_past.sum(axis=1) == 1)
     if len(rows) > max(1, _MAX_SLIPS * (~np.isnan(X)).any(axis=1).sum()):
         column = columns[is_past[rows[0]].argmax()]
-        raise table.cell_error(
-            rows[0],
-            column,
+        fault = (
             f"but there are only {n_items} items, and {len(rows):,} rows are like "
-            "that, so a column seems to be missing. To read these items alone, add "
-            f"{typed(columns=table.names_of(columns), layout='ranks')}.",
+            "that, so a column may be missing, or these may be scores."
         )
+        doubt = str(table.cell_error(rows[0], column, fault))
+        raise Doubt(table, doubt, both_ways(table.reading("ranks", columns)))
     rule = "Found ranks above the number of items, so a column may be missing"
     notes.add_cells(rule, np.nonzero(is_past)[0], is_loss=True)
 
@@ -104,7 +118,7 @@ def _check_forced(table: Table, columns: list[Column], X: Array, notes: Notes) -
         and len(np.unique(X[is_low])) == 1
         and not _counts_from_zero(X)
     ):
-        _refuse_cells(table, columns, is_low)
+        _doubt_cells(table, columns, notes, is_low)
     if not evidence.is_ranking and evidence.plausible < 0.5 and evidence.distinct:
         notes.add(
             "These numbers are not ranks from 1, and the lowest was read as the "
@@ -123,13 +137,14 @@ def _counts_from_zero(X: Array) -> bool:
     return True
 
 
-def _refuse_cells(table: Table, columns: list[Column], is_suspect: Array) -> None:
+def _doubt_cells(
+    table: Table, columns: list[Column], notes: Notes, is_suspect: Array
+) -> None:
     if is_suspect.any():
         item = is_suspect[is_suspect.any(axis=1).argmax()].argmax()
         rows = np.flatnonzero(is_suspect[:, item])
-        raise table.not_a_rank(
-            columns[item], rows, f"no rank among {len(columns)} items"
-        )
+        fault = f"no rank among {len(columns)} items"
+        table.doubt(notes, str(table.not_a_rank(columns[item], rows, fault)))
 
 
 def _item_names(columns: list[Column]) -> list[str]:
