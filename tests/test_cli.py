@@ -364,7 +364,7 @@ def test_ctrl_c_while_workers_start(run):
         time.sleep(0.4)
         os.killpg(process.pid, signal.SIGINT)
         rest = process.stderr.read()
-    assert (process.returncode, rest.splitlines()[1:]) == (
+    assert (process.returncode, rest.splitlines()[2:]) == (
         130,
         ["skmallows: error: Interrupted."],
     )

@@ -82,6 +82,7 @@ def read_rankings(
     first_row : int, optional
         The row of a file in which the answers begin, from 1, as a spreadsheet numbers
         it. The header is above it.
+
     Returns
     -------
     data : RankingData

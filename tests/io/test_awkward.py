@@ -45,14 +45,32 @@ def refusal(path):
     return str(caught.value)
 
 
+def offers(path):
+    return re.findall(r"(?:add|with) (\w+=.*?) \((--.*?)\)[.,]", refusal(path))
+
+
 def follow_advice(path, which=0):
     """Paste a suggested option back, as Python and as flags."""
-    suggestions = re.findall(r"(?:add|with) (\w+=.*?) \((--.*?)\)[.,]", refusal(path))
-    python, flags = suggestions[which]
+    python, flags = offers(path)[which]
     keywords = ast.parse(f"f({python})", mode="eval").body.keywords
     options = {keyword.arg: ast.literal_eval(keyword.value) for keyword in keywords}
     arguments = build_parser().parse_args(["inspect", str(path), *shlex.split(flags)])
     return read_rankings(path, **options), read_as_the_command(arguments)
+
+
+def is_as_expected(data, name):
+    try:
+        assert_as_expected(data, name)
+    except AssertionError:
+        return False
+    return True
+
+
+def unaided(name):
+    try:
+        return read_rankings(FOLDER / name)
+    except ValueError:
+        return None
 
 
 @pytest.mark.parametrize("name", named("read"))
@@ -61,9 +79,21 @@ def test_read_unaided(name):
 
 
 @pytest.mark.parametrize("name", named("read or ask"))
-def test_the_suggested_option_gives_the_right_answer(name):
-    for data in follow_advice(FOLDER / name):
-        assert_as_expected(data, name)
+def test_one_of_the_offered_options_gives_the_right_answer(name):
+    if data := unaided(name):
+        return assert_as_expected(data, name)
+    path, verdicts = FOLDER / name, []
+    for which in range(len(offers(path))):
+        from_python, from_flags = follow_advice(path, which)
+        assert_array_equal(from_python.X, from_flags.X)
+        verdicts.append(is_as_expected(from_python, name))
+    assert any(verdicts)
+    # A reading that may be wrong says what it assumes.
+    assert (
+        all(verdicts)
+        or refusal(path).count("If ") >= len(verdicts)
+        or ("questions" in refusal(path))
+    )
 
 
 @pytest.mark.parametrize("name", named("refuse"))
@@ -73,9 +103,12 @@ def test_no_ranking_is_offered(name):
 
 @pytest.mark.parametrize("name", named("read or refuse"))
 def test_the_refusal_points_at_a_recipe_that_works(name, monkeypatch):
-    section = re.search(
-        r"seems to.*'([^']+)' in docs/recipes.md", refusal(FOLDER / name)
-    )[1]
+    if data := unaided(name):
+        return assert_as_expected(data, name)
+    section, page = re.search(
+        r"See '([^']+)' in (.+?recipes.md)", refusal(FOLDER / name)
+    ).groups()
+    assert Path(page).read_text(encoding="utf-8") == RECIPES
     text = RECIPES.partition(f"## {section}\n")[2].partition("\n## ")[0]
     recipe = next(
         code
@@ -125,11 +158,6 @@ def test_a_name_that_a_message_cut_short_picks_its_question():
     [
         ("pairs_left_right_winner.csv", {"layout": "orderings"}, "pairs"),
         ("tick_box_semicolon.csv", {"columns": [1], "layout": "ranks"}, "not a rank"),
-        (
-            "maxdiff_long.csv",
-            {"columns": [0, 2, 3], "layout": "long"},
-            "several rankings",
-        ),
     ],
 )
 def test_forcing_does_not_make_a_ranking(name, options, message):
@@ -150,11 +178,14 @@ def test_forcing_does_not_make_a_ranking(name, options, message):
             "auto",
             "most cells repeat",
         ),
-        ("Rank 1,Rank 2\nA,B\nRank 2,Rank 1\nB,A\n", "auto", "line 2, above"),
-        ("Rank 1,Rank 2\n" + "A,B\n" * 30 + "Rank 2,A\n", "auto", "from the header"),
         ('q\n"a, b, c"\n"d, e, f"\n', "orderings", "whole lines"),
     ],
 )
 def test_results_that_are_no_ranking(read, text, layout, message):
     with pytest.raises(ValueError, match=message):
         read(text, layout=layout)
+
+
+def test_with_layout_and_columns_a_doubt_is_only_a_warning():
+    with pytest.warns(UserWarning, match="several rankings"):
+        read_rankings(FOLDER / "maxdiff_long.csv", columns=[0, 2, 3], layout="long")

@@ -203,7 +203,6 @@ def test_blt_in_full(read):
     ("text", "message"),
     [
         ("2 1\n5 2 1 0\n", "may be truncated"),
-        ('2 1\n5 2 1\n0\n"A"\n"B"\n', "Line 2 should be"),
         ('2 1\n5 3 0\n0\n"A"\n"B"\n', "Line 2 has the candidate 3"),
         ('2 1\n5 2 0\n0\n"A"\n', "declares 2 candidates but names 1"),
     ],
@@ -211,3 +210,9 @@ def test_blt_in_full(read):
 def test_blt_faults(read, text, message):
     with pytest.raises(ValueError, match=message):
         read(text, "ward.blt")
+
+
+def test_blt_names_may_share_a_line_and_the_final_zero_is_optional(read):
+    data = read('3 1\n5 2 1\n4 3 0\n0\n"A" "B b" "C"\n"Title"\n', "ward.blt")
+    assert data.item_names == ["A", "B b", "C"]
+    assert_array_equal(data.X, [[2, 1, nan], [nan, nan, 1]])

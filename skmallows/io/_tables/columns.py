@@ -131,23 +131,24 @@ class Table:
     header: Header
     values: Sequence[Array] = ()
 
+    @cached_property
+    def _by_name(self) -> dict[str, list[Column]]:
+        titled: dict[str, list[Column]] = {}
+        known: dict[str, list[Column]] = {}
+        for column in self.columns:
+            titled.setdefault(key(column.title), []).append(column)
+            short = column.label.rpartition(" - ")[2]
+            for text in *column.aliases, short, column.by_number:
+                known.setdefault(key(text), []).append(column)
+        return known | titled
+
     def find(self, name: str | int) -> Column | None:
         """Look a column up; of several with one name, a column of numbers wins."""
         if is_integer(name):
             return (
                 self.columns[int(name)] if 0 <= int(name) < len(self.columns) else None
             )
-        wanted = key(str(name))
-        matches = [c for c in self.columns if key(c.title) == wanted] or [
-            column
-            for column in self.columns
-            for text in (
-                *column.aliases,
-                column.label.rpartition(" - ")[2],
-                column.by_number,
-            )
-            if key(text) == wanted
-        ]
+        matches = self._by_name.get(key(str(name)), [])
         return max(matches, key=lambda column: column.holds_numbers, default=None)
 
     def names_of(self, columns: list[Column]) -> list[str]:

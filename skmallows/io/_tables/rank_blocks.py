@@ -141,8 +141,11 @@ def _runs(table: Table, pool: list[Column]) -> Iterator[Block]:
     first, last = filled[run][[0, -1]]
     start, stop = _with_unranked(pool, values, first, last + 1)
     columns, others = pool[start:stop], pool[:start] + pool[stop:]
+    may_be_ratings = weigh(values[:, start:stop]).may_be_ratings
+    if may_be_ratings and len(columns) > _MANY_COLUMNS:
+        return
     doubt = _missing_items(table, columns, others) or _spare_items(table, columns)
-    if not doubt and weigh(values[:, start:stop]).may_be_ratings:
+    if may_be_ratings and not doubt:
         doubt = _may_be_ratings(table, columns)
     yield from _runs(table, pool[:start])
     yield Block(span_name(columns), columns, len(filled[run]) == 2, doubt)
