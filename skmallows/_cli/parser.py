@@ -170,10 +170,20 @@ def _add_reading_options(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("reading a table").add_argument
     add(
         "--layout",
-        choices=("auto", "ranks", "orderings", "lists", "long", "marks"),
+        choices=(
+            "auto",
+            "ranks",
+            "orderings",
+            "lists",
+            "long",
+            "marks",
+            "pairs",
+            "best-worst",
+        ),
         default="auto",
         help="a column per item, a column per position, a list in one cell, a row "
-        "per person and item, or a 0/1 column per item and rank",
+        "per person and item, a 0/1 column per item and rank, a row per comparison, "
+        "or a row per item shown in a MaxDiff task",
     )
     add("--columns", help="a ranking question's name, or its columns: A,B,C")
     add(
@@ -197,6 +207,11 @@ def _add_reading_options(parser: ArgumentParser) -> None:
         type=_at_least(1),
         metavar="N",
         help="the row in which the answers begin, as a spreadsheet numbers it",
+    )
+    add(
+        "--person",
+        metavar="COLUMN",
+        help="the column that says who answered, where each person has several tasks",
     )
     add("--sheet", help="the worksheet of an xlsx file")
     add(

@@ -15,6 +15,8 @@ from .._types import Array
 from ._limits import check_n_cells
 
 FilePath: TypeAlias = str | PathLike[str]
+# In these, a blank is an item that was not shown.
+TASK_LAYOUTS = ("pairs", "best-worst")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -32,7 +34,7 @@ class RankingData:
         Where each row stands in the file, from 1, as a spreadsheet would number it.
         For a data frame, its position from 0.
     layout : str
-        "ranks", "orderings", "lists", "long", "marks", "preflib", "blt" or "order".
+        A table's layout, or "preflib", "blt" or "order".
     notes : list of str
         What the reader chose, skipped or repaired, with counts.
     attributes : dict of str to ndarray of shape (n_rows,)
@@ -46,6 +48,49 @@ class RankingData:
     layout: str
     notes: list[str]
     attributes: dict[str, Array] = field(default_factory=dict)
+    _people: Array | None = None
+
+    def by_person(self) -> "RankingData":
+        """Gather each person's rows, for `HierarchicalMallowsMixture`.
+
+        The file must have been read with ``person=``.
+
+        Returns
+        -------
+        people : RankingData
+            With an entry for each person, in order of appearance. An entry of `X` has
+            shape (n_tasks, n_items). `source_rows` has the person's first row, and
+            `attributes` the columns that never vary within a person.
+        """
+        if self._people is None:
+            raise ValueError(
+                "by_person needs to know who gave each ranking: read the file with "
+                "person=, the name of that column."
+            )
+        people = np.unique(self._people, return_inverse=True)[1]
+        firsts = np.unique(people, return_index=True)[1]
+        if len(
+            odd := np.flatnonzero(
+                self.sample_weight != self.sample_weight[firsts][people]
+            )
+        ):
+            raise ValueError(
+                f"Row {self.source_rows[odd[0]]} has another count than its person's "
+                "first row. If they do not count people, use count_column=None."
+            )
+        ends = np.bincount(people).cumsum()
+        tasks = np.split(self.X[people.argsort(kind="stable")], ends[:-1])
+        attributes = {
+            name: values
+            for name, cells in self.attributes.items()
+            if (values := _for_each_person(cells, people, firsts)) is not None
+        }
+        return replace(
+            self._subset(firsts),
+            X=np.fromiter(tasks, dtype=object),
+            attributes=attributes,
+            _people=None,
+        )
 
     def to_frame(self, *, counts: bool | None = None) -> Any:
         """Return X as a pandas DataFrame, whose column names an estimator keeps.
@@ -56,6 +101,10 @@ class RankingData:
             Whether to add `sample_weight` as a last column, "count". The default is
             not to, with a warning if some row stands for more or less than one person.
         """
+        if self.X.ndim == 1:
+            raise ValueError(
+                "A frame has a row for each task: call it before by_person."
+            )
         pandas = import_extra("pandas", "to_frame", install="pandas")
         frame = pandas.DataFrame(
             self.X, index=self.source_rows, columns=self.item_names
@@ -80,14 +129,25 @@ class RankingData:
             sample_weight=self.sample_weight[rows],
             source_rows=self.source_rows[rows],
             attributes={name: cells[rows] for name, cells in self.attributes.items()},
+            _people=None if self._people is None else self._people[rows],
         )
 
     def __repr__(self) -> str:
+        what = "people's rankings" if self.X.ndim == 1 else "rankings"
         head = (
-            f"RankingData: {self.sample_weight.sum():,.0f} rankings of "
+            f"RankingData: {self.sample_weight.sum():,.0f} {what} of "
             f"{len(self.item_names):,} items, layout {self.layout!r}"
         )
         return "\n  ".join([head, *self.notes])
+
+
+def _for_each_person(cells: Array, people: Array, firsts: Array) -> Array | None:
+    """Return each person's one value, which may be left blank in some of their rows."""
+    texts = cells.astype(str)
+    filled = np.flatnonzero(~np.isin(texts, ["", "nan", "None", "NaT", "<NA>"]))
+    rows = firsts.copy()
+    rows[people[filled]] = filled
+    return cells[rows] if (texts[filled] == texts[rows[people[filled]]]).all() else None
 
 
 class Notes:

@@ -21,6 +21,7 @@ class Options(NamedTuple):
     transpose: bool = False
     higher_is_better: bool = False
     first_row: int | None = None
+    person: str | int | None = None
 
     @property
     def is_explicit(self) -> bool:

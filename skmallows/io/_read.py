@@ -44,6 +44,7 @@ def read_rankings(
     missing: Sequence[str] = (),
     encoding: str | None = None,
     first_row: int | None = None,
+    person: str | int | None = None,
 ) -> RankingData:
     """Read rankings from a data frame, or a CSV, xlsx, PrefLib, BLT or .order file.
 
@@ -54,15 +55,23 @@ def read_rankings(
     ----------
     path : str, path, or pandas, polars or pyarrow data frame
         A file may be gzipped. "-" is standard input.
-    layout : {"auto", "ranks", "orderings", "lists", "long", "marks"}, default="auto"
-        How a table holds its rankings: a column per item with its rank; a column per
-        position with an item; one cell such as ``A > B > C``; a row per person and
-        item; or a 0/1 column per item and rank. "auto" raises an error if the table
-        does not make it clear.
+    layout : str, default="auto"
+        How a table holds its rankings. "auto" raises an error unless that is clear.
+
+        - "ranks": a column for each item, holding its rank.
+        - "orderings": a column for each position, holding an item.
+        - "lists": one cell, such as ``A > B > C``.
+        - "long": a row for each ranking and item.
+        - "marks": a 0/1 column for each item and rank.
+        - "pairs": a winner and a loser; or two items, and a winner that names one of
+          them, its column, or a tie.
+        - "best-worst": a row for each item shown, with a best and a worst flag, or
+          one column with 1 for the best and -1 for the worst.
     columns : str or sequence of str or int, optional
         The name of a ranking question, or part of it; or the columns themselves, by
         name or by index from 0. For "long", the last two are the item and its rank,
-        and those before them identify one ranking. With `layout` and `columns` both
+        and those before them identify one ranking; "best-worst" has its marks in
+        place of the rank. With `layout` and `columns` both
         given, any doubt about the table is only a warning.
     question : int, optional
         One of several ranking questions, from 1, as ``skmallows inspect`` numbers them.
@@ -82,6 +91,8 @@ def read_rankings(
     first_row : int, optional
         The row of a file in which the answers begin, from 1, as a spreadsheet numbers
         it. The header is above it.
+    person : str or int, optional
+        The column that says who gave each ranking, for `RankingData.by_person`.
 
     Returns
     -------
@@ -99,6 +110,7 @@ def read_rankings(
         transpose,
         higher_is_better,
         first_row,
+        person,
     )
     with naming_errors(path) as name:
         source, notes = Source.open(path, options, sheet, encoding), Notes()

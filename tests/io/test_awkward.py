@@ -106,7 +106,7 @@ def test_the_refusal_points_at_a_recipe_that_works(name, monkeypatch):
     if data := unaided(name):
         return assert_as_expected(data, name)
     section, page = re.search(
-        r"See '([^']+)' in (.+?recipes.md)", refusal(FOLDER / name)
+        r"[Ss]ee '([^']+)' in (.+?recipes.md)", refusal(FOLDER / name)
     ).groups()
     assert Path(page).read_text(encoding="utf-8") == RECIPES
     text = RECIPES.partition(f"## {section}\n")[2].partition("\n## ")[0]

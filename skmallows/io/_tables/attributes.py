@@ -12,7 +12,7 @@ def read_attributes(
     table: Table, question: Question, answers: Answers, count_column: Column | None
 ) -> dict[str, Array]:
     """Where a person has several rows, keep the columns that are the same in all."""
-    own = question.columns[-2:] if question.layout == "long" else question.columns
+    own = question.columns[-answers.n_own :]
     columns = [
         column
         for column in table.columns

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 from ..._report.names import counted, listed
 from .._options import Options, typed
-from . import other_data, ranks
+from . import other_data, pairs, ranks
 from .cells import key
-from .columns import Column, Question, Table
+from .columns import Column, Doubt, Question, Table
 from .counts import COUNT_LABEL
 from .questions import LAYOUTS, Found
 
@@ -58,10 +58,12 @@ def _refuse_other_data(table: Table, questions: list[Question]) -> None:
     """Stop if the table seems to be something else, and nothing surer was found."""
     if advice := other_data.needed_recipe(table, questions):
         raise ValueError(advice)
-    if not any(
-        q.is_sure and q.layout != "long" and q.columns[0].label for q in questions
-    ) and (advice := other_data.pairs_or_tasks(table)):
-        raise ValueError(advice)
+    if table.options.layout == "orderings":
+        for question in (q for q in pairs.find(table) if len(q.columns) == 3):
+            reading = {"so": table.reading("pairs", question.columns)}
+            raise Doubt(
+                table, "The file seems to hold pairs and their winner.", reading
+            )
     is_marked = any(q.columns[0].question or q.layout != "ranks" for q in questions)
     is_told = table.options.transpose or table.options.layout != "auto"
     if not (is_marked or is_told) and (doubt := other_data.items_in_rows(table)):
@@ -101,9 +103,12 @@ def _all_but_labels(table: Table) -> list[Column]:
         column
         for column in table.columns
         if (column.answers or column.label)
+        and column is not table.person
         and not (column.is_named(COUNT_LABEL) or column.label == options.count_column)
     ]
-    if options.layout != "long" and any(column.label for column in columns):
+    if options.layout not in ("long", "best-worst") and any(
+        column.label for column in columns
+    ):
         columns = [column for column in columns if not column.is_named(_ROW_LABEL)]
     if options.layout in ("ranks", "auto"):
         columns = [column for column in columns if column.holds_numbers]
@@ -160,9 +165,11 @@ def _from_columns(table: Table, columns: list[Column], layout: str) -> Question:
         raise ValueError("columns names a column twice.")
     if layout != "auto":
         return LAYOUTS[layout].force(table, columns)
-    for name in "marks", "long", "orderings", "lists":
+    for name in "marks", "pairs", "best-worst", "long", "orderings", "lists":
         for question in LAYOUTS[name].find(replace(table, columns=columns)):
             if len(question.columns) == len(columns):
+                if question.doubt and name == "best-worst":
+                    raise question.doubt
                 return question
     if len(columns) == 1:
         return LAYOUTS["lists"].force(table, columns)

@@ -151,6 +151,11 @@ class Table:
         matches = self._by_name.get(key(str(name)), [])
         return max(matches, key=lambda column: column.holds_numbers, default=None)
 
+    @cached_property
+    def person(self) -> Column | None:
+        """The column that the user named as who gave each ranking."""
+        return None if self.options.person is None else self.find(self.options.person)
+
     def names_of(self, columns: list[Column]) -> list[str]:
         """Return names that `find` takes back to exactly these columns."""
         return [c.title if self.find(c.title) is c else c.by_number for c in columns]
@@ -228,13 +233,15 @@ def both_ways(options: dict[str, Any], of: str = "") -> Readings:
 class Answers(NamedTuple):
     """Ranks, their items, and the table row that each came from.
 
-    Where a person has several rows, `people` has the person of each table row, or -1.
+    Where a person has several rows, `people` has the person of each table row, or -1,
+    and the last `n_own` of the question's columns are the answers, and not their key.
     """
 
     X: Array
     item_names: list[str]
     rows: Array
     people: Array | None = None
+    n_own: int = 0
 
 
 class Question(NamedTuple):

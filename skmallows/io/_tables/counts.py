@@ -31,7 +31,7 @@ def find_count_column(table: Table, question: Question, notes: Notes) -> Column 
     numeric = [c for c in spare if c.answers and c.holds_numbers]
     if weights := [column.title for column in numeric if column.is_named(r"weights?$")]:
         notes.add(f"Did not weight rows by {listed(weights)}; count_column would.")
-    if question.layout == "long":
+    if question.layout in ("long", "best-worst"):
         return None
     for column in numeric:
         if column.is_named(COUNT_LABEL):

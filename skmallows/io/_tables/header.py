@@ -9,6 +9,8 @@ from .list_cells import list_entries
 
 HEADER_ROWS = 30
 QUALTRICS_CODE = re.compile(r"(.+?)_\d+(?:_RANK)?")
+# The cells under such a header may repeat the headers beside it, as "left" or "right".
+_VERDICTS = {"winner", "won", "chosen", "choice", "preferred", "selected", "vote"}
 
 Rows = list[list[str]]
 
@@ -163,6 +165,8 @@ def _reads_like_data(row: list[str], below: Rows) -> bool:
         }
 
     own, others = words(_values([row])), words(_values(below))
+    if _VERDICTS & (own - others):
+        return False
     if all(map(is_plain_number, own)):
         return own <= others or not below
     names = {word for word in own if not is_plain_number(word)}

@@ -17,6 +17,7 @@ PERSON = (
     r"person|respond|response|voter|user|subject|participant|judge|rater|ranker|assessor"
     r"|ballot|student|customer|task|data ?set|benchmark|^id$"
 )
+_TASK = r"^(task|ques(tion)?|set|trial|round|screen|pair|comparison)( (id|no|number))?$"
 ITEM = (
     r"item|candidate|option|alternative|object|product|choice"
     r"|method|model|algorithm|system"
@@ -36,9 +37,9 @@ def find(table: Table) -> Iterator[Question]:
         is_score = has_scores and rank.holds_numbers
         if not (is_score or _holds_long_ranks(rank)):
             continue
-        others = [c for c in filled if c is not rank and not c.is_named(_QUESTION)]
+        others = [c for c in filled if c is not rank and not _splits(table, c)]
         rows = everyone[~np.isnan(rank.numbers[everyone])]
-        roles = find_roles(others, rows, None if is_score else rank)
+        roles = find_roles(others, rows, None if is_score else rank, table.person)
         if roles and (_holds_long_ranks(rank) or roles[-1].is_named(ITEM)):
             for name, rows in parts.items():
                 read = partial(_read, table, [*roles, rank], rows)
@@ -64,7 +65,7 @@ def force(table: Table, columns: list[Column]) -> Question:
 def _questions(table: Table) -> dict[str, Array]:
     """Return the rows of each question, where a column tells several apart."""
     for column in table.columns:
-        if column.is_named(_QUESTION) and 1 < len(column.answers) <= 100:
+        if _splits(table, column) and 1 < len(column.answers) <= 100:
             codes = _codes(column, np.arange(len(table.rows)))
             firsts = np.sort(np.unique(codes, return_index=True)[1])
             return {
@@ -72,6 +73,11 @@ def _questions(table: Table) -> dict[str, Array]:
                 for first in firsts
             }
     return {"": np.arange(len(table.rows))}
+
+
+def _splits(table: Table, column: Column) -> bool:
+    """Where the user names the person, a column of questions numbers their tasks."""
+    return column.is_named(_QUESTION) and not table.person
 
 
 def _codes(column: Column, rows: Array) -> Array:
@@ -100,22 +106,31 @@ def _unique_share(first: Array, second: Array) -> float:
 
 
 def find_roles(
-    columns: list[Column], rows: Array, rank: Column | None, max_key: int = 1
+    columns: list[Column],
+    rows: Array,
+    rank: Column | None,
+    person: Column | None,
+    max_key: int = 1,
 ) -> list[Column]:
     """Return the columns that identify a ranking, and then the item's, or none.
 
     A ranking seldom has an item twice, or a rank. With a longer key, it never may.
     """
     columns = [c for c in columns if len(np.unique(c.codes[rows])) < len(rows)]
-    named = [c for c in columns if c.is_named(PERSON) or c.is_named(ITEM)]
+    people = [person] if person else [c for c in columns if c.is_named(PERSON)][:3]
+    with_tasks = [
+        (p, c) for p in people for c in columns if c.is_named(_TASK) and c is not p
+    ]
+    named = [c for c in columns if c in people or c.is_named(f"{PERSON}|{ITEM}")]
     columns = list(dict.fromkeys(named + columns))[: min(len(named), 6) + _MAX_UNNAMED]
     items = {
         c: _codes(c, rows) for c in columns if c.is_named(ITEM) or not c.holds_numbers
     }
     merits = {}
-    for keys in (k for n in range(max_key) for k in combinations(columns, n + 1)):
+    plain = [keys for n in range(max_key) for keys in combinations(columns, n + 1)]
+    for keys in [*plain, *with_tasks]:
         rankings, firsts = in_order_of_appearance(keys, rows)
-        is_person = any(column.is_named(PERSON) for column in keys)
+        is_person = any(c in people or c.is_named(PERSON) for c in keys)
         untied = 1 if rank is None else _unique_share(rankings, _codes(rank, rows))
         if 1.5 * len(firsts) > len(rows) or untied < (0.3 if is_person else 0.9):
             continue
@@ -150,14 +165,28 @@ def _read(table: Table, columns: list[Column], rows: Array, notes: Notes) -> Ans
             "them apart, name it too, at the start of columns (--columns).",
         )
     notes.add_cells("Read blank ranks as unranked", rows[np.isnan(places)])
+    return placed(table, item, rows, people, firsts, places, notes)
+
+
+def placed(
+    table: Table,
+    item: Column,
+    rows: Array,
+    people: Array,
+    firsts: Array,
+    places: Array,
+    notes: Notes,
+) -> Answers:
+    """Gather the rows of each ranking, given each row's ranking and place in it."""
     mentions = Mentions(list(item.texts), item.codes[rows], people, places)
     X, names = ranks_from_mentions(mentions, len(firsts), table, notes)
     person_of_row = np.full(len(table.rows), -1)
     person_of_row[rows] = people
-    return Answers(X, names, firsts, person_of_row)
+    return Answers(X, names, firsts, person_of_row, n_own=2)
 
 
 def rankings_of(table: Table, keys: list[Column], rows: Array) -> tuple[Array, Array]:
+    keys = [table.person, *keys] if table.person else keys  # no ranking has two people
     for column in keys:
         if len(nameless := rows[(column.texts == "")[column.codes[rows]]]):
             raise table.cell_error(

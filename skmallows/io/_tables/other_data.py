@@ -26,6 +26,14 @@ def needed_recipe(table: Table, questions: list[Question]) -> str:
         return recipe(
             "items sorted into groups and ranked within each", "Grouped ranks"
         )
+    best, worst = (
+        {c for c in table.columns if c.is_named(rf"\b{word}\b")}
+        for word in ("best", "worst")
+    )
+    others = [q for q in questions if (best | worst).isdisjoint(q.columns)]
+    is_unread = not questions or (min(len(best), len(worst)) > 1 and not others)
+    if best and worst and is_unread and table.options.layout == "auto":
+        return recipe("best-worst tasks", "Best and worst")
     slots = {_slot(column) for column in table.columns if not column.holds_numbers}
     for question in questions:
         own = {_slot(column) for column in question.columns}
@@ -74,7 +82,9 @@ def nothing_found(table: Table) -> Doubt:
     opening = f"Found no ranking among {listed([c.title for c in table.columns])}."
     numeric = [c for c in table.columns if len(c.answers) > 1 and c.holds_numbers]
     rows = np.arange(min(len(table.rows), _ROWS_JUDGED))
-    roles = find_roles([c for c in table.columns if len(c.answers) > 1], rows, None, 2)
+    roles = find_roles(
+        [c for c in table.columns if len(c.answers) > 1], rows, None, table.person, 2
+    )
     values = [c for c in numeric if c not in roles and not c.is_named(r"^$|\bid\b")]
     if roles and values:
         readings: Readings = {}
@@ -97,16 +107,3 @@ def nothing_found(table: Table) -> Doubt:
         f"with layout (--layout). For other shapes, see {RECIPES}."
     )
     return Doubt(table, f"{opening} {advice}", {})
-
-
-def pairs_or_tasks(table: Table) -> str:
-    def named(word: str) -> list[Column]:
-        return [
-            c
-            for c in table.columns
-            if re.search(rf"(?i)(\b|_){word}(\b|_)", c.label or c.cell(0))
-        ]
-
-    if named("best") and named("worst"):
-        return recipe("best-worst tasks", "Best and worst")
-    return recipe("pairs, each with its winner", "Pairs") if named("winner") else ""

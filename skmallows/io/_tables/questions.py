@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 from ..._report.names import listed
 from .._data import Notes, RankingData
-from . import lists, long, marks, orderings, ranks
+from . import best_worst, lists, long, marks, orderings, pairs, ranks
 from .attributes import read_attributes
 from .columns import Column, Question, Table
 from .counts import find_count_column, read_counts
+from .people import read_people
 from .plausibility import implausibility
 
 
@@ -22,6 +23,8 @@ class Layout(NamedTuple):
 # Earlier layouts have the surer signs, and get first claim on a column.
 LAYOUTS = {
     "marks": Layout(marks.find, marks.force),
+    "pairs": Layout(pairs.find, pairs.force),
+    "best-worst": Layout(best_worst.find, best_worst.force),
     "long": Layout(long.find, long.force),
     "orderings": Layout(orderings.find, orderings.force),
     "ranks": Layout(ranks.find, ranks.force),
@@ -59,6 +62,7 @@ class Found(NamedTuple):
             reading = table.reading(question.layout, question.columns)
             doubt = f"This may be a misreading: {fault}."
             table.doubt(notes, doubt, {"it is right as it stands": reading})
+        people = read_people(table, question, answers, notes)
         count_column = find_count_column(table, question, notes)
         return RankingData(
             answers.X,
@@ -68,6 +72,7 @@ class Found(NamedTuple):
             question.layout,
             notes.all,
             read_attributes(table, question, answers, count_column),
+            people,
         )
 
 

@@ -60,6 +60,7 @@ def find_blocks(table: Table) -> Iterator[Block]:
         if _may_hold_ranks(table, column)
         and not (has_labels and column.is_named(f"^$|{COUNT_LABEL}"))
         and column.label != table.options.count_column
+        and column is not table.person
         and not (column.is_named(r"\bid\b") and len(column.answers) == len(table.rows))
     ]
     rated = [column for column in pool if column.is_named(_ASKS_TO_RATE)]
