@@ -45,12 +45,12 @@ def short_runs(
     runs = np.arange(2 if is_quick else n_runs).repeat(5)
     kept = [kind for kind in proposals.PROPOSALS if kind.__name__ != left_out]
     with patch.object(proposals, "PROPOSALS", kept):
-        summits = ascend(
+        optima = ascend(
             landscape, proposals.from_scratch(landscape, size, runs, rng), 1
         )
         for _ in range(n_generations):
-            summits = next_generation(landscape, summits, runs, rng, 1)
-    return summits.best_of_each_run(1, 0).scores
+            optima = next_generation(landscape, optima, runs, rng, 1)
+    return optima.best_of_each_run(1, 0).scores
 
 
 def first_climbs(kind: str, rng: np.random.Generator) -> list[float]:

@@ -16,12 +16,12 @@ _SIMULATED_CELLS = 4_000_000
 _MAX_SIMULATED_ROWS = 100_000
 
 
-def observed_positions(rankings: Rankings, shares: Array, items: Array) -> Array:
+def observed_positions(rankings: Rankings, resp: Array, items: Array) -> Array:
     """Return the share of one group that gave each of `items` each place of its own.
 
     An item in a tie, such as the unranked at the end of a ballot, has no such place.
     """
-    members = shares * rankings.counts
+    members = resp * rankings.counts
     table = np.zeros((len(items), rankings.n_items))
     for rows in row_blocks(rankings.n_rows, rankings.n_items):
         block = rankings.ranks[:, rows]

@@ -119,7 +119,7 @@ class BaseMallowsMixture(
             blanks = Blanks.measure(ranks, counts, rankings, self.unranked)
             fit = self._search(rankings, rng)
             fit = replace(fit, mixture=fit.mixture.heaviest_first())
-            resp = posterior(rankings, fit.mixture).shares
+            resp = posterior(rankings, fit.mixture).resp
             n_people = len(ranks) if counts is None else Weights(counts).people.sum()
             observed = Observed.measure(rankings, fit.mixture, resp, float(n_people))
         self._check_columns(X, ranks, reset=True)
@@ -230,7 +230,7 @@ class BaseMallowsMixture(
     def predict_proba(self, X: Any) -> Array:
         """Return P(component | row), shape (n_samples, n_components)."""
         mixture = self._record().mixture
-        return self._by_row(X, lambda rows: posterior(rows, mixture).shares.T)
+        return self._by_row(X, lambda rows: posterior(rows, mixture).resp.T)
 
     def score_samples(self, X: Any) -> Array:
         """Return the log-probability of each row, shape (n_samples,)."""

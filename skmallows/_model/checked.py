@@ -24,13 +24,13 @@ def checked_mixture(
     require(complete, "orderings", "one complete ordering per component", orderings)
     size, n_items = ranks.shape
     rule = f"{size} numbers from 0 to 1, one for each ordering"
-    shares = _fractions("weights", weights, (size,), rule)
-    require(abs(shares.sum() - 1) < 1e-8, "weights", "shares with sum 1", weights)
+    weights = _fractions("weights", weights, (size,), rule)
+    require(abs(weights.sum() - 1) < 1e-8, "weights", "numbers with sum 1", weights)
     shape = (size, *FAMILIES[spread].phi_shape(n_items))
     if len(shape) > 1:
         rule = f"numbers from 0 to 1 in the shape {shape}"
     phis = _fractions("phis", phis, shape, f"{rule}, for spread={spread!r}")
-    return Mixture(shares, phis, ranks.argsort(axis=1), spread)
+    return Mixture(weights, phis, ranks.argsort(axis=1), spread)
 
 
 def _fractions(name: str, values: Any, shape: tuple[int, ...], rule: str) -> Array:

@@ -13,7 +13,7 @@ from .._rankings.merge import as_bytes, encode
 from .._rankings.pairs import as_rivals
 from .._rankings.table import Rankings
 from .._rankings.ties import tied_groups
-from .._types import Array
+from .._types import Array, Ranks
 from .families import FAMILIES
 from .groups import whole_phis
 from .likelihood import posterior
@@ -30,7 +30,7 @@ class Completer:
         self._mixture, self._component = mixture, component
         self._ordering = mixture.orderings[component]
 
-    def ranks(self, ranks: Array) -> Array:
+    def ranks(self, ranks: Ranks) -> Array:
         means = ranks.T + 1.0
         for rows, items, _, phis in self._ties(ranks):
             means[rows[:, None], items] += self._family.mean_positions(phis)
@@ -39,7 +39,7 @@ class Completer:
             means[np.ix_(rows, shown)] = slots @ places.mean(axis=0) + 1
         return means
 
-    def pairs(self, ranks: Array) -> Array:
+    def pairs(self, ranks: Ranks) -> Array:
         above = (ranks.T[:, :, None] < as_rivals(ranks).T[:, None]).astype(np.float64)
         for rows, items, _, phis in self._ties(ranks):
             cells = rows[:, None, None], items[:, :, None], items[:, None]
@@ -55,14 +55,14 @@ class Completer:
         above[:, diagonal, diagonal] = 0.5
         return above
 
-    def positions(self, ranks: Array) -> Array:
+    def positions(self, ranks: Ranks) -> Array:
         table = self._among_shown(ranks)
         for rows, shown, slots, places in self._subsets(ranks):
             table[rows] = self._drawn_positions
             table[np.ix_(rows, shown)] = slots @ _histogram(places, len(ranks))
         return table
 
-    def _among_shown(self, ranks: Array) -> Array:
+    def _among_shown(self, ranks: Ranks) -> Array:
         table = (ranks.T[:, :, None] == np.arange(len(ranks))).astype(np.float64)
         for rows, items, starts, phis in self._ties(ranks):
             positions = starts[:, None, None] + np.arange(items.shape[1])
@@ -70,7 +70,7 @@ class Completer:
             table[cells] = self._family.positions(phis)
         return table
 
-    def _ties(self, ranks: Array) -> Iterator[tuple[Array, Array, Array, Array]]:
+    def _ties(self, ranks: Ranks) -> Iterator[tuple[Array, Array, Array, Array]]:
         """Yield the rows, items, first positions and phis of the ties of each size."""
         rows, starts = tied_groups(ranks)
         holds = (ranks[self._ordering][:, rows] == starts).T
@@ -81,7 +81,7 @@ class Completer:
             within = self._family.phis_within(phis, places, starts[ties])
             yield rows[ties], self._ordering[places], starts[ties], within
 
-    def _subsets(self, ranks: Array) -> Iterator[tuple[Array, Array, Array, Array]]:
+    def _subsets(self, ranks: Ranks) -> Iterator[tuple[Array, Array, Array, Array]]:
         """Yield the rows that show one subset, its items, and how they are placed.
 
         In a ranking drawn from the component, the unseen items keep their positions.
@@ -135,8 +135,8 @@ def completion(
         ranks = rankings.ranks[:, examples]
         # A row that orders nothing says the same as one that ties everything.
         ranks[:, as_rivals(ranks).max(axis=0) == 0] = 0
-        shares = posterior(Rankings(ranks, np.ones(len(examples))), mixture).shares
-        parts = (answer(one, ranks).T * shares[c] for c, one in completers.items())
+        resp = posterior(Rankings(ranks, np.ones(len(examples))), mixture).resp
+        parts = (answer(one, ranks).T * resp[c] for c, one in completers.items())
         return sum(parts, start=np.zeros(())).T[inverse]
 
     return complete

@@ -18,9 +18,9 @@ def n_parameters(rankings: Rankings, mixture: Mixture) -> int:
 
 
 def criteria_of(rankings: Rankings, mixture: Mixture) -> dict[str, float]:
-    log_density, shares = posterior(rankings, mixture)
+    log_density, resp = posterior(rankings, mixture)
     deviance = -2 * float(log_density @ rankings.counts)
     size = n_parameters(rankings, mixture)
     bic = deviance + size * float(np.log(rankings.total))
-    entropy = float(entr(shares).sum(axis=0) @ rankings.counts)
+    entropy = float(entr(resp).sum(axis=0) @ rankings.counts)
     return {"aic": deviance + 2 * size, "bic": bic, "icl": bic + 2 * entropy}

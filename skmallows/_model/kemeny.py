@@ -10,7 +10,7 @@ from math import isqrt
 import numpy as np
 
 from .._rankings.signs import net_wins
-from .._types import Array
+from .._types import Array, Orderings
 
 # The exact programme visits all 2^n subsets.
 _MAX_EXACT_ITEMS = 12
@@ -19,7 +19,7 @@ _MAX_MOVES_PER_ROUND = 1_000
 
 
 def improve_by_insertion(
-    margins: Array, orderings: Array, max_rounds: int = 10_000, max_moves: int = 0
+    margins: Array, orderings: Orderings, max_rounds: int = 10_000, max_moves: int = 0
 ) -> Array:
     """Move items to their best places, until no such move gains.
 
@@ -77,7 +77,7 @@ def _crosses_a_better_move(places: Array, slots: Array) -> Array:
     return (miscounted & np.tri(places.shape[1], k=-1, dtype=bool)).any(axis=2)
 
 
-def best_moves(margins: Array, ordering: Array, n_moves: int) -> Array:
+def best_moves(margins: Array, ordering: Orderings, n_moves: int) -> Array:
     """Return the best orderings one move from `ordering`, whether or not they gain."""
     places = np.arange(len(ordering))
     worth = np.pad(margins[np.ix_(ordering, ordering)].cumsum(axis=0), [(1, 0), (0, 0)])
@@ -90,7 +90,7 @@ def best_moves(margins: Array, ordering: Array, n_moves: int) -> Array:
     return ordering[keys.argsort(axis=1)]
 
 
-def solve_kemeny(margins: Array, orderings: Array) -> Array:
+def solve_kemeny(margins: Array, orderings: Orderings) -> Array:
     """Return orderings at least as good as those given: the best, if items are few."""
     orderings = improve_by_insertion(margins, orderings)
     if orderings.shape[1] > _MAX_EXACT_ITEMS:

@@ -1,23 +1,19 @@
 """One likelihood for complete, top-t, tied and subset rows, in any family."""
 
-import numpy as np
-
 from .._rankings.features import Features
 from .._rankings.table import Rankings
 from .._types import Array
 from .families import FAMILIES
 from .mixture import Mixture
-from .posterior import Posterior, normalise
+from .posterior import Posterior, normalise, with_weights
 
 
 def log_joint(rankings: Rankings, mixture: Mixture) -> Array:
     """Return log P(component, row), shape (n_components, n_rows)."""
-    joint = FAMILIES[mixture.spread].log_densities(
+    densities = FAMILIES[mixture.spread].log_densities(
         Features(rankings), mixture.orderings, mixture.phi_table
     )
-    with np.errstate(divide="ignore"):
-        joint += np.log(mixture.weights)[:, None]
-    return joint
+    return with_weights(densities, mixture.weights)
 
 
 def posterior(rankings: Rankings, mixture: Mixture) -> Posterior:

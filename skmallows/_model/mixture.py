@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from .._types import Array
+from .._types import Array, Orderings
 
 # A fitted phi stops here, so that a ranking never seen before keeps a usable score.
 MIN_PHI = 1e-12
@@ -27,7 +27,7 @@ class Mixture:
 
     weights: Array
     phis: Array
-    orderings: Array
+    orderings: Orderings
     spread: str = "group"
 
     @property

@@ -1,4 +1,4 @@
-"""From each component's log-probability of a row to its share of that row."""
+"""From each component's log-probability of a row to its responsibility for it."""
 
 from typing import NamedTuple
 
@@ -8,10 +8,17 @@ from .._types import Array
 
 
 class Posterior(NamedTuple):
-    """Each row's log-probability, and its shares of shape (n_components, n_rows)."""
+    """Each row's log-probability, and P(component | row), (n_components, n_rows)."""
 
     log_density: Array
-    shares: Array
+    resp: Array
+
+
+def with_weights(log_densities: Array, weights: Array) -> Array:
+    """Turn log P(row | component) into log P(component, row), in place."""
+    with np.errstate(divide="ignore"):
+        log_densities += np.log(weights).astype(log_densities.dtype)[..., None]
+    return log_densities
 
 
 def normalise(joint: Array) -> Posterior:
@@ -19,7 +26,7 @@ def normalise(joint: Array) -> Posterior:
     peak = joint.max(axis=-2, keepdims=True)
     joint -= peak
     if joint.dtype == np.float32:
-        # Shares below this would be subnormal in a product, and many times slower.
+        # Values below this would be subnormal in a product, and many times slower.
         np.maximum(joint, -40, out=joint)
     np.exp(joint, out=joint)
     total = joint.sum(axis=-2, keepdims=True)

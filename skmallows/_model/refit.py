@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._rankings.table import Rankings
-from .._types import Array
+from .._types import Array, Orderings
 from .mixture import MIN_PHI, Fit, Mixture
 from .normaliser import count_moments, log_factors
 from .posterior import normalise
@@ -86,7 +86,7 @@ def refit(
     return Fit(Mixture(weights, phis, start.orderings), point.value)
 
 
-def _collapse(rankings: Rankings, orderings: Array) -> _Histogram:
+def _collapse(rankings: Rankings, orderings: Orderings) -> _Histogram:
     """Merge rows that agree in tie pattern and in every distance, where that pays."""
     distances = rankings.distances(orderings)
     patterns, powers = rankings.ties[:2]
@@ -114,11 +114,11 @@ def _evaluate(histogram: _Histogram, parameters: Array) -> _Point:
     by_pattern[0] -= log_weights[:, None]
     by_row = by_pattern if len(powers) == 1 else by_pattern.take(patterns, axis=-1)
     log_normaliser, mean, variance = by_row
-    log_density, shares = normalise(distances * log_phi[:, None] - log_normaliser)
+    log_density, resp = normalise(distances * log_phi[:, None] - log_normaliser)
 
     # Treating the weights as free Poisson rates removes the sum-to-one constraint.
     excess = distances - mean
-    scores = np.concatenate([shares, shares * excess])
+    scores = np.concatenate([resp, resp * excess])
     weighted = scores * counts
     totals = weighted.sum(axis=1)
     expected = counts.sum() * weights

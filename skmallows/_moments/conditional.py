@@ -12,7 +12,7 @@ import numpy as np
 from .._model.marginals import gap_marginals, pair_marginals, position_marginals
 from .._rankings.convert import positions_of
 from .._rankings.table import Rankings
-from .._types import Array
+from .._types import Array, Orderings
 from .learn_single_mallow import order_by_majorities, order_by_positions
 
 _MAX_FIRST_ITEMS = 30
@@ -29,7 +29,7 @@ class Conditional(ABC):
     Attributes
     ----------
     items : ndarray of shape (m,)
-    shares : ndarray of shape (m,)
+    frequencies : ndarray of shape (m,)
         P(item first).
     joint : ndarray of shape (m, n_items, n_items)
         The statistic's expectation over rows with that first item, times its share.
@@ -45,7 +45,7 @@ class Conditional(ABC):
         items = np.argsort(-tallies, kind="stable")[:limit]
         self.items = items[tallies[items] > 0]
         self.n_samples = float(tallies.sum())
-        self.shares = tallies[self.items] / self.n_samples
+        self.frequencies = tallies[self.items] / self.n_samples
         self.is_exact = rankings.is_strict
         self.joint = np.empty((len(self.items), n_items, n_items))
         for slot, item in enumerate(self.items):
@@ -57,11 +57,11 @@ class Conditional(ABC):
         """Sum the statistic over rows."""
 
     @abstractmethod
-    def marginal(self, ordering: Array, phi: float) -> Array:
+    def marginal(self, ordering: Orderings, phi: float) -> Array:
         """Return the statistic's expectation under one model."""
 
     @abstractmethod
-    def expected(self, ordering: Array, phi: float, masses: Array) -> Array:
+    def expected(self, ordering: Orderings, phi: float, masses: Array) -> Array:
         """Sum its expectation given each first item, weighted by `masses`."""
 
     @abstractmethod
@@ -88,10 +88,10 @@ class PairForm(Conditional):
     def _tally(self, rankings: Rankings) -> Array:
         return rankings.overall_margins
 
-    def marginal(self, ordering: Array, phi: float) -> Array:
+    def marginal(self, ordering: Orderings, phi: float) -> Array:
         return 2 * pair_marginals(positions_of(ordering), phi) - 1
 
-    def expected(self, ordering: Array, phi: float, masses: Array) -> Array:
+    def expected(self, ordering: Orderings, phi: float, masses: Array) -> Array:
         mass = self.by_item(masses)[ordering]
         places = np.arange(len(ordering))
         gaps = (places - places[:, None]).clip(0)
@@ -125,10 +125,10 @@ class PositionForm(Conditional):
         counts, n_items = rankings.counts, rankings.n_items
         return np.array([np.bincount(row, counts, n_items) for row in rankings.ranks])
 
-    def marginal(self, ordering: Array, phi: float) -> Array:
+    def marginal(self, ordering: Orderings, phi: float) -> Array:
         return _position_marginals(len(ordering), phi)[positions_of(ordering)]
 
-    def expected(self, ordering: Array, phi: float, masses: Array) -> Array:
+    def expected(self, ordering: Orderings, phi: float, masses: Array) -> Array:
         mass = self.by_item(masses)[ordering]
         through = mass.cumsum()[:-1, None]
         others = _position_marginals(len(ordering) - 1, phi)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._types import Array
+from .._types import Array, Orderings
 from .conditional import Conditional
 from .infer_top_k import Tops
 from .learn_single_mallow import order_by_majorities
@@ -41,7 +41,7 @@ def learn_from_pivot(pairs: Conditional, slot: int, masses: Array) -> Array:
 def find_pi(form: Conditional, tops: Tops, component: int, centre: Array) -> Array:
     """Find-Pi: subtract the known component, and read the other off what is left."""
     other = 1 - component
-    masses = np.minimum(tops.masses[component, form.items], form.shares)
+    masses = np.minimum(tops.masses[component, form.items], form.frequencies)
     rest = form.joint.sum(axis=0) - form.expected(centre, tops.phis[component], masses)
     orderings = np.array([centre, centre])
     orderings[other] = form.to_ordering(rest, tops.phis[other])
@@ -58,7 +58,7 @@ def solve_linear_system(
     the exact law, taken at the previous centres, leaves unexplained.
     """
     observed = np.tensordot(membership, form.joint, axes=1)
-    loadings = membership[:, None] * membership * form.shares
+    loadings = membership[:, None] * membership * form.frequencies
     ridge = 1 / form.n_samples
     a, b, d = map(form.informative, (loadings[0, 0], loadings[0, 1], loadings[1, 1]))
     a, d = a + ridge, d + ridge
@@ -71,7 +71,7 @@ def solve_linear_system(
     def to_orderings(statistics: Array) -> Array:
         return np.array(list(map(form.to_ordering, statistics, tops.phis)))
 
-    settled = [form.settled(row * form.shares) for row in membership]
+    settled = [form.settled(row * form.frequencies) for row in membership]
     orderings = to_orderings(solve(observed - settled))
     orderings = np.array(list(map(_with_prefix, orderings, tops.prefixes)))
     yield orderings
@@ -87,7 +87,7 @@ def solve_linear_system(
         yield orderings
 
 
-def _with_prefix(ordering: Array, prefix: Array) -> Array:
+def _with_prefix(ordering: Orderings, prefix: Array) -> Array:
     is_free = np.ones(len(ordering), dtype=bool)
     is_free[prefix] = False
     return np.concatenate([prefix, ordering[is_free[ordering]]])

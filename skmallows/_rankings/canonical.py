@@ -9,7 +9,7 @@ import numpy as np
 from scipy.stats import rankdata
 
 from .._execution import row_blocks
-from .._types import Array, Unranked
+from .._types import Array, Ranks, Unranked
 
 # Up to here, comparing all pairs of items beats a histogram of each row.
 _FEW_ITEMS = 32
@@ -19,7 +19,7 @@ def rank_dtype(n_items: int) -> np.dtype:
     return np.min_scalar_type(n_items)
 
 
-def unseen_mark(ranks: Array) -> int:
+def unseen_mark(ranks: Ranks) -> int:
     return int(np.iinfo(ranks.dtype).max)
 
 
@@ -73,7 +73,7 @@ def _count_ahead(codes: Array) -> Array:
     return ahead.T.astype(rank_dtype(n_items), order="C")
 
 
-def public_ranks(ranks: Array) -> Array:
+def public_ranks(ranks: Ranks) -> Array:
     """Return rows of ranks from 1: integers, or floats if any is unseen (NaN)."""
     unseen = np.equal(ranks.T, unseen_mark(ranks))
     X = ranks.T.astype(np.float64 if unseen.any() else np.int64, order="C")
@@ -83,7 +83,7 @@ def public_ranks(ranks: Array) -> Array:
     return X
 
 
-def strict_rows(ranks: Array) -> Array:
+def strict_rows(ranks: Ranks) -> Array:
     """Mark the rows that rank every item, with no tie."""
     n_items = len(ranks)
     # A tie always lowers the sum of the ranks.

@@ -8,7 +8,7 @@ import numpy as np
 from sklearn.utils import check_array
 
 from .._execution import row_blocks
-from .._types import Array
+from .._types import Array, Ranks
 from .frames import as_cells, column_names
 
 # A fit holds several n_items x n_items matrices for each component.
@@ -50,7 +50,7 @@ def check_ranks(X: Any, validate: Callable[..., Array] = check_array) -> Array:
     return ranks
 
 
-def _warn_if_zero_is_unranked(ranks: Array) -> None:
+def _warn_if_zero_is_unranked(ranks: Ranks) -> None:
     """Ranks from 0 have one 0 in a row. Any other number beside 1, 2, ... is a mark."""
     rows = np.sort(ranks[:: -(-len(ranks) // _ROWS_INSPECTED)].astype(float), axis=1)
     n_zeros = (rows == 0).sum(axis=1)
@@ -96,7 +96,7 @@ def _refuse_text(X: Any, names: list[Any] | None) -> None:
             ) from None
 
 
-def _refuse_infinity(ranks: Array, names: list[Any] | None) -> None:
+def _refuse_infinity(ranks: Ranks, names: list[Any] | None) -> None:
     for rows in row_blocks(*ranks.shape):
         infinite = np.isinf(ranks[rows])
         if infinite.any():

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from .._parameters import check_integer
-from .._types import Array
+from .._types import Array, Orderings
 from .checks import check_n_items, check_ranks
 from .frames import as_cells, as_rows, is_frame
 
 
-def positions_of(orderings: Array) -> Array:
+def positions_of(orderings: Orderings) -> Array:
     """Return each item's position from 0, for complete orderings known to be valid."""
     return np.argsort(orderings, axis=-1)
 

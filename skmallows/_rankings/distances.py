@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._execution import map_threads, row_blocks
-from .._types import Array
+from .._types import Array, Orderings, Ranks
 from .pairs import count_inversions, count_leads
 
 _MAX_CELLS_KEPT = 2**23
@@ -15,7 +15,7 @@ _MIN_ITEMS_TO_UPDATE = 30
 class Distances:
     """A search moves a centre a little at a time, so most of a count carries over."""
 
-    def __init__(self, ranks: Array, n_jobs: int | None) -> None:
+    def __init__(self, ranks: Ranks, n_jobs: int | None) -> None:
         self._ranks = ranks
         self._n_jobs = n_jobs
         self._capacity = max(
@@ -23,7 +23,7 @@ class Distances:
         )
         self._recent: dict[bytes, tuple[Array, Array]] = {}
 
-    def to(self, ordering: Array) -> Array:
+    def to(self, ordering: Orderings) -> Array:
         key = ordering.tobytes()
         entry = self._recent.pop(key, None)
         if entry is None:
@@ -37,7 +37,7 @@ class Distances:
             self._recent.pop(stale, None)
         return entry[1]
 
-    def _count(self, ordering: Array) -> Array:
+    def _count(self, ordering: Orderings) -> Array:
         n_items, n_rows = self._ranks.shape
         parts = map_threads(
             lambda rows: count_inversions(self._ranks[ordering, rows]),
@@ -47,7 +47,7 @@ class Distances:
         )
         return np.concatenate(list(parts))
 
-    def _update(self, ordering: Array) -> Array | None:
+    def _update(self, ordering: Orderings) -> Array | None:
         """Recount only the pairs on which a recent centre differs, if they are few."""
         n_items, n_rows = self._ranks.shape
         if n_items < _MIN_ITEMS_TO_UPDATE or not self._recent:

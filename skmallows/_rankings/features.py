@@ -81,7 +81,7 @@ class Features:
         return self.rankings.counts
 
     @property
-    def _shares(self) -> Array:
+    def _fractions(self) -> Array:
         return self.rankings.counts / self.rankings.total
 
     @property
@@ -94,7 +94,7 @@ class Features:
     def signs(self) -> Signs:
         rankings = self.rankings
         if self.is_pooled:
-            return PooledSigns(rankings.signs, self._shares)
+            return PooledSigns(rankings.signs, self._fractions)
         if self.is_dense:
             return DenseSigns(rankings.ranks, self.dtype)
         if rankings.is_sparse and self.dtype is not np.float64:
@@ -146,9 +146,9 @@ class Features:
     def choices(self) -> Signs:
         """The signs of each row's choices, with `n_stages` rows for each."""
         rankings, n_stages = self.rankings, self.n_stages
-        shares = self._shares if self.is_pooled else None
+        fractions = self._fractions if self.is_pooled else None
         return sparse_signs(
-            rankings.ranks, rankings.n_listed_pairs, self.dtype, n_stages, shares
+            rankings.ranks, rankings.n_listed_pairs, self.dtype, n_stages, fractions
         )
 
     def _kinds(self, kinds: Array, rows: Array, n_kinds: int) -> Kinds:
@@ -159,4 +159,6 @@ class Features:
         else:
             ones: Array = np.ones(len(rows), dtype=self.dtype)
             of_rows = csr_array((ones, (kinds, rows)), shape=shape)
-        return Kinds((of_rows @ self._shares)[:, None] if self.is_pooled else of_rows)
+        return Kinds(
+            (of_rows @ self._fractions)[:, None] if self.is_pooled else of_rows
+        )

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._types import Array
+from .._types import Array, Ranks
 
 _SEQUENCES = (list, tuple, np.ndarray)
 
@@ -117,7 +117,7 @@ def as_rows(X: Any) -> Any:
 
 
 def in_order_of(
-    wanted: list[Any] | None, ranks: Array, names: list[Any] | None
+    wanted: list[Any] | None, ranks: Ranks, names: list[Any] | None
 ) -> Array:
     """Put columns called `names` in the order `wanted`, if they name the same items.
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._execution import map_threads, row_blocks
-from .._types import Array, Unranked
+from .._types import Array, Ranks, Unranked
 from .canonical import canonical_ranks, rank_dtype, unseen_mark
 
 # Fifteen ranks and the unseen mark fit four bits, so a row fits one integer.
@@ -21,7 +21,7 @@ class Tally(NamedTuple):
     counts: Array
 
 
-def encode(ranks: Array) -> Array:
+def encode(ranks: Ranks) -> Array:
     """Give each row one sortable key."""
     if len(ranks) > _PACKED_ITEMS:
         return as_bytes(ranks.T)

@@ -7,13 +7,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._types import Array
+from .._types import Array, Ranks
 from .canonical import unseen_mark
 
 _UINT8_MAX = 255
 
 
-def as_rivals(ranks: Array) -> Array:
+def as_rivals(ranks: Ranks) -> Array:
     """Return what makes `ranks[i] < rivals[j]` false if either item is unseen."""
     mark = unseen_mark(ranks)
     if ranks.max(initial=0) < mark:
@@ -21,7 +21,7 @@ def as_rivals(ranks: Array) -> Array:
     return np.where(ranks == mark, 0, ranks)
 
 
-def count_inversions(ranks: Array) -> Array:
+def count_inversions(ranks: Ranks) -> Array:
     """Count, in each row, the pairs ordered strictly against the order of the items."""
     n_items = len(ranks)
     rivals = as_rivals(ranks)
@@ -34,7 +34,7 @@ def count_inversions(ranks: Array) -> Array:
     return total
 
 
-def signs_by_gap(ranks: Array) -> Iterator[Array]:
+def signs_by_gap(ranks: Ranks) -> Iterator[Array]:
     """Yield for gap = 1, 2, ... whether item i leads (1) or trails (-1) i + gap."""
     ranks = np.ascontiguousarray(ranks)
     rivals = as_rivals(ranks)
@@ -44,7 +44,7 @@ def signs_by_gap(ranks: Array) -> Iterator[Array]:
         yield leads.view(np.int8) - trails.view(np.int8)
 
 
-def count_leads(ranks: Array, first: Array, second: Array) -> Array:
+def count_leads(ranks: Ranks, first: Array, second: Array) -> Array:
     """Count, in each row, the listed pairs that `first` leads, less those it trails."""
     rivals = as_rivals(ranks)
     leads, trails = ranks[first] < rivals[second], ranks[second] < rivals[first]

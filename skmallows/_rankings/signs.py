@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from .._execution import map_threads, row_blocks
-from .._types import Array
+from .._types import Array, Orderings, Ranks
 from .distances import Distances
 from .pairs import pairs_by_gap, signs_by_gap
 from .ties import TiePatterns
@@ -22,7 +22,7 @@ class Signs(ABC):
     """The products that the families need, however the matrix is stored."""
 
     @abstractmethod
-    def agreement(self, orderings: Array, strengths: Array) -> Array:
+    def agreement(self, orderings: Orderings, strengths: Array) -> Array:
         """Sum, in each row, the pairs that follow a centre less those that go against.
 
         A pair counts for the strength of its earlier place in the centre. `strengths`
@@ -46,13 +46,13 @@ class Signs(ABC):
     def n_ordered(self) -> Array:
         """How many pairs each row orders."""
 
-    def distances(self, orderings: Array) -> Array:
+    def distances(self, orderings: Orderings) -> Array:
         net = self.agreement(orderings, np.ones((len(orderings), 1)))
         return np.rint((self.n_ordered - net) / 2).astype(np.int32, order="C")
 
 
 def pair_strengths(
-    orderings: Array, strengths: Array, first: Array, second: Array
+    orderings: Orderings, strengths: Array, first: Array, second: Array
 ) -> Array:
     """Return each pair's strength in each centre, negated if `second` comes first."""
     places = orderings.argsort(axis=1).astype(np.int16)
@@ -63,7 +63,7 @@ def pair_strengths(
     return np.where(is_ahead, by_item[:, first], -by_item[:, second])
 
 
-def net_wins(margins: Array, orderings: Array) -> Array:
+def net_wins(margins: Array, orderings: Orderings) -> Array:
     """Sum each place's margins over the later places, shape (n_centres, n_items)."""
     places = orderings.argsort(axis=1).astype(np.int16)
     by_item = np.einsum("cij,cij->ci", margins, places[:, :, None] < places[:, None])
@@ -73,12 +73,12 @@ def net_wins(margins: Array, orderings: Array) -> Array:
 class DenseSigns(Signs):
     """The whole matrix in memory, for BLAS."""
 
-    def __init__(self, ranks: Array, dtype: DTypeLike) -> None:
+    def __init__(self, ranks: Ranks, dtype: DTypeLike) -> None:
         self._n_items = len(ranks)
         self._first, self._second = pairs_by_gap(len(ranks))
         self._signs = np.concatenate(list(signs_by_gap(ranks)), dtype=dtype)
 
-    def agreement(self, orderings: Array, strengths: Array) -> Array:
+    def agreement(self, orderings: Orderings, strengths: Array) -> Array:
         strengths = strengths.astype(self._signs.dtype)
         pairs = self._first, self._second
         if strengths.shape[1] > 1:
@@ -123,18 +123,18 @@ class DenseSigns(Signs):
 class StreamedSigns(Signs):
     """The matrix rebuilt from the ranks a few pairs at a time, and never held."""
 
-    def __init__(self, ranks: Array, ties: TiePatterns, n_jobs: int | None) -> None:
+    def __init__(self, ranks: Ranks, ties: TiePatterns, n_jobs: int | None) -> None:
         self._ranks, self._ties, self._n_jobs = ranks, ties, n_jobs
         self._distances = Distances(ranks, n_jobs)
 
-    def distances(self, orderings: Array) -> Array:
+    def distances(self, orderings: Orderings) -> Array:
         return np.array([self._distances.to(ordering) for ordering in orderings])
 
-    def agreement(self, orderings: Array, strengths: Array) -> Array:
+    def agreement(self, orderings: Orderings, strengths: Array) -> Array:
         if strengths.shape[1] == 1:
             return (self.n_ordered - 2 * self.distances(orderings)) * strengths
 
-        def by_place(ranks: Array) -> Array:
+        def by_place(ranks: Ranks) -> Array:
             sums = np.empty((len(orderings), ranks.shape[1]), dtype=strengths.dtype)
             for centre, ordering in enumerate(orderings):
                 net = np.zeros(ranks.shape, dtype=np.int16)
@@ -199,11 +199,11 @@ class StreamedSigns(Signs):
 class PooledSigns(Signs):
     """The mean of all the rows, as one row. A lone component needs no more."""
 
-    def __init__(self, signs: Signs, shares: Array) -> None:
-        self._signs, self._shares = signs, shares[None]
-        self._margins = signs.margins(self._shares)
+    def __init__(self, signs: Signs, fractions: Array) -> None:
+        self._signs, self._fractions = signs, fractions[None]
+        self._margins = signs.margins(self._fractions)
 
-    def agreement(self, orderings: Array, strengths: Array) -> Array:
+    def agreement(self, orderings: Orderings, strengths: Array) -> Array:
         wins = net_wins(self._margins, orderings)
         return (wins * strengths).sum(axis=1, keepdims=True)
 
@@ -211,8 +211,8 @@ class PooledSigns(Signs):
         return weights[:, :, None] * self._margins
 
     def deciders(self, weights: Array) -> Array:
-        return weights[:, :, None] * self._signs.deciders(self._shares)
+        return weights[:, :, None] * self._signs.deciders(self._fractions)
 
     @property
     def n_ordered(self) -> Array:
-        return (self._shares * self._signs.n_ordered).sum(axis=1)
+        return (self._fractions * self._signs.n_ordered).sum(axis=1)

@@ -13,7 +13,7 @@ from numpy.typing import DTypeLike
 from scipy.sparse import csr_array, eye_array, kron, vstack
 
 from .._execution import row_blocks
-from .._types import Array
+from .._types import Array, Orderings, Ranks
 from .signs import Signs, pair_strengths
 
 # About 100 MB. Larger matrices are rebuilt in blocks on each pass.
@@ -22,25 +22,25 @@ _ENTRIES_PER_BLOCK = 1_000_000
 
 
 def sparse_signs(
-    ranks: Array,
+    ranks: Ranks,
     n_entries: int,
     dtype: DTypeLike,
     n_stages: int | None = None,
-    shares: Array | None = None,
+    fractions: Array | None = None,
 ) -> Signs:
     """Return the signs of the rows, or with `n_stages`, of each choice in each row.
 
     The choice at stage j of row r is row `r * n_stages + j`, and holds the wins of the
-    row's j-th item alone. With `shares`, the rows are averaged into one.
+    row's j-th item alone. With `fractions`, the rows are averaged into one.
     """
     n_items, n_rows = ranks.shape
     row_size = max(n_entries // n_rows, n_items)
     blocks = row_blocks(n_rows, row_size, _ENTRIES_PER_BLOCK)
     builders = [partial(_list_wins, ranks[:, b], dtype, n_stages) for b in blocks]
-    if shares is not None:
+    if fractions is not None:
         stages = eye_array(n_stages or 1)
         means = (
-            kron(shares[None, rows], stages, format="csr") @ build()
+            kron(fractions[None, rows], stages, format="csr") @ build()
             for rows, build in zip(blocks, builders, strict=True)
         )
         return SparseSigns(reduce(add, means), n_items)
@@ -49,7 +49,7 @@ def sparse_signs(
     return SparseSigns(vstack([build() for build in builders], format="csr"), n_items)
 
 
-def _list_wins(ranks: Array, dtype: DTypeLike, n_stages: int | None) -> csr_array:
+def _list_wins(ranks: Ranks, dtype: DTypeLike, n_stages: int | None) -> csr_array:
     n_items, n_rows = ranks.shape
     last = ranks.max(axis=0)
     is_ballot = last < n_items
@@ -102,7 +102,7 @@ class SparseSigns(Signs):
         )
         self._transposed = self._wins.T
 
-    def agreement(self, orderings: Array, strengths: Array) -> Array:
+    def agreement(self, orderings: Orderings, strengths: Array) -> Array:
         strengths = strengths.astype(self._wins.dtype)
         by_cell = pair_strengths(orderings, strengths, self._winners, self._losers)
         by_place = np.broadcast_to(strengths, orderings.shape)
@@ -150,7 +150,7 @@ class BlockedSigns(Signs):
             yield slice(start, start + wins.shape[0]), SparseSigns(wins, self._n_items)
             start += wins.shape[0]
 
-    def agreement(self, orderings: Array, strengths: Array) -> Array:
+    def agreement(self, orderings: Orderings, strengths: Array) -> Array:
         return np.hstack([b.agreement(orderings, strengths) for _, b in self._blocks()])
 
     def margins(self, weights: Array) -> Array:

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 from scipy.optimize import brentq
 
-from .._types import Array, Unranked
+from .._types import Array, Orderings, Ranks, Unranked
 from .canonical import canonical_ranks, strict_rows
 from .merge import decode, tally_rows
 from .pairs import as_rivals
@@ -32,7 +32,7 @@ class Rankings:
         Threads for large passes over the rows. Results do not depend on it.
     """
 
-    ranks: Array
+    ranks: Ranks
     counts: Array
     n_jobs: int | None = 1
 
@@ -120,7 +120,7 @@ class Rankings:
             return StreamedSigns(self.ranks, self.ties, self.n_jobs)
         return sparse_signs(self.ranks, self.n_listed_pairs, np.float64)
 
-    def distances(self, orderings: Array) -> Array:
+    def distances(self, orderings: Orderings) -> Array:
         """Return Kendall distances to each ordering, shape (n_orderings, n_rows)."""
         return self.signs.distances(orderings)
 

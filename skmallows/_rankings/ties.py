@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._execution import row_blocks
-from .._types import Array
+from .._types import Array, Ranks
 from .merge import as_bytes
 
 
@@ -35,7 +35,7 @@ def strict_patterns(n_items: int, n_rows: int) -> TiePatterns:
     return TiePatterns(np.zeros(n_rows, dtype=np.intp), powers, n_shown, n_shown - 1)
 
 
-def tie_patterns(ranks: Array) -> TiePatterns:
+def tie_patterns(ranks: Ranks) -> TiePatterns:
     n_items, n_rows = ranks.shape
     blocks = row_blocks(n_rows, n_items)
     keys = np.concatenate([_boundary_keys(ranks[:, rows]) for rows in blocks])
@@ -53,13 +53,13 @@ def tie_patterns(ranks: Array) -> TiePatterns:
     )
 
 
-def tied_groups(ranks: Array) -> tuple[Array, Array]:
+def tied_groups(ranks: Ranks) -> tuple[Array, Array]:
     """Return the row and the rank of every group of two or more tied items."""
     rows, starts = np.nonzero(_tie_sizes(ranks)[1][:, :-1] > 1)
     return rows, starts
 
 
-def _boundary_keys(ranks: Array) -> Array:
+def _boundary_keys(ranks: Ranks) -> Array:
     """Key each row by the positions at which its groups start and its items end."""
     n_items, n_rows = ranks.shape
     shown = ranks < n_items
@@ -74,7 +74,7 @@ def _boundary_keys(ranks: Array) -> Array:
     return as_bytes(np.packbits(boundaries, axis=1))
 
 
-def mid_ranks(ranks: Array) -> tuple[Array, Array]:
+def mid_ranks(ranks: Ranks) -> tuple[Array, Array]:
     """Return each item's rank from 1 and the size of its tie, or NaN if it is unseen.
 
     Tied items share the mean of the places that they fill.
@@ -84,7 +84,7 @@ def mid_ranks(ranks: Array) -> tuple[Array, Array]:
     return ranks + (own_sizes + 1) / 2, own_sizes
 
 
-def _tie_sizes(ranks: Array) -> tuple[Array, Array]:
+def _tie_sizes(ranks: Ranks) -> tuple[Array, Array]:
     """Count each row's items at each rank, and index that table by item and row."""
     n_items, n_rows = ranks.shape
     cells = np.minimum(ranks, n_items) + (n_items + 1) * np.arange(n_rows)

@@ -37,5 +37,10 @@ class Weights:
 
     def draw_evenly(self, size: int) -> Array:
         """Return the rows of `size` evenly spaced people, who may be everyone."""
-        bounds = self.people.cumsum()
-        return np.searchsorted(bounds, (np.arange(size) + 0.5) * (bounds[-1] / size))
+        return rows_at(self.people, (np.arange(size) + 0.5) / size)
+
+
+def rows_at(counts: Array, fractions: Array) -> Array:
+    """Return the rows of the people who stand these fractions of the way through."""
+    bounds = counts.cumsum()
+    return np.searchsorted(bounds, fractions * bounds[-1])

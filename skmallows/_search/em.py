@@ -14,11 +14,11 @@ def run_em(
 ) -> tuple[Fit, list[float]]:
     """Iterate until the mean log-likelihood gains under `tol`; return its history."""
     counts, current, history = landscape.features.counts, start, list[float]()
-    log_density, shares = landscape.expect(current)
+    log_density, resp = landscape.e_step(current)
     value, converged = float(log_density[0] @ counts), False
     while not converged and len(history) < max_iter:
-        current = landscape.maximise(current, shares * counts, solve_kemeny)
-        log_density, shares = landscape.expect(current)
+        current = landscape.m_step(current, resp * counts, solve_kemeny)
+        log_density, resp = landscape.e_step(current)
         previous, value = value, float(log_density[0] @ counts)
         history.append(value)
         converged = bool(abs(value - previous) < tol * counts.sum())

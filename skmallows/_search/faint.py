@@ -13,22 +13,37 @@ from .._model.likelihood import posterior
 from .._model.mixture import Fit, Mixture, best_of
 from .._model.refit import refit
 from .._rankings.table import Rankings
-from .climb import flip_gains
+from . import tuning
 from .landscape import Landscape
+from .lookahead import flip_gains
 from .population import Population
+from .problem import Problem
 from .proposals import broad_phi, row_orderings
 
-# Nats a person. A component that adds more than this is within EM's reach.
-_FAINT = 1e-3
 _N_SEEDS, _N_MOVES, _MAX_ROUNDS = 3, 6, 20
-_TOLERANCE = 1e-3
 
 
-def regrow_faintest(landscape: Landscape, fit: Fit) -> Fit:
+def regrow_in_each_run(problem: Problem, fit: Fit, by_run: Population) -> list[Fit]:
+    """If `fit` lacks a faint group, return it mended, and then each run's best."""
+    size, is_whole = fit.mixture.n_components, problem.sample is problem.rankings
+    is_coarse = size > 1 and problem.rough(size).rounding > 0.1  # whole nats may hide
+    if not (is_coarse and is_whole and problem.spread == "group"):
+        return []
+    landscape = problem.exact(size)
+    regrown = _regrow_faintest(landscape, fit)
+    if regrown.log_likelihood < fit.log_likelihood + tuning.TOLERANCE:
+        return []
+    leaders = by_run.best_of_each_run(1, 0)
+    mixtures = (landscape.mixture(leaders, run) for run in range(len(leaders)))
+    fits = (refit(problem.rankings, mixture) for mixture in mixtures)
+    return [regrown, *(_regrow_faintest(landscape, one) for one in fits)]
+
+
+def _regrow_faintest(landscape: Landscape, fit: Fit) -> Fit:
     """Replace the component that adds least, if it is faint and a better is found."""
     rankings, mixture = landscape.features.rankings, fit.mixture
     components = np.arange(mixture.n_components)
-    floor = fit.log_likelihood - _FAINT * rankings.total
+    floor = fit.log_likelihood - tuning.FAINT * rankings.total
     rest = best_of(
         [
             refit(rankings, mixture.reordered(components != dropped), floor)
@@ -38,8 +53,7 @@ def regrow_faintest(landscape: Landscape, fit: Fit) -> Fit:
     if rest.log_likelihood < floor:
         return fit
     grown = [_walk(landscape, seed) for seed in _seeds(rankings, rest.mixture)]
-    best = refit(rankings, best_of(grown).mixture)
-    return best if best.log_likelihood > fit.log_likelihood + _TOLERANCE else fit
+    return best_of([fit, refit(rankings, best_of(grown).mixture)])
 
 
 def _seeds(rankings: Rankings, rest: Mixture) -> list[Mixture]:
@@ -61,7 +75,7 @@ def _seeds(rankings: Rankings, rest: Mixture) -> list[Mixture]:
 def _walk(landscape: Landscape, start: Mixture) -> Fit:
     """Move the last centre an item at a time, refitting the rest, while that gains."""
     rankings = landscape.features.rankings
-    fit = refit(rankings, start, tolerance=_TOLERANCE)
+    fit = refit(rankings, start, tolerance=tuning.FINAL_TOLERANCE)
     for _ in range(_MAX_ROUNDS):
         *held, centre = fit.mixture.orderings
         gains = flip_gains(landscape, Population.of([fit.mixture], [0]))[-1]
@@ -70,9 +84,12 @@ def _walk(landscape: Landscape, start: Mixture) -> Fit:
             for moved in best_moves(gains, centre, _N_MOVES)
         )
         best = best_of(
-            [refit(rankings, one, fit.log_likelihood, _TOLERANCE) for one in neighbours]
+            [
+                refit(rankings, one, fit.log_likelihood, tuning.FINAL_TOLERANCE)
+                for one in neighbours
+            ]
         )
-        if best.log_likelihood <= fit.log_likelihood + _TOLERANCE:
+        if best.log_likelihood <= fit.log_likelihood + tuning.FINAL_TOLERANCE:
             break
         fit = best
     return fit

@@ -1,4 +1,4 @@
-"""Settle which of a search's best summits wins, on every row in double precision."""
+"""Settle which of a search's best optima wins, on every row in double precision."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -6,64 +6,86 @@ from typing import NamedTuple
 import numpy as np
 
 from .._model.likelihood import log_likelihood
-from .._model.mixture import Fit
-from .._types import Array
-from .climb import climb, flip_gains
+from .._model.mixture import Fit, Support, best_of
+from .._types import Orderings
+from . import tuning
+from .climb import climb
+from .faint import regrow_in_each_run
 from .generation import ascend, next_generation
 from .landscape import Landscape
+from .lookahead import flip_gains
 from .population import Population
-from .problem import Problem, climb_cost
-
-_MAX_FINALISTS = 6
-# The most nanoseconds to spend on rivals to the best, for each component.
-_RIVALS_WORK = 5e8
-_TOLERANCE = 1e-3
-_MAX_STEPS = 500
+from .problem import Problem
+from .schedule import Plan, Schedule
 
 
 class Rival(NamedTuple):
-    """Centres, and the nats by which they fall short of the best fit."""
-
-    gap: float
-    orderings: Array
+    log_likelihood: float
+    orderings: Orderings
 
 
 def finish(
-    problem: Problem, summits: Population, rng: np.random.Generator
-) -> tuple[Fit, list[Rival]]:
-    """Return the best fit, and its rivals with other centres."""
-    size, n_jobs = summits.n_components, problem.rankings.n_jobs
-    landscape = problem.exact(size)
-    ranked = summits.as_one_run()
-    gaps = ranked.scores[0] - ranked.scores
-    is_sample = problem.rough(size).features.rankings is not problem.rankings
-    # A rare row stands in for many, so a gap of ten of them may be sampling error.
-    noise = 10 * problem.rough(size).grain if is_sample else 0.3 * (size > 1)
-    affordable = problem.effort * size * _RIVALS_WORK / climb_cost(landscape, size)
-    n_close = float((gaps <= noise).sum())
-    finalists = ranked[: int(np.clip(min(n_close, affordable), 1, _MAX_FINALISTS))]
-    outsiders = ranked[len(finalists) :]
+    problem: Problem, plan: Plan, schedule: Schedule, rng: np.random.Generator
+) -> Fit:
+    """Return the best fit, with how many runs reached it and what came second."""
+    fit, rivals = _best_finalist(problem, schedule.optima.as_one_run(), rng)
+    n_reached = schedule.n_runs_reaching()
+    if found := regrow_in_each_run(problem, fit, schedule.by_run):
+        fit = best_of(found)
+        gaps = [fit.log_likelihood - one.log_likelihood for one in found[1:]]
+        n_reached = sum(gap < tuning.TOLERANCE for gap in gaps)
 
-    if is_sample and len(finalists) > 1:
-        finalists = ascend(landscape, finalists, n_jobs)
+    support = Support(plan.n_runs, n_reached, None)
+    for score, centres in sorted(
+        _closest_swap(problem, fit) + rivals, key=lambda r: -r[0]
+    ):
+        if (
+            replace(fit.mixture, orderings=centres).centers_key
+            != fit.mixture.centers_key
+        ):
+            gap = max(0.0, float(fit.log_likelihood - score))
+            support = Support(plan.n_runs, n_reached, gap, centres)
+            break
+    return replace(fit, support=support)
+
+
+def _best_finalist(
+    problem: Problem, ranked: Population, rng: np.random.Generator
+) -> tuple[Fit, list[Rival]]:
+    size, n_jobs = ranked.n_components, problem.rankings.n_jobs
+    rough, exact = problem.rough(size), problem.exact(size)
+    gaps = ranked.scores[0] - ranked.scores
+    is_sample = rough.features.rankings is not problem.rankings
+    # A rare row stands in for many, so a gap of ten of them may be sampling error.
+    error = 10 * rough.row_weight if is_sample else tuning.ROUGH_ERROR * (size > 1)
+    affordable = problem.effort * size * tuning.FINALISTS_WORK / exact.climb_cost(size)
+    n_finalists = int(
+        np.clip(min((gaps <= error).sum(), affordable), 1, tuning.N_FINALISTS)
+    )
+    finalists = ranked[:n_finalists]
+
+    if is_sample and n_finalists > 1:
+        finalists = ascend(exact, finalists, n_jobs)
         runs = np.zeros(int(min(affordable / 3, 4 * size)) + 1, dtype=int)
         for _ in range(3):
-            finalists = next_generation(landscape, finalists, runs, rng, n_jobs)
+            finalists = next_generation(exact, finalists, runs, rng, n_jobs)
         finalists = finalists.as_one_run()[:2]
-    finalists = settle(landscape, finalists).as_one_run()
-    fit = landscape.family.finish(problem.rankings, _to_fit(landscape, finalists, 0))
+    finalists = settle(exact, finalists).as_one_run()
+    n_steps, is_settled = int(finalists.n_steps[0]), bool(finalists.is_settled[0])
+    fit = Fit(
+        exact.mixture(finalists, 0), float(finalists.scores[0]), n_steps, is_settled
+    )
+    fit = exact.family.finish(problem.rankings, fit)
 
-    rivals = [
-        *zip(fit.log_likelihood - finalists.scores, finalists.orderings, strict=True),
-        *zip(ranked.scores[0] - outsiders.scores, outsiders.orderings, strict=True),
-    ]
-    return fit, [Rival(max(0.0, float(gap)), centres) for gap, centres in rivals]
+    scores = np.r_[finalists.scores, fit.log_likelihood - gaps[n_finalists:]]
+    centres = [*finalists.orderings, *ranked.orderings[n_finalists:]]
+    return fit, list(map(Rival, scores, centres))
 
 
-def closest_swap(problem: Problem, fit: Fit) -> list[Rival]:
+def _closest_swap(problem: Problem, fit: Fit) -> list[Rival]:
     """Return the fit with two neighbours swapped, if that may cost nothing.
 
-    A run keeps only one of several equal summits, so it would not notice a tie.
+    A run keeps only one of several equal optima, so it would not notice a tie.
     """
     mixture, landscape = fit.mixture, problem.rough(fit.mixture.n_components)
     gains = flip_gains(landscape, Population.of([mixture], [0]))
@@ -71,24 +93,17 @@ def closest_swap(problem: Problem, fit: Fit) -> list[Rival]:
     by_swap = gains[components, orderings[:, 1:], orderings[:, :-1]]
     by_swap[mixture.weights == 0] = -np.inf
     component, place = np.unravel_index(by_swap.argmax(), by_swap.shape)
-    if by_swap.max() < -0.3 - landscape.rounding:
+    if by_swap.max() < -tuning.ROUGH_ERROR - landscape.rounding:
         return []
     swapped = orderings.copy()
     swapped[component, [place, place + 1]] = orderings[component, [place + 1, place]]
-    rival = replace(mixture, orderings=swapped)
-    gap = fit.log_likelihood - log_likelihood(problem.rankings, rival)
-    return [Rival(max(0.0, gap), swapped)] if gap > -_TOLERANCE else []
+    score = log_likelihood(problem.rankings, replace(mixture, orderings=swapped))
+    is_no_better = score < fit.log_likelihood + tuning.FINAL_TOLERANCE
+    return [Rival(score, swapped)] if is_no_better else []
 
 
 def settle(landscape: Landscape, starts: Population) -> Population:
-    tolerance = max(_TOLERANCE * (starts.n_components > 1), landscape.rounding)
-    return climb(landscape, starts, tolerance, _MAX_STEPS)
-
-
-def _to_fit(landscape: Landscape, population: Population, index: int) -> Fit:
-    return Fit(
-        landscape.mixture(population, index),
-        float(population.scores[index]),
-        int(population.n_steps[index]),
-        bool(population.is_settled[index]),
+    tolerance = tuning.FINAL_TOLERANCE if starts.n_components > 1 else 0
+    return climb(
+        landscape, starts, max(tolerance, landscape.rounding), tuning.FINAL_STEPS
     )

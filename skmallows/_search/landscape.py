@@ -8,9 +8,10 @@ import numpy as np
 from .._model.families import FAMILIES, Family
 from .._model.families.base import CentreStep
 from .._model.mixture import Mixture
-from .._model.posterior import Posterior, normalise
+from .._model.posterior import Posterior, normalise, with_weights
 from .._rankings.features import Features
 from .._types import Array
+from . import tuning
 from .population import Population
 
 
@@ -24,7 +25,7 @@ class Landscape:
     features : Features
     resamples : ndarray of shape (n_runs, n_rows), optional
         Counts for each run, in place of those of the rows.
-    grain : float
+    row_weight : float
         The people that a rare row stands in for, if the rows are a sample. Gaps in
         log-likelihood are that much coarser.
     """
@@ -32,7 +33,7 @@ class Landscape:
     spread: str
     features: Features
     resamples: Array | None = None
-    grain: float = 1.0
+    row_weight: float = 1.0
 
     @property
     def family(self) -> Family:
@@ -41,6 +42,11 @@ class Landscape:
     @cached_property
     def step_cost(self) -> float:
         return self.family.step_cost(self.features)
+
+    def climb_cost(self, n_components: int) -> float:
+        """Estimate the nanoseconds of one climb. A lone component settles at once."""
+        n_steps = tuning.STEPS_PER_CLIMB if n_components > 1 else 2
+        return n_steps * n_components * self.step_cost
 
     @cached_property
     def rounding(self) -> float:
@@ -55,28 +61,30 @@ class Landscape:
             return self.features.counts[None]
         return self.resamples[population.runs]
 
-    def expect(self, population: Population) -> Posterior:
-        joint = self.family.log_densities(self.features, *population.components())
-        joint = joint.reshape(*population.weights.shape, -1)
-        with np.errstate(divide="ignore"):
-            joint += np.log(population.weights).astype(joint.dtype)[:, :, None]
-        return normalise(joint)
+    def e_step(self, population: Population) -> Posterior:
+        densities = self.family.log_densities(self.features, *population.components())
+        densities = densities.reshape(*population.weights.shape, -1)
+        return normalise(with_weights(densities, population.weights))
 
     def log_priors(self, population: Population) -> Array:
         priors = self.family.log_prior(self.features, population.components()[1])
         return priors.reshape(population.weights.shape).sum(axis=1)
 
-    def maximise(
+    def m_step(
         self,
         population: Population,
         members: Array,
         centre_step: CentreStep,
-        bonus: Array | None = None,
+        lookahead: Array | None = None,
     ) -> Population:
         """The M-step, for `members` of shape (n, n_components, n_rows)."""
         by_component = members.reshape(-1, members.shape[2])
-        orderings, phis = self.family.maximise(
-            self.features, by_component, *population.components(), centre_step, bonus
+        orderings, phis = self.family.m_step(
+            self.features,
+            by_component,
+            *population.components(),
+            centre_step,
+            lookahead,
         )
         sizes = members.sum(axis=2).astype(np.float64)
         return replace(

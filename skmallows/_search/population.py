@@ -8,12 +8,12 @@ from typing import Any, Self
 import numpy as np
 
 from .._model.mixture import Mixture
-from .._types import Array
+from .._types import Array, Orderings
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Population:
-    """Mixtures, along the first axis of every array.
+    """Mixtures, along the first axis of every array. Assigning to an index changes it.
 
     Attributes
     ----------
@@ -32,17 +32,19 @@ class Population:
 
     weights: Array
     phis: Array
-    orderings: Array
+    orderings: Orderings
     runs: Array
     scores: Array
     n_steps: Array
     is_settled: Array
 
     @classmethod
-    def start(cls, weights: Array, phis: Array, orderings: Array, runs: Array) -> Self:
-        shares = weights / weights.sum(axis=1, keepdims=True)
+    def start(
+        cls, weights: Array, phis: Array, orderings: Orderings, runs: Array
+    ) -> Self:
+        weights = weights / weights.sum(axis=1, keepdims=True)
         scores, n_steps = np.full(len(runs), -np.inf), np.zeros(len(runs), dtype=int)
-        return cls(shares, phis, orderings, runs, scores, n_steps, n_steps > 0)
+        return cls(weights, phis, orderings, runs, scores, n_steps, n_steps > 0)
 
     @classmethod
     def of(cls, mixtures: Sequence[Mixture], runs: Iterable[int]) -> Self:

@@ -1,6 +1,6 @@
-"""Starting points: from scratch, or by changing one of a run's best summits.
+"""Starting points: from scratch, or by changing one of a run's best optima.
 
-A proposal changes `children` in place. Each has a donor: another summit of its run.
+A proposal changes `children` in place. Each has a donor: another optimum of its run.
 """
 
 from collections.abc import Callable
@@ -10,14 +10,13 @@ from numpy.random import Generator
 
 from .._model.kemeny import improve_by_insertion
 from .._rankings.table import Rankings
+from .._rankings.weights import rows_at
 from .._types import Array
+from . import tuning
 from .landscape import Landscape
 from .population import Population
 
 Proposal = Callable[[Landscape, Population, Population, Generator], None]
-
-# The chance that a run's best summit is the parent; then likewise for the next.
-_BEST_PARENT = 0.25
 
 
 def broad_phi(n_items: int) -> float:
@@ -33,11 +32,6 @@ def row_orderings(rankings: Rankings, rows: Array, bases: Array) -> Array:
     orderings = np.empty_like(bases)
     np.put_along_axis(orderings, slots, items, axis=1)
     return orderings
-
-
-def _people(rankings: Rankings, size: int, rng: Generator) -> Array:
-    bounds = rankings.counts.cumsum()
-    return np.searchsorted(bounds, rng.random(size) * bounds[-1])
 
 
 def _draw(odds: Array, rng: Generator) -> tuple[Array, Array]:
@@ -63,7 +57,9 @@ def from_scratch(
     rankings, shape = landscape.features.rankings, (len(runs), n_components)
     n_items, size = rankings.n_items, len(runs) * n_components
     bases = rng.random((size, n_items)).argsort(axis=1)
-    orderings = row_orderings(rankings, _people(rankings, size, rng), bases)
+    orderings = row_orderings(
+        rankings, rows_at(rankings.counts, rng.random(size)), bases
+    )
     phis = np.full((*shape, landscape.family.n_phis(n_items)), broad_phi(n_items))
     return Population.start(np.ones(shape), phis, orderings.reshape(*shape, -1), runs)
 
@@ -81,7 +77,7 @@ def restart(
     """Put one component on a person drawn at random."""
     rankings = landscape.features.rankings
     replaced, other = _replaced_and_other(children, rng)
-    rows = _people(rankings, len(children), rng)
+    rows = rows_at(rankings.counts, rng.random(len(children)))
     bases = children.orderings[other]
     children.orderings[replaced] = row_orderings(rankings, rows, bases)
     children.phis[replaced] = broad_phi(rankings.n_items)
@@ -98,10 +94,13 @@ def spike(
     children.weights[other] += 1e-9
     children[:] = children.restarted()
     counts = landscape.counts(children)
-    expected = np.log(rankings.total) + landscape.expect(children).log_density
+    expected = np.log(rankings.total) + landscape.e_step(children).log_density
     surprise = counts * (np.log(counts + 1e-9) - expected).clip(0)
     _, rows = _draw(surprise**2 + 1e-9, rng)
-    bases, tightness = children.orderings[other], rng.uniform(1, 6, (len(rows), 1))
+    bases, tightness = (
+        children.orderings[other],
+        rng.uniform(*tuning.SPIKE_TIGHTNESS, (len(rows), 1)),
+    )
     children.orderings[replaced] = row_orderings(rankings, rows, bases)
     children.phis[replaced] = broad_phi(rankings.n_items) ** tightness
     children.weights[replaced] = rankings.counts[rows] / rankings.total + 0.01
@@ -114,14 +113,14 @@ def split(
     replaced, halved = _replaced_and_other(children, rng)
     children.weights[replaced] = 0
     children.weights[halved] += 1e-9
-    members = landscape.expect(children).shares
+    members = landscape.e_step(children).resp
     members *= landscape.counts(children).astype(members.dtype)[:, None]
     is_above = _wide_direction(landscape.features.rankings, members[halved], rng) > 0
-    members[replaced] = members[halved] * np.where(is_above, 0.95, 0.05)
+    members[replaced] = members[halved] * np.where(is_above, tuning.SPLIT_SHARE, 0.05)
     members[halved] -= members[replaced]
     children.orderings[replaced] = children.orderings[halved]
     children.phis[replaced] = children.phis[halved]
-    children[:] = landscape.maximise(children, members, improve_by_insertion)
+    children[:] = landscape.m_step(children, members, improve_by_insertion)
 
 
 def _wide_direction(rankings: Rankings, members: Array, rng: Generator) -> Array:
@@ -132,12 +131,12 @@ def _wide_direction(rankings: Rankings, members: Array, rng: Generator) -> Array
     seen = rankings.ranks < rankings.n_items
     ranks = np.where(seen, rankings.ranks, 0).astype(members.dtype)
     ranks -= seen * (ranks.sum(axis=0) / seen.sum(axis=0).clip(1)).astype(members.dtype)
-    shares = members / (members.sum(axis=1, keepdims=True) + 1e-30)
+    fractions = members / (members.sum(axis=1, keepdims=True) + 1e-30)
     direction = rng.standard_normal((len(members), len(ranks))).astype(members.dtype)
     for _ in range(rng.integers(1, 5)):
         scores = direction @ ranks
-        scores -= np.vecdot(scores, shares)[:, None]
-        direction = (scores * shares) @ ranks.T
+        scores -= np.vecdot(scores, fractions)[:, None]
+        direction = (scores * fractions) @ ranks.T
         direction /= np.abs(direction).max(axis=1, keepdims=True) + 1e-30
     return scores
 
@@ -147,7 +146,7 @@ def move(
 ) -> None:
     """Move a few items anywhere, in one centre or two."""
     n, _, n_items = children.orderings.shape
-    for chance in 1.0, 0.4:
+    for chance in 1.0, tuning.SECOND_MOVE:
         each = np.flatnonzero(rng.random(n) < chance)
         centres = each, rng.integers(children.n_components, size=len(each))
         n_moved = np.rint((1 + n_items / 5) ** rng.random((len(each), 1)))
@@ -167,20 +166,20 @@ def blend(
     own, theirs = children.orderings.argsort(axis=2), donors.orderings.argsort(axis=2)
     nearest = np.abs(own[:, :, None] - theirs[:, None]).sum(axis=3).argmin(axis=2)
     given = theirs[np.arange(n)[:, None], nearest] + rng.uniform(-0.5, 0.5, own.shape)
-    is_given = rng.random((n, 1, n_items)) < 0.4
+    is_given = rng.random((n, 1, n_items)) < tuning.BLENDED_SHARE
     children.orderings[:] = np.where(is_given, given, own).argsort(axis=2)
 
 
 def reweight(
     landscape: Landscape, children: Population, donors: Population, rng: Generator
 ) -> None:
-    """Take two EM steps with noisy counts, under which close summits trade places."""
+    """Take two EM steps with noisy counts, under which close optima trade places."""
     counts = landscape.counts(children)
     noise = rng.standard_exponential((len(children), counts.shape[1]), np.float32) ** 3
     counts = (counts * (noise + 1e-6) / 6).astype(landscape.features.dtype)[:, None]
     for _ in range(2):
-        members = landscape.expect(children).shares * counts
-        children[:] = landscape.maximise(children, members, improve_by_insertion)
+        members = landscape.e_step(children).resp * counts
+        children[:] = landscape.m_step(children, members, improve_by_insertion)
 
 
 # A lone component uses only these. The others are about sharing the rows out.
@@ -189,25 +188,25 @@ PROPOSALS: list[Proposal] = [*_OF_CENTRES, afresh, restart, spike, split, reweig
 
 
 def breed(
-    landscape: Landscape, summits: Population, runs: Array, rng: Generator
+    landscape: Landscape, optima: Population, runs: Array, rng: Generator
 ) -> Population:
-    """Return a child for each entry of `runs`, from that run's summits."""
-    first = np.searchsorted(summits.runs, runs)
-    sizes = np.searchsorted(summits.runs, runs, side="right") - first
-    donors = summits[first + rng.integers(sizes)]
-    if summits.n_components == 1:
+    """Return a child for each entry of `runs`, from that run's optima."""
+    first = np.searchsorted(optima.runs, runs)
+    sizes = np.searchsorted(optima.runs, runs, side="right") - first
+    donors = optima[first + rng.integers(sizes)]
+    if optima.n_components == 1:
         # Nothing here starts afresh, so variety has to come from the parents.
-        parents = summits[first + rng.integers(sizes)]
+        parents = optima[first + rng.integers(sizes)]
         return _propose(landscape, parents, donors, _OF_CENTRES, rng)
-    parents = summits[first + (rng.geometric(_BEST_PARENT, len(runs)) - 1) % sizes]
+    parents = optima[first + (rng.geometric(tuning.BEST_PARENT, len(runs)) - 1) % sizes]
     return _propose(landscape, parents, donors, PROPOSALS, rng)
 
 
 def with_one_more(
-    landscape: Landscape, summits: Population, n_children: int, rng: Generator
+    landscape: Landscape, optima: Population, n_children: int, rng: Generator
 ) -> Population:
-    """Add a component to each run's best summit, in `n_children` ways."""
-    leaders = summits.best_of_each_run(1, 0)
+    """Add a component to each run's best optimum, in `n_children` ways."""
+    leaders = optima.best_of_each_run(1, 0)
     parents = leaders[np.arange(len(leaders)).repeat(n_children)]
     source = np.r_[np.arange(parents.n_components), 0]
     weights = np.pad(parents.weights + 1e-9, [(0, 0), (0, 1)])

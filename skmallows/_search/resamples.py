@@ -9,16 +9,13 @@ from .._model.mixture import Mixture
 from .._rankings.features import Features
 from .._rankings.table import Rankings
 from .._types import Array
+from . import tuning
 from .finish import settle
 from .generation import ascend, next_generation
 from .landscape import Landscape
 from .population import Population
-from .problem import Problem, climb_cost
+from .problem import Problem
 from .search import search
-
-_N_GENERATIONS = 3
-# In nanoseconds for each component: the most work for one resample.
-_WORK = 7e7
 
 
 def starts_for_resamples(
@@ -27,7 +24,7 @@ def starts_for_resamples(
     """Return the fit and then its rivals, any of which may win in a resample."""
     own = Population.of([fitted], runs=[0])
     result = search(problem, problem.plan(fitted.n_components).capped(1), rng, own)
-    return Population.join([own, result.summits.as_one_run().restarted()])
+    return Population.join([own, result.optima.as_one_run().restarted()])
 
 
 @serial_blas()
@@ -47,13 +44,15 @@ def search_resamples(
         for dtype in (np.float32, np.float64)
     )
     wanted = 6 * size * min(size, 4) * max(1, rankings.n_items / 20)
-    n_climbs = effort * min(wanted, size * _WORK / climb_cost(rough, size))
+    n_climbs = effort * min(
+        wanted, size * tuning.RESAMPLE_WORK / rough.climb_cost(size)
+    )
     n_starts = int(np.clip(n_climbs / 4, 1, len(starts)))
     copies = starts[np.tile(np.arange(n_starts), len(each))]
-    summits = ascend(rough, replace(copies, runs=each.repeat(n_starts)), n_jobs=1)
-    n_children = int(max(n_climbs - n_starts, 0)) // _N_GENERATIONS
+    optima = ascend(rough, replace(copies, runs=each.repeat(n_starts)), n_jobs=1)
+    n_children = int(max(n_climbs - n_starts, 0)) // tuning.RESAMPLE_GENERATIONS
     runs = each.repeat(n_children)
-    for _ in range(_N_GENERATIONS if n_children else 0):
-        summits = next_generation(rough, summits, runs, rng, n_jobs=1)
-    winners = settle(exact, summits.best_of_each_run(1, 0))
+    for _ in range(tuning.RESAMPLE_GENERATIONS if n_children else 0):
+        optima = next_generation(rough, optima, runs, rng, n_jobs=1)
+    winners = settle(exact, optima.best_of_each_run(1, 0))
     return [exact.mixture(winners, index) for index in range(len(resamples))]

@@ -16,9 +16,9 @@ from .._rankings.convert import positions_of
 from .._rankings.features import Features
 from .._rankings.pairs import count_inversions
 from .._rankings.table import Rankings
-from .._types import Array
-from .climb import flip_gains
+from .._types import Array, Orderings
 from .landscape import Landscape
+from .lookahead import flip_gains
 from .population import Population
 
 # A second weight and phi must pass a likelihood-ratio test at 1% on two degrees.
@@ -31,7 +31,7 @@ _NEAR_MOVES = 4
 _MAX_NEAR_ITEMS = 200
 
 
-def one_component(rankings: Rankings, ordering: Array) -> Fit:
+def one_component(rankings: Rankings, ordering: Orderings) -> Fit:
     """Return the best single Mallows model with the given centre."""
     of_row, powers = rankings.ties[:2]
     distance = rankings.distances(ordering[None])[0] @ rankings.counts
@@ -127,7 +127,7 @@ def _nearby_fits(rankings: Rankings, single: Fit) -> Iterator[Fit]:
         ).mixture
 
 
-def description_length(orderings: Array) -> float:
+def description_length(orderings: Orderings) -> float:
     """Return the nats needed to name the second centre, given the first.
 
     This is about the log of the number of orderings that lie as close, and so about

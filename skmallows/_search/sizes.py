@@ -8,17 +8,11 @@ import numpy as np
 from .._model.criteria import criteria_of, n_parameters
 from .._model.mixture import Fit
 from .._rankings.table import Rankings
+from . import tuning
 from .population import Population
 from .problem import Problem
 from .proposals import with_one_fewer, with_one_more
 from .search import Result, search
-
-# The search ends once this many larger sizes in a row have failed to pay.
-_SIZES_PAST_BEST = 2
-# Rounds of search: a look at every size, then more for the leader and for its rivals.
-_LOOK, _LEADER, _RIVAL = 0.15, 0.9, 0.3
-# A size this close to the best, in a component's BIC penalties, may overtake it.
-_CLOSE_CALL = 0.3
 
 
 class Scored(NamedTuple):
@@ -35,7 +29,7 @@ def choose_size(
 ) -> tuple[Scored, list[Scored]]:
     """Return the fit with the lowest criterion, and the fit of every size tried."""
     rankings = problem.rankings
-    results = {1: search(problem, problem.plan(1).capped(_LOOK), rng)}
+    results = {1: search(problem, problem.plan(1).capped(tuning.LOOK), rng)}
     table = {1: score(rankings, results[1].fit)}
     searched: set[int] = set()
     penalty = (n_parameters(rankings, results[1].fit.mixture) + 1) * np.log(
@@ -60,22 +54,29 @@ def choose_size(
     while True:
         values = {size: scored.criteria[criterion] for size, scored in table.items()}
         best = min(values, key=values.__getitem__)
-        close = values[best] + _CLOSE_CALL * max(penalty, 0)
+        close = values[best] + tuning.CLOSE_CALL * max(penalty, 0)
         # The leader may owe its place to a poor fit of the size below.
         rivals = [s for s in values if values[s] <= close or 1 < s == best - 1]
         waiting = [s for s in rivals if s not in searched]
-        if len(table) < min(max_components, best + _SIZES_PAST_BEST):
-            fit_size(len(table) + 1, _LOOK)
+        if len(table) < min(max_components, best + tuning.SIZES_PAST_BEST):
+            fit_size(len(table) + 1, tuning.LOOK)
         elif waiting:
             size = min(waiting, key=values.__getitem__)
             before = table[size].fit.log_likelihood
-            fit_size(size, np.inf if size == 1 else _LEADER if size == best else _RIVAL)
+            fit_size(
+                size,
+                np.inf
+                if size == 1
+                else tuning.LEADER
+                if size == best
+                else tuning.RIVAL,
+            )
             searched.add(size)
             # A better fit of one size is a better start for the next.
             while size + 1 in table and table[size].fit.log_likelihood > before + 1:
                 size += 1
                 before = table[size].fit.log_likelihood
-                fit_size(size, _LOOK)
+                fit_size(size, tuning.LOOK)
         else:
             return table[best], list(table.values())
 
@@ -83,15 +84,15 @@ def choose_size(
 def _seeds(
     problem: Problem, results: dict[int, Result], size: int, rng: np.random.Generator
 ) -> Population:
-    """Start each run from its own summits of this size, and of the sizes beside it."""
+    """Start each run from its own optima of this size, and of the sizes beside it."""
     landscape, seeds = problem.rough(size), []
     if size in results:
-        seeds.append(results[size].summits.best_of_each_run(3, 0).restarted())
+        seeds.append(results[size].optima.best_of_each_run(3, 0).restarted())
     if size - 1 in results:
-        n_children = problem.plan(size).capped(_LOOK).n_children
+        n_children = problem.plan(size).capped(tuning.LOOK).n_children
         seeds.append(
-            with_one_more(landscape, results[size - 1].summits, n_children, rng)
+            with_one_more(landscape, results[size - 1].optima, n_children, rng)
         )
     if size + 1 in results and size > 1:
-        seeds.append(with_one_fewer(results[size + 1].summits.best_of_each_run(1, 0)))
+        seeds.append(with_one_fewer(results[size + 1].optima.best_of_each_run(1, 0)))
     return Population.join(seeds)

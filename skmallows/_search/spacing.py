@@ -1,4 +1,4 @@
-"""Hold a run's summits apart. Among many items they soon become copies of one."""
+"""Hold a run's optima apart. Among many items they soon become copies of one."""
 
 import numpy as np
 

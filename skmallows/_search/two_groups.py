@@ -63,7 +63,7 @@ def _learn_from_leading_items(
     rows = replace(rows, counts=rankings.counts, n_jobs=rankings.n_jobs)
     candidates = []
     for route, fit in learn_mixture(rows, rng, 1, problem.verbose, is_start=True):
-        members = posterior(rows, fit.mixture).shares * rows.counts
+        members = posterior(rows, fit.mixture).resp * rows.counts
         totals = (members + 1e-100) @ np.minimum(rankings.ranks, rankings.n_items).T
         mixture = replace(fit.mixture, orderings=totals.argsort(axis=1, kind="stable"))
         candidates.append(Candidate(route, refit(rankings, mixture)))
@@ -74,12 +74,12 @@ def _searched(problem: Problem, answers: list[Fit], rng: np.random.Generator) ->
     """Search with each of the moment method's answers in a run of its own."""
     rankings, mixtures = problem.rankings, [answer.mixture for answer in answers]
     seeds = Population.of(mixtures, range(len(mixtures))) if answers else None
-    best, summits = search(problem, problem.plan(2), rng, seeds)
+    best, optima = search(problem, problem.plan(2), rng, seeds)
     if answers and answers[0].log_likelihood > best.log_likelihood:
         is_same = answers[0].mixture.centers_key == best.mixture.centers_key
         support = best.support if is_same else None
         best = replace(refit(rankings, answers[0].mixture), support=support)
-    rivals = summits.as_one_run()[:_N_RIVALS]
+    rivals = optima.as_one_run()[:_N_RIVALS]
     mixtures += [
         problem.rough(2).mixture(rivals, index) for index in range(len(rivals))
     ]

@@ -63,7 +63,7 @@ def plot_positions(
         note = ""
     else:
         rankings = merged_rows(model, X, sample_weight)
-        groups = zip(posterior(rankings, mixture).shares, orders, strict=True)
+        groups = zip(posterior(rankings, mixture).resp, orders, strict=True)
         tables = [diagnostics.observed_positions(rankings, *group) for group in groups]
         later = tables[component][:, n_places:].sum(axis=1)
         note = "" if rankings.is_strict else " (tied and unranked items not shown)"

@@ -120,7 +120,7 @@ def test_the_m_step_recovers_a_model_from_its_own_distribution(spread, cut):
     features, members = Features(rows), 1e9 * np.exp(log_density)[None]
     found = ORDERING[None, [1, 0, 2, 3, 5, 4]], np.full_like(truth.phi_table, 0.5)
     for _ in range(3):
-        found = FAMILIES[spread].maximise(features, members, *found, solve_kemeny)
+        found = FAMILIES[spread].m_step(features, members, *found, solve_kemeny)
     assert_allclose(
         FAMILIES[spread].log_densities(features, *found)[0], log_density, atol=1e-5
     )

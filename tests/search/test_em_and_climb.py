@@ -11,9 +11,10 @@ from skmallows._model.kemeny import solve_kemeny
 from skmallows._model.likelihood import log_likelihood
 from skmallows._rankings.features import Features
 from skmallows._rankings.table import Rankings
-from skmallows._search.climb import climb, flip_gains
+from skmallows._search.climb import climb
 from skmallows._search.em import random_start, run_em
 from skmallows._search.landscape import Landscape
+from skmallows._search.lookahead import flip_gains
 from skmallows._search.population import Population
 from skmallows._search.proposals import PROPOSALS
 from tests import reference, strategies
@@ -33,7 +34,7 @@ def start_for(landscape, n_components=2):
 
 
 def height(landscape, population):
-    total = landscape.expect(population).log_density @ landscape.features.counts
+    total = landscape.e_step(population).log_density @ landscape.features.counts
     return (total + landscape.log_priors(population)).item()
 
 
@@ -45,8 +46,8 @@ def test_em_never_falls(rows, unranked, spread):
     landscape = landscape_of(rows[0], None, unranked, spread)
     current = start_for(landscape, 3)
     for _ in range(8):
-        members = landscape.expect(current).shares * landscape.features.counts
-        previous, current = current, landscape.maximise(current, members, solve_kemeny)
+        members = landscape.e_step(current).resp * landscape.features.counts
+        previous, current = current, landscape.m_step(current, members, solve_kemeny)
         assert height(landscape, current) > height(landscape, previous) - 1e-9
 
 

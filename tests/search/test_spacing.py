@@ -1,4 +1,4 @@
-"""Among many items, a run holds its summits apart."""
+"""Among many items, a run holds its optima apart."""
 
 from dataclasses import replace
 
@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose
 from skmallows._rankings.table import Rankings
 from skmallows._search.population import Population
 from skmallows._search.problem import Problem
+from skmallows._search.schedule import Schedule
 from skmallows._search.spacing import distances, spaced
 
 CENTRE = np.array([3, 0, 5, 1, 4, 2])
@@ -57,7 +58,14 @@ def test_runs_do_not_crowd_each_other_out():
 
 def test_spacing_shrinks_to_nothing_before_pooling_and_before_the_end(rng):
     plan = Problem.of(Rankings.merged(rng.random((20, 40))), rng).plan(2)
-    halfway = plan.pool_after
-    assert plan.spacing(0, None) > plan.spacing(halfway / 2, None) > 0
-    assert plan.spacing(halfway, None) == plan.spacing(plan.budget, halfway) == 0
-    assert plan.spacing(halfway, halfway) == plan.spacing(0, None)
+    optima = best_first([CENTRE, CENTRE[::-1]], [0, 1])
+    schedule, spacings = Schedule(plan, 1.0, optima, 0), []
+    for quarter in range(4):
+        if quarter == 2:
+            schedule.pool()
+        spacings.append(schedule.min_distance)
+        schedule.record(optima, plan.budget / 4)
+        spacings.append(schedule.min_distance)
+    assert spacings[0] > spacings[1] > spacings[3] == 0
+    assert spacings[4:] == pytest.approx(spacings[:4])
+    assert schedule.is_over()

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..._rankings.features import Features
 from ..._rankings.table import Rankings
-from ..._types import Array
+from ..._types import Array, Orderings, Ranks
 from ..mixture import Fit
 from ..normaliser import count_moments, decays_of, log_factors, solve_phis
 
@@ -41,39 +41,41 @@ class Family(ABC):
 
     @abstractmethod
     def phi_evidence(
-        self, rankings: Rankings, members: Array, ordering: Array
+        self, rankings: Rankings, members: Array, ordering: Orderings
     ) -> Array:
         """Return how many of one component's `members` bear on each of its phis.
 
         Where none does, the prior alone has set the phi.
         """
 
-    def n_parameters(self, rankings: Rankings, ordering: Array) -> int:
+    def n_parameters(self, rankings: Rankings, ordering: Orderings) -> int:
         """Count the phis and ranks of one component that the rows determine."""
         evidence = self.phi_evidence(rankings, rankings.counts, ordering)
         return int(np.count_nonzero(evidence)) + rankings.n_free_ranks
 
-    def refused_rows(self, ranks: Array) -> Array:
+    def refused_rows(self, ranks: Ranks) -> Array:
         """Mark the rows, of canonical ranks, whose probability has no closed form."""
         return np.zeros(ranks.shape[1], dtype=bool)
 
     @abstractmethod
-    def log_densities(self, features: Features, orderings: Array, phis: Array) -> Array:
+    def log_densities(
+        self, features: Features, orderings: Orderings, phis: Array
+    ) -> Array:
         """Return log P(row | component), shape (n, n_rows)."""
 
     @abstractmethod
-    def maximise(
+    def m_step(
         self,
         features: Features,
         members: Array,
-        orderings: Array,
+        orderings: Orderings,
         phis: Array,
         centre_step: CentreStep,
-        bonus: Array | None = None,
+        lookahead: Array | None = None,
     ) -> tuple[Array, Array]:
         """Return centres and phis that fit `members` no worse: the M-step.
 
-        `bonus[c, i, j]` adds that many nats for centre c to have i ahead of j.
+        `lookahead[c, i, j]` adds that many nats for centre c to have i ahead of j.
         """
 
     @abstractmethod

@@ -7,7 +7,7 @@ import numpy as np
 from ..._rankings.features import Features
 from ..._rankings.signs import net_wins
 from ..._rankings.table import Rankings
-from ..._types import Array
+from ..._types import Array, Orderings
 from .. import insertion
 from ..marginals import gap_marginals, pair_marginals
 from ..mixture import Fit
@@ -23,12 +23,14 @@ class GroupFamily(Family):
         return ()
 
     def phi_evidence(
-        self, rankings: Rankings, members: Array, ordering: Array
+        self, rankings: Rankings, members: Array, ordering: Orderings
     ) -> Array:
         ties = rankings.ties
         return (ties.n_ahead[None] > 0) @ np.bincount(ties.of_row, members)
 
-    def log_densities(self, features: Features, orderings: Array, phis: Array) -> Array:
+    def log_densities(
+        self, features: Features, orderings: Orderings, phis: Array
+    ) -> Array:
         decays, sizes = decays_of(phis), np.arange(1, features.n_items + 1)
         powers = features.rankings.ties.powers
         by_pattern = centred_log_factors(decays, sizes) @ powers.T
@@ -37,19 +39,19 @@ class GroupFamily(Family):
         densities -= features.patterns.to_rows(by_pattern)
         return densities
 
-    def maximise(
+    def m_step(
         self,
         features: Features,
         members: Array,
-        orderings: Array,
+        orderings: Orderings,
         phis: Array,
         centre_step: CentreStep,
-        bonus: Array | None = None,
+        lookahead: Array | None = None,
     ) -> tuple[Array, Array]:
         guide = margins = features.signs.margins(members)
-        if bonus is not None:
+        if lookahead is not None:
             decays = decays_of(phis).clip(1e-6).astype(margins.dtype)
-            guide = margins + bonus / decays[:, :, None]
+            guide = margins + lookahead / decays[:, :, None]
         orderings = centre_step(guide, orderings)
 
         sizes = np.arange(1, features.n_items + 1)

@@ -6,7 +6,7 @@ from ..._rankings.features import Features
 from ..._rankings.pairs import as_rivals
 from ..._rankings.signs import net_wins
 from ..._rankings.table import Rankings
-from ..._types import Array
+from ..._types import Array, Orderings
 from .. import insertion
 from ..kemeny import improve_by_insertion
 from ..normaliser import centred_log_factors, decays_of
@@ -22,7 +22,7 @@ class ItemFamily(Family):
     """
 
     def phi_evidence(
-        self, rankings: Rankings, members: Array, ordering: Array
+        self, rankings: Rankings, members: Array, ordering: Orderings
     ) -> Array:
         if rankings.is_strict:
             return np.full(rankings.n_items - 1, members.sum())
@@ -32,7 +32,9 @@ class ItemFamily(Family):
         is_ordered = (best_later < as_rivals(ranks)[:-1]) | (ranks[:-1] < worst_later)
         return np.array([members[rows].sum() for rows in is_ordered])
 
-    def log_densities(self, features: Features, orderings: Array, phis: Array) -> Array:
+    def log_densities(
+        self, features: Features, orderings: Orderings, phis: Array
+    ) -> Array:
         decays, sets = decays_of(phis), features.item_sets
         sizes = _sizes(sets.holds[orderings])
         if sizes.shape[2] <= features.n_items:
@@ -47,21 +49,21 @@ class ItemFamily(Family):
         densities -= sets.kinds.to_rows(factors.sum(axis=1) * sets.signs)
         return densities
 
-    def maximise(
+    def m_step(
         self,
         features: Features,
         members: Array,
-        orderings: Array,
+        orderings: Orderings,
         phis: Array,
         centre_step: CentreStep,
-        bonus: Array | None = None,
+        lookahead: Array | None = None,
     ) -> tuple[Array, Array]:
         """The centre step is not a Kemeny problem, so `centre_step` is not used."""
         sets = features.item_sets
         margins = features.signs.margins(members)
         powers = sets.kinds.totals(members) * sets.signs
-        if bonus is not None:
-            bonus = bonus * _relative_squares(phis, orderings)
+        if lookahead is not None:
+            lookahead = lookahead * _relative_squares(phis, orderings)
         phis, values = _fit_phis(features, margins, powers, orderings, phis)
         orderings, n_items = orderings.copy(), features.n_items
 
@@ -69,7 +71,7 @@ class ItemFamily(Family):
             """Return the centres that the guide changes, with their new parameters."""
             before = orderings[centres]
             guide = passing_gains(sets.holds, margins[centres], powers[centres], before)
-            guide += 0 if bonus is None else bonus[centres]
+            guide += 0 if lookahead is None else lookahead[centres]
             after = improve_by_insertion(guide, before, 1, max_moves)
             differs = (after != before).any(axis=1)
             centres, after = centres[differs], after[differs]
@@ -79,9 +81,9 @@ class ItemFamily(Family):
 
         # Moves are checked: the guide is exact only for one move and complete rows.
         active, max_moves = np.arange(len(orderings)), 1 + n_items // 8
-        for _ in range(1 if bonus is not None else 2 + n_items // 8):
+        for _ in range(1 if lookahead is not None else 2 + n_items // 8):
             centres, after, new_phis, new_values = moved(active, max_moves)
-            is_kept = (new_values > values[centres]) | (bonus is not None)
+            is_kept = (new_values > values[centres]) | (lookahead is not None)
             kept = centres[is_kept]
             orderings[kept], phis[kept] = after[is_kept], new_phis[is_kept]
             values[kept] = new_values[is_kept]
@@ -117,8 +119,8 @@ class ItemFamily(Family):
         return insertion.mean_positions(phis)
 
 
-def _relative_squares(phis: Array, orderings: Array) -> Array:
-    """A bonus is reckoned at the mean phi, and goes as the square of a pair's decay."""
+def _relative_squares(phis: Array, orderings: Orderings) -> Array:
+    """A lookahead assumes the mean phi, and goes as the square of a pair's decay."""
     places = orderings.argsort(axis=1).clip(max=phis.shape[1] - 1)
     decays = np.take_along_axis(decays_of(phis), places, axis=1)
     usual = decays_of(phis.mean(axis=1)).clip(1e-3)[:, None, None]
@@ -138,7 +140,11 @@ def _table_cells(sizes: Array) -> Array:
 
 
 def _fit_phis(
-    features: Features, margins: Array, powers: Array, orderings: Array, start: Array
+    features: Features,
+    margins: Array,
+    powers: Array,
+    orderings: Orderings,
+    start: Array,
 ) -> tuple[Array, Array]:
     """Return the best phis for these centres, and the M-step's objective."""
     sizes, powers = _sizes(features.item_sets.holds[orderings]), powers[:, None]

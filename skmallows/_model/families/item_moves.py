@@ -6,7 +6,7 @@ gains the other in its set and the other loses it, and no more changes.
 
 import numpy as np
 
-from ..._types import Array
+from ..._types import Array, Orderings
 from ..kemeny import accumulate
 from ..normaliser import centred_log_factors, count_moments
 
@@ -19,7 +19,7 @@ def count_from_here(holds: Array) -> Array:
 
 
 def passing_gains(
-    holds: Array, margins: Array, powers: Array, orderings: Array
+    holds: Array, margins: Array, powers: Array, orderings: Orderings
 ) -> Array:
     """Return the nats gained if j, having come to just ahead of i, passes behind it."""
     centres, places = np.arange(len(orderings))[:, None, None], np.arange(len(holds))

@@ -5,7 +5,7 @@ import numpy as np
 from ..._rankings.features import Features
 from ..._rankings.table import Rankings
 from ..._rankings.ties import tied_groups
-from ..._types import Array
+from ..._types import Array, Orderings, Ranks
 from .. import insertion
 from ..normaliser import centred_log_factors, decays_of
 from .base import CentreStep, Family, solve_phis_with_prior
@@ -23,18 +23,20 @@ class StageFamily(Family):
         "spread='item' (--spread item), which is exact for every kind of row."
     )
 
-    def refused_rows(self, ranks: Array) -> Array:
+    def refused_rows(self, ranks: Ranks) -> Array:
         rows, starts = tied_groups(ranks)
         last = np.where(ranks < len(ranks), ranks, 0).max(axis=0)
         return np.bincount(rows[starts < last[rows]], minlength=len(last)) > 0
 
     def phi_evidence(
-        self, rankings: Rankings, members: Array, ordering: Array
+        self, rankings: Rankings, members: Array, ordering: Orderings
     ) -> Array:
         ties, stages = rankings.ties, np.arange(rankings.n_items - 1)[:, None]
         return (stages < ties.n_ahead) @ np.bincount(ties.of_row, members)
 
-    def log_densities(self, features: Features, orderings: Array, phis: Array) -> Array:
+    def log_densities(
+        self, features: Features, orderings: Orderings, phis: Array
+    ) -> Array:
         decays = decays_of(phis[:, : features.n_stages])
         factors = centred_log_factors(decays[:, :, None], _items_left(features))
         strengths: Array = (decays.T / 2).astype(features.dtype, order="C")
@@ -43,14 +45,14 @@ class StageFamily(Family):
         densities -= features.patterns.to_rows(factors.sum(axis=1))
         return densities
 
-    def maximise(
+    def m_step(
         self,
         features: Features,
         members: Array,
-        orderings: Array,
+        orderings: Orderings,
         phis: Array,
         centre_step: CentreStep,
-        bonus: Array | None = None,
+        lookahead: Array | None = None,
     ) -> tuple[Array, Array]:
         phis, by_row = phis[:, : features.n_stages], members.T.copy()
         decays = decays_of(phis).T.clip(1e-6).astype(members.dtype)
@@ -58,7 +60,7 @@ class StageFamily(Family):
         weights = np.tile(by_row, features.n_stages)
         weights *= decays.ravel()
         margins = features.choices.margins(weights.reshape(-1, len(members)).T)
-        margins = margins if bonus is None else margins + bonus
+        margins = margins if lookahead is None else margins + lookahead
         orderings = centre_step(margins, orderings)
 
         agreement = np.einsum("rsc,rc->sc", _agreement(features, orderings), by_row).T
@@ -105,7 +107,7 @@ def _items_left(features: Features) -> Array:
     return np.where(stages < ties.n_ahead, ties.n_shown - stages, 1)
 
 
-def _agreement(features: Features, orderings: Array) -> Array:
+def _agreement(features: Features, orderings: Orderings) -> Array:
     """Return each choice's agreement with each centre: (n_rows, n_stages, n)."""
     by_choice = features.choices.agreement(orderings, np.ones((len(orderings), 1)))
     return by_choice.T.reshape(-1, features.n_stages, len(orderings))

@@ -1,0 +1,186 @@
+"""How much work a search gets, when its runs are pooled, and when it stops."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from . import tuning
+from .generation import resolution_of
+from .landscape import Landscape
+from .population import Population
+from .spacing import distances
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The work for one search, counted in climbs.
+
+    Attributes
+    ----------
+    n_components, n_items : int
+    climb_cost : float
+        In nanoseconds.
+    round_size : float
+        The climbs that give a mixture of this size a fair chance to improve.
+    min_patience, budget : float
+        The climbs that are worth waiting for in any case, and that end it in any case.
+    pool_after : float
+        The climbs after which runs that disagree are pooled.
+    closeness : float
+        The nats within which two fits count as equally good.
+    """
+
+    n_components: int
+    n_items: int
+    climb_cost: float
+    round_size: float
+    min_patience: float
+    budget: float
+    pool_after: float
+    closeness: float
+
+    @classmethod
+    def of(cls, landscape: Landscape, n_components: int, effort: float) -> Self:
+        n_items, cost = landscape.features.n_items, landscape.climb_cost(n_components)
+        small_work = (n_components**2 - 1) / 2 * tuning.SMALL_WORK
+        least_climbs = (
+            0 if landscape.features.rankings.is_strict else tuning.PARTIAL_PATIENCE
+        )
+        # The plainest family sets the work, so that no other takes ten times as long.
+        yardstick = replace(landscape, spread="group").climb_cost(n_components)
+        usual_work = _round_size(n_components, yardstick) * yardstick
+        if cost == yardstick or n_items > tuning.MANY_ITEMS:
+            usual_work *= _ruggedness(n_items)
+        # Past a hundred or so items no affordable search is sure, so it is cut shorter.
+        scale = np.clip(n_components, 2, 6) * np.clip(150 / n_items, 0.55, 1)
+        work = min(
+            scale * tuning.MOST_WORK, tuning.MOST_ROUNDS * max(usual_work, small_work)
+        )
+        # Long centres have countless near ties, and many phis are slow to settle.
+        near_tie = (n_items / 40) ** 2 + (landscape.family.n_phis(n_items) - 1) / 10
+        near_tie = min(near_tie, 1) * landscape.row_weight if n_components > 1 else 0
+        budget = effort * work / cost
+        return cls(
+            n_components,
+            n_items,
+            cost,
+            round_size=effort * _round_size(n_components, cost),
+            min_patience=effort * max(small_work / cost, least_climbs),
+            budget=budget,
+            pool_after=budget * tuning.INDEPENDENT_SHARE,
+            closeness=max(near_tie, resolution_of(landscape, n_components)),
+        )
+
+    def capped(self, n_rounds: float) -> Self:
+        """Return a shorter search, whose runs stay independent to the end."""
+        budget = n_rounds * self.round_size * max(1, self.n_items / 10)
+        budget = min(self.budget / 2, budget)
+        return replace(self, budget=budget, pool_after=np.inf, min_patience=0)
+
+    @property
+    def n_runs(self) -> int:
+        return int(np.clip(2 * self.budget, 1, tuning.N_RUNS))
+
+    @property
+    def n_children(self) -> int:
+        """For each run in each generation. Many small generations beat a few large."""
+        two_batches = 2 * tuning.STEPS_PER_CLIMB * tuning.BATCH_WORK / self.climb_cost
+        enough = 4 * self.n_components**2 * _ruggedness(self.n_items)
+        wanted = min(
+            max(self.round_size / 4, min(two_batches, enough)), self.budget / 4
+        )
+        size = min(max(tuning.SMALL_WORK / self.climb_cost, wanted), self.budget / 2)
+        return int(np.clip(size / self.n_runs, 1, 64))
+
+
+def _round_size(n_components: int, cost: float) -> float:
+    """The ways to go wrong grow about as the square of the number of components."""
+    return max(
+        tuning.ROUND * n_components**2, (n_components + 1) * tuning.SMALL_WORK / cost
+    )
+
+
+def _ruggedness(n_items: int) -> float:
+    return max(1, n_items / 10) ** tuning.RUGGED_POWER
+
+
+class Schedule:
+    """Follows one search from its first optima, and says what it does next.
+
+    Attributes
+    ----------
+    optima : Population
+        The latest.
+    by_run : Population
+        The last that the runs held while they were independent.
+    """
+
+    def __init__(
+        self, plan: Plan, row_weight: float, optima: Population, n_climbs: int
+    ) -> None:
+        self.optima = self.by_run = optima
+        self._plan, self._row_weight = plan, row_weight
+        self._first_distance = distances(optima).mean()
+        self._spent, self._gained_at = n_climbs, 0
+        self._pooled_at: int | None = None
+
+    def record(self, optima: Population, n_climbs: int) -> None:
+        if optima.scores.max() > self.optima.scores.max() + self._plan.closeness:
+            self._gained_at = self._spent
+        self._spent += n_climbs
+        self.optima = optima
+        if self._pooled_at is None:
+            self.by_run = optima
+
+    def pool(self) -> None:
+        self.optima = self.optima.as_one_run()
+        self._pooled_at = self._gained_at = self._spent
+
+    def is_over(self) -> bool:
+        if self._spent >= self._plan.budget:
+            return True
+        if self._pooled_at is None:
+            return self._n_runs_short() < 2 and self._has_stalled()
+        return self._spacing() == 0 and self._has_stalled()
+
+    def should_pool(self) -> bool:
+        is_late = self._spent > self._plan.pool_after
+        return self._n_runs_short() >= 2 and (is_late or self._has_stalled())
+
+    def n_runs_reaching(self) -> int:
+        """Count the runs that found the best centres, or others just as good."""
+        best = self.optima[[self.optima.scores.argmax()]]
+        is_level = self.by_run.scores >= best.scores - self._plan.closeness
+        is_same = self.by_run.centre_keys() == best.centre_keys()
+        return len(np.unique(self.by_run.runs[is_level | is_same]))
+
+    def _n_runs_short(self) -> int:
+        is_pooled = self._pooled_at is not None
+        return 0 if is_pooled else self._plan.n_runs - self.n_runs_reaching()
+
+    def _has_stalled(self) -> bool:
+        """Patience doubles with each sign that there are more optima to find."""
+        plan, scores = self._plan, self.optima.as_one_run().scores
+        gap = (scores[0] - scores[1:].max(initial=-np.inf)) / self._row_weight
+        n_signs = self._n_runs_short() + (1 if gap < tuning.CLOSE_RIVAL else 0)
+        patience = plan.round_size / 2 * 2**n_signs
+        if n_signs or gap < tuning.NEAR_RIVAL:
+            patience *= _ruggedness(plan.n_items)
+        return self._spent - self._gained_at >= max(patience, plan.min_patience)
+
+    @property
+    def min_distance(self) -> float:
+        """How far apart to hold a run's optima."""
+        return self._first_distance * self._spacing()
+
+    def _spacing(self) -> float:
+        """It shrinks to nothing before the runs are pooled, and again at the end."""
+        plan = self._plan
+        if plan.n_items <= tuning.MANY_ITEMS:
+            return 0
+        start, end = 0, min(plan.pool_after, plan.budget)
+        if self._pooled_at is not None:
+            start, end = self._pooled_at, plan.budget
+        progress = (self._spent - start) / (end - start)
+        return tuning.FIRST_SPACING * max(0, 1 - progress / tuning.SPACED_SHARE)

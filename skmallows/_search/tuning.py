@@ -1,0 +1,55 @@
+"""The search's tuned numbers. Each section names the benchmark that sets it.
+
+Work is in nanoseconds, estimated from sizes and never read from a clock, so that a seed
+always gives one fit. A nat is a unit of total log-likelihood.
+"""
+
+# How much work: speed.py against hard_cases.py.
+SAMPLE_ROWS = 200, 30_000  # the fewest and the most rows that are explored
+STEPS_PER_CLIMB = 10  # EM steps, as measured on real files
+SMALL_WORK = 2e7  # ns, too little to economise on
+BATCH_WORK = 2e7  # ns a step; threads with less wait for the interpreter's lock
+MOST_WORK = 4.8e9  # ns for each component
+MOST_ROUNDS = 5  # rounds; runs that still disagree seldom come to agree
+ROUND = 8  # climbs, times the square of the number of components
+MANY_ITEMS = 14  # items; above, optima are held apart
+RUGGED_POWER = 2.5  # close optima multiply as n_items / 10 to this power
+PARTIAL_PATIENCE = 24  # climbs at least on partial rows, where EM sticks more
+
+# When to pool and stop: hard_cases.py and overlapping_groups.py.
+N_RUNS = 4  # runs; they can outvote one that sticks
+INDEPENDENT_SHARE = 0.5  # of the budget, after which runs that disagree are pooled
+CLOSE_RIVAL, NEAR_RIVAL = 0.25, 10  # nats to the runner-up, which call for patience
+N_OPTIMA = 12  # mixtures kept in each run
+FIRST_SPACING = 0.5  # of the distance between random starts
+SPACED_SHARE = 0.9  # of a phase; the last tenth perfects the best
+
+# One climb: speed.py.
+TOLERANCE = 0.02  # nats in two steps, for each of up to four phis
+MAX_STEPS = 20  # steps; a longer climb carries on in the next generation
+HORIZON = 20  # pairs of steps within which a climb must be able to take the lead
+MAX_MOMENTUM = 0.8  # of the last change
+
+# Proposals: proposals.py.
+BEST_PARENT = 0.25  # chance that the best is the parent; then likewise for the next
+SPIKE_TIGHTNESS = 1, 6  # range of powers of a new component's phi
+SPLIT_SHARE = 0.95  # of a row's weight, to its own side of the cut
+SECOND_MOVE = 0.4  # chance that a second centre moves too
+BLENDED_SHARE = 0.4  # of the items
+
+# The finish: real_data.py.
+N_FINALISTS = 6  # mixtures
+FINALISTS_WORK = 5e8  # ns for each component
+ROUGH_ERROR = 0.3  # nats by which an unfinished climb may be short
+FINAL_TOLERANCE = 1e-3  # nats in two steps
+FINAL_STEPS = 500  # steps
+FAINT = 1e-3  # nats a person; a component that adds more is within EM's reach
+
+# The number of components: choosing_k.py.
+SIZES_PAST_BEST = 2  # larger sizes in a row that must fail to pay
+LOOK, LEADER, RIVAL = 0.15, 0.9, 0.3  # rounds for any size, the best, and its rivals
+CLOSE_CALL = 0.3  # of one component's penalty; a size this close is a rival
+
+# Resamples: interval_coverage.py.
+RESAMPLE_GENERATIONS = 3  # generations
+RESAMPLE_WORK = 7e7  # ns for each component
