@@ -54,19 +54,25 @@ DATA_SETS = {
 CELLS = [(name, size) for name, data_set in DATA_SETS.items() for size in data_set.best]
 
 _STAR_WARS, _DUBLIN = DATA_SETS["Star Wars"], DATA_SETS["Dublin West"]
-# Above 20 items these are only the best values seen before, and we often beat them.
+# Above 20 items these are only the best values seen before.
 HARDER = {
     "Star Wars, all rows": DataSet(_STAR_WARS.file, {8: -4237.29}, tolerance=1),
     "Dublin West": DataSet(_DUBLIN.file, {6: -207088.80, 10: -205683.81}, tolerance=1),
     "Minneapolis 2013": DataSet(
         "tables/minneapolis-2013-ballots.csv",
-        {2: -447289.55, 3: -442808.93, 4: -440360.67},
+        {2: -447289.55, 3: -442808.1, 4: -440167.1},
+        tolerance=5,
+    ),
+    "Minneapolis 2013, item": DataSet(
+        "tables/minneapolis-2013-ballots.csv",
+        {2: -441752.0},
+        spread="item",
         tolerance=5,
     ),
     "Cost of living": DATA_SETS["Cost of living"]._replace(
-        best={2: -1853.5}, tolerance=5
+        best={2: -1849.0}, tolerance=5
     ),
-    "Countries": DataSet("preflib/00051-00000002.soc", {3: -2341.5}, tolerance=5),
+    "Countries": DataSet("preflib/00051-00000002.soc", {3: -2337.7}, tolerance=5),
 }
 
 # Lower bounds, from a few starts with phis on a grid.

@@ -9,6 +9,7 @@ from scipy.sparse import csr_array
 
 from .._execution import row_blocks
 from .._types import Array
+from .item_sets import ItemSets
 from .merge import as_bytes
 from .signs import DenseSigns, PooledSigns, Signs
 from .sparse_signs import sparse_signs
@@ -41,14 +42,6 @@ class Kinds(NamedTuple):
     def totals(self, weights: Array) -> Array:
         """Turn weights of shape (n, n_rows) into their sums for each kind."""
         return weights @ self.of_rows.T
-
-
-class ItemSets(NamedTuple):
-    """The sets that rows show (1) and tie (-1); `holds` has shape (n_items, n_sets)."""
-
-    holds: Array
-    signs: Array
-    kinds: Kinds
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,7 +112,8 @@ class Features:
         return self._kinds(ties.of_row, np.arange(len(ties.of_row)), len(ties.powers))
 
     @cached_property
-    def item_sets(self) -> ItemSets:
+    def item_sets(self) -> tuple[ItemSets, Kinds]:
+        """The distinct sets, which count 1 where a row shows them and -1 in a tie."""
         ranks, n_items = self.rankings.ranks, self.n_items
         keys, owners = [], []
         for block in row_blocks(*ranks.shape[::-1]):
@@ -133,9 +127,10 @@ class Features:
         _, examples, kinds = np.unique(
             as_bytes(packed), return_index=True, return_inverse=True
         )
-        bits = np.unpackbits(packed[examples], axis=1, count=n_items + 1).T.copy()
-        of_rows = self._kinds(kinds, np.concatenate(owners), len(examples))
-        return ItemSets(bits[:-1], 1 - 2 * bits[-1].astype(self.dtype), of_rows)
+        bits = np.unpackbits(packed[examples], axis=1, count=n_items + 1).view(bool)
+        signs = np.where(bits[kinds, -1], -1, 1)
+        of_rows = self._kinds(kinds, np.concatenate(owners), len(examples), signs)
+        return ItemSets(bits[:, :-1], self.dtype), of_rows
 
     @cached_property
     def n_stages(self) -> int:
@@ -151,14 +146,16 @@ class Features:
             rankings.ranks, rankings.n_listed_pairs, self.dtype, n_stages, fractions
         )
 
-    def _kinds(self, kinds: Array, rows: Array, n_kinds: int) -> Kinds:
+    def _kinds(
+        self, kinds: Array, rows: Array, n_kinds: int, values: Array | int = 1
+    ) -> Kinds:
         shape = n_kinds, self.rankings.n_rows
         if n_kinds <= _FEW_PATTERNS:
             of_rows: Any = np.zeros(shape, dtype=self.dtype)
-            of_rows[kinds, rows] = 1
+            of_rows[kinds, rows] = values
         else:
-            ones: Array = np.ones(len(rows), dtype=self.dtype)
-            of_rows = csr_array((ones, (kinds, rows)), shape=shape)
+            cells: Array = np.full(len(rows), values, dtype=self.dtype)
+            of_rows = csr_array((cells, (kinds, rows)), shape=shape)
         return Kinds(
             (of_rows @ self._fractions)[:, None] if self.is_pooled else of_rows
         )

@@ -50,28 +50,33 @@ def sparse_signs(
 
 
 def _list_wins(ranks: Ranks, dtype: DTypeLike, n_stages: int | None) -> csr_array:
+    """Return a column for each (winner, other), and a row for each row or choice."""
     n_items, n_rows = ranks.shape
     last = ranks.max(axis=0)
-    is_ballot = last < n_items
-    is_short = is_ballot & (last <= n_items // 2)
-    rows, items = np.nonzero((ranks < np.where(is_short, last, n_items)).T)
+    is_ballot = last < n_items  # no item is unseen
+    has_long_tail = is_ballot & (last <= n_items // 2)
+
+    # The items that may win something, row by row and best first.
+    rows, items = np.nonzero((ranks < np.where(has_long_tail, last, n_items)).T)
     keys = rows * n_items + ranks[items, rows]
     order = keys.argsort(kind="stable")
     keys, items = keys[order], items[order]
-
     bounds = np.searchsorted(rows, np.arange(n_rows + 1))
-    end_of_tie = np.searchsorted(keys, keys, side="right")
-    is_upper = is_ballot[rows] & (end_of_tie - bounds[rows] <= n_items // 2)
-    starts = np.where(is_upper, bounds[rows], end_of_tie)
-    lengths = np.where(is_upper, end_of_tie, bounds[rows + 1]) - starts
+    row_start, row_end = bounds[rows], bounds[rows + 1]
+    tie_end = np.searchsorted(keys, keys, side="right")
+
+    # Each lists a run of its row: those that it does not beat, if that is the shorter.
+    beats_most = is_ballot[rows] & (tie_end - row_start <= n_items // 2)
+    starts = np.where(beats_most, row_start, tie_end)
+    lengths = np.where(beats_most, tie_end, row_end) - starts
     offsets = starts - (lengths.cumsum() - lengths)
     winners = items.repeat(lengths)
     others = items[np.arange(len(winners)) + offsets.repeat(lengths)]
-    is_exception = is_upper.repeat(lengths) & (winners != others)
+    is_exception = beats_most.repeat(lengths) & (winners != others)
 
     owners, n_owners = rows, n_rows
     if n_stages is not None:
-        stages = np.minimum(np.arange(len(rows)) - bounds[rows], n_stages - 1)
+        stages = np.minimum(np.arange(len(rows)) - row_start, n_stages - 1)
         owners, n_owners = rows * n_stages + stages, n_rows * n_stages
     pointers = np.r_[0, np.bincount(owners, lengths, n_owners).cumsum()]
     return csr_array(

@@ -62,7 +62,7 @@ def test_long_samples_are_permutations_at_the_right_distance(rng, n_items):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"weights": [0.5, 0.6]}, "weights must be shares with sum 1"),
+        ({"weights": [0.5, 0.6]}, "weights must be numbers with sum 1"),
         ({"weights": [1]}, "weights must be 2 numbers"),
         ({"phis": [0.5, 1.5]}, "phis must be 2 numbers from 0 to 1"),
         ({"orderings": [[0, 1, 2], [0, 0, 1]]}, "repeated"),

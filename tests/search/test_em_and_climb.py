@@ -95,9 +95,9 @@ def test_the_guide_for_moving_an_item_matches_refitting_its_phis(rng):
         phis = grid[(behind * np.log(grid) - len(ranks) * np.log(z)).argmax(axis=0)].T
         return family.log_densities(features, ordering[None], phis)[0] @ features.counts
 
-    sets = features.item_sets
-    totals = features.signs.margins(members), sets.kinds.totals(members) * sets.signs
-    guide = passing_gains(sets.holds, *totals, ordering[None])[0]
+    sets, kinds = features.item_sets
+    totals = features.signs.margins(members), kinds.totals(members)
+    guide = passing_gains(sets, *totals, ordering[None])[0]
     for target in range(2, 7):
         moved = np.insert(np.delete(ordering, 1), target, ordering[1])
         forecast = guide[ordering[2 : target + 1], ordering[1]].sum()

@@ -11,7 +11,7 @@ from .. import insertion
 from ..kemeny import improve_by_insertion
 from ..normaliser import centred_log_factors, decays_of
 from .base import CentreStep, Family, solve_phis_with_prior
-from .item_moves import count_from_here, passing_gains
+from .item_moves import passing_gains
 
 
 class ItemFamily(Family):
@@ -35,18 +35,12 @@ class ItemFamily(Family):
     def log_densities(
         self, features: Features, orderings: Orderings, phis: Array
     ) -> Array:
-        decays, sets = decays_of(phis), features.item_sets
-        sizes = _sizes(sets.holds[orderings])
-        if sizes.shape[2] <= features.n_items:
-            factors = centred_log_factors(decays[:, :, None], sizes)
-        else:
-            every_size = np.arange(1, features.n_items + 1)
-            table = centred_log_factors(decays[:, :, None], every_size)
-            factors = table.take(_table_cells(sizes))
+        decays, (sets, kinds) = decays_of(phis), features.item_sets
+        factors = centred_log_factors(decays[:, :, None], sets.sizes)
         strengths = np.pad(decays / 2, [(0, 0), (0, 1)])
         densities = features.signs.agreement(orderings, strengths)
         densities = np.ascontiguousarray(densities, dtype=features.dtype)
-        densities -= sets.kinds.to_rows(factors.sum(axis=1) * sets.signs)
+        densities -= kinds.to_rows(sets.sum_over_members(orderings, factors))
         return densities
 
     def m_step(
@@ -59,9 +53,9 @@ class ItemFamily(Family):
         lookahead: Array | None = None,
     ) -> tuple[Array, Array]:
         """The centre step is not a Kemeny problem, so `centre_step` is not used."""
-        sets = features.item_sets
+        sets, kinds = features.item_sets
         margins = features.signs.margins(members)
-        powers = sets.kinds.totals(members) * sets.signs
+        powers = kinds.totals(members)
         if lookahead is not None:
             lookahead = lookahead * _relative_squares(phis, orderings)
         phis, values = _fit_phis(features, margins, powers, orderings, phis)
@@ -70,7 +64,7 @@ class ItemFamily(Family):
         def moved(centres: Array, max_moves: int) -> tuple[Array, Array, Array, Array]:
             """Return the centres that the guide changes, with their new parameters."""
             before = orderings[centres]
-            guide = passing_gains(sets.holds, margins[centres], powers[centres], before)
+            guide = passing_gains(sets, margins[centres], powers[centres], before)
             guide += 0 if lookahead is None else lookahead[centres]
             after = improve_by_insertion(guide, before, 1, max_moves)
             differs = (after != before).any(axis=1)
@@ -94,8 +88,8 @@ class ItemFamily(Family):
         return orderings, phis
 
     def step_cost(self, features: Features) -> float:
-        n_items, n_sets = features.item_sets.holds.shape
-        centre_step = 30_000 + n_items**2 * 500 + n_sets * n_items * (40 + n_items / 3)
+        n_items, n_entries = features.n_items, features.item_sets[0].n_entries
+        centre_step = 30_000 + n_items**2 * 500 + n_entries * (80 + n_items)
         return 5 * features.signs_cost + 10 * len(features.counts) + centre_step
 
     def carry(self, phis: Array, before: Array, after: Array) -> Array:
@@ -127,18 +121,6 @@ def _relative_squares(phis: Array, orderings: Orderings) -> Array:
     return ((decays[:, :, None] + decays[:, None]) / (2 * usual)) ** 2
 
 
-def _sizes(holds: Array) -> Array:
-    """Return the size of each place's factor in each set; 1 if it is not in the set."""
-    return np.maximum(count_from_here(holds)[:, :-1] * holds[:, :-1], 1)
-
-
-def _table_cells(sizes: Array) -> Array:
-    """Index a flat table of shape (n, n_items - 1, n_items) by each factor's size."""
-    n, n_places, _ = sizes.shape
-    firsts = np.arange(n * n_places).reshape(n, n_places, 1) * (n_places + 1)
-    return sizes + (firsts - 1)
-
-
 def _fit_phis(
     features: Features,
     margins: Array,
@@ -147,12 +129,8 @@ def _fit_phis(
     start: Array,
 ) -> tuple[Array, Array]:
     """Return the best phis for these centres, and the M-step's objective."""
-    sizes, powers = _sizes(features.item_sets.holds[orderings]), powers[:, None]
-    if sizes.shape[2] > features.n_items:
-        shape = (*start.shape, features.n_items)
-        weights = np.broadcast_to(powers, sizes.shape).ravel()
-        tally = np.bincount(_table_cells(sizes).ravel(), weights, int(np.prod(shape)))
-        sizes, powers = np.arange(1, features.n_items + 1), tally.reshape(shape)
+    sets, _ = features.item_sets
+    sizes, powers = sets.sizes, sets.tally_sizes(orderings, powers)
     agreement = net_wins(margins, orderings)[:, :-1]
     distances = (np.vecdot(powers, sizes - 1.0) - agreement) / 2
     phis = solve_phis_with_prior(features, distances, sizes, powers, start)

@@ -6,50 +6,38 @@ gains the other in its set and the other loses it, and no more changes.
 
 import numpy as np
 
+from ..._rankings.item_sets import ItemSets
 from ..._types import Array, Orderings
-from ..kemeny import accumulate
 from ..normaliser import centred_log_factors, count_moments
 
 
-def count_from_here(holds: Array) -> Array:
-    """Count members at or after each place, for `holds[centre, place, set]`."""
-    counts = holds.astype(np.int16)
-    accumulate(counts.swapaxes(0, 1)[::-1])
-    return counts
-
-
 def passing_gains(
-    holds: Array, margins: Array, powers: Array, orderings: Orderings
+    sets: ItemSets, margins: Array, powers: Array, orderings: Orderings
 ) -> Array:
     """Return the nats gained if j, having come to just ahead of i, passes behind it."""
-    centres, places = np.arange(len(orderings))[:, None, None], np.arange(len(holds))
-    held = holds[orderings]
-    ordered = margins[centres, orderings[:, :, None], orderings[:, None]]
+    centres, places = np.arange(len(orderings))[:, None, None], np.arange(sets.n_items)
+    wins = margins[centres, orderings[:, :, None], orderings[:, None]]
+    held, counts, squares = sets.count_sums(orderings, powers)
 
-    # Totals for the item at place p, if it stood just ahead of place s: [:, :, s, p].
-    weighted = (held * powers[:, None]).mT
-    counts = count_from_here(held).astype(powers.dtype)
-    own = np.zeros((3, len(held), len(holds) + 1, len(holds)))
-    own[0, :, :-1] = -ordered[:, ::-1].cumsum(axis=1)[:, ::-1]
-    own[1, :, :-1], own[2, :, :-1] = counts @ weighted, counts**2 @ weighted
-    together, squares_step = own[1:, :, :-1] - own[1:, :, 1:]
-    itself = np.triu(np.ones(own.shape[2:])) * weighted.sum(axis=1)[:, None]
-    own[2] += np.triu(itself - 2 * own[1])
-    own[1] -= itself
+    # The mover at place p, were it just ahead of place s: indexed [centre, s, p].
+    agreement = np.zeros(counts.shape)
+    agreement[:, :-1] = -wins[:, ::-1].cumsum(axis=1)[:, ::-1]
+    counts_itself = np.arange(len(places) + 1)[:, None] <= places
+    n_pairs = counts - counts_itself * held
+    n_squares = squares + counts_itself * (held - 2 * counts)
+    mover = _best_terms(agreement, n_pairs, n_squares)
 
-    # Totals for the item at place q, with the item at p added to its set or taken out.
-    is_added = places < places[:, None]
-    signs = np.where(is_added, 1, -1)
-    changes = (
-        signs * ordered,
-        signs * together,
-        signs * (squares_step - together) + together,
+    # The item at place q, which gains a mover from ahead or loses one from behind.
+    as_it_stands = (slice(None), places + 1, places, None)
+    change = np.where(places < places[:, None], 1, -1)
+    n_together, square_steps = -np.diff(counts, axis=1), -np.diff(squares, axis=1)
+    passed = _best_terms(
+        agreement[as_it_stands] + change * wins,
+        n_pairs[as_it_stands] + change * n_together,
+        n_squares[as_it_stands] + change * (square_steps - n_together) + n_together,
     )
-    passed = own[:, :, places + 1, places][..., None] + np.array(changes)
 
-    own_terms = _best_terms(*own)
-    present = own_terms[:, places + 1, places][..., None]
-    gains = np.diff(own_terms, axis=1) + signs * (_best_terms(*passed) - present)
+    gains = np.diff(mover, axis=1) + change * (passed - mover[as_it_stands])
     gains[:, places, places] = 0
     positions = orderings.argsort(axis=1)
     return gains[centres, positions[:, :, None], positions[:, None]]
