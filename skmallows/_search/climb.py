@@ -33,7 +33,11 @@ def climb(
         if not goes_on.all():
             current, resp = current[goes_on], resp[goes_on]
 
-        gains = lookahead.gains(monitor, current, resp)
+        gains, rests = None, False
+        if landscape.family.is_kemeny:
+            gains = lookahead.gains(monitor, current, resp)
+        else:  # a costly centre step waits at every second step, while the phis settle
+            rests = monitor.n_steps % 2 == 0 and bool(monitor.is_soft.all())
         resp *= landscape.counts(current)[:, None].astype(resp.dtype)
-        stepped = landscape.m_step(current, resp, centre_step, gains)
+        stepped = landscape.m_step(current, resp, None if rests else centre_step, gains)
         current = momentum.carry_on(monitor, monitor.rolled_back(current, stepped))

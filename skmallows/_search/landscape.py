@@ -74,7 +74,7 @@ class Landscape:
         self,
         population: Population,
         members: Array,
-        centre_step: CentreStep,
+        centre_step: CentreStep | None,
         lookahead: Array | None = None,
     ) -> Population:
         """The M-step, for `members` of shape (n, n_components, n_rows)."""

@@ -11,7 +11,7 @@ from numpy.random import Generator
 from .._model.kemeny import improve_by_insertion
 from .._rankings.table import Rankings
 from .._rankings.weights import rows_at
-from .._types import Array
+from .._types import Array, Orderings
 from . import tuning
 from .landscape import Landscape
 from .population import Population
@@ -96,7 +96,7 @@ def spike(
     counts = landscape.counts(children)
     expected = np.log(rankings.total) + landscape.e_step(children).log_density
     surprise = counts * (np.log(counts + 1e-9) - expected).clip(0)
-    _, rows = _draw(surprise**2 + 1e-9, rng)
+    _, rows = _draw(surprise**4 + 1e-9, rng)
     bases, tightness = (
         children.orderings[other],
         rng.uniform(*tuning.SPIKE_TIGHTNESS, (len(rows), 1)),
@@ -116,7 +116,7 @@ def split(
     members = landscape.e_step(children).resp
     members *= landscape.counts(children).astype(members.dtype)[:, None]
     is_above = _wide_direction(landscape.features.rankings, members[halved], rng) > 0
-    members[replaced] = members[halved] * np.where(is_above, tuning.SPLIT_SHARE, 0.05)
+    members[replaced] = members[halved] * is_above
     members[halved] -= members[replaced]
     children.orderings[replaced] = children.orderings[halved]
     children.phis[replaced] = children.phis[halved]
@@ -144,30 +144,34 @@ def _wide_direction(rankings: Rankings, members: Array, rng: Generator) -> Array
 def move(
     landscape: Landscape, children: Population, donors: Population, rng: Generator
 ) -> None:
-    """Move a few items anywhere, in one centre or two."""
+    """Move a few items anywhere, in one centre."""
     n, _, n_items = children.orderings.shape
-    for chance in 1.0, tuning.SECOND_MOVE:
-        each = np.flatnonzero(rng.random(n) < chance)
-        centres = each, rng.integers(children.n_components, size=len(each))
-        n_moved = np.rint((1 + n_items / 5) ** rng.random((len(each), 1)))
-        is_moved = rng.random((len(each), n_items)).argsort(axis=1) < n_moved
-        targets = rng.uniform(-1, n_items, is_moved.shape)
-        order = np.where(is_moved, targets, np.arange(n_items)).argsort(axis=1)
-        children.orderings[centres] = np.take_along_axis(
-            children.orderings[centres], order, 1
-        )
+    orderings = children.orderings.copy()
+    centres = np.arange(n), rng.integers(children.n_components, size=n)
+    n_moved = np.rint((1 + n_items / 5) ** rng.random((n, 1)))
+    is_moved = rng.random((n, n_items)).argsort(axis=1) < n_moved
+    targets = rng.uniform(-1, n_items, is_moved.shape)
+    order = np.where(is_moved, targets, np.arange(n_items)).argsort(axis=1)
+    orderings[centres] = np.take_along_axis(orderings[centres], order, axis=1)
+    _recentre(landscape, children, orderings)
 
 
 def blend(
     landscape: Landscape, children: Population, donors: Population, rng: Generator
 ) -> None:
-    """Give some items, in every centre, their places in the donor's nearest centre."""
+    """Give half of the items their places in the donor's nearest centres."""
     n, _, n_items = children.orderings.shape
     own, theirs = children.orderings.argsort(axis=2), donors.orderings.argsort(axis=2)
     nearest = np.abs(own[:, :, None] - theirs[:, None]).sum(axis=3).argmin(axis=2)
     given = theirs[np.arange(n)[:, None], nearest] + rng.uniform(-0.5, 0.5, own.shape)
-    is_given = rng.random((n, 1, n_items)) < tuning.BLENDED_SHARE
-    children.orderings[:] = np.where(is_given, given, own).argsort(axis=2)
+    is_given = rng.random((n, 1, n_items)) < 1 / 2
+    _recentre(landscape, children, np.where(is_given, given, own).argsort(axis=2))
+
+
+def _recentre(landscape: Landscape, children: Population, orderings: Orderings) -> None:
+    before, phis = children.components()
+    phis = landscape.family.carry(phis, before, orderings.reshape(before.shape))
+    children.phis, children.orderings = phis.reshape(children.phis.shape), orderings
 
 
 def reweight(
@@ -199,7 +203,9 @@ def breed(
         parents = optima[first + rng.integers(sizes)]
         return _propose(landscape, parents, donors, _OF_CENTRES, rng)
     parents = optima[first + (rng.geometric(tuning.BEST_PARENT, len(runs)) - 1) % sizes]
-    return _propose(landscape, parents, donors, PROPOSALS, rng)
+    is_long = landscape.features.n_items > tuning.MANY_ITEMS
+    proposals = PROPOSALS + _OF_CENTRES * tuning.MORE_OF_CENTRES * is_long
+    return _propose(landscape, parents, donors, proposals, rng)
 
 
 def with_one_more(

@@ -44,9 +44,6 @@ class Plan:
     def of(cls, landscape: Landscape, n_components: int, effort: float) -> Self:
         n_items, cost = landscape.features.n_items, landscape.climb_cost(n_components)
         small_work = (n_components**2 - 1) / 2 * tuning.SMALL_WORK
-        least_climbs = (
-            0 if landscape.features.rankings.is_strict else tuning.PARTIAL_PATIENCE
-        )
         # The plainest family sets the work, so that no other takes ten times as long.
         yardstick = replace(landscape, spread="group").climb_cost(n_components)
         usual_work = _round_size(n_components, yardstick) * yardstick
@@ -66,9 +63,9 @@ class Plan:
             n_items,
             cost,
             round_size=effort * _round_size(n_components, cost),
-            min_patience=effort * max(small_work / cost, least_climbs),
+            min_patience=effort * small_work / cost,
             budget=budget,
-            pool_after=budget * tuning.INDEPENDENT_SHARE,
+            pool_after=budget / 2,
             closeness=max(near_tie, resolution_of(landscape, n_components)),
         )
 
@@ -140,9 +137,8 @@ class Schedule:
     def is_over(self) -> bool:
         if self._spent >= self._plan.budget:
             return True
-        if self._pooled_at is None:
-            return self._n_runs_short() < 2 and self._has_stalled()
-        return self._spacing() == 0 and self._has_stalled()
+        is_spaced_pool = self._pooled_at is not None and self.min_distance > 0
+        return self._n_runs_short() < 2 and not is_spaced_pool and self._has_stalled()
 
     def should_pool(self) -> bool:
         is_late = self._spent > self._plan.pool_after
@@ -171,16 +167,12 @@ class Schedule:
 
     @property
     def min_distance(self) -> float:
-        """How far apart to hold a run's optima."""
-        return self._first_distance * self._spacing()
-
-    def _spacing(self) -> float:
-        """It shrinks to nothing before the runs are pooled, and again at the end."""
+        """How far apart to hold a run's optima. It shrinks to 0 as a phase ends."""
         plan = self._plan
         if plan.n_items <= tuning.MANY_ITEMS:
             return 0
         start, end = 0, min(plan.pool_after, plan.budget)
         if self._pooled_at is not None:
             start, end = self._pooled_at, plan.budget
-        progress = (self._spent - start) / (end - start)
-        return tuning.FIRST_SPACING * max(0, 1 - progress / tuning.SPACED_SHARE)
+        left = max(0, (end - self._spent) / (end - start))
+        return tuning.FIRST_SPACING * self._first_distance * left

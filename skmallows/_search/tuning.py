@@ -14,15 +14,13 @@ MOST_ROUNDS = 5  # rounds; runs that still disagree seldom come to agree
 ROUND = 8  # climbs, times the square of the number of components
 MANY_ITEMS = 14  # items; above, optima are held apart
 RUGGED_POWER = 2.5  # close optima multiply as n_items / 10 to this power
-PARTIAL_PATIENCE = 24  # climbs at least on partial rows, where EM sticks more
 
 # When to pool and stop: hard_cases.py and overlapping_groups.py.
 N_RUNS = 4  # runs; they can outvote one that sticks
-INDEPENDENT_SHARE = 0.5  # of the budget, after which runs that disagree are pooled
-CLOSE_RIVAL, NEAR_RIVAL = 0.25, 10  # nats to the runner-up, which call for patience
+CLOSE_RIVAL = 0.25  # nats to the runner-up that count as a sign of more optima
+NEAR_RIVAL = 10  # nats to the runner-up within which the landscape counts as rugged
 N_OPTIMA = 12  # mixtures kept in each run
 FIRST_SPACING = 0.5  # of the distance between random starts
-SPACED_SHARE = 0.9  # of a phase; the last tenth perfects the best
 
 # One climb: speed.py.
 TOLERANCE = 0.02  # nats in two steps, for each of up to four phis
@@ -33,9 +31,7 @@ MAX_MOMENTUM = 0.8  # of the last change
 # Proposals: proposals.py.
 BEST_PARENT = 0.25  # chance that the best is the parent; then likewise for the next
 SPIKE_TIGHTNESS = 1, 6  # range of powers of a new component's phi
-SPLIT_SHARE = 0.95  # of a row's weight, to its own side of the cut
-SECOND_MOVE = 0.4  # chance that a second centre moves too
-BLENDED_SHARE = 0.4  # of the items
+MORE_OF_CENTRES = 3  # extra turns for the proposals that move items, if they are many
 
 # The finish: real_data.py.
 N_FINALISTS = 6  # mixtures

@@ -131,7 +131,7 @@ def test_an_empty_component_stays_harmless():
 def test_a_proposal_gives_other_valid_mixtures(rng, spread, proposal):
     landscape = landscape_of(SAMPLE, spread=spread)
     parents = Population.join(
-        random_start(landscape, 3, "random", rng) for _ in range(8)
+        random_start(landscape, 3, "random", rng) for _ in range(40)
     )
     children = parents.copy()
     proposal(landscape, children, parents[::-1], rng)

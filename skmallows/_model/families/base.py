@@ -31,6 +31,8 @@ class Family(ABC):
 
     #: What a row in `refused_rows` has, and what to do about it.
     refusal: ClassVar[str] = ""
+    #: Whether the best centre follows from pair margins alone, which is cheap.
+    is_kemeny: ClassVar[bool] = True
 
     def phi_shape(self, n_items: int) -> tuple[int, ...]:
         """Return the shape of one component's entry in `phis_`."""
@@ -70,11 +72,12 @@ class Family(ABC):
         members: Array,
         orderings: Orderings,
         phis: Array,
-        centre_step: CentreStep,
+        centre_step: CentreStep | None,
         lookahead: Array | None = None,
     ) -> tuple[Array, Array]:
         """Return centres and phis that fit `members` no worse: the M-step.
 
+        With no `centre_step`, the centres stay.
         `lookahead[c, i, j]` adds that many nats for centre c to have i ahead of j.
         """
 

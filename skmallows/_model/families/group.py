@@ -45,14 +45,14 @@ class GroupFamily(Family):
         members: Array,
         orderings: Orderings,
         phis: Array,
-        centre_step: CentreStep,
+        centre_step: CentreStep | None,
         lookahead: Array | None = None,
     ) -> tuple[Array, Array]:
         guide = margins = features.signs.margins(members)
         if lookahead is not None:
             decays = decays_of(phis).clip(1e-6).astype(margins.dtype)
             guide = margins + lookahead / decays[:, :, None]
-        orderings = centre_step(guide, orderings)
+        orderings = centre_step(guide, orderings) if centre_step else orderings
 
         sizes = np.arange(1, features.n_items + 1)
         powers = features.patterns.totals(members) @ features.rankings.ties.powers

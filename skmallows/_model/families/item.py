@@ -13,6 +13,8 @@ from ..normaliser import centred_log_factors, decays_of
 from .base import CentreStep, Family, solve_phis_with_prior
 from .item_moves import passing_gains
 
+_MAX_ROUNDS = 3
+
 
 class ItemFamily(Family):
     """P(row) is the product, over places, of phi^V Z_(T+1) / Z_(L+1).
@@ -20,6 +22,8 @@ class ItemFamily(Family):
     Of the items after a place, the row puts V ahead of that place's item, ties T with
     it, and shows L.
     """
+
+    is_kemeny = False
 
     def phi_evidence(
         self, rankings: Rankings, members: Array, ordering: Orderings
@@ -49,39 +53,31 @@ class ItemFamily(Family):
         members: Array,
         orderings: Orderings,
         phis: Array,
-        centre_step: CentreStep,
+        centre_step: CentreStep | None,
         lookahead: Array | None = None,
     ) -> tuple[Array, Array]:
-        """The centre step is not a Kemeny problem, so `centre_step` is not used."""
+        """This is no Kemeny problem, so `centre_step` only says whether to move."""
         sets, kinds = features.item_sets
-        margins = features.signs.margins(members)
-        powers = kinds.totals(members)
-        if lookahead is not None:
-            lookahead = lookahead * _relative_squares(phis, orderings)
+        margins, powers = features.signs.margins(members), kinds.totals(members)
         phis, values = _fit_phis(features, margins, powers, orderings, phis)
-        orderings, n_items = orderings.copy(), features.n_items
-
-        def moved(centres: Array, max_moves: int) -> tuple[Array, Array, Array, Array]:
-            """Return the centres that the guide changes, with their new parameters."""
-            before = orderings[centres]
-            guide = passing_gains(sets, margins[centres], powers[centres], before)
-            guide += 0 if lookahead is None else lookahead[centres]
-            after = improve_by_insertion(guide, before, 1, max_moves)
-            differs = (after != before).any(axis=1)
-            centres, after = centres[differs], after[differs]
-            start = self.carry(phis[centres], before[differs], after)
-            totals = margins[centres], powers[centres]
-            return centres, after, *_fit_phis(features, *totals, after, start)
+        orderings, active = orderings.copy(), np.arange(len(orderings))
+        max_moves = 1 + features.n_items // 8
 
         # Moves are checked: the guide is exact only for one move and complete rows.
-        active, max_moves = np.arange(len(orderings)), 1 + n_items // 8
-        for _ in range(1 if lookahead is not None else 2 + n_items // 8):
-            centres, after, new_phis, new_values = moved(active, max_moves)
-            is_kept = (new_values > values[centres]) | (lookahead is not None)
-            kept = centres[is_kept]
+        for _ in range(_MAX_ROUNDS if centre_step else 0):
+            before = orderings[active]
+            guide = passing_gains(sets, margins[active], powers[active], before)
+            after = improve_by_insertion(guide, before, 1, max_moves)
+            differs = (after != before).any(axis=1)
+            active, after = active[differs], after[differs]
+            start = self.carry(phis[active], before[differs], after)
+            totals = margins[active], powers[active]
+            new_phis, new_values = _fit_phis(features, *totals, after, start)
+            is_kept = new_values > values[active]
+            kept = active[is_kept]
             orderings[kept], phis[kept] = after[is_kept], new_phis[is_kept]
             values[kept] = new_values[is_kept]
-            active = centres if max_moves > 1 else kept
+            active = active if max_moves > 1 else kept
             if not len(active):
                 break
             max_moves = max_moves if is_kept.all() else max(1, max_moves // 4)
@@ -89,7 +85,7 @@ class ItemFamily(Family):
 
     def step_cost(self, features: Features) -> float:
         n_items, n_entries = features.n_items, features.item_sets[0].n_entries
-        centre_step = 30_000 + n_items**2 * 500 + n_entries * (80 + n_items)
+        centre_step = 30_000 + n_items**2 * 400 + n_entries * (50 + n_items)
         return 5 * features.signs_cost + 10 * len(features.counts) + centre_step
 
     def carry(self, phis: Array, before: Array, after: Array) -> Array:
@@ -111,14 +107,6 @@ class ItemFamily(Family):
 
     def mean_positions(self, phis: Array) -> Array:
         return insertion.mean_positions(phis)
-
-
-def _relative_squares(phis: Array, orderings: Orderings) -> Array:
-    """A lookahead assumes the mean phi, and goes as the square of a pair's decay."""
-    places = orderings.argsort(axis=1).clip(max=phis.shape[1] - 1)
-    decays = np.take_along_axis(decays_of(phis), places, axis=1)
-    usual = decays_of(phis.mean(axis=1)).clip(1e-3)[:, None, None]
-    return ((decays[:, :, None] + decays[:, None]) / (2 * usual)) ** 2
 
 
 def _fit_phis(

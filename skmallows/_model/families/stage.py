@@ -51,7 +51,7 @@ class StageFamily(Family):
         members: Array,
         orderings: Orderings,
         phis: Array,
-        centre_step: CentreStep,
+        centre_step: CentreStep | None,
         lookahead: Array | None = None,
     ) -> tuple[Array, Array]:
         phis, by_row = phis[:, : features.n_stages], members.T.copy()
@@ -61,7 +61,7 @@ class StageFamily(Family):
         weights *= decays.ravel()
         margins = features.choices.margins(weights.reshape(-1, len(members)).T)
         margins = margins if lookahead is None else margins + lookahead
-        orderings = centre_step(margins, orderings)
+        orderings = centre_step(margins, orderings) if centre_step else orderings
 
         agreement = np.einsum("rsc,rc->sc", _agreement(features, orderings), by_row).T
         sizes, powers = _items_left(features), features.patterns.totals(members)
