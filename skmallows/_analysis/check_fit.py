@@ -16,7 +16,7 @@ from .._model.groups import leading_items
 from .._model.mixture import Mixture
 from .._model.sampler import sample_like
 from .._parameters import check_integer, make_rng
-from .._rankings.pairs import as_rivals
+from .._rankings.pairs import as_rivals, pair_wins
 from .._rankings.table import Rankings
 from .._rankings.weights import Weights
 from .._report.fit_check import FitCheck
@@ -122,10 +122,7 @@ def _simulate(
     tallies, (n_items, size) = [], templates.ranks.shape
     for batch in row_blocks(n_simulations, n_items * size, block_size=2**20):
         repeated = np.tile(templates.ranks, len(range(n_simulations)[batch]))
-        labels: Any = rng.choice(
-            mixture.n_components, repeated.shape[1], p=mixture.weights
-        )
-        ranks = sample_like(mixture, repeated, labels, rng).reshape(n_items, -1, size)
+        ranks = sample_like(mixture, repeated, rng).reshape(n_items, -1, size)
         tallies.append(_tally(ranks, templates.counts.astype(np.float32), items))
     return np.concatenate(tallies, dtype=np.float64)
 
@@ -136,8 +133,7 @@ def _tally(ranks: Array, counts: Array, items: Array) -> Array:
     The result has shape (n_data_sets, 2, len(items) + 1, len(items)): a row for each
     item's wins over the others, and a last one for first choices.
     """
-    rivals = as_rivals(ranks[items])
-    wins = np.array([(own < rivals) @ counts for own in ranks[items]])
+    wins = pair_wins(ranks[items], counts)
     has_first = ((ranks == 0).sum(axis=0) == 1) & (as_rivals(ranks).max(axis=0) > 0)
     firsts = ((ranks[items] == 0) & has_first) @ counts
     choosers = np.broadcast_to(has_first @ counts, firsts.shape)

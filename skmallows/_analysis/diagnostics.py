@@ -6,8 +6,9 @@ from .._execution import row_blocks
 from .._model.groups import pair_chances
 from .._model.mixture import Mixture
 from .._model.sampler import sample_like
-from .._rankings.pairs import as_rivals
+from .._rankings.pairs import pair_wins
 from .._rankings.table import Rankings
+from .._rankings.weights import rows_at
 from .._types import Array
 
 # A pair that fewer people order says too little to be shown.
@@ -33,8 +34,7 @@ def observed_positions(rankings: Rankings, resp: Array, items: Array) -> Array:
 
 def pair_shares(ranks: Array, counts: Array) -> tuple[Array, Array]:
     """Return the share for i above j of those who order the pair, and how many do."""
-    rivals = as_rivals(ranks)
-    wins = np.array([(row < rivals) @ counts for row in ranks])
+    wins = pair_wins(ranks, counts)
     deciders = wins + wins.T
     return wins / np.where(deciders > 0, deciders, np.nan), deciders
 
@@ -50,14 +50,8 @@ def fitted_pair_shares(rankings: Rankings, mixture: Mixture, items: Array) -> Ar
         return np.tensordot(mixture.weights, shares, axes=1)
     size = min(_MAX_SIMULATED_ROWS, _SIMULATED_CELLS // rankings.n_items)
     rng = np.random.default_rng(0)
-    templates = rankings.ranks[:, typical_rows(rankings, size)]
-    labels = rng.choice(mixture.n_components, size, p=mixture.weights)
-    ranks = sample_like(mixture, templates, labels, rng)
+    templates = rankings.ranks[
+        :, rows_at(rankings.counts, (np.arange(size) + 0.5) / size)
+    ]
+    ranks = sample_like(mixture, templates, rng)
     return pair_shares(ranks[items], np.ones(size))[0]
-
-
-def typical_rows(rankings: Rankings, size: int) -> Array:
-    """Return the rows of `size` evenly spaced people, who may be everyone."""
-    people = (np.arange(size) + 0.5) * (rankings.total / size)
-    rows = np.searchsorted(rankings.counts.cumsum(), people)
-    return rows.clip(max=rankings.n_rows - 1)

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from .._execution import row_blocks
-from .._rankings.weights import Weights
+from .._rankings.weights import Weights, draw_people
 from .._types import Array
 
 N_PERMUTATIONS = 1_999
@@ -47,7 +47,10 @@ def permutation_test(
         return 1.0
     # A seed of its own, so that the same data always give the same answer.
     rng = np.random.default_rng(0)
-    people = [_draw(weights.people * (levels == one), rng) for one in range(n_tested)]
+    people = [
+        draw_people(weights.people * (levels == one), _MAX_PEOPLE, rng)
+        for one in range(n_tested)
+    ]
     rows, sizes = np.concatenate(people), np.array(list(map(len, people)))
     bundle = -(-len(rows) // _N_BUNDLES)
     n_bundles = (sizes - _N_SINGLES).clip(0) // bundle
@@ -72,15 +75,6 @@ def permutation_test(
         dealt = csr_array((ones, labels, columns), shape=(len(ones), n_tested)).T
         n_as_large += _statistic(dealt @ by_unit) >= observed * (1 - 1e-9) - 1e-12
     return float((1 + n_as_large) / (1 + N_PERMUTATIONS))
-
-
-def _draw(people: Array, rng: np.random.Generator) -> Array:
-    """Return a row for each person, or for each of a sample of them."""
-    bounds = people.cumsum()
-    if bounds[-1] <= _MAX_PEOPLE:
-        return np.arange(len(people)).repeat(people.astype(int))
-    drawn = rng.choice(int(bounds[-1]), _MAX_PEOPLE, replace=False)
-    return np.searchsorted(bounds, drawn, side="right")
 
 
 def _totals(signs: PairSigns, rows: Array, units: Array, weights: Weights) -> Array:

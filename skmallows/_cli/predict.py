@@ -7,7 +7,7 @@ from argparse import Namespace
 from contextlib import suppress
 from dataclasses import replace
 
-from .._estimators.access import record_of
+from .._estimators.access import record_of, unnamed
 from .._report.names import listed
 from .._types import Array
 from ..io import load_model
@@ -30,7 +30,7 @@ def run(arguments: Namespace) -> None:
         )
     data = _read(arguments, names)
     kept = files.pick_attributes(data, arguments.keep, "--keep")
-    del model.feature_names_in_  # the columns are now in the model's order
+    model = unnamed(model)  # the columns are now in the model's order
     with files.numbering_rows(data):
         chances = model.predict_proba(data.X)
     columns = {"row": data.source_rows, "group": chances.argmax(axis=1) + 1}

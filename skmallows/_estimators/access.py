@@ -1,8 +1,10 @@
 """All that the rest of the package may ask of an estimator, beyond its public names."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from sklearn.base import clone
 
 from .._fitted.record import Fitted
 from .._rankings.canonical import canonical_ranks
@@ -22,6 +24,22 @@ def check_mixture(name: str, value: object) -> None:
 def record_of(model: BaseMallowsMixture) -> Fitted:
     check_mixture("model", model)
     return model._record()
+
+
+def restore(model: BaseMallowsMixture, fitted: Fitted) -> None:
+    """Make a new estimator as it was after this fit."""
+    model._check_all_parameters()
+    model._store(fitted)
+    model.n_features_in_ = fitted.mixture.n_items
+    if fitted.item_names is not None:
+        model.feature_names_in_ = np.array(fitted.item_names, dtype=object)
+
+
+def unnamed(model: BaseMallowsMixture) -> BaseMallowsMixture:
+    """Return a model that predicts alike, for rows whose columns have no names."""
+    twin = clone(model)
+    restore(twin, replace(record_of(model), item_names=None))
+    return twin
 
 
 def merged_rows(model: BaseMallowsMixture, X: Any, sample_weight: Any) -> Rankings:

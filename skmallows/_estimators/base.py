@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
+from inspect import signature
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -24,6 +25,7 @@ from .._fitted.assignment import Assignment
 from .._fitted.blanks import Blanks
 from .._fitted.observed import Observed
 from .._fitted.record import Fitted
+from .._fitted.stored import from_stored, to_stored
 from .._model.checked import check_spread
 from .._model.completion import Completer, completion
 from .._model.criteria import criteria_of
@@ -42,6 +44,7 @@ from .._report.names import listed
 from .._report.notes import blank_doubts, blank_notes
 from .._types import Array, Seed, Spread, Unranked
 from .misread import warn_if_orderings, warn_if_shares
+from .pickles import pop_old_record
 from .refusals import check_result_size, check_rows, refuse
 
 if TYPE_CHECKING:
@@ -153,6 +156,27 @@ class BaseMallowsMixture(
         return replace(
             fitted, fit=fit, item_names=None if names is None else list(names)
         )
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Pickle the stored format, so that no private class or name is relied on."""
+        state = dict(super().__getstate__())
+        if "_fitted" in state:
+            state["_stored"] = to_stored(state.pop("_fitted"))
+        return state
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        state = dict(state)
+        stored = (
+            pop_old_record(state)
+            if "_assignment" in state
+            else state.pop("_stored", None)
+        )
+        if stored is not None:
+            self._store(from_stored(stored))
+        # A parameter that is newer than the pickle takes its default.
+        parameters = signature(type(self)).parameters.values()
+        defaults = {p.name: p.default for p in parameters if p.default is not p.empty}
+        super().__setstate__(defaults | state)
 
     def _check_like_training(self, X: Any) -> Array:
         check_is_fitted(self, "weights_")

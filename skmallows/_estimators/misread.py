@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from .._rankings.table import Rankings
+from .._rankings.weights import draw_people
 from .._types import Array
 
 _MAX_PEOPLE = 2_000
@@ -65,11 +66,8 @@ def _inverses_fit_better(rankings: Rankings) -> bool:
 def _draw_people(rankings: Rankings) -> Array:
     # A seed of its own, so that the check neither changes the fit nor comes and goes.
     rng = np.random.default_rng(0)
-    population = int(min(rankings.total, 2**53))
-    size = min(population, _MAX_PEOPLE, max(40, _MAX_PAIRS // rankings.n_pairs))
-    people = rng.choice(population, size, replace=False)
-    bounds = rankings.counts.cumsum() * (population / rankings.total)
-    return rankings.ranks[:, np.searchsorted(bounds, people + 0.5)].T
+    size = min(_MAX_PEOPLE, max(40, _MAX_PAIRS // rankings.n_pairs))
+    return rankings.ranks[:, draw_people(rankings.counts, size, rng)].T
 
 
 def _distances_to_centre(ranks: Array) -> Array:

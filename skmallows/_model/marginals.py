@@ -3,6 +3,7 @@
 import numpy as np
 
 from .._types import Array
+from . import insertion
 from .normaliser import z_factors
 
 
@@ -10,22 +11,6 @@ def first_place_marginals(n_items: int, phi: float) -> Array:
     """Return the paper's representative vector, in the order of the centre."""
     terms = phi ** np.arange(n_items, dtype=np.float64)
     return terms / terms.sum()
-
-
-def position_marginals(n_items: int, phi: float) -> Array:
-    """Return P(the centre's i-th item lands at position j).
-
-    The recurrence is Find-Pi's: once the first place is taken, an item either moves
-    up the remaining centre by one or stays where it was.
-    """
-    marginals = np.zeros((n_items, 0))
-    for n_left in range(1, n_items + 1):
-        first = np.zeros(n_items + 1)
-        first[:n_left] = first_place_marginals(n_left, phi)
-        later = first[::-1].cumsum()[::-1][1:, None] * marginals
-        later[1:] += first.cumsum()[: n_items - 1, None] * marginals[:-1]
-        marginals = np.column_stack([first[:-1], later])
-    return marginals
 
 
 def gap_marginals(n_items: int, phi: float) -> Array:
@@ -45,3 +30,8 @@ def pair_marginals(positions: Array, phi: float) -> Array:
     stays = gap_marginals(len(positions), phi)
     by_offset = np.r_[stays, 1 - stays[:0:-1]]
     return by_offset[positions - positions[:, None]]
+
+
+def position_marginals(n_items: int, phi: float) -> Array:
+    """Return P(the centre's i-th item lands at position j)."""
+    return insertion.positions(np.full((1, n_items - 1), phi))[0]

@@ -5,7 +5,7 @@ import numpy as np
 from .._execution import row_blocks
 from .._rankings.canonical import rank_dtype
 from .._rankings.convert import positions_of
-from .._types import Array
+from .._types import Array, Ranks
 from .families import FAMILIES
 from .groups import whole_phis
 from .mixture import Mixture
@@ -30,13 +30,9 @@ def sample_mixture(
     return X, labels
 
 
-def sample_like(
-    mixture: Mixture, templates: Array, labels: Array, rng: np.random.Generator
-) -> Array:
-    """Redraw canonical rows from the given components.
-
-    Each keeps the items that it shows and the sizes of its ties.
-    """
+def sample_like(mixture: Mixture, templates: Ranks, rng: np.random.Generator) -> Array:
+    """Redraw canonical rows. Each keeps its shown items, and the sizes of its ties."""
+    labels = rng.choice(mixture.n_components, templates.shape[1], p=mixture.weights)
     family = FAMILIES[mixture.spread]
     shown = templates < len(templates)
     n_shown = shown.sum(axis=0)

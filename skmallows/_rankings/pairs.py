@@ -21,6 +21,12 @@ def as_rivals(ranks: Ranks) -> Array:
     return np.where(ranks == mark, 0, ranks)
 
 
+def pair_wins(ranks: Ranks, counts: Array) -> Array:
+    """Return the weight of the rows, on the last axis, that put i ahead of j."""
+    rivals = as_rivals(ranks)
+    return np.array([(own < rivals) @ counts for own in ranks])
+
+
 def count_inversions(ranks: Ranks) -> Array:
     """Count, in each row, the pairs ordered strictly against the order of the items."""
     n_items = len(ranks)

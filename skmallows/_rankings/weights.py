@@ -44,3 +44,10 @@ def rows_at(counts: Array, fractions: Array) -> Array:
     """Return the rows of the people who stand these fractions of the way through."""
     bounds = counts.cumsum()
     return np.searchsorted(bounds, fractions * bounds[-1])
+
+
+def draw_people(counts: Array, size: int, rng: np.random.Generator) -> Array:
+    """Return the rows of `size` different people, or of everyone if they are fewer."""
+    population = int(min(counts.sum(), 2**53))
+    people = rng.choice(population, min(size, population), replace=False)
+    return rows_at(counts, (people + 0.5) / population)

@@ -60,9 +60,9 @@ def overview(intervals: Intervals) -> list[Block]:
         [str(group + 1), f"{low:.1%} to {high:.1%}"]
         for group, (low, high) in enumerate(intervals.weights)
     ]
-    if intervals.phis.ndim == 2:
+    if intervals.phis.size == intervals.weights.size:  # more would not fit a table
         header.append("phi")
-        for row, (low, high) in zip(rows, intervals.phis, strict=True):
+        for row, (low, high) in zip(rows, intervals.phis.reshape(-1, 2), strict=True):
             row.append(f"{low:.3f} to {high:.3f}")
     title = (
         f"{100 * intervals.confidence_level:g}% intervals, from "

@@ -104,7 +104,7 @@ def test_rows_cut_like_real_ones_pass_chi_square(spread, cut, rng):
     coarsen, unranked = CUTS[cut]
     mixture = component(spread, np.array([0.6, 0.9, 0.5, 1.0, 0.4]))
     templates = canonical_ranks(coarsen(np.tile(ORDERING + 1, (50_000, 1))), unranked)
-    drawn = sample_like(mixture, templates, np.zeros(50_000, dtype=int), rng)
+    drawn = sample_like(mixture, templates, rng)
     rows = Rankings.merged(public_ranks(drawn), None, unranked)
     expected = np.exp(posterior(rows, mixture).log_density)
     assert chisquare(rows.counts, rows.total * expected).pvalue > 1e-3

@@ -1,0 +1,141 @@
+"""The record of a fit as plain values: what model files and pickles hold.
+
+The keys here are a stored format. Change one only with a new version, and a step in
+`_upgraded`.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from .._model.checked import checked_mixture
+from .._model.mixture import Fit, Support
+from .._parameters import check_integer, check_unranked, is_integer, require
+from .._types import Array
+from .assignment import Assignment
+from .blanks import Blanks
+from .observed import Observed
+from .record import Fitted
+
+VERSION = 3
+# Each part's keys, in the order of its class's fields.
+_KEYS = {
+    "assignment": ("assigned", "sure", "expected_right"),
+    "support": ("n_runs", "n_reached", "runner_up_gap", "runner_up"),
+    "blanks": ("unranked", "share", "look_unseen", "unconnected"),
+    "observed": (
+        "n_people",
+        "sizes",
+        "mean_ranks",
+        "rank_sds",
+        "phi_evidence",
+        "is_preferred",
+    ),
+}
+
+
+def to_stored(fitted: Fitted) -> dict[str, Any]:
+    fit, mixture = fitted.fit, fitted.mixture
+    parts = fitted.assignment, fit.support, fitted.blanks, fitted.observed
+    return {
+        "format_version": VERSION,
+        "items": fitted.item_names,
+        "spread": mixture.spread,
+        "weights": mixture.weights,
+        "phis": mixture.phis,
+        "orderings": mixture.orderings,
+        "log_likelihood": fit.log_likelihood,
+        "n_iter": fit.n_iter,
+        "converged": fit.converged,
+    } | {
+        name: part and dict(zip(keys, vars(part).values(), strict=True))
+        for (name, keys), part in zip(_KEYS.items(), parts, strict=True)
+    }
+
+
+def _upgraded(stored: dict[str, Any]) -> dict[str, Any]:
+    version = stored["format_version"]
+    check_integer("format_version", version, 1)
+    if version < 2:
+        stored = stored | {"spread": "group", "support": None, "blanks": None}
+    if version < 3:
+        support = stored["support"] and stored["support"] | {"runner_up": None}
+        stored = stored | {"support": support, "observed": None}
+    return stored
+
+
+def from_stored(stored: dict[str, Any]) -> Fitted:
+    """Check a record of any version, which may come from a damaged file."""
+    stored = _upgraded(stored)
+    mixture = checked_mixture(
+        *(stored[k] for k in ("weights", "phis", "orderings", "spread"))
+    )
+    size, n_items = mixture.orderings.shape
+    n_iter, converged, names = stored["n_iter"], stored["converged"], stored["items"]
+    check_integer("n_iter", n_iter, 0)
+    require(isinstance(converged, bool), "converged", "true or false", converged)
+    if names is not None:
+        holds = isinstance(names, list) and all(isinstance(name, str) for name in names)
+        require(holds and len(names) == n_items, "items", f"{n_items} names", names)
+    log_likelihood = float(numbers(stored, "log_likelihood", ()))
+    tallies = [
+        numbers(stored["assignment"], key, (size,)) for key in _KEYS["assignment"]
+    ]
+    return Fitted(
+        Fit(mixture, log_likelihood, n_iter, converged, _support(stored["support"])),
+        Assignment(*tallies),
+        _blanks(stored["blanks"], n_items),
+        _observed(stored["observed"], size, n_items),
+        names,
+    )
+
+
+def numbers(stored: dict[str, Any], key: str, shape: tuple[int, ...]) -> Array:
+    values = np.asarray(stored[key])
+    holds = values.shape == shape and values.dtype.kind in "if"
+    rule = f"{shape[0]} finite numbers" if shape else "a finite number"
+    require(holds and np.isfinite(values).all(), key, rule, stored[key])
+    return values
+
+
+def _support(stored: dict[str, Any] | None) -> Support | None:
+    if stored is None:
+        return None
+    n_runs, n_reached, gap, centres = (stored[key] for key in _KEYS["support"])
+    check_integer("n_runs", n_runs, 1)
+    check_integer("n_reached", n_reached, 0)
+    if gap is not None:
+        numbers(stored, "runner_up_gap", ())
+    return Support(
+        n_runs, n_reached, gap, None if centres is None else np.array(centres)
+    )
+
+
+def _blanks(stored: dict[str, Any] | None, n_items: int) -> Blanks | None:
+    if stored is None:
+        return None
+    check_unranked(stored["unranked"])
+    numbers(stored, "share", ())
+    items = stored["unconnected"]
+    holds = all(is_integer(item) and 0 <= item < n_items for item in items)
+    require(holds, "unconnected", "a list of column indices", items)
+    return Blanks(*(stored[key] for key in _KEYS["blanks"]))
+
+
+def _observed(
+    stored: dict[str, Any] | None, size: int, n_items: int
+) -> Observed | None:
+    if stored is None:
+        return None
+    _, sizes, means, sds, evidence, is_preferred = (
+        np.array(stored[key], dtype=float) for key in _KEYS["observed"]
+    )
+    holds = means.shape == sds.shape == (size, n_items) and len(is_preferred) == n_items
+    require(
+        holds and len(sizes) == len(evidence) == size,
+        "observed",
+        "by group and item",
+        "other shapes",
+    )
+    n_people = float(numbers(stored, "n_people", ()))
+    return Observed(n_people, sizes, means, sds, evidence, is_preferred > 0)

@@ -1,0 +1,39 @@
+"""Each fixture holds estimators that a release pickled, and what they predicted."""
+
+import pickle
+import pickletools
+from pathlib import Path
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from sklearn.base import clone
+
+from skmallows.io import load_model, save_model
+from tests.samples import fitted
+
+FIXTURES = sorted((Path(__file__).parent / "fixtures").glob("*.pickle"))
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
+@pytest.mark.parametrize("path", FIXTURES, ids=lambda path: path.stem)
+def test_pickles_of_every_release_work(path, tmp_path):
+    stored = pickle.loads(path.read_bytes())
+    estimators, X = stored["estimators"], np.array(stored["X"])
+    for name, expected in stored["expected"].items():
+        save_model(estimators[name], tmp_path / "model.json")
+        again = pickle.loads(pickle.dumps(estimators[name]))
+        for model in estimators[name], again, load_model(tmp_path / "model.json"):
+            assert_allclose(model.predict_proba(X), expected["proba"], atol=1e-9)
+            assert model.score(X) == pytest.approx(expected["score"])
+            assert model.expected_ranks_.shape == model.orderings_.shape
+            assert "300" in model.summary()
+    assert clone(estimators["unfitted"]).fit(X).weights_.shape == (3,)
+    assert estimators["encoder"].transform([list("cab")]).tolist() == [[2, 3, 1]]
+
+
+def test_a_pickle_names_no_class_of_ours_but_the_estimator():
+    texts = [text for _, text, _ in pickletools.genops(pickle.dumps(fitted()))]
+    ours = [text for text in texts if str(text).startswith("skmallows")]
+    assert ours == [type(fitted()).__module__]
+    assert pickle.loads(pickle.dumps(fitted())).summary() == fitted().summary()
