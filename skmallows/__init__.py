@@ -12,17 +12,27 @@ if TYPE_CHECKING:
     from ._estimators.any_k import MallowsMixture
     from ._estimators.em import EMMallowsMixture
     from ._estimators.encoder import RankingEncoder
+    from ._estimators.hierarchical import HierarchicalMallowsMixture
     from ._estimators.mixture2 import MallowsMixture2
     from ._rankings.convert import orderings_from_ranks, ranks_from_orderings
     from ._rankings.count import count_rankings
     from ._rankings.kendall import kendall_distance
+    from ._report.comparison import Comparison
+    from ._report.fit_check import FitCheck
+    from ._report.intervals import Intervals
+    from ._report.profile import Profile
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"
 
 __all__ = [
+    "Comparison",
     "EMMallowsMixture",
+    "FitCheck",
+    "HierarchicalMallowsMixture",
+    "Intervals",
     "MallowsMixture",
     "MallowsMixture2",
+    "Profile",
     "RankingEncoder",
     "bootstrap",
     "check_fit",
@@ -39,6 +49,11 @@ __all__ = [
 
 # Names load on first use, so that `skmallows --help` need not wait for scikit-learn.
 _HOMES = {
+    "Comparison": "._report.comparison",
+    "FitCheck": "._report.fit_check",
+    "Intervals": "._report.intervals",
+    "Profile": "._report.profile",
+    "HierarchicalMallowsMixture": "._estimators.hierarchical",
     "EMMallowsMixture": "._estimators.em",
     "MallowsMixture": "._estimators.any_k",
     "MallowsMixture2": "._estimators.mixture2",

@@ -182,6 +182,7 @@ def test_help_loads_nothing_heavy():
 
 def test_dublin_west(data_dir, run):
     out = run(f"fit {data_dir}/preflib/00001-00000002.soi").out
+    out = out[out.index("Group  Share") :]
     assert ["1", "50.7%", "0.689"] in [line.split()[:3] for line in out.splitlines()]
     assert (
         out.index("Joe Higgins") < out.index("Brian Lenihan") < out.index("Joan Burton")

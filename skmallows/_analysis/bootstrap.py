@@ -9,6 +9,7 @@ from scipy.optimize import linear_sum_assignment
 from sklearn.base import clone
 
 from .._estimators.access import (
+    People,
     check_mixture,
     people_of,
     record_of,
@@ -104,11 +105,12 @@ def bootstrap(
         raise ValueError("X holds one person, which is too few to resample.")
     with serial_blas():
         refitter = refitter_of(estimator, replace(rankings, n_jobs=n_jobs), rng)
-    batch = int(np.clip(_BATCH_CELLS // rankings.ranks.size, 1, _MAX_BATCH))
+    batch = int(np.clip(_BATCH_CELLS // rankings.n_cells, 1, _MAX_BATCH))
     sizes = np.diff([*range(0, n_resamples, batch), n_resamples])
     seeds = draw_seeds(rng, len(sizes))
     tasks = [
-        (refitter, replace(rankings), *task) for task in zip(sizes, seeds, strict=True)
+        (refitter, replace(rankings, n_jobs=1), *task)
+        for task in zip(sizes, seeds, strict=True)
     ]
     batches = map_jobs(_fit_resamples, tasks, n_jobs, verbose, "bootstrap")
     matched = [_match(mixture, reference) for batch in batches for mixture in batch]
@@ -137,7 +139,7 @@ def bootstrap(
 
 
 def _fit_resamples(
-    refitter: Refitter, rankings: Rankings, size: int, seed: int
+    refitter: Refitter, rankings: People, size: int, seed: int
 ) -> list[Mixture]:
     rng, weights = np.random.default_rng(seed), Weights(rankings.counts)
     total = weights.people.sum()

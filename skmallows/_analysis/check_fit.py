@@ -1,11 +1,13 @@
 """Compare what people said with what the fitted model would have them say."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from .._estimators.access import (
+    People,
     people_of,
     record_of,
 )
@@ -13,16 +15,14 @@ from .._estimators.base import BaseMallowsMixture
 from .._execution import row_blocks, serial_blas
 from .._fitted.record import Fitted
 from .._model.groups import leading_items
-from .._model.mixture import Mixture
-from .._model.sampler import sample_like
 from .._parameters import check_integer, make_rng
 from .._rankings.pairs import as_rivals, pair_wins
-from .._rankings.table import Rankings
 from .._rankings.weights import Weights
 from .._report.fit_check import FitCheck
 from .._report.names import SURVEY_NOTE
 from .._types import Array, Seed
-from .diagnostics import MIN_DECIDERS
+from .diagnostics import MIN_DECIDERS, simulate
+from .held_out import predict_held_out
 
 # Larger data are simulated with fewer people, and their gaps are scaled to match.
 _MAX_CELLS_PER_SIMULATION = 200_000
@@ -43,6 +43,9 @@ def check_fit(
 
     Data sets are simulated from the model, with rows cut as the real ones are. The
     model is not refitted to them, so on its own training rows the test is cautious.
+
+    With several tasks from each person, a fifth of each person's are also hidden. The
+    model is refitted to the rest, and predicts the hidden pairs beside one consensus.
 
     Parameters
     ----------
@@ -66,25 +69,29 @@ def check_fit(
     """
     check_integer("n_simulations", n_simulations, 19)
     check_integer("max_items", max_items, 2)
-    mixture, names = record_of(model).mixture, record_of(model).names(item_names)
-    rankings, rng = people_of(model, X, sample_weight), make_rng(random_state)
-    weights = Weights(rankings.counts)
-    items = np.sort(leading_items(mixture, max_items))
-    affordable = max(
-        _MIN_SIMULATED_PEOPLE, _MAX_CELLS_PER_SIMULATION // rankings.n_items
+    record, rng = record_of(model), make_rng(random_state)
+    names, people = record.names(item_names), people_of(model, X, sample_weight)
+    weights, items = (
+        Weights(people.counts),
+        np.sort(leading_items(record.mixture, max_items)),
     )
-    rows = weights.draw_evenly(min(round(weights.people.sum()), affordable))
+    cells_each = people.rows.ranks.size / len(people.counts)
+    affordable = max(_MIN_SIMULATED_PEOPLE, int(_MAX_CELLS_PER_SIMULATION / cells_each))
+    drawn = weights.draw_evenly(min(round(weights.people.sum()), affordable))
     # Scaled to Kish's effective sample size, survey weights vary as counts do.
-    real = rankings.counts * rankings.total / (rankings.counts @ weights.each)
-    each = weights.each[rows]
-    templates = Rankings(rankings.ranks[:, rows], each * each.sum() / (each @ each))
+    real = replace(
+        people, counts=people.counts * people.total / (people.counts @ weights.each)
+    )
+    each = weights.each[drawn]
+    templates = people.take(drawn, each * each.sum() / (each @ each))
     with serial_blas():
-        observed = _tally(rankings.ranks[:, None], real, items)[0]
-        simulated = _simulate(mixture, templates, n_simulations, items, rng)
+        observed = _tally(real.rows.ranks[:, None], real.rows.counts, items)[0]
+        simulated = _simulate(record, templates, n_simulations, items, rng)
+        held_out = predict_held_out(record, people, rng)
     hits, chances = simulated.sum(axis=0)
     fitted = hits / np.where(chances > 0, chances, np.nan)
     # The fitted shares have simulation error, which only the real rows would see.
-    scale = templates.total / real.sum()
+    scale = templates.total / real.total
     inflation = (1 + 1 / (scale * n_simulations)) / (1 - 1 / n_simulations)
     n_worse = (
         inflation * _surprise(simulated, fitted) >= _surprise(observed, fitted)
@@ -107,23 +114,25 @@ def check_fit(
         ),
         p_value=float((1 + n_worse) / (1 + n_simulations)),
         n_simulations=n_simulations,
-        remedies=_remedies(record_of(model)),
+        remedies=_remedies(record),
         notes=[SURVEY_NOTE] * weights.is_survey,
+        held_out_accuracy=held_out[0],
+        consensus_accuracy=held_out[1],
     )
 
 
 def _simulate(
-    mixture: Mixture,
-    templates: Rankings,
+    fitted: Fitted,
+    templates: People,
     n_simulations: int,
     items: Array,
     rng: np.random.Generator,
 ) -> Array:
-    tallies, (n_items, size) = [], templates.ranks.shape
+    tallies, (n_items, size) = [], templates.rows.ranks.shape
     for batch in row_blocks(n_simulations, n_items * size, block_size=2**20):
-        repeated = np.tile(templates.ranks, len(range(n_simulations)[batch]))
-        ranks = sample_like(mixture, repeated, rng).reshape(n_items, -1, size)
-        tallies.append(_tally(ranks, templates.counts.astype(np.float32), items))
+        ranks = simulate(fitted, templates, len(range(n_simulations)[batch]), rng)
+        counts = templates.rows.counts.astype(np.float32)
+        tallies.append(_tally(ranks.reshape(n_items, -1, size), counts, items))
     return np.concatenate(tallies, dtype=np.float64)
 
 
@@ -169,7 +178,7 @@ def _remedies(fitted: Fitted) -> list[str]:
     remedies = [f"more groups (n_components={more}, --components {more})"]
     if fitted.mixture.spread == "group":
         remedies.insert(0, "a phi for each item (spread='item', --spread item)")
-    else:
+    elif not fitted.tasks:
         remedies.append(
             "another spread ('skmallows compare FILE --spreads' says which)"
         )

@@ -7,11 +7,10 @@ from typing import Any
 import numpy as np
 from sklearn.base import clone
 
-from .._estimators.access import (
-    check_mixture,
-)
+from .._estimators.access import check_mixture
 from .._estimators.base import BaseMallowsMixture
 from .._estimators.em import EMMallowsMixture
+from .._estimators.hierarchical import HierarchicalMallowsMixture
 from .._estimators.mixture2 import MallowsMixture2
 from .._estimators.refusals import check_rows
 from .._execution import map_jobs
@@ -19,7 +18,10 @@ from .._model.checked import check_spread
 from .._parameters import check_execution, check_integer, draw_seeds, make_rng, require
 from .._rankings.checks import check_counts, check_ranks, check_whole_counts
 from .._rankings.count import count_rankings
+from .._rankings.weights import Weights
 from .._report.comparison import Comparison
+from .._report.names import counted
+from .._tasks.checks import is_by_person
 from .._types import Array, Seed, Unranked
 
 # NumPy's hypergeometric sampler stops here.
@@ -49,6 +51,7 @@ def compare(
         Whole counts.
     estimators : dict of name to estimator, optional
         The default is the moment method, the refined fit and EM, with two components.
+        With several tasks from each person, it is one, two and three groups.
     n_splits : int, default=5
     unranked : {"last", "unseen"}, optional
         Set on every estimator, if given.
@@ -67,7 +70,12 @@ def compare(
     """
     check_integer("n_splits", n_splits, 2)
     check_execution(n_jobs, verbose)
-    if estimators is None:
+    has_tasks = is_by_person(X)
+    if estimators is None and has_tasks:
+        estimators = {
+            counted(k, "group"): HierarchicalMallowsMixture(k) for k in (1, 2, 3)
+        }
+    elif estimators is None:
         estimators = {
             "moment method": MallowsMixture2(refine=False),
             "refined": MallowsMixture2(),
@@ -75,10 +83,13 @@ def compare(
         }
     holds = isinstance(estimators, Mapping) and len(estimators) > 0
     require(holds, "estimators", "a dict of names to estimators", estimators)
-    ranks = check_ranks(X)
+    ranks = X if has_tasks else check_ranks(X)
     weights = check_counts(sample_weight, len(ranks))
     check_whole_counts(weights)
-    rows, counts = count_rankings(ranks, weights)
+    if has_tasks:
+        rows, counts = X, Weights.checked(weights, len(X)).values
+    else:
+        rows, counts = count_rankings(ranks, weights)
     rng = make_rng(random_state)
     folds = split_people(counts.astype(np.int64), n_splits, rng)
     seeds = draw_seeds(rng, n_splits)
@@ -87,9 +98,14 @@ def compare(
     for name, estimator in estimators.items():
         check_mixture(f"estimators[{name!r}]", estimator)
         check_spread(estimator.spread)
-        check_rows(ranks, weights, estimator.spread, unranked or estimator.unranked)
+        estimator = clone(estimator)
+        if not isinstance(estimator, HierarchicalMallowsMixture):
+            rule = "a HierarchicalMallowsMixture, since X has several tasks a person"
+            require(not has_tasks, f"estimators[{name!r}]", rule, estimator)
+            estimator.set_params(unranked=unranked or estimator.unranked)
+            check_rows(ranks, weights, estimator.spread, estimator.unranked)
         for held_out, seed in zip(folds, seeds, strict=True):
-            model = clone(estimator).set_params(unranked=unranked or estimator.unranked)
+            model = clone(estimator)
             if model.random_state is None:
                 model.set_params(random_state=seed)
             tasks.append((model, rows, counts - held_out, held_out))

@@ -69,11 +69,14 @@ def permutation_test(
         for net, deciders, variances in (own, by_unit)
     )
     observed, n_as_large = _statistic(own), 0
-    ones, columns = np.ones(len(by_unit)), np.arange(len(by_unit) + 1)
-    for _ in range(N_PERMUTATIONS):
-        labels = np.r_[rng.permutation(singles), rng.permutation(bundles)]
-        dealt = csr_array((ones, labels, columns), shape=(len(ones), n_tested)).T
-        n_as_large += _statistic(dealt @ by_unit) >= observed * (1 - 1e-9) - 1e-12
+    for batch in row_blocks(N_PERMUTATIONS, len(by_unit) * n_tested):
+        size = len(range(N_PERMUTATIONS)[batch])
+        labels = np.hstack(
+            [rng.permuted(np.tile(x, (size, 1)), axis=1) for x in (singles, bundles)]
+        )
+        is_dealt = (labels[:, None] == np.arange(n_tested)[:, None]).astype(float)
+        statistics = _statistic(np.tensordot(is_dealt, by_unit, 1))
+        n_as_large += (statistics >= observed * (1 - 1e-9) - 1e-12).sum()
     return float((1 + n_as_large) / (1 + N_PERMUTATIONS))
 
 
@@ -91,6 +94,6 @@ def _totals(signs: PairSigns, rows: Array, units: Array, weights: Weights) -> Ar
     return totals
 
 
-def _statistic(totals: Array) -> float:
-    gaps, variances = np.hsplit(totals, 2)
-    return float((gaps**2 / variances.clip(1e-300)).sum())
+def _statistic(totals: Array) -> Array:
+    gaps, variances = np.split(totals, 2, axis=-1)
+    return (gaps**2 / variances.clip(1e-300)).sum(axis=(-2, -1))

@@ -7,15 +7,17 @@ import numpy as np
 from scipy.optimize import brentq, minimize
 from scipy.stats import chi2
 
+from .._estimators.access import People
 from .._model.likelihood import log_joint
 from .._model.mixture import Mixture
 from .._rankings.table import Rankings
 from .._rankings.weights import Weights
+from .._tasks.inference import Model, infer
 from .._types import Array
 
 # With more phis than this, a component's are allowed to err only all together.
 _MAX_FREE_PHIS = 15
-_STEP = 1e-5
+_STEP, _ROUGH_STEP = 1e-5, 0.1
 _TINY = 1e-100
 
 
@@ -27,15 +29,22 @@ class LevelShares(NamedTuple):
     p_value: float
 
 
-def likelihoods_and_slopes(rankings: Rankings, mixture: Mixture) -> Array:
+def likelihoods_and_slopes(people: People, mixture: Mixture, noise: float) -> Array:
     """Return shape (n_rows, k, 1 + n): log P(row | component), and n slopes in phi."""
     equal = replace(mixture, weights=np.ones(mixture.n_components))
-    base, n_phis = log_joint(rankings, equal), mixture.phi_table.shape[1]
-    slopes = []
-    for direction in np.eye(n_phis) if n_phis <= _MAX_FREE_PHIS else [np.ones(n_phis)]:
-        phis = (mixture.phi_table * (1 - _STEP * direction)).reshape(mixture.phis.shape)
-        slopes.append((base - log_joint(rankings, replace(equal, phis=phis))) / _STEP)
-    return np.array([base, *slopes]).T
+    n_phis, is_plain = mixture.phi_table.shape[1], isinstance(people, Rankings)
+    # An estimated likelihood is dear, and too rough for a tiny step.
+    step, max_free = (_STEP, _MAX_FREE_PHIS) if is_plain else (_ROUGH_STEP, 1)
+
+    def at(change: Array) -> Array:
+        phis = (mixture.phi_table * (1 - change)).reshape(mixture.phis.shape)
+        if isinstance(people, Rankings):
+            return log_joint(people, replace(equal, phis=phis))
+        model = Model(replace(equal, phis=phis), noise)
+        return infer(model, people, lambda beliefs: beliefs.log_densities).T
+
+    base, directions = at(np.zeros(1)), np.eye(n_phis if n_phis <= max_free else 1)
+    return np.array([base, *((base - at(step * one)) / step for one in directions)]).T
 
 
 def fit_weights(

@@ -6,10 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._estimators.access import (
-    record_of,
-    rows_in_order,
-)
+from .._estimators.access import People, people_in_order, record_of
 from .._estimators.base import BaseMallowsMixture
 from .._execution import serial_blas
 from .._parameters import check_confidence_level
@@ -22,14 +19,20 @@ from .._rankings.frames import (
     is_pandas,
 )
 from .._rankings.pairs import signs_by_gap
+from .._rankings.table import Rankings
 from .._rankings.ties import mid_ranks
 from .._rankings.weights import Weights
 from .._report.names import SURVEY_NOTE
 from .._report.profile import Profile
 from .._types import Array
-from .known_groups import mean_ranks, most_varied_items, permutation_test
+from .diagnostics import task_model
+from .known_groups import PairSigns, mean_ranks, most_varied_items, permutation_test
 from .level_weights import ShareEstimator, likelihoods_and_slopes
 from .levels import make_levels
+
+_TASK_NOTE = (
+    "A person's rank of an item is scaled from the share of its pairs that it won."
+)
 
 
 def profile(
@@ -60,6 +63,7 @@ def profile(
         The intervals allow for error in the phis, but take the centres as known.
     item_names : sequence of str, optional
         The default is the column names seen in `fit`.
+
     Returns
     -------
     profile : Profile
@@ -70,22 +74,19 @@ def profile(
     fitted = record_of(model)
     check_confidence_level(confidence_level)
     names, X = fitted.names(item_names), collected(X)
-    rankings, all_weights = rows_in_order(model, X, sample_weight)
-    columns = attribute_columns(attributes, X, len(all_weights.values))
-    weights, groups = Weights(rankings.counts), np.flatnonzero(fitted.mixture.weights)
+    everyone = people_in_order(model, X, sample_weight)
+    columns = attribute_columns(attributes, X, len(everyone.counts))
+    people = everyone.reweighted(everyone.counts)
+    weights, groups = Weights(people.counts), np.flatnonzero(fitted.mixture.weights)
     mixture = fitted.mixture.reordered(groups)
-    ranks = mid_ranks(rankings.ranks)[0].T
-    tested = rankings.ranks[most_varied_items(ranks, weights.values)]
-
-    def signs(rows: slice) -> Array:
-        return np.concatenate(list(signs_by_gap(tested[:, rows]))).T
-
+    ranks, signs = _ranks_and_signs(people)
+    notes = [SURVEY_NOTE] * weights.is_survey + [_TASK_NOTE] * bool(fitted.tasks)
     result = Profile({}, {}, {}, {}, {}, {}, confidence_level, {}, {}, names)
     with serial_blas():
-        terms = likelihoods_and_slopes(rankings, mixture)
+        terms = likelihoods_and_slopes(people, mixture, task_model(fitted).noise)
         estimator = ShareEstimator(terms, mixture.weights, weights, fitted.n_people)
         for name, (values, order) in columns.items():
-            levels = make_levels(values[all_weights.values > 0], weights.people, order)
+            levels = make_levels(values[everyone.counts > 0], weights.people, order)
             of_row, n_given = levels.of_row, levels.n_given
             found = estimator.by_level(of_row, n_given, confidence_level)
             shape = len(levels.names), fitted.mixture.n_components
@@ -94,12 +95,25 @@ def profile(
             result.shares[name][:, groups] = found.shares
             result.intervals[name][:, groups] = found.intervals
             result.levels[name], result.p_values[name] = levels.names, found.p_value
-            result.notes[name] = levels.notes + [SURVEY_NOTE] * weights.is_survey
+            result.notes[name] = levels.notes + notes
             result.sizes[name] = np.bincount(of_row, weights.people)
             result.mean_ranks[name] = mean_ranks(ranks, of_row, weights.values)
             p_value = permutation_test(signs, of_row, n_given, weights)
             result.ranking_p_values[name] = p_value
     return result
+
+
+def _ranks_and_signs(people: People) -> tuple[Array, PairSigns]:
+    """Return each person's ranks, and their preferences among the items to test."""
+    if isinstance(people, Rankings):
+        ranks = mid_ranks(people.ranks)[0].T
+        tested = people.ranks[most_varied_items(ranks, people.counts)]
+        return ranks, lambda rows: np.concatenate(list(signs_by_gap(tested[:, rows]))).T
+    ranks = people.implied_ranks()
+    items = most_varied_items(ranks, people.counts)
+    first, second = items[np.array(np.triu_indices(len(items), 1))]
+    net_wins = people.net_wins[:, first * people.n_items + second]
+    return ranks, lambda rows: np.sign(net_wins[rows].toarray())
 
 
 def attribute_columns(

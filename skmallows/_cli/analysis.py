@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from .._estimators.access import report_of
 from .._estimators.base import BaseMallowsMixture
 from .._report.document import Document
 from .._report.intervals import Intervals
@@ -11,15 +12,19 @@ from ..io import RankingData
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
+    """`rows` is the file as it was read, and `data` has an entry for each person."""
+
     title: str
+    rows: RankingData
     data: RankingData
     model: BaseMallowsMixture
     intervals: Intervals | None
-    shares: Profile | None
+    profile: Profile | None
     seed: int
     max_items: int
 
-    def summary(self) -> Document:
-        return self.model.summary(
-            self.data.item_names, intervals=self.intervals, max_items=self.max_items
+    def findings_and_details(self) -> list[Document]:
+        settings = self.intervals, self.max_items, self.profile
+        return list(
+            map(Document.of, report_of(self.model, self.data.item_names, *settings))
         )

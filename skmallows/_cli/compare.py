@@ -2,6 +2,7 @@
 
 import json
 from argparse import Namespace
+from functools import partial
 
 import numpy as np
 
@@ -9,19 +10,26 @@ from .._analysis.compare import compare
 from .._estimators.any_k import MallowsMixture
 from .._estimators.base import BaseMallowsMixture
 from .._estimators.em import EMMallowsMixture
+from .._estimators.hierarchical import HierarchicalMallowsMixture
 from .._estimators.mixture2 import MallowsMixture2
 from .._estimators.refusals import check_rows
 from .._model.families import FAMILIES
+from .._report.names import counted
 from ..io import RankingData
 from . import files, tell
 from .workers import start_workers
 
 
 def run(arguments: Namespace) -> None:
-    data = files.read(arguments)
-    estimators = (
-        _families(arguments, data) if arguments.spreads else _methods(arguments)
-    )
+    rows = files.read(arguments)
+    arguments.unranked = files.unranked_of(arguments, rows)
+    data = files.people_of(arguments, rows)
+    if arguments.person is not None:
+        estimators = _with_people(arguments)
+    else:
+        estimators = (
+            _families(arguments, data) if arguments.spreads else _methods(arguments)
+        )
     start_workers(arguments.jobs)
     comparison = compare(
         data.X,
@@ -31,12 +39,22 @@ def run(arguments: Namespace) -> None:
         unranked=arguments.unranked,
         **files.execution(arguments),
     )
-    files.tell_notes(data, arguments.unranked)
+    files.tell_notes(rows, arguments.unranked)
     print(
         json.dumps(vars(comparison), default=np.ndarray.tolist)
         if arguments.json
         else comparison
     )
+
+
+def _with_people(arguments: Namespace) -> dict[str, BaseMallowsMixture]:
+    make = partial(HierarchicalMallowsMixture, effort=arguments.effort)
+    if arguments.spreads:
+        return {
+            "group": make(arguments.components),
+            "item": make(arguments.components, spread="item"),
+        }
+    return {counted(k, "group"): make(k) for k in range(1, arguments.components + 1)}
 
 
 def _methods(arguments: Namespace) -> dict[str, BaseMallowsMixture]:

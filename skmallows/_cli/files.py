@@ -5,8 +5,11 @@ import warnings
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from .._estimators.refusals import RefusedRowError
 from .._report.document import printable
@@ -14,7 +17,7 @@ from .._report.names import counted, listed
 from .._types import Array, Unranked
 from ..io import RankingData, read_rankings
 from ..io._atomic import check_writable, write_atomically
-from ..io._data import name_key
+from ..io._data import TASK_LAYOUTS, count_people, name_key
 from ..io._glance import glance
 from ..io._options import Options
 from . import tell
@@ -46,6 +49,10 @@ def read(arguments: Namespace) -> RankingData:
 def size_of(data: RankingData) -> str:
     total = data.sample_weight.sum()
     people = "1 person" if total == 1 else f"{total:,.0f} people"
+    if n_people := count_people(data):
+        people = f"{counted(round(total), 'task')} from {n_people:,} people"
+    elif data.layout in TASK_LAYOUTS:
+        people = counted(round(total), "task")
     return f"{people} and {counted(len(data.item_names), 'item')}"
 
 
@@ -126,3 +133,17 @@ def write(path: str, content: bytes) -> None:
         sys.stdout.buffer.write(content)
     else:
         write_atomically(path, content)
+
+
+def unranked_of(arguments: Namespace, data: RankingData) -> Unranked:
+    is_tasks = arguments.person is not None or data.layout in TASK_LAYOUTS
+    return arguments.unranked or ("unseen" if is_tasks else "last")
+
+
+def people_of(arguments: Namespace, data: RankingData) -> RankingData:
+    """Return an entry for each person, which with --person holds all of their rows."""
+    if arguments.person is None:
+        return data
+    if getattr(arguments, "unranked", None) == "last":
+        data = replace(data, X=np.nan_to_num(data.X, nan=np.nanmax(data.X) + 1))
+    return data.by_person()

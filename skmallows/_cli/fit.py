@@ -12,10 +12,12 @@ from .._analysis.profile import profile
 from .._estimators.access import record_of
 from .._estimators.any_k import MallowsMixture
 from .._estimators.base import BaseMallowsMixture
+from .._estimators.hierarchical import HierarchicalMallowsMixture
 from .._estimators.mixture2 import MallowsMixture2
 from .._report.notes import blank_notes
 from .._types import Array
 from ..io import RankingData
+from ..io._data import TASK_LAYOUTS
 from ..io._model_file import as_json, model_text
 from . import example, files, pictures, tell
 from .analysis import Analysis
@@ -28,13 +30,14 @@ def run(arguments: Namespace) -> None:
     files.check_outputs([arguments.file], outputs)
     pictures.check_can_draw(arguments.plot, arguments.report)
     is_example = arguments.file is None
-    data = example.simulate(arguments.seed) if is_example else files.read(arguments)
+    rows = example.simulate(arguments.seed) if is_example else files.read(arguments)
+    data = files.people_of(arguments, rows)
     attributes = files.pick_attributes(data, arguments.by, "--by")
-    model = _estimator(arguments)
+    model = _estimator(arguments, rows)
     with files.numbering_rows(data):
         model.fit(data.X, sample_weight=data.sample_weight)
     if not is_example:
-        files.tell_notes(data, model.unranked)
+        files.tell_notes(rows, files.unranked_of(arguments, rows))
 
     # Whichever step fails or is interrupted, the outputs promised so far are written.
     with ExitStack() as promised:
@@ -44,7 +47,7 @@ def run(arguments: Namespace) -> None:
                 promised.callback(lambda: files.write(path, content()))
 
         promise(arguments.save, lambda: model_text(model, data.item_names).encode())
-        analysis = _analyse(arguments, data, model, attributes)
+        analysis = _analyse(arguments, rows, data, model, attributes)
         promise(arguments.plot, lambda: pictures.page(analysis, arguments.plot))
         promise(arguments.report, lambda: report_page(analysis).encode())
         if files.STANDARD_STREAM not in outputs:
@@ -54,6 +57,7 @@ def run(arguments: Namespace) -> None:
 
 def _analyse(
     arguments: Namespace,
+    rows: RankingData,
     data: RankingData,
     model: BaseMallowsMixture,
     attributes: dict[str, Array],
@@ -65,17 +69,29 @@ def _analyse(
         intervals = bootstrap(
             model, X, counts, n_resamples=arguments.bootstrap, **settings
         )
-    shares = None
+    by_level = None
     if attributes:
-        shares = profile(model, X, attributes, counts, item_names=data.item_names)
+        by_level = profile(model, X, attributes, counts, item_names=data.item_names)
     title = "Simulated example" if arguments.file is None else Path(arguments.file).name
     return Analysis(
-        title, data, model, intervals, shares, arguments.seed, arguments.max_items
+        title,
+        rows,
+        data,
+        model,
+        intervals,
+        by_level,
+        arguments.seed,
+        arguments.max_items,
     )
 
 
-def _estimator(arguments: Namespace) -> BaseMallowsMixture:
-    size: Any = arguments.components or ("auto" if arguments.criterion else None)
+def _estimator(arguments: Namespace, rows: RankingData) -> BaseMallowsMixture:
+    has_people = arguments.person is not None
+    size: Any = arguments.components
+    if size is None and (arguments.criterion or has_people):
+        size = "auto"
+    elif size is None and rows.layout in TASK_LAYOUTS:
+        size = 1  # one task says too little about its person's group
     choosing = {
         "criterion": arguments.criterion,
         "max_components": arguments.max_components,
@@ -87,16 +103,20 @@ def _estimator(arguments: Namespace) -> BaseMallowsMixture:
             "warning",
             f"{flag} has no effect here: it applies only with --components auto.",
         )
-    model: BaseMallowsMixture = MallowsMixture2()
-    if size is not None or arguments.spread != "group":
-        model = MallowsMixture(size or 2, spread=arguments.spread, **choosing)
-    settings = {"effort": arguments.effort, "unranked": arguments.unranked}
-    return model.set_params(**settings, **files.execution(arguments))
+    settings = {"effort": arguments.effort, **files.execution(arguments)}
+    if has_people:
+        return HierarchicalMallowsMixture(
+            size, spread=arguments.spread, **choosing, **settings
+        )
+    settings["unranked"] = files.unranked_of(arguments, rows)
+    if size is None and arguments.spread == "group":
+        return MallowsMixture2(**settings)
+    return MallowsMixture(size or 2, spread=arguments.spread, **choosing, **settings)
 
 
 def _print_text(analysis: Analysis, is_example: bool) -> None:
     truth = example.beside_truth(analysis.model) if is_example else None
-    parts = filter(None, [truth, analysis.summary(), analysis.shares])
+    parts = filter(None, [truth, *analysis.findings_and_details(), analysis.profile])
     print(*parts, sep="\n\n", flush=True)
 
 
@@ -111,11 +131,13 @@ def _print_json(analysis: Analysis, is_example: bool) -> None:
     }
     if model.spread != "group":
         record |= {"spread": model.spread, "expected_ranks": model.expected_ranks_}
+    if tasks := record_of(model).tasks:
+        record["noise"] = tasks.noise
     if analysis.intervals is not None:
         keys = "confidence_level", "weights", "phis", "ranks"
         record["intervals"] = {key: getattr(analysis.intervals, key) for key in keys}
-    if analysis.shares is not None:
-        record["profile"] = vars(analysis.shares)
+    if analysis.profile is not None:
+        record["profile"] = vars(analysis.profile)
     if is_example:
         record["simulated"] = example.TRUTH
     print(json.dumps(record, default=as_json), flush=True)

@@ -53,13 +53,14 @@ def build_parser() -> ArgumentParser:
         "--components",
         type=_at_least(1, "auto"),
         metavar="K|auto",
-        help="number of groups, or auto to have it chosen (default: 2 if significant)",
+        help="number of groups, or auto to have it chosen (default: 2 if "
+        "significant; auto with --person)",
     )
     fit.add_argument(
         "--max-components",
         type=_at_least(1),
         metavar="K",
-        help="the most groups that auto tries (default: 10)",
+        help="the most groups that auto tries (default: 10; 6 with --person)",
     )
     fit.add_argument(
         "--criterion",
@@ -150,8 +151,8 @@ def _add_fitting_options(parser: ArgumentParser) -> None:
     add(
         "--unranked",
         choices=("last", "unseen"),
-        default="last",
-        help="an unranked item is below the ranked ones (default), or was never shown",
+        help="an unranked item is below the ranked ones, or was never shown (default: "
+        "unseen for pairs, best-worst tasks and with --person; else last)",
     )
     add("--json", action="store_true", help="print JSON instead of a report")
     add("--seed", type=_at_least(0), default=0, metavar="N", help="default: 0")

@@ -48,7 +48,7 @@ def _figure_class() -> Any:
 
 
 def panels(analysis: Analysis) -> Panels:
-    model, data, shares = analysis.model, analysis.data, analysis.shares
+    model, data, profile = analysis.model, analysis.data, analysis.profile
     rows = data.X, data.sample_weight
     named: dict[str, Any] = {"item_names": data.item_names}
     height = 1.6 + 0.26 * min(_MAX_ITEMS, len(data.item_names))
@@ -77,12 +77,12 @@ def panels(analysis: Analysis) -> Panels:
         [
             Panel(
                 f"The groups by {column}",
-                partial(plot.plot_profile, shares, column),
+                partial(plot.plot_profile, profile, column),
                 (7, 1.8 + 0.45 * len(levels)),
             )
-            for column, levels in shares.levels.items()
+            for column, levels in profile.levels.items()
         ]
-        if shares
+        if profile
         else [],
     )
 

@@ -11,11 +11,11 @@ from .._estimators.access import record_of, unnamed
 from .._report.names import listed
 from .._types import Array
 from ..io import load_model
-from ..io._data import RankingData, empty_ranks, name_key
+from ..io._data import TASK_LAYOUTS, RankingData, empty_ranks, name_key
 from . import files
 
 # These layouts know an item only if somebody mentions it.
-_BY_MENTION = ("orderings", "lists", "long")
+_BY_MENTION = ("orderings", "lists", "long", *TASK_LAYOUTS)
 # A spreadsheet would run such a cell, unless it is only a number.
 _FORMULA = re.compile(r"(?![-+]\d+\.?\d*\Z)\s*[-+=@]")
 
@@ -28,8 +28,15 @@ def run(arguments: Namespace) -> None:
             f"{arguments.model} has no item names to match the file's with. Save it "
             "again with save_model(model, path, item_names=...)."
         )
-    data = _read(arguments, names)
-    kept = files.pick_attributes(data, arguments.keep, "--keep")
+    if arguments.person is not None and not record_of(model).tasks:
+        raise ValueError(
+            f"{arguments.model} takes one ranking from each person. For --person, fit "
+            "it with --person too."
+        )
+    rows = _read(arguments, names)
+    data = files.people_of(arguments, rows)
+    keep = [arguments.person] if arguments.person is not None else []
+    kept = files.pick_attributes(data, keep + arguments.keep, "--keep")
     model = unnamed(model)  # the columns are now in the model's order
     with files.numbering_rows(data):
         chances = model.predict_proba(data.X)
@@ -46,7 +53,7 @@ def run(arguments: Namespace) -> None:
         f"file_{name}" if name in columns else name: one for name, one in kept.items()
     }
     files.write(arguments.output, _as_csv(columns).encode())
-    files.tell_notes(data, model.unranked)
+    files.tell_notes(rows, model.unranked)
 
 
 def _read(arguments: Namespace, names: list[str]) -> RankingData:

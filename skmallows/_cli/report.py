@@ -18,6 +18,9 @@ h1 { font-size: 1.6rem; line-height: 1.2 }
 h2 { margin-top: 2.5rem; border-bottom: 1px solid #ccc }
 h4 { font-size: 1.05rem; margin: 1.6rem 0 0.4rem }
 p { max-width: 46rem }
+.findings { background: #f2f7fa; border-left: 4px solid #005c91; margin: 1rem 0;
+  padding: 0.1rem 1rem }
+.findings h4 { margin-top: 0.8rem }
 nav a { margin-right: 1rem; color: #005c91; white-space: nowrap }
 table { display: block; overflow-x: auto; border-collapse: collapse; margin: 0.8rem 0;
   font-variant-numeric: tabular-nums }
@@ -36,15 +39,15 @@ _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 
 def report_page(analysis: Analysis) -> str:
     model, data = analysis.model, analysis.data
-    shares, seed = analysis.shares, analysis.seed
+    profile, seed = analysis.profile, analysis.seed
     rows, panels = (data.X, data.sample_weight), pictures.panels(analysis)
     check = check_fit(model, *rows, item_names=data.item_names, random_state=seed)
     no_intervals = Paragraph("Intervals were not asked for; --bootstrap 200 adds them.")
+    findings, details = analysis.findings_and_details()
     sections = {
-        "What was read": [Document.of(describe(data))._repr_html_()],
         "The groups": [
             _image(panels.centres),
-            analysis.summary()._repr_html_(),
+            details._repr_html_(),
             "" if analysis.intervals else no_intervals.as_html(),
             *map(_image, panels.criteria),
         ],
@@ -54,12 +57,13 @@ def report_page(analysis: Analysis) -> str:
             "</div>",
         ],
         "Who is in each group": [
-            Document.of(column_blocks(shares, column))._repr_html_() + _image(panel)
-            for column, panel in zip(shares.shares, panels.profiles, strict=True)
+            Document.of(column_blocks(profile, column))._repr_html_() + _image(panel)
+            for column, panel in zip(profile.shares, panels.profiles, strict=True)
         ]
-        if shares
+        if profile
         else [],
         "Whether to believe it": [check._repr_html_(), _image(panels.pairs)],
+        "What was read": [Document.of(describe(analysis.rows))._repr_html_()],
     }
     filled = list(enumerate((name, parts) for name, parts in sections.items() if parts))
     links = " ".join(
@@ -76,7 +80,9 @@ def report_page(analysis: Analysis) -> str:
             '<meta name="viewport" content="width=device-width, initial-scale=1">',
             f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
             f"<title>{heading}</title>\n<style>{_STYLE}</style>\n</head>\n<body>",
-            f"<h1>{heading}</h1>\n<nav>{links}</nav>",
+            f"<h1>{heading}</h1>",
+            f'<section class="findings">{findings._repr_html_()}</section>',
+            f"<nav>{links}</nav>",
             *body,
             f"<footer>Made with skmallows {__version__}, seed {seed}.</footer>",
             "</body>\n</html>\n",

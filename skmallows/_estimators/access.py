@@ -7,17 +7,19 @@ import numpy as np
 from sklearn.base import clone
 
 from .._fitted.record import Fitted
-from .._rankings.canonical import canonical_ranks
 from .._rankings.table import Rankings
-from .._rankings.weights import Weights
+from .._report.document import Block
+from .._tasks.answers import Answers
 from .base import BaseMallowsMixture, Refitter
+
+People = Rankings | Answers
 
 
 def check_mixture(name: str, value: object) -> None:
     if not isinstance(value, BaseMallowsMixture):
         raise TypeError(
-            f"{name} must be a MallowsMixture2, EMMallowsMixture or MallowsMixture; "
-            f"got {type(value).__name__}."
+            f"{name} must be a MallowsMixture2, EMMallowsMixture or MallowsMixture, or "
+            f"a HierarchicalMallowsMixture; got {type(value).__name__}."
         )
 
 
@@ -42,30 +44,28 @@ def unnamed(model: BaseMallowsMixture) -> BaseMallowsMixture:
     return twin
 
 
-def merged_rows(model: BaseMallowsMixture, X: Any, sample_weight: Any) -> Rankings:
-    """Check X against the model, and merge its equal rows."""
-    return Rankings.merged(*model._checked_rows(X, sample_weight), model.unranked)
+def people_in_order(model: BaseMallowsMixture, X: Any, sample_weight: Any) -> People:
+    """Check X against the model, and keep every row or person."""
+    return model._people(X, sample_weight, merges=False)
 
 
-def rows_in_order(
-    model: BaseMallowsMixture, X: Any, sample_weight: Any
-) -> tuple[Rankings, Weights]:
-    """Check X against the model. Return its rows of some weight, and all weights."""
-    ranks, counts = model._checked_rows(X, sample_weight)
-    weights = Weights.checked(counts, len(ranks))
-    rows = Rankings(canonical_ranks(ranks, model.unranked), weights.values)
-    return rows.reweighted(weights.values), weights
+def people_of(model: BaseMallowsMixture, X: Any, sample_weight: Any) -> People:
+    """Check X against the model. Equal rows may merge, and those of no weight go."""
+    people = model._people(X, sample_weight, merges=True)
+    return people if people.counts.all() else people.reweighted(people.counts)
 
 
-def people_of(model: BaseMallowsMixture, X: Any, sample_weight: Any) -> Rankings:
-    """Check X against the model, and merge its equal rows unless each is a person."""
-    ranks, counts = model._checked_rows(X, sample_weight)
-    if counts is None or not Weights(counts).is_survey:
-        return Rankings.merged(ranks, counts, model.unranked)
-    return Rankings.in_order(ranks, model.unranked).reweighted(counts)
+def report_of(
+    model: BaseMallowsMixture,
+    names: list[str],
+    intervals: Any,
+    max_items: int,
+    profile: Any,
+) -> tuple[list[Block], list[Block]]:
+    return model._report(names, intervals, max_items, profile)
 
 
 def refitter_of(
-    model: BaseMallowsMixture, rankings: Rankings, rng: np.random.Generator
+    model: BaseMallowsMixture, people: People, rng: np.random.Generator
 ) -> Refitter:
-    return model._refitter(rankings, rng)
+    return model._refitter(people, rng)

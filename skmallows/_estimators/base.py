@@ -1,4 +1,4 @@
-"""What the three mixture estimators share."""
+"""What the mixture estimators share."""
 
 import warnings
 from abc import ABC, abstractmethod
@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from inspect import signature
+from itertools import chain
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -35,11 +36,13 @@ from .._model.likelihood import log_joint, posterior
 from .._model.mixture import Fit, Mixture
 from .._model.sampler import sample_mixture
 from .._parameters import check_execution, check_integer, check_unranked, make_rng
+from .._rankings.canonical import canonical_ranks
 from .._rankings.checks import check_counts, check_ranks
 from .._rankings.convert import positions_of
 from .._rankings.frames import collected, column_names, is_pandas
 from .._rankings.table import Rankings
 from .._rankings.weights import Weights
+from .._report.document import Block, Document
 from .._report.names import listed
 from .._report.notes import blank_doubts, blank_notes
 from .._types import Array, Seed, Spread, Unranked
@@ -48,11 +51,11 @@ from .pickles import pop_old_record
 from .refusals import check_result_size, check_rows, refuse
 
 if TYPE_CHECKING:
-    from .._report.document import Document
     from .._report.intervals import Intervals
+    from .._report.profile import Profile
 
 # From rows, counts of shape (n_resamples, n_rows) and a seed, to a fit of each.
-Refitter = Callable[[Rankings, Array, int], list[Mixture]]
+Refitter = Callable[[Any, Array, int], list[Mixture]]
 
 
 class BaseMallowsMixture(
@@ -79,11 +82,15 @@ class BaseMallowsMixture(
         """Return what a reader of the summary should know about the search."""
         return []
 
+    def _how_many(self) -> str:
+        """Say in plain words where the number of groups came from."""
+        return "The number of groups was set in advance, not found from the data."
+
     def _doubts(self) -> list[str]:
         """Return the reasons to doubt that the search found the best fit."""
         return []
 
-    def _refitter(self, rankings: Rankings, rng: np.random.Generator) -> Refitter:
+    def _refitter(self, rankings: Any, rng: np.random.Generator) -> Refitter:
         """Return the function with which `bootstrap` fits resamples of these rows."""
         return partial(_fit_afresh, clone(self).set_params(n_jobs=1, verbose=0))
 
@@ -129,12 +136,15 @@ class BaseMallowsMixture(
         self._store(
             Fitted(fit, Assignment.measure(resp, rankings.counts), blanks, observed)
         )
+        self._warn_of_doubts(blanks)
+        return self
+
+    def _warn_of_doubts(self, blanks: Blanks) -> None:
         if blanks.unconnected:
             doubt = blank_doubts(blanks, self._record().names())[0]
-            warnings.warn(doubt, UserWarning, stacklevel=2)
+            warnings.warn(doubt, UserWarning, stacklevel=3)
         for doubt in self._doubts():
-            warnings.warn(doubt, ConvergenceWarning, stacklevel=2)
-        return self
+            warnings.warn(doubt, ConvergenceWarning, stacklevel=3)
 
     def _store(self, fitted: Fitted) -> None:
         self._fitted, fit = fitted, fitted.fit
@@ -207,6 +217,14 @@ class BaseMallowsMixture(
         counts = check_counts(sample_weight, len(ranks))
         check_rows(ranks, counts, self._fitted.mixture.spread, self.unranked)
         return ranks, counts
+
+    def _people(self, X: Any, sample_weight: Any, merges: bool) -> Any:
+        """Check X against the model. Survey weights keep their rows apart."""
+        ranks, counts = self._checked_rows(X, sample_weight)
+        weights = Weights.checked(counts, len(ranks))
+        if merges and not weights.is_survey:
+            return Rankings.merged(ranks, counts, self.unranked)
+        return Rankings(canonical_ranks(ranks, self.unranked), weights.values)
 
     def _by_row(
         self, X: Any, function: Callable[[Rankings], Array], n_item_axes: int = 0
@@ -358,7 +376,7 @@ class BaseMallowsMixture(
         *,
         intervals: "Intervals | None" = None,
         max_items: int | None = 20,
-    ) -> "Document":
+    ) -> Document:
         """Describe the groups for a reader.
 
         Parameters
@@ -374,7 +392,19 @@ class BaseMallowsMixture(
         summary : str
             80 columns wide. A notebook shows it as HTML.
         """
-        from .._report.summary import summarise  # only now, to keep the import quick
+        return Document.of(list(chain(*self._report(item_names, intervals, max_items))))
+
+    def _report(
+        self,
+        item_names: Sequence[str] | None,
+        intervals: "Intervals | None",
+        max_items: int | None,
+        profile: "Profile | None" = None,
+    ) -> tuple[list[Block], list[Block]]:
+        """Return what was found, in plain words, and then the details."""
+        # Imported only now, to keep the import quick.
+        from .._report.findings import findings
+        from .._report.summary import details
 
         if max_items is not None:
             check_integer("max_items", max_items, 1)
@@ -383,12 +413,9 @@ class BaseMallowsMixture(
         notes = self._notes() + blank_notes(fitted.blanks, names)
         if not self.converged_:
             notes.append("The search had not converged.")
-        return summarise(
-            fitted,
-            names,
-            notes=notes,
-            intervals=intervals,
-            max_items=max_items,
+        return (
+            findings(fitted, names, self._how_many(), profile),
+            details(fitted, names, notes, intervals, max_items),
         )
 
     @property

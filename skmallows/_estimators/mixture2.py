@@ -112,6 +112,13 @@ class MallowsMixture2(SearchingMixture):
             return BaseMallowsMixture._refitter(self, rankings, rng)
         return partial(_refit_and_simplify, super()._refitter(rankings, rng))
 
+    def _how_many(self) -> str:
+        if self.weights_[1] == 0:
+            return "No second group was found that chance would not explain."
+        return (
+            "The second group is more than chance would give. No third was looked for."
+        )
+
     def _notes(self) -> list[str]:
         if self.weights_[1] == 0:
             finder = "search" if self.refine else "moment method"

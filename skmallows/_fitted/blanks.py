@@ -45,7 +45,9 @@ class Blanks:
         has_blank = [np.isnan(X[rows]).any(axis=1) for rows in row_blocks(*X.shape)]
         share = float(np.average(np.concatenate(has_blank), weights=counts))
         if unranked == "unseen":
-            return cls(unranked, share, False, _unconnected(rankings) if share else [])
+            return cls(
+                unranked, share, False, unconnected_items(rankings) if share else []
+            )
         rows = slice(None, None, 1 + X.size // _MAX_CELLS_INSPECTED)
         weights = np.ones(len(X[rows])) if counts is None else counts[rows]
         return cls(unranked, share, share > 0.5 and _look_unseen(X[rows], weights), [])
@@ -74,7 +76,7 @@ def _look_unseen(X: Array, counts: Array) -> bool:
     return bool(slope < 1)
 
 
-def _unconnected(rankings: Rankings) -> list[int]:
+def unconnected_items(rankings: Rankings) -> list[int]:
     ranks = rankings.ranks
     orders_some = as_rivals(ranks).max(axis=0) > 0
     shown = csr_array((ranks < len(ranks)) & orders_some)

@@ -7,6 +7,7 @@ from .._model.mixture import Fit, Mixture
 from .assignment import Assignment
 from .blanks import Blanks
 from .observed import Observed
+from .tasks import TaskFit
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,6 +19,7 @@ class Fitted:
     blanks: Blanks | None
     observed: Observed | None
     item_names: list[str] | None = None
+    tasks: TaskFit | None = None
 
     @property
     def mixture(self) -> Mixture:

@@ -16,6 +16,7 @@ from .assignment import Assignment
 from .blanks import Blanks
 from .observed import Observed
 from .record import Fitted
+from .tasks import TaskFit
 
 VERSION = 3
 # Each part's keys, in the order of its class's fields.
@@ -31,12 +32,21 @@ _KEYS = {
         "phi_evidence",
         "is_preferred",
     ),
+    "tasks": (
+        "noise",
+        "is_noise_fitted",
+        "n_tasks",
+        "error",
+        "n_starts",
+        "n_agreeing",
+        "rival_size",
+    ),
 }
 
 
 def to_stored(fitted: Fitted) -> dict[str, Any]:
     fit, mixture = fitted.fit, fitted.mixture
-    parts = fitted.assignment, fit.support, fitted.blanks, fitted.observed
+    parts = fitted.assignment, fit.support, fitted.blanks, fitted.observed, fitted.tasks
     return {
         "format_version": VERSION,
         "items": fitted.item_names,
@@ -60,7 +70,7 @@ def _upgraded(stored: dict[str, Any]) -> dict[str, Any]:
         stored = stored | {"spread": "group", "support": None, "blanks": None}
     if version < 3:
         support = stored["support"] and stored["support"] | {"runner_up": None}
-        stored = stored | {"support": support, "observed": None}
+        stored = stored | {"support": support, "observed": None, "tasks": None}
     return stored
 
 
@@ -87,6 +97,7 @@ def from_stored(stored: dict[str, Any]) -> Fitted:
         _blanks(stored["blanks"], n_items),
         _observed(stored["observed"], size, n_items),
         names,
+        _tasks(stored["tasks"]),
     )
 
 
@@ -139,3 +150,12 @@ def _observed(
     )
     n_people = float(numbers(stored, "n_people", ()))
     return Observed(n_people, sizes, means, sds, evidence, is_preferred > 0)
+
+
+def _tasks(stored: dict[str, Any] | None) -> TaskFit | None:
+    if stored is None:
+        return None
+    for key in "noise", "n_tasks", "error", "n_starts", "n_agreeing":
+        numbers(stored, key, ())
+    require(0 <= stored["noise"] <= 1, "noise", "from 0 to 1", stored["noise"])
+    return TaskFit(*(stored[key] for key in _KEYS["tasks"]))

@@ -4,6 +4,7 @@ import numpy as np
 from scipy.special import entr
 
 from .._rankings.table import Rankings
+from .._types import Array
 from .families import FAMILIES
 from .likelihood import posterior
 from .mixture import Mixture
@@ -19,8 +20,16 @@ def n_parameters(rankings: Rankings, mixture: Mixture) -> int:
 
 def criteria_of(rankings: Rankings, mixture: Mixture) -> dict[str, float]:
     log_density, resp = posterior(rankings, mixture)
-    deviance = -2 * float(log_density @ rankings.counts)
     size = n_parameters(rankings, mixture)
-    bic = deviance + size * float(np.log(rankings.total))
-    entropy = float(entr(resp).sum(axis=0) @ rankings.counts)
+    return criteria_from(
+        float(log_density @ rankings.counts), size, resp, rankings.counts
+    )
+
+
+def criteria_from(
+    log_likelihood: float, size: int, resp: Array, counts: Array
+) -> dict[str, float]:
+    deviance = -2 * log_likelihood
+    bic = deviance + size * float(np.log(counts.sum()))
+    entropy = float(entr(resp).sum(axis=0) @ counts)
     return {"aic": deviance + 2 * size, "bic": bic, "icl": bic + 2 * entropy}

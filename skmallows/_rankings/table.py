@@ -62,6 +62,15 @@ class Rankings:
         return self.ranks.shape[1]
 
     @property
+    def n_cells(self) -> int:
+        return self.ranks.size
+
+    @property
+    def rows(self) -> Self:
+        """The rows of these people, each of whom has just one."""
+        return self
+
+    @property
     def n_pairs(self) -> int:
         return self.n_items * (self.n_items - 1) // 2
 
@@ -126,8 +135,10 @@ class Rankings:
 
     def reweighted(self, counts: Array) -> Self:
         """Return the rows with new counts, leaving out those at zero."""
-        kept = np.flatnonzero(counts)
-        return type(self)(self.ranks.take(kept, axis=1), counts[kept], self.n_jobs)
+        return self.take(np.flatnonzero(counts), counts[counts != 0])
+
+    def take(self, rows: Array, counts: Array) -> Self:
+        return type(self)(self.ranks.take(rows, axis=1), counts, self.n_jobs)
 
     def thinned(self, max_rows: int, rng: np.random.Generator) -> Self:
         """Return about `max_rows` rows whose counts are unbiased for all the rows.

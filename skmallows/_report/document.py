@@ -22,11 +22,11 @@ class Paragraph:
 
     def as_text(self) -> str:
         text = printable(self.text)
-        return (
-            text
-            if self.keeps_lines
-            else textwrap.fill(text, WIDTH, break_on_hyphens=False)
-        )
+        if self.keeps_lines:
+            return text
+        # textwrap counts characters, and some take two columns.
+        width = WIDTH if display_width(text) <= len(text) else WIDTH // 2
+        return textwrap.fill(text, width, break_on_hyphens=False)
 
     def as_html(self) -> str:
         tag = "h4" if self.is_heading else "p"

@@ -36,6 +36,9 @@ class FitCheck(Printable):
     remedies : list of str
         What might fit better.
     notes : list of str
+    held_out_accuracy, consensus_accuracy : float or None
+        With several tasks from each person, the share of the pairs in hidden tasks that
+        the model predicts, and that one order for everybody does.
     """
 
     item_names: list[str]
@@ -50,6 +53,8 @@ class FitCheck(Printable):
     n_simulations: int
     remedies: list[str]
     notes: Sequence[str] = ()
+    held_out_accuracy: float | None = None
+    consensus_accuracy: float | None = None
 
     def _blocks(self) -> list[Block]:
         _, names = without_prefix(self.item_names)
@@ -66,11 +71,22 @@ class FitCheck(Printable):
             size += f" This covers the leading {len(names)} of {self.n_items:,} items."
         return [
             Paragraph("How well the model fits", is_heading=True),
+            *self._held_out(),
             Paragraph(size),
             *_worst(["This item", "above this one"], pairs, *shares),
             *_worst(["First choice"], [[name] for name in names], *firsts),
             Paragraph(" ".join([self._verdict(), *self.notes])),
         ]
+
+    def _held_out(self) -> list[Block]:
+        if self.held_out_accuracy is None:
+            return []
+        text = (
+            "With a fifth of each person's tasks hidden, the model predicts "
+            f"{self.held_out_accuracy:.1%} of the pairs in them. One consensus for "
+            f"everybody predicts {self.consensus_accuracy:.1%}."
+        )
+        return [Paragraph(text)]
 
     def _verdict(self) -> str:
         test = f"(p = {self.p_value:.3f}, from {self.n_simulations:,} simulations)"

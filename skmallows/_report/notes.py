@@ -4,6 +4,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from .._fitted.blanks import Blanks
+from .._fitted.tasks import TaskFit
 from .._model.mixture import Fit, Mixture
 from .._rankings.convert import positions_of
 from .._rankings.table import Rankings
@@ -17,7 +18,7 @@ _N_DIFFERENCES = 3
 
 def blank_notes(blanks: Blanks | None, names: list[str]) -> list[str]:
     if blanks is None or not blanks.share:
-        return []
+        return blank_doubts(blanks, names) if blanks else []
     meaning = {"last": "tied below every ranked item", "unseen": "never shown"}
     note = (
         f"{percent(blanks.share).capitalize()} of people left some items blank. Blanks "
@@ -77,3 +78,38 @@ def _differences(mixture: Mixture, others: Array, names: list[str]) -> str:
     n_more = n_reversed - len(pairs[:_N_DIFFERENCES])
     more = f", and reverses {counted(n_more, 'more pair')}" if n_more else ""
     return ", ".join(pairs[:_N_DIFFERENCES]) + more
+
+
+def task_notes(tasks: TaskFit | None) -> list[str]:
+    notes = []
+    if tasks and tasks.error:
+        error = f"{tasks.error:,.1f}" if tasks.error >= 0.1 else "under 0.1"
+        notes.append(
+            f"With so many items it is an estimate, with an error of {error} nats."
+        )
+    if tasks and tasks.n_starts > 1:
+        notes.append(
+            f"{tasks.n_agreeing} of {tasks.n_starts} starts came close to the best."
+        )
+    return notes
+
+
+def consistency(tasks: TaskFit) -> str:
+    """A pair is answered against the person's own ranking with odds of `noise`."""
+    kept = 1 / (1 + tasks.noise)
+    if not tasks.is_noise_fitted:
+        rate = f"{kept:.0%} of the time" if tasks.noise else "always"
+        return f"It was assumed that people follow their own order {rate}."
+    levels = {
+        0.95: "very consistent",
+        0.8: "fairly consistent",
+        0.6: "often inconsistent",
+    }
+    word = next(
+        (word for low, word in levels.items() if kept >= low), "close to random"
+    )
+    rate = f"{kept:.0%}" if kept < 0.995 else "over 99%"
+    return (
+        f"People are {word}: asked about two items, a person follows their own order "
+        f"{rate} of the time."
+    )

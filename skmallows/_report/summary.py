@@ -7,10 +7,10 @@ from .._fitted.record import Fitted
 from .._model.groups import leading_items, pair_chances, typical_orderings
 from .._rankings.convert import positions_of
 from .._types import Array
-from .document import Block, Document, Paragraph, Table
+from .document import Block, Paragraph, Table
 from .intervals import Intervals, overview
-from .names import counted, without_prefix
-from .notes import support_notes
+from .names import without_prefix
+from .notes import support_notes, task_notes
 from .orders import order_tables
 from .within_groups import within_groups
 
@@ -23,14 +23,13 @@ _MAX_COMPARED = 1_000
 _TIGHT = 1 / 3
 
 
-def summarise(
+def details(
     fitted: Fitted,
     names: list[str],
-    *,
     notes: list[str],
     intervals: Intervals | None,
     max_items: int | None,
-) -> Document:
+) -> list[Block]:
     fit, mixture = fitted.fit, fitted.mixture
     if intervals and not np.array_equal(
         intervals.centers, positions_of(mixture.orderings) + 1
@@ -40,10 +39,6 @@ def summarise(
             "bootstrap."
         )
     groups: Array = np.flatnonzero(mixture.weights)
-    title = (
-        f"{counted(len(groups), 'group')} in {fitted.n_people:,.0f} rankings "
-        f"of {len(names):,} items"
-    )
     prefix, names = without_prefix(names)
     orderings = typical_orderings(mixture)
     swaps = {
@@ -51,23 +46,21 @@ def summarise(
     }
     closing = [
         f"Log-likelihood {fit.log_likelihood:,.2f}.",
+        *task_notes(fitted.tasks),
         *support_notes(fit, names),
         *notes,
     ]
     if prefix:
         closing.append(f"Every item's name starts with {prefix.strip()!r}.")
-    return Document.of(
-        [
-            Paragraph(title, is_heading=True),
-            *_groups(fitted, swaps),
-            *(overview(intervals) if intervals else []),
-            *order_tables(mixture, names, intervals, max_items or len(names)),
-            *_left_as_shown(orderings, swaps),
-            *within_groups(fitted, names),
-            *_disagreements(fitted, groups, names),
-            Paragraph(" ".join(closing)),
-        ]
-    )
+    return [
+        *_groups(fitted, swaps),
+        *(overview(intervals) if intervals else []),
+        *order_tables(mixture, names, intervals, max_items or len(names)),
+        *([] if fitted.tasks else _left_as_shown(orderings, swaps)),
+        *within_groups(fitted, names),
+        *_disagreements(fitted, groups, names),
+        Paragraph(" ".join(closing)),
+    ]
 
 
 def _random_swaps(n_items: int) -> float:
@@ -110,6 +103,11 @@ def _groups(fitted: Fitted, swaps: dict[int, float]) -> list[Block]:
         "assigned to their likeliest group: certainty is their mean probability of "
         f"being in it, and clear-cut is the share at {SURE:.0%} or more."
     )
+    if fitted.tasks:
+        key += (
+            " These describe people's own rankings. Their answers stray from those "
+            f"with a phi of their own, the noise: {fitted.tasks.noise:.3f}."
+        )
     return [Table(header, rows, ">" * len(header)), Paragraph(key)]
 
 

@@ -40,7 +40,7 @@ def one_component(rankings: Rankings, ordering: Orderings) -> Fit:
     return Fit(mixture, log_likelihood(rankings, mixture))
 
 
-def _best_single(rankings: Rankings) -> Fit:
+def best_single(rankings: Rankings) -> Fit:
     """Return a single Mallows model: the best, or with many items, nearly so."""
     margins = rankings.overall_margins
     start = order_by_majorities(margins)
@@ -54,7 +54,7 @@ def _solve_phi(distance: float, powers: Array) -> float:
 
 def simplest_for(rankings: Rankings, best: Fit, others: Iterable[Fit]) -> Fit:
     """Apply `prefer_simpler` to a searched fit, giving faint groups their turn too."""
-    single = _best_single(rankings)
+    single = best_single(rankings)
     return prefer_simpler(
         rankings, single, best, chain(others, _nearby_fits(rankings, single))
     )

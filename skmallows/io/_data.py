@@ -141,6 +141,11 @@ class RankingData:
         return "\n  ".join([head, *self.notes])
 
 
+def count_people(data: RankingData) -> int | None:
+    """Count the people, if the user named their column."""
+    return None if data._people is None else len(np.unique(data._people))
+
+
 def _for_each_person(cells: Array, people: Array, firsts: Array) -> Array | None:
     """Return each person's one value, which may be left blank in some of their rows."""
     texts = cells.astype(str)

@@ -12,7 +12,9 @@ from .._estimators.access import record_of, restore
 from .._estimators.any_k import MallowsMixture
 from .._estimators.base import BaseMallowsMixture
 from .._estimators.em import EMMallowsMixture
+from .._estimators.hierarchical import HierarchicalMallowsMixture
 from .._estimators.mixture2 import MallowsMixture2
+from .._estimators.sized import SizedMixture
 from .._fitted.stored import VERSION, from_stored, numbers, to_stored
 from .._parameters import is_integer, require
 from .._types import Array
@@ -22,7 +24,13 @@ from ._limits import check_n_bytes
 
 _FORMAT = "skmallows-model"
 _ESTIMATORS: dict[str, Any] = {
-    cls.__name__: cls for cls in (MallowsMixture2, EMMallowsMixture, MallowsMixture)
+    cls.__name__: cls
+    for cls in (
+        MallowsMixture2,
+        EMMallowsMixture,
+        MallowsMixture,
+        HierarchicalMallowsMixture,
+    )
 }
 _CRITERIA = ("n_components", "log_likelihood", "aic", "bic")
 
@@ -37,7 +45,7 @@ def save_model(
 
     Parameters
     ----------
-    model : fitted MallowsMixture2, EMMallowsMixture or MallowsMixture
+    model : fitted mixture
         A `random_state` that is not an integer is saved as None.
     path : str or path
     item_names : sequence of str, optional
@@ -110,7 +118,7 @@ def _rebuild(record: dict[str, Any]) -> BaseMallowsMixture:
         require(size == 2, "weights", "two numbers", record["weights"])
         require(isinstance(record["route"], str), "route", "text", record["route"])
         model.route_ = record["route"]
-    elif isinstance(model, MallowsMixture):
+    elif isinstance(model, SizedMixture):
         table = record["criteria"]
         shape = (max(1, len(table["bic"])),)
         model.n_components_ = size

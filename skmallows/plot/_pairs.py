@@ -6,9 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._analysis import diagnostics
-from .._estimators.access import (
-    merged_rows,
-)
+from .._estimators.access import people_of, record_of
 from .._estimators.base import BaseMallowsMixture
 from .._model.groups import leading_items
 from ._style import LITERAL, axes_for, prepare, subset_note
@@ -45,10 +43,10 @@ def plot_pairs(
     ax : matplotlib Axes
     """
     mixture, labels = prepare(model, item_names, max_items)
-    rankings = merged_rows(model, X, sample_weight)
-    items = leading_items(mixture, max_items)
+    people = people_of(model, X, sample_weight)
+    rankings, items = people.rows, leading_items(mixture, max_items)
     observed, deciders = diagnostics.pair_shares(rankings.ranks[items], rankings.counts)
-    fitted = diagnostics.fitted_pair_shares(rankings, mixture, items)
+    fitted = diagnostics.fitted_pair_shares(record_of(model), people, items)
     favoured = np.where(fitted == 0.5, np.triu(fitted, 1) > 0, fitted > 0.5)
     enough = deciders >= min(diagnostics.MIN_DECIDERS, deciders.max())
     first, second = np.nonzero(favoured & enough & (deciders > 0))

@@ -6,12 +6,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._analysis import diagnostics
-from .._estimators.access import (
-    merged_rows,
-)
+from .._estimators.access import people_of, record_of
 from .._estimators.base import BaseMallowsMixture
 from .._model.groups import position_chances, typical_orderings
-from .._model.likelihood import posterior
 from .._parameters import check_integer, require
 from ._style import LITERAL, axes_for, prepare, subset_note
 
@@ -36,7 +33,8 @@ def plot_positions(
     model : fitted mixture
     X : array-like of shape (n_samples, n_items), optional
         If given, show where the group's members put each item, leaving out tied and
-        unranked items. Otherwise show the model's probabilities.
+        unranked items. With several tasks from each person, it is inferred.
+        Otherwise show the model's probabilities.
     sample_weight : array-like of shape (n_samples,), optional
     component : int, default=0
         From 0, as `predict` counts. The title counts from 1, as `summary` does.
@@ -60,13 +58,14 @@ def plot_positions(
             position_chances(mixture, *one, n_places) for one in enumerate(orders)
         ]
         later = 1 - tables[component].sum(axis=1)
-        note = ""
+        source, note = "fitted", ""
     else:
-        rankings = merged_rows(model, X, sample_weight)
-        groups = zip(posterior(rankings, mixture).resp, orders, strict=True)
-        tables = [diagnostics.observed_positions(rankings, *group) for group in groups]
+        people, fitted = people_of(model, X, sample_weight), record_of(model)
+        tables = diagnostics.positions_by_group(fitted, people, orders)
         later = tables[component][:, n_places:].sum(axis=1)
-        note = "" if rankings.is_strict else " (tied and unranked items not shown)"
+        is_whole = fitted.tasks or people.rows.is_strict
+        source = "inferred" if fitted.tasks else "observed"
+        note = "" if is_whole else " (tied and unranked items not shown)"
     darkest = max(
         tables[g][:, :n_places].max() for g in np.flatnonzero(mixture.weights)
     )
@@ -97,7 +96,6 @@ def plot_positions(
     ax.set_xlabel("Position" + note)
     ax.set_title(
         f"Group {component + 1} ({mixture.weights[component]:.0%}): "
-        f"{'fitted' if X is None else 'observed'} positions"
-        + subset_note(items, labels)
+        f"{source} positions" + subset_note(items, labels)
     )
     return ax

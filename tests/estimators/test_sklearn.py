@@ -13,6 +13,7 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from skmallows import (
     EMMallowsMixture,
+    HierarchicalMallowsMixture,
     MallowsMixture,
     MallowsMixture2,
     RankingEncoder,
@@ -33,6 +34,7 @@ each_estimator = pytest.mark.parametrize("estimator", ESTIMATORS, ids=repr)
         EMMallowsMixture(n_init=2),
         EMMallowsMixture(spread="item", n_init=2),
         MallowsMixture(effort=0.2),
+        HierarchicalMallowsMixture(max_components=2, effort=0.1),
         MallowsMixture(2, spread="item", effort=0.1),
     ]
 )

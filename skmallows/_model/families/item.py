@@ -85,7 +85,7 @@ class ItemFamily(Family):
 
     def step_cost(self, features: Features) -> float:
         n_items, n_entries = features.n_items, features.item_sets[0].n_entries
-        centre_step = 30_000 + n_items**2 * 400 + n_entries * (50 + n_items)
+        centre_step = 30_000 + n_items**2 * 400 + n_entries * (15 + n_items)
         return 5 * features.signs_cost + 10 * len(features.counts) + centre_step
 
     def carry(self, phis: Array, before: Array, after: Array) -> Array:

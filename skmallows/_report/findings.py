@@ -1,0 +1,105 @@
+"""What was found, in a few sentences for a reader who knows no statistics."""
+
+from typing import Any
+
+import numpy as np
+
+from .._fitted.record import Fitted
+from .._model.groups import expected_ranks
+from .._types import Array
+from .document import Block, Paragraph
+from .names import counted, percent, without_prefix
+from .notes import consistency
+from .profile import Profile
+
+_N_FAVOURITES = 3
+# Mean ranks that span less than this share of the places show no order to speak of.
+_FLAT = 0.15
+# Mean ranks closer than this are level.
+_LEVEL = 0.05
+
+
+def findings(
+    fitted: Fitted, names: list[str], how_many: str, profile: Profile | None
+) -> list[Block]:
+    weights, people = fitted.mixture.weights, f"{fitted.n_people:,.0f}"
+    groups, (_, names) = np.flatnonzero(weights).tolist(), without_prefix(names)
+    source = f"{people} rankings"
+    if fitted.tasks:
+        source = f"{people} people's {fitted.tasks.n_tasks:,.0f} tasks"
+    title = f"{counted(len(groups), 'group')} in {source} of {len(names):,} items"
+    means = expected_ranks(fitted.mixture)
+    tastes = [
+        f"Group {group + 1} ({percent(weights[group])} of people) "
+        f"{_taste(fitted, group, means[group], names)}."
+        for group in groups
+    ]
+    who = [_who(profile, column) for column in profile.shares] if profile else []
+    paragraphs = tastes, who if len(groups) > 1 else [], [how_many, *_trust(fitted)]
+    return [
+        Paragraph(title, is_heading=True),
+        *(Paragraph(" ".join(sentences)) for sentences in paragraphs if sentences),
+    ]
+
+
+def _taste(fitted: Fitted, group: int, means: Array, names: list[str]) -> str:
+    """Name favourites only as far as the fit and a count of the rows agree."""
+    counted_means = means
+    if fitted.observed and not np.isnan(fitted.observed.mean_ranks[group]).any():
+        counted_means = fitted.observed.mean_ranks[group]
+    if max(np.ptp(means), np.ptp(counted_means)) < _FLAT * (len(means) - 1):
+        return "has no clear order"
+    order, counted_order = (
+        means.argsort(kind="stable"),
+        counted_means.argsort(kind="stable"),
+    )
+    is_clear = np.diff(means[order]) > _LEVEL
+    is_clear &= (order == counted_order)[:-1]
+    if fitted.observed:
+        is_clear &= fitted.observed.is_preferred[order[:-1]]
+    first, *others = (names[item] for item in order[:_N_FAVOURITES])
+    if not is_clear[0]:
+        rival = order[1] if order[0] == counted_order[0] else counted_order[0]
+        return f"favours {first} and {names[rival]}"
+    others = others[: is_clear.cumprod().sum() - 1]
+    return f"ranks {first} highest" + "".join(f", then {name}" for name in others)
+
+
+def _who(profile: Profile, column: Any) -> str:
+    if profile.p_values[column] >= 0.05:
+        return f"The groups do not clearly differ by {column}."
+    levels = profile.levels[column]
+    given = np.flatnonzero(~np.isin(levels, ["(blank)"]))
+    shares, bounds = profile.shares[column][given], profile.intervals[column][given]
+    # The surest contrast, so that a tiny level's luck is not the headline.
+    highest, lowest = bounds[..., 0].argmax(axis=0), bounds[..., 1].argmin(axis=0)
+    gaps = bounds[..., 0].max(axis=0) - bounds[..., 1].min(axis=0)
+    if not (is_contrast := highest != lowest).any():
+        return f"The groups differ by {column}."
+    group = int(np.where(is_contrast, gaps.round(3), -np.inf).argmax())
+    high, low = (
+        f"{shares[row, group]:.0%} of {levels[given[row]]!r}"
+        for row in (highest[group], lowest[group])
+    )
+    return f"The groups differ by {column}: group {group + 1} has {high} and {low}."
+
+
+def _trust(fitted: Fitted) -> list[str]:
+    assignment, support, tasks = fitted.assignment, fitted.fit.support, fitted.tasks
+    sentences = [consistency(tasks)] if tasks else []
+    if np.count_nonzero(fitted.mixture.weights) > 1:
+        right = assignment.expected_right.sum() / assignment.assigned.sum()
+        verdict = "are distinct" if right >= 0.9 else "overlap"
+        sentences.append(
+            f"The groups {verdict}: if the model holds, {percent(right)} of people are "
+            "put in the right one."
+        )
+    if (tasks and tasks.starts_disagree) or (support and support.n_reached < 2):
+        sentences.append("Repeated searches disagreed, so a better answer may exist.")
+    elif not fitted.fit.converged:
+        sentences.append("The search was stopped before it had settled.")
+    elif support:
+        sentences.append(
+            "More than one search, from different starts, came to this answer."
+        )
+    return sentences

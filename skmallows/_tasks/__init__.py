@@ -1,0 +1,1 @@
+"""Several tasks from each person, answered around a ranking of their own."""

@@ -1,0 +1,172 @@
+"""People's tasks, and the few totals through which they bear on a person's ranking."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+from scipy.sparse import csr_array, vstack
+from scipy.sparse.csgraph import connected_components
+
+from .._execution import row_blocks
+from .._model.normaliser import centred_log_factors, decays_of
+from .._rankings.table import Rankings
+from .._rankings.ties import mid_ranks
+from .._types import Array, Ranks
+
+MAX_ITEMS = 300
+# A noise of 0 is taken as this, so that a contradiction keeps a usable score.
+MIN_NOISE = 1e-30
+
+
+def strength_of(noise: float) -> float:
+    """Return the log odds that one answer adds to a pair."""
+    return float(decays_of(np.array(max(noise, MIN_NOISE))))
+
+
+@dataclass(frozen=True, eq=False)
+class Answers:
+    """People, with counts.
+
+    Attributes
+    ----------
+    tasks : ndarray of shape (n_items, n_tasks)
+        Canonical ranks, person after person.
+    n_tasks, counts : ndarray of shape (n_people,)
+    net_wins : sparse array of shape (n_people, n_items ** 2)
+        How often a person put i above j, less the reverse.
+    powers : ndarray of shape (n_people, n_items)
+        The power of each Z_j in the product of the normalisers of their tasks.
+    n_jobs : int or None
+        Threads for large passes. Results do not depend on it.
+    """
+
+    tasks: Ranks
+    n_tasks: Array
+    counts: Array
+    net_wins: Any
+    powers: Array
+    n_jobs: int | None = 1
+
+    @classmethod
+    def of(
+        cls, tasks: Ranks, n_tasks: Array, counts: Array, n_jobs: int | None = 1
+    ) -> Self:
+        owners = np.arange(len(n_tasks)).repeat(n_tasks)
+        ones, each = np.ones(len(owners), dtype=np.int32), np.arange(len(owners))
+        by_person = csr_array((ones, (owners, each)), (len(n_tasks), len(owners)))
+        blocks = row_blocks(len(owners), len(tasks) ** 2, 2**24)
+        signs = vstack([_signs(tasks[:, rows]) for rows in blocks], format="csr")
+        ties = Rankings(tasks, ones).ties
+        powers = (by_person @ csr_array(ties.powers)[ties.of_row]).toarray()
+        return cls(tasks, n_tasks, counts, by_person @ signs, powers, n_jobs)
+
+    def __len__(self) -> int:
+        return len(self.counts)
+
+    @property
+    def n_items(self) -> int:
+        return len(self.tasks)
+
+    @property
+    def n_cells(self) -> int:
+        return len(self) * self.n_items**2
+
+    @property
+    def total(self) -> float:
+        return float(self.counts.sum())
+
+    @cached_property
+    def owners(self) -> Array:
+        return np.arange(len(self)).repeat(self.n_tasks)
+
+    @cached_property
+    def rows(self) -> Rankings:
+        """The tasks, as if each were another person's."""
+        return Rankings(self.tasks, self.counts[self.owners])
+
+    @cached_property
+    def n_pairs(self) -> Array:
+        """How many pairs each person has ordered, repeats included."""
+        return self.powers @ np.arange(self.n_items)
+
+    @cached_property
+    def keys(self) -> Array:
+        """Hash all that the likelihood knows of each person."""
+        size = self.n_items
+        salts = np.random.default_rng(0).integers(2**63, size=size * (size + 1))
+        keys = self.net_wins.astype(np.int64) @ salts[size:]
+        return (keys + self.powers.astype(np.int64) @ salts[:size]).view(np.uint64)
+
+    def take(self, people: Array, counts: Array) -> Self:
+        n_tasks, firsts = self.n_tasks[people], self.n_tasks.cumsum() - self.n_tasks
+        shifts = firsts[people] - (n_tasks.cumsum() - n_tasks)
+        tasks = self.tasks[:, np.arange(n_tasks.sum()) + shifts.repeat(n_tasks)]
+        totals = self.net_wins[people], self.powers[people]
+        return type(self)(tasks, n_tasks, counts, *totals, self.n_jobs)
+
+    def reweighted(self, counts: Array) -> Self:
+        """Return the people with new counts, leaving out those at zero."""
+        return self.take(np.flatnonzero(counts), counts[counts > 0])
+
+    def merged(self) -> Self:
+        """Sort people, and merge those whom the likelihood cannot tell apart."""
+        some = self.reweighted(self.counts)
+        _, firsts, alike = np.unique(some.keys, return_index=True, return_inverse=True)
+        return some.take(firsts, np.bincount(alike, some.counts))
+
+    def only(self, is_kept: Array) -> Self:
+        """Return the same people, with some of their tasks."""
+        n_tasks = np.bincount(self.owners[is_kept], minlength=len(self))
+        kept = self.of(self.tasks[:, is_kept], n_tasks, self.counts)
+        return replace(kept, n_jobs=self.n_jobs)
+
+    def dense(self, people: slice, dtype: Any = np.float64) -> Array:
+        """Return `net_wins` with shape (n_items, n_items, n_people)."""
+        by_cell = self.net_wins[people].astype(dtype).toarray(order="F").T
+        return by_cell.reshape(self.n_items, self.n_items, -1)
+
+    def log_likelihoods_at(self, ranks: Ranks, noise: float) -> Array:
+        """Return log P(answers | own ranking) for each of `ranks`: (n, n_people)."""
+        strength, sizes = strength_of(noise), np.arange(1, self.n_items + 1)
+        is_above = (ranks[:, :, None] < ranks[:, None]).reshape(len(ranks), -1)
+        agreement = (self.net_wins @ is_above.T.astype(float)).T
+        normalisers = np.vecdot(
+            self.powers, centred_log_factors(np.array(strength), sizes)
+        )
+        return strength / 2 * agreement - normalisers
+
+    def first_contradiction(self) -> int | None:
+        """Return a person whose answers no one ranking could give, if there is any."""
+        n_items, cells = self.n_items, self.net_wins.tocoo()
+        person, cell, wins = (x[cells.data > 0] for x in (*cells.coords, cells.data))
+        nodes = [person.astype(int) * n_items + item for item in divmod(cell, n_items)]
+        graph = csr_array((wins, tuple(nodes)), (len(self) * n_items,) * 2)
+        parts = connected_components(graph, connection="strong")[1]
+        has_cycle = (np.bincount(parts)[parts] > 1).reshape(-1, n_items).any(axis=1)
+        has_reversal = np.bincount(person, wins, len(self)) < self.n_pairs
+        found = np.flatnonzero((has_cycle | has_reversal) & (self.counts > 0))
+        return int(found[0]) if len(found) else None
+
+    def implied_ranks(self) -> Array:
+        """Scale each item's share of wins to ranks, shape (n_people, n_items)."""
+        ranks = mid_ranks(self.tasks)[0]
+        n_shown = np.count_nonzero(~np.isnan(ranks), axis=0)
+        net, met = np.zeros((2, len(self), self.n_items))
+        np.add.at(net, self.owners, np.nan_to_num(n_shown + 1 - 2 * ranks).T)
+        np.add.at(met, self.owners, (~np.isnan(ranks) * (n_shown - 1)).T)
+        lead = net / np.where(met > 0, met, np.nan)
+        return (self.n_items + 1 - (self.n_items - 1) * lead) / 2
+
+
+def _signs(tasks: Ranks) -> csr_array:
+    """Return whether each task puts i above j (1) or below (-1): (n_tasks, n ** 2)."""
+    n_items, n_tasks = tasks.shape
+    width = max(1, int((tasks < n_items).sum(axis=0).max()))
+    items = tasks.argsort(axis=0, kind="stable")[:width]
+    ranks = np.take_along_axis(tasks, items, axis=0)
+    first, second, task = np.nonzero((ranks[:, None] < ranks) & (ranks < n_items))
+    winners, losers = items[first, task], items[second, task]
+    cells = np.r_[winners * n_items + losers, losers * n_items + winners]
+    signs = np.array([1, -1], dtype=np.int32).repeat(len(task))
+    return csr_array((signs, (np.tile(task, 2), cells)), (n_tasks, n_items**2))

@@ -1,0 +1,68 @@
+"""The plain sentences that open a report, on data where each is true and false."""
+
+import numpy as np
+import pytest
+
+from skmallows import MallowsMixture, MallowsMixture2, profile
+from skmallows._estimators.access import report_of
+from skmallows._report.document import Document
+from skmallows.datasets import make_mallows_mixture
+
+pytestmark = pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
+
+NAMES = ["Ash", "Elm", "Fir", "Oak", "Yew"]
+CENTRES = [[3, 0, 4, 1, 2], [2, 1, 0, 4, 3]]
+
+
+def people(phi, weights=(0.7, 0.3)):
+    return make_mallows_mixture(
+        2000, weights=weights, phis=[phi] * 2, orderings=CENTRES, random_state=0
+    )
+
+
+def opening(model, X, attributes=None):
+    model.set_params(random_state=0).fit(X)
+    by_level = attributes and profile(model, X, attributes)
+    return " ".join(Document.of(report_of(model, NAMES, None, 20, by_level)[0]).split())
+
+
+def test_sizes_favourites_and_members_come_first_and_without_jargon():
+    X, groups = people(0.3)
+    towns = np.where(groups, "Rye", "Ely")
+    text = opening(MallowsMixture(), X, {"town": towns, "day": np.arange(2000) % 2})
+    assert f"Group 2 ({groups.mean():.0%} of people) ranks Fir highest" in text
+    assert "Fir highest, then Elm, then Ash." in text
+    assert "differ by town: group 1 has 100% of 'Ely' and 0% of 'Rye'" in text
+    assert "do not clearly differ by day" in text
+    assert "chosen from the data" in text
+    assert "are distinct" in text
+    assert "More than one search" in text
+    assert not {"phi", "nats", "likelihood", "BIC"} & set(text.split())
+
+
+def test_overlapping_groups_of_a_set_number():
+    text = opening(MallowsMixture(2), people(0.75)[0])
+    assert "The groups overlap" in text
+    assert "set in advance" in text
+
+
+@pytest.mark.parametrize(
+    ("model", "weights", "words"),
+    [
+        (MallowsMixture2(), (1, 0), "No second group was found"),
+        (MallowsMixture2(), (0.7, 0.3), "The second group is more than chance"),
+        (MallowsMixture(max_components=2), (0.7, 0.3), "there may be more"),
+    ],
+)
+def test_where_the_number_of_groups_came_from(model, weights, words):
+    assert words in opening(model, people(0.4, weights)[0])
+
+
+def test_no_favourite_is_named_that_the_rows_do_not_show():
+    assert "has no clear order" in opening(MallowsMixture(1), people(1.0)[0])
+    # Most put Ash above Elm, but Elm has the better mean rank.
+    split = [[1, 2, 3, 4, 5]] * 32 + [[2, 1, 3, 4, 5]] * 29 + [[5, 1, 2, 3, 4]]
+    text = opening(MallowsMixture(1), split)
+    assert "favours Ash and Elm." in text
+    firsts = np.where(people(0.01, (1, 0))[0] == 1, 1, np.nan)[:20]
+    assert "ranks Oak highest." in opening(MallowsMixture(1), firsts)
