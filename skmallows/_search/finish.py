@@ -13,7 +13,7 @@ from .climb import climb
 from .faint import regrow_in_each_run
 from .generation import ascend, next_generation
 from .landscape import Landscape
-from .lookahead import flip_gains
+from .lookahead import swap_gains
 from .population import Population
 from .problem import Problem
 from .schedule import Plan, Schedule
@@ -36,13 +36,10 @@ def finish(
         n_reached = sum(gap < tuning.TOLERANCE for gap in gaps)
 
     support = Support(plan.n_runs, n_reached, None)
-    for score, centres in sorted(
-        _closest_swap(problem, fit) + rivals, key=lambda r: -r[0]
-    ):
-        if (
-            replace(fit.mixture, orderings=centres).centers_key
-            != fit.mixture.centers_key
-        ):
+    rivals = _closest_swap(problem, fit) + rivals
+    for score, centres in sorted(rivals, key=lambda rival: -rival.log_likelihood):
+        rival = replace(fit.mixture, orderings=centres)
+        if rival.centers_key != fit.mixture.centers_key:
             gap = max(0.0, float(fit.log_likelihood - score))
             support = Support(plan.n_runs, n_reached, gap, centres)
             break
@@ -88,15 +85,13 @@ def _closest_swap(problem: Problem, fit: Fit) -> list[Rival]:
     A run keeps only one of several equal optima, so it would not notice a tie.
     """
     mixture, landscape = fit.mixture, problem.rough(fit.mixture.n_components)
-    gains = flip_gains(landscape, Population.of([mixture], [0]))
-    components, orderings = np.arange(mixture.n_components)[:, None], mixture.orderings
-    by_swap = gains[components, orderings[:, 1:], orderings[:, :-1]]
+    by_swap = swap_gains(landscape, Population.of([mixture], [0]))
     by_swap[mixture.weights == 0] = -np.inf
     component, place = np.unravel_index(by_swap.argmax(), by_swap.shape)
     if by_swap.max() < -tuning.ROUGH_ERROR - landscape.rounding:
         return []
-    swapped = orderings.copy()
-    swapped[component, [place, place + 1]] = orderings[component, [place + 1, place]]
+    swapped = mixture.orderings.copy()
+    swapped[component, [place, place + 1]] = swapped[component, [place + 1, place]]
     score = log_likelihood(problem.rankings, replace(mixture, orderings=swapped))
     is_no_better = score < fit.log_likelihood + tuning.FINAL_TOLERANCE
     return [Rival(score, swapped)] if is_no_better else []

@@ -5,9 +5,12 @@ sum of `count * log(1 + resp * (phi ** change - 1))`. EM counts only the part th
 linear in the change, which is why it sticks when groups overlap.
 """
 
+from itertools import pairwise
+
 import numpy as np
 
 from .._model.normaliser import decays_of
+from .._rankings.pairs import as_rivals
 from .._types import Array
 from .landscape import Landscape
 from .monitor import Monitor
@@ -44,6 +47,25 @@ def flip_gains(landscape: Landscape, current: Population) -> Array:
     )
     decays = decays_of(current.components()[1].mean(axis=1))[:, None, None]
     return decays * margins + overlooked_gains(landscape, current, resp, counts)
+
+
+def swap_gains(landscape: Landscape, current: Population) -> Array:
+    """Return `flip_gains` for each centre's neighbours alone, in far less memory."""
+    rankings, resp = landscape.features.rankings, landscape.e_step(current).resp[0]
+    ranks, rivals = rankings.ranks, as_rivals(rankings.ranks)
+    orderings, phis = current.components()
+    gains = np.empty((len(orderings), rankings.n_items - 1))
+    for component, decay in enumerate(decays_of(phis.mean(axis=1))):
+        own = resp[component].astype(float)
+        if_opposed, if_agreed = (
+            rankings.counts * np.log(1 - own + own * np.exp(change))
+            for change in (decay, -decay)
+        )
+        gains[component] = [
+            if_opposed @ (ranks[j] < rivals[i]) + if_agreed @ (ranks[i] < rivals[j])
+            for i, j in pairwise(orderings[component])
+        ]
+    return gains
 
 
 def overlooked_gains(

@@ -14,7 +14,7 @@ from skmallows._rankings.table import Rankings
 from skmallows._search.climb import climb
 from skmallows._search.em import random_start, run_em
 from skmallows._search.landscape import Landscape
-from skmallows._search.lookahead import flip_gains
+from skmallows._search.lookahead import flip_gains, swap_gains
 from skmallows._search.population import Population
 from skmallows._search.proposals import PROPOSALS
 from tests import reference, strategies
@@ -70,6 +70,7 @@ def test_the_gain_of_swapping_neighbours_is_exact(rows, unranked):
         [0.7, 0.3], [0.3, 0.6], [ordering, np.roll(ordering, 1)]
     )
     gains = flip_gains(landscape, Population.of([mixture], [0]))
+    by_place = swap_gains(landscape, Population.of([mixture], [0]))
     for place in range(len(ordering) - 1):
         orderings = mixture.orderings.copy()
         first, second = orderings[0, place : place + 2]
@@ -77,6 +78,7 @@ def test_the_gain_of_swapping_neighbours_is_exact(rows, unranked):
         after = log_likelihood(rankings, replace(mixture, orderings=orderings))
         expected = after - log_likelihood(rankings, mixture)
         assert gains[0, second, first] == pytest.approx(expected, abs=1e-9)
+        assert by_place[0, place] == pytest.approx(expected, abs=1e-9)
 
 
 def test_the_guide_for_moving_an_item_matches_refitting_its_phis(rng):
