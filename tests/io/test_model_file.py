@@ -68,9 +68,9 @@ def test_version_1_files_open(tmp_path, kind):
     assert load_model(tmp_path / "again.json").summary() == model.summary()
 
 
-@pytest.mark.parametrize("spread", ["group", "item", "stage"])
-def test_version_2_files_open(spread):
-    path = FIXTURES / f"version-2-{spread}.json"
+@pytest.mark.parametrize("kind", ["2-group", "2-item", "2-stage", "3-item"])
+def test_later_files_open(kind):
+    path, spread = FIXTURES / f"version-{kind}.json", kind[2:]
     model, stored = load_model(path), json.loads(path.read_text())
     parts = zip(stored["weights"], stored["phis"], stored["orderings"], strict=True)
     expected = sum(
@@ -81,6 +81,17 @@ def test_version_2_files_open(spread):
     words = " ".join(model.summary().split())
     assert "of 4 independent runs" in words
     assert "Blanks were read as tied below" in words
+
+
+def test_a_version_3_file_of_people_opens():
+    path = FIXTURES / "version-3-people.json"
+    model, stored = load_model(path), json.loads(path.read_text())
+    own = reference.probabilities(*map(stored.get, ["weights", "phis", "orderings"]))
+    ranks, noise = reference.all_ranks(7), stored["tasks"]["noise"]
+    expected = own @ np.where(ranks[:, 0] < ranks[:, 1], 1, noise) / (1 + noise)
+    pair = pd.DataFrame([[1, 2] + [np.nan] * 5], columns=NAMES)
+    assert model.score([pair]) == pytest.approx(np.log(expected))
+    assert "200 people's 1,200 tasks" in model.summary()
 
 
 @pytest.mark.parametrize(
@@ -105,7 +116,7 @@ def test_a_damaged_or_newer_file(tmp_path, change, message):
         load_model(tmp_path / "model.json")
 
 
-@pytest.mark.parametrize("kind", ["1-two", "1-em", "1-auto", "2-item"])
+@pytest.mark.parametrize("kind", ["1-two", "1-em", "1-auto", "2-item", "3-people"])
 @pytest.mark.parametrize("junk", ["text", [], {}, [[]], [None]])
 def test_no_field_can_crash_the_loader(tmp_path, kind, junk):
     record = json.loads((FIXTURES / f"version-{kind}.json").read_text())
