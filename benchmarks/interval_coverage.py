@@ -47,10 +47,8 @@ def full_search(setting: tuple, rng: np.random.Generator) -> np.ndarray:
 
 def against_full_searches(folder: Path, options: Namespace) -> None:
     X = read_rankings(folder / HARDER["Star Wars, all rows"].file).X
-    model, n = (
-        MallowsMixture(4, random_state=options.seed).fit(X),
-        10 if options.quick else 400,
-    )
+    model = MallowsMixture(4, random_state=options.seed).fit(X)
+    n = 10 if options.quick else 400
     ours = bootstrap(
         model, X, n_resamples=n, n_jobs=options.jobs, random_state=options.seed
     )

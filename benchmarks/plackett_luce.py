@@ -13,11 +13,9 @@ class PlackettLuceMixture:
     def __init__(
         self, n_components: int, n_init: int = 10, random_state: int = 0
     ) -> None:
-        self.n_components, self.n_init, self.random_state = (
-            n_components,
-            n_init,
-            random_state,
-        )
+        self.n_components = n_components
+        self.n_init = n_init
+        self.random_state = random_state
 
     def fit(self, X: np.ndarray, sample_weight: np.ndarray) -> "PlackettLuceMixture":
         rng, kept = np.random.default_rng(self.random_state), sample_weight > 0

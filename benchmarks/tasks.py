@@ -152,9 +152,8 @@ def speed(options: argparse.Namespace) -> None:
     print_table(
         f"Two threads; U = {unit:.2f} s", ["data", "k", "seconds", "U", "bar"], rows
     )
-    print(
-        f"\nPeak memory of the last: {peak_megabytes(lambda: timed_fit(model, X)):,.0f} MB"
-    )
+    megabytes = peak_megabytes(lambda: timed_fit(model, X))
+    print(f"\nPeak memory of the last: {megabytes:,.0f} MB")
 
 
 def main() -> None:

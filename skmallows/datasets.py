@@ -42,6 +42,15 @@ def make_mallows_mixture(
     labels : ndarray of shape (n_samples,)
         The component that drew each row.
 
+    See Also
+    --------
+    skmallows.MallowsMixture.sample : Draws from a fitted model.
+
+    References
+    ----------
+    J.-P. Doignon, A. Pekec and M. Regenwetter, "The repeated insertion model for
+    rankings", Psychometrika 69, 2004.
+
     Examples
     --------
     >>> X, _ = make_mallows_mixture(1, weights=[1], phis=[0], orderings=[[2, 0, 1]])

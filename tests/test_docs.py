@@ -1,5 +1,6 @@
 """Run the manual's Python examples, each page as one program."""
 
+import inspect
 import re
 import shutil
 from pathlib import Path
@@ -11,6 +12,11 @@ import skmallows
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PUBLIC = {
+    name: getattr(module, name)
+    for module in (skmallows, skmallows.io, skmallows.plot, skmallows.datasets)
+    for name in module.__all__
+}
 
 
 def examples(page):
@@ -40,15 +46,25 @@ def test_links_lead_somewhere(page):
 
 def test_the_api_page_names_everything_public():
     text = (ROOT / "docs/api.md").read_text(encoding="utf-8")
-    for module in (skmallows, skmallows.io, skmallows.plot, skmallows.datasets):
-        for name in module.__all__:
-            assert hasattr(module, name)
-            assert name in text
+    assert [name for name in PUBLIC if f"`{name}`" not in text] == []
+
+
+@pytest.mark.parametrize("name", [name for name in PUBLIC if callable(PUBLIC[name])])
+def test_docstrings_are_the_reference(name):
+    thing = PUBLIC[name]
+    text = inspect.getdoc(thing)
+    assert "\nSee Also\n" in text
+    assert ">>> " in text.partition("\nExamples\n")[2]
+    for parameter in inspect.signature(thing).parameters:
+        entry = rf"(?m)^(\w+, )*{parameter}(, \w+)* : "
+        assert parameter.startswith("_") or re.search(entry, text), parameter
 
 
 def test_the_method_page_points_at_real_functions():
     text = (ROOT / "docs/method.md").read_text(encoding="utf-8")
-    rows = re.findall(r"\| `(\w+\.py)` \| ([^|]+) \|", text)
+    for file in re.findall(r"`(\w+\.py)`", text):
+        assert any((ROOT / "skmallows").rglob(file)), file
+    rows = re.findall(r"\| `(\w+\.py)` \| (`[^|]+`) \|", text)
     assert len(rows) > 8
     for file, names in rows:
         source = (ROOT / "skmallows/_moments" / file).read_text(encoding="utf-8")

@@ -83,6 +83,30 @@ def bootstrap(
     intervals : Intervals
         With `weights`, `phis`, `ranks` and `expected_ranks`, each with a last axis of
         (low, high). Print it, or pass it to `summary`.
+
+    See Also
+    --------
+    Intervals : The result.
+    check_fit : Whether the model suits the data at all.
+
+    References
+    ----------
+    B. Efron and R. J. Tibshirani, "An Introduction to the Bootstrap", Chapman and Hall,
+    1993.
+
+    Examples
+    --------
+    >>> from skmallows import MallowsMixture, bootstrap
+    >>> from skmallows.datasets import make_mallows_mixture
+    >>> centres = [[2, 0, 1, 3], [3, 1, 2, 0]]
+    >>> X, _ = make_mallows_mixture(
+    ...     1000, weights=[0.7, 0.3], phis=[0.3, 0.3], orderings=centres, random_state=0
+    ... )
+    >>> model = MallowsMixture(2, random_state=0).fit(X)
+    >>> intervals = bootstrap(model, X, n_resamples=20, random_state=0)
+    >>> low, high = intervals.weights[0]
+    >>> print(0.6 < low < model.weights_[0] < high < 0.8)
+    True
     """
     check_mixture("estimator", estimator)
     check_integer("n_resamples", n_resamples, 2)
@@ -95,10 +119,8 @@ def bootstrap(
         if estimator.random_state is None:
             estimator.set_params(random_state=first_seed)
         estimator.fit(X, sample_weight=sample_weight)
-    names, reference = (
-        record_of(estimator).names(item_names),
-        record_of(estimator).mixture,
-    )
+    names = record_of(estimator).names(item_names)
+    reference = record_of(estimator).mixture
     rankings = people_of(estimator, X, sample_weight)
     weights = Weights(rankings.counts)
     if weights.people.sum() < 2:

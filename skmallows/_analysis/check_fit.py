@@ -66,15 +66,32 @@ def check_fit(
     check : FitCheck
         With `misfit` in percentage points, `p_value`, and the shares behind them. It
         prints as a report.
+
+    See Also
+    --------
+    FitCheck : The result.
+    skmallows.plot.plot_pairs : Draws the same comparison.
+
+    Examples
+    --------
+    >>> from skmallows import MallowsMixture, check_fit
+    >>> from skmallows.datasets import make_mallows_mixture
+    >>> centres = [[2, 0, 1, 3], [3, 1, 2, 0]]
+    >>> X, _ = make_mallows_mixture(
+    ...     1000, weights=[0.7, 0.3], phis=[0.3, 0.3], orderings=centres, random_state=0
+    ... )
+    >>> for k in 1, 2:
+    ...     model = MallowsMixture(k, random_state=0).fit(X)
+    ...     print(k, check_fit(model, X, random_state=0).p_value > 0.05)
+    1 False
+    2 True
     """
     check_integer("n_simulations", n_simulations, 19)
     check_integer("max_items", max_items, 2)
     record, rng = record_of(model), make_rng(random_state)
     names, people = record.names(item_names), people_of(model, X, sample_weight)
-    weights, items = (
-        Weights(people.counts),
-        np.sort(leading_items(record.mixture, max_items)),
-    )
+    weights = Weights(people.counts)
+    items = np.sort(leading_items(record.mixture, max_items))
     cells_each = people.rows.ranks.size / len(people.counts)
     affordable = max(_MIN_SIMULATED_PEOPLE, int(_MAX_CELLS_PER_SIMULATION / cells_each))
     drawn = weights.draw_evenly(min(round(weights.people.sum()), affordable))

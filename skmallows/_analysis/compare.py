@@ -67,6 +67,24 @@ def compare(
     comparison : Comparison
         With `names`, and `scores` and `fit_times` of shape (n_estimators, n_splits).
         It prints as a table.
+
+    See Also
+    --------
+    Comparison : The result.
+    sklearn.model_selection.cross_val_score : Will do when each row is one person.
+
+    Examples
+    --------
+    >>> from skmallows import MallowsMixture, compare
+    >>> from skmallows.datasets import make_mallows_mixture
+    >>> centres = [[2, 0, 1, 3], [3, 1, 2, 0]]
+    >>> X, _ = make_mallows_mixture(
+    ...     1000, weights=[0.7, 0.3], phis=[0.3, 0.3], orderings=centres, random_state=0
+    ... )
+    >>> sizes = {"one": MallowsMixture(1), "two": MallowsMixture(2)}
+    >>> result = compare(X, estimators=sizes, n_splits=3, random_state=0)
+    >>> result.names[result.scores.mean(axis=1).argmax()]
+    'two'
     """
     check_integer("n_splits", n_splits, 2)
     check_execution(n_jobs, verbose)

@@ -104,10 +104,8 @@ class ShareEstimator:
         effects = np.bincount(levels, by_row * weights.each) / np.bincount(
             levels, by_row
         )
-        counts, cut = (
-            weights.values / effects[levels],
-            chi2.ppf(confidence_level, 1) / 2,
-        )
+        counts = weights.values / effects[levels]
+        cut = chi2.ppf(confidence_level, 1) / 2
         shares, intervals, gain = [], [], 0.0
         for level in range(len(effects)):
             rows = levels == level

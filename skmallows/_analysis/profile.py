@@ -70,6 +70,27 @@ def profile(
         With `shares`, `intervals` and `p_values` for the fitted groups, and
         `mean_ranks` and `ranking_p_values` for the rankings themselves, each by
         column. It prints as tables.
+
+    See Also
+    --------
+    Profile : The result.
+    skmallows.plot.plot_profile : Draws it.
+
+    Examples
+    --------
+    >>> from skmallows import MallowsMixture, profile
+    >>> from skmallows.datasets import make_mallows_mixture
+    >>> centres = [[2, 0, 1, 3], [3, 1, 2, 0]]
+    >>> X, labels = make_mallows_mixture(
+    ...     1000, weights=[0.7, 0.3], phis=[0.3, 0.3], orderings=centres, random_state=0
+    ... )
+    >>> model = MallowsMixture(2, random_state=0).fit(X)
+    >>> towns = [["Ayr", "Bath"][label] for label in labels]
+    >>> result = profile(model, X, {"town": towns})
+    >>> result.levels["town"], result.shares["town"].argmax(axis=1)
+    (['Ayr', 'Bath'], array([0, 1]))
+    >>> print(result.p_values["town"] < 0.001)
+    True
     """
     fitted = record_of(model)
     check_confidence_level(confidence_level)

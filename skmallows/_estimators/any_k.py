@@ -15,7 +15,7 @@ class MallowsMixture(SizedMixture):
         "auto" chooses the number with the lowest `criterion`.
     spread : {"group", "item", "stage"}, default="group"
         What has a phi of its own: each group; each item in each group, so that a group
-        can agree on some items and split on others; or each of a person's choices, so
+        can hold some items firmly and others loosely; or each of a person's choices, so
         that care can fade down a ballot. "stage" refuses ties above the last group.
     criterion : {"bic", "aic", "icl"}, default="bic"
         "icl" asks for groups that can be told apart, and so chooses fewer.
@@ -34,18 +34,60 @@ class MallowsMixture(SizedMixture):
     Attributes
     ----------
     n_components_ : int
+    weights_ : ndarray of shape (n_components_,)
+        Shares of the groups, largest first.
     phis_ : ndarray of shape (n_components_,) or (n_components_, n_items - 1)
-        One for each group; or by place in the centre; or by stage.
+        Spreads, from 0 (everyone gives the centre) to 1 (uniformly random): one for
+        each group, or by place in the centre, or by stage.
+    centers_ : ndarray of shape (n_components_, n_items)
+        Each item's rank, from 1, in each centre.
+    orderings_ : ndarray of shape (n_components_, n_items)
+        Each centre as column indices, best first.
     expected_ranks_ : ndarray of shape (n_components_, n_items)
         Each item's mean rank, from 1. Describe groups by this: with a phi for each
         item, a divisive item's place in the centre means little.
+    log_likelihood_ : float
+        Total over the training rows.
     criteria_ : dict of ndarrays
         "n_components", "log_likelihood", "aic", "bic" and "icl" for each size that
         "auto" tried, or for the one size asked for.
-    weights_, centers_, orderings_, log_likelihood_, n_iter_, converged_
-        As for `MallowsMixture2`, with `n_components_` rows.
+    n_iter_ : int
+        Steps of the climb that gave the fit.
+    converged_ : bool
     n_features_in_ : int
     feature_names_in_ : ndarray of shape (n_items,)
+
+    See Also
+    --------
+    MallowsMixture2 : Two groups, if the second is significant.
+    HierarchicalMallowsMixture : For several tasks from each person.
+    EMMallowsMixture : The baseline.
+
+    References
+    ----------
+    C. L. Mallows, "Non-null ranking models. I", Biometrika 44, 1957.
+
+    M. A. Fligner and J. S. Verducci, "Distance based ranking models", Journal of the
+    Royal Statistical Society B 48, 1986. A phi for each item or stage is theirs.
+
+    C. Biernacki, G. Celeux and G. Govaert, "Assessing a mixture model for clustering
+    with the integrated completed likelihood", IEEE PAMI 22, 2000. This is ICL.
+
+    Examples
+    --------
+    >>> from skmallows import MallowsMixture
+    >>> from skmallows.datasets import make_mallows_mixture
+    >>> centres = [[2, 0, 1, 3], [3, 1, 2, 0]]
+    >>> X, _ = make_mallows_mixture(
+    ...     1000, weights=[0.7, 0.3], phis=[0.3, 0.3], orderings=centres, random_state=0
+    ... )
+    >>> model = MallowsMixture(random_state=0).fit(X)
+    >>> model.orderings_.tolist()
+    [[2, 0, 1, 3], [3, 1, 2, 0]]
+    >>> model.weights_.round(1)
+    array([0.7, 0.3])
+    >>> model.predict([[2, 3, 1, 4], [4, 2, 3, 1]])
+    array([0, 1])
     """
 
     def __init__(

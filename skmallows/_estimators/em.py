@@ -47,8 +47,20 @@ class EMMallowsMixture(BaseMallowsMixture):
 
     Attributes
     ----------
-    weights_, phis_, centers_, orderings_, expected_ranks_, log_likelihood_
-        As for `MallowsMixture`.
+    weights_ : ndarray of shape (n_components,)
+        Shares of the groups, largest first.
+    phis_ : ndarray of shape (n_components,) or (n_components, n_items - 1)
+        Spreads, from 0 (everyone gives the centre) to 1 (uniformly random): one for
+        each group, or by place in the centre, or by stage.
+    centers_ : ndarray of shape (n_components, n_items)
+        Each item's rank, from 1, in each centre.
+    orderings_ : ndarray of shape (n_components, n_items)
+        Each centre as column indices, best first.
+    expected_ranks_ : ndarray of shape (n_components, n_items)
+        Each item's mean rank, from 1. Describe groups by this: with a phi for each
+        item, a divisive item's place in the centre means little.
+    log_likelihood_ : float
+        Total over the training rows.
     log_likelihood_history_ : ndarray of shape (n_iter_,)
         The total log-likelihood after each iteration of the best start.
     n_iter_ : int
@@ -56,6 +68,27 @@ class EMMallowsMixture(BaseMallowsMixture):
         False if the best start stopped at `max_iter`.
     n_features_in_ : int
     feature_names_in_ : ndarray of shape (n_items,)
+
+    See Also
+    --------
+    MallowsMixture : The same model, by a search that sticks less often.
+    compare : Cross-validates the two.
+
+    References
+    ----------
+    T. B. Murphy and D. Martin, "Mixtures of distance-based models for ranking data",
+    Computational Statistics and Data Analysis 41, 2003.
+
+    Examples
+    --------
+    >>> from skmallows import EMMallowsMixture
+    >>> from skmallows.datasets import make_mallows_mixture
+    >>> centres = [[2, 0, 1, 3], [3, 1, 2, 0]]
+    >>> X, _ = make_mallows_mixture(
+    ...     1000, weights=[0.7, 0.3], phis=[0.3, 0.3], orderings=centres, random_state=0
+    ... )
+    >>> EMMallowsMixture(2, random_state=0).fit(X).orderings_.tolist()
+    [[2, 0, 1, 3], [3, 1, 2, 0]]
     """
 
     def __init__(

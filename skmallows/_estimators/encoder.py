@@ -34,6 +34,11 @@ class RankingEncoder(TransformerMixin, BaseEstimator):
     ----------
     items_ : ndarray of shape (n_items,)
 
+    See Also
+    --------
+    ranks_from_orderings : The same for column indices.
+    skmallows.io.read_rankings : Reads lists of names from a file.
+
     Examples
     --------
     >>> encoder = RankingEncoder()

@@ -75,8 +75,12 @@ class HierarchicalMallowsMixture(SizedMixture):
         Largest first.
     phis_ : ndarray of shape (n_components_,) or (n_components_, n_items - 1)
         The spread of people's own rankings around each centre.
-    centers_, orderings_, expected_ranks_ : ndarray of shape (n_components_, n_items)
-        Each centre as ranks from 1 and as column indices; and each item's mean rank.
+    centers_ : ndarray of shape (n_components_, n_items)
+        Each item's rank, from 1, in each centre.
+    orderings_ : ndarray of shape (n_components_, n_items)
+        Each centre as column indices, best first.
+    expected_ranks_ : ndarray of shape (n_components_, n_items)
+        Each item's mean rank, from 1, in each group.
     criteria_ : dict of ndarrays
         "n_components", "log_likelihood", "aic", "bic" and "icl" for each size tried.
     log_likelihood_ : float
@@ -158,30 +162,25 @@ class HierarchicalMallowsMixture(SizedMixture):
         self
         """
         self._check_all_parameters()
-        everyone, rng = (
-            self._answers(X, sample_weight, reset=True),
-            make_rng(self.random_state),
-        )
+        everyone = self._answers(X, sample_weight, reset=True)
+        rng = make_rng(self.random_state)
         counts, rows = everyone.counts, everyone.rows.reweighted(everyone.rows.counts)
         has_several = (everyone.n_tasks[counts > 0] > 1).any()
-        noise = (
-            (None if has_several else 0.0)
-            if self.noise == "auto"
-            else float(self.noise)
-        )
-        tasks = TaskFit(noise or 0.0, noise is None, float(counts @ everyone.n_tasks))
+        fits_noise = self.noise == "auto" and bool(has_several)
+        noise = 0.0 if self.noise == "auto" else float(self.noise)
+        is_faultless = noise == 0 and not fits_noise
+        has_one_each = (everyone.n_tasks[counts > 0] == 1).all()
+        shows_every_item = rows.ranks.max() < rows.n_items
+        tasks = TaskFit(noise, fits_noise, float(counts @ everyone.n_tasks))
         with serial_blas():
-            is_plain = (
-                everyone.n_tasks[counts > 0] == 1
-            ).all() and rows.ranks.max() < rows.n_items
-            if noise == 0 and is_plain:
+            if is_faultless and has_one_each and shows_every_item:
                 fit, assignment = self._fit_rankings(rows, rng)
             else:
                 fit, assignment, tasks = self._fit_tasks(everyone.merged(), tasks, rng)
         blanks = Blanks("unseen", 0.0, False, unconnected_items(rows))
         self._store(Fitted(fit, assignment, blanks, None, tasks=tasks))
         self._warn_of_doubts(blanks)
-        if noise == 0 and (row := everyone.first_contradiction()) is not None:
+        if is_faultless and (row := everyone.first_contradiction()) is not None:
             warnings.warn(
                 f"With noise=0 nobody ever slips, but person {row} contradicts "
                 "themselves. Use noise='auto'.",

@@ -69,6 +69,16 @@ class MallowsMixture2(SearchingMixture):
     feature_names_in_ : ndarray of shape (n_items,)
         Item names, if X had column names.
 
+    See Also
+    --------
+    MallowsMixture : Any number of groups, and a phi for each item or stage.
+    EMMallowsMixture : The baseline.
+
+    References
+    ----------
+    P. Awasthi, A. Blum, O. Sheffet and A. Vijayaraghavan, "Learning mixtures of ranking
+    models", Advances in Neural Information Processing Systems 27, 2014.
+
     Examples
     --------
     >>> from skmallows.datasets import make_mallows_mixture

@@ -40,6 +40,11 @@ def ranks_from_orderings(orderings: Any, n_items: int | None = None) -> Array:
     ranks : ndarray of shape (n_rows, n_items) or (n_items,)
         Integers, or floats with NaN if an ordering leaves items out.
 
+    See Also
+    --------
+    orderings_from_ranks : The inverse.
+    RankingEncoder : The same for names.
+
     Examples
     --------
     >>> ranks_from_orderings([2, 0, 1])
@@ -104,6 +109,10 @@ def orderings_from_ranks(ranks: Any) -> Array:
     Returns
     -------
     orderings : ndarray of the same shape
+
+    See Also
+    --------
+    ranks_from_orderings : The inverse.
 
     Examples
     --------

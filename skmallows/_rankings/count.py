@@ -33,6 +33,10 @@ def count_rankings(X: Any, sample_weight: Any = None) -> tuple[Any, Array]:
         Integers, or floats if `sample_weight` was given. Ready for
         ``fit(rows, sample_weight=counts)``.
 
+    See Also
+    --------
+    MallowsMixture : Takes the counts as `sample_weight`.
+
     Examples
     --------
     >>> count_rankings([[2, 1], [0.9, 0.4], [1, 2]])

@@ -33,6 +33,14 @@ def kendall_distance(a: Any, b: Any, *, unranked: Unranked = "last") -> Any:
     distance : int or ndarray of shape (n_a,), (n_b,) or (n_a, n_b)
         From every row of `a` to every row of `b`.
 
+    See Also
+    --------
+    MallowsMixture.transform : The distance from each row to each fitted centre.
+
+    References
+    ----------
+    M. G. Kendall, "A new measure of rank correlation", Biometrika 30, 1938.
+
     Examples
     --------
     >>> kendall_distance([1, 2, 3], [3, 1, 2])

@@ -19,6 +19,17 @@ class Comparison(Printable):
         Mean log-likelihood of the held-out people.
     fit_times : ndarray of shape (n_estimators, n_splits)
         Seconds.
+
+    See Also
+    --------
+    compare : Returns this.
+
+    Examples
+    --------
+    >>> from skmallows import MallowsMixture, compare
+    >>> X = [[2, 1, 3]] * 50 + [[1, 2, 3]] * 10 + [[3, 2, 1]] * 30 + [[2, 3, 1]] * 10
+    >>> compare(X, estimators={"one": MallowsMixture(1)}, n_splits=3).scores.shape
+    (1, 3)
     """
 
     names: list[str]

@@ -49,10 +49,8 @@ def _taste(fitted: Fitted, group: int, means: Array, names: list[str]) -> str:
         counted_means = fitted.observed.mean_ranks[group]
     if max(np.ptp(means), np.ptp(counted_means)) < _FLAT * (len(means) - 1):
         return "has no clear order"
-    order, counted_order = (
-        means.argsort(kind="stable"),
-        counted_means.argsort(kind="stable"),
-    )
+    order = means.argsort(kind="stable")
+    counted_order = counted_means.argsort(kind="stable")
     is_clear = np.diff(means[order]) > _LEVEL
     is_clear &= (order == counted_order)[:-1]
     if fitted.observed:

@@ -39,6 +39,18 @@ class FitCheck(Printable):
     held_out_accuracy, consensus_accuracy : float or None
         With several tasks from each person, the share of the pairs in hidden tasks that
         the model predicts, and that one order for everybody does.
+
+    See Also
+    --------
+    check_fit : Returns this.
+
+    Examples
+    --------
+    >>> from skmallows import MallowsMixture, check_fit
+    >>> X = [[2, 1, 3]] * 50 + [[1, 2, 3]] * 10 + [[3, 2, 1]] * 30 + [[2, 3, 1]] * 10
+    >>> check = check_fit(MallowsMixture(1).fit(X), X, random_state=0)
+    >>> check.observed_firsts.round(2)
+    array([0.1, 0.5, 0.4])
     """
 
     item_names: list[str]

@@ -25,6 +25,17 @@ class Intervals(Printable):
     confidence_level : float
     n_resamples : int
     notes : list of str
+
+    See Also
+    --------
+    bootstrap : Returns this.
+
+    Examples
+    --------
+    >>> from skmallows import MallowsMixture, bootstrap
+    >>> X = [[2, 1, 3]] * 50 + [[1, 2, 3]] * 10 + [[3, 2, 1]] * 30 + [[2, 3, 1]] * 10
+    >>> bootstrap(MallowsMixture(2), X, n_resamples=10, random_state=0).ranks.shape
+    (2, 3, 2)
     """
 
     weights: Array

@@ -38,6 +38,19 @@ class Profile(Printable):
         For the hypothesis that every level but "(blank)" has the same preference
         between each two items, from a permutation test that uses no model.
     item_names : list of str
+
+    See Also
+    --------
+    profile : Returns this.
+
+    Examples
+    --------
+    >>> from skmallows import MallowsMixture, profile
+    >>> X = [[2, 1, 3]] * 50 + [[1, 2, 3]] * 10 + [[3, 2, 1]] * 30 + [[2, 3, 1]] * 10
+    >>> towns = ["Ayr"] * 50 + ["Bath"] * 50
+    >>> profile(MallowsMixture(1).fit(X), X, {"town": towns}).mean_ranks["town"]
+    array([[2. , 1. , 3. ],
+           [2.4, 2.2, 1.4]])
     """
 
     levels: dict[Any, list[str]]

@@ -97,10 +97,8 @@ def spike(
     expected = np.log(rankings.total) + landscape.e_step(children).log_density
     surprise = counts * (np.log(counts + 1e-9) - expected).clip(0)
     _, rows = _draw(surprise**4 + 1e-9, rng)
-    bases, tightness = (
-        children.orderings[other],
-        rng.uniform(*tuning.SPIKE_TIGHTNESS, (len(rows), 1)),
-    )
+    bases = children.orderings[other]
+    tightness = rng.uniform(*tuning.SPIKE_TIGHTNESS, (len(rows), 1))
     children.orderings[replaced] = row_orderings(rankings, rows, bases)
     children.phis[replaced] = broad_phi(rankings.n_items) ** tightness
     children.weights[replaced] = rankings.counts[rows] / rankings.total + 0.01

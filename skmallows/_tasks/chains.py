@@ -96,9 +96,8 @@ class Chains:
 
     def relabel(self, resp: Array) -> None:
         """Draw each chain's group, given its ranking."""
-        self.labels = draw_slots(resp.copy(), self._rng.random(resp[0].shape)).astype(
-            np.intp
-        )
+        uniforms = self._rng.random(resp[0].shape)
+        self.labels = draw_slots(resp.copy(), uniforms).astype(np.intp)
 
     def _net_wins(self, chains: slice) -> Array:
         if (net_wins := self._held.get(chains.start)) is None:
@@ -122,10 +121,8 @@ def _jump(
     would never leave that group. This is Carlin and Chib's (1995) move, with repeated
     insertion as the linking density.
     """
-    orderings, strength = (
-        model.mixture.orderings.T,
-        np.float32(strength_of(model.noise)),
-    )
+    orderings = model.mixture.orderings.T
+    strength = np.float32(strength_of(model.noise))
     (n_items, size), chains = orderings.shape, np.arange(len(labels))
     present, decays = places[orderings], model.decays.astype(np.float32)
     is_own, built = np.arange(size)[:, None] == labels, np.zeros_like(present)
@@ -154,10 +151,8 @@ def _swap_changes(model: Model, net_wins: Array, signs: Array, labels: Array) ->
     """
     changes = np.zeros((len(signs) - 1, len(labels)), dtype=np.float32)
     for component, shared in enumerate(model.odds_by_item().astype(np.float32)):
-        chains, ordering = (
-            np.flatnonzero(labels == component),
-            model.mixture.orderings[component],
-        )
+        chains = np.flatnonzero(labels == component)
+        ordering = model.mixture.orderings[component]
         flips = np.diff(signs.take(chains, axis=2)[ordering], axis=0)
         own = np.diff(net_wins.take(chains, axis=2)[ordering], axis=0)
         log_x = np.einsum("pjc,pj->pc", flips, np.diff(shared[ordering], axis=0)) / -2

@@ -36,10 +36,8 @@ def stacked(X: Any) -> Stacked:
     if not is_by_person(X):
         return Stacked(X, None, X)
     header = next(filter(_is_table, X))
-    n_items, names = (
-        _table(header, list(map(_is_table, X)).index(True)).shape[1],
-        column_names(header),
-    )
+    n_items = _table(header, list(map(_is_table, X)).index(True)).shape[1]
+    names = column_names(header)
     check_n_items(n_items)
     tables = []
     for person, entry in enumerate(X):

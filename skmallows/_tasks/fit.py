@@ -107,10 +107,8 @@ class Fitter:
     ) -> tuple[StochasticEM, float]:
         """Search for groups among rankings that are drawn from the answers alone."""
         rng, n_items = np.random.default_rng(seed), people.n_items
-        chains, noise = (
-            Chains(people, rng),
-            _FIRST_NOISE if self.noise is None else self.noise,
-        )
+        chains = Chains(people, rng)
+        noise = _FIRST_NOISE if self.noise is None else self.noise
         flat = Model(Mixture(np.ones(1), np.ones(1), np.arange(n_items)[None]), noise)
         draws = [chains.step(flat, jumps=False) for _ in range(_FIRST_SWEEPS)]
         model = Model(_search(pooled(draws[-2:]), size, rng), noise)

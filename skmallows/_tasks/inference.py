@@ -95,10 +95,8 @@ def infer(
         for ordering, shared in zip(mixture.orderings, by_place, strict=True):
             odds = own_odds[np.ix_(ordering, ordering)] + shared[..., None]
             if n_particles is None:
-                results, variance = (
-                    sum_exactly(odds, with_orders),
-                    np.zeros(odds.shape[2]),
-                )
+                results = sum_exactly(odds, with_orders)
+                variance = np.zeros(odds.shape[2])
             else:
                 results, variance = sum_by_particles(
                     odds, answers.keys[people], n_particles, with_orders

@@ -39,6 +39,19 @@ class RankingData:
         What the reader chose, skipped or repaired, with counts.
     attributes : dict of str to ndarray of shape (n_rows,)
         The other columns, row for row. From a file they are text, with "" for a blank.
+
+    See Also
+    --------
+    read_rankings : Returns this.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from skmallows.io import read_rankings
+    >>> table = {"who": ["Al", "Al", "Bo"], "winner": list("xyz"), "loser": list("yzx")}
+    >>> data = read_rankings(pd.DataFrame(table), person="who")
+    >>> data.X.shape, [tasks.shape for tasks in data.by_person().X]
+    ((3, 3), [(2, 3), (1, 3)])
     """
 
     X: Array
@@ -69,11 +82,8 @@ class RankingData:
             )
         people = np.unique(self._people, return_inverse=True)[1]
         firsts = np.unique(people, return_index=True)[1]
-        if len(
-            odd := np.flatnonzero(
-                self.sample_weight != self.sample_weight[firsts][people]
-            )
-        ):
+        odd = np.flatnonzero(self.sample_weight != self.sample_weight[firsts][people])
+        if len(odd):
             raise ValueError(
                 f"Row {self.source_rows[odd[0]]} has another count than its person's "
                 "first row. If they do not count people, use count_column=None."

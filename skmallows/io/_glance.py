@@ -32,10 +32,8 @@ def leaders(data: RankingData, unranked: Unranked = "last") -> str:
         is_shown, counts = ~np.isnan(ranks), data.sample_weight[rows]
         net_wins += np.nan_to_num(is_shown.sum(axis=0) + 1 - 2 * ranks) @ counts
         n_pairs += (is_shown * (is_shown.sum(axis=0) - 1)) @ counts
-    merits, (_, names) = (
-        net_wins / (n_pairs + _EVEN_PAIRS),
-        without_prefix(data.item_names),
-    )
+    merits = net_wins / (n_pairs + _EVEN_PAIRS)
+    (_, names) = without_prefix(data.item_names)
     best = [names[item] for item in np.flatnonzero(merits >= merits.max() - 1e-12)]
     return f"{listed(best, 3)} {'comes' if len(best) == 1 else 'come'}"
 

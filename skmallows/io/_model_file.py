@@ -50,6 +50,21 @@ def save_model(
     path : str or path
     item_names : sequence of str, optional
         The default is the column names seen in `fit`, if there were any.
+
+    See Also
+    --------
+    load_model : Reads the file, in this release or any later one.
+
+    Examples
+    --------
+    >>> from tempfile import TemporaryDirectory
+    >>> from skmallows import MallowsMixture
+    >>> from skmallows.io import load_model, save_model
+    >>> model = MallowsMixture(1).fit([[2, 1, 3], [2, 1, 3], [3, 1, 2]])
+    >>> with TemporaryDirectory() as folder:
+    ...     save_model(model, f"{folder}/model.json", item_names=["x", "y", "z"])
+    ...     print(load_model(f"{folder}/model.json").feature_names_in_)
+    ['x' 'y' 'z']
     """
     write_atomically(path, model_text(model, item_names).encode())
 
@@ -86,6 +101,21 @@ def load_model(path: FilePath) -> BaseMallowsMixture:
     Returns
     -------
     model : fitted estimator of the class that was saved
+
+    See Also
+    --------
+    save_model : Writes the file.
+
+    Examples
+    --------
+    >>> from tempfile import TemporaryDirectory
+    >>> from skmallows import MallowsMixture
+    >>> from skmallows.io import load_model, save_model
+    >>> model = MallowsMixture(1).fit([[2, 1, 3], [2, 1, 3], [3, 1, 2]])
+    >>> with TemporaryDirectory() as folder:
+    ...     save_model(model, f"{folder}/model.json")
+    ...     load_model(f"{folder}/model.json").centers_
+    array([[2, 1, 3]])
     """
     check_n_bytes(Path(path).stat().st_size)
     try:

@@ -35,12 +35,31 @@ def write_preflib(
         An extension of .soc, .soi, .toc or .toi must be able to hold the data. The
         header gives the type that the data have, and the name that PrefLib would use.
     X : array-like of shape (n_rows, n_items)
-        Ranks.
+        Ranks. The format has no place for a blank row, or for a repeated name.
     sample_weight : array-like of shape (n_rows,), optional
         Whole counts. Rows with a count of 0 are left out.
     item_names : sequence of str, optional
         The default is the column names of X, or else the ids 1, 2, ...
     title : str, default=""
+
+    See Also
+    --------
+    read_rankings : Reads it back.
+
+    References
+    ----------
+    N. Mattei and T. Walsh, "PrefLib: a library for preferences", Algorithmic Decision
+    Theory, 2013.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from tempfile import TemporaryDirectory
+    >>> from skmallows.io import write_preflib
+    >>> with TemporaryDirectory() as folder:
+    ...     write_preflib(path := Path(folder, "poll.soc"), [[2, 3, 1]], [40])
+    ...     print(path.read_text().splitlines()[-1])
+    40: 3,1,2
     """
     path, ranks = Path(path), check_ranks(X)
     n_items = ranks.shape[1]

@@ -98,6 +98,20 @@ def read_rankings(
     -------
     data : RankingData
         With `X`, `sample_weight`, `item_names` and `attributes`.
+
+    See Also
+    --------
+    RankingData : The result.
+    write_preflib : Writes rankings to a file.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from skmallows.io import read_rankings
+    >>> table = pd.DataFrame({"Drinks": ["milk > tea > cola", "tea > milk > cola"]})
+    >>> data = read_rankings(table)
+    >>> data.item_names, data.X.astype(int).tolist()
+    (['cola', 'milk', 'tea'], [[3, 1, 2], [3, 2, 1]])
     """
     values = [missing] if isinstance(missing, str) else missing
     marks = tuple(map(str, values))

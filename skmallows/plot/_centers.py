@@ -43,6 +43,17 @@ def plot_centers(
     Returns
     -------
     ax : matplotlib Axes
+
+    See Also
+    --------
+    plot_positions : How far one group strays from its order.
+
+    Examples
+    --------
+    >>> from skmallows import MallowsMixture, plot
+    >>> X = [[2, 1, 3]] * 50 + [[1, 2, 3]] * 10 + [[3, 2, 1]] * 30 + [[2, 3, 1]] * 10
+    >>> model = MallowsMixture(2, random_state=0).fit(X)
+    >>> ax = plot.plot_centers(model, item_names=["fig", "kiwi", "lime"])
     """
     mixture, labels = prepare(model, item_names, max_items)
     groups = np.flatnonzero(mixture.weights)

@@ -32,6 +32,17 @@ def plot_criterion(
     Returns
     -------
     ax : matplotlib Axes
+
+    See Also
+    --------
+    skmallows.compare : Chooses by held-out people instead.
+
+    Examples
+    --------
+    >>> from skmallows import MallowsMixture, plot
+    >>> X = [[2, 1, 3]] * 50 + [[1, 2, 3]] * 10 + [[3, 2, 1]] * 30 + [[2, 3, 1]] * 10
+    >>> model = MallowsMixture("auto", random_state=0).fit(X)
+    >>> ax = plot.plot_criterion(model, criterion="icl")
     """
     check_mixture("model", model)
     check_is_fitted(model, "weights_")

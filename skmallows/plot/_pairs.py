@@ -28,6 +28,8 @@ def plot_pairs(
 ) -> "Axes":
     """Draw observed against fitted pair preferences, and name the worst misfits.
 
+    For partial rows the fitted ones are simulated, with rows cut as the real ones are.
+
     Parameters
     ----------
     model : fitted mixture
@@ -41,6 +43,17 @@ def plot_pairs(
     Returns
     -------
     ax : matplotlib Axes
+
+    See Also
+    --------
+    skmallows.check_fit : The same comparison, with a test.
+
+    Examples
+    --------
+    >>> from skmallows import MallowsMixture, plot
+    >>> X = [[2, 1, 3]] * 50 + [[1, 2, 3]] * 10 + [[3, 2, 1]] * 30 + [[2, 3, 1]] * 10
+    >>> model = MallowsMixture(2, random_state=0).fit(X)
+    >>> ax = plot.plot_pairs(model, X, item_names=["fig", "kiwi", "lime"])
     """
     mixture, labels = prepare(model, item_names, max_items)
     people = people_of(model, X, sample_weight)

@@ -46,6 +46,17 @@ def plot_positions(
     Returns
     -------
     ax : matplotlib Axes
+
+    See Also
+    --------
+    plot_centers : Every group's order.
+
+    Examples
+    --------
+    >>> from skmallows import MallowsMixture, plot
+    >>> X = [[2, 1, 3]] * 50 + [[1, 2, 3]] * 10 + [[3, 2, 1]] * 30 + [[2, 3, 1]] * 10
+    >>> model = MallowsMixture(2, random_state=0).fit(X)
+    >>> ax = plot.plot_positions(model, X, component=1)
     """
     mixture, labels = prepare(model, item_names, max_items)
     check_integer("component", component, 0)

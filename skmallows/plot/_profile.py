@@ -32,6 +32,17 @@ def plot_profile(
     Returns
     -------
     ax : matplotlib Axes
+
+    See Also
+    --------
+    skmallows.profile : Gives the shares.
+
+    Examples
+    --------
+    >>> from skmallows import MallowsMixture, plot, profile
+    >>> X = [[2, 1, 3]] * 50 + [[1, 2, 3]] * 10 + [[3, 2, 1]] * 30 + [[2, 3, 1]] * 10
+    >>> model = MallowsMixture(2, random_state=0).fit(X)
+    >>> ax = plot.plot_profile(profile(model, X, {"town": ["Ayr", "Bath"] * 50}))
     """
     if not isinstance(profile, Profile):
         raise TypeError(

@@ -51,10 +51,8 @@ def _slot(column: Column) -> str:
 
 def items_in_rows(table: Table) -> Doubt | None:
     """Suggest transposing if the columns, not the rows, are the rankings."""
-    filled, n_rows = (
-        [column for column in table.columns if column.answers],
-        len(table.rows),
-    )
+    filled = [column for column in table.columns if column.answers]
+    n_rows = len(table.rows)
     numeric = [column for column in filled if column.holds_numbers]
     has_names = any(not c.holds_numbers and len(c.texts) == n_rows for c in filled[:3])
     if (
