@@ -88,7 +88,7 @@ by_hand = np.argsort(-(above > 0.5).sum(axis=2))
 # %%
 # Beside the library, and EM
 # --------------------------
-# The steps above need no starting guess. EM climbs from one. With centres this far apart
+# The steps above need no starting guess. EM climbs from one. With centres so far apart
 # it gets there too; the comparison against EM shows a case where it stops short.
 
 print("truth  ", centres)

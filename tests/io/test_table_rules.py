@@ -1,6 +1,7 @@
 """Choosing a question, the ballot rules, and what is refused."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
 
@@ -241,3 +242,18 @@ def test_minneapolis(data_dir):
 def test_headers_that_resemble_something_else(read, text, names):
     data = read(text)
     assert (data.item_names, len(data.X)) == (names, text.count("\n") - 1)
+
+
+@pytest.mark.parametrize("header", ["{}", "Rank these [{}]"])
+@pytest.mark.parametrize("n_deleted", [1, 2])
+def test_strict_ranks_with_items_deleted_are_read_with_a_warning(
+    rng, header, n_deleted
+):
+    names = ["Ash", "Elm", "Fir", "Oak"]
+    X = rng.random((30, 4 + n_deleted)).argsort()[:, :4] + 1
+    frame = pd.DataFrame(X, columns=list(map(header.format, names)))
+    frame.insert(0, "Age", rng.integers(18, 80, 30))
+    with pytest.warns(UserWarning, match="a column may be missing"):
+        data = read_rankings(frame)
+    assert data.item_names == names
+    assert data.X.argsort().tolist() == X.argsort().tolist()

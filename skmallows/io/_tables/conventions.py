@@ -5,18 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._types import Array
-from .columns import Column
+from .columns import ENOUGH_ROWS, Column
 
-# From the hardest to meet by accident to the easiest.
-CONVENTIONS = (
-    "strict",  # 1 2 3
-    "rest tied",  # 1 2 4 4 4
-    "lowest",  # 1 2 2 4
-    "mean",  # 1 2.5 2.5 4
-    "highest",  # 1 3 3 4
-    "dense",  # 1 2 2 3, which ratings can be too
-    "spaced",  # 1 2 5, as when a rank is skipped
-)
+# Places in the list of conventions in `weigh`.
 STRICT, REST_TIED, DENSE, SPACED = 0, 1, 5, 6
 
 _SAMPLE_ROWS = 120
@@ -29,7 +20,7 @@ class Evidence(NamedTuple):
 
     Attributes
     ----------
-    shares : ndarray of shape (len(CONVENTIONS), ...)
+    shares : ndarray of shape (n_conventions, ...)
         Of the rows, those that each convention allows.
     plausible : ndarray
         Those that some convention allows, or that only skip ranks.
@@ -58,6 +49,10 @@ class Evidence(NamedTuple):
         return (self.distinct > 0) & ((self.share >= 0.9) | is_untidy)
 
     @property
+    def is_untied(self) -> Array:
+        return (self.plausible == 1) & (self.distinct == 1)
+
+    @property
     def may_be_ratings(self) -> Array:
         return (self.convention == DENSE) & (self.distinct < 0.7)
 
@@ -83,6 +78,15 @@ def without_marks(values: Array, n_items: int) -> Array:
     return np.where((values <= 0) | np.isin(values, marks), np.nan, values)
 
 
+def lack_a_column(values: Array) -> bool:
+    """Tell whether these are strict ranks from which some items were deleted."""
+    values = values[:, ~np.isnan(values).all(axis=0)]
+    rows, used = values[~np.isnan(values).any(axis=1)], np.unique(values[values > 0])
+    if len(rows) < ENOUGH_ROWS or not 2 < values.shape[1] < len(used) == used[-1]:
+        return False
+    return bool(weigh(values).is_untied and np.ptp(rows, axis=0).all())
+
+
 def weigh(values: Array) -> Evidence:
     """Weigh values of shape (n_rows, ..., n_items)."""
     width, rows = values.shape[-1], np.sort(values, axis=-1)
@@ -101,15 +105,16 @@ def weigh(values: Array) -> Evidence:
     in_last_tie = (highest == n_ranked[..., None]) & (lowest < highest)
     is_distinct = everywhere(starts & (rows == np.floor(rows)))
     is_at_bottom = (lowest <= rows) & (rows <= width + 1)
+    # From the hardest to meet by accident to the easiest.
     allowed = np.array(
         [
-            everywhere(rows == places),
-            everywhere(np.where(in_last_tie, is_at_bottom, rows == places)),
-            everywhere(rows == lowest),
-            everywhere(rows == (lowest + highest) / 2),
-            everywhere(rows == highest),
-            everywhere(rows == starts.cumsum(axis=-1)),
-            is_distinct & everywhere(rows <= width),
+            everywhere(rows == places),  # strict: 1 2 3
+            everywhere(np.where(in_last_tie, is_at_bottom, rows == places)),  # 1 4 4 4
+            everywhere(rows == lowest),  # 1 2 2 4
+            everywhere(rows == (lowest + highest) / 2),  # 1 2.5 2.5 4
+            everywhere(rows == highest),  # 1 3 3 4
+            everywhere(rows == starts.cumsum(axis=-1)),  # dense, like ratings: 1 2 2 3
+            is_distinct & everywhere(rows <= width),  # spaced: 1 2 5
         ]
     )
     plausible = allowed.any(axis=0) | (is_distinct & everywhere(rows <= 2 * width))

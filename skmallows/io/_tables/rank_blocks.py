@@ -16,7 +16,7 @@ from ..._report.names import listed
 from ..._types import Array
 from .cells import key
 from .columns import ENOUGH_ROWS, Column, Doubt, Table, both_ways, span_name
-from .conventions import DENSE, REST_TIED, STRICT, sample_values, weigh
+from .conventions import DENSE, REST_TIED, STRICT, lack_a_column, sample_values, weigh
 from .counts import COUNT_LABEL
 
 _BOOKKEEPING = (
@@ -120,6 +120,7 @@ def _judge(table: Table, name: str, columns: list[Column]) -> Iterator[Block]:
     says_rate = _SAYS_RATE.search(wording) is not None
     says_rank = _SAYS_RANK.search(wording) is not None and not says_rate
     is_sure = evidence.is_ranking and not evidence.may_be_ratings
+    is_sure |= lack_a_column(sample_values(columns))
     if table.options.higher_is_better and any(column.answers for column in columns):
         yield Block(name, columns)
     elif says_rate and evidence.shares[STRICT] < 0.7:
@@ -155,6 +156,7 @@ def _runs(table: Table, pool: list[Column]) -> Iterator[Block]:
 
 def _best_run(values: Array, is_wide: bool) -> slice | None:
     size, best, best_merit = values.shape[1], None, (0.0, False)
+    widest_untied = None
     is_tick_box = np.isnan(values).any(axis=0) & ~(values > 1).any(axis=0)
     for width in range(size, 1, -1):
         if _WIDEST_INNER_RUN < width < size - _MOST_LEFT_OUT:
@@ -174,7 +176,12 @@ def _best_run(values: Array, is_wide: bool) -> slice | None:
                 best, best_merit = slice(starts[run], starts[run] + width), merit
         if best_merit == (1, True):
             break
-    return best
+        for start in starts[evidence.is_untied] if is_whole else []:
+            if not widest_untied and lack_a_column(values[:, start : start + width]):
+                widest_untied = slice(start, start + width)
+    if best and not lack_a_column(values[:, best]):
+        return best
+    return widest_untied or best
 
 
 def _adding_up(values: Array, width: int) -> Array:

@@ -16,7 +16,7 @@ from .._options import typed
 from .ballots import close_up
 from .cells import is_plain_number, key
 from .columns import Answers, Column, Doubt, Question, Table, both_ways, span_name
-from .conventions import sample_values, weigh
+from .conventions import lack_a_column, sample_values, weigh
 from .rank_blocks import find_blocks
 
 _BARE_LABEL = re.compile(r"(?:[a-z]|col(?:umn)?|var|field|unnamed)?[\W_]*\d+(?:\.0)?|")
@@ -97,7 +97,8 @@ def _check_found(table: Table, columns: list[Column], X: Array, notes: Notes) ->
     # "The rest" may be tied just past the last item.
     is_past = np.greater(X, n_items)
     rows = np.flatnonzero(is_past.sum(axis=1) == 1)
-    if len(rows) > max(1, _MAX_SLIPS * (~np.isnan(X)).any(axis=1).sum()):
+    n_slips = max(1, _MAX_SLIPS * (~np.isnan(X)).any(axis=1).sum())
+    if len(rows) > n_slips and not lack_a_column(sample_values(columns)):
         column = columns[is_past[rows[0]].argmax()]
         fault = (
             f"but there are only {n_items} items, and {len(rows):,} rows are like "
