@@ -142,3 +142,20 @@ def test_two_layouts_of_the_same_comparisons_agree(data_dir: Path):
     long = read_rankings(data_dir / "tasks/llmfao.csv", person="person")
     assert (len(pairs.by_person().X), len(pairs.item_names)) == (124, 59)
     assert_array_equal(*(np.nansum(data.X, axis=0) for data in (pairs, long)))
+
+
+def test_an_id_in_wide_digits_is_the_same_person():
+    frame = pd.DataFrame(DUELS, columns=["winner", "loser"])
+    frame["judge"] = ["1", "\N{FULLWIDTH DIGIT ONE}", "2", "2"]
+    people = read_rankings(frame, person="judge").by_person()
+    assert list(map(len, people.X)) == [2, 2]
+
+
+def test_missing_ids_are_not_pooled_as_one_person():
+    frame = pd.DataFrame(DUELS, columns=["winner", "loser"])
+    with pytest.raises(ValueError, match="'NA', but every row must name its person"):
+        read_rankings(frame.assign(judge=["1", "NA", "2", "NA"]), person="judge")
+    initials = frame.assign(judge=["JB", "NA", "JB", "NA"])
+    assert len(read_rankings(initials, person="judge").by_person().X) == 2
+    crowd = pd.concat([frame] * 5_000).assign(judge=range(20_000))
+    assert len(read_rankings(crowd, person="judge").by_person().X) == 20_000

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import combinations
+from unicodedata import normalize
 
 import numpy as np
 
@@ -92,11 +93,14 @@ def in_order_of_appearance(
 ) -> tuple[Array, Array]:
     """Number each combination of values, and return the row where each first appears.
 
-    Ids such as "aB3" and "Ab3" are different people, so case counts here.
+    Ids such as "aB3" and "Ab3" are different people, so case counts here. The width
+    of a digit does not.
     """
     codes = np.zeros(len(rows), dtype=np.int64)
     for column in columns:
-        combined = codes * len(column.texts) + column.codes[rows]
+        ids = [normalize("NFKC", text) for text in column.texts]
+        own = np.unique(ids, return_inverse=True)[1][column.codes[rows]]
+        combined = codes * len(ids) + own
         _, firsts, codes = np.unique(combined, return_index=True, return_inverse=True)
     return firsts.argsort().argsort()[codes], rows[np.sort(firsts)]
 
@@ -188,7 +192,10 @@ def placed(
 def rankings_of(table: Table, keys: list[Column], rows: Array) -> tuple[Array, Array]:
     keys = [table.person, *keys] if table.person else keys  # no ranking has two people
     for column in keys:
-        if len(nameless := rows[(column.texts == "")[column.codes[rows]]]):
+        is_nameless = column.texts == ""
+        if column is table.person and not column.words:  # "NA" among numbers is nobody
+            is_nameless = np.array([key(t) in column.blanks for t in column.texts])
+        if len(nameless := rows[is_nameless[column.codes[rows]]]):
             raise table.cell_error(
                 nameless[0], column, "but every row must name its person."
             )
