@@ -257,3 +257,37 @@ def test_strict_ranks_with_items_deleted_are_read_with_a_warning(
         data = read_rankings(frame)
     assert data.item_names == names
     assert data.X.argsort().tolist() == X.argsort().tolist()
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [[2, 3, 1], [3, 2, 1], [2, 3, 1], [1, 3, 2]],
+        [[2, 3, 1], [3, 2, 1], [2, 1, 1], [1, 3, 2], [2, 2, 1], [1, 3, 3]],
+    ],
+)
+def test_a_column_that_is_always_1_is_no_item_beside_real_firsts(rows):
+    frame = pd.DataFrame(rows * 5, columns=["Ash", "Elm", "Oak"])
+    frame.insert(0, "Wave", 1)
+    assert read_rankings(frame).item_names == ["Ash", "Elm", "Oak"]
+
+
+def test_everybodys_favourite_stays_an_item():
+    frame = pd.DataFrame([[1, 2, 3], [1, 3, 2]] * 5, columns=["Ash", "Elm", "Oak"])
+    assert read_rankings(frame).item_names == ["Ash", "Elm", "Oak"]
+
+
+def test_short_lists_with_commas_get_an_option_that_reads_them():
+    cells = ["Ash, Elm", "Elm, Oak, Ash", "Oak", "Oak, Elm"]
+    frame = pd.DataFrame({"id": range(4), "Q2": cells})
+    with pytest.raises(ValueError, match=r"or ticked boxes.*columns=\['Q2'\]"):
+        read_rankings(frame)
+    data = read_rankings(frame, layout="lists", columns=["Q2"])
+    assert data.X[1].tolist() == [3, 1, 2]
+
+
+def test_ratings_repeated_down_a_long_table_are_no_ranking():
+    frame = pd.DataFrame({"person": 1, "item": list("abcdefghi"), "rank": range(1, 10)})
+    frame = frame.assign(**{"Rate the food": 1, "Rate the room": 2})
+    with pytest.raises(ValueError, match="no ranking"):
+        read_rankings(frame)

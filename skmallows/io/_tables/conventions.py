@@ -87,6 +87,12 @@ def lack_a_column(values: Array) -> bool:
     return bool(weigh(values).is_untied and np.ptp(rows, axis=0).all())
 
 
+def has_idle_one(values: Array) -> bool:
+    """Tell whether a column is always 1, as a wave or a flag is, beside real firsts."""
+    is_one = values == 1
+    return bool(is_one.all(axis=0).any() and (is_one.sum(axis=1) > 1).mean() > 0.5)
+
+
 def weigh(values: Array) -> Evidence:
     """Weigh values of shape (n_rows, ..., n_items)."""
     width, rows = values.shape[-1], np.sort(values, axis=-1)

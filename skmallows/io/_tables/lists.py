@@ -28,12 +28,7 @@ def find(table: Table) -> Iterator[Question]:
         is_tidy = np.mean([len(set(names)) == len(names) for names in lists]) >= 0.9
         is_reused = _reuse(lists) >= 1.2 or len(lists) == 1
         is_complete = max(Counter(map(frozenset, lists)).values()) >= 0.9 * len(lists)
-        pairs = {
-            pair
-            for names in lists
-            for pair in combinations(list(dict.fromkeys(names))[:_LEADING_NAMES], 2)
-        }
-        order_varies = any(pair[::-1] in pairs for pair in pairs)
+        order_varies = _order_varies(lists)
         # Tick boxes also come as A;B; but as subsets, and mostly in one order.
         is_sure = order_varies and (separator == ">" or (is_complete and is_tidy))
         is_likely = separator in (">", ";", BRACKETS) and (
@@ -42,6 +37,23 @@ def find(table: Table) -> Iterator[Question]:
         read = partial(_read, table, column, separator, is_forced=False)
         if is_sure or is_likely:
             yield Question("lists", column.title, [column], read, is_weak=not is_sure)
+
+
+def _order_varies(lists: list[list[str]]) -> bool:
+    pairs = {
+        pair
+        for names in lists
+        for pair in combinations(list(dict.fromkeys(names))[:_LEADING_NAMES], 2)
+    }
+    return any(pair[::-1] in pairs for pair in pairs)
+
+
+def may_be_lists(column: Column) -> bool:
+    """Subsets in changing orders are short rankings, or shuffled tick boxes."""
+    if column.holds_numbers or (separator := _separator(column)) in (None, " "):
+        return False
+    lists = _sample(column, str(separator))
+    return _reuse(lists) >= 2 and _order_varies(lists)
 
 
 def force(table: Table, columns: list[Column]) -> Question:

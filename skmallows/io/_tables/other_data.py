@@ -8,6 +8,7 @@ from ..._report.names import listed
 from .._options import RECIPES, recipe
 from .columns import Column, Doubt, Question, Readings, Table, both_ways, span_name
 from .conventions import weigh, without_marks
+from .lists import may_be_lists
 from .long import find_roles
 from .orderings import numbered_groups
 from .ranks import ambiguity
@@ -79,6 +80,10 @@ def nothing_found(table: Table) -> Doubt:
     """Offer the readings of numbers that are laid out as a ranking's would be."""
     opening = f"Found no ranking among {listed([c.title for c in table.columns])}."
     numeric = [c for c in table.columns if len(c.answers) > 1 and c.holds_numbers]
+    for column in filter(may_be_lists, table.columns):
+        doubt = f"{opening} {column.title!r} may hold rankings, or ticked boxes."
+        reading = table.reading("lists", [column])
+        return Doubt(table, doubt, {"each cell lists items, best first": reading})
     rows = np.arange(min(len(table.rows), _ROWS_JUDGED))
     roles = find_roles(
         [c for c in table.columns if len(c.answers) > 1], rows, None, table.person, 2

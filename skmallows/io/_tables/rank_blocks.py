@@ -16,7 +16,15 @@ from ..._report.names import listed
 from ..._types import Array
 from .cells import key
 from .columns import ENOUGH_ROWS, Column, Doubt, Table, both_ways, span_name
-from .conventions import DENSE, REST_TIED, STRICT, lack_a_column, sample_values, weigh
+from .conventions import (
+    DENSE,
+    REST_TIED,
+    STRICT,
+    has_idle_one,
+    lack_a_column,
+    sample_values,
+    weigh,
+)
 from .counts import COUNT_LABEL
 
 _BOOKKEEPING = (
@@ -64,9 +72,7 @@ def find_blocks(table: Table) -> Iterator[Block]:
         and not (column.is_named(r"\bid\b") and len(column.answers) == len(table.rows))
     ]
     rated = [column for column in pool if column.is_named(_ASKS_TO_RATE)]
-    if rated and (
-        len(table.rows) < ENOUGH_ROWS or weigh(sample_values(rated)).share < 0.9
-    ):
+    if rated and not _are_surely_ranks(sample_values(rated)):
         pool = [column for column in pool if column not in rated]
     dashed = [
         b for group in _dashed(unmarked, min) for b in _dashed_blocks(table, *group)
@@ -79,6 +85,12 @@ def find_blocks(table: Table) -> Iterator[Block]:
             pool = [column for column in pool if column not in block.columns]
             yield block._replace(doubt=block.doubt or doubt)
     yield from _runs(table, pool)
+
+
+def _are_surely_ranks(values: Array) -> bool:
+    """A long table repeats a person's ratings down their rows, which proves nothing."""
+    n_changes = np.diff(np.nan_to_num(values), axis=0).any(axis=1).sum()
+    return bool(n_changes + 1 >= ENOUGH_ROWS and weigh(values).share >= 0.9)
 
 
 def _may_hold_ranks(table: Table, column: Column) -> bool:
@@ -155,7 +167,7 @@ def _runs(table: Table, pool: list[Column]) -> Iterator[Block]:
 
 
 def _best_run(values: Array, is_wide: bool) -> slice | None:
-    size, best, best_merit = values.shape[1], None, (0.0, False)
+    size, best, best_merit = values.shape[1], None, (0.0, False, np.inf, 0.0)
     widest_untied = None
     is_tick_box = np.isnan(values).any(axis=0) & ~(values > 1).any(axis=0)
     for width in range(size, 1, -1):
@@ -171,10 +183,13 @@ def _best_run(values: Array, is_wide: bool) -> slice | None:
         )
         is_ranking = evidence.is_ranking & (evidence.shares[STRICT] >= least_strict)
         for run in np.flatnonzero(is_ranking):
-            merit = evidence.share[run], evidence.convention[run] < DENSE
-            if merit > best_merit:
-                best, best_merit = slice(starts[run], starts[run] + width), merit
-        if best_merit == (1, True):
+            columns = slice(starts[run], starts[run] + width)
+            is_tidy = evidence.convention[run] < DENSE
+            # Between runs of one width, that with fewer ties wins.
+            merit = evidence.share[run], is_tidy, width, evidence.shares[STRICT, run]
+            if merit > best_merit and not has_idle_one(values[:, columns]):
+                best, best_merit = columns, merit
+        if best_merit[:2] == (1, True):
             break
         for start in starts[evidence.is_untied] if is_whole else []:
             if not widest_untied and lack_a_column(values[:, start : start + width]):
@@ -233,15 +248,13 @@ def _missing_items(
     for other in sorted(others, key=lambda c: abs(c.index - middle))[:_MOST_LEFT_OUT]:
         values = sample_values([*columns, other])
         own, rows = weigh(values[:, :-1]), values[~np.isnan(values[:, -1])]
-        wider = (
-            weigh(rows).shares[[int(own.convention), REST_TIED]].max()
-            if len(rows)
-            else 0
-        )
-        if (
-            wider >= max(float(own.share) - 0.1, 0.5)
-            or _DASH.split(other.label)[0] in prefixes
-        ):
+        fits = False
+        if len(rows) and not (has_idle_one(values) and (rows[:, -1] == 1).all()):
+            wider = weigh(rows)
+            share = wider.shares[[int(own.convention), REST_TIED]].max()
+            fits = share >= max(float(own.share) - 0.1, 0.5)
+            fits |= wider.plausible >= 0.7 and lack_a_column(values[:, :-1])
+        if fits or _DASH.split(other.label)[0] in prefixes:
             fitting.append(other)
     whole = sorted(columns + fitting, key=lambda column: column.index)
     return _either(table, fitting, columns, whole) if fitting else None
