@@ -17,6 +17,7 @@ from simulation import Truth, centres_apart, seeded
 
 from skmallows import MallowsMixture, MallowsMixture2, bootstrap
 from skmallows._analysis.bootstrap import _match
+from skmallows._estimators.access import record_of
 from skmallows.io import read_rankings
 
 NAMES = ["weight", "phi of the majority", "phi of the minority"]
@@ -39,10 +40,8 @@ def full_search(setting: tuple, rng: np.random.Generator) -> np.ndarray:
     """Return the centres of a default fit to one resample, matched to the model's."""
     model, X = setting
     refitted = seeded(model, rng).fit(X[rng.integers(len(X), size=len(X))])
-    return (
-        _match(refitted._fitted_mixture(), model._fitted_mixture()).orderings.argsort()
-        + 1
-    )
+    matched = _match(record_of(refitted).mixture, record_of(model).mixture)
+    return matched.orderings.argsort() + 1
 
 
 def against_full_searches(folder: Path, options: Namespace) -> None:
