@@ -19,6 +19,8 @@ class ItemSets:
 
     Attributes
     ----------
+    width : int
+        The most items that any set lists.
     sizes : ndarray of shape (n_items - 1, n_sizes)
         For each place, the items that a set may have left there: 1, 2, ... in a small
         set, and then all, all but 1, ... in a large one.
@@ -29,7 +31,7 @@ class ItemSets:
         self.n_items = n_items = holds.shape[1]
         self._is_large = 2 * holds.sum(axis=1) > n_items
         is_listed = holds != self._is_large[:, None]
-        self._width = width = int(is_listed.sum(axis=1).max())
+        self.width = width = int(is_listed.sum(axis=1).max())
         items = (~is_listed).argsort(axis=1, kind="stable")[:, :width]
         is_real = np.take_along_axis(is_listed, items, axis=1)
         self._listed = np.where(is_real, items, n_items).T.copy()
@@ -42,29 +44,34 @@ class ItemSets:
         return self._listed.size
 
     def _locate(self, orderings: Orderings) -> tuple[Array, Array]:
-        """Return each listed item's slot, and how many listed items come after it.
+        """Return each listed item's row, and how many listed items come after it.
 
-        A centre has a slot for padding, and then one for each place.
+        Rows index a table of shape (n_centres, n_items + 1, 2), for each centre's
+        places, with padding ahead of them all, and for small and large sets.
         """
-        slots = np.zeros((len(orderings), self.n_items + 1), dtype=np.int16)
+        # The smallest integers that will do make this several times faster.
+        dtype = np.min_scalar_type(2 * self.n_items + 1)
+        slots = np.zeros((len(orderings), self.n_items + 1), dtype=dtype)
         slots[:, :-1] = orderings.argsort(axis=1) + 1
         slots = slots.take(self._listed, axis=1)
         n_later = np.zeros_like(slots)
-        for other in range(self._width):
-            n_later += slots[:, other, None] > slots
-        firsts = np.arange(len(orderings))[:, None, None] * (self.n_items + 1)
-        return firsts + slots, n_later
+        for other in range(self.width):
+            n_later += (slots[:, other, None] > slots).view(np.uint8)
+        firsts = np.arange(len(orderings), dtype=np.int32) * 2 * (self.n_items + 1)
+        return firsts[:, None, None] + (2 * slots + self._is_large), n_later
 
     def _cells(self, orderings: Orderings) -> Array:
         """Index a table of shape (n_centres, n_items + 1, 2 * width)."""
-        slots, n_later = self._locate(orderings)
-        return (2 * slots + self._is_large) * self._width + n_later
+        rows, n_later = self._locate(orderings)
+        cells = np.multiply(rows, self.width, dtype=np.intp)
+        cells += n_later
+        return cells
 
     def sum_over_members(self, orderings: Orderings, terms: Array) -> Array:
         """Add up `terms[centre, place, size]` in each set, as (n_centres, n_sets)."""
         table = np.zeros((len(terms), self.n_items + 1, terms.shape[2]))
         table[:, 1:-1] = terms
-        small, large = table[..., : self._width], table[..., self._width :]
+        small, large = table[..., : self.width], table[..., self.width :]
         # A missing item loses its own term, and shrinks the set at every earlier place.
         shrinkage = np.diff(large, axis=2)
         missing = shrinkage.cumsum(axis=1) - shrinkage - large[..., :-1]
@@ -73,9 +80,9 @@ class ItemSets:
 
     def tally_sizes(self, orderings: Orderings, weights: Array) -> Array:
         """Return the weight of the sets behind each of `sizes`, for each centre."""
-        cells, width = self._cells(orderings), self._width
+        cells, width = self._cells(orderings), self.width
         shape = len(orderings), self.n_items + 1, 2 * width
-        each = np.broadcast_to(weights[:, None], cells.shape).ravel()
+        each = weights.astype(float).repeat(width, axis=0).ravel()
         tally = np.bincount(cells.ravel(), each, np.prod(shape)).reshape(shape)[:, 1:]
         missing = tally[..., width:]
         missing_from_here = missing[:, ::-1].cumsum(axis=1)[:, ::-1]
@@ -91,22 +98,20 @@ class ItemSets:
         The count is of the set's items from place s on. Each result is indexed
         [centre, s, p], with s up to n_items.
         """
-        slots, n_later = self._locate(orderings)
-        n_centres, width, n_sets = slots.shape
-        columns = (2 * slots + self._is_large).T.ravel()
-        pointers = np.arange(n_sets + 1) * (n_centres * width)
+        rows, n_later = (x.T.copy() for x in self._locate(orderings))
+        n_sets, width, n_centres = rows.shape
+        pointers = np.arange(n_sets + 1, dtype=np.int32) * (n_centres * width)
         shape = n_sets, 2 * n_centres * (self.n_items + 1)
+        each = weights.T[:, None].repeat(width, axis=1)
 
         def from_place_on(steps: Array) -> Array:
-            entries = (weights[:, None] * steps).T.ravel()
-            sums = csr_array((entries, columns, pointers), shape).T @ self._dense
-            sums = sums.reshape(n_centres, -1, 2, self.n_items)
-            sums = np.roll(sums, -1, axis=1)
-            sums[:, -1] = 0
-            return sums[:, ::-1].cumsum(axis=1, dtype=float)[:, ::-1]
+            by_set = csr_array((steps.ravel(), rows.ravel(), pointers), shape)
+            sums = (by_set.T @ self._dense).reshape(n_centres, -1, 2, self.n_items)
+            ahead = sums.cumsum(axis=1, dtype=float)
+            return ahead[:, -1:] - ahead
 
         # Each listed item raises a count from j to j + 1, and its square by 2j + 1.
-        counts, squares = map(from_place_on, (np.ones_like(n_later), 2 * n_later + 1))
+        counts, squares = map(from_place_on, (each, each * (2 * n_later + 1)))
         in_small, lacking = counts[:, :, 0], counts[:, :, 1]
         in_large = ((weights * self._is_large) @ self._dense)[:, None]
         left = np.arange(self.n_items, -1, -1)[:, None]

@@ -13,7 +13,7 @@ from ..normaliser import centred_log_factors, decays_of
 from .base import CentreStep, Family, solve_phis_with_prior
 from .item_moves import passing_gains
 
-_MAX_ROUNDS = 3
+_MIN_ROUNDS = 3
 
 
 class ItemFamily(Family):
@@ -64,7 +64,7 @@ class ItemFamily(Family):
         max_moves = 1 + features.n_items // 8
 
         # Moves are checked: the guide is exact only for one move and complete rows.
-        for _ in range(_MAX_ROUNDS if centre_step else 0):
+        for _ in range(max(_MIN_ROUNDS, max_moves) if centre_step else 0):
             before = orderings[active]
             guide = passing_gains(sets, margins[active], powers[active], before)
             after = improve_by_insertion(guide, before, 1, max_moves)
@@ -84,8 +84,9 @@ class ItemFamily(Family):
         return orderings, phis
 
     def step_cost(self, features: Features) -> float:
-        n_items, n_entries = features.n_items, features.item_sets[0].n_entries
-        centre_step = 30_000 + n_items**2 * 400 + n_entries * (15 + n_items)
+        n_items, (sets, _) = features.n_items, features.item_sets
+        by_set = sets.n_entries * (n_items + 4 * sets.width)
+        centre_step = 30_000 + n_items**2 * 400 + by_set
         return 5 * features.signs_cost + 10 * len(features.counts) + centre_step
 
     def carry(self, phis: Array, before: Array, after: Array) -> Array:
