@@ -1,8 +1,12 @@
 """Builds the manual as a site: sphinx-build -W docs docs/_site."""
 
-from skmallows import __version__
+from sphinx.application import Sphinx
+from sphinx.environment import BuildEnvironment
+from sphinx.util.logging import getLogger
 
-project, release = "skmallows", __version__
+import skmallows
+
+project, release = "skmallows", skmallows.__version__
 extensions = [
     "myst_parser",
     "numpydoc",
@@ -13,11 +17,13 @@ extensions = [
 exclude_patterns = ["_site", "_templates", "examples"]
 templates_path = ["_templates"]
 html_theme, html_show_copyright = "furo", False
-default_role = "literal"
+default_role, highlight_language = "literal", "none"
 myst_heading_anchors = 3
 
 # The reference has a page for each name in each public module's __all__.
 autosummary_ignore_module_all = False
+# A file system that ignores case would take this page for that of `profile`.
+autosummary_filename_map = {"skmallows.Profile": "skmallows.Profile-class"}
 autodoc_typehints = "none"
 numpydoc_show_class_members = False
 
@@ -29,3 +35,15 @@ sphinx_gallery_conf = {
     "write_computation_times": False,
     "show_signature": False,
 }
+
+
+def check_reference(app: Sphinx, env: BuildEnvironment) -> None:
+    """Autosummary is silent when it finds no names in a module."""
+    for module in skmallows, skmallows.io, skmallows.plot, skmallows.datasets:
+        for name in module.__all__:
+            if f"{module.__name__}.{name}" not in env.domaindata["py"]["objects"]:
+                getLogger(__name__).warning("The reference lacks %s.", name)
+
+
+def setup(app: Sphinx) -> None:
+    app.connect("env-updated", check_reference)

@@ -34,16 +34,16 @@ class MallowsMixture(SizedMixture):
     Attributes
     ----------
     n_components_ : int
-    weights_ : ndarray of shape (n_components_,)
+    weights_ : ndarray of shape (n_components,)
         Shares of the groups, largest first.
-    phis_ : ndarray of shape (n_components_,) or (n_components_, n_items - 1)
+    phis_ : ndarray of shape (n_components,) or (n_components, n_items - 1)
         Spreads, from 0 (everyone gives the centre) to 1 (uniformly random): one for
         each group, or by place in the centre, or by stage.
-    centers_ : ndarray of shape (n_components_, n_items)
+    centers_ : ndarray of shape (n_components, n_items)
         Each item's rank, from 1, in each centre.
-    orderings_ : ndarray of shape (n_components_, n_items)
+    orderings_ : ndarray of shape (n_components, n_items)
         Each centre as column indices, best first.
-    expected_ranks_ : ndarray of shape (n_components_, n_items)
+    expected_ranks_ : ndarray of shape (n_components, n_items)
         Each item's mean rank, from 1. Describe groups by this: with a phi for each
         item, a divisive item's place in the centre means little.
     log_likelihood_ : float
@@ -65,7 +65,7 @@ class MallowsMixture(SizedMixture):
 
     References
     ----------
-    C. L. Mallows, "Non-null ranking models. I", Biometrika 44, 1957.
+    Colin Mallows, "Non-null ranking models. I", Biometrika 44, 1957.
 
     M. A. Fligner and J. S. Verducci, "Distance based ranking models", Journal of the
     Royal Statistical Society B 48, 1986. A phi for each item or stage is theirs.

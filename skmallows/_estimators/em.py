@@ -61,7 +61,7 @@ class EMMallowsMixture(BaseMallowsMixture):
         item, a divisive item's place in the centre means little.
     log_likelihood_ : float
         Total over the training rows.
-    log_likelihood_history_ : ndarray of shape (n_iter_,)
+    log_likelihood_history_ : ndarray of shape (n_iter,)
         The total log-likelihood after each iteration of the best start.
     n_iter_ : int
     converged_ : bool

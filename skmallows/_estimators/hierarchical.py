@@ -71,15 +71,15 @@ class HierarchicalMallowsMixture(SizedMixture):
     noise_ : float
         A person answers a pair against their own ranking with these odds.
     n_components_ : int
-    weights_ : ndarray of shape (n_components_,)
+    weights_ : ndarray of shape (n_components,)
         Largest first.
-    phis_ : ndarray of shape (n_components_,) or (n_components_, n_items - 1)
+    phis_ : ndarray of shape (n_components,) or (n_components, n_items - 1)
         The spread of people's own rankings around each centre.
-    centers_ : ndarray of shape (n_components_, n_items)
+    centers_ : ndarray of shape (n_components, n_items)
         Each item's rank, from 1, in each centre.
-    orderings_ : ndarray of shape (n_components_, n_items)
+    orderings_ : ndarray of shape (n_components, n_items)
         Each centre as column indices, best first.
-    expected_ranks_ : ndarray of shape (n_components_, n_items)
+    expected_ranks_ : ndarray of shape (n_components, n_items)
         Each item's mean rank, from 1, in each group.
     criteria_ : dict of ndarrays
         "n_components", "log_likelihood", "aic", "bic" and "icl" for each size tried.

@@ -39,7 +39,7 @@ def kendall_distance(a: Any, b: Any, *, unranked: Unranked = "last") -> Any:
 
     References
     ----------
-    M. G. Kendall, "A new measure of rank correlation", Biometrika 30, 1938.
+    Maurice Kendall, "A new measure of rank correlation", Biometrika 30, 1938.
 
     Examples
     --------
