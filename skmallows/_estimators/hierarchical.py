@@ -165,7 +165,7 @@ class HierarchicalMallowsMixture(SizedMixture):
         everyone = self._answers(X, sample_weight, reset=True)
         rng = make_rng(self.random_state)
         counts, rows = everyone.counts, everyone.rows.reweighted(everyone.rows.counts)
-        has_several = (everyone.n_tasks[counts > 0] > 1).any()
+        has_several = (everyone.n_telling_tasks[counts > 0] > 1).any()
         fits_noise = self.noise == "auto" and bool(has_several)
         noise = 0.0 if self.noise == "auto" else float(self.noise)
         is_faultless = noise == 0 and not fits_noise

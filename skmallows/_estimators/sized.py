@@ -56,11 +56,11 @@ class SizedMixture(SearchingMixture):
         return is_auto and 1 < self.n_components_ == self.max_components
 
     def _how_many(self) -> str:
-        if self._stopped_at_limit():
+        if self.n_components != "auto":
+            return super()._how_many()
+        if self.n_components_ == self.criteria_["n_components"].max():
             return "No larger number of groups was tried, so there may be more."
-        if self.n_components == "auto" and len(self.criteria_["n_components"]) > 1:
-            return "The number of groups was chosen from the data."
-        return super()._how_many()
+        return "The number of groups was chosen from the data."
 
     def _doubts(self) -> list[str]:
         return (self._notes() if self._stopped_at_limit() else []) + super()._doubts()

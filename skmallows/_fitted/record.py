@@ -3,7 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from .._model.mixture import Fit, Mixture
+from .._types import Array
 from .assignment import Assignment
 from .blanks import Blanks
 from .observed import Observed
@@ -30,6 +33,12 @@ class Fitted:
         if self.observed is None:
             return float(self.assignment.assigned.sum())
         return self.observed.n_people
+
+    @property
+    def is_placed(self) -> Array:
+        """Mark the items that comparisons link. The others stand anywhere."""
+        unconnected = self.blanks.unconnected if self.blanks else []
+        return ~np.isin(np.arange(self.mixture.n_items), unconnected)
 
     def names(self, item_names: Sequence[str] | None = None) -> list[str]:
         """Return the names given, else the fitted column names, else x0, x1, ..."""

@@ -22,11 +22,12 @@ _LEVEL = 0.05
 def findings(
     fitted: Fitted, names: list[str], how_many: str, profile: Profile | None
 ) -> list[Block]:
-    weights, people = fitted.mixture.weights, f"{fitted.n_people:,.0f}"
+    weights, people = fitted.mixture.weights, round(fitted.n_people)
     groups, (_, names) = np.flatnonzero(weights).tolist(), without_prefix(names)
-    source = f"{people} rankings"
+    source = counted(people, "ranking")
     if fitted.tasks:
-        source = f"{people} people's {fitted.tasks.n_tasks:,.0f} tasks"
+        whose = "one person's" if people == 1 else f"{people:,} people's"
+        source = f"{whose} {counted(round(fitted.tasks.n_tasks), 'task')}"
     title = f"{counted(len(groups), 'group')} in {source} of {len(names):,} items"
     means = expected_ranks(fitted.mixture)
     tastes = [
@@ -44,13 +45,14 @@ def findings(
 
 def _taste(fitted: Fitted, group: int, means: Array, names: list[str]) -> str:
     """Name favourites only as far as the fit and a count of the rows agree."""
-    counted_means = means
-    if fitted.observed and not np.isnan(fitted.observed.mean_ranks[group]).any():
+    items, counted_means = np.flatnonzero(fitted.is_placed), means
+    if fitted.observed and not np.isnan(fitted.observed.mean_ranks[group, items]).any():
         counted_means = fitted.observed.mean_ranks[group]
-    if max(np.ptp(means), np.ptp(counted_means)) < _FLAT * (len(means) - 1):
+    span = max(np.ptp(means[items]), np.ptp(counted_means[items]))
+    if span <= _FLAT * (len(items) - 1):
         return "has no clear order"
-    order = means.argsort(kind="stable")
-    counted_order = counted_means.argsort(kind="stable")
+    order = items[means[items].argsort(kind="stable")]
+    counted_order = items[counted_means[items].argsort(kind="stable")]
     is_clear = np.diff(means[order]) > _LEVEL
     is_clear &= (order == counted_order)[:-1]
     if fitted.observed:

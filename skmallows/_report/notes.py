@@ -108,7 +108,7 @@ def consistency(tasks: TaskFit) -> str:
     word = next(
         (word for low, word in levels.items() if kept >= low), "close to random"
     )
-    rate = f"{kept:.0%}" if kept < 0.995 else "over 99%"
+    rate = f"about {kept:.0%}" if kept < 0.995 else "over 99%"
     return (
         f"People are {word}: asked about two items, a person follows their own order "
         f"{rate} of the time."

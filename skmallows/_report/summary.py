@@ -134,6 +134,7 @@ def _disagreements(fitted: Fitted, groups: Array, names: list[str]) -> list[Bloc
     """List pairs that groups order in opposite ways, by the variance between groups."""
     mixture = fitted.mixture
     items = np.sort(leading_items(mixture, _MAX_COMPARED))
+    items = items[fitted.is_placed[items]]
     if fitted.observed is not None:
         items = items[fitted.observed.is_preferred[items]]
     above = np.array([pair_chances(mixture, group, items) for group in groups])

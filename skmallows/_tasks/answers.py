@@ -10,6 +10,7 @@ from scipy.sparse.csgraph import connected_components
 
 from .._execution import row_blocks
 from .._model.normaliser import centred_log_factors, decays_of
+from .._rankings.pairs import as_rivals
 from .._rankings.table import Rankings
 from .._rankings.ties import mid_ranks
 from .._types import Array, Ranks
@@ -84,6 +85,12 @@ class Answers:
     def rows(self) -> Rankings:
         """The tasks, as if each were another person's."""
         return Rankings(self.tasks, self.counts[self.owners])
+
+    @property
+    def n_telling_tasks(self) -> Array:
+        """How many of each person's tasks order something."""
+        orders_some = as_rivals(self.tasks).max(axis=0) > 0
+        return np.bincount(self.owners[orders_some], minlength=len(self))
 
     @cached_property
     def n_pairs(self) -> Array:

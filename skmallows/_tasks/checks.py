@@ -1,5 +1,6 @@
 """From what a user passes, an entry for each person, to one matrix of tasks."""
 
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -33,6 +34,11 @@ def _is_table(entry: Any) -> bool:
 
 
 def stacked(X: Any) -> Stacked:
+    if isinstance(X, Mapping | Iterator):
+        raise TypeError(
+            "X must be a sequence with an entry for each person, such as a list; got "
+            f"a {type(X).__name__}."
+        )
     if not is_by_person(X):
         return Stacked(X, None, X)
     header = next(filter(_is_table, X))

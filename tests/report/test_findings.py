@@ -3,7 +3,12 @@
 import numpy as np
 import pytest
 
-from skmallows import MallowsMixture, MallowsMixture2, profile
+from skmallows import (
+    HierarchicalMallowsMixture,
+    MallowsMixture,
+    MallowsMixture2,
+    profile,
+)
 from skmallows._estimators.access import report_of
 from skmallows._report.document import Document
 from skmallows.datasets import make_mallows_mixture
@@ -52,6 +57,8 @@ def test_overlapping_groups_of_a_set_number():
         (MallowsMixture2(), (1, 0), "No second group was found"),
         (MallowsMixture2(), (0.7, 0.3), "The second group is more than chance"),
         (MallowsMixture(max_components=2), (0.7, 0.3), "there may be more"),
+        (MallowsMixture(max_components=1), (0.7, 0.3), "there may be more"),
+        (MallowsMixture(max_components=2), (1, 0), "chosen from the data"),
     ],
 )
 def test_where_the_number_of_groups_came_from(model, weights, words):
@@ -66,3 +73,22 @@ def test_no_favourite_is_named_that_the_rows_do_not_show():
     assert "favours Ash and Elm." in text
     firsts = np.where(people(0.01, (1, 0))[0] == 1, 1, np.nan)[:20]
     assert "ranks Oak highest." in opening(MallowsMixture(1), firsts)
+
+
+@pytest.mark.filterwarnings("ignore:No comparison connects")
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(
+    "model",
+    [MallowsMixture(2, unranked="unseen"), HierarchicalMallowsMixture(2, effort=0.2)],
+)
+def test_an_item_that_nobody_saw_is_nobodys_favourite(model, seed):
+    X = np.hstack([np.full((200, 3), np.nan), people(0.2)[0][:200]])
+    model.set_params(random_state=seed).fit(X)
+    text = " ".join(model.summary(["Unseen1", "Unseen2", "Unseen3", *NAMES]).split())
+    assert "ranks Oak highest, then Ash, then Yew." in text
+    assert "ranks Fir highest, then Elm, then Ash." in text
+    assert "Unseen" not in text.split("disagree most")[1].split("Log-likelihood")[0]
+
+
+def test_one_ranking_is_counted_in_the_singular():
+    assert "in 1 ranking of" in opening(MallowsMixture(), [[2, 1, 3, 4, 5]])

@@ -156,6 +156,20 @@ def test_the_summary_says_how_consistent_people_are(truth, noise, words):
 
 
 @quiet
+@pytest.mark.filterwarnings("ignore:No comparison connects")
+def test_tied_pairs_say_nothing_of_consistency():
+    model = make(1, effort=0.1).fit([[[1, 1, nan], [nan, 1, 1], [1, 2, nan]]] * 5)
+    assert model.noise_ == 0
+    assert "People are" not in text_of(model.summary())
+
+
+@pytest.mark.parametrize("tasks", [dict(enumerate(X)), iter(X)])
+def test_people_must_come_in_a_sequence(tasks):
+    with pytest.raises(TypeError, match="an entry for each person"):
+        make(1).fit(tasks)
+
+
+@quiet
 def test_a_contradiction_without_noise_is_warned_of():
     steady, cycle = [[1, 2, nan], [nan, 1, 2]], [[1, 2, nan], [nan, 1, 2], [2, nan, 1]]
     with pytest.warns(UserWarning, match="person 1 contradicts"):
