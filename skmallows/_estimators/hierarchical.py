@@ -14,10 +14,10 @@ from sklearn.utils.validation import check_is_fitted
 from .._execution import serial_blas
 from .._fitted.assignment import Assignment
 from .._fitted.blanks import Blanks, unconnected_items
+from .._fitted.observed import Observed
 from .._fitted.record import Fitted
 from .._fitted.tasks import TaskFit
 from .._model.likelihood import posterior
-from .._model.mixture import Fit
 from .._parameters import check_choice, make_rng, require
 from .._rankings.canonical import canonical_ranks
 from .._rankings.checks import check_ranks
@@ -174,11 +174,11 @@ class HierarchicalMallowsMixture(SizedMixture):
         tasks = TaskFit(noise, fits_noise, float(counts @ everyone.n_tasks))
         with serial_blas():
             if is_faultless and has_one_each and shows_every_item:
-                fit, assignment = self._fit_rankings(rows, rng)
+                fitted = self._fit_rankings(rows, tasks, rng)
             else:
-                fit, assignment, tasks = self._fit_tasks(everyone.merged(), tasks, rng)
+                fitted = self._fit_tasks(everyone.merged(), tasks, rng)
         blanks = Blanks("unseen", 0.0, False, unconnected_items(rows))
-        self._store(Fitted(fit, assignment, blanks, None, tasks=tasks))
+        self._store(replace(fitted, blanks=blanks))
         self._warn_of_doubts(blanks)
         if is_faultless and (row := everyone.first_contradiction()) is not None:
             warnings.warn(
@@ -190,19 +190,20 @@ class HierarchicalMallowsMixture(SizedMixture):
         return self
 
     def _fit_rankings(
-        self, rows: Rankings, rng: np.random.Generator
-    ) -> tuple[Fit, Assignment]:
+        self, rows: Rankings, tasks: TaskFit, rng: np.random.Generator
+    ) -> Fitted:
         """One faultless answer on all the items has `MallowsMixture`'s likelihood."""
         rankings = Rankings.merged(rows.ranks.T, rows.counts, n_jobs=self.n_jobs)
         fit = self._search(rankings, rng)
         fit = replace(fit, mixture=fit.mixture.heaviest_first())
-        return fit, Assignment.measure(
-            posterior(rankings, fit.mixture).resp, rankings.counts
-        )
+        resp = posterior(rankings, fit.mixture).resp
+        observed = Observed.measure(rankings, fit.mixture, resp, rankings.total)
+        assignment = Assignment.measure(resp, rankings.counts)
+        return Fitted(fit, assignment, None, observed, tasks=tasks)
 
     def _fit_tasks(
         self, people: Answers, tasks: TaskFit, rng: np.random.Generator
-    ) -> tuple[Fit, Assignment, TaskFit]:
+    ) -> Fitted:
         is_auto = self.n_components == "auto"
         sizes = (
             range(1, self.max_components + 1) if is_auto else [int(self.n_components)]
@@ -218,7 +219,11 @@ class HierarchicalMallowsMixture(SizedMixture):
             n_agreeing=best.n_agreeing,
             rival_size=rival,
         )
-        return fit, Assignment.measure(best.score.resp, people.counts), tasks
+        resp = best.score.resp
+        by_task = resp[:, people.owners]
+        observed = Observed.measure(people.rows, fit.mixture, by_task, people.total)
+        assignment = Assignment.measure(resp, people.counts)
+        return Fitted(fit, assignment, None, observed, tasks=tasks)
 
     def _fitter(self, tasks: TaskFit) -> Fitter:
         return Fitter(

@@ -11,7 +11,7 @@ from .._model import insertion
 from .._model.families import FAMILIES
 from .._model.mixture import Mixture
 from .._rankings.table import Rankings
-from .._rankings.ties import mid_ranks
+from .._rankings.ties import leads, mid_ranks, pair_tallies
 from .._types import Array
 
 # Fewer people than this say too little about a spread or a phi.
@@ -32,10 +32,10 @@ class Observed:
     ----------
     n_people : float
     sizes : ndarray of shape (n_components,)
-        The people behind `mean_ranks` and `rank_sds`: those who were shown every item
-        that anyone was.
+        The people behind `rank_sds`: those who were shown every item that anyone was.
     mean_ranks, rank_sds : ndarray of shape (n_components, n_items)
-        NaN where the rows leave an item's rank open.
+        Where the rows leave an item's rank open, its SD is NaN, and its mean follows
+        from the pairs that it won.
     phi_evidence : ndarray of shape (n_components, n_phis)
         The people whose rows bear on each phi.
     is_preferred : ndarray of shape (n_items,)
@@ -58,8 +58,12 @@ class Observed:
             FAMILIES[mixture.spread].phi_evidence(rankings, *component)
             for component in zip(members, mixture.orderings, strict=True)
         ]
-        moments = _rank_moments(rankings, members)
-        return cls(n_people, *moments, np.array(evidence), rankings.is_preferred)
+        sizes, means, sds = _rank_moments(rankings, members)
+        if np.isnan(means).any():
+            means = np.where(np.isnan(means), _ranks_by_wins(rankings, resp), means)
+        return cls(
+            n_people, sizes, means, sds, np.array(evidence), rankings.is_preferred
+        )
 
     def outstanding(self, group: int) -> tuple[Array, Array]:
         """Return the items that a group agrees on, and those that divide it.
@@ -107,6 +111,15 @@ def _rank_moments(rankings: Rankings, members: Array) -> tuple[Array, Array, Arr
     )
     means = np.where(is_known, first / size, np.nan)
     return sizes, means, np.sqrt(((second + left_open) / size - means**2).clip(0))
+
+
+def _ranks_by_wins(rankings: Rankings, resp: Array) -> Array:
+    tallies = np.zeros((2, len(resp), rankings.n_items))
+    for rows in row_blocks(rankings.n_rows, rankings.n_items):
+        members = resp[:, rows] * rankings.counts[rows]
+        tallies += [members @ x.T for x in pair_tallies(rankings.ranks[:, rows])]
+    n_items = rankings.is_compared.sum()
+    return (n_items + 1 - (n_items - 1) * leads(*tallies)) / 2
 
 
 def _plain_group(n_items: int, median_sd: float) -> tuple[Array, Array]:

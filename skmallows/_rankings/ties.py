@@ -90,3 +90,16 @@ def _tie_sizes(ranks: Ranks) -> tuple[Array, Array]:
     cells = np.minimum(ranks, n_items) + (n_items + 1) * np.arange(n_rows)
     sizes = np.bincount(cells.ravel(), minlength=(n_items + 1) * n_rows)
     return cells, sizes.reshape(n_rows, -1)
+
+
+def pair_tallies(ranks: Ranks) -> tuple[Array, Array]:
+    """Return each item's wins less its losses in each row, and its pairs there."""
+    middles = mid_ranks(ranks)[0]
+    is_shown = ~np.isnan(middles)
+    n_shown = is_shown.sum(axis=0)
+    return np.nan_to_num(n_shown + 1 - 2 * middles), is_shown * (n_shown - 1)
+
+
+def leads(net_wins: Array, n_pairs: Array) -> Array:
+    """Score items from -1 to 1. Five drawn pairs each keep a lucky win from leading."""
+    return net_wins / (n_pairs + 5)

@@ -32,7 +32,7 @@ def findings(
     means = expected_ranks(fitted.mixture)
     tastes = [
         f"Group {group + 1} ({percent(weights[group])} of people) "
-        f"{_taste(fitted, group, means[group], names)}."
+        f"{_taste(fitted, group, means[group], names).removesuffix('.')}."
         for group in groups
     ]
     who = [_who(profile, column) for column in profile.shares] if profile else []
@@ -46,7 +46,7 @@ def findings(
 def _taste(fitted: Fitted, group: int, means: Array, names: list[str]) -> str:
     """Name favourites only as far as the fit and a count of the rows agree."""
     items, counted_means = np.flatnonzero(fitted.is_placed), means
-    if fitted.observed and not np.isnan(fitted.observed.mean_ranks[group, items]).any():
+    if fitted.observed:
         counted_means = fitted.observed.mean_ranks[group]
     span = max(np.ptp(means[items]), np.ptp(counted_means[items]))
     if span <= _FLAT * (len(items) - 1):

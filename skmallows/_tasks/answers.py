@@ -12,7 +12,7 @@ from .._execution import row_blocks
 from .._model.normaliser import centred_log_factors, decays_of
 from .._rankings.pairs import as_rivals
 from .._rankings.table import Rankings
-from .._rankings.ties import mid_ranks
+from .._rankings.ties import pair_tallies
 from .._types import Array, Ranks
 
 MAX_ITEMS = 300
@@ -157,11 +157,9 @@ class Answers:
 
     def implied_ranks(self) -> Array:
         """Scale each item's share of wins to ranks, shape (n_people, n_items)."""
-        ranks = mid_ranks(self.tasks)[0]
-        n_shown = np.count_nonzero(~np.isnan(ranks), axis=0)
         net, met = np.zeros((2, len(self), self.n_items))
-        np.add.at(net, self.owners, np.nan_to_num(n_shown + 1 - 2 * ranks).T)
-        np.add.at(met, self.owners, (~np.isnan(ranks) * (n_shown - 1)).T)
+        for total, by_task in zip((net, met), pair_tallies(self.tasks), strict=True):
+            np.add.at(total, self.owners, by_task.T)
         lead = net / np.where(met > 0, met, np.nan)
         return (self.n_items + 1 - (self.n_items - 1) * lead) / 2
 

@@ -6,14 +6,12 @@ import numpy as np
 
 from .._execution import row_blocks
 from .._rankings.canonical import canonical_ranks
-from .._rankings.ties import mid_ranks
+from .._rankings.ties import leads, pair_tallies
 from .._report.names import listed, without_prefix
 from .._types import Array, Unranked
 from ._data import RankingData
 
 _MAX_RANKS = 10
-# As if every item had also drawn this many pairs, so that one lucky win does not lead.
-_EVEN_PAIRS = 5
 
 
 def in_words(ranks: Array, names: list[str]) -> str:
@@ -26,13 +24,11 @@ def in_words(ranks: Array, names: list[str]) -> str:
 
 def leaders(data: RankingData, unranked: Unranked = "last") -> str:
     """Return "'A' comes", or "'A', 'B' come": whatever wins most of its pairs."""
-    net_wins, n_pairs = np.zeros((2, len(data.item_names)))
+    tallies = np.zeros((2, len(data.item_names)))
     for rows in row_blocks(*data.X.shape):
-        ranks = mid_ranks(canonical_ranks(data.X[rows], unranked))[0]
-        is_shown, counts = ~np.isnan(ranks), data.sample_weight[rows]
-        net_wins += np.nan_to_num(is_shown.sum(axis=0) + 1 - 2 * ranks) @ counts
-        n_pairs += (is_shown * (is_shown.sum(axis=0) - 1)) @ counts
-    merits = net_wins / (n_pairs + _EVEN_PAIRS)
+        by_row = pair_tallies(canonical_ranks(data.X[rows], unranked))
+        tallies += [tally @ data.sample_weight[rows] for tally in by_row]
+    merits = leads(*tallies)
     (_, names) = without_prefix(data.item_names)
     best = [names[item] for item in np.flatnonzero(merits >= merits.max() - 1e-12)]
     return f"{listed(best, 3)} {'comes' if len(best) == 1 else 'come'}"

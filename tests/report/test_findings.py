@@ -1,5 +1,7 @@
 """The plain sentences that open a report, on data where each is true and false."""
 
+from itertools import combinations
+
 import numpy as np
 import pytest
 
@@ -92,3 +94,20 @@ def test_an_item_that_nobody_saw_is_nobodys_favourite(model, seed):
 
 def test_one_ranking_is_counted_in_the_singular():
     assert "in 1 ranking of" in opening(MallowsMixture(), [[2, 1, 3, 4, 5]])
+
+
+@pytest.mark.parametrize(
+    "model", [MallowsMixture(1, unranked="unseen"), HierarchicalMallowsMixture(1)]
+)
+@pytest.mark.parametrize("ash_wins", [60, 100])
+def test_a_favourite_among_pairs_must_also_win_most(model, ash_wins):
+    """Ash has a majority against everything, but perhaps only a narrow one."""
+    pairs = []
+    for first, second in combinations(range(5), 2):
+        task = np.full(5, np.nan)
+        task[[first, second]] = 1, 2
+        n_wins = 100 if first else ash_wins
+        pairs += [task] * n_wins + [-task] * (100 - n_wins)
+    text = opening(model, np.array(pairs))
+    assert ("ranks Ash highest" in text) == (ash_wins == 100)
+    assert ash_wins == 100 or "favours Ash and Elm" in text or "Elm highest" in text
