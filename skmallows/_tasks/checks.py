@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.sparse import issparse
 
 from .._rankings.frames import as_cells, column_names, is_frame
 from .._types import Array
@@ -34,7 +35,8 @@ def _is_table(entry: Any) -> bool:
 
 
 def stacked(X: Any) -> Stacked:
-    if isinstance(X, Mapping | Iterator):
+    # One sparse format is a dict, and scikit-learn has a better error for those.
+    if isinstance(X, Mapping | Iterator) and not issparse(X):
         raise TypeError(
             "X must be a sequence with an entry for each person, such as a list; got "
             f"a {type(X).__name__}."
