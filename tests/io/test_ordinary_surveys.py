@@ -105,3 +105,44 @@ def test_the_commands_show_the_reading_and_predict_one_newcomer(tmp_path, capsys
     assert "ranked Pie > Soup > Stew > Noodles > Curry; overall, 'Stew' comes" in said
     assert main(["predict", model, new]) == 0
     assert "The first person ranked Stew > Curry > Soup;" in capsys.readouterr().err
+
+
+def with_some_ties(rng, n_rows=60, n_items=6):
+    """Return dense ranks, such as 1 2 2 3, with a tie in every third row."""
+    ranks = rng.random((n_rows, n_items)).argsort(axis=1) + 1
+    for row in ranks[::3]:
+        row[row > rng.integers(1, n_items)] -= 1
+    return ranks
+
+
+@pytest.mark.parametrize("codes", [[0, 1], [1, 2], [1, 2, 3, 4]])
+@pytest.mark.parametrize("place", [0, 6])
+def test_a_small_code_beside_tied_ranks_is_no_item(rng, codes, place):
+    ranks = with_some_ties(rng)
+    frame = as_layout(ranks, "ranks")
+    frame.insert(place, "Floor", rng.choice(codes, len(ranks)))
+    data = read_rankings(frame)
+    assert_array_equal(data.X, ranks)
+    assert list(data.attributes) == ["Floor"]
+
+
+def test_an_item_that_is_often_tied_is_still_an_item(rng):
+    ranks = np.c_[with_some_ties(rng), np.zeros(60, int)]
+    ranks[:, -1] = ranks[np.arange(60), rng.integers(6, size=60)]
+    ranks[::6, :-1] += 1
+    ranks[::6, -1] = 1
+    assert read_rankings(as_layout(ranks, "ranks")).item_names == DISHES
+
+
+def test_an_item_that_is_nearly_always_last_is_not_dropped(read):
+    text = "Soup,Pie,Stew,Curry\n4,3,1,2\n2,3,1,2\n4,2,3,1\n4,3,1,2\n"
+    with pytest.raises(ValueError, match="whether 'Soup' belongs"):
+        read(text)
+
+
+def test_a_flag_is_not_taken_for_the_favourite(rng):
+    rest = rng.random((20, 4)).argsort(axis=1) + 2
+    frame = as_layout(np.c_[rest, np.ones(20, int)], "ranks")
+    frame.insert(0, "Wave", 1)
+    with pytest.raises(ValueError, match=r"If it is 'Wave'.*If it is 'Noodles'"):
+        read_rankings(frame)

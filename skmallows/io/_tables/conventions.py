@@ -93,6 +93,25 @@ def has_idle_one(values: Array) -> bool:
     return bool(is_one.all(axis=0).any() and (is_one.sum(axis=1) > 1).mean() > 0.5)
 
 
+def has_idle_end(values: Array) -> bool:
+    """Tell whether the first or last column only repeats ranks that the others hold.
+
+    Any small code, such as a region, does so, and passes for a tie in dense ranks.
+    """
+    whole = weigh(values)
+    if whole.convention != DENSE or values.shape[1] < 4:
+        return False
+    for end in (0, -1):
+        column, others = values[:, end], np.delete(values, end, axis=1)
+        n_tied = (others == column[:, None]).any(axis=1).sum()
+        if n_tied > 0.8 * max(np.isfinite(column).sum(), ENOUGH_ROWS):
+            rest = weigh(others)
+            # An item that is taken out leaves gaps in the ranks.
+            if rest.distinct >= 0.8 and rest.share >= whole.share - 0.03:
+                return True
+    return False
+
+
 def weigh(values: Array) -> Evidence:
     """Weigh values of shape (n_rows, ..., n_items)."""
     width, rows = values.shape[-1], np.sort(values, axis=-1)

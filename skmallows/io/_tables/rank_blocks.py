@@ -20,6 +20,7 @@ from .conventions import (
     DENSE,
     REST_TIED,
     STRICT,
+    has_idle_end,
     has_idle_one,
     lack_a_column,
     sample_values,
@@ -159,6 +160,7 @@ def _runs(table: Table, pool: list[Column]) -> Iterator[Block]:
     if may_be_ratings and len(columns) > _MANY_COLUMNS:
         return
     doubt = _missing_items(table, columns, others) or _spare_items(table, columns)
+    doubt = doubt or _either_end(table, pool, start, stop)
     if may_be_ratings and not doubt:
         doubt = _may_be_ratings(table, columns)
     yield from _runs(table, pool[:start])
@@ -187,7 +189,8 @@ def _best_run(values: Array, is_wide: bool) -> slice | None:
             is_tidy = evidence.convention[run] < DENSE
             # Between runs of one width, that with fewer ties wins.
             merit = evidence.share[run], is_tidy, width, evidence.shares[STRICT, run]
-            if merit > best_merit and not has_idle_one(values[:, columns]):
+            part = values[:, columns]
+            if merit > best_merit and not (has_idle_one(part) or has_idle_end(part)):
                 best, best_merit = columns, merit
         if best_merit[:2] == (1, True):
             break
@@ -251,7 +254,10 @@ def _missing_items(
         fits = False
         if len(rows) and not (has_idle_one(values) and (rows[:, -1] == 1).all()):
             wider = weigh(rows)
-            share = wider.shares[[int(own.convention), REST_TIED]].max()
+            # Any small code passes for a tie in dense ranks.
+            is_new_rank = (rows[:, :-1] != rows[:, -1:]).all(axis=1)
+            wider.shares[DENSE] *= is_new_rank.mean() > 0.5 and not wider.may_be_ratings
+            share = wider.shares[[int(own.convention), REST_TIED, DENSE]].max()
             fits = share >= max(float(own.share) - 0.1, 0.5)
             fits |= wider.plausible >= 0.7 and lack_a_column(values[:, :-1])
         if fits or _DASH.split(other.label)[0] in prefixes:
@@ -277,6 +283,27 @@ def _spare_items(table: Table, columns: list[Column]) -> Doubt | None:
             return _either(
                 table, [columns[end]], columns[:end] + columns[end + 1 :], columns
             )
+    return None
+
+
+def _either_end(
+    table: Table, pool: list[Column], start: int, stop: int
+) -> Doubt | None:
+    """Ask if a flag of 1 at one end may stand in for a favourite beyond the other."""
+    for inside, outside, shift in (start, stop, 1), (stop - 1, start - 1, -1):
+        if not 0 <= outside < len(pool):
+            continue
+        runs = {inside: pool[start:stop], outside: pool[start + shift : stop + shift]}
+        flag, favourite = pool[inside].numbers, pool[outside].numbers
+        if not ((flag == 1).all() and np.median(favourite) == 1 <= favourite.min()):
+            continue
+        if weigh(sample_values(runs[outside])).plausible >= 0.9:
+            readings = {
+                f"it is {listed([pool[end].title])}": table.reading("ranks", run)
+                for end, run in runs.items()
+            }
+            doubt = "It is not clear which column is the item that most put first."
+            return Doubt(table, doubt, readings)
     return None
 
 
