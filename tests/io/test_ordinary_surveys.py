@@ -146,3 +146,11 @@ def test_a_flag_is_not_taken_for_the_favourite(rng):
     frame.insert(0, "Wave", 1)
     with pytest.raises(ValueError, match=r"If it is 'Wave'.*If it is 'Noodles'"):
         read_rankings(frame)
+
+
+@pytest.mark.parametrize("header", ["m{}", "Reading [gauge {}]"])
+def test_hundreds_of_measurements_get_a_short_refusal(rng, header):
+    frame = pd.DataFrame(rng.integers(1, 100, (20, 400))).rename(columns=header.format)
+    with pytest.raises(ValueError, match="Found no ranking") as caught:
+        read_rankings(frame)
+    assert len(str(caught.value)) < 600

@@ -19,6 +19,9 @@ from .header import Header
 
 # With fewer rows than this, anything can happen.
 ENOUGH_ROWS = 8
+# Among more than this, a narrow run must add up as untied ranks do, and no hint lists
+# columns that do not look like a ranking.
+MANY_COLUMNS = 300
 # A column's kind is judged by this many of its distinct values.
 _VALUES_JUDGED = 300
 _MAX_MARKS_SUGGESTED = 4

@@ -6,7 +6,16 @@ import numpy as np
 
 from ..._report.names import listed
 from .._options import RECIPES, recipe
-from .columns import Column, Doubt, Question, Readings, Table, both_ways, span_name
+from .columns import (
+    MANY_COLUMNS,
+    Column,
+    Doubt,
+    Question,
+    Readings,
+    Table,
+    both_ways,
+    span_name,
+)
 from .conventions import weigh, without_marks
 from .lists import may_be_lists
 from .long import find_roles
@@ -99,10 +108,10 @@ def nothing_found(table: Table) -> Doubt:
         section = "Scores" if len(values) == 1 else "Several columns of numbers"
         return Doubt(table, f"{opening} {recipe(seems, section)}", readings)
     for columns, _, _ in numbered_groups(table):
-        if set(columns) <= set(numeric):
+        if len(columns) <= MANY_COLUMNS and set(columns) <= set(numeric):
             return ambiguity(table, columns, f"{opening} ")
     grid = [c for c in numeric if c.question and c.question == numeric[-1].question]
-    if len(grid) > 1:
+    if 1 < len(grid) <= MANY_COLUMNS:
         doubt = f"{opening} {span_name(grid)!r} may hold ratings, or untidy ranks."
         return Doubt(table, doubt, both_ways(table.reading("ranks", grid)))
     advice = (

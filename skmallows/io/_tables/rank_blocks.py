@@ -15,7 +15,15 @@ from numpy.lib.stride_tricks import sliding_window_view
 from ..._report.names import listed
 from ..._types import Array
 from .cells import key
-from .columns import ENOUGH_ROWS, Column, Doubt, Table, both_ways, span_name
+from .columns import (
+    ENOUGH_ROWS,
+    MANY_COLUMNS,
+    Column,
+    Doubt,
+    Table,
+    both_ways,
+    span_name,
+)
 from .conventions import (
     DENSE,
     REST_TIED,
@@ -43,8 +51,6 @@ _DASH = re.compile(" [-\u2013] ")
 # Runs up to this wide are tried anywhere; wider ones only as nearly all of the columns.
 _WIDEST_INNER_RUN = 40
 _MOST_LEFT_OUT = 16
-# Among more columns than this, a narrow run must add up as untied ranks do.
-_MANY_COLUMNS = 300
 
 
 class Block(NamedTuple):
@@ -150,14 +156,14 @@ def _runs(table: Table, pool: list[Column]) -> Iterator[Block]:
         return
     values = sample_values(pool)
     filled = np.flatnonzero(~np.isnan(values).all(axis=0))
-    run = _best_run(values[:, filled], len(table.columns) > _MANY_COLUMNS)
+    run = _best_run(values[:, filled], len(table.columns) > MANY_COLUMNS)
     if run is None:
         return
     first, last = filled[run][[0, -1]]
     start, stop = _with_unranked(pool, values, first, last + 1)
     columns, others = pool[start:stop], pool[:start] + pool[stop:]
     may_be_ratings = weigh(values[:, start:stop]).may_be_ratings
-    if may_be_ratings and len(columns) > _MANY_COLUMNS:
+    if may_be_ratings and len(columns) > MANY_COLUMNS:
         return
     doubt = _missing_items(table, columns, others) or _spare_items(table, columns)
     doubt = doubt or _either_end(table, pool, start, stop)
