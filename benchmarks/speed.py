@@ -284,6 +284,22 @@ def write_survey(path: Path, seed: int) -> None:
     np.savetxt(path, cells, "%d", ",", header=header, comments="")
 
 
+def refusal_seconds(path: Path, header: str, seed: int) -> float:
+    """Time the refusal of 1,500 columns of numbers that rank nothing."""
+    cells = np.random.default_rng(seed).integers(1, 100, (300, 1_500))
+    names = ",".join(map(header.format, range(1_500)))
+    np.savetxt(path, cells, "%d", ",", header=names, comments="")
+
+    def refuse() -> None:
+        try:
+            read_rankings(path)
+        except ValueError:
+            return
+        print(f"Columns like {header!r} were read as a ranking", file=sys.stderr)
+
+    return seconds(refuse, repeats=1)
+
+
 def _measured(function: Callable[..., Any], *arguments: Any) -> tuple[float, float]:
     warnings.simplefilter("ignore")
     elapsed = seconds(partial(function, *arguments), repeats=1)
@@ -314,8 +330,11 @@ def resident(unit: float, quick: bool, seed: int) -> Iterator[Row]:
         in_own_process(write_survey, path, seed)
         elapsed, megabytes = in_own_process(read_rankings, path)
         size = path.stat().st_size / 1e6
+        headers = "m{}", "item {} score", "winner x{}y"
+        slowest = max(refusal_seconds(path, header, seed) for header in headers)
     yield f"read 200,000 x 60 from a {size:.0f} MB CSV", elapsed / unit, "U", 15
     yield "its peak resident memory", megabytes / size, "times the file", 14
+    yield "refuse 300 x 1,500, slowest of three headers", slowest / unit, "U", 10
 
 
 def unit_seconds(seed: int) -> float:

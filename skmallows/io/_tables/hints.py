@@ -35,7 +35,8 @@ def _outcome(table: Table, options: dict[str, Any]) -> str:
     try:
         table = build_table(table.grid, changed, table.header)
         table = transposed(table) if "transpose" in options else table
-        data = choose([table], find_questions([table]), changed).read(Notes())
+        found = [] if "columns" in options else find_questions([table])
+        data = choose([table], found, changed).read(Notes())
     except ValueError:
         return ""
     return f", so that {leaders(data)} first"

@@ -25,6 +25,8 @@ ITEM = (
 )
 _QUESTION = r"^(question|contest|race|office)( id| name)?$"
 _MAX_UNNAMED = 6
+# Each column that may hold the ranks is tried against all the others.
+_MAX_COLUMN_PAIRS = 5_000
 
 
 def find(table: Table) -> Iterator[Question]:
@@ -34,13 +36,13 @@ def find(table: Table) -> Iterator[Question]:
     has_scores = table.options.higher_is_better and any(
         c.is_named(ITEM) for c in filled
     )
-    for rank in filled:
-        is_score = has_scores and rank.holds_numbers
-        if not (is_score or _holds_long_ranks(rank)):
-            continue
+    ranks = [
+        c for c in filled if _holds_long_ranks(c) or (has_scores and c.holds_numbers)
+    ]
+    for rank in ranks[: 1 + _MAX_COLUMN_PAIRS // len(table.columns)]:
         others = [c for c in filled if c is not rank and not _splits(table, c)]
         rows = everyone[~np.isnan(rank.numbers[everyone])]
-        roles = find_roles(others, rows, None if is_score else rank, table.person)
+        roles = find_roles(others, rows, None if has_scores else rank, table.person)
         if roles and (_holds_long_ranks(rank) or roles[-1].is_named(ITEM)):
             for name, rows in parts.items():
                 read = partial(_read, table, [*roles, rank], rows)

@@ -18,7 +18,7 @@ from .columns import (
 )
 from .conventions import weigh, without_marks
 from .lists import may_be_lists
-from .long import find_roles
+from .long import ITEM, find_roles
 from .orderings import numbered_groups
 from .ranks import ambiguity
 
@@ -98,7 +98,8 @@ def nothing_found(table: Table) -> Doubt:
         [c for c in table.columns if len(c.answers) > 1], rows, None, table.person, 2
     )
     values = [c for c in numeric if c not in roles and not c.is_named(r"^$|\bid\b")]
-    if roles and values:
+    is_wide = sum(column.is_named(ITEM) for column in values) > _MAX_OFFERED
+    if roles and values and not is_wide:
         readings: Readings = {}
         for column in values[:_MAX_OFFERED]:
             options = table.reading("long", [*roles, column])

@@ -19,7 +19,7 @@ _LOSER = r"^(loser|losing|lost)\b"
 _SIDE_SUFFIX = r"^\w+( (name|item|model|team|player|id))?$"
 _VERDICT = r"\b(winner|won|chosen|choice|preferred|preference|selected|better|vote)\b"
 _TIE = re.compile(r"(tie|tied|draw|equal|same|both|neither|no preference)\b")
-_ROWS_JUDGED, _MAX_SIDES = 200, 40
+_ROWS_JUDGED, _MAX_SIDES, _MAX_VERDICTS = 200, 40, 6
 # What a verdict says.
 FIRST, SECOND, TIE, BLANK, UNKNOWN = range(5)
 
@@ -42,7 +42,8 @@ def find(table: Table) -> Iterator[Question]:
     verdicts = [
         c for c in filled if c.is_named(_VERDICT) and not parse_position(c.label)
     ]
-    for verdict in [] if sides else verdicts:
+    # Many columns headed like "Preference for tea" are items.
+    for verdict in [] if sides or len(verdicts) > _MAX_VERDICTS else verdicts:
         near = sorted(filled, key=lambda column: abs(column.index - verdict.index))
         others = sorted(near[1:_MAX_SIDES], key=lambda column: column.index)
         for first, second in combinations(others, 2):
