@@ -127,17 +127,25 @@ class BaseMallowsMixture(
             warn_if_orderings(ranks, rankings)
             warn_if_shares(rankings)
             blanks = Blanks.measure(ranks, counts, rankings, self.unranked)
-            fit = self._search(rankings, rng)
-            fit = replace(fit, mixture=fit.mixture.heaviest_first())
-            resp = posterior(rankings, fit.mixture).resp
             n_people = len(ranks) if counts is None else Weights(counts).people.sum()
-            observed = Observed.measure(rankings, fit.mixture, resp, float(n_people))
+            fitted = self._fit_rankings(rankings, blanks, float(n_people), rng)
         self._check_columns(X, ranks, reset=True)
-        self._store(
-            Fitted(fit, Assignment.measure(resp, rankings.counts), blanks, observed)
-        )
+        self._store(fitted)
         self._warn_of_doubts(blanks)
         return self
+
+    def _fit_rankings(
+        self,
+        rankings: Rankings,
+        blanks: Blanks,
+        n_people: float,
+        rng: np.random.Generator,
+    ) -> Fitted:
+        fit = self._search(rankings, rng)
+        fit = replace(fit, mixture=fit.mixture.heaviest_first())
+        resp = posterior(rankings, fit.mixture).resp
+        observed = Observed.measure(rankings, fit.mixture, resp, n_people)
+        return Fitted(fit, Assignment.measure(resp, rankings.counts), blanks, observed)
 
     def _warn_of_doubts(self, blanks: Blanks) -> None:
         if blanks.unconnected:

@@ -17,7 +17,6 @@ from .._fitted.blanks import Blanks, unconnected_items
 from .._fitted.observed import Observed
 from .._fitted.record import Fitted
 from .._fitted.tasks import TaskFit
-from .._model.likelihood import posterior
 from .._parameters import check_choice, make_rng, require
 from .._rankings.canonical import canonical_ranks
 from .._rankings.checks import check_ranks
@@ -172,13 +171,18 @@ class HierarchicalMallowsMixture(SizedMixture):
         has_one_each = (everyone.n_tasks[counts > 0] == 1).all()
         shows_every_item = rows.ranks.max() < rows.n_items
         tasks = TaskFit(noise, fits_noise, float(counts @ everyone.n_tasks))
+        blanks = Blanks("unseen", 0.0, False, unconnected_items(rows))
         with serial_blas():
             if is_faultless and has_one_each and shows_every_item:
-                fitted = self._fit_rankings(rows, tasks, rng)
+                # Such answers have `MallowsMixture`'s likelihood.
+                rankings = Rankings.merged(
+                    rows.ranks.T, rows.counts, n_jobs=self.n_jobs
+                )
+                fitted = self._fit_rankings(rankings, blanks, rankings.total, rng)
+                fitted = replace(fitted, tasks=tasks)
             else:
-                fitted = self._fit_tasks(everyone.merged(), tasks, rng)
-        blanks = Blanks("unseen", 0.0, False, unconnected_items(rows))
-        self._store(replace(fitted, blanks=blanks))
+                fitted = self._fit_tasks(everyone.merged(), blanks, tasks, rng)
+        self._store(fitted)
         self._warn_of_doubts(blanks)
         if is_faultless and (row := everyone.first_contradiction()) is not None:
             warnings.warn(
@@ -189,20 +193,8 @@ class HierarchicalMallowsMixture(SizedMixture):
             )
         return self
 
-    def _fit_rankings(
-        self, rows: Rankings, tasks: TaskFit, rng: np.random.Generator
-    ) -> Fitted:
-        """One faultless answer on all the items has `MallowsMixture`'s likelihood."""
-        rankings = Rankings.merged(rows.ranks.T, rows.counts, n_jobs=self.n_jobs)
-        fit = self._search(rankings, rng)
-        fit = replace(fit, mixture=fit.mixture.heaviest_first())
-        resp = posterior(rankings, fit.mixture).resp
-        observed = Observed.measure(rankings, fit.mixture, resp, rankings.total)
-        assignment = Assignment.measure(resp, rankings.counts)
-        return Fitted(fit, assignment, None, observed, tasks=tasks)
-
     def _fit_tasks(
-        self, people: Answers, tasks: TaskFit, rng: np.random.Generator
+        self, people: Answers, blanks: Blanks, tasks: TaskFit, rng: np.random.Generator
     ) -> Fitted:
         is_auto = self.n_components == "auto"
         sizes = (
@@ -223,7 +215,7 @@ class HierarchicalMallowsMixture(SizedMixture):
         by_task = resp[:, people.owners]
         observed = Observed.measure(people.rows, fit.mixture, by_task, people.total)
         assignment = Assignment.measure(resp, people.counts)
-        return Fitted(fit, assignment, None, observed, tasks=tasks)
+        return Fitted(fit, assignment, blanks, observed, tasks=tasks)
 
     def _fitter(self, tasks: TaskFit) -> Fitter:
         return Fitter(
