@@ -11,7 +11,7 @@ from .._model import insertion
 from .._model.families import FAMILIES
 from .._model.mixture import Mixture
 from .._rankings.table import Rankings
-from .._rankings.ties import leads, mid_ranks, pair_tallies
+from .._rankings.ties import leads, leads_as_ranks, mid_ranks, pair_tallies
 from .._types import Array
 
 # Fewer people than this say too little about a spread or a phi.
@@ -118,8 +118,7 @@ def _ranks_by_wins(rankings: Rankings, resp: Array) -> Array:
     for rows in row_blocks(rankings.n_rows, rankings.n_items):
         members = resp[:, rows] * rankings.counts[rows]
         tallies += [members @ x.T for x in pair_tallies(rankings.ranks[:, rows])]
-    n_items = rankings.is_compared.sum()
-    return (n_items + 1 - (n_items - 1) * leads(*tallies)) / 2
+    return leads_as_ranks(leads(*tallies), rankings.is_compared.sum())
 
 
 def _plain_group(n_items: int, median_sd: float) -> tuple[Array, Array]:

@@ -8,6 +8,9 @@ from .._execution import row_blocks
 from .._types import Array, Ranks
 from .merge import as_bytes
 
+# As if every item had also drawn this many pairs, so that one lucky win does not lead.
+_EVEN_PAIRS = 5
+
 
 class TiePatterns(NamedTuple):
     """Rows grouped by the sizes of their tied groups.
@@ -101,5 +104,10 @@ def pair_tallies(ranks: Ranks) -> tuple[Array, Array]:
 
 
 def leads(net_wins: Array, n_pairs: Array) -> Array:
-    """Score items from -1 to 1. Five drawn pairs each keep a lucky win from leading."""
-    return net_wins / (n_pairs + 5)
+    """Score items from -1, for losing every pair, to 1."""
+    return net_wins / (n_pairs + _EVEN_PAIRS)
+
+
+def leads_as_ranks(scores: Array, n_items: int) -> Array:
+    """Scale a lead of 1 to the first rank, and one of -1 to the last."""
+    return (n_items + 1 - (n_items - 1) * scores) / 2

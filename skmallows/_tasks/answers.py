@@ -12,7 +12,7 @@ from .._execution import row_blocks
 from .._model.normaliser import centred_log_factors, decays_of
 from .._rankings.pairs import as_rivals
 from .._rankings.table import Rankings
-from .._rankings.ties import pair_tallies
+from .._rankings.ties import leads_as_ranks, pair_tallies
 from .._types import Array, Ranks
 
 MAX_ITEMS = 300
@@ -160,8 +160,7 @@ class Answers:
         net, met = np.zeros((2, len(self), self.n_items))
         for total, by_task in zip((net, met), pair_tallies(self.tasks), strict=True):
             np.add.at(total, self.owners, by_task.T)
-        lead = net / np.where(met > 0, met, np.nan)
-        return (self.n_items + 1 - (self.n_items - 1) * lead) / 2
+        return leads_as_ranks(net / np.where(met > 0, met, np.nan), self.n_items)
 
 
 def _signs(tasks: Ranks) -> csr_array:
