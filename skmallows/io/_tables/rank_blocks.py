@@ -260,10 +260,12 @@ def _missing_items(
         fits = False
         if len(rows) and not (has_idle_one(values) and (rows[:, -1] == 1).all()):
             wider = weigh(rows)
+            conventions = {int(own.convention), REST_TIED, DENSE}
             # Any small code passes for a tie in dense ranks.
             is_new_rank = (rows[:, :-1] != rows[:, -1:]).all(axis=1)
-            wider.shares[DENSE] *= is_new_rank.mean() > 0.5 and not wider.may_be_ratings
-            share = wider.shares[[int(own.convention), REST_TIED, DENSE]].max()
+            if is_new_rank.mean() <= 0.5 or wider.may_be_ratings:
+                conventions.remove(DENSE)
+            share = wider.shares[list(conventions)].max()
             fits = share >= max(float(own.share) - 0.1, 0.5)
             fits |= wider.plausible >= 0.7 and lack_a_column(values[:, :-1])
         if fits or _DASH.split(other.label)[0] in prefixes:
