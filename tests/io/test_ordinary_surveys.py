@@ -154,3 +154,10 @@ def test_hundreds_of_measurements_get_a_short_refusal(rng, header):
     with pytest.raises(ValueError, match="Found no ranking") as caught:
         read_rankings(frame)
     assert len(str(caught.value)) < 600
+
+
+def test_scores_of_many_items_are_not_offered_as_a_long_table(rng):
+    frame = pd.DataFrame(rng.integers(1, 100, (300, 30))).add_prefix("Rate - item ")
+    with pytest.raises(ValueError, match="Found no ranking") as caught:
+        read_rankings(frame)
+    assert "layout='long'" not in str(caught.value)
