@@ -1,0 +1,118 @@
+"""Record seeded results of every estimator and analysis, here and in a release.
+
+A change of structure should leave them all the same. The exit status says if it has.
+"""
+
+import argparse
+import io
+import re
+import warnings
+from contextlib import redirect_stderr, redirect_stdout
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from releases import LAST_RELEASE, call_in
+from simulation import tastes
+from tasks import simulate
+
+import skmallows
+from skmallows import (
+    EMMallowsMixture,
+    HierarchicalMallowsMixture,
+    MallowsMixture,
+    MallowsMixture2,
+)
+from skmallows._cli import main as command
+
+METHODS = [
+    "predict",
+    "predict_proba",
+    "transform",
+    "predict_ranks",
+    "predict_pairs",
+    "predict_positions",
+    "score",
+    "score_samples",
+    "aic",
+    "bic",
+    "icl",
+]
+
+
+def cases(rng: np.random.Generator) -> dict[str, tuple[Any, Any]]:
+    X = tastes(400, 7, rng)
+    ballots = np.where(rng.integers(2, 8, (len(X), 1)) >= X, X, np.nan)
+    subsets = np.where(rng.random(X.shape).argsort() < 4, X, np.nan)
+    few, many = (simulate(80, n, 4, [0.6, 0.4], rng)[0] for n in (7, 17))
+    return {
+        "two": (MallowsMixture2(), X),
+        "moments": (MallowsMixture2(refine=False), X),
+        "EM": (EMMallowsMixture(n_init=3), ballots),
+        "auto": (MallowsMixture(max_components=4), X // 2),
+        "item": (MallowsMixture(2, spread="item"), ballots),
+        "stage": (MallowsMixture(2, spread="stage"), ballots),
+        "subsets": (MallowsMixture(2, unranked="unseen"), subsets),
+        "tasks": (HierarchicalMallowsMixture(effort=0.5), few),
+        "many items": (HierarchicalMallowsMixture(2, spread="item", effort=0.2), many),
+        "one task": (HierarchicalMallowsMixture(2), X),
+    }
+
+
+def results_of(model: Any, X: Any) -> dict[str, Any]:
+    model.set_params(random_state=0).fit(X)
+    sizes = {"n_splits": 2, "random_state": 0}
+    return {
+        **{name: value for name, value in vars(model).items() if name.endswith("_")},
+        **{name: getattr(model, name)(X[:40]) for name in METHODS},
+        "sample": model.sample(5)[0],
+        "summary": model.summary(),
+        "bootstrap": skmallows.bootstrap(model, X, n_resamples=4, random_state=0),
+        "profile": skmallows.profile(model, X, np.arange(len(X)) % 3),
+        "check_fit": skmallows.check_fit(model, X, n_simulations=19, random_state=0),
+        "compare": skmallows.compare(X, estimators={"": model}, **sizes).scores,
+    }
+
+
+def output_of(X: np.ndarray, *flags: str) -> dict[str, str]:
+    """Run the command on a table with a row for each item shown."""
+    person, task, item = np.nonzero(~np.isnan(X))
+    cells = np.column_stack([person, task, item, X[person, task, item]])
+    header = "person,task,item,rank"
+    np.savetxt("long.csv", cells, "p%d,%d,item %d,%d", header=header, comments="")
+    with redirect_stdout(io.StringIO()) as text, redirect_stderr(io.StringIO()):
+        command(["fit", "long.csv", "--jobs=1", "--report=page.html", *flags])
+    page = re.sub("<footer>.*</footer>", "", Path("page.html").read_text())
+    return {"text": text.getvalue(), "page": page}
+
+
+def record(seed: int) -> dict[tuple[str, str], str]:
+    warnings.simplefilter("ignore")
+    np.set_printoptions(precision=3, suppress=True, threshold=10**6)
+    rng = np.random.default_rng(seed)
+    data = cases(rng)
+    results = {name: results_of(*case) for name, case in data.items()}
+    results["command"] = output_of(data["two"][1][:, None])
+    results["command, tasks"] = output_of(data["tasks"][1], "--person=person")
+    return {
+        (case, name): f"{value:.3f}" if isinstance(value, float) else str(value)
+        for case, values in results.items()
+        for name, value in values.items()
+    }
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--release", default=LAST_RELEASE, help="any commit")
+    parser.add_argument("--seed", type=int, default=0)
+    options = parser.parse_args()
+    old, new = (call_in(one, record, options.seed) for one in (options.release, None))
+    changed = [key for key in old if new.get(key) != old[key]]
+    for case, name in changed:
+        print(f"{case}: {name} differs")
+    print(f"{len(old) - len(changed)} of {len(old)} results are the same.")
+    raise SystemExit(bool(changed))
+
+
+if __name__ == "__main__":
+    main()
