@@ -55,7 +55,6 @@ def cases(rng: np.random.Generator) -> dict[str, tuple[Any, Any]]:
         "subsets": (MallowsMixture(2, unranked="unseen"), subsets),
         "tasks": (HierarchicalMallowsMixture(effort=0.5), few),
         "many items": (HierarchicalMallowsMixture(2, spread="item", effort=0.2), many),
-        "one task": (HierarchicalMallowsMixture(2), X),
     }
 
 

@@ -1,5 +1,7 @@
-"""Blocks of rows, threads, joblib tasks and progress bars."""
+"""Blocks of rows, threads, joblib tasks, progress bars and warnings."""
 
+import sys
+import warnings
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -115,3 +117,11 @@ def serial_blas() -> Iterator[None]:
             _BLAS.n_holders -= 1
             if not _BLAS.n_holders:
                 _BLAS.limit.close()
+
+
+def warn(message: str, category: type[Warning] = UserWarning) -> None:
+    """Warn from the caller's own line, however deep in the package this is."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals["__name__"].startswith("skmallows."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from ._model.checked import checked_mixture
-from ._model.sampler import sample_mixture
+from ._model.families import checked_mixture
+from ._model.groups import sample_mixture
 from ._parameters import check_integer, make_rng
 from ._types import Array, Seed, Spread
 

@@ -5,7 +5,7 @@ from itertools import combinations, permutations
 
 import numpy as np
 
-from skmallows._model.checked import checked_mixture
+from skmallows._model.families import checked_mixture
 
 
 @cache

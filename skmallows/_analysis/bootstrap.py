@@ -8,18 +8,13 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 from sklearn.base import clone
 
-from .._estimators.access import (
-    People,
-    check_mixture,
-    people_of,
-    record_of,
-    refitter_of,
-)
+from .._estimators.access import check_mixture, people_of, record_of, refitter_of
 from .._estimators.base import BaseMallowsMixture, Refitter
 from .._execution import map_jobs, serial_blas
 from .._model.families import FAMILIES
 from .._model.groups import expected_ranks, typical_orderings
 from .._model.mixture import Mixture
+from .._model.model import Model, People
 from .._parameters import (
     check_confidence_level,
     check_execution,
@@ -121,21 +116,21 @@ def bootstrap(
         estimator.fit(X, sample_weight=sample_weight)
     names = record_of(estimator).names(item_names)
     reference = record_of(estimator).mixture
-    rankings = people_of(estimator, X, sample_weight)
-    weights = Weights(rankings.counts)
+    people: Any = people_of(estimator, X, sample_weight)
+    weights = Weights(people.counts)
     if weights.people.sum() < 2:
         raise ValueError("X holds one person, which is too few to resample.")
     with serial_blas():
-        refitter = refitter_of(estimator, replace(rankings, n_jobs=n_jobs), rng)
-    batch = int(np.clip(_BATCH_CELLS // rankings.n_cells, 1, _MAX_BATCH))
+        refitter = refitter_of(estimator, replace(people, n_jobs=n_jobs), rng)
+    batch = int(np.clip(_BATCH_CELLS // people.n_cells, 1, _MAX_BATCH))
     sizes = np.diff([*range(0, n_resamples, batch), n_resamples])
     seeds = draw_seeds(rng, len(sizes))
     tasks = [
-        (refitter, replace(rankings, n_jobs=1), *task)
+        (refitter, replace(people, n_jobs=1), *task)
         for task in zip(sizes, seeds, strict=True)
     ]
     batches = map_jobs(_fit_resamples, tasks, n_jobs, verbose, "bootstrap")
-    matched = [_match(mixture, reference) for batch in batches for mixture in batch]
+    matched = [_match(model.mixture, reference) for batch in batches for model in batch]
 
     tails = [(1 - confidence_level) / 2, (1 + confidence_level) / 2]
 
@@ -161,12 +156,12 @@ def bootstrap(
 
 
 def _fit_resamples(
-    refitter: Refitter, rankings: People, size: int, seed: int
-) -> list[Mixture]:
-    rng, weights = np.random.default_rng(seed), Weights(rankings.counts)
+    refitter: Refitter, people: People, size: int, seed: int
+) -> Sequence[Model[Any]]:
+    rng, weights = np.random.default_rng(seed), Weights(people.counts)
     total = weights.people.sum()
     resamples = rng.multinomial(round(total), weights.people / total, size)
-    return refitter(rankings, resamples * weights.each, *draw_seeds(rng, 1))
+    return refitter(people, resamples * weights.each, *draw_seeds(rng, 1))
 
 
 def _places(mixture: Mixture) -> Array:

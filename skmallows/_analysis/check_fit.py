@@ -1,32 +1,28 @@
 """Compare what people said with what the fitted model would have them say."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from .._estimators.access import (
-    People,
-    people_of,
-    record_of,
-)
+from .._estimators.access import people_of, record_of
 from .._estimators.base import BaseMallowsMixture
 from .._execution import row_blocks, serial_blas
 from .._fitted.record import Fitted
 from .._model.groups import leading_items
+from .._model.model import Model, People
 from .._parameters import check_integer, make_rng
 from .._rankings.pairs import as_rivals, pair_wins
 from .._rankings.weights import Weights
 from .._report.fit_check import FitCheck
 from .._report.names import SURVEY_NOTE
 from .._types import Array, Seed
-from .diagnostics import MIN_DECIDERS, simulate
-from .held_out import predict_held_out
 
 # Larger data are simulated with fewer people, and their gaps are scaled to match.
 _MAX_CELLS_PER_SIMULATION = 200_000
 _MIN_SIMULATED_PEOPLE = 200
+# A pair that fewer people order says too little to be shown.
+MIN_COMPARISONS = 5
 
 
 def check_fit(
@@ -96,15 +92,15 @@ def check_fit(
     affordable = max(_MIN_SIMULATED_PEOPLE, int(_MAX_CELLS_PER_SIMULATION / cells_each))
     drawn = weights.draw_evenly(min(round(weights.people.sum()), affordable))
     # Scaled to Kish's effective sample size, survey weights vary as counts do.
-    real = replace(
-        people, counts=people.counts * people.total / (people.counts @ weights.each)
+    real = people.reweighted(
+        people.counts * people.total / (people.counts @ weights.each)
     )
     each = weights.each[drawn]
     templates = people.take(drawn, each * each.sum() / (each @ each))
     with serial_blas():
         observed = _tally(real.rows.ranks[:, None], real.rows.counts, items)[0]
-        simulated = _simulate(record, templates, n_simulations, items, rng)
-        held_out = predict_held_out(record, people, rng)
+        simulated = _simulate(record.model, templates, n_simulations, items, rng)
+        held_out = record.model.held_out_accuracy(people, rng) or (None, None)
     hits, chances = simulated.sum(axis=0)
     fitted = hits / np.where(chances > 0, chances, np.nan)
     # The fitted shares have simulation error, which only the real rows would see.
@@ -114,7 +110,7 @@ def check_fit(
         inflation * _surprise(simulated, fitted) >= _surprise(observed, fitted)
     ).sum()
     shares = observed[0] / np.where(
-        observed[1] >= min(MIN_DECIDERS, observed[1].max()),
+        observed[1] >= min(MIN_COMPARISONS, observed[1].max()),
         observed[1].clip(1e-300),
         np.nan,
     )
@@ -139,7 +135,7 @@ def check_fit(
 
 
 def _simulate(
-    fitted: Fitted,
+    model: Model[Any],
     templates: People,
     n_simulations: int,
     items: Array,
@@ -147,7 +143,7 @@ def _simulate(
 ) -> Array:
     tallies, (n_items, size) = [], templates.rows.ranks.shape
     for batch in row_blocks(n_simulations, n_items * size, block_size=2**20):
-        ranks = simulate(fitted, templates, len(range(n_simulations)[batch]), rng)
+        ranks = model.simulate(templates, len(range(n_simulations)[batch]), rng)
         counts = templates.rows.counts.astype(np.float32)
         tallies.append(_tally(ranks.reshape(n_items, -1, size), counts, items))
     return np.concatenate(tallies, dtype=np.float64)
@@ -193,9 +189,9 @@ def _mean_gap(tallies: Array, fitted: Array) -> Array:
 def _remedies(fitted: Fitted) -> list[str]:
     more = np.count_nonzero(fitted.mixture.weights) + 1
     remedies = [f"more groups (n_components={more}, --components {more})"]
-    if fitted.mixture.spread == "group":
+    if fitted.mixture.has_one_phi:
         remedies.insert(0, "a phi for each item (spread='item', --spread item)")
-    elif not fitted.tasks:
+    elif len(fitted.model.spreads) > 2:
         remedies.append(
             "another spread ('skmallows compare FILE --spreads' says which)"
         )

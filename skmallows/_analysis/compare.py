@@ -7,21 +7,19 @@ from typing import Any
 import numpy as np
 from sklearn.base import clone
 
-from .._estimators.access import check_mixture
+from .._estimators.access import check_can_fit, check_mixture
 from .._estimators.base import BaseMallowsMixture
 from .._estimators.em import EMMallowsMixture
 from .._estimators.hierarchical import HierarchicalMallowsMixture
+from .._estimators.inputs import is_by_person
 from .._estimators.mixture2 import MallowsMixture2
-from .._estimators.refusals import check_rows
 from .._execution import map_jobs
-from .._model.checked import check_spread
 from .._parameters import check_execution, check_integer, draw_seeds, make_rng, require
 from .._rankings.checks import check_counts, check_ranks, check_whole_counts
 from .._rankings.count import count_rankings
 from .._rankings.weights import Weights
 from .._report.comparison import Comparison
 from .._report.names import counted
-from .._tasks.checks import is_by_person
 from .._types import Array, Seed, Unranked
 
 # NumPy's hypergeometric sampler stops here.
@@ -115,13 +113,10 @@ def compare(
     tasks = []
     for name, estimator in estimators.items():
         check_mixture(f"estimators[{name!r}]", estimator)
-        check_spread(estimator.spread)
         estimator = clone(estimator)
-        if not isinstance(estimator, HierarchicalMallowsMixture):
-            rule = "a HierarchicalMallowsMixture, since X has several tasks a person"
-            require(not has_tasks, f"estimators[{name!r}]", rule, estimator)
-            estimator.set_params(unranked=unranked or estimator.unranked)
-            check_rows(ranks, weights, estimator.spread, estimator.unranked)
+        if unranked and "unranked" in estimator.get_params():
+            estimator.set_params(unranked=unranked)
+        check_can_fit(estimator, ranks, weights)
         for held_out, seed in zip(folds, seeds, strict=True):
             model = clone(estimator)
             if model.random_state is None:

@@ -65,8 +65,8 @@ def permutation_test(
     # A gap is measured from the share of all who order the pair.
     overall = own[0].sum(axis=0) / own[1].sum(axis=0).clip(1e-300)
     own, by_unit = (
-        np.hstack([net - overall * deciders, variances])
-        for net, deciders, variances in (own, by_unit)
+        np.hstack([net - overall * comparisons, variances])
+        for net, comparisons, variances in (own, by_unit)
     )
     observed, n_as_large = _statistic(own), 0
     for batch in row_blocks(N_PERMUTATIONS, len(by_unit) * n_tested):
@@ -81,7 +81,7 @@ def permutation_test(
 
 
 def _totals(signs: PairSigns, rows: Array, units: Array, weights: Weights) -> Array:
-    """Sum by unit and pair: net wins, the weight that decides, and its square."""
+    """Sum by unit and pair: net wins, the weight that compares, and its square."""
     each, shape = weights.each[rows], (units.max() + 1, len(weights.values))
     first, second = (
         csr_array((w, (units, rows)), shape).tocsc() for w in (each, each**2)
@@ -89,8 +89,8 @@ def _totals(signs: PairSigns, rows: Array, units: Array, weights: Weights) -> Ar
     totals: Array = np.zeros(())
     for block in row_blocks(shape[1], MAX_TESTED_ITEMS**2, block_size=2**24):
         net = signs(block)
-        some, squared, decides = first[:, block], second[:, block], np.abs(net)
-        totals = totals + np.array([some @ net, some @ decides, squared @ decides])
+        some, squared, compares = first[:, block], second[:, block], np.abs(net)
+        totals = totals + np.array([some @ net, some @ compares, squared @ compares])
     return totals
 
 

@@ -1,23 +1,16 @@
 """The groups' shares among some of the people, with the components held."""
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq, minimize
 from scipy.stats import chi2
 
-from .._estimators.access import People
-from .._model.likelihood import log_joint
-from .._model.mixture import Mixture
-from .._rankings.table import Rankings
+from .._model.model import Model, People
 from .._rankings.weights import Weights
-from .._tasks.inference import Model, infer
 from .._types import Array
 
-# With more phis than this, a component's are allowed to err only all together.
-_MAX_FREE_PHIS = 15
-_STEP, _ROUGH_STEP = 1e-5, 0.1
 _TINY = 1e-100
 
 
@@ -29,20 +22,18 @@ class LevelShares(NamedTuple):
     p_value: float
 
 
-def likelihoods_and_slopes(people: People, mixture: Mixture, noise: float) -> Array:
-    """Return shape (n_rows, k, 1 + n): log P(row | component), and n slopes in phi."""
-    equal = replace(mixture, weights=np.ones(mixture.n_components))
-    n_phis, is_plain = mixture.phi_table.shape[1], isinstance(people, Rankings)
-    # An estimated likelihood is dear, and too rough for a tiny step.
-    step, max_free = (_STEP, _MAX_FREE_PHIS) if is_plain else (_ROUGH_STEP, 1)
+def likelihoods_and_slopes(model: Model[Any], people: People) -> Array:
+    """Return shape (n_rows, k, 1 + n): log P(row | component), and n slopes in phi.
+
+    A component with many phis has one slope, for an error in them all together.
+    """
+    mixture, (step, max_free) = model.mixture, model.slope_settings
 
     def at(change: Array) -> Array:
         phis = (mixture.phi_table * (1 - change)).reshape(mixture.phis.shape)
-        if isinstance(people, Rankings):
-            return log_joint(people, replace(equal, phis=phis))
-        model = Model(replace(equal, phis=phis), noise)
-        return infer(model, people, lambda beliefs: beliefs.log_densities).T
+        return replace(model, mixture=replace(mixture, phis=phis)).log_densities(people)
 
+    n_phis = mixture.phi_table.shape[1]
     base, directions = at(np.zeros(1)), np.eye(n_phis if n_phis <= max_free else 1)
     return np.array([base, *((base - at(step * one)) / step for one in directions)]).T
 

@@ -52,7 +52,7 @@ def make_levels(values: Array, counts: Array, order: list[Any] | None = None) ->
     if scale is not None and len(ordered) > _MAX_NUMERIC_LEVELS:
         names, level_of, notes = _binned(np.sort(scale), sizes)
     else:
-        names, level_of, notes = _pooled(list(map(_label, ordered)), sizes)
+        names, level_of, notes = _lumped(list(map(_label, ordered)), sizes)
     n_given, levels = len(names), dict(zip(ordered, level_of, strict=True))
     if n_blank := sum(size for value, size in people.items() if value not in levels):
         names.append("(blank)")
@@ -118,7 +118,7 @@ def _binned(scale: Array, sizes: Array) -> tuple[list[str], Array, list[str]]:
     return names, level_of[point_of], [note]
 
 
-def _pooled(names: list[str], sizes: Array) -> tuple[list[str], Array, list[str]]:
+def _lumped(names: list[str], sizes: Array) -> tuple[list[str], Array, list[str]]:
     is_rare = sizes < _MIN_PEOPLE
     is_rare[np.argsort(-sizes, kind="stable")[_MAX_LEVELS:]] = True
     if is_rare.sum() < 2:

@@ -1,14 +1,15 @@
 """Relate the groups to age, region or any other attribute."""
 
-import warnings
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from .._estimators.access import People, people_in_order, record_of
+from .._estimators.access import people_in_order, record_of
 from .._estimators.base import BaseMallowsMixture
-from .._execution import serial_blas
+from .._execution import serial_blas, warn
 from .._parameters import check_confidence_level
 from .._rankings.frames import (
     as_cells,
@@ -18,21 +19,13 @@ from .._rankings.frames import (
     is_frame,
     is_pandas,
 )
-from .._rankings.pairs import signs_by_gap
-from .._rankings.table import Rankings
-from .._rankings.ties import mid_ranks
 from .._rankings.weights import Weights
 from .._report.names import SURVEY_NOTE
 from .._report.profile import Profile
 from .._types import Array
-from .diagnostics import task_model
-from .known_groups import PairSigns, mean_ranks, most_varied_items, permutation_test
+from .known_groups import mean_ranks, most_varied_items, permutation_test
 from .level_weights import ShareEstimator, likelihoods_and_slopes
 from .levels import make_levels
-
-_TASK_NOTE = (
-    "A person's rank of an item is scaled from the share of its pairs that it won."
-)
 
 
 def profile(
@@ -100,11 +93,16 @@ def profile(
     people = everyone.reweighted(everyone.counts)
     weights, groups = Weights(people.counts), np.flatnonzero(fitted.mixture.weights)
     mixture = fitted.mixture.reordered(groups)
-    ranks, signs = _ranks_and_signs(people)
-    notes = [SURVEY_NOTE] * weights.is_survey + [_TASK_NOTE] * bool(fitted.tasks)
+    ranks = people.item_ranks()
+    signs = partial(people.pair_signs, most_varied_items(ranks, people.counts))
+    notes = [
+        note
+        for note in (SURVEY_NOTE * weights.is_survey, people.item_ranks_note)
+        if note
+    ]
     result = Profile({}, {}, {}, {}, {}, {}, confidence_level, {}, {}, names)
     with serial_blas():
-        terms = likelihoods_and_slopes(people, mixture, task_model(fitted).noise)
+        terms = likelihoods_and_slopes(replace(fitted.model, mixture=mixture), people)
         estimator = ShareEstimator(terms, mixture.weights, weights, fitted.n_people)
         for name, (values, order) in columns.items():
             levels = make_levels(values[everyone.counts > 0], weights.people, order)
@@ -122,19 +120,6 @@ def profile(
             p_value = permutation_test(signs, of_row, n_given, weights)
             result.ranking_p_values[name] = p_value
     return result
-
-
-def _ranks_and_signs(people: People) -> tuple[Array, PairSigns]:
-    """Return each person's ranks, and their preferences among the items to test."""
-    if isinstance(people, Rankings):
-        ranks = mid_ranks(people.ranks)[0].T
-        tested = people.ranks[most_varied_items(ranks, people.counts)]
-        return ranks, lambda rows: np.concatenate(list(signs_by_gap(tested[:, rows]))).T
-    ranks = people.implied_ranks()
-    items = most_varied_items(ranks, people.counts)
-    first, second = items[np.array(np.triu_indices(len(items), 1))]
-    net_wins = people.net_wins[:, first * people.n_items + second]
-    return ranks, lambda rows: np.sign(net_wins[rows].toarray())
 
 
 def attribute_columns(
@@ -161,12 +146,10 @@ def attribute_columns(
                 f"{n_rows:,} rows of X; got the shape {values.shape}."
             )
         if is_pandas(X) and is_pandas(column) and not X.index.equals(column.index):
-            warnings.warn(
+            warn(
                 f"The indexes of X and of the attribute {name!r} differ, and their "
                 "rows are matched by position. To match them by label, pass "
-                "attributes.loc[X.index].",
-                UserWarning,
-                stacklevel=3,
+                "attributes.loc[X.index]."
             )
         columns[name] = values, category_order(column)
     return columns

@@ -7,17 +7,17 @@ from functools import partial
 import numpy as np
 
 from .._analysis.compare import compare
+from .._estimators.access import check_can_fit
 from .._estimators.any_k import MallowsMixture
 from .._estimators.base import BaseMallowsMixture
 from .._estimators.em import EMMallowsMixture
 from .._estimators.hierarchical import HierarchicalMallowsMixture
 from .._estimators.mixture2 import MallowsMixture2
-from .._estimators.refusals import check_rows
 from .._model.families import FAMILIES
 from .._report.names import counted
 from ..io import RankingData
 from . import files, tell
-from .workers import start_workers
+from .files import start_workers
 
 
 def run(arguments: Namespace) -> None:
@@ -74,12 +74,13 @@ def _methods(arguments: Namespace) -> dict[str, BaseMallowsMixture]:
 def _families(arguments: Namespace, data: RankingData) -> dict[str, BaseMallowsMixture]:
     estimators: dict[str, BaseMallowsMixture] = {}
     for spread in FAMILIES:
+        model = MallowsMixture(arguments.components, effort=arguments.effort)
+        model.set_params(spread=spread, unranked=arguments.unranked)
         try:
             with files.numbering_rows(data):
-                check_rows(data.X, data.sample_weight, spread, arguments.unranked)
+                check_can_fit(model, data.X, data.sample_weight)
         except ValueError as error:
             tell("warning", f"Left out {spread!r}. {error}")
         else:
-            model = MallowsMixture(arguments.components, effort=arguments.effort)
-            estimators[spread] = model.set_params(spread=spread)
+            estimators[spread] = model
     return estimators

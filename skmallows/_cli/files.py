@@ -1,17 +1,21 @@
-"""What the subcommands share: reading the file, and where the output goes."""
+"""What the subcommands share: reading the file, workers, and where the output goes."""
 
+import signal
 import sys
 import warnings
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from multiprocessing import resource_tracker
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from joblib import Parallel, delayed, effective_n_jobs
+from joblib.externals.loky.backend import resource_tracker as loky_tracker
 
-from .._estimators.refusals import RefusedRowError
+from .._estimators.inputs import RefusedRowError
 from .._report.document import printable
 from .._report.names import counted, listed
 from .._types import Array, Unranked
@@ -147,3 +151,26 @@ def people_of(arguments: Namespace, data: RankingData) -> RankingData:
     if getattr(arguments, "unranked", None) == "last":
         data = replace(data, X=np.nan_to_num(data.X, nan=np.nanmax(data.X) + 1))
     return data.by_person()
+
+
+def start_workers(n_jobs: int) -> None:
+    """Start joblib's worker processes so that Ctrl-C reaches only the command.
+
+    An interrupted worker prints a traceback, so they inherit a blocked signal. The
+    command gets any Ctrl-C once they are up, and joblib reuses them from then on.
+    """
+    if effective_n_jobs(n_jobs) == 1 or not hasattr(signal, "pthread_sigmask"):
+        return
+    # Starting a tracker unblocks the signal, so that has to come first.
+    resource_tracker.ensure_running()
+    loky_tracker.ensure_running()
+    interrupts = []
+    handler = signal.signal(signal.SIGINT, lambda *_: interrupts.append(True))
+    signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        Parallel(n_jobs)(delayed(int)() for _ in range(2))
+    finally:
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGINT})
+        signal.signal(signal.SIGINT, handler)
+    if interrupts:
+        raise KeyboardInterrupt

@@ -20,9 +20,9 @@ from ..io import RankingData
 from ..io._data import TASK_LAYOUTS
 from ..io._model_file import as_json, model_text
 from . import example, files, pictures, tell
-from .analysis import Analysis
+from .files import start_workers
+from .pictures import Analysis
 from .report import report_page
-from .workers import start_workers
 
 
 def run(arguments: Namespace) -> None:
@@ -129,10 +129,9 @@ def _print_json(analysis: Analysis, is_example: bool) -> None:
         "orderings": [[names[item] for item in row] for row in model.orderings_],
         "log_likelihood": model.log_likelihood_,
     }
-    if model.spread != "group":
+    if not record_of(model).mixture.has_one_phi:
         record |= {"spread": model.spread, "expected_ranks": model.expected_ranks_}
-    if tasks := record_of(model).tasks:
-        record["noise"] = tasks.noise
+    record |= record_of(model).model.other_parameters()
     if analysis.intervals is not None:
         keys = "confidence_level", "weights", "phis", "ranks"
         record["intervals"] = {key: getattr(analysis.intervals, key) for key in keys}

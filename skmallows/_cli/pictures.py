@@ -1,8 +1,9 @@
-"""The plots of a fit: each by itself, or all on one page."""
+"""What one run of `skmallows fit` found, and its plots: alone, or on one page."""
 
 import io
 import warnings
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -10,12 +11,36 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import plot
+from .._estimators.access import report_of
+from .._estimators.base import BaseMallowsMixture
 from .._extras import import_extra
-from .._report.document import printable
-from .analysis import Analysis
+from .._report.document import Document, printable
+from .._report.intervals import Intervals
+from .._report.profile import Profile
+from ..io import RankingData
 
 _FORMATS = ("png", "pdf", "svg", "jpg", "jpeg")
 _MAX_ITEMS = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    """`rows` is the file as it was read, and `data` has an entry for each person."""
+
+    title: str
+    rows: RankingData
+    data: RankingData
+    model: BaseMallowsMixture
+    intervals: Intervals | None
+    profile: Profile | None
+    seed: int
+    max_items: int
+
+    def findings_and_details(self) -> list[Document]:
+        settings = self.intervals, self.max_items, self.profile
+        return list(
+            map(Document.of, report_of(self.model, self.data.item_names, *settings))
+        )
 
 
 class Panel(NamedTuple):

@@ -7,7 +7,7 @@ from argparse import Namespace
 from contextlib import suppress
 from dataclasses import replace
 
-from .._estimators.access import record_of, unnamed
+from .._estimators.access import record_of, takes_tasks, unnamed
 from .._report.names import listed
 from .._types import Array
 from ..io import load_model
@@ -28,7 +28,7 @@ def run(arguments: Namespace) -> None:
             f"{arguments.model} has no item names to match the file's with. Save it "
             "again with save_model(model, path, item_names=...)."
         )
-    if arguments.person is not None and not record_of(model).tasks:
+    if arguments.person is not None and not takes_tasks(model):
         raise ValueError(
             f"{arguments.model} takes one ranking from each person. For --person, fit "
             "it with --person too."

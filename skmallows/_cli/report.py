@@ -8,8 +8,8 @@ from .._analysis.check_fit import check_fit
 from .._report.document import Document, Paragraph, printable
 from .._report.profile import column_blocks
 from . import pictures
-from .analysis import Analysis
 from .inspect import describe
+from .pictures import Analysis
 
 _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #1c1c1c; background: #fff;

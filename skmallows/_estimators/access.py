@@ -7,12 +7,10 @@ import numpy as np
 from sklearn.base import clone
 
 from .._fitted.record import Fitted
-from .._rankings.table import Rankings
+from .._model.model import People
 from .._report.document import Block
-from .._tasks.answers import Answers
 from .base import BaseMallowsMixture, Refitter
-
-People = Rankings | Answers
+from .inputs import TaskInput
 
 
 def check_mixture(name: str, value: object) -> None:
@@ -30,7 +28,7 @@ def record_of(model: BaseMallowsMixture) -> Fitted:
 
 def restore(model: BaseMallowsMixture, fitted: Fitted) -> None:
     """Make a new estimator as it was after this fit."""
-    model._check_all_parameters()
+    model._check_parameters()
     model._store(fitted)
     model.n_features_in_ = fitted.mixture.n_items
     if fitted.item_names is not None:
@@ -46,13 +44,22 @@ def unnamed(model: BaseMallowsMixture) -> BaseMallowsMixture:
 
 def people_in_order(model: BaseMallowsMixture, X: Any, sample_weight: Any) -> People:
     """Check X against the model, and keep every row or person."""
-    return model._people(X, sample_weight, merges=False)
+    return model._read(X, sample_weight).take(slice(None))
 
 
 def people_of(model: BaseMallowsMixture, X: Any, sample_weight: Any) -> People:
     """Check X against the model. Equal rows may merge, and those of no weight go."""
-    people = model._people(X, sample_weight, merges=True)
-    return people if people.counts.all() else people.reweighted(people.counts)
+    return model._read(X, sample_weight).counted()
+
+
+def check_can_fit(estimator: BaseMallowsMixture, X: Any, sample_weight: Any) -> None:
+    """Raise now what a fit would, while rows can still be named by their place in X."""
+    estimator._check_parameters()
+    estimator._input(estimator, X, sample_weight, estimator.spread, 2).merged()
+
+
+def takes_tasks(estimator: BaseMallowsMixture) -> bool:
+    return estimator._input is TaskInput
 
 
 def report_of(

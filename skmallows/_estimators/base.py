@@ -1,13 +1,13 @@
 """What the mixture estimators share."""
 
-import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from inspect import signature
 from itertools import chain
-from typing import TYPE_CHECKING, Any, Self
+from math import prod
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 from sklearn.base import (
@@ -18,61 +18,64 @@ from sklearn.base import (
     clone,
 )
 from sklearn.exceptions import ConvergenceWarning
-from sklearn.utils import Tags, check_array
+from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from .._execution import map_threads, row_blocks, serial_blas
-from .._fitted.assignment import Assignment
+from .._execution import map_threads, row_blocks, serial_blas, warn
 from .._fitted.blanks import Blanks
 from .._fitted.observed import Observed
-from .._fitted.record import Fitted
-from .._fitted.stored import from_stored, to_stored
-from .._model.checked import check_spread
-from .._model.completion import Completer, completion
-from .._model.criteria import criteria_of
-from .._model.families import FAMILIES
-from .._model.groups import expected_ranks
-from .._model.likelihood import log_joint, posterior
+from .._fitted.record import Assignment, Fitted
+from .._fitted.stored import from_stored, pop_old_record, to_stored
+from .._model.families import check_spread
+from .._model.groups import expected_ranks, sample_mixture
+from .._model.likelihood import RankingModel, posterior
 from .._model.mixture import Fit, Mixture
-from .._model.sampler import sample_mixture
+from .._model.model import Model
 from .._parameters import check_execution, check_integer, check_unranked, make_rng
-from .._rankings.canonical import canonical_ranks
-from .._rankings.checks import check_counts, check_ranks
 from .._rankings.convert import positions_of
 from .._rankings.frames import collected, column_names, is_pandas
 from .._rankings.table import Rankings
 from .._rankings.weights import Weights
 from .._report.document import Block, Document
 from .._report.names import listed
-from .._report.notes import blank_doubts, blank_notes
+from .._report.notes import blank_doubts, blank_notes, search_doubts
+from .._search.problem import Problem
+from .._search.resamples import search_resamples, starts_for_resamples
 from .._types import Array, Seed, Spread, Unranked
+from .inputs import RankingInput
 from .misread import warn_if_orderings, warn_if_shares
-from .pickles import pop_old_record
-from .refusals import check_result_size, check_rows, refuse
 
 if TYPE_CHECKING:
     from .._report.intervals import Intervals
     from .._report.profile import Profile
 
-# From rows, counts of shape (n_resamples, n_rows) and a seed, to a fit of each.
-Refitter = Callable[[Any, Array, int], list[Mixture]]
+# From people, counts of shape (n_resamples, n_people) and a seed, to a fit of each.
+Refitter = Callable[[Any, Array, int], Sequence[Model[Any]]]
+_MAX_RESULT_BYTES = 2**32
 
 
 class BaseMallowsMixture(
     ClassNamePrefixFeaturesOutMixin, TransformerMixin, DensityMixin, BaseEstimator, ABC
 ):
-    """Everything about a mixture of Mallows models but the search that fits it."""
+    """Every prediction, score and criterion, written once against `Model`.
+
+    A subclass says how it searches. One with another model also says how it reads X,
+    in `_input`, and how it fits, in `_fit`.
+    """
 
     spread: Spread
     unranked: Unranked
+    effort: float
     n_jobs: int | None
     random_state: Seed
     verbose: int
     feature_names_in_: Array
+    _input: ClassVar[type[RankingInput]] = RankingInput
 
-    @abstractmethod
     def _check_parameters(self) -> None:
-        """Check the parameters that only this estimator has."""
+        check_spread(self.spread)
+        check_unranked(self.unranked)
+        check_execution(self.n_jobs, self.verbose)
 
     @abstractmethod
     def _search(self, rankings: Rankings, rng: np.random.Generator) -> Fit:
@@ -88,17 +91,14 @@ class BaseMallowsMixture(
 
     def _doubts(self) -> list[str]:
         """Return the reasons to doubt that the search found the best fit."""
-        return []
+        return search_doubts(self._fitted, self.effort)
 
-    def _refitter(self, rankings: Any, rng: np.random.Generator) -> Refitter:
-        """Return the function with which `bootstrap` fits resamples of these rows."""
-        return partial(_fit_afresh, clone(self).set_params(n_jobs=1, verbose=0))
-
-    def _check_all_parameters(self) -> None:
-        self._check_parameters()
-        check_spread(self.spread)
-        check_unranked(self.unranked)
-        check_execution(self.n_jobs, self.verbose)
+    def _refitter(self, people: Any, rng: np.random.Generator) -> Refitter:
+        """Return the function with which `bootstrap` fits resamples of these people."""
+        fitted = self._record().mixture
+        problem = Problem.of(people, rng, fitted.spread, self.effort)
+        starts = starts_for_resamples(problem, fitted, rng)
+        return partial(search_resamples, fitted.spread, self.effort, starts)
 
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
         """Fit the mixture.
@@ -107,52 +107,42 @@ class BaseMallowsMixture(
         ----------
         X : array-like of shape (n_samples, n_items)
             Each item's rank; lower is better. Equal values tie, and NaN is unranked.
+            `HierarchicalMallowsMixture` takes such a matrix for each person.
         y : ignored
         sample_weight : array-like of shape (n_samples,), optional
-            Counts: a weight of 3 is the row three times.
+            Counts: a weight of 3 is the person three times.
 
         Returns
         -------
         self
         """
-        self._check_all_parameters()
-        X, rng = collected(X), make_rng(self.random_state)
-        validate = partial(check_array, ensure_min_features=2, estimator=self)
-        ranks = check_ranks(X, validate)
-        counts = check_counts(sample_weight, len(ranks))
+        self._check_parameters()
+        rng = make_rng(self.random_state)
+        data = self._input(self, X, sample_weight, self.spread, min_items=2)
         with serial_blas():
-            rankings = Rankings.merged(ranks, counts, self.unranked, self.n_jobs)
-            if FAMILIES[self.spread].refused_rows(rankings.ranks).any():
-                check_rows(ranks, counts, self.spread, self.unranked)
-            warn_if_orderings(ranks, rankings)
-            warn_if_shares(rankings)
-            blanks = Blanks.measure(ranks, counts, rankings, self.unranked)
-            n_people = len(ranks) if counts is None else Weights(counts).people.sum()
-            fitted = self._fit_rankings(rankings, blanks, float(n_people), rng)
-        self._check_columns(X, ranks, reset=True)
+            fitted = self._fit(data, rng)
+        self._check_columns(data, reset=True)
         self._store(fitted)
-        self._warn_of_doubts(blanks)
+        if fitted.blanks and fitted.blanks.unconnected:
+            warn(blank_doubts(fitted.blanks, self._record().names())[0])
+        for doubt in self._doubts():
+            warn(doubt, ConvergenceWarning)
         return self
 
-    def _fit_rankings(
-        self,
-        rankings: Rankings,
-        blanks: Blanks,
-        n_people: float,
-        rng: np.random.Generator,
-    ) -> Fitted:
+    def _fit(self, data: RankingInput, rng: np.random.Generator) -> Fitted:
+        rankings, counts = data.merged(), data.counts
+        warn_if_orderings(data.ranks, rankings)
+        warn_if_shares(rankings)
         fit = self._search(rankings, rng)
         fit = replace(fit, mixture=fit.mixture.heaviest_first())
         resp = posterior(rankings, fit.mixture).resp
-        observed = Observed.measure(rankings, fit.mixture, resp, n_people)
-        return Fitted(fit, Assignment.measure(resp, rankings.counts), blanks, observed)
-
-    def _warn_of_doubts(self, blanks: Blanks) -> None:
-        if blanks.unconnected:
-            doubt = blank_doubts(blanks, self._record().names())[0]
-            warnings.warn(doubt, UserWarning, stacklevel=3)
-        for doubt in self._doubts():
-            warnings.warn(doubt, ConvergenceWarning, stacklevel=3)
+        n_people = len(data) if counts is None else Weights(counts).people.sum()
+        return Fitted(
+            fit,
+            Assignment.measure(resp, rankings.counts),
+            Blanks.measure(data.ranks, counts, rankings, self.unranked),
+            Observed.measure(rankings, fit.mixture, resp, float(n_people)),
+        )
 
     def _store(self, fitted: Fitted) -> None:
         self._fitted, fit = fitted, fitted.fit
@@ -196,15 +186,16 @@ class BaseMallowsMixture(
         defaults = {p.name: p.default for p in parameters if p.default is not p.empty}
         super().__setstate__(defaults | state)
 
-    def _check_like_training(self, X: Any) -> Array:
-        check_is_fitted(self, "weights_")
-        X = collected(X)
-        ranks = check_ranks(X, partial(check_array, estimator=self))
-        self._check_columns(X, ranks, reset=False)
-        return ranks
+    def _read(self, X: Any, sample_weight: Any = None) -> RankingInput:
+        """Check X against the fitted model."""
+        spread = self._record().mixture.spread
+        data = self._input(self, X, sample_weight, spread, min_items=1)
+        self._check_columns(data, reset=False)
+        return data
 
-    def _check_columns(self, X: Any, ranks: Array, *, reset: bool) -> None:
+    def _check_columns(self, data: RankingInput, *, reset: bool) -> None:
         """Record or check X's columns. Some scikit-learns see only pandas' names."""
+        X = data.header
         names = None if is_pandas(X) else column_names(X)
         if names and not reset and hasattr(self, "feature_names_in_"):
             if names != list(self.feature_names_in_):
@@ -214,86 +205,77 @@ class BaseMallowsMixture(
                     f"{listed(names)}."
                 )
             return
-        named = X if is_pandas(X) else ranks
+        named = X if is_pandas(X) else data.ranks
         validate_data(self, named, reset=reset, skip_check_array=True)
         if names and reset:
             self.feature_names_in_ = np.array(names, dtype=object)
 
-    def _checked_rows(self, X: Any, sample_weight: Any) -> tuple[Array, Array | None]:
-        """Check rows that the fitted model is to be compared with, and their counts."""
-        ranks = self._check_like_training(X)
-        counts = check_counts(sample_weight, len(ranks))
-        check_rows(ranks, counts, self._fitted.mixture.spread, self.unranked)
-        return ranks, counts
-
-    def _people(self, X: Any, sample_weight: Any, merges: bool) -> Any:
-        """Check X against the model. Survey weights keep their rows apart."""
-        ranks, counts = self._checked_rows(X, sample_weight)
-        weights = Weights.checked(counts, len(ranks))
-        if merges and not weights.is_survey:
-            return Rankings.merged(ranks, counts, self.unranked)
-        return Rankings(canonical_ranks(ranks, self.unranked), weights.values)
-
-    def _by_row(
-        self, X: Any, function: Callable[[Rankings], Array], n_item_axes: int = 0
+    @serial_blas()
+    def _map(
+        self, data: RankingInput, function: Callable[[Any], Array], n_item_axes: int = 0
     ) -> Array:
-        """Apply `function` to X a block at a time. Its first axis is the rows."""
-        return self._map_rows(self._check_like_training(X), function, n_item_axes)
+        """Apply `function` to a block of people at a time. They are its first axis."""
+        n_items = self.n_features_in_
+        _check_result_size((len(data), *[n_items] * n_item_axes))
+        first, *others = row_blocks(len(data), n_items ** max(1, n_item_axes), 2**19)
+        head = function(data.take(first))
+        result = np.empty((len(data), *head.shape[1:]), dtype=head.dtype)
+        result[first] = head
 
-    def _map_rows(
-        self, ranks: Array, function: Callable[[Rankings], Array], n_item_axes: int = 0
-    ) -> Array:
-        n_rows, n_items = ranks.shape
-        check_result_size((n_rows, *[n_items] * n_item_axes))
+        def fill(people: slice) -> None:
+            result[people] = function(data.take(people))
 
-        def evaluate(rows: slice) -> Array:
-            block = Rankings.in_order(ranks[rows], self.unranked)
-            refuse(self._fitted.mixture.spread, block.ranks, rows.start)
-            return function(block)
-
-        def fill(rows: slice) -> None:
-            result[rows] = evaluate(rows)
-
-        first, *others = row_blocks(n_rows, n_items ** max(1, n_item_axes), 2**19)
-        with serial_blas():
-            head = evaluate(first)
-            result = np.empty((n_rows, *head.shape[1:]), dtype=head.dtype)
-            result[first] = head
-            work = ranks.size * (n_items + 20) / 5
-            list(map_threads(fill, others, self.n_jobs, work))
+        list(
+            map_threads(fill, others, self.n_jobs, data.ranks.size * (n_items + 20) / 5)
+        )
         return result
 
+    def _labels(self, data: RankingInput) -> Array:
+        model = self._record().model
+        return self._map(data, lambda people: model.log_joint(people).argmax(axis=0))
+
+    def _scores(self, data: RankingInput) -> Array:
+        model = self._record().model
+        return self._map(data, lambda people: model.posterior(people).log_density)
+
     def fit_predict(self, X: Any, y: Any = None, sample_weight: Any = None) -> Array:
-        """Fit the mixture, and return the likeliest component of each row."""
-        X = collected(X)
-        return self.fit(X, sample_weight=sample_weight).predict(X)
+        """Fit the mixture, and return each person's likeliest component."""
+        self.fit(X := collected(X), sample_weight=sample_weight)
+        return self._labels(self._read(X, sample_weight))
 
     def fit_transform(self, X: Any, y: Any = None, **fit_params: Any) -> Array:
-        """Fit the mixture, and return each row's distances to the centres."""
-        return super().fit_transform(collected(X), y, **fit_params)
+        """Fit the mixture, and return each person's distances to the centres."""
+        data = self.fit(X := collected(X), **fit_params)._read(X, **fit_params)
+        return self._map(data, self._record().model.distances)
 
     def predict(self, X: Any) -> Array:
-        """Return the likeliest component of each row, shape (n_samples,)."""
-        mixture = self._record().mixture
-        return self._by_row(X, lambda rows: log_joint(rows, mixture).argmax(axis=0))
+        """Return each person's likeliest component, shape (n_samples,)."""
+        return self._labels(self._read(X))
 
     def predict_proba(self, X: Any) -> Array:
-        """Return P(component | row), shape (n_samples, n_components)."""
-        mixture = self._record().mixture
-        return self._by_row(X, lambda rows: posterior(rows, mixture).resp.T)
+        """Return P(component | answers), shape (n_samples, n_components)."""
+        model = self._record().model
+        return self._map(self._read(X), lambda people: model.posterior(people).resp.T)
 
     def score_samples(self, X: Any) -> Array:
-        """Return the log-probability of each row, shape (n_samples,)."""
-        mixture = self._record().mixture
-        return self._by_row(X, lambda rows: posterior(rows, mixture).log_density)
+        """Return the log-probability of each person's answers, shape (n_samples,)."""
+        return self._scores(self._read(X))
+
+    def score(self, X: Any, y: Any = None, sample_weight: Any = None) -> float:
+        """Return the mean log-likelihood of a person, weighted by `sample_weight`."""
+        data = self._read(X, sample_weight)
+        return float(np.average(self._scores(data), weights=data.counts))
 
     def transform(self, X: Any) -> Array:
-        """Return the Kendall distances to the centres, (n_samples, n_components)."""
-        orderings = self._record().mixture.orderings
-        return self._by_row(X, lambda rows: rows.distances(orderings).T.astype(float))
+        """Return the Kendall distances to the centres, (n_samples, n_components).
+
+        With several tasks from each person, they are those expected of the person's
+        own ranking.
+        """
+        return self._map(self._read(X), self._record().model.distances)
 
     def predict_ranks(self, X: Any) -> Array:
-        """Return each item's expected rank from 1, given what the row says.
+        """Return each item's expected rank, from 1, in each person's own ranking.
 
         This is exact for complete, top-t and tied rows, and a row that ranks nothing
         gets the population's values. Under ``unranked="unseen"`` it assumes that an
@@ -305,41 +287,29 @@ class BaseMallowsMixture(
         -------
         ranks : ndarray of shape (n_samples, n_items)
         """
-        return self._by_row(X, completion(self._record().mixture, Completer.ranks), 1)
+        return self._map(self._read(X), self._record().model.ranks, 1)
 
     def predict_pairs(self, X: Any) -> Array:
-        """Return P(item i is above item j | row), as for `predict_ranks`.
+        """Return P(item i is above item j | answers), as for `predict_ranks`.
 
         Returns
         -------
         chances : ndarray of shape (n_samples, n_items, n_items)
             With one half on the diagonal.
         """
-        return self._by_row(X, completion(self._record().mixture, Completer.pairs), 2)
+        return self._map(self._read(X), self._record().model.pairs, 2)
 
     def predict_positions(self, X: Any) -> Array:
-        """Return P(item i is in position p | row), as for `predict_ranks`.
+        """Return P(item i is in position p | answers), as for `predict_ranks`.
 
         Returns
         -------
         chances : ndarray of shape (n_samples, n_items, n_items)
         """
-        positions = completion(self._record().mixture, Completer.positions)
-        return self._by_row(X, positions, 2)
-
-    def score(self, X: Any, y: Any = None, sample_weight: Any = None) -> float:
-        """Return the mean log-likelihood of the rows, weighted by their counts."""
-        mixture, ranks = self._record().mixture, self._check_like_training(X)
-        counts = check_counts(sample_weight, len(ranks))
-        if counts is not None and not counts.all():
-            check_rows(ranks, counts, self._fitted.mixture.spread, self.unranked)
-            ranks, counts = ranks[counts > 0], counts[counts > 0]
-        scores = self._map_rows(ranks, lambda r: posterior(r, mixture).log_density)
-        return float(np.average(scores, weights=counts))
+        return self._map(self._read(X), self._record().model.positions, 2)
 
     def _criteria(self, X: Any, sample_weight: Any) -> dict[str, float]:
-        rankings = Rankings.merged(*self._checked_rows(X, sample_weight), self.unranked)
-        return criteria_of(rankings, self._record().mixture)
+        return self._record().model.criteria(self._read(X, sample_weight).merged())
 
     def aic(self, X: Any, sample_weight: Any = None) -> float:
         """Return Akaike's information criterion on X; lower is better."""
@@ -436,10 +406,23 @@ class BaseMallowsMixture(
         return tags
 
 
-def _fit_afresh(
+def _check_result_size(shape: tuple[int, ...]) -> None:
+    if (n_bytes := 8 * prod(shape)) > _MAX_RESULT_BYTES:
+        raise ValueError(
+            f"The result would have the shape {shape} and take {n_bytes / 1e9:,.1f} GB "
+            f"of memory, past the limit of {_MAX_RESULT_BYTES / 1e9:.1f} GB. Pass "
+            "fewer rows at a time."
+        )
+
+
+@serial_blas()
+def fit_afresh(
     template: BaseMallowsMixture, rankings: Rankings, resamples: Array, seed: int
-) -> list[Mixture]:
-    rng = np.random.default_rng(seed)
-    with serial_blas():
-        rows = map(rankings.reweighted, resamples)
-        return [clone(template)._search(one, rng).mixture for one in rows]
+) -> list[RankingModel]:
+    """A `Refitter` that owes nothing to the fit."""
+    rng, template = (
+        np.random.default_rng(seed),
+        clone(template).set_params(n_jobs=1, verbose=0),
+    )
+    fits = (template._search(rankings.reweighted(one), rng) for one in resamples)
+    return [RankingModel(fit.mixture) for fit in fits]

@@ -1,6 +1,7 @@
 """The EM baseline."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -13,7 +14,7 @@ from .._rankings.table import Rankings
 from .._search.em import random_start, run_em
 from .._search.landscape import Landscape
 from .._types import Seed, Spread, Unranked
-from .base import BaseMallowsMixture
+from .base import BaseMallowsMixture, Refitter, fit_afresh
 
 
 class EMMallowsMixture(BaseMallowsMixture):
@@ -117,6 +118,7 @@ class EMMallowsMixture(BaseMallowsMixture):
         self.verbose = verbose
 
     def _check_parameters(self) -> None:
+        super()._check_parameters()
         check_integer("n_components", self.n_components, 1)
         check_choice("init", self.init, ("random", "k-means++"))
         check_integer("n_init", self.n_init, 1)
@@ -133,6 +135,9 @@ class EMMallowsMixture(BaseMallowsMixture):
         fit, history = max(results, key=lambda result: result[0].log_likelihood)
         self.log_likelihood_history_ = np.array(history)
         return fit
+
+    def _refitter(self, people: Rankings, rng: np.random.Generator) -> Refitter:
+        return partial(fit_afresh, self)
 
     def _doubts(self) -> list[str]:
         if self.converged_:

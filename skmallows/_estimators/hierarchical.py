@@ -1,36 +1,24 @@
 """The estimator for several tasks from each person."""
 
-import warnings
-from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from numbers import Real
-from typing import Any, Literal, Self, cast
+from typing import Any, Literal, cast
 
 import numpy as np
-from sklearn.utils import check_array
-from sklearn.utils.validation import check_is_fitted
 
-from .._execution import serial_blas
-from .._fitted.assignment import Assignment
+from .._execution import serial_blas, warn
 from .._fitted.blanks import Blanks, unconnected_items
 from .._fitted.observed import Observed
-from .._fitted.record import Fitted
-from .._fitted.tasks import TaskFit
-from .._parameters import check_choice, make_rng, require
-from .._rankings.canonical import canonical_ranks
-from .._rankings.checks import check_ranks
-from .._rankings.frames import collected
-from .._rankings.table import Rankings
-from .._rankings.weights import Weights
-from .._tasks.answers import Answers
-from .._tasks.checks import check_n_items, stacked
-from .._tasks.fit import Fitter
-from .._tasks.inference import Beliefs, Model, infer, score
-from .._tasks.sizes import choose_size, criteria_of
+from .._fitted.record import Assignment, Fitted, TaskFit
+from .._parameters import check_choice, require
+from .._search.sizes import Trial, choose_size
+from .._tasks.answers import Tasks
+from .._tasks.fit import Fitter, refit
+from .._tasks.inference import TaskModel
 from .._types import Array, Seed
 from .base import Refitter
-from .refusals import check_result_size
+from .inputs import RankingInput, TaskInput
 from .sized import SizedMixture
 
 
@@ -111,6 +99,7 @@ class HierarchicalMallowsMixture(SizedMixture):
     """
 
     unranked = "unseen"
+    _input = TaskInput
 
     def __init__(
         self,
@@ -137,7 +126,7 @@ class HierarchicalMallowsMixture(SizedMixture):
 
     def _check_parameters(self) -> None:
         super()._check_parameters()
-        check_choice("spread", self.spread, ("group", "item"))
+        check_choice("spread", self.spread, TaskModel.spreads)
         noise: Any = self.noise
         is_number = isinstance(noise, Real) and not isinstance(noise, bool)
         holds = (
@@ -145,81 +134,59 @@ class HierarchicalMallowsMixture(SizedMixture):
         )
         require(holds, "noise", '"auto" or a number from 0 to 1', noise)
 
-    def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
-        """Fit the groups and the noise.
-
-        Parameters
-        ----------
-        X : sequence of array-likes of shape (n_tasks, n_items)
-            An entry for each person. Lower is better, equal values tie, and NaN is an
-            item that was not shown.
-        y : ignored
-        sample_weight : array-like of shape (n_people,), optional
-
-        Returns
-        -------
-        self
-        """
-        self._check_all_parameters()
-        everyone = self._answers(X, sample_weight, reset=True)
-        rng = make_rng(self.random_state)
-        counts, rows = everyone.counts, everyone.rows.reweighted(everyone.rows.counts)
-        has_several = (everyone.n_telling_tasks[counts > 0] > 1).any()
-        fits_noise = self.noise == "auto" and bool(has_several)
+    def _fit(self, data: RankingInput, rng: np.random.Generator) -> Fitted:
+        everyone, people = data.take(slice(None)), data.merged()
+        fits_noise = self.noise == "auto" and bool((people.n_telling_tasks > 1).any())
         noise = 0.0 if self.noise == "auto" else float(self.noise)
-        is_faultless = noise == 0 and not fits_noise
-        has_one_each = (everyone.n_tasks[counts > 0] == 1).all()
-        shows_every_item = rows.ranks.max() < rows.n_items
-        tasks = TaskFit(noise, fits_noise, float(counts @ everyone.n_tasks))
-        blanks = Blanks("unseen", 0.0, False, unconnected_items(rows))
-        with serial_blas():
-            if is_faultless and has_one_each and shows_every_item:
-                # Such answers have `MallowsMixture`'s likelihood.
-                rankings = Rankings.merged(
-                    rows.ranks.T, rows.counts, n_jobs=self.n_jobs
+        tasks = TaskFit(noise, fits_noise, float(everyone.counts @ everyone.n_tasks))
+        blanks = Blanks("unseen", 0.0, False, unconnected_items(people.rows))
+        if noise == 0 and not fits_noise:
+            if (person := everyone.first_contradiction()) is not None:
+                warn(
+                    f"With noise=0 nobody ever slips, but person {person} contradicts "
+                    "themselves. Use noise='auto'."
                 )
-                fitted = self._fit_rankings(rankings, blanks, rankings.total, rng)
-                fitted = replace(fitted, tasks=tasks)
-            else:
-                fitted = self._fit_tasks(everyone.merged(), blanks, tasks, rng)
-        self._store(fitted)
-        self._warn_of_doubts(blanks)
-        if is_faultless and (row := everyone.first_contradiction()) is not None:
-            warnings.warn(
-                f"With noise=0 nobody ever slips, but person {row} contradicts "
-                "themselves. Use noise='auto'.",
-                UserWarning,
-                stacklevel=2,
-            )
-        return self
+            if (people.n_tasks == 1).all() and people.tasks.max() < people.n_items:
+                # Such answers have `MallowsMixture`'s likelihood.
+                rows = RankingInput(self, people.tasks.T, people.counts, self.spread, 2)
+                return replace(super()._fit(rows, rng), blanks=blanks, tasks=tasks)
 
-    def _fit_tasks(
-        self, people: Answers, blanks: Blanks, tasks: TaskFit, rng: np.random.Generator
-    ) -> Fitted:
-        is_auto = self.n_components == "auto"
-        sizes = (
-            range(1, self.max_components + 1) if is_auto else [int(self.n_components)]
+        fitter = Fitter(
+            self.spread, None if fits_noise else noise, self.effort, self.verbose
         )
-        fitter = replace(self._fitter(tasks), verbose=self.verbose)
-        best, table, rival = choose_size(fitter, people, sizes, self.criterion, rng)
-        fit = self._tabulate(best.fit, table)
-        tasks = replace(
-            tasks,
-            noise=best.model.noise,
-            error=best.score.error,
-            n_starts=best.n_starts,
-            n_agreeing=best.n_agreeing,
-            rival_size=rival,
-        )
-        resp = best.score.resp
-        by_task = resp[:, people.owners]
-        observed = Observed.measure(people.rows, fit.mixture, by_task, people.total)
-        assignment = Assignment.measure(resp, people.counts)
-        return Fitted(fit, assignment, blanks, observed, tasks=tasks)
+        outcome_of = cache(lambda size: fitter.fit(people, size, rng))
 
-    def _fitter(self, tasks: TaskFit) -> Fitter:
-        return Fitter(
-            self.spread, None if tasks.is_noise_fitted else tasks.noise, self.effort
+        def try_size(size: int, n_rounds: float) -> Trial:
+            model, estimate, *_ = outcome = outcome_of(size)
+            return Trial(outcome.fit, model.criteria(people, estimate.posterior))
+
+        if self.n_components == "auto":
+            settings = self.criterion, self.max_components, 1
+            fit = self._best_of(choose_size(try_size, people.total, *settings))
+        else:
+            fit = self._best_of([try_size(self.n_components, np.inf)])
+        best, sizes = outcome_of(self.n_components_), self.criteria_["n_components"]
+        gaps = self.criteria_[self.criterion] - self.criteria_[self.criterion].min()
+        errors = np.hypot(
+            [outcome_of(int(n)).score.error for n in sizes], best.score.error
+        )
+        # A criterion doubles the log-likelihood, and a gap should be two errors wide.
+        rivals = [int(sizes[i]) for i in gaps.argsort()[1:] if gaps[i] < 4 * errors[i]]
+        tasks = TaskFit(
+            best.model.noise,
+            fits_noise,
+            tasks.n_tasks,
+            best.score.error,
+            best.n_starts,
+            best.n_agreeing,
+            *rivals[:1],
+        )
+        resp = best.score.posterior.resp
+        observed = Observed.measure(
+            people.rows, fit.mixture, resp[:, people.owners], people.total
+        )
+        return Fitted(
+            fit, Assignment.measure(resp, people.counts), blanks, observed, tasks=tasks
         )
 
     def _store(self, fitted: Fitted) -> None:
@@ -228,133 +195,19 @@ class HierarchicalMallowsMixture(SizedMixture):
         super()._store(fitted)
         self.noise_ = fitted.tasks.noise
 
-    @property
-    def _tasks(self) -> TaskFit:
-        return replace(cast(TaskFit, self._fitted.tasks), noise=self.noise_)
-
     def _record(self) -> Fitted:
-        return replace(super()._record(), tasks=self._tasks)
-
-    def _model(self) -> Model:
-        return Model(self._record().mixture, self.noise_)
-
-    def _answers(
-        self, X: Any, sample_weight: Any = None, reset: bool = False
-    ) -> Answers:
-        if not reset:
-            check_is_fitted(self, "weights_")
-        tasks, n_tasks, header = stacked(collected(X))
-        validate = partial(check_array, ensure_min_features=1 + reset, estimator=self)
-        ranks = check_ranks(tasks, validate)
-        check_n_items(ranks.shape[1])
-        n_tasks = np.ones(len(ranks), dtype=int) if n_tasks is None else n_tasks
-        counts = Weights.checked(sample_weight, len(n_tasks)).values
-        self._check_columns(header, ranks, reset=reset)
-        return Answers.of(
-            canonical_ranks(ranks, "unseen"), n_tasks, counts, self.n_jobs
+        fitted = super()._record()
+        return replace(
+            fitted, tasks=replace(cast(TaskFit, fitted.tasks), noise=self.noise_)
         )
 
-    def _people(self, X: Any, sample_weight: Any, merges: bool) -> Answers:
-        return self._answers(X, sample_weight)
+    def _refitter(self, people: Tasks, rng: np.random.Generator) -> Refitter:
+        return partial(_refit_resamples, self._record().model, self.effort)
 
-    def _refitter(self, rankings: Any, rng: np.random.Generator) -> Refitter:
-        return partial(self._fitter(self._tasks).refit_resamples, self._model())
 
-    def _by_person(
-        self, X: Any, answer: Callable[[Beliefs], Array], n_item_axes: int = 0
-    ) -> Array:
-        people = self._answers(X)
-        check_result_size((len(people), *[people.n_items] * n_item_axes))
-        return infer(self._model(), people, answer, with_orders=n_item_axes > 0)
-
-    def predict(self, X: Any) -> Array:
-        """Return each person's likeliest group, shape (n_people,)."""
-        return self.predict_proba(X).argmax(axis=1)
-
-    def predict_proba(self, X: Any) -> Array:
-        """Return P(group | answers), shape (n_people, n_components)."""
-        return self._by_person(X, lambda beliefs: beliefs.resp)
-
-    def score_samples(self, X: Any) -> Array:
-        """Return the log-probability of each person's answers, shape (n_people,)."""
-        return self._by_person(X, lambda beliefs: beliefs.log_density)
-
-    def score(self, X: Any, y: Any = None, sample_weight: Any = None) -> float:
-        """Return the mean log-likelihood of a person, weighted by `sample_weight`."""
-        people = self._answers(X, sample_weight).merged()
-        return score(self._model(), people).log_likelihood / people.total
-
-    def transform(self, X: Any) -> Array:
-        """Return the expected Kendall distance from each person to each centre.
-
-        Returns
-        -------
-        distances : ndarray of shape (n_people, n_components)
-        """
-        check_is_fitted(self, "weights_")
-        is_against = self.centers_[:, :, None] > self.centers_[:, None]
-        return self._by_person(
-            X, lambda b: np.tensordot(is_against, b.mixed(b.pairs)), 1
-        )
-
-    def predict_ranks(self, X: Any) -> Array:
-        """Return each item's expected rank, from 1, in each person's own ranking.
-
-        Returns
-        -------
-        ranks : ndarray of shape (n_people, n_items)
-        """
-        return self._by_person(X, lambda b: b.mixed(b.pairs).sum(axis=0) + 0.5, 1)
-
-    def predict_pairs(self, X: Any) -> Array:
-        """Return P(item i is above item j) in each person's own ranking.
-
-        Asked about that pair, they put i first with the probability
-        ``(p + noise_ * (1 - p)) / (1 + noise_)``.
-
-        Returns
-        -------
-        chances : ndarray of shape (n_people, n_items, n_items)
-            With one half on the diagonal.
-        """
-        return self._by_person(X, lambda b: b.mixed(b.pairs).clip(0, 1), 2)
-
-    def predict_positions(self, X: Any) -> Array:
-        """Return P(item i is in position p) in each person's own ranking.
-
-        Returns
-        -------
-        chances : ndarray of shape (n_people, n_items, n_items)
-        """
-        return self._by_person(X, lambda b: b.mixed(b.positions).clip(0, 1), 2)
-
-    def _criteria(self, X: Any, sample_weight: Any) -> dict[str, float]:
-        people, model = self._answers(X, sample_weight).merged(), self._model()
-        return criteria_of(
-            people, model, score(model, people), self._tasks.is_noise_fitted
-        )
-
-    def _size_doubts(self) -> list[str]:
-        if (rival := self._tasks.rival_size) is None:
-            return []
-        return [
-            f"The choice between {self.n_components_} and {rival} groups is within the "
-            "error of the estimated likelihoods."
-        ]
-
-    def _how_many(self) -> str:
-        if (rival := self._tasks.rival_size) is None:
-            return super()._how_many()
-        return f"The number of groups could as well be {rival}."
-
-    def _notes(self) -> list[str]:
-        return super()._notes() + self._size_doubts()
-
-    def _doubts(self) -> list[str]:
-        doubts = list(dict.fromkeys(super()._doubts() + self._size_doubts()))
-        if self._tasks.starts_disagree:
-            doubts.append(
-                "The starts disagree, so a better fit may exist. A higher effort "
-                f"(--effort) than {self.effort:g} tries more."
-            )
-        return doubts
+@serial_blas()
+def _refit_resamples(
+    model: Any, effort: float, people: Tasks, resamples: Array, seed: int
+) -> list[TaskModel]:
+    rng = np.random.default_rng(seed)
+    return [refit(model, people.reweighted(one), effort, rng) for one in resamples]

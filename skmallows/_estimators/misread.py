@@ -1,10 +1,9 @@
 """Notice orderings that were passed as ranks, and shares passed as counts."""
 
-import warnings
-
 import numpy as np
 from scipy.special import stdtrit
 
+from .._execution import warn
 from .._rankings.table import Rankings
 from .._rankings.weights import draw_people
 from .._types import Array
@@ -19,24 +18,20 @@ _MIN_IMPROVEMENT = 0.03
 
 def warn_if_shares(rankings: Rankings) -> None:
     if rankings.total < 1.5 and rankings.n_rows > 1:
-        warnings.warn(
+        warn(
             f"sample_weight sums to {rankings.total:.3g}, but it counts people, and no "
-            "group is significant among so few. Scale it to the size of the sample.",
-            UserWarning,
-            stacklevel=3,
+            "group is significant among so few. Scale it to the size of the sample."
         )
 
 
 def warn_if_orderings(X: Array, rankings: Rankings) -> None:
     """Warn if the rows are permutations whose inverses fit significantly better."""
     if rankings.is_strict and _holds_indices(X) and _inverses_fit_better(rankings):
-        warnings.warn(
+        warn(
             "X looks like orderings (a column per position, holding an item) rather "
             "than ranks (a column per item, holding its rank): its inverse "
             "permutations fit significantly better. If so, convert it with "
-            "skmallows.ranks_from_orderings, which takes item indices from 0.",
-            UserWarning,
-            stacklevel=3,
+            "skmallows.ranks_from_orderings, which takes item indices from 0."
         )
 
 

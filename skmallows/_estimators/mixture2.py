@@ -5,15 +5,15 @@ from functools import partial
 import numpy as np
 
 from .._execution import serial_blas
-from .._model.likelihood import log_likelihood
-from .._model.mixture import Fit, Mixture
-from .._parameters import check_flag
+from .._model.likelihood import RankingModel, log_likelihood
+from .._model.mixture import Fit
+from .._parameters import check_flag, check_positive
 from .._rankings.table import Rankings
+from .._search.problem import Problem
 from .._search.simplify import simplest_for
 from .._search.two_groups import fit_two
 from .._types import Array, Seed, Unranked
-from .base import BaseMallowsMixture, Refitter
-from .searching import SearchingMixture
+from .base import BaseMallowsMixture, Refitter, fit_afresh
 
 _ROUTE_NOTES = {
     "few-items": "The moment method needs six items, so the centres were searched for "
@@ -23,7 +23,7 @@ _ROUTE_NOTES = {
 }
 
 
-class MallowsMixture2(SearchingMixture):
+class MallowsMixture2(BaseMallowsMixture):
     """Two Mallows models, by the tensor method of Awasthi et al. (2014).
 
     If a second centre is not significant the two components share one, and if a
@@ -111,16 +111,18 @@ class MallowsMixture2(SearchingMixture):
 
     def _check_parameters(self) -> None:
         super()._check_parameters()
+        check_positive("effort", self.effort)
         check_flag("refine", self.refine)
 
     def _search(self, rankings: Rankings, rng: np.random.Generator) -> Fit:
-        self.route_, fit = fit_two(self._problem(rankings, rng), self.refine, rng)
+        problem = Problem.of(rankings, rng, self.spread, self.effort, self.verbose)
+        self.route_, fit = fit_two(problem, self.refine, rng)
         return fit
 
-    def _refitter(self, rankings: Rankings, rng: np.random.Generator) -> Refitter:
+    def _refitter(self, people: Rankings, rng: np.random.Generator) -> Refitter:
         if not self.refine:
-            return BaseMallowsMixture._refitter(self, rankings, rng)
-        return partial(_refit_and_simplify, super()._refitter(rankings, rng))
+            return partial(fit_afresh, self)
+        return partial(_refit_and_simplify, super()._refitter(people, rng))
 
     def _how_many(self) -> str:
         if self.weights_[1] == 0:
@@ -140,15 +142,16 @@ class MallowsMixture2(SearchingMixture):
         return [*notes, _ROUTE_NOTES.get(self.route_, f"Moment route: {self.route_}.")]
 
 
+@serial_blas()
 def _refit_and_simplify(
     refitter: Refitter, rankings: Rankings, resamples: Array, seed: int
-) -> list[Mixture]:
+) -> list[RankingModel]:
     """Put each resample's best pair to the test of significance that a fit has."""
-    mixtures = refitter(rankings, resamples, seed)
-    with serial_blas():
-        return [
-            simplest_for(rows, Fit(mixture, log_likelihood(rows, mixture)), []).mixture
-            for mixture, rows in zip(
-                mixtures, map(rankings.reweighted, resamples), strict=True
-            )
-        ]
+    models = []
+    for model, counts in zip(
+        refitter(rankings, resamples, seed), resamples, strict=True
+    ):
+        rows = rankings.reweighted(counts)
+        best = Fit(model.mixture, log_likelihood(rows, model.mixture))
+        models.append(RankingModel(simplest_for(rows, best, []).mixture))
+    return models

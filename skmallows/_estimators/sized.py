@@ -4,22 +4,32 @@ from typing import Literal
 
 import numpy as np
 
-from .._model.criteria import CRITERIA
+from .._model.likelihood import RankingModel
 from .._model.mixture import Fit
-from .._parameters import check_choice, check_integer, is_integer, require
+from .._model.model import CRITERIA
+from .._parameters import (
+    check_choice,
+    check_integer,
+    check_positive,
+    is_integer,
+    require,
+)
 from .._rankings.table import Rankings
+from .._search import tuning
+from .._search.problem import Problem
 from .._search.search import search
-from .._search.sizes import Scored, choose_size, score
-from .searching import SearchingMixture
+from .._search.sizes import SizeSearch, Trial, choose_size
+from .base import BaseMallowsMixture
 
 
-class SizedMixture(SearchingMixture):
+class SizedMixture(BaseMallowsMixture):
     n_components: int | Literal["auto"]
     criterion: Literal["bic", "aic", "icl"]
     max_components: int
 
     def _check_parameters(self) -> None:
         super()._check_parameters()
+        check_positive("effort", self.effort)
         check_choice("criterion", self.criterion, CRITERIA)
         size = self.n_components
         holds = (
@@ -29,56 +39,66 @@ class SizedMixture(SearchingMixture):
         check_integer("max_components", self.max_components, 1)
 
     def _search(self, rankings: Rankings, rng: np.random.Generator) -> Fit:
-        problem = self._problem(rankings, rng)
+        problem = Problem.of(rankings, rng, self.spread, self.effort, self.verbose)
         if self.n_components == "auto":
-            best, table = choose_size(problem, self.criterion, self.max_components, rng)
-        else:
-            best = score(
-                rankings, search(problem, problem.plan(self.n_components), rng).fit
+            settings = self.criterion, self.max_components, tuning.SIZES_PAST_BEST
+            return self._best_of(
+                choose_size(SizeSearch(problem, rng), rankings.total, *settings)
             )
-            table = [best]
-        return self._tabulate(best.fit, table)
+        fit = search(problem, problem.plan(self.n_components), rng).fit
+        return self._best_of([Trial(fit, RankingModel(fit.mixture).criteria(rankings))])
 
-    def _tabulate(self, best: Fit, table: list[Scored]) -> Fit:
-        self.n_components_ = best.mixture.n_components
+    def _best_of(self, trials: list[Trial]) -> Fit:
         self.criteria_ = {
-            "n_components": np.array([fit.mixture.n_components for fit, _ in table]),
-            "log_likelihood": np.array([fit.log_likelihood for fit, _ in table]),
-            **{
-                key: np.array([row.criteria[key] for row in table])
-                for key in table[0].criteria
-            },
+            "n_components": np.array([fit.mixture.n_components for fit, _ in trials]),
+            "log_likelihood": np.array([fit.log_likelihood for fit, _ in trials]),
+        } | {
+            key: np.array([one.criteria[key] for one in trials])
+            for key in trials[0].criteria
         }
+        best = trials[self.criteria_[self.criterion].argmin()].fit
+        self.n_components_ = best.mixture.n_components
         return best
-
-    def _stopped_at_limit(self) -> bool:
-        is_auto = self.n_components == "auto"
-        return is_auto and 1 < self.n_components_ == self.max_components
 
     def _how_many(self) -> str:
         if self.n_components != "auto":
             return super()._how_many()
+        if rival := self._fitted.rival_size:
+            return f"The number of groups could as well be {rival}."
         if self.n_components_ == self.criteria_["n_components"].max():
             return "No larger number of groups was tried, so there may be more."
         return "The number of groups was chosen from the data."
 
     def _doubts(self) -> list[str]:
-        return (self._notes() if self._stopped_at_limit() else []) + super()._doubts()
+        return self._at_limit() + self._close_call() + super()._doubts()
 
     def _notes(self) -> list[str]:
         name, sizes = self.criterion.upper(), self.criteria_["n_components"]
-        if self._stopped_at_limit():
-            note = (
-                f"The search stopped at max_components={self.max_components} with "
-                f"{name} still falling: more groups may fit better."
+        chosen = [f"{name} chose the number of groups, from 1 to {sizes[-1]}."]
+        return (self._at_limit() or chosen * (len(sizes) > 1)) + self._close_call()
+
+    def _at_limit(self) -> list[str]:
+        if not (
+            self.n_components == "auto"
+            and 1 < self.n_components_ == self.max_components
+        ):
+            return []
+        note = (
+            f"The search stopped at max_components={self.max_components} with "
+            f"{self.criterion.upper()} still falling: more groups may fit better."
+        )
+        # Files of format version 1 have no ICL.
+        if self.criterion != "icl" and "icl" in self.criteria_:
+            note += (
+                " ICL, which asks for groups that can be told apart, would choose "
+                f"{self.criteria_['icl'].argmin() + 1} (criterion='icl')."
             )
-            # Files of format version 1 have no ICL.
-            if self.criterion != "icl" and "icl" in self.criteria_:
-                note += (
-                    " ICL, which asks for groups that can be told apart, would choose "
-                    f"{sizes[self.criteria_['icl'].argmin()]} (criterion='icl')."
-                )
-            return [note]
-        if self.n_components == "auto" and len(sizes) > 1:
-            return [f"{name} chose the number of groups, from 1 to {sizes[-1]}."]
-        return []
+        return [note]
+
+    def _close_call(self) -> list[str]:
+        if not (rival := self._fitted.rival_size):
+            return []
+        return [
+            f"The choice between {self.n_components_} and {rival} groups is within the "
+            "error of the estimated likelihoods."
+        ]

@@ -2,15 +2,77 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any, Self
 
 import numpy as np
 
+from .._model.likelihood import RankingModel
 from .._model.mixture import Fit, Mixture
+from .._model.model import Model
+from .._tasks.inference import TaskModel
 from .._types import Array
-from .assignment import Assignment
 from .blanks import Blanks
 from .observed import Observed
-from .tasks import TaskFit
+
+SURE = 0.9
+
+
+@dataclass(frozen=True, eq=False)
+class Assignment:
+    """Counts of people, by their likeliest component.
+
+    Attributes
+    ----------
+    assigned : ndarray of shape (n_components,)
+    sure : ndarray of shape (n_components,)
+        Those whose probability is at least `SURE`.
+    expected_right : ndarray of shape (n_components,)
+        The sum of their probabilities.
+    """
+
+    assigned: Array
+    sure: Array
+    expected_right: Array
+
+    @classmethod
+    def measure(cls, resp: Array, counts: Array) -> Self:
+        labels, chances = resp.argmax(axis=0), resp.max(axis=0)
+        return cls(
+            *(
+                np.bincount(labels, counts * value, len(resp))
+                for value in (1, chances >= SURE, chances)
+            )
+        )
+
+
+@dataclass(frozen=True)
+class TaskFit:
+    """The noise, and how far to trust the fit.
+
+    Attributes
+    ----------
+    noise : float
+    is_noise_fitted : bool
+    n_tasks : float
+    error : float
+        Of the total log-likelihood, in nats; 0 if it is exact.
+    n_starts, n_agreeing : int
+        Short runs, and those of them that came close to the best.
+    rival_size : int or None
+        Another number of groups that is within the error of the one chosen.
+    """
+
+    noise: float
+    is_noise_fitted: bool
+    n_tasks: float
+    error: float = 0.0
+    n_starts: int = 1
+    n_agreeing: int = 1
+    rival_size: int | None = None
+
+    @property
+    def starts_disagree(self) -> bool:
+        return self.n_agreeing == 1 < self.n_starts
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +89,16 @@ class Fitted:
     @property
     def mixture(self) -> Mixture:
         return self.fit.mixture
+
+    @property
+    def model(self) -> Model[Any]:
+        if self.tasks is None:
+            return RankingModel(self.mixture)
+        return TaskModel(self.mixture, self.tasks.noise, self.tasks.is_noise_fitted)
+
+    @property
+    def rival_size(self) -> int | None:
+        return self.tasks.rival_size if self.tasks else None
 
     @property
     def n_people(self) -> float:

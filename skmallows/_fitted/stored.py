@@ -4,19 +4,19 @@ The keys here are a stored format. Change one only with a new version, and a ste
 `_upgraded`.
 """
 
+import sys
+from types import ModuleType
 from typing import Any
 
 import numpy as np
 
-from .._model.checked import checked_mixture
+from .._model.families import checked_mixture
 from .._model.mixture import Fit, Support
 from .._parameters import check_integer, check_unranked, is_integer, require
 from .._types import Array
-from .assignment import Assignment
 from .blanks import Blanks
 from .observed import Observed
-from .record import Fitted
-from .tasks import TaskFit
+from .record import Assignment, Fitted, TaskFit
 
 VERSION = 3
 # Each part's keys, in the order of its class's fields.
@@ -42,6 +42,7 @@ _KEYS = {
         "rival_size",
     ),
 }
+_ATTRIBUTES = ("weights", "phis", "orderings", "log_likelihood", "n_iter", "converged")
 
 
 def to_stored(fitted: Fitted) -> dict[str, Any]:
@@ -159,3 +160,23 @@ def _tasks(stored: dict[str, Any] | None) -> TaskFit | None:
         numbers(stored, key, ())
     require(0 <= stored["noise"] <= 1, "noise", "from 0 to 1", stored["noise"])
     return TaskFit(*(stored[key] for key in _KEYS["tasks"]))
+
+
+class _Fields:
+    """Stands in for a class that has moved. Only its fields are needed."""
+
+
+for _name in "Assignment", "Blanks":
+    _module = ModuleType(f"skmallows._report.{_name.lower()}")
+    setattr(_module, _name, _Fields)
+    sys.modules[_module.__name__] = _module
+
+
+def pop_old_record(state: dict[str, Any]) -> dict[str, Any]:
+    """Take the private attributes out of `state`, as a record of version 2."""
+    record = {name: state[f"{name}_"] for name in _ATTRIBUTES}
+    for name in "assignment", "support", "blanks":
+        part = state.pop(f"_{name}", None)
+        record[name] = part and vars(part)
+    spread = state.pop("_spread", "group")
+    return record | {"format_version": 2, "spread": spread, "items": None}

@@ -4,19 +4,17 @@ Within a component, each tied group follows the family on just its items, whatev
 rest of the row says, so the answers are exact. For unseen items, see `_subsets`.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
 
-from .._rankings.merge import as_bytes, encode
+from .._rankings.merge import as_bytes
 from .._rankings.pairs import as_rivals
-from .._rankings.table import Rankings
 from .._rankings.ties import tied_groups
 from .._types import Array, Ranks
 from .families import FAMILIES
 from .groups import whole_phis
-from .likelihood import posterior
 from .mixture import Mixture
 
 _N_DRAWS = 2_000
@@ -119,24 +117,3 @@ def _histogram(draws: Array, n_positions: int) -> Array:
     cells = draws + n_positions * np.arange(draws.shape[1])
     tally = np.bincount(cells.ravel(), minlength=n_positions * draws.shape[1])
     return tally.reshape(-1, n_positions) / len(draws)
-
-
-def completion(
-    mixture: Mixture, answer: Callable[[Completer, Array], Array]
-) -> Callable[[Rankings], Array]:
-    """Return a function that averages `answer` over each row's components."""
-    completers = {
-        c: Completer(mixture, c) for c in np.flatnonzero(mixture.weights).tolist()
-    }
-
-    def complete(rankings: Rankings) -> Array:
-        keys = encode(rankings.ranks)
-        _, examples, inverse = np.unique(keys, return_index=True, return_inverse=True)
-        ranks = rankings.ranks[:, examples]
-        # A row that orders nothing says the same as one that ties everything.
-        ranks[:, as_rivals(ranks).max(axis=0) == 0] = 0
-        resp = posterior(Rankings(ranks, np.ones(len(examples))), mixture).resp
-        parts = (answer(one, ranks).T * resp[c] for c, one in completers.items())
-        return sum(parts, start=np.zeros(())).T[inverse]
-
-    return complete

@@ -1,7 +1,9 @@
-"""What each component of a mixture expects of complete rankings, item by item."""
+"""What each component of a mixture expects of complete rankings, and exact draws."""
 
 import numpy as np
 
+from .._execution import row_blocks
+from .._rankings.canonical import rank_dtype
 from .._rankings.convert import positions_of
 from .._types import Array
 from .families import FAMILIES
@@ -56,3 +58,22 @@ def leading_items(mixture: Mixture, n_items: int) -> Array:
     """Return the items that some group ranks highest."""
     positions = positions_of(typical_orderings(mixture)[mixture.weights > 0])
     return np.lexsort((positions.sum(axis=0), positions.min(axis=0)))[:n_items]
+
+
+def sample_mixture(
+    mixture: Mixture, n_samples: int, rng: np.random.Generator
+) -> tuple[Array, Array]:
+    """Draw ranks from 1, of shape (n_samples, n_items), and their components."""
+    n_items, family = mixture.orderings.shape[1], FAMILIES[mixture.spread]
+    positions = positions_of(mixture.orderings)
+    X = np.empty((n_samples, n_items), dtype=np.int32)
+    labels = np.empty(n_samples, dtype=np.intp)
+    for rows in row_blocks(n_samples, n_items, block_size=2**19):
+        block = np.empty(X[rows].shape, dtype=rank_dtype(n_items))
+        labels[rows] = rng.choice(mixture.n_components, len(block), p=mixture.weights)
+        for component in range(mixture.n_components):
+            members = np.flatnonzero(labels[rows] == component)
+            ranks = family.sample(whole_phis(mixture, component), len(members), rng)
+            block[members] = ranks[positions[component]].T
+        np.add(block, 1, out=X[rows])
+    return X, labels

@@ -1,23 +1,111 @@
-"""One likelihood for complete, top-t, tied and subset rows, in any family."""
+"""The model for one ranking from each person: complete, top-t, tied or a subset."""
 
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from .._execution import row_blocks
 from .._rankings.features import Features
+from .._rankings.merge import encode
+from .._rankings.pairs import as_rivals
 from .._rankings.table import Rankings
-from .._types import Array
+from .._types import Array, Ranks
+from .completion import Completer
 from .families import FAMILIES
-from .mixture import Mixture
-from .posterior import Posterior, normalise, with_weights
+from .groups import pair_chances
+from .mixture import Mixture, Posterior
+from .model import Model
 
 
-def log_joint(rankings: Rankings, mixture: Mixture) -> Array:
-    """Return log P(component, row), shape (n_components, n_rows)."""
-    densities = FAMILIES[mixture.spread].log_densities(
-        Features(rankings), mixture.orderings, mixture.phi_table
-    )
-    return with_weights(densities, mixture.weights)
+class RankingModel(Model[Rankings]):
+    """A row is part of its person's own ranking, told without error."""
+
+    def log_densities(self, people: Rankings) -> Array:
+        mixture = self.mixture
+        return FAMILIES[mixture.spread].log_densities(
+            Features(people), mixture.orderings, mixture.phi_table
+        )
+
+    def ranks(self, people: Rankings) -> Array:
+        return self._complete(people, Completer.ranks)
+
+    def pairs(self, people: Rankings) -> Array:
+        return self._complete(people, Completer.pairs)
+
+    def positions(self, people: Rankings) -> Array:
+        return self._complete(people, Completer.positions)
+
+    def distances(self, people: Rankings) -> Array:
+        return people.distances(self.mixture.orderings).T.astype(float)
+
+    def group_positions(self, people: Rankings, items: Array) -> Array:
+        """An item in a tie, such as the unranked of a ballot, has no position."""
+        members, n_items = self.posterior(people).resp * people.counts, people.n_items
+        tables = np.zeros((*items.shape, n_items))
+        for rows in row_blocks(people.n_rows, n_items):
+            block = people.ranks[:, rows]
+            for (group, index), item in np.ndenumerate(items):
+                alone = ((block == block[item]).sum(axis=0) == 1) & (
+                    block[item] < n_items
+                )
+                weights = members[group, rows][alone]
+                tables[group, index] += np.bincount(
+                    block[item, alone], weights, n_items
+                )
+        return tables / members.sum(axis=1).clip(1e-300)[:, None, None]
+
+    def simulate(
+        self, people: Rankings, n_copies: int, rng: np.random.Generator
+    ) -> Ranks:
+        """Each row keeps its shown items, and the sizes of its ties."""
+        mixture, templates = self.mixture, np.tile(people.ranks, n_copies)
+        labels = rng.choice(mixture.n_components, templates.shape[1], p=mixture.weights)
+        family = FAMILIES[mixture.spread]
+        shown = templates < len(templates)
+        n_shown = shown.sum(axis=0)
+        rank_at_position = np.sort(templates, axis=0)
+        simulated = templates.copy()
+        for component, ordering in enumerate(mixture.orderings):
+            for size in np.unique(n_shown[(labels == component) & (n_shown > 1)]):
+                rows = np.flatnonzero((labels == component) & (n_shown == size))
+                places = np.arange(size)[None]
+                if size < len(ordering):
+                    places = np.nonzero(shown[:, rows][ordering].T)[1].reshape(-1, size)
+                starts = np.zeros(1, dtype=np.intp)
+                phis = family.phis_within(mixture.phis[component], places, starts)
+                positions = family.sample(phis, len(rows), rng)
+                simulated[ordering[places].T, rows] = rank_at_position[positions, rows]
+        return simulated
+
+    def pair_shares(self, people: Rankings, items: Array) -> Array | None:
+        if not people.is_strict:  # cutting a ballot short changes who orders a pair
+            return None
+        mixture = self.mixture
+        shares = [pair_chances(mixture, c, items) for c in range(mixture.n_components)]
+        return np.tensordot(mixture.weights, shares, axes=1)
+
+    @cached_property
+    def _completers(self) -> dict[int, Completer]:
+        components = np.flatnonzero(self.mixture.weights).tolist()
+        return {one: Completer(self.mixture, one) for one in components}
+
+    def _complete(
+        self, people: Rankings, answer: Callable[[Completer, Ranks], Array]
+    ) -> Array:
+        """Average `answer` over each row's components. The rows are the first axis."""
+        keys = encode(people.ranks)
+        _, examples, inverse = np.unique(keys, return_index=True, return_inverse=True)
+        ranks = people.ranks[:, examples]
+        # A row that orders nothing says the same as one that ties everything.
+        ranks[:, as_rivals(ranks).max(axis=0) == 0] = 0
+        resp = self.posterior(Rankings(ranks, np.ones(len(examples)))).resp
+        parts = (answer(one, ranks).T * resp[c] for c, one in self._completers.items())
+        return sum(parts, start=np.zeros(())).T[inverse]
 
 
 def posterior(rankings: Rankings, mixture: Mixture) -> Posterior:
-    return normalise(log_joint(rankings, mixture))
+    return RankingModel(mixture).posterior(rankings)
 
 
 def log_likelihood(rankings: Rankings, mixture: Mixture) -> float:

@@ -1,7 +1,7 @@
 """The records that algorithms exchange."""
 
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -47,6 +47,11 @@ class Mixture:
     def phi_table(self) -> Array:
         """The phis with shape (n_components, n_phis), whatever the family."""
         return self.phis.reshape(self.n_components, -1)
+
+    @property
+    def has_one_phi(self) -> bool:
+        """Whether a component is a plain Mallows model: its centre and one number."""
+        return self.phis.ndim == 1
 
     def reordered(self, order: Array) -> Self:
         parts = self.weights[order], self.phis[order], self.orderings[order]
@@ -98,3 +103,30 @@ class Fit:
 
 def best_of(fits: list[Fit]) -> Fit:
     return max(fits, key=lambda fit: fit.log_likelihood)
+
+
+class Posterior(NamedTuple):
+    """Each row's log-probability, and P(component | row), (n_components, n_rows)."""
+
+    log_density: Array
+    resp: Array
+
+
+def with_weights(log_densities: Array, weights: Array) -> Array:
+    """Turn log P(row | component) into log P(component, row), in place."""
+    with np.errstate(divide="ignore"):
+        log_densities += np.log(weights).astype(log_densities.dtype)[..., None]
+    return log_densities
+
+
+def normalise(joint: Array) -> Posterior:
+    """Take the softmax over the components, the last axis but one, reusing `joint`."""
+    peak = joint.max(axis=-2, keepdims=True)
+    joint -= peak
+    if joint.dtype == np.float32:
+        # Values below this would be subnormal in a product, and many times slower.
+        np.maximum(joint, -40, out=joint)
+    np.exp(joint, out=joint)
+    total = joint.sum(axis=-2, keepdims=True)
+    joint *= 1 / total
+    return Posterior((peak + np.log(total))[..., 0, :], joint)

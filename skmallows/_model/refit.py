@@ -11,9 +11,8 @@ import numpy as np
 
 from .._rankings.table import Rankings
 from .._types import Array, Orderings
-from .mixture import MIN_PHI, Fit, Mixture
+from .mixture import MIN_PHI, Fit, Mixture, normalise
 from .normaliser import count_moments, log_factors
-from .posterior import normalise
 
 _MIN_WEIGHT = 1e-15
 _MAX_STEPS = 200

@@ -58,7 +58,7 @@ def learn_mixture(
     """Return up to `n_best` answers with distinct centres, the likeliest first.
 
     Centres come from moments alone. Weights and phis are then fitted to them, so that
-    the answers compare fairly. Answers that only start a search get less care.
+    the answers compare fairly. Tasks that only start a search get less care.
     """
     proposals: dict[bytes, tuple[str, Mixture]] = {}
     limit = max(_MIN_PROPOSALS, _PROPOSAL_CELLS // rankings.n_items**2)

@@ -1,13 +1,12 @@
 """Checks on matrices of ranks and on their counts."""
 
-import warnings
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from sklearn.utils import check_array
 
-from .._execution import row_blocks
+from .._execution import row_blocks, warn
 from .._types import Array, Ranks
 from .frames import as_cells, column_names
 
@@ -60,11 +59,9 @@ def _warn_if_zero_is_unranked(ranks: Ranks) -> None:
     counts_up = (rows == places).all(axis=1)
     is_marked = (n_zeros != 1) & (rows[:, -1] > 0)
     if counts_up.mean() >= 0.8 and is_marked.mean() > 0.02:
-        warnings.warn(
+        warn(
             "X has rows such as [0, 0, 1, 2], in which 0 seems to mean unranked, but a "
-            "0 is read as the best rank. If so, pass np.where(X == 0, np.nan, X).",
-            UserWarning,
-            stacklevel=4,
+            "0 is read as the best rank. If so, pass np.where(X == 0, np.nan, X)."
         )
 
 

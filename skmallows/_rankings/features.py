@@ -11,7 +11,7 @@ from .._execution import row_blocks
 from .._types import Array
 from .item_sets import ItemSets
 from .merge import as_bytes
-from .signs import DenseSigns, PooledSigns, Signs
+from .signs import AveragedSigns, DenseSigns, Signs
 from .sparse_signs import sparse_signs
 from .table import Rankings
 from .ties import tied_groups
@@ -21,18 +21,18 @@ MAX_DENSE_BYTES = 2**26
 _FEW_PATTERNS = 24
 
 
-class Kinds(NamedTuple):
-    """Things that many rows share, such as a pattern of ties, and who has which.
+class Incidence(NamedTuple):
+    """Which rows have which of the traits that many share, such as patterns of ties.
 
     Attributes
     ----------
-    of_rows : dense or sparse array of shape (n_kinds, n_rows)
+    of_rows : dense or sparse array of shape (n_traits, n_rows)
     """
 
     of_rows: Any
 
     def to_rows(self, values: Array) -> Array:
-        """Turn values of shape (n, n_kinds) into their sums in each row."""
+        """Turn values of shape (n, n_traits) into their sums in each row."""
         values = values.astype(self.of_rows.dtype, copy=False)
         if self.of_rows.shape[0] == 1:  # BLAS is slow at an outer product
             row = self.of_rows[0]
@@ -40,7 +40,7 @@ class Kinds(NamedTuple):
         return values @ self.of_rows
 
     def totals(self, weights: Array) -> Array:
-        """Turn weights of shape (n, n_rows) into their sums for each kind."""
+        """Turn weights of shape (n, n_rows) into their sums for each trait."""
         return weights @ self.of_rows.T
 
 
@@ -54,14 +54,14 @@ class Features:
     dtype : float32 or float64
     is_reused : bool
         Whether there will be enough passes to repay holding the signs in memory.
-    is_pooled : bool
+    is_averaged : bool
         Whether the rows are averaged into one, which is exact for one component.
     """
 
     rankings: Rankings
     dtype: type = np.float64
     is_reused: bool = False
-    is_pooled: bool = False
+    is_averaged: bool = False
 
     @property
     def n_items(self) -> int:
@@ -69,7 +69,7 @@ class Features:
 
     @cached_property
     def counts(self) -> Array:
-        if self.is_pooled:
+        if self.is_averaged:
             return np.array([self.rankings.total])
         return self.rankings.counts
 
@@ -86,8 +86,8 @@ class Features:
     @cached_property
     def signs(self) -> Signs:
         rankings = self.rankings
-        if self.is_pooled:
-            return PooledSigns(rankings.signs, self._fractions)
+        if self.is_averaged:
+            return AveragedSigns(rankings.signs, self._fractions)
         if self.is_dense:
             return DenseSigns(rankings.ranks, self.dtype)
         if rankings.is_sparse and self.dtype is not np.float64:
@@ -98,7 +98,7 @@ class Features:
     def signs_cost(self) -> float:
         """About the nanoseconds that a product with the signs takes for one centre."""
         rankings = self.rankings
-        if self.is_pooled:
+        if self.is_averaged:
             return 2 * rankings.n_pairs
         if rankings.is_sparse:
             return 0.3 * rankings.n_listed_pairs + 2 * rankings.n_rows
@@ -106,13 +106,15 @@ class Features:
         return (per_sign * rankings.n_rows + 3) * rankings.n_pairs
 
     @cached_property
-    def patterns(self) -> Kinds:
+    def patterns(self) -> Incidence:
         """Each row's pattern in `rankings.ties`."""
         ties = self.rankings.ties
-        return self._kinds(ties.of_row, np.arange(len(ties.of_row)), len(ties.powers))
+        return self._incidence(
+            ties.of_row, np.arange(len(ties.of_row)), len(ties.powers)
+        )
 
     @cached_property
-    def item_sets(self) -> tuple[ItemSets, Kinds]:
+    def item_sets(self) -> tuple[ItemSets, Incidence]:
         """The distinct sets, which count 1 where a row shows them and -1 in a tie."""
         ranks, n_items = self.rankings.ranks, self.n_items
         keys, owners = [], []
@@ -124,12 +126,12 @@ class Features:
             keys.append(np.packbits(np.vstack([sets, is_tie]).T, axis=1))
             owners.append(block.start + np.r_[np.arange(part.shape[1]), rows])
         packed = np.concatenate(keys)
-        _, examples, kinds = np.unique(
+        _, examples, traits = np.unique(
             as_bytes(packed), return_index=True, return_inverse=True
         )
         bits = np.unpackbits(packed[examples], axis=1, count=n_items + 1).view(bool)
-        signs = np.where(bits[kinds, -1], -1, 1)
-        of_rows = self._kinds(kinds, np.concatenate(owners), len(examples), signs)
+        signs = np.where(bits[traits, -1], -1, 1)
+        of_rows = self._incidence(traits, np.concatenate(owners), len(examples), signs)
         return ItemSets(bits[:, :-1], self.dtype), of_rows
 
     @cached_property
@@ -141,21 +143,21 @@ class Features:
     def choices(self) -> Signs:
         """The signs of each row's choices, with `n_stages` rows for each."""
         rankings, n_stages = self.rankings, self.n_stages
-        fractions = self._fractions if self.is_pooled else None
+        fractions = self._fractions if self.is_averaged else None
         return sparse_signs(
             rankings.ranks, rankings.n_listed_pairs, self.dtype, n_stages, fractions
         )
 
-    def _kinds(
-        self, kinds: Array, rows: Array, n_kinds: int, values: Array | int = 1
-    ) -> Kinds:
-        shape = n_kinds, self.rankings.n_rows
-        if n_kinds <= _FEW_PATTERNS:
+    def _incidence(
+        self, traits: Array, rows: Array, n_traits: int, values: Array | int = 1
+    ) -> Incidence:
+        shape = n_traits, self.rankings.n_rows
+        if n_traits <= _FEW_PATTERNS:
             of_rows: Any = np.zeros(shape, dtype=self.dtype)
-            of_rows[kinds, rows] = values
+            of_rows[traits, rows] = values
         else:
             cells: Array = np.full(len(rows), values, dtype=self.dtype)
-            of_rows = csr_array((cells, (kinds, rows)), shape=shape)
-        return Kinds(
-            (of_rows @ self._fractions)[:, None] if self.is_pooled else of_rows
+            of_rows = csr_array((cells, (traits, rows)), shape=shape)
+        return Incidence(
+            (of_rows @ self._fractions)[:, None] if self.is_averaged else of_rows
         )

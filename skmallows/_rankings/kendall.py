@@ -11,7 +11,7 @@ from .canonical import canonical_ranks
 from .checks import check_ranks
 from .convert import is_single_row
 from .frames import as_cells, column_names, in_order_of
-from .pairs import as_rivals
+from .pairs import count_inversions
 
 
 def kendall_distance(a: Any, b: Any, *, unranked: Unranked = "last") -> Any:
@@ -68,13 +68,14 @@ def kendall_distance(a: Any, b: Any, *, unranked: Unranked = "last") -> Any:
 
 
 def _all_distances(many: Array, few: Array, unranked: Unranked) -> Array:
+    """Return shape (n_many, n_few). Inversions within a tie of `few` are taken back."""
     distances = np.zeros((len(many), len(few)), dtype=np.int64)
     others = canonical_ranks(few, unranked).T
     for rows in row_blocks(*many.shape):
         ranks = canonical_ranks(many[rows], unranked)
-        rivals = as_rivals(ranks)
         for column, other in enumerate(others):
-            for item, rival in enumerate(as_rivals(other)):
-                overtaken = ranks[item] < rivals[other < rival]
-                distances[rows, column] += overtaken.sum(axis=0)
+            ordering = other.argsort()[: np.count_nonzero(other < len(other))]
+            ties = np.split(ordering, np.flatnonzero(np.diff(other[ordering])) + 1)
+            tied = sum(count_inversions(ranks[tie]) for tie in ties if len(tie) > 1)
+            distances[rows, column] = count_inversions(ranks[ordering]) - tied
     return distances

@@ -13,8 +13,7 @@ from numpy.typing import DTypeLike
 
 from .._execution import map_threads, row_blocks
 from .._types import Array, Orderings, Ranks
-from .distances import Distances
-from .pairs import pairs_by_gap, signs_by_gap
+from .pairs import Distances, pairs_by_gap, signs_by_gap
 from .ties import TiePatterns
 
 
@@ -38,7 +37,7 @@ class Signs(ABC):
         """
 
     @abstractmethod
-    def deciders(self, weights: Array) -> Array:
+    def comparisons(self, weights: Array) -> Array:
         """Return the weight of the rows that order i and j, in either direction."""
 
     @property
@@ -91,7 +90,7 @@ class DenseSigns(Signs):
     def margins(self, weights: Array) -> Array:
         return self._square(weights @ self._signs.T, mirror=-1)
 
-    def deciders(self, weights: Array) -> Array:
+    def comparisons(self, weights: Array) -> Array:
         partial, unordered = self._unordered
         sums = weights.sum(axis=1, keepdims=True) - weights[:, partial] @ unordered.T
         return self._square(sums, mirror=1)
@@ -155,7 +154,7 @@ class StreamedSigns(Signs):
     def margins(self, weights: Array) -> Array:
         return self._sum(weights, np.asarray, mirror=-1)
 
-    def deciders(self, weights: Array) -> Array:
+    def comparisons(self, weights: Array) -> Array:
         return self._sum(weights, np.abs, mirror=1)
 
     @cached_property
@@ -196,7 +195,7 @@ class StreamedSigns(Signs):
         return self._ranks.size * len(self._ranks) / 2
 
 
-class PooledSigns(Signs):
+class AveragedSigns(Signs):
     """The mean of all the rows, as one row. A lone component needs no more."""
 
     def __init__(self, signs: Signs, fractions: Array) -> None:
@@ -210,8 +209,8 @@ class PooledSigns(Signs):
     def margins(self, weights: Array) -> Array:
         return weights[:, :, None] * self._margins
 
-    def deciders(self, weights: Array) -> Array:
-        return weights[:, :, None] * self._signs.deciders(self._fractions)
+    def comparisons(self, weights: Array) -> Array:
+        return weights[:, :, None] * self._signs.comparisons(self._fractions)
 
     @property
     def n_ordered(self) -> Array:

@@ -121,7 +121,7 @@ class SparseSigns(Signs):
         wins = self._total_wins(weights)
         return wins - wins.mT
 
-    def deciders(self, weights: Array) -> Array:
+    def comparisons(self, weights: Array) -> Array:
         wins = self._total_wins(weights)
         return wins + wins.mT
 
@@ -161,8 +161,8 @@ class BlockedSigns(Signs):
     def margins(self, weights: Array) -> Array:
         return self._sum(SparseSigns.margins, weights)
 
-    def deciders(self, weights: Array) -> Array:
-        return self._sum(SparseSigns.deciders, weights)
+    def comparisons(self, weights: Array) -> Array:
+        return self._sum(SparseSigns.comparisons, weights)
 
     def _sum(
         self, product: Callable[[SparseSigns, Array], Array], weights: Array

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
+from typing import ClassVar, Self
 
 import numpy as np
 from scipy.optimize import brentq
@@ -10,10 +10,10 @@ from scipy.optimize import brentq
 from .._types import Array, Orderings, Ranks, Unranked
 from .canonical import canonical_ranks, strict_rows
 from .merge import decode, tally_rows
-from .pairs import as_rivals
+from .pairs import as_rivals, signs_by_gap
 from .signs import Signs, StreamedSigns
 from .sparse_signs import sparse_signs
-from .ties import TiePatterns, strict_patterns, tie_patterns
+from .ties import TiePatterns, mid_ranks, strict_patterns, tie_patterns
 
 # An entry of a sparse product takes about as long as this many of a dense one.
 _SPARSE_ENTRY_COST = 12
@@ -35,6 +35,7 @@ class Rankings:
     ranks: Ranks
     counts: Array
     n_jobs: int | None = 1
+    item_ranks_note: ClassVar[str] = ""
 
     @classmethod
     def merged(
@@ -132,6 +133,14 @@ class Rankings:
     def distances(self, orderings: Orderings) -> Array:
         """Return Kendall distances to each ordering, shape (n_orderings, n_rows)."""
         return self.signs.distances(orderings)
+
+    def item_ranks(self) -> Array:
+        """Return shape (n_rows, n_items). Ties share their places; NaN is unseen."""
+        return mid_ranks(self.ranks)[0].T
+
+    def pair_signs(self, items: Array, rows: slice) -> Array:
+        """Return how some rows put each pair of `items`, shape (n_rows, n_pairs)."""
+        return np.concatenate(list(signs_by_gap(self.ranks[items, rows]))).T
 
     def reweighted(self, counts: Array) -> Self:
         """Return the rows with new counts, leaving out those at zero."""

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from .._fitted.blanks import Blanks
-from .._fitted.tasks import TaskFit
+from .._fitted.record import Fitted, TaskFit
 from .._model.mixture import Fit, Mixture
 from .._rankings.convert import positions_of
 from .._rankings.table import Rankings
@@ -113,3 +113,20 @@ def consistency(tasks: TaskFit) -> str:
         f"People are {word}: asked about two items, a person follows their own order "
         f"{rate} of the time."
     )
+
+
+def search_doubts(fitted: Fitted, effort: float) -> list[str]:
+    fit, doubts = fitted.fit, []
+    if not fit.converged:
+        doubts.append(f"The best fit had not converged in {fit.n_iter} steps.")
+    if fit.support and fit.support.n_reached < 2:
+        doubts.append(
+            "The best fit was reached only once, so a better one may exist. A "
+            f"higher effort (--effort) than {effort:g} searches for longer."
+        )
+    if fitted.tasks and fitted.tasks.starts_disagree:
+        doubts.append(
+            "The starts disagree, so a better fit may exist. A higher effort "
+            f"(--effort) than {effort:g} tries more."
+        )
+    return doubts

@@ -21,7 +21,7 @@ def order_tables(
 ) -> list[Block]:
     groups, means = np.flatnonzero(mixture.weights), expected_ranks(mixture)
     # With one phi, the order and that phi say everything.
-    shows_means = mixture.spread != "group"
+    shows_means = not mixture.has_one_phi
 
     def entry(group: int, item: int) -> str:
         mean = f" ({means[group, item]:.1f})" if shows_means else ""

@@ -7,8 +7,7 @@ import numpy as np
 
 from .._model.families import FAMILIES, Family
 from .._model.families.base import CentreStep
-from .._model.mixture import Mixture
-from .._model.posterior import Posterior, normalise, with_weights
+from .._model.mixture import Mixture, Posterior, normalise, with_weights
 from .._rankings.features import Features
 from .._types import Array
 from . import tuning

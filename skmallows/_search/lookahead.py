@@ -13,30 +13,10 @@ from .._model.normaliser import decays_of
 from .._rankings.pairs import as_rivals
 from .._types import Array
 from .landscape import Landscape
-from .monitor import Monitor
 from .population import Population
 
 # A tighter component is taken at this decay, so that nothing overflows.
 _MAX_DECAY = 4.0
-
-
-class Lookahead:
-    """Looks ahead at every second step, for each mixture until that has failed it."""
-
-    def __init__(self, landscape: Landscape, n_starts: int) -> None:
-        self._landscape, self._is_trusted = landscape, np.ones(n_starts, dtype=bool)
-
-    def gains(self, monitor: Monitor, current: Population, resp: Array) -> Array | None:
-        if monitor.n_steps % 2:
-            self._is_trusted[monitor.active[monitor.has_fallen]] = False
-            return None
-        is_trusted = self._is_trusted[monitor.active]
-        if not (is_trusted & monitor.is_soft).any():
-            return None
-        counts = (
-            self._landscape.counts(current).astype(resp.dtype) * is_trusted[:, None]
-        )
-        return overlooked_gains(self._landscape, current, resp, counts[:, None])
 
 
 def flip_gains(landscape: Landscape, current: Population) -> Array:
@@ -86,5 +66,5 @@ def overlooked_gains(
     one_way *= counts / 2
     places = current.components()[0].argsort(axis=1).astype(np.int16)
     is_behind = np.sign(places[:, :, None] - places[:, None])
-    gains = signs.deciders(either_way.reshape(-1, n_rows)) * is_behind
+    gains = signs.comparisons(either_way.reshape(-1, n_rows)) * is_behind
     return gains + signs.margins(one_way.reshape(-1, n_rows))

@@ -40,15 +40,15 @@ class Problem:
 
     def rough(self, n_components: int) -> Landscape:
         """Return the landscape to explore: the sample, in single precision."""
-        return self._pooled if n_components == 1 else self._sampled
+        return self._averaged if n_components == 1 else self._sampled
 
     def exact(self, n_components: int) -> Landscape:
         """Return the landscape to finish on: every row, in double precision."""
-        return self._pooled if n_components == 1 else self._whole
+        return self._averaged if n_components == 1 else self._whole
 
     @cached_property
-    def _pooled(self) -> Landscape:
-        return Landscape(self.spread, Features(self.rankings, is_pooled=True))
+    def _averaged(self) -> Landscape:
+        return Landscape(self.spread, Features(self.rankings, is_averaged=True))
 
     @cached_property
     def _sampled(self) -> Landscape:

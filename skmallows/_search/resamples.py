@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from .._execution import serial_blas
+from .._model.likelihood import RankingModel
 from .._model.mixture import Mixture
 from .._rankings.features import Features
 from .._rankings.table import Rankings
@@ -35,7 +36,7 @@ def search_resamples(
     rankings: Rankings,
     resamples: Array,
     seed: int,
-) -> list[Mixture]:
+) -> list[RankingModel]:
     """Return the best fit to each row of `resamples`, shape (n, n_rows)."""
     rng = np.random.default_rng(seed)
     size, each = starts.n_components, np.arange(len(resamples))
@@ -55,4 +56,4 @@ def search_resamples(
     for _ in range(tuning.RESAMPLE_GENERATIONS if n_children else 0):
         optima = next_generation(rough, optima, runs, rng, n_jobs=1)
     winners = settle(exact, optima.best_of_each_run(1, 0))
-    return [exact.mixture(winners, index) for index in range(len(resamples))]
+    return [RankingModel(exact.mixture(winners, index)) for index in each.tolist()]

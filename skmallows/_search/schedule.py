@@ -6,10 +6,9 @@ from typing import Self
 import numpy as np
 
 from . import tuning
-from .generation import resolution_of
+from .generation import distances, resolution_of
 from .landscape import Landscape
 from .population import Population
-from .spacing import distances
 
 
 @dataclass(frozen=True)

@@ -1,13 +1,13 @@
 """Choose the number of components, letting each size seed its neighbours."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from .._model.criteria import criteria_of, n_parameters
+from .._model.likelihood import RankingModel
 from .._model.mixture import Fit
-from .._rankings.table import Rankings
 from . import tuning
 from .population import Population
 from .problem import Problem
@@ -15,84 +15,92 @@ from .proposals import with_one_fewer, with_one_more
 from .search import Result, search
 
 
-class Scored(NamedTuple):
+class Trial(NamedTuple):
+    """The best fit so far of one size, and its information criteria."""
+
     fit: Fit
     criteria: dict[str, float]
 
 
-def score(rankings: Rankings, fit: Fit) -> Scored:
-    return Scored(fit, criteria_of(rankings, fit.mixture))
-
-
 def choose_size(
-    problem: Problem, criterion: str, max_components: int, rng: np.random.Generator
-) -> tuple[Scored, list[Scored]]:
-    """Return the fit with the lowest criterion, and the fit of every size tried."""
-    rankings = problem.rankings
-    results = {1: search(problem, problem.plan(1).capped(tuning.LOOK), rng)}
-    table = {1: score(rankings, results[1].fit)}
-    searched: set[int] = set()
-    penalty = (n_parameters(rankings, results[1].fit.mixture) + 1) * np.log(
-        rankings.total
-    )
+    try_size: Callable[[int, float], Trial],
+    n_people: float,
+    criterion: str,
+    max_components: int,
+    patience: int,
+) -> list[Trial]:
+    """Return a trial of each size from 1, until `patience` in a row fail to pay.
 
-    def fit_size(size: int, n_rounds: float) -> None:
-        seeds = _seeds(problem, results, size, rng)
-        result = search(problem, problem.plan(size).capped(n_rounds), rng, seeds)
+    `try_size(size, n_rounds)` searches for that long, from all that it has found. Each
+    size gets a look, and those that may win get a longer search.
+    """
+    trials, searched = {1: try_size(1, tuning.LOOK)}, set[int]()
+    one_group = trials[1].criteria["bic"] + 2 * trials[1].fit.log_likelihood
+    close_call = tuning.CLOSE_CALL * max(one_group + np.log(n_people), 0)
+    # With about one person's worth of weight, BIC's penalty would reward more groups.
+    max_components = max_components if n_people >= 2 else 1
+
+    def gains(size: int, n_rounds: float) -> bool:
+        before, trials[size] = trials[size], try_size(size, n_rounds)
+        return trials[size].fit.log_likelihood > before.fit.log_likelihood + 1
+
+    while True:
+        values = {size: trial.criteria[criterion] for size, trial in trials.items()}
+        best = min(values, key=values.__getitem__)
+        # The leader may owe its place to a poor fit of the size below.
+        rivals = [
+            s
+            for s in values
+            if values[s] <= values[best] + close_call or 1 < s == best - 1
+        ]
+        if len(trials) < min(max_components, best + patience):
+            trials[len(trials) + 1] = try_size(len(trials) + 1, tuning.LOOK)
+        elif waiting := [size for size in rivals if size not in searched]:
+            searched.add(size := min(waiting, key=values.__getitem__))
+            n_rounds = tuning.LEADER if size == best else tuning.RIVAL
+            n_rounds = np.inf if size == 1 else n_rounds
+            # A better fit of one size is a better start for the next.
+            while gains(size, n_rounds) and size + 1 in trials:
+                size, n_rounds = size + 1, tuning.LOOK
+        else:
+            return list(trials.values())
+
+
+class SizeSearch:
+    """Searches any size, starting each run from its optima of the sizes beside it."""
+
+    def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
+        self._problem, self._rng = problem, rng
+        self._results: dict[int, Result] = {}
+
+    def __call__(self, size: int, n_rounds: float) -> Trial:
+        problem, results = self._problem, self._results
+        plan = problem.plan(size).capped(n_rounds)
+        fit, optima = search(problem, plan, self._rng, self._seeds(size))
         # No size may fall below its own earlier fit, or below a smaller size's.
         for earlier in (results[s].fit for s in (size, size - 1) if s in results):
-            if earlier.log_likelihood > result.fit.log_likelihood:
-                is_same = earlier.mixture.centers_key == result.fit.mixture.centers_key
-                support = (result.fit if is_same else earlier).support
-                mixture = earlier.mixture.padded(size)
-                fit = replace(earlier, mixture=mixture, support=support)
-                result = result._replace(fit=fit)
-        results[size], table[size] = result, score(rankings, result.fit)
+            if earlier.log_likelihood > fit.log_likelihood:
+                is_same = earlier.mixture.centers_key == fit.mixture.centers_key
+                support = (fit if is_same else earlier).support
+                fit = replace(
+                    earlier, mixture=earlier.mixture.padded(size), support=support
+                )
+        results[size] = Result(fit, optima)
+        return Trial(fit, RankingModel(fit.mixture).criteria(problem.rankings))
 
-    # With about one person's worth of weight, BIC's penalty would reward more groups.
-    max_components = max_components if rankings.total >= 2 else 1
-    while True:
-        values = {size: scored.criteria[criterion] for size, scored in table.items()}
-        best = min(values, key=values.__getitem__)
-        close = values[best] + tuning.CLOSE_CALL * max(penalty, 0)
-        # The leader may owe its place to a poor fit of the size below.
-        rivals = [s for s in values if values[s] <= close or 1 < s == best - 1]
-        waiting = [s for s in rivals if s not in searched]
-        if len(table) < min(max_components, best + tuning.SIZES_PAST_BEST):
-            fit_size(len(table) + 1, tuning.LOOK)
-        elif waiting:
-            size = min(waiting, key=values.__getitem__)
-            before = table[size].fit.log_likelihood
-            fit_size(
-                size,
-                np.inf
-                if size == 1
-                else tuning.LEADER
-                if size == best
-                else tuning.RIVAL,
+    def _seeds(self, size: int) -> Population | None:
+        landscape, results, seeds = self._problem.rough(size), self._results, []
+        if size in results:
+            seeds.append(results[size].optima.best_of_each_run(3, 0).restarted())
+        if size - 1 in results:
+            n_children = self._problem.plan(size).capped(tuning.LOOK).n_children
+            seeds.append(
+                with_one_more(
+                    landscape, results[size - 1].optima, n_children, self._rng
+                )
             )
-            searched.add(size)
-            # A better fit of one size is a better start for the next.
-            while size + 1 in table and table[size].fit.log_likelihood > before + 1:
-                size += 1
-                before = table[size].fit.log_likelihood
-                fit_size(size, tuning.LOOK)
-        else:
-            return table[best], list(table.values())
-
-
-def _seeds(
-    problem: Problem, results: dict[int, Result], size: int, rng: np.random.Generator
-) -> Population:
-    """Start each run from its own optima of this size, and of the sizes beside it."""
-    landscape, seeds = problem.rough(size), []
-    if size in results:
-        seeds.append(results[size].optima.best_of_each_run(3, 0).restarted())
-    if size - 1 in results:
-        n_children = problem.plan(size).capped(tuning.LOOK).n_children
-        seeds.append(
-            with_one_more(landscape, results[size - 1].optima, n_children, rng)
-        )
-    if size + 1 in results and size > 1:
-        seeds.append(with_one_fewer(results[size + 1].optima.best_of_each_run(1, 0)))
-    return Population.join(seeds)
+        if size + 1 in results and size > 1:
+            seeds.append(
+                with_one_fewer(results[size + 1].optima.best_of_each_run(1, 0))
+            )
+        return Population.join(seeds) if seeds else None

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from scipy.sparse import csr_array, vstack
@@ -26,7 +26,7 @@ def strength_of(noise: float) -> float:
 
 
 @dataclass(frozen=True, eq=False)
-class Answers:
+class Tasks:
     """People, with counts.
 
     Attributes
@@ -48,6 +48,9 @@ class Answers:
     net_wins: Any
     powers: Array
     n_jobs: int | None = 1
+    item_ranks_note: ClassVar[str] = (
+        "A person's rank of an item is scaled from the share of its pairs that it won."
+    )
 
     @classmethod
     def of(
@@ -155,12 +158,29 @@ class Answers:
         found = np.flatnonzero((has_cycle | has_reversal) & (self.counts > 0))
         return int(found[0]) if len(found) else None
 
-    def implied_ranks(self) -> Array:
+    def item_ranks(self) -> Array:
         """Scale each item's share of wins to ranks, shape (n_people, n_items)."""
         net, met = np.zeros((2, len(self), self.n_items))
         for total, by_task in zip((net, met), pair_tallies(self.tasks), strict=True):
             np.add.at(total, self.owners, by_task.T)
         return leads_as_ranks(net / np.where(met > 0, met, np.nan), self.n_items)
+
+    def pair_signs(self, items: Array, people: slice) -> Array:
+        """Return how some people put each pair of `items`: (n_people, n_pairs)."""
+        first, second = items[np.array(np.triu_indices(len(items), 1))]
+        return np.sign(
+            self.net_wins[people][:, first * self.n_items + second].toarray()
+        )
+
+    def split(self, share: float, rng: np.random.Generator) -> tuple[Self, Self] | None:
+        """Hide a share of each person's tasks, if that hides any pair."""
+        n_tasks, owners = self.n_tasks, self.owners
+        firsts = (n_tasks.cumsum() - n_tasks)[owners]
+        turns = np.lexsort((rng.random(len(owners)), owners)) - firsts
+        is_hidden = turns < (np.ceil(share * n_tasks) * (n_tasks > 1))[owners]
+        if not as_rivals(self.tasks[:, is_hidden]).any():
+            return None
+        return self.only(~is_hidden), self.only(is_hidden)
 
 
 def _signs(tasks: Ranks) -> csr_array:

@@ -5,13 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from .._execution import map_threads, row_blocks
-from .._model.posterior import normalise, with_weights
+from .._model.mixture import normalise, with_weights
 from .._parameters import draw_seeds
 from .._rankings.canonical import rank_dtype
 from .._rankings.table import Rankings
 from .._types import Array, Ranks
-from .answers import Answers, strength_of
-from .inference import Model
+from .answers import Tasks, strength_of
+from .inference import TaskModel
 from .insertion import draw_slots, reinsert, slot_weights
 
 # Few people get several chains each, and so does a row that counts for many.
@@ -42,7 +42,7 @@ class Draw(NamedTuple):
 class Chains:
     """At least one chain for each of `people`, who is its owner."""
 
-    def __init__(self, people: Answers, rng: np.random.Generator) -> None:
+    def __init__(self, people: Tasks, rng: np.random.Generator) -> None:
         wanted = np.clip(people.total, *_N_CHAINS) * people.counts / people.total
         self.n_each = np.rint(wanted).clip(1).astype(int)
         self.owners = np.arange(len(people)).repeat(self.n_each)
@@ -54,11 +54,11 @@ class Chains:
         self._rng, n_items = rng, people.n_items
         self._blocks = row_blocks(len(self.owners), n_items, _BLOCK_CELLS)
         self._held: dict[int, Array] = {}
-        wins = self.answers.implied_ranks()
+        wins = self.answers.item_ranks()
         keys = np.nan_to_num(wins, nan=n_items / 2) + rng.random(wins.shape)
         self._places = keys.argsort().argsort().T.astype(np.int16, order="C")
 
-    def step(self, model: Model, jumps: bool) -> Draw:
+    def step(self, model: TaskModel, jumps: bool) -> Draw:
         """Sweep every ranking, after a chance to jump to another group."""
         answers, strength = self.answers, np.float32(strength_of(model.noise))
         shared = np.moveaxis(model.odds_by_item(), 0, -1).astype(np.float32)
@@ -108,7 +108,7 @@ class Chains:
 
 
 def _jump(
-    model: Model,
+    model: TaskModel,
     net_wins: Array,
     places: Ranks,
     labels: Array,
@@ -141,7 +141,9 @@ def _jump(
     return places, labels
 
 
-def _swap_changes(model: Model, net_wins: Array, signs: Array, labels: Array) -> Array:
+def _swap_changes(
+    model: TaskModel, net_wins: Array, signs: Array, labels: Array
+) -> Array:
     """Estimate the relative change in a person's likelihood if two neighbours swap.
 
     They are those at each place of the chain's own centre. To swap them there is to

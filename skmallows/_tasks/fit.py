@@ -5,18 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._execution import map_threads, progress_bar, serial_blas
+from .._execution import map_threads, progress_bar
 from .._model.families import FAMILIES
 from .._model.mixture import Fit, Mixture
 from .._parameters import draw_seeds
 from .._rankings.table import Rankings
 from .._search.problem import Problem
 from .._search.search import search
-from .._types import Array
-from .answers import Answers
+from .answers import Tasks
 from .chains import Chains
-from .inference import Model, Score, score
-from .stochastic_em import StochasticEM, pooled
+from .inference import Estimate, TaskModel, score
+from .stochastic_em import StochasticEM, stack_draws
 
 # benchmarks/tasks.py sets these. The first three grow with the effort.
 _N_STARTS, _START_EPOCHS, _MAX_EPOCHS = 4, 5, 30
@@ -30,8 +29,8 @@ _AGREEMENT = 0.03
 
 
 class Outcome(NamedTuple):
-    model: Model
-    score: Score
+    model: TaskModel
+    score: Estimate
     n_steps: int
     is_settled: bool
     n_starts: int
@@ -53,7 +52,7 @@ class Fitter:
     effort: float
     verbose: int = 0
 
-    def fit(self, people: Answers, size: int, rng: np.random.Generator) -> Outcome:
+    def fit(self, people: Tasks, size: int, rng: np.random.Generator) -> Outcome:
         some = _sample(people, rng)
         n_starts = max(1, round(_N_STARTS * self.effort)) if size > 1 else 1
         with progress_bar(self.verbose, f"{size} groups", n_starts + 1) as bar:
@@ -69,50 +68,29 @@ class Fitter:
                 bar.update()
             run = starts[int(np.argmax(values))]
             if some is not people:
-                run = StochasticEM(Chains(people, rng), run.model, self.noise is None)
-            if self.spread != "group":
-                run.model = run.model._replace(
-                    mixture=_spread_out(run.model.mixture, self.spread)
-                )
-            is_settled = run.settle(self._max_epochs)
-            model = run.model._replace(mixture=run.model.mixture.heaviest_first())
+                run = StochasticEM(Chains(people, rng), run.model)
+            mixture = _spread_out(run.model.mixture, self.spread)
+            run.model = replace(run.model, mixture=mixture)
+            is_settled = run.settle(_max_epochs(self.effort))
+            model = replace(run.model, mixture=run.model.mixture.heaviest_first())
             result = score(model, people)
         margin = max(2, _AGREEMENT * some.total)
         n_agreeing = sum(value >= max(values) - margin for value in values)
         return Outcome(model, result, run.n_steps, is_settled, n_starts, n_agreeing)
 
-    def refit(self, people: Answers, model: Model, rng: np.random.Generator) -> Model:
-        """Fit other people, from a model that is nearly right for them."""
-        run = StochasticEM(Chains(people, rng), model, self.noise is None)
-        for _ in range(_FIRST_SWEEPS):
-            run.chains.step(model, jumps=True)
-        run.settle(self._max_epochs)
-        return run.model
-
-    @serial_blas()
-    def refit_resamples(
-        self, model: Model, people: Answers, resamples: Array, seed: int
-    ) -> list[Mixture]:
-        rng = np.random.default_rng(seed)
-        return [
-            self.refit(people.reweighted(one), model, rng).mixture for one in resamples
-        ]
-
-    @property
-    def _max_epochs(self) -> int:
-        return max(1, round(_MAX_EPOCHS * self.effort))
-
-    def _start(
-        self, people: Answers, size: int, seed: int
-    ) -> tuple[StochasticEM, float]:
+    def _start(self, people: Tasks, size: int, seed: int) -> tuple[StochasticEM, float]:
         """Search for groups among rankings that are drawn from the answers alone."""
         rng, n_items = np.random.default_rng(seed), people.n_items
         chains = Chains(people, rng)
         noise = _FIRST_NOISE if self.noise is None else self.noise
-        flat = Model(Mixture(np.ones(1), np.ones(1), np.arange(n_items)[None]), noise)
+        flat = TaskModel(
+            Mixture(np.ones(1), np.ones(1), np.arange(n_items)[None]), noise
+        )
         draws = [chains.step(flat, jumps=False) for _ in range(_FIRST_SWEEPS)]
-        model = Model(_search(pooled(draws[-2:]), size, rng), noise)
-        run = StochasticEM(chains, model, self.noise is None)
+        model = TaskModel(
+            _search(stack_draws(draws[-2:]), size, rng), noise, self.noise is None
+        )
+        run = StochasticEM(chains, model)
         for _ in range(max(1, round(_START_EPOCHS * min(self.effort, 2)))):
             run.epoch()
         if size == 1:
@@ -121,7 +99,22 @@ class Fitter:
         return run, score(run.averaged(), people, n_particles).log_likelihood
 
 
-def _sample(people: Answers, rng: np.random.Generator) -> Answers:
+def refit(
+    model: TaskModel, people: Tasks, effort: float, rng: np.random.Generator
+) -> TaskModel:
+    """Fit other people, from a model that is nearly right for them."""
+    run = StochasticEM(Chains(people, rng), model)
+    for _ in range(_FIRST_SWEEPS):
+        run.chains.step(model, jumps=True)
+    run.settle(_max_epochs(effort))
+    return run.model
+
+
+def _max_epochs(effort: float) -> int:
+    return max(1, round(_MAX_EPOCHS * effort))
+
+
+def _sample(people: Tasks, rng: np.random.Generator) -> Tasks:
     if len(people) <= _MAX_START_PEOPLE:
         return people
     drawn = rng.multinomial(_MAX_START_PEOPLE, people.counts / people.total)
@@ -137,5 +130,6 @@ def _search(rankings: Rankings, size: int, rng: np.random.Generator) -> Mixture:
 
 
 def _spread_out(mixture: Mixture, spread: str) -> Mixture:
-    phis = np.tile(mixture.phi_table, FAMILIES[spread].n_phis(mixture.n_items))
+    shape = FAMILIES[spread].phi_shape(mixture.n_items)
+    phis = np.multiply.outer(mixture.phis, np.ones(shape))
     return replace(mixture, phis=phis, spread=spread)

@@ -12,9 +12,9 @@ from .._rankings.table import Rankings
 from .._search.landscape import Landscape
 from .._search.population import Population
 from .._types import Array
-from .answers import Answers
+from .answers import Tasks
 from .chains import Chains, Draw
-from .inference import Model
+from .inference import TaskModel
 
 _STEPS_PER_EPOCH = 10
 # Epochs in each of the two windows whose mean parameters must agree, and how closely.
@@ -26,10 +26,10 @@ _SMALL_GAIN, _CLEAR_GAIN = 0.05, 3.0
 class StochasticEM:
     """One run. Weights, phis and noise move at each step, and centres each epoch."""
 
-    def __init__(self, chains: Chains, model: Model, fits_noise: bool) -> None:
-        self.chains, self.model, self._fits_noise = chains, model, fits_noise
+    def __init__(self, chains: Chains, model: TaskModel) -> None:
+        self.chains, self.model = chains, model
         self.n_steps = 0
-        self._means: list[Model] = []
+        self._means: list[TaskModel] = []
 
     def epoch(self) -> None:
         draws, models = [], []
@@ -40,7 +40,7 @@ class StochasticEM:
             models.append(self.model)
         self.n_steps += len(draws)
         mixture, gain = self._centre_step(draws)
-        self.model = self.model._replace(mixture=mixture)
+        self.model = replace(self.model, mixture=mixture)
         self._means = [] if gain > _CLEAR_GAIN else [*self._means, _mean(models)]
 
     def settle(self, max_epochs: int) -> bool:
@@ -53,18 +53,21 @@ class StochasticEM:
         self.model = self.averaged()
         return is_settled
 
-    def averaged(self) -> Model:
-        mixture, noise = _mean(self._means[-_WINDOW:] or [self.model])
-        return Model(replace(mixture, orderings=self.model.mixture.orderings), noise)
+    def averaged(self) -> TaskModel:
+        mean = _mean(self._means[-_WINDOW:] or [self.model])
+        return replace(
+            mean, mixture=replace(mean.mixture, orderings=self.model.mixture.orderings)
+        )
 
     def _has_settled(self) -> bool:
         if len(self._means) < 2 * _WINDOW:
             return False
-        (old, old_noise), (new, noise) = (
-            _mean(self._means[-n * _WINDOW :][:_WINDOW]) for n in (2, 1)
-        )
+        before, now = (_mean(self._means[-n * _WINDOW :][:_WINDOW]) for n in (2, 1))
+        old, new = before.mixture, now.mixture
         phi_drifts = new.weights * (new.phi_table - old.phi_table).mean(axis=1)
-        drift = np.abs([*(new.weights - old.weights), *phi_drifts, noise - old_noise])
+        drift = np.abs(
+            [*(new.weights - old.weights), *phi_drifts, now.noise - before.noise]
+        )
         # Among few people, sampling error is the larger by far.
         return bool(
             drift.max() < _DRIFT * np.sqrt(1_000 / min(self.chains.people.total, 5_000))
@@ -81,18 +84,18 @@ class StochasticEM:
             resp + (1 / max(rankings.total, 10) if resp.shape[1] > 1 else 0)
         ) * rankings.counts
 
-    def _m_step(self, draw: Draw) -> Model:
+    def _m_step(self, draw: Draw) -> TaskModel:
         landscape, population, resp = self._e_step(draw.rankings)
         self.chains.relabel(resp[0])
         stepped = landscape.m_step(population, self._members(resp, draw.rankings), None)
         noise = self.model.noise
-        if self._fits_noise:
+        if self.model.is_noise_fitted:
             noise = best_noise(self.chains.people, draw.agreement, noise)
-        return Model(landscape.mixture(stepped, 0), noise)
+        return replace(self.model, mixture=landscape.mixture(stepped, 0), noise=noise)
 
     def _centre_step(self, draws: list[Draw]) -> tuple[Mixture, float]:
         """Return the mixture with its centres moved, and the clearest swap's gain."""
-        rankings = pooled(draws[::2])
+        rankings = stack_draws(draws[::2])
         landscape, population, resp = self._e_step(rankings)
         members = self._members(resp, rankings)
         mixture = landscape.mixture(
@@ -138,12 +141,12 @@ def _swap_neighbours(ordering: Array, gains: Array) -> None:
         gains[max(place - 1, 0) : place + 2] = 0
 
 
-def pooled(draws: list[Draw]) -> Rankings:
+def stack_draws(draws: list[Draw]) -> Rankings:
     ranks = np.hstack([draw.rankings.ranks for draw in draws])
     return Rankings(ranks, np.tile(draws[0].rankings.counts, len(draws)) / len(draws))
 
 
-def best_noise(people: Answers, agreement: float, start: float) -> float:
+def best_noise(people: Tasks, agreement: float, start: float) -> float:
     """The prior is one more pair, answered against the person one time in four."""
     powers = people.counts @ people.powers
     powers[1] += 1
@@ -152,9 +155,13 @@ def best_noise(people: Answers, agreement: float, start: float) -> float:
     return float(solve_phis(np.array(against), sizes, powers, np.array(start), 1e-6))
 
 
-def _mean(models: list[Model]) -> Model:
+def _mean(models: list[TaskModel]) -> TaskModel:
     weights = np.mean([model.mixture.weights for model in models], axis=0)
     phis = np.mean([model.mixture.phis for model in models], axis=0)
     noises = [model.noise for model in models]
     noise = float(np.mean(noises)) if np.ptp(noises) else noises[0]
-    return Model(replace(models[-1].mixture, weights=weights, phis=phis), noise)
+    return replace(
+        models[-1],
+        mixture=replace(models[-1].mixture, weights=weights, phis=phis),
+        noise=noise,
+    )

@@ -1,9 +1,8 @@
 """Pictures of a fitted mixture. Needs matplotlib, which the `plot` extra installs."""
 
-from ._centers import plot_centers
 from ._criterion import plot_criterion
+from ._groups import plot_centers, plot_positions
 from ._pairs import plot_pairs
-from ._positions import plot_positions
 from ._profile import plot_profile
 
 __all__ = [

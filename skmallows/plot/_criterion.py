@@ -4,11 +4,9 @@ from typing import TYPE_CHECKING
 
 from sklearn.utils.validation import check_is_fitted
 
-from .._estimators.access import (
-    check_mixture,
-)
+from .._estimators.access import check_mixture
 from .._estimators.base import BaseMallowsMixture
-from .._model.criteria import CRITERIA
+from .._model.model import CRITERIA
 from .._parameters import check_choice
 from ._style import COLOURS, axes_for
 

@@ -5,16 +5,21 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._analysis import diagnostics
+from .._analysis.check_fit import MIN_COMPARISONS
 from .._estimators.access import people_of, record_of
 from .._estimators.base import BaseMallowsMixture
 from .._model.groups import leading_items
+from .._model.model import Model, People
+from .._rankings.pairs import pair_wins
+from .._rankings.weights import rows_at
+from .._types import Array, Ranks
 from ._style import LITERAL, axes_for, prepare, subset_note
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MISFIT_MARKERS = "osD^"
+_SIMULATED_CELLS, _MAX_SIMULATED_ROWS = 4_000_000, 100_000
 
 
 def plot_pairs(
@@ -58,11 +63,11 @@ def plot_pairs(
     mixture, labels = prepare(model, item_names, max_items)
     people = people_of(model, X, sample_weight)
     rankings, items = people.rows, leading_items(mixture, max_items)
-    observed, deciders = diagnostics.pair_shares(rankings.ranks[items], rankings.counts)
-    fitted = diagnostics.fitted_pair_shares(record_of(model), people, items)
+    observed, comparisons = _pair_shares(rankings.ranks[items], rankings.counts)
+    fitted = _fitted_shares(record_of(model).model, people, items)
     favoured = np.where(fitted == 0.5, np.triu(fitted, 1) > 0, fitted > 0.5)
-    enough = deciders >= min(diagnostics.MIN_DECIDERS, deciders.max())
-    first, second = np.nonzero(favoured & enough & (deciders > 0))
+    enough = comparisons >= min(MIN_COMPARISONS, comparisons.max())
+    first, second = np.nonzero(favoured & enough & (comparisons > 0))
     x, y = 100 * fitted[first, second], 100 * observed[first, second]
 
     ax = axes_for(ax, size=(7, 6))
@@ -93,3 +98,24 @@ def plot_pairs(
         + subset_note(items, labels)
     )
     return ax
+
+
+def _pair_shares(ranks: Ranks, counts: Array) -> tuple[Array, Array]:
+    """Return the share for i above j of those who order the pair, and how many do."""
+    wins = pair_wins(ranks, counts)
+    comparisons = wins + wins.T
+    return wins / np.where(comparisons > 0, comparisons, np.nan), comparisons
+
+
+def _fitted_shares(model: Model[Any], people: People, items: Array) -> Array:
+    """Return the model's own shares, shape (len(items), len(items))."""
+    if (exact := model.pair_shares(people, items)) is not None:
+        return exact
+    rows = people.rows
+    n_rows = min(_MAX_SIMULATED_ROWS, _SIMULATED_CELLS // rows.n_items)
+    size = max(1, n_rows * len(people.counts) // rows.n_rows)
+    drawn = people.take(
+        rows_at(people.counts, (np.arange(size) + 0.5) / size), np.ones(size)
+    )
+    ranks = model.simulate(drawn, 1, np.random.default_rng(0))
+    return _pair_shares(ranks[items], drawn.rows.counts)[0]

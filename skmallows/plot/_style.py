@@ -4,9 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from .._estimators.access import (
-    record_of,
-)
+from .._estimators.access import record_of
 from .._estimators.base import BaseMallowsMixture
 from .._extras import import_extra
 from .._model.mixture import Mixture

@@ -7,10 +7,9 @@ from numpy.testing import assert_allclose
 from scipy.stats import chisquare
 
 from skmallows._model.families import FAMILIES
-from skmallows._model.groups import whole_phis
+from skmallows._model.groups import sample_like, sample_mixture, whole_phis
 from skmallows._model.kemeny import solve_kemeny
 from skmallows._model.likelihood import posterior
-from skmallows._model.sampler import sample_like, sample_mixture
 from skmallows._rankings.canonical import canonical_ranks, public_ranks
 from skmallows._rankings.features import Features
 from skmallows._rankings.table import Rankings
@@ -39,7 +38,8 @@ def density(X, mixture, unranked="last"):
 
 
 def accepted(spread, X, unranked):
-    return X[~FAMILIES[spread].refused_rows(canonical_ranks(X, unranked))]
+    ranks = canonical_ranks(X, unranked)
+    return X[(FAMILIES[spread].coarsened(ranks) == ranks).all(axis=0)]
 
 
 @each_spread
@@ -138,6 +138,6 @@ def test_every_form_of_the_features_gives_one_answer(rng, spread, n_ranked, unra
     phis = rng.uniform(0.5, 1, (2, family.n_phis(40)))
     once = family.log_densities(Features(rows), orderings, phis)
     held = family.log_densities(Features(rows, np.float32, True), orderings, phis)
-    pooled = family.log_densities(Features(rows, is_pooled=True), orderings, phis)
+    averaged = family.log_densities(Features(rows, is_averaged=True), orderings, phis)
     assert_allclose(held, once, rtol=1e-4, atol=1e-4)
-    assert_allclose(pooled[:, 0] * rows.total, once @ rows.counts)
+    assert_allclose(averaged[:, 0] * rows.total, once @ rows.counts)

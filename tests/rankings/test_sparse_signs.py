@@ -18,7 +18,7 @@ def test_sparse_signs_equal_dense_ones(rows_and_centre, unranked):
     dense = DenseSigns(rows.ranks, np.float64)
     weights, strengths = rng.random((2, len(X))), rng.random((1, len(centre)))
     assert_allclose(sparse.margins(weights), dense.margins(weights), atol=1e-12)
-    assert_allclose(sparse.deciders(weights), dense.deciders(weights), atol=1e-12)
+    assert_allclose(sparse.comparisons(weights), dense.comparisons(weights), atol=1e-12)
     assert_allclose(
         sparse.agreement(centre[None], strengths),
         dense.agreement(centre[None], strengths),

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from skmallows._model.families import FAMILIES
-from skmallows._model.families.item_moves import passing_gains
+from skmallows._model.families.item import passing_gains
 from skmallows._model.kemeny import solve_kemeny
 from skmallows._model.likelihood import log_likelihood
 from skmallows._rankings.features import Features
@@ -97,8 +97,8 @@ def test_the_guide_for_moving_an_item_matches_refitting_its_phis(rng):
         phis = grid[(behind * np.log(grid) - len(ranks) * np.log(z)).argmax(axis=0)].T
         return family.log_densities(features, ordering[None], phis)[0] @ features.counts
 
-    sets, kinds = features.item_sets
-    totals = features.signs.margins(members), kinds.totals(members)
+    sets, incidence = features.item_sets
+    totals = features.signs.margins(members), incidence.totals(members)
     guide = passing_gains(sets, *totals, ordering[None])[0]
     for target in range(2, 7):
         moved = np.insert(np.delete(ordering, 1), target, ordering[1])

@@ -5,7 +5,7 @@ import pytest
 
 from skmallows import EMMallowsMixture, MallowsMixture
 from skmallows._search import proposals
-from skmallows._search.lookahead import Lookahead
+from skmallows._search.climb import Lookahead
 from skmallows._search.schedule import Schedule
 
 from . import hard_cases

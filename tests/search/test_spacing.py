@@ -7,10 +7,10 @@ import pytest
 from numpy.testing import assert_allclose
 
 from skmallows._rankings.table import Rankings
+from skmallows._search.generation import distances, spaced
 from skmallows._search.population import Population
 from skmallows._search.problem import Problem
 from skmallows._search.schedule import Schedule
-from skmallows._search.spacing import distances, spaced
 
 CENTRE = np.array([3, 0, 5, 1, 4, 2])
 

@@ -12,9 +12,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 from skmallows import HierarchicalMallowsMixture, MallowsMixture
 from skmallows._rankings.canonical import canonical_ranks
 from skmallows._tasks import inference
-from skmallows._tasks.answers import Answers
+from skmallows._tasks.answers import Tasks
 from skmallows._tasks.chains import Chains
-from skmallows._tasks.inference import Model, infer, score
+from skmallows._tasks.inference import TaskModel, infer, score
 from skmallows._tasks.stochastic_em import StochasticEM
 from tests import reference
 
@@ -67,7 +67,7 @@ def joint(model, tasks):
 
 def as_answers(X):
     tasks = canonical_ranks(np.concatenate(X), "unseen")
-    return Answers.of(tasks, np.array(list(map(len, X))), np.ones(len(X)))
+    return Tasks.of(tasks, np.array(list(map(len, X))), np.ones(len(X)))
 
 
 @pytest.mark.parametrize("spread", PHIS)
@@ -101,7 +101,7 @@ def test_everything_about_a_person(monkeypatch, spread, max_exact, atol):
     )
 )
 def test_any_tasks_have_the_enumerated_likelihood(tasks):
-    model = Model(reference.mixture([0.7, 0.3], PHIS["group"], ORDERINGS), 0.3)
+    model = TaskModel(reference.mixture([0.7, 0.3], PHIS["group"], ORDERINGS), 0.3)
     found = score(model, as_answers([np.array(tasks, dtype=float)])).log_likelihood
     assert found == pytest.approx(np.log(joint(ENUMERATED, tasks).sum()), abs=1e-9)
 
@@ -138,7 +138,7 @@ def test_many_contradictions_do_not_underflow():
 def test_at_twelve_items_the_estimate_is_close_and_knows_its_error(rng, size):
     orderings = rng.random((2, 12)).argsort()
     people = as_answers(answers(1, 150, size, 15, orderings=orderings)[0])
-    model = Model(reference.mixture([0.65, 0.35], [0.5, 0.6], orderings), 0.15)
+    model = TaskModel(reference.mixture([0.65, 0.35], [0.5, 0.6], orderings), 0.15)
     exact, rough = score(model, people), score(model, people, n_particles=256)
     gap = abs(rough.log_likelihood - exact.log_likelihood)
     assert gap / 150 < 0.03
@@ -148,7 +148,7 @@ def test_at_twelve_items_the_estimate_is_close_and_knows_its_error(rng, size):
 def test_an_estimate_does_not_depend_on_who_else_is_there(rng):
     orderings = rng.random((2, 18)).argsort()
     X = answers(2, 9, orderings=orderings)[0]
-    model = Model(reference.mixture([0.6, 0.4], [0.5, 0.6], orderings), 0.15)
+    model = TaskModel(reference.mixture([0.6, 0.4], [0.5, 0.6], orderings), 0.15)
     together, alone = (
         infer(model, as_answers(some), lambda b: b.mixed(b.pairs), True)
         for some in (X, X[4:5])
@@ -159,9 +159,11 @@ def test_an_estimate_does_not_depend_on_who_else_is_there(rng):
 @pytest.mark.parametrize("spread", PHIS)
 def test_the_chains_draw_from_the_posterior_and_foresee_a_swap(rng, spread):
     fitted = model_with(spread, 0.25)
-    model = Model(reference.mixture([0.7, 0.3], PHIS[spread], ORDERINGS, spread), 0.25)
+    model = TaskModel(
+        reference.mixture([0.7, 0.3], PHIS[spread], ORDERINGS, spread), 0.25
+    )
     people = as_answers(PEOPLE[:3])
-    run = StochasticEM(Chains(people, rng), model, fits_noise=False)
+    run = StochasticEM(Chains(people, rng), model)
     draws = [run.chains.step(model, jumps=True) for _ in range(110)][10:]
     for person, tasks in enumerate(PEOPLE[:3]):
         own, truth = run.chains.owners == person, joint(fitted, tasks)

@@ -9,6 +9,7 @@ import numpy as np
 from ..._rankings.features import Features
 from ..._rankings.table import Rankings
 from ..._types import Array, Orderings, Ranks
+from .. import insertion
 from ..mixture import Fit
 from ..normaliser import count_moments, decays_of, log_factors, solve_phis
 
@@ -26,13 +27,16 @@ class Family(ABC):
 
     A set of tied or shown items follows the same family on just those items. So the
     sampler and the marginals take many sets of one size, as `phis_within` describes
-    them, and index the items by their order in the centre.
+    them, and index the items by their order in the centre. Their defaults are those of
+    repeated insertion, so a new family writes only the three abstract methods.
     """
 
-    #: What a row in `refused_rows` has, and what to do about it.
+    #: What a row that needs coarsening has, and what to do about it.
     refusal: ClassVar[str] = ""
     #: Whether the best centre follows from pair margins alone, which is cheap.
     is_kemeny: ClassVar[bool] = True
+    #: Whether the phis follow a person's choices, down the ballot.
+    has_phis_by_choice: ClassVar[bool] = False
 
     def phi_shape(self, n_items: int) -> tuple[int, ...]:
         """Return the shape of one component's entry in `phis_`."""
@@ -41,23 +45,20 @@ class Family(ABC):
     def n_phis(self, n_items: int) -> int:
         return int(np.prod(self.phi_shape(n_items)))
 
-    @abstractmethod
     def phi_evidence(
         self, rankings: Rankings, members: Array, ordering: Orderings
     ) -> Array:
-        """Return how many of one component's `members` bear on each of its phis.
+        """Return how many of one component's `members` bear on each phi: (n_phis,).
 
         Where none does, the prior alone has set the phi.
         """
+        ties = rankings.ties
+        n_ordering = (ties.n_ahead > 0) @ np.bincount(ties.of_row, members)
+        return np.full(self.n_phis(rankings.n_items), n_ordering)
 
-    def n_parameters(self, rankings: Rankings, ordering: Orderings) -> int:
-        """Count the phis and ranks of one component that the rows determine."""
-        evidence = self.phi_evidence(rankings, rankings.counts, ordering)
-        return int(np.count_nonzero(evidence)) + rankings.n_free_ranks
-
-    def refused_rows(self, ranks: Ranks) -> Array:
-        """Mark the rows, of canonical ranks, whose probability has no closed form."""
-        return np.zeros(ranks.shape[1], dtype=bool)
+    def coarsened(self, ranks: Ranks) -> Ranks:
+        """Cut back any row whose probability has no closed form, until it has one."""
+        return ranks
 
     @abstractmethod
     def log_densities(
@@ -106,21 +107,21 @@ class Family(ABC):
         items come ahead of the set in its row.
         """
 
-    @abstractmethod
     def sample(self, phis: Array, n_samples: int, rng: np.random.Generator) -> Array:
         """Draw ranks from 0, shape (size, n_samples), from one set or one for each."""
+        return insertion.sample_from_back(phis, n_samples, rng)
 
-    @abstractmethod
     def positions(self, phis: Array, size: int | None = None) -> Array:
         """Return P(item i is in position p) in each set, for i and p below `size`."""
+        return insertion.positions(phis, size)
 
-    @abstractmethod
     def pairs(self, phis: Array) -> Array:
         """Return P(item i is above item j), with one half on the diagonal."""
+        return insertion.pairs(phis)
 
-    @abstractmethod
     def mean_positions(self, phis: Array) -> Array:
         """Return each item's mean position from 0, shape (n_sets, size)."""
+        return insertion.mean_positions(phis)
 
 
 def tolerance_of(features: Features) -> float:

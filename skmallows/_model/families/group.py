@@ -22,12 +22,6 @@ class GroupFamily(Family):
     def phi_shape(self, n_items: int) -> tuple[int, ...]:
         return ()
 
-    def phi_evidence(
-        self, rankings: Rankings, members: Array, ordering: Orderings
-    ) -> Array:
-        ties = rankings.ties
-        return (ties.n_ahead[None] > 0) @ np.bincount(ties.of_row, members)
-
     def log_densities(
         self, features: Features, orderings: Orderings, phis: Array
     ) -> Array:
@@ -79,9 +73,6 @@ class GroupFamily(Family):
 
     def sample(self, phis: Array, n_samples: int, rng: np.random.Generator) -> Array:
         return insertion.sample_from_front(phis, n_samples, rng)
-
-    def positions(self, phis: Array, size: int | None = None) -> Array:
-        return insertion.positions(phis, size)
 
     def pairs(self, phis: Array) -> Array:
         return pair_marginals(np.arange(phis.shape[1] + 1), phis[0, 0])[None]

@@ -3,15 +3,14 @@
 import numpy as np
 
 from ..._rankings.features import Features
+from ..._rankings.item_sets import ItemSets
 from ..._rankings.pairs import as_rivals
 from ..._rankings.signs import net_wins
 from ..._rankings.table import Rankings
 from ..._types import Array, Orderings
-from .. import insertion
 from ..kemeny import improve_by_insertion
-from ..normaliser import centred_log_factors, decays_of
+from ..normaliser import centred_log_factors, count_moments, decays_of
 from .base import CentreStep, Family, solve_phis_with_prior
-from .item_moves import passing_gains
 
 _MIN_ROUNDS = 3
 
@@ -39,12 +38,12 @@ class ItemFamily(Family):
     def log_densities(
         self, features: Features, orderings: Orderings, phis: Array
     ) -> Array:
-        decays, (sets, kinds) = decays_of(phis), features.item_sets
+        decays, (sets, incidence) = decays_of(phis), features.item_sets
         factors = centred_log_factors(decays[:, :, None], sets.sizes)
         strengths = np.pad(decays / 2, [(0, 0), (0, 1)])
         densities = features.signs.agreement(orderings, strengths)
         densities = np.ascontiguousarray(densities, dtype=features.dtype)
-        densities -= kinds.to_rows(sets.sum_over_members(orderings, factors))
+        densities -= incidence.to_rows(sets.sum_over_members(orderings, factors))
         return densities
 
     def m_step(
@@ -57,8 +56,8 @@ class ItemFamily(Family):
         lookahead: Array | None = None,
     ) -> tuple[Array, Array]:
         """This is no Kemeny problem, so `centre_step` only says whether to move."""
-        sets, kinds = features.item_sets
-        margins, powers = features.signs.margins(members), kinds.totals(members)
+        sets, incidence = features.item_sets
+        margins, powers = features.signs.margins(members), incidence.totals(members)
         phis, values = _fit_phis(features, margins, powers, orderings, phis)
         orderings, active = orderings.copy(), np.arange(len(orderings))
         max_moves = 1 + features.n_items // 8
@@ -97,18 +96,6 @@ class ItemFamily(Family):
     def phis_within(self, phis: Array, places: Array, starts: Array) -> Array:
         return phis[places[:, :-1]]
 
-    def sample(self, phis: Array, n_samples: int, rng: np.random.Generator) -> Array:
-        return insertion.sample_from_back(phis, n_samples, rng)
-
-    def positions(self, phis: Array, size: int | None = None) -> Array:
-        return insertion.positions(phis, size)
-
-    def pairs(self, phis: Array) -> Array:
-        return insertion.pairs(phis)
-
-    def mean_positions(self, phis: Array) -> Array:
-        return insertion.mean_positions(phis)
-
 
 def _fit_phis(
     features: Features,
@@ -127,3 +114,59 @@ def _fit_phis(
     normalisers = np.vecdot(centred_log_factors(decays[..., None], sizes), powers)
     values = (decays * agreement / 2 - normalisers).sum(axis=1)
     return phis, values + ItemFamily().log_prior(features, phis)
+
+
+def passing_gains(
+    sets: ItemSets, margins: Array, powers: Array, orderings: Orderings
+) -> Array:
+    """Return the nats gained if j, having come to just ahead of i, passes behind it.
+
+    An item's term depends only on the set of items after it. When two neighbours swap,
+    one gains the other in its set and the other loses it, and no more changes.
+    `margins` and the result have shape (n_centres, n_items, n_items).
+    """
+    centres, places = np.arange(len(orderings))[:, None, None], np.arange(sets.n_items)
+    wins = margins[centres, orderings[:, :, None], orderings[:, None]]
+    held, counts, squares = sets.count_sums(orderings, powers)
+
+    # The mover at place p, were it just ahead of place s: indexed [centre, s, p].
+    agreement = np.zeros(counts.shape)
+    agreement[:, :-1] = -wins[:, ::-1].cumsum(axis=1)[:, ::-1]
+    counts_itself = np.arange(len(places) + 1)[:, None] <= places
+    n_pairs = counts - counts_itself * held
+    n_squares = squares + counts_itself * (held - 2 * counts)
+    mover = _best_terms(agreement, n_pairs, n_squares)
+
+    # The item at place q, which gains a mover from ahead or loses one from behind.
+    as_it_stands = (slice(None), places + 1, places, None)
+    change = np.where(places < places[:, None], 1, -1)
+    n_together, square_steps = -np.diff(counts, axis=1), -np.diff(squares, axis=1)
+    passed = _best_terms(
+        agreement[as_it_stands] + change * wins,
+        n_pairs[as_it_stands] + change * n_together,
+        n_squares[as_it_stands] + change * (square_steps - n_together) + n_together,
+    )
+
+    gains = np.diff(mover, axis=1) + change * (passed - mover[as_it_stands])
+    gains[:, places, places] = 0
+    positions = orderings.argsort(axis=1)
+    return gains[centres, positions[:, :, None], positions[:, None]]
+
+
+def _best_terms(agreement: Array, n_pairs: Array, squares: Array) -> Array:
+    """Return what an item's best phi gains over phi = 1.
+
+    `n_pairs` and `squares` sum, over people, the number of later items that they order
+    against it, and its square. Partial rows vary in that number, so they are treated
+    as complete rows with the same two totals.
+    """
+    n_pairs = np.maximum(n_pairs, 1e-30)
+    sizes = 1 + np.clip(squares / n_pairs, 1, 2 * agreement.shape[-1])
+    lead = np.clip(agreement / n_pairs, 1e-9, 0.999)
+    # This matches the best decay at both ends of its range; Newton does the rest.
+    decays = np.log1p(2 * lead * (3 - lead**2) / (1 - lead**2) / (sizes + 1 - 2 * lead))
+    mean, variance = count_moments(decays, sizes)
+    half = (sizes - 1) / 2
+    gains = decays * lead * half - centred_log_factors(decays, sizes) + np.log(sizes)
+    gains += (mean - (1 - lead) * half) ** 2 / (2 * variance)
+    return gains * n_pairs / (sizes - 1)

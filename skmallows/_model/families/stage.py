@@ -18,15 +18,18 @@ class StageFamily(Family):
     item family with the roles of items and positions exchanged.
     """
 
+    has_phis_by_choice = True
     refusal = (
         "a tie above its last group, for which spread='stage' has no closed form. Use "
         "spread='item' (--spread item), which is exact for every kind of row."
     )
 
-    def refused_rows(self, ranks: Ranks) -> Array:
+    def coarsened(self, ranks: Ranks) -> Ranks:
+        """Tie everything from a row's first tie on."""
         rows, starts = tied_groups(ranks)
-        last = np.where(ranks < len(ranks), ranks, 0).max(axis=0)
-        return np.bincount(rows[starts < last[rows]], minlength=len(last)) > 0
+        first_tie = np.full(ranks.shape[1], len(ranks), dtype=ranks.dtype)
+        first_tie[rows[::-1]] = starts[::-1]
+        return np.where(ranks < len(ranks), np.minimum(ranks, first_tie), ranks)
 
     def phi_evidence(
         self, rankings: Rankings, members: Array, ordering: Orderings
@@ -74,7 +77,7 @@ class StageFamily(Family):
     def step_cost(self, features: Features) -> float:
         rankings, n_items = features.rankings, features.n_items
         n_entries = rankings.n_listed_pairs
-        if features.is_pooled:
+        if features.is_averaged:
             n_entries = min(n_entries, features.n_stages * n_items**2)
         centre_step = 10_000 + n_items**2 * 80
         by_row = len(features.counts) * (12 + 3 * features.n_stages)
