@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 from joblib import Parallel, delayed, parallel_config
+from releases import LAST_RELEASE
 from sklearn.exceptions import ConvergenceWarning
 from tqdm import tqdm
 
@@ -33,6 +34,7 @@ def parse_options(
     parser.add_argument("--jobs", type=int, default=-1)
     parser.add_argument("--scheduler", help="address of a Dask scheduler to run on")
     parser.add_argument("--plot", help="also draw the results to this file")
+    parser.add_argument("--release", default=LAST_RELEASE, help="a commit to time too")
     if with_sections:
         parser.add_argument("--only", action="append", help="run only this part")
     return parser.parse_args()

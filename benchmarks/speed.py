@@ -20,6 +20,7 @@ from typing import Any
 import numpy as np
 from harness import data_folder, parse_options, print_table, timed_fit
 from prefsampling.ordinal import mallows
+from releases import call_in
 from simulation import Truth, centres_apart, tastes
 from tqdm import tqdm
 
@@ -53,6 +54,9 @@ REAL = [
     ("Minneapolis 2009, 379 items, k=2", "preflib/00018-00000001.soi", 2, 20),
 ]
 BOOTSTRAPS = [("Star Wars, k=2", STAR_WARS, 2, 8), ("Dublin West, k=4", DUBLIN, 4, 100)]
+
+SECTIONS = ["resident", "simulated", "start_up", "samplers", "not_mallows", "real"]
+SECTIONS += ["families", "growth", "known_groups"]
 
 Row = tuple[str, float, str, float | None]
 
@@ -356,43 +360,45 @@ def samplers(rng: np.random.Generator) -> Iterator[Row]:
         )
 
 
-def main() -> None:
-    options = parse_options(__doc__, with_sections=True)
+def measure(section: str, unit: float, quick: bool, seed: int) -> list[Row]:
     warnings.simplefilter("ignore", UserWarning)
-    rng = np.random.default_rng(options.seed)
-    # A child process inherits the peak memory that its parent has had, so the unit is
-    # measured elsewhere, and resident memory comes first.
-    with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as process:
-        unit = process.submit(unit_seconds, options.seed).result()
+    rng = np.random.default_rng(seed)
     sections = {
-        "resident": resident(unit, options.quick, options.seed),
-        "simulated": simulated(unit, options.quick, rng),
+        "resident": resident(unit, quick, seed),
+        "simulated": simulated(unit, quick, rng),
         "start_up": start_up(),
         "samplers": samplers(rng),
+        "not_mallows": not_mallows(unit, rng),
+        "real": real(unit),
+        "families": families(unit, rng),
+        "growth": growth(rng),
+        "known_groups": known_groups(unit, rng),
     }
-    if not options.quick:
-        sections["not_mallows"] = not_mallows(unit, rng)
-        sections["real"] = real(unit)
-        sections["families"] = families(unit, rng)
-        sections["growth"] = growth(rng)
-        sections["known_groups"] = known_groups(unit, rng)
-    chosen = [sections[name] for name in options.only or sections]
-    rows = tqdm(
-        (row for section in chosen for row in section), "measuring", leave=False
-    )
-    print_table(
-        f"U = {unit:.2f} s",
-        ["what", "measured", "bar", "met"],
-        [
-            [
-                label,
-                f"{value:,.{2 if value < 10 else 0}f} {units}",
-                f"{bar:,} {units}" if bar else "",
-                "" if bar is None else "yes" if value <= bar else "NO",
-            ]
-            for label, value, units, bar in rows
-        ],
-    )
+    return list(sections[section])
+
+
+def main() -> None:
+    options = parse_options(__doc__, with_sections=True)
+    unit, lines = call_in(None, unit_seconds, options.seed), []
+    for section in tqdm(options.only or SECTIONS[: 4 if options.quick else None]):
+        settings = section, unit, options.quick, options.seed
+        ours, theirs = (
+            call_in(one, measure, *settings) for one in (None, options.release)
+        )
+        for (label, value, units, bar), (_, released, *_) in zip(
+            ours, theirs, strict=True
+        ):
+            lines.append(
+                [
+                    label,
+                    f"{value:,.{2 if value < 10 else 0}f} {units}",
+                    f"{value / released:.2f}",
+                    f"{bar:,} {units}" if bar else "",
+                    "" if bar is None else "yes" if value <= bar else "NO",
+                ]
+            )
+    header = ["what", "measured", f"times {options.release}'s", "bar", "met"]
+    print_table(f"U = {unit:.2f} s", header, lines)
 
 
 if __name__ == "__main__":

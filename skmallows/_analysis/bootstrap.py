@@ -165,6 +165,7 @@ def _fit_resamples(
 
 
 def _places(mixture: Mixture) -> Array:
+    """Return each item's place from 1 in each group, (n_components, n_items)."""
     return positions_of(typical_orderings(mixture)) + 1
 
 

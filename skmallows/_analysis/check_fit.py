@@ -16,7 +16,7 @@ from .._rankings.pairs import as_rivals, pair_wins
 from .._rankings.weights import Weights
 from .._report.fit_check import FitCheck
 from .._report.names import SURVEY_NOTE
-from .._types import Array, Seed
+from .._types import Array, Counts, Items, Seed
 
 # Larger data are simulated with fewer people, and their gaps are scaled to match.
 _MAX_CELLS_PER_SIMULATION = 200_000
@@ -138,9 +138,10 @@ def _simulate(
     model: Model[Any],
     templates: People,
     n_simulations: int,
-    items: Array,
+    items: Items,
     rng: np.random.Generator,
 ) -> Array:
+    """Return a `_tally` of each simulation, stacked on the first axis."""
     tallies, (n_items, size) = [], templates.rows.ranks.shape
     for batch in row_blocks(n_simulations, n_items * size, block_size=2**20):
         ranks = model.simulate(templates, len(range(n_simulations)[batch]), rng)
@@ -149,7 +150,7 @@ def _simulate(
     return np.concatenate(tallies, dtype=np.float64)
 
 
-def _tally(ranks: Array, counts: Array, items: Array) -> Array:
+def _tally(ranks: Array, counts: Counts, items: Items) -> Array:
     """Count hits and chances, for ranks of shape (n_items, n_data_sets, n_rows).
 
     The result has shape (n_data_sets, 2, len(items) + 1, len(items)): a row for each
@@ -165,6 +166,7 @@ def _tally(ranks: Array, counts: Array, items: Array) -> Array:
 
 
 def _residuals(tallies: Array, fitted: Array) -> tuple[Array, Array]:
+    """Return the gaps and the chances, each of shape (..., n + 1, n)."""
     hits, chances = np.moveaxis(tallies, -3, 0)
     return np.nan_to_num(hits - chances * fitted), chances
 

@@ -20,7 +20,7 @@ from .._rankings.count import count_rankings
 from .._rankings.weights import Weights
 from .._report.comparison import Comparison
 from .._report.names import counted
-from .._types import Array, Seed, Unranked
+from .._types import Array, Counts, Seed, Unranked
 
 # NumPy's hypergeometric sampler stops here.
 _MAX_DEALT = 10**9
@@ -129,7 +129,7 @@ def compare(
     return Comparison([str(name) for name in estimators], scores, fit_times)
 
 
-def split_people(counts: Array, n_splits: int, rng: np.random.Generator) -> Array:
+def split_people(counts: Counts, n_splits: int, rng: np.random.Generator) -> Array:
     """Deal people into equal folds; return counts of shape (n_splits, n_rows)."""
     total = int(counts.sum())
     if total < n_splits:
@@ -144,7 +144,7 @@ def split_people(counts: Array, n_splits: int, rng: np.random.Generator) -> Arra
 
 
 def _fit_and_score(
-    model: BaseMallowsMixture, rows: Array, train: Array, test: Array
+    model: BaseMallowsMixture, rows: Array, train: Counts, test: Counts
 ) -> tuple[float, float]:
     start = perf_counter()
     model.fit(rows, sample_weight=train)

@@ -7,7 +7,7 @@ from scipy.sparse import csr_array
 
 from .._execution import row_blocks
 from .._rankings.weights import Weights, draw_people
-from .._types import Array
+from .._types import Array, Counts
 
 N_PERMUTATIONS = 1_999
 # The test looks at the pairs among this many items: those whose ranks vary most.
@@ -21,14 +21,17 @@ _N_SINGLES, _N_BUNDLES = 300, 1_000
 PairSigns = Callable[[slice], Array]
 
 
-def mean_ranks(ranks: Array, levels: Array, counts: Array) -> Array:
-    """Average `ranks[row, item]` at each level, leaving out NaN."""
+def mean_ranks(ranks: Array, levels: Array, counts: Counts) -> Array:
+    """Average `ranks[row, item]` at each level, leaving out NaN.
+
+    `ranks` has shape (n_rows, n_items), and the result (n_levels, n_items).
+    """
     by_level = csr_array((counts, (levels, np.arange(len(levels)))))
     shown = by_level @ ~np.isnan(ranks)
     return by_level @ np.nan_to_num(ranks) / np.where(shown > 0, shown, np.nan)
 
 
-def most_varied_items(ranks: Array, counts: Array) -> Array:
+def most_varied_items(ranks: Array, counts: Counts) -> Array:
     """Choose the items to test, without a look at the levels."""
     means = mean_ranks(ranks, np.zeros(len(ranks), dtype=int), counts)
     squares = counts @ np.nan_to_num((ranks - means) ** 2)
@@ -81,7 +84,10 @@ def permutation_test(
 
 
 def _totals(signs: PairSigns, rows: Array, units: Array, weights: Weights) -> Array:
-    """Sum by unit and pair: net wins, the weight that compares, and its square."""
+    """Sum by unit and pair: net wins, the weight that compares, and its square.
+
+    The result has shape (3, n_units, n_pairs).
+    """
     each, shape = weights.each[rows], (units.max() + 1, len(weights.values))
     first, second = (
         csr_array((w, (units, rows)), shape).tocsc() for w in (each, each**2)
@@ -95,5 +101,6 @@ def _totals(signs: PairSigns, rows: Array, units: Array, weights: Weights) -> Ar
 
 
 def _statistic(totals: Array) -> Array:
+    """Reduce gaps and their variances, of shape (..., n_levels, 2 * n_pairs)."""
     gaps, variances = np.split(totals, 2, axis=-1)
     return (gaps**2 / variances.clip(1e-300)).sum(axis=(-2, -1))

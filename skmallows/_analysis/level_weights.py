@@ -9,7 +9,7 @@ from scipy.stats import chi2
 
 from .._model.model import Model, People
 from .._rankings.weights import Weights
-from .._types import Array
+from .._types import Array, Counts
 
 _TINY = 1e-100
 
@@ -39,7 +39,7 @@ def likelihoods_and_slopes(model: Model[Any], people: People) -> Array:
 
 
 def fit_weights(
-    likelihoods: Array, counts: Array, held: Array | float = 0.0, total: float = 1.0
+    likelihoods: Array, counts: Counts, held: Array | float = 0.0, total: float = 1.0
 ) -> tuple[Array, float]:
     """Return the likeliest weights for `likelihoods[row, component]`, and their value.
 
@@ -121,7 +121,7 @@ class ShareEstimator:
         in_phis = (ratios * weights)[..., None] * self._slopes[rows]
         return ratios[:, :-1] - ratios[:, -1:], in_phis.reshape(len(ratios), -1)
 
-    def _inflation(self, rows: Array, counts: Array, weights: Array) -> Array:
+    def _inflation(self, rows: Array, counts: Counts, weights: Array) -> Array:
         """Return how many times error in the phis widens each weight's variance."""
         size = len(weights)
         # A share of 0 has no variance to speak of, so it is moved in by one person.
@@ -137,7 +137,7 @@ class ShareEstimator:
 
 
 def _interval(
-    likelihoods: Array, counts: Array, component: int, best: float, floor: float
+    likelihoods: Array, counts: Counts, component: int, best: float, floor: float
 ) -> list[float]:
     """Return the range of one weight in which the likelihood can stay above `floor`."""
     own, others = likelihoods[:, component], np.delete(likelihoods, component, axis=1)

@@ -1,4 +1,4 @@
-"""An attribute as a few levels: scales binned, rare ones pooled, blanks last."""
+"""An attribute as a few levels: scales binned, rare ones lumped, blanks last."""
 
 from collections.abc import Callable
 from datetime import datetime
@@ -10,7 +10,7 @@ import numpy as np
 
 from .._rankings.frames import is_missing
 from .._report.names import counted
-from .._types import Array
+from .._types import Array, Counts
 
 _MAX_NUMERIC_LEVELS = 10
 _N_BINS = 4
@@ -34,7 +34,9 @@ class Levels(NamedTuple):
     notes: list[str]
 
 
-def make_levels(values: Array, counts: Array, order: list[Any] | None = None) -> Levels:
+def make_levels(
+    values: Array, counts: Counts, order: list[Any] | None = None
+) -> Levels:
     """Group the rows' values. `order` is that of an ordered categorical."""
     number_of: dict[Any, int] = {}
     cleaned = map(_clean, values.tolist())
@@ -96,6 +98,7 @@ def _label(value: Any) -> str:
 
 
 def _binned(scale: Array, sizes: Array) -> tuple[list[str], Array, list[str]]:
+    """Bin sorted values. Both arrays, and the levels, have shape (n_values,)."""
     are_dates = scale.dtype.kind == "M"
     if are_dates and len(np.unique(days := scale.astype("M8[D]"))) >= _N_BINS:
         scale = days
@@ -119,6 +122,7 @@ def _binned(scale: Array, sizes: Array) -> tuple[list[str], Array, list[str]]:
 
 
 def _lumped(names: list[str], sizes: Array) -> tuple[list[str], Array, list[str]]:
+    """Put rare values together. `sizes` and the levels have shape (n_values,)."""
     is_rare = sizes < _MIN_PEOPLE
     is_rare[np.argsort(-sizes, kind="stable")[_MAX_LEVELS:]] = True
     if is_rare.sum() < 2:

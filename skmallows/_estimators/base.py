@@ -41,7 +41,7 @@ from .._report.names import listed
 from .._report.notes import blank_doubts, blank_notes, search_doubts
 from .._search.problem import Problem
 from .._search.resamples import search_resamples, starts_for_resamples
-from .._types import Array, Seed, Spread, Unranked
+from .._types import Array, Counts, Seed, Spread, Unranked
 from .inputs import RankingInput
 from .misread import warn_if_orderings, warn_if_shares
 
@@ -417,7 +417,7 @@ def _check_result_size(shape: tuple[int, ...]) -> None:
 
 @serial_blas()
 def fit_afresh(
-    template: BaseMallowsMixture, rankings: Rankings, resamples: Array, seed: int
+    template: BaseMallowsMixture, rankings: Rankings, resamples: Counts, seed: int
 ) -> list[RankingModel]:
     """A `Refitter` that owes nothing to the fit."""
     rng, template = (

@@ -16,7 +16,7 @@ from .._search.sizes import Trial, choose_size
 from .._tasks.answers import Tasks
 from .._tasks.fit import Fitter, refit
 from .._tasks.inference import TaskModel
-from .._types import Array, Seed
+from .._types import Counts, Seed
 from .base import Refitter
 from .inputs import RankingInput, TaskInput
 from .sized import SizedMixture
@@ -207,7 +207,7 @@ class HierarchicalMallowsMixture(SizedMixture):
 
 @serial_blas()
 def _refit_resamples(
-    model: Any, effort: float, people: Tasks, resamples: Array, seed: int
+    model: Any, effort: float, people: Tasks, resamples: Counts, seed: int
 ) -> list[TaskModel]:
     rng = np.random.default_rng(seed)
     return [refit(model, people.reweighted(one), effort, rng) for one in resamples]

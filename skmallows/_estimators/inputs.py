@@ -174,6 +174,7 @@ def _stacked(X: Any) -> tuple[Any, Array | None, Any]:
 
 
 def _table(entry: Any, person: int) -> Array:
+    """Return one person's tasks, shape (n_tasks, n_items)."""
     try:
         table = np.atleast_2d(np.asarray(as_cells(entry), dtype=float))
     except (TypeError, ValueError) as error:

@@ -6,7 +6,7 @@ from scipy.special import stdtrit
 from .._execution import warn
 from .._rankings.table import Rankings
 from .._rankings.weights import draw_people
-from .._types import Array
+from .._types import Array, RankMatrix
 
 _MAX_PEOPLE = 2_000
 _MAX_NEIGHBOURS = 300
@@ -24,7 +24,7 @@ def warn_if_shares(rankings: Rankings) -> None:
         )
 
 
-def warn_if_orderings(X: Array, rankings: Rankings) -> None:
+def warn_if_orderings(X: RankMatrix, rankings: Rankings) -> None:
     """Warn if the rows are permutations whose inverses fit significantly better."""
     if rankings.is_strict and _holds_indices(X) and _inverses_fit_better(rankings):
         warn(
@@ -35,7 +35,7 @@ def warn_if_orderings(X: Array, rankings: Rankings) -> None:
         )
 
 
-def _holds_indices(X: Array) -> bool:
+def _holds_indices(X: RankMatrix) -> bool:
     values = np.unique(X[:: -(-len(X) // 50)])
     indices = np.arange(X.shape[1])
     return np.array_equal(values, indices) or np.array_equal(values, indices + 1)
@@ -59,6 +59,7 @@ def _inverses_fit_better(rankings: Rankings) -> bool:
 
 
 def _draw_people(rankings: Rankings) -> Array:
+    """Return a sample of rows, shape (n_people, n_items)."""
     # A seed of its own, so that the check neither changes the fit nor comes and goes.
     rng = np.random.default_rng(0)
     size = min(_MAX_PEOPLE, max(40, _MAX_PAIRS // rankings.n_pairs))
@@ -66,12 +67,16 @@ def _draw_people(rankings: Rankings) -> Array:
 
 
 def _distances_to_centre(ranks: Array) -> Array:
+    """Take rows of shape (n_people, n_items), and return (n_people,)."""
     centre = ranks.sum(axis=0).argsort(kind="stable")
     return Rankings.in_order(ranks).distances(centre[None])[0]
 
 
 def _sorted_distances(ranks: Array) -> Array:
-    """Return each person's Euclidean distances to the others, nearest first."""
+    """Return each person's Euclidean distances to the others, nearest first.
+
+    The result has shape (n_people, n_people - 1).
+    """
     points = ranks.astype(np.float64)
     products = points @ points.T
     squares = 2 * (products[0, 0] - products)  # permutations all have one length

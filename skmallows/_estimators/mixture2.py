@@ -12,7 +12,7 @@ from .._rankings.table import Rankings
 from .._search.problem import Problem
 from .._search.simplify import simplest_for
 from .._search.two_groups import fit_two
-from .._types import Array, Seed, Unranked
+from .._types import Counts, Seed, Unranked
 from .base import BaseMallowsMixture, Refitter, fit_afresh
 
 _ROUTE_NOTES = {
@@ -144,7 +144,7 @@ class MallowsMixture2(BaseMallowsMixture):
 
 @serial_blas()
 def _refit_and_simplify(
-    refitter: Refitter, rankings: Rankings, resamples: Array, seed: int
+    refitter: Refitter, rankings: Rankings, resamples: Counts, seed: int
 ) -> list[RankingModel]:
     """Put each resample's best pair to the test of significance that a fit has."""
     models = []

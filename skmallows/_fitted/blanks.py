@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import connected_components
 from .._execution import row_blocks
 from .._rankings.pairs import as_rivals
 from .._rankings.table import Rankings
-from .._types import Array, Unranked
+from .._types import Counts, RankMatrix, Unranked
 
 _MAX_CELLS_INSPECTED = 2_000_000
 _MIN_PEOPLE = 30
@@ -38,7 +38,11 @@ class Blanks:
 
     @classmethod
     def measure(
-        cls, X: Array, counts: Array | None, rankings: Rankings, unranked: Unranked
+        cls,
+        X: RankMatrix,
+        counts: Counts | None,
+        rankings: Rankings,
+        unranked: Unranked,
     ) -> Self:
         if rankings.is_strict and X.dtype.kind != "f":
             return cls(unranked, 0.0, False, [])
@@ -53,7 +57,7 @@ class Blanks:
         return cls(unranked, share, share > 0.5 and _look_unseen(X[rows], weights), [])
 
 
-def _look_unseen(X: Array, counts: Array) -> bool:
+def _look_unseen(X: RankMatrix, counts: Counts) -> bool:
     """On ballots, an item that does well when ranked is also ranked more often."""
     ranks = Rankings.in_order(X, "unseen").ranks
     is_ranked = ranks < len(ranks)

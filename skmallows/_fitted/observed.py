@@ -12,7 +12,7 @@ from .._model.families import FAMILIES
 from .._model.mixture import Mixture
 from .._rankings.table import Rankings
 from .._rankings.ties import leads, leads_as_ranks, mid_ranks, pair_tallies
-from .._types import Array
+from .._types import Array, Members
 
 # Fewer people than this say too little about a spread or a phi.
 MIN_PEOPLE = 20
@@ -51,7 +51,7 @@ class Observed:
 
     @classmethod
     def measure(
-        cls, rankings: Rankings, mixture: Mixture, resp: Array, n_people: float
+        cls, rankings: Rankings, mixture: Mixture, resp: Members, n_people: float
     ) -> Self:
         members = resp * (rankings.counts * (n_people / rankings.total))
         evidence = [
@@ -90,7 +90,10 @@ def _random_variance(n_places: Array | int) -> Array | float:
 
 
 def _rank_moments(rankings: Rankings, members: Array) -> tuple[Array, Array, Array]:
-    """Return each group's size, and each item's mean rank and SD in it."""
+    """Return each group's size, and each item's mean rank and SD in it.
+
+    Their shapes are (n_components,), and twice (n_components, n_items).
+    """
     is_compared, n_items = rankings.is_compared, rankings.n_items
     sizes = np.zeros(len(members))
     first, second, left_open = np.zeros((3, len(members), n_items))
@@ -113,7 +116,8 @@ def _rank_moments(rankings: Rankings, members: Array) -> tuple[Array, Array, Arr
     return sizes, means, np.sqrt(((second + left_open) / size - means**2).clip(0))
 
 
-def _ranks_by_wins(rankings: Rankings, resp: Array) -> Array:
+def _ranks_by_wins(rankings: Rankings, resp: Members) -> Array:
+    """Scale each group's wins to ranks, shape (n_components, n_items)."""
     tallies = np.zeros((2, len(resp), rankings.n_items))
     for rows in row_blocks(rankings.n_rows, rankings.n_items):
         members = resp[:, rows] * rankings.counts[rows]

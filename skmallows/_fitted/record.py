@@ -10,7 +10,7 @@ from .._model.likelihood import RankingModel
 from .._model.mixture import Fit, Mixture
 from .._model.model import Model
 from .._tasks.inference import TaskModel
-from .._types import Array
+from .._types import Array, Counts, Members
 from .blanks import Blanks
 from .observed import Observed
 
@@ -35,7 +35,7 @@ class Assignment:
     expected_right: Array
 
     @classmethod
-    def measure(cls, resp: Array, counts: Array) -> Self:
+    def measure(cls, resp: Members, counts: Counts) -> Self:
         labels, chances = resp.argmax(axis=0), resp.max(axis=0)
         return cls(
             *(

@@ -114,6 +114,7 @@ class Completer:
 
 
 def _histogram(draws: Array, n_positions: int) -> Array:
+    """Turn draws of shape (n_draws, n) into shares of shape (n, n_positions)."""
     cells = draws + n_positions * np.arange(draws.shape[1])
     tally = np.bincount(cells.ravel(), minlength=n_positions * draws.shape[1])
     return tally.reshape(-1, n_positions) / len(draws)

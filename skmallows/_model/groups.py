@@ -5,13 +5,16 @@ import numpy as np
 from .._execution import row_blocks
 from .._rankings.canonical import rank_dtype
 from .._rankings.convert import positions_of
-from .._types import Array
+from .._types import Array, Items
 from .families import FAMILIES
 from .mixture import Mixture
 
 
 def whole_phis(mixture: Mixture, component: int) -> Array:
-    """Return a component's phis on all the items, as the marginals take them."""
+    """Return a component's phis on all the items, as the marginals take them.
+
+    The shape is (1, n_items - 1).
+    """
     places = np.arange(mixture.orderings.shape[1])[None]
     return FAMILIES[mixture.spread].phis_within(
         mixture.phis[component], places, np.zeros(1, dtype=np.intp)
@@ -19,6 +22,7 @@ def whole_phis(mixture: Mixture, component: int) -> Array:
 
 
 def _mean_positions(mixture: Mixture) -> Array:
+    """Return them by place in the centre, shape (n_components, n_items)."""
     family, components = FAMILIES[mixture.spread], range(mixture.n_components)
     return np.vstack(
         [family.mean_positions(whole_phis(mixture, c)) for c in components]
@@ -37,17 +41,20 @@ def typical_orderings(mixture: Mixture) -> Array:
     return np.take_along_axis(mixture.orderings, by_mean, axis=1)
 
 
-def pair_chances(mixture: Mixture, component: int, items: Array) -> Array:
-    """Return P(i above j) among `items`."""
+def pair_chances(mixture: Mixture, component: int, items: Items) -> Array:
+    """Return P(i above j) among `items`. The shape is (len(items), len(items))."""
     places = positions_of(mixture.orderings[component])[items]
     by_place = FAMILIES[mixture.spread].pairs(whole_phis(mixture, component))[0]
     return by_place[np.ix_(places, places)]
 
 
 def position_chances(
-    mixture: Mixture, component: int, items: Array, n_positions: int
+    mixture: Mixture, component: int, items: Items, n_positions: int
 ) -> Array:
-    """Return P(item in position p) for each of `items` and the first few positions."""
+    """Return P(item in position p) for each of `items` and the first few positions.
+
+    The shape is (len(items), n_positions).
+    """
     places = positions_of(mixture.orderings[component])[items]
     size = max(n_positions, places.max() + 1)
     table = FAMILIES[mixture.spread].positions(whole_phis(mixture, component), size)

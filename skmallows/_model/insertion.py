@@ -29,6 +29,7 @@ def sample_from_front(phis: Array, n_samples: int, rng: np.random.Generator) -> 
 
 
 def sample_from_back(phis: Array, n_samples: int, rng: np.random.Generator) -> Array:
+    """Draw ranks from 0, shape (n_items, n_samples)."""
     return phis.shape[1] - sample_from_front(phis[:, ::-1], n_samples, rng)[::-1]
 
 

@@ -10,7 +10,7 @@ from math import isqrt
 import numpy as np
 
 from .._rankings.signs import net_wins
-from .._types import Array, Orderings
+from .._types import Array, Margins, Orderings
 
 # The exact programme visits all 2^n subsets.
 _MAX_EXACT_ITEMS = 12
@@ -19,7 +19,7 @@ _MAX_MOVES_PER_ROUND = 1_000
 
 
 def improve_by_insertion(
-    margins: Array, orderings: Orderings, max_rounds: int = 10_000, max_moves: int = 0
+    margins: Margins, orderings: Orderings, max_rounds: int = 10_000, max_moves: int = 0
 ) -> Array:
     """Move items to their best places, until no such move gains.
 
@@ -67,7 +67,10 @@ def accumulate(values: Array) -> None:
 
 
 def _crosses_a_better_move(places: Array, slots: Array) -> Array:
-    """Mark the moves whose gain assumes that an earlier one is not made."""
+    """Mark the moves whose gain assumes that an earlier one is not made.
+
+    All three arrays have shape (n, n_moves).
+    """
     old, new = (2 * places + 1).astype(np.int16), (2 * slots).astype(np.int16)
     was_ahead = old[:, :, None] < old[:, None]
     passes = (new[:, :, None] < old[:, None]) != was_ahead
@@ -77,7 +80,7 @@ def _crosses_a_better_move(places: Array, slots: Array) -> Array:
     return (miscounted & np.tri(places.shape[1], k=-1, dtype=bool)).any(axis=2)
 
 
-def best_moves(margins: Array, ordering: Orderings, n_moves: int) -> Array:
+def best_moves(margins: Margins, ordering: Orderings, n_moves: int) -> Array:
     """Return the best orderings one move from `ordering`, whether or not they gain."""
     places = np.arange(len(ordering))
     worth = np.pad(margins[np.ix_(ordering, ordering)].cumsum(axis=0), [(1, 0), (0, 0)])
@@ -90,7 +93,7 @@ def best_moves(margins: Array, ordering: Orderings, n_moves: int) -> Array:
     return ordering[keys.argsort(axis=1)]
 
 
-def solve_kemeny(margins: Array, orderings: Orderings) -> Array:
+def solve_kemeny(margins: Margins, orderings: Orderings) -> Array:
     """Return orderings at least as good as those given: the best, if items are few."""
     orderings = improve_by_insertion(margins, orderings)
     if orderings.shape[1] > _MAX_EXACT_ITEMS:
@@ -112,7 +115,7 @@ def _subsets(n_items: int) -> tuple[Array, list[Array]]:
     return contains, [subsets[sizes == size] for size in range(1, n_items + 1)]
 
 
-def best_over_subsets(margins: Array) -> tuple[Array, float]:
+def best_over_subsets(margins: Margins) -> tuple[Array, float]:
     """Solve one problem, finding each subset's best order from smaller subsets'."""
     n_items = len(margins)
     contains, by_size = _subsets(n_items)

@@ -10,7 +10,7 @@ from .._rankings.features import Features
 from .._rankings.merge import encode
 from .._rankings.pairs import as_rivals
 from .._rankings.table import Rankings
-from .._types import Array, Ranks
+from .._types import Array, Items, Ranks
 from .completion import Completer
 from .families import FAMILIES
 from .groups import pair_chances
@@ -39,7 +39,7 @@ class RankingModel(Model[Rankings]):
     def distances(self, people: Rankings) -> Array:
         return people.distances(self.mixture.orderings).T.astype(float)
 
-    def group_positions(self, people: Rankings, items: Array) -> Array:
+    def group_positions(self, people: Rankings, items: Items) -> Array:
         """An item in a tie, such as the unranked of a ballot, has no position."""
         members, n_items = self.posterior(people).resp * people.counts, people.n_items
         tables = np.zeros((*items.shape, n_items))
@@ -78,7 +78,7 @@ class RankingModel(Model[Rankings]):
                 simulated[ordering[places].T, rows] = rank_at_position[positions, rows]
         return simulated
 
-    def pair_shares(self, people: Rankings, items: Array) -> Array | None:
+    def pair_shares(self, people: Rankings, items: Items) -> Array | None:
         if not people.is_strict:  # cutting a ballot short changes who orders a pair
             return None
         mixture = self.mixture

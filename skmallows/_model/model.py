@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import entr
 
 from .._rankings.table import Rankings
-from .._types import Array, Ranks
+from .._types import Array, Counts, Items, Ranks
 from .families import FAMILIES
 from .mixture import Mixture, Posterior, normalise, with_weights
 
@@ -28,10 +28,10 @@ class People(Protocol):
     def n_cells(self) -> int: ...
     @property
     def rows(self) -> Rankings: ...
-    def take(self, people: Array, counts: Array, /) -> Self: ...
-    def reweighted(self, counts: Array) -> Self: ...
+    def take(self, people: Array, counts: Counts, /) -> Self: ...
+    def reweighted(self, counts: Counts) -> Self: ...
     def item_ranks(self) -> Array: ...
-    def pair_signs(self, items: Array, people: slice, /) -> Array: ...
+    def pair_signs(self, items: Items, people: slice, /) -> Array: ...
 
 
 P = TypeVar("P", bound=People)
@@ -70,7 +70,7 @@ class Model(ABC, Generic[P]):
         """Return the Kendall distances to the centres, (n_people, n_components)."""
 
     @abstractmethod
-    def group_positions(self, people: P, items: Array) -> Array:
+    def group_positions(self, people: P, items: Items) -> Array:
         """Return where each group's members put its row of `items`.
 
         `items` has shape (n_components, n), and the result (n_components, n, n_items).
@@ -80,7 +80,7 @@ class Model(ABC, Generic[P]):
     def simulate(self, people: P, n_copies: int, rng: np.random.Generator) -> Ranks:
         """Answer the same questions afresh, shape (n_items, n_copies * n_rows)."""
 
-    def pair_shares(self, people: P, items: Array) -> Array | None:
+    def pair_shares(self, people: P, items: Items) -> Array | None:
         """Return P(an answer puts i above j) among `items`, if it has a closed form."""
         return None
 

@@ -3,6 +3,7 @@
 A Mallows distance is a sum of independent counts, each 0 to j - 1 with probability
 phi^count / Z_j. The formulas are in the decay, -log(phi). Rows enter through their pair
 signs, which measure a count from the middle of its range, so the factors do too.
+Arguments broadcast against each other, unless a function gives their shapes.
 """
 
 import numpy as np

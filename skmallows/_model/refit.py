@@ -103,6 +103,7 @@ def _collapse(rankings: Rankings, orderings: Orderings) -> _Histogram:
 
 
 def _evaluate(histogram: _Histogram, parameters: Array) -> _Point:
+    """`parameters` has shape (2 * n_components,)."""
     distances, patterns, counts, powers = histogram
     k = len(distances)
     weights = np.exp(parameters[:k])

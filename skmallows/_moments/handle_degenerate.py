@@ -40,6 +40,7 @@ def tensor_with_front_item(moments: TopMoments, n_items: int, phi: float) -> Arr
 
     An artificial item has one mass in both components, and a part's scale is free, so
     this coordinate serves for all three. Its cells are the lower moments.
+    The shape is (m + 1, m + 1, m + 1), for the moments' m items.
     """
     c2, c3 = moment_constants(n_items, phi)
     tensor = np.ones(np.add(moments.third.shape, 1))

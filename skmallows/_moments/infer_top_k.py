@@ -52,7 +52,10 @@ def best_conditioned(found: list[Decomposition | None]) -> list[Decomposition]:
 
 
 def scale_factors(decomposition: Decomposition, first: Array) -> Array:
-    """Scale each part's two factors so that they add up to its first moments."""
+    """Scale each part's two factors so that they add up to its first moments.
+
+    The result has shape (2, len(first)).
+    """
     masses = np.zeros((2, len(first)))
     for part, factor in zip(decomposition.parts, decomposition.factors, strict=True):
         precision = 1 / np.sqrt(first[part] + 1e-6 * first[part].max() + 1e-100)
@@ -76,7 +79,7 @@ def infer_top_k(
         for mass in estimate:
             order = np.argsort(-mass, kind="stable")
             n_clear = max(1, int(np.cumprod(mass[order] > 5 * noise[order]).sum()))
-            # Pooling the ratios of successive entries is steadier than the first alone.
+            # Summing the ratios of successive entries is steadier than the first alone.
             head = mass[order[: max(2, n_clear)]]
             phis.append(head[1:].sum() / head[:-1].sum())
             prefixes.append(moments.items[order[:n_clear]])

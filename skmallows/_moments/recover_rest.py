@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._types import Array, Orderings
+from .._types import Array, Items, Orderings
 from .conditional import Conditional
 from .infer_top_k import Tops
 from .learn_single_mallow import order_by_majorities
@@ -38,7 +38,7 @@ def learn_from_pivot(pairs: Conditional, slot: int, masses: Array) -> Array:
     return np.insert(ordering[ordering != pivot], place, pivot)
 
 
-def find_pi(form: Conditional, tops: Tops, component: int, centre: Array) -> Array:
+def find_pi(form: Conditional, tops: Tops, component: int, centre: Orderings) -> Array:
     """Find-Pi: subtract the known component, and read the other off what is left."""
     other = 1 - component
     masses = np.minimum(tops.masses[component, form.items], form.frequencies)
@@ -87,7 +87,7 @@ def solve_linear_system(
         yield orderings
 
 
-def _with_prefix(ordering: Orderings, prefix: Array) -> Array:
+def _with_prefix(ordering: Orderings, prefix: Items) -> Array:
     is_free = np.ones(len(ordering), dtype=bool)
     is_free[prefix] = False
     return np.concatenate([prefix, ordering[is_free[ordering]]])

@@ -7,7 +7,7 @@ import numpy as np
 from .._model.normaliser import z_factors
 from .._rankings.canonical import canonical_ranks
 from .._rankings.table import Rankings
-from .._types import Array
+from .._types import Array, Items, Orderings
 
 _STANDARD_ERRORS = 3.5
 _PHI_GRID = np.r_[np.geomspace(1e-6, 0.01, 100)[:-1], np.linspace(0.01, 1, 400)]
@@ -20,7 +20,7 @@ class CommonPrefix(NamedTuple):
     phi: float
 
 
-def find_common_prefix(rankings: Rankings, consensus: Array) -> CommonPrefix:
+def find_common_prefix(rankings: Rankings, consensus: Orderings) -> CommonPrefix:
     """Test each item of `consensus` for being first once those before it are deleted.
 
     An item that both centres put next is first with probability 1 / Z_(items left), so
@@ -55,7 +55,7 @@ def find_common_prefix(rankings: Rankings, consensus: Array) -> CommonPrefix:
     return CommonPrefix(length + (length == len(losses)), phi)
 
 
-def keep_items(rankings: Rankings, items: Array) -> Rankings:
+def keep_items(rankings: Rankings, items: Items) -> Rankings:
     """Restrict every row to `items`, which become the columns in that order."""
     ranks = rankings.ranks[items]
     if len(items) < rankings.n_items:

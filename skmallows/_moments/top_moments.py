@@ -34,7 +34,10 @@ class TopMoments:
 
 
 def leaders(rankings: Rankings, n_places: int) -> Array:
-    """Return the item at each top place, or -1 where a row does not settle it."""
+    """Return the item at each top place, or -1 where a row does not settle it.
+
+    The shape is (n_places, n_rows).
+    """
     ranks = rankings.ranks
     ids = np.arange(rankings.n_items, dtype=ranks.dtype)[:, None]
     settled = ranks.max(axis=0) < rankings.n_items

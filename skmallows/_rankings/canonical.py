@@ -9,7 +9,7 @@ import numpy as np
 from scipy.stats import rankdata
 
 from .._execution import row_blocks
-from .._types import Array, Ranks, Unranked
+from .._types import Array, RankMatrix, Ranks, Unranked
 
 # Up to here, comparing all pairs of items beats a histogram of each row.
 _FEW_ITEMS = 32
@@ -23,7 +23,7 @@ def unseen_mark(ranks: Ranks) -> int:
     return int(np.iinfo(ranks.dtype).max)
 
 
-def canonical_ranks(X: Array, unranked: Unranked) -> Array:
+def canonical_ranks(X: RankMatrix, unranked: Unranked) -> Array:
     """Convert a matrix of shape (n_rows, n_items), in which only order matters."""
     ranks = np.empty(X.shape[::-1], dtype=rank_dtype(X.shape[1]))
     for rows in row_blocks(*X.shape):
@@ -31,7 +31,7 @@ def canonical_ranks(X: Array, unranked: Unranked) -> Array:
     return ranks
 
 
-def _convert_block(X: Array, unranked: Unranked) -> Array:
+def _convert_block(X: RankMatrix, unranked: Unranked) -> Array:
     missing = np.isnan(X) if X.dtype.kind == "f" else None
     if missing is not None and not missing.any():
         missing = None
@@ -41,7 +41,7 @@ def _convert_block(X: Array, unranked: Unranked) -> Array:
     return ranks
 
 
-def _small_integers(X: Array, missing: Array | None) -> Array:
+def _small_integers(X: RankMatrix, missing: Array | None) -> Array:
     """Recode rows as small unsigned integers in the same order, with NaN last."""
     limit = max(254, X.shape[1] + 1)
     if X.dtype.kind == "f":
@@ -58,6 +58,7 @@ def _small_integers(X: Array, missing: Array | None) -> Array:
 
 
 def _count_ahead(codes: Array) -> Array:
+    """Turn codes of shape (n_rows, n_items) into ranks of (n_items, n_rows)."""
     n_rows, n_items = codes.shape
     if n_items <= _FEW_ITEMS:
         by_item = np.ascontiguousarray(codes.T)

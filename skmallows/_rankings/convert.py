@@ -81,6 +81,7 @@ def ranks_from_orderings(orderings: Any, n_items: int | None = None) -> Array:
 
 
 def _flatten(orderings: Any) -> tuple[Array, Array]:
+    """Return all the items in one vector, and each row's length, (n_rows,)."""
     if getattr(orderings, "ndim", None) == 2:
         table = np.array(orderings.tolist()) if orderings.dtype == object else orderings
         table = np.asarray(table)

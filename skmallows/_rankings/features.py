@@ -94,17 +94,6 @@ class Features:
             return sparse_signs(rankings.ranks, rankings.n_listed_pairs, self.dtype)
         return rankings.signs
 
-    @property
-    def signs_cost(self) -> float:
-        """About the nanoseconds that a product with the signs takes for one centre."""
-        rankings = self.rankings
-        if self.is_averaged:
-            return 2 * rankings.n_pairs
-        if rankings.is_sparse:
-            return 0.3 * rankings.n_listed_pairs + 2 * rankings.n_rows
-        per_sign = 0.04 if self.is_dense else 0.3
-        return (per_sign * rankings.n_rows + 3) * rankings.n_pairs
-
     @cached_property
     def patterns(self) -> Incidence:
         """Each row's pattern in `rankings.ties`."""

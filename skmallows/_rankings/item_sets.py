@@ -39,10 +39,6 @@ class ItemSets:
         in_large = np.arange(n_items, 1, -1)[:, None] - np.arange(width + 1)
         self.sizes = np.hstack([in_small, in_large.clip(1)])
 
-    @property
-    def n_entries(self) -> int:
-        return self._listed.size
-
     def _locate(self, orderings: Orderings) -> tuple[Array, Array]:
         """Return each listed item's row, and how many listed items come after it.
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._execution import map_threads, row_blocks
-from .._types import Array, Ranks, Unranked
+from .._types import Array, Counts, RankMatrix, Ranks, Unranked
 from .canonical import canonical_ranks, rank_dtype, unseen_mark
 
 # Fifteen ranks and the unseen mark fit four bits, so a row fits one integer.
@@ -51,7 +51,7 @@ def decode(keys: Array, n_items: int) -> Array:
     return ranks
 
 
-def tally_keys(keys: Array, counts: Array | None) -> Tally:
+def tally_keys(keys: Array, counts: Counts | None) -> Tally:
     """Add up the counts of equal keys, and drop those that come to zero."""
     if counts is None:
         distinct, occurrences = np.unique(keys, return_counts=True)
@@ -83,7 +83,7 @@ def _combine(tallies: list[Tally]) -> Tally:
 
 
 def tally_rows(
-    X: Array, counts: Array | None, unranked: Unranked, n_jobs: int | None = 1
+    X: RankMatrix, counts: Counts | None, unranked: Unranked, n_jobs: int | None = 1
 ) -> Tally:
     """Tally a checked matrix block by block, never copying it whole."""
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from .._execution import map_threads, row_blocks
-from .._types import Array, Orderings, Ranks
+from .._types import Array, Counts, Orderings, Ranks
 from .canonical import unseen_mark
 
 _UINT8_MAX = 255
@@ -26,8 +26,11 @@ def as_rivals(ranks: Ranks) -> Array:
     return np.where(ranks == mark, 0, ranks)
 
 
-def pair_wins(ranks: Ranks, counts: Array) -> Array:
-    """Return the weight of the rows, on the last axis, that put i ahead of j."""
+def pair_wins(ranks: Ranks, counts: Counts) -> Array:
+    """Return the weight of the rows, on the last axis, that put i ahead of j.
+
+    The result has shape (n_items, n_items, ...).
+    """
     rivals = as_rivals(ranks)
     return np.array([(own < rivals) @ counts for own in ranks])
 
@@ -46,7 +49,10 @@ def count_inversions(ranks: Ranks) -> Array:
 
 
 def signs_by_gap(ranks: Ranks) -> Iterator[Array]:
-    """Yield for gap = 1, 2, ... whether item i leads (1) or trails (-1) i + gap."""
+    """Yield for gap = 1, 2, ... whether item i leads (1) or trails (-1) i + gap.
+
+    Each has shape (n_items - gap, n_rows).
+    """
     ranks = np.ascontiguousarray(ranks)
     rivals = as_rivals(ranks)
     for gap in range(1, len(ranks)):

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from .._execution import map_threads, row_blocks
-from .._types import Array, Orderings, Ranks
+from .._types import Array, Margins, Orderings, Ranks
 from .pairs import Distances, pairs_by_gap, signs_by_gap
 from .ties import TiePatterns
 
@@ -53,7 +53,10 @@ class Signs(ABC):
 def pair_strengths(
     orderings: Orderings, strengths: Array, first: Array, second: Array
 ) -> Array:
-    """Return each pair's strength in each centre, negated if `second` comes first."""
+    """Return each pair's strength in each centre, negated if `second` comes first.
+
+    `first` and `second` have shape (n_pairs,), the result (n_centres, n_pairs).
+    """
     places = orderings.argsort(axis=1).astype(np.int16)
     is_ahead = places.take(first, axis=1) < places.take(second, axis=1)
     if strengths.shape[1] == 1:
@@ -62,7 +65,7 @@ def pair_strengths(
     return np.where(is_ahead, by_item[:, first], -by_item[:, second])
 
 
-def net_wins(margins: Array, orderings: Orderings) -> Array:
+def net_wins(margins: Margins, orderings: Orderings) -> Array:
     """Sum each place's margins over the later places, shape (n_centres, n_items)."""
     places = orderings.argsort(axis=1).astype(np.int16)
     by_item = np.einsum("cij,cij->ci", margins, places[:, :, None] < places[:, None])

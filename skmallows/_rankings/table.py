@@ -7,7 +7,7 @@ from typing import ClassVar, Self
 import numpy as np
 from scipy.optimize import brentq
 
-from .._types import Array, Orderings, Ranks, Unranked
+from .._types import Array, Counts, Items, Orderings, RankMatrix, Ranks, Unranked
 from .canonical import canonical_ranks, strict_rows
 from .merge import decode, tally_rows
 from .pairs import as_rivals, signs_by_gap
@@ -40,8 +40,8 @@ class Rankings:
     @classmethod
     def merged(
         cls,
-        X: Array,
-        counts: Array | None = None,
+        X: RankMatrix,
+        counts: Counts | None = None,
         unranked: Unranked = "last",
         n_jobs: int | None = 1,
     ) -> Self:
@@ -50,7 +50,7 @@ class Rankings:
         return cls(decode(tally.keys, X.shape[1]), tally.counts, n_jobs)
 
     @classmethod
-    def in_order(cls, X: Array, unranked: Unranked = "last") -> Self:
+    def in_order(cls, X: RankMatrix, unranked: Unranked = "last") -> Self:
         """Keep the rows of a checked block as they come."""
         return cls(canonical_ranks(X, unranked), np.ones(len(X)))
 
@@ -112,9 +112,14 @@ class Rankings:
         return self.signs.margins(self.counts[None])[0]
 
     @cached_property
+    def n_signs(self) -> int:
+        """The pair signs that a pass over the rows reads, or their sparse worth."""
+        return min(_SPARSE_ENTRY_COST * self.n_listed_pairs, self.n_rows * self.n_pairs)
+
+    @property
     def is_sparse(self) -> bool:
         """Whether the rows list so few items that it pays to visit only those."""
-        return _SPARSE_ENTRY_COST * self.n_listed_pairs < self.n_rows * self.n_pairs
+        return self.n_signs < self.n_rows * self.n_pairs
 
     @cached_property
     def n_listed_pairs(self) -> int:
@@ -138,15 +143,15 @@ class Rankings:
         """Return shape (n_rows, n_items). Ties share their places; NaN is unseen."""
         return mid_ranks(self.ranks)[0].T
 
-    def pair_signs(self, items: Array, rows: slice) -> Array:
+    def pair_signs(self, items: Items, rows: slice) -> Array:
         """Return how some rows put each pair of `items`, shape (n_rows, n_pairs)."""
         return np.concatenate(list(signs_by_gap(self.ranks[items, rows]))).T
 
-    def reweighted(self, counts: Array) -> Self:
+    def reweighted(self, counts: Counts) -> Self:
         """Return the rows with new counts, leaving out those at zero."""
         return self.take(np.flatnonzero(counts), counts[counts != 0])
 
-    def take(self, rows: Array, counts: Array) -> Self:
+    def take(self, rows: Array, counts: Counts) -> Self:
         return type(self)(self.ranks.take(rows, axis=1), counts, self.n_jobs)
 
     def thinned(self, max_rows: int, rng: np.random.Generator) -> Self:

@@ -88,7 +88,10 @@ def mid_ranks(ranks: Ranks) -> tuple[Array, Array]:
 
 
 def _tie_sizes(ranks: Ranks) -> tuple[Array, Array]:
-    """Count each row's items at each rank, and index that table by item and row."""
+    """Count each row's items at each rank, and index that table by item and row.
+
+    The index has shape (n_items, n_rows), and the table (n_rows, n_items + 1).
+    """
     n_items, n_rows = ranks.shape
     cells = np.minimum(ranks, n_items) + (n_items + 1) * np.arange(n_rows)
     sizes = np.bincount(cells.ravel(), minlength=(n_items + 1) * n_rows)
@@ -96,7 +99,10 @@ def _tie_sizes(ranks: Ranks) -> tuple[Array, Array]:
 
 
 def pair_tallies(ranks: Ranks) -> tuple[Array, Array]:
-    """Return each item's wins less its losses in each row, and its pairs there."""
+    """Return each item's wins less its losses in each row, and its pairs there.
+
+    Both have shape (n_items, n_rows).
+    """
     middles = mid_ranks(ranks)[0]
     is_shown = ~np.isnan(middles)
     n_shown = is_shown.sum(axis=0)

@@ -6,7 +6,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from .._types import Array
+from .._types import Array, Counts
 from .checks import check_counts
 
 
@@ -40,13 +40,13 @@ class Weights:
         return rows_at(self.people, (np.arange(size) + 0.5) / size)
 
 
-def rows_at(counts: Array, fractions: Array) -> Array:
+def rows_at(counts: Counts, fractions: Array) -> Array:
     """Return the rows of the people who stand these fractions of the way through."""
     bounds = counts.cumsum()
     return np.searchsorted(bounds, fractions * bounds[-1])
 
 
-def draw_people(counts: Array, size: int, rng: np.random.Generator) -> Array:
+def draw_people(counts: Counts, size: int, rng: np.random.Generator) -> Array:
     """Return the rows of `size` different people, or of everyone if they are fewer."""
     population = int(min(counts.sum(), 2**53))
     people = rng.choice(population, min(size, population), replace=False)

@@ -8,7 +8,7 @@ from .._fitted.record import Fitted, TaskFit
 from .._model.mixture import Fit, Mixture
 from .._rankings.convert import positions_of
 from .._rankings.table import Rankings
-from .._types import Array
+from .._types import Orderings
 from .names import counted, listed, percent
 
 # A smaller gap would be printed as 0.00.
@@ -62,7 +62,7 @@ def support_notes(fit: Fit, names: list[str]) -> list[str]:
     return [f"{reached}.", f"{tie}."]
 
 
-def _differences(mixture: Mixture, others: Array, names: list[str]) -> str:
+def _differences(mixture: Mixture, others: Orderings, names: list[str]) -> str:
     """List the pairs that each of `others` orders against the centre nearest to it."""
     positions = positions_of(others)
     distances = Rankings.in_order(positions).distances(mixture.orderings)

@@ -7,7 +7,7 @@ from .._fitted.record import SURE, Fitted
 from .._model.families import FAMILIES
 from .._model.groups import leading_items, pair_chances, typical_orderings
 from .._rankings.convert import positions_of
-from .._types import Array
+from .._types import Array, Items, Orderings
 from .document import Block, Paragraph, Table
 from .intervals import Intervals, overview
 from .names import without_prefix
@@ -115,7 +115,7 @@ def _groups(fitted: Fitted, swaps: dict[int, float]) -> list[Block]:
     return [Table(header, rows, ">" * len(header)), Paragraph(key)]
 
 
-def _left_as_shown(orderings: Array, swaps: dict[int, float]) -> list[Block]:
+def _left_as_shown(orderings: Orderings, swaps: dict[int, float]) -> list[Block]:
     columns = np.arange(orderings.shape[1])
     habits = [
         (columns, "the order", "left the list as it was shown"),
@@ -206,7 +206,7 @@ def within_groups(fitted: Fitted, names: list[str]) -> list[Block]:
 
 
 def _items(observed: Observed, group: int, names: list[str]) -> str:
-    def named(items: Array) -> str:
+    def named(items: Items) -> str:
         sds = observed.rank_sds[group]
         shown = [f"{names[item]} (SD {sds[item]:.1f})" for item in items[:_N_NAMED]]
         more = f" and {len(items) - _N_NAMED} more" if len(items) > _N_NAMED else ""

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._model.kemeny import improve_by_insertion
 from .._model.mixture import MIN_PHI
-from .._types import Array
+from .._types import Array, Members
 from . import tuning
 from .landscape import Landscape
 from .lookahead import overlooked_gains
@@ -77,7 +77,7 @@ class Monitor:
         self._last_gains = np.full(len(starts), np.inf)
         self._may_change = np.ones(len(starts), dtype=bool)
 
-    def judge(self, current: Population, log_density: Array, resp: Array) -> Array:
+    def judge(self, current: Population, log_density: Array, resp: Members) -> Array:
         """Record an E-step of the active mixtures, and mark those that go on."""
         self.n_steps += 1
         active, keys = self.active, current.keys()
@@ -161,7 +161,9 @@ class Lookahead:
     def __init__(self, landscape: Landscape, n_starts: int) -> None:
         self._landscape, self._is_trusted = landscape, np.ones(n_starts, dtype=bool)
 
-    def gains(self, monitor: Monitor, current: Population, resp: Array) -> Array | None:
+    def gains(
+        self, monitor: Monitor, current: Population, resp: Members
+    ) -> Array | None:
         if monitor.n_steps % 2:
             self._is_trusted[monitor.active[monitor.has_fallen]] = False
             return None

@@ -60,7 +60,7 @@ def _best_finalist(
     is_sample = rough.features.rankings is not problem.rankings
     # A rare row stands in for many, so a gap of ten of them may be sampling error.
     error = 10 * rough.row_weight if is_sample else tuning.ROUGH_ERROR * (size > 1)
-    affordable = problem.effort * size * tuning.FINALISTS_WORK / exact.climb_cost(size)
+    affordable = problem.effort * size * tuning.FINALISTS_WORK / exact.climb_work(size)
     n_finalists = int(
         np.clip(min((gaps <= error).sum(), affordable), 1, tuning.N_FINALISTS)
     )

@@ -49,7 +49,7 @@ def ascend(
     """
     resolution = resolution_of(landscape, starts.n_components)
     optima = optima or starts[:0]
-    load = len(starts) * starts.n_components * landscape.step_cost / tuning.BATCH_WORK
+    load = len(starts) * starts.n_components * landscape.step_work() / tuning.BATCH_WORK
     n_batches = 1 if load < 0.7 else 2 * max(1, round(load / 2))
     by_run = starts.runs.argsort(kind="stable")
     climbed = map_threads(
@@ -92,6 +92,7 @@ def spaced(population: Population, n_kept: int, spacing: float) -> Population:
 
 
 def _pick(gaps: Array, n_kept: int, spacing: float) -> list[int]:
+    """Pick from mixtures, best first, whose distances have shape (n, n)."""
     # The runner-up stays however near it is, since it shows how sure the search can be.
     gaps[0, (gaps[0] > 0).argmax()] = spacing
     room, picked = np.full(len(gaps), spacing), list[int]()

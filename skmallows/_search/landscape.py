@@ -9,7 +9,7 @@ from .._model.families import FAMILIES, Family
 from .._model.families.base import CentreStep
 from .._model.mixture import Mixture, Posterior, normalise, with_weights
 from .._rankings.features import Features
-from .._types import Array
+from .._types import Array, Counts
 from . import tuning
 from .population import Population
 
@@ -31,21 +31,25 @@ class Landscape:
 
     spread: str
     features: Features
-    resamples: Array | None = None
+    resamples: Counts | None = None
     row_weight: float = 1.0
 
     @property
     def family(self) -> Family:
         return FAMILIES[self.spread]
 
-    @cached_property
-    def step_cost(self) -> float:
-        return self.family.step_cost(self.features)
+    def step_work(self, costs: tuple[float, float] | None = None) -> float:
+        """Return the work of one component's EM step, by default in its own family."""
+        rankings, n_items = self.features.rankings, self.features.n_items
+        on_rows = rankings.n_signs + tuning.ROW_WORK * rankings.n_rows
+        on_centre = (n_items + 5) ** 2 * (n_items + tuning.CELL_WORK)
+        parts = 0 if self.features.is_averaged else on_rows, on_centre
+        return float(np.dot(costs or self.family.step_costs, parts))
 
-    def climb_cost(self, n_components: int) -> float:
-        """Estimate the nanoseconds of one climb. A lone component settles at once."""
+    def climb_work(self, n_components: int) -> float:
+        """A lone component settles at once."""
         n_steps = tuning.STEPS_PER_CLIMB if n_components > 1 else 2
-        return n_steps * n_components * self.step_cost
+        return n_steps * n_components * self.step_work()
 
     @cached_property
     def rounding(self) -> float:

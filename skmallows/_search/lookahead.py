@@ -11,7 +11,7 @@ import numpy as np
 
 from .._model.normaliser import decays_of
 from .._rankings.pairs import as_rivals
-from .._types import Array
+from .._types import Array, Counts, Members
 from .landscape import Landscape
 from .population import Population
 
@@ -20,7 +20,10 @@ _MAX_DECAY = 4.0
 
 
 def flip_gains(landscape: Landscape, current: Population) -> Array:
-    """Return the nats that each centre gains with i just ahead of j, not behind."""
+    """Return the nats that each centre gains with i just ahead of j, not behind.
+
+    The shape is (n * n_components, n_items, n_items).
+    """
     resp, counts = landscape.e_step(current).resp, landscape.counts(current)[:, None]
     margins = landscape.features.signs.margins(
         (resp * counts).reshape(-1, resp.shape[2])
@@ -30,7 +33,10 @@ def flip_gains(landscape: Landscape, current: Population) -> Array:
 
 
 def swap_gains(landscape: Landscape, current: Population) -> Array:
-    """Return `flip_gains` for each centre's neighbours alone, in far less memory."""
+    """Return `flip_gains` for each centre's neighbours alone, in far less memory.
+
+    The shape is (n_components, n_items - 1).
+    """
     rankings, resp = landscape.features.rankings, landscape.e_step(current).resp[0]
     ranks, rivals = rankings.ranks, as_rivals(rankings.ranks)
     orderings, phis = current.components()
@@ -49,7 +55,7 @@ def swap_gains(landscape: Landscape, current: Population) -> Array:
 
 
 def overlooked_gains(
-    landscape: Landscape, current: Population, resp: Array, counts: Array
+    landscape: Landscape, current: Population, resp: Members, counts: Counts
 ) -> Array:
     """Return the part of `flip_gains` that the M-step does not see."""
     signs, n_rows = landscape.features.signs, resp.shape[2]

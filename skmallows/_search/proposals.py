@@ -24,7 +24,7 @@ def broad_phi(n_items: int) -> float:
     return max(0.5, 1 - 3 / n_items)
 
 
-def row_orderings(rankings: Rankings, rows: Array, bases: Array) -> Array:
+def row_orderings(rankings: Rankings, rows: Array, bases: Orderings) -> Array:
     """Reorder each of `bases` as a row does; ties and unseen items follow the base."""
     ranks = rankings.ranks[bases, rows[:, None]]
     slots = (ranks >= rankings.n_items).argsort(axis=1, kind="stable")
@@ -71,19 +71,6 @@ def afresh(
     children[:] = from_scratch(landscape, children.n_components, children.runs, rng)
 
 
-def restart(
-    landscape: Landscape, children: Population, donors: Population, rng: Generator
-) -> None:
-    """Put one component on a person drawn at random."""
-    rankings = landscape.features.rankings
-    replaced, other = _replaced_and_other(children, rng)
-    rows = rows_at(rankings.counts, rng.random(len(children)))
-    bases = children.orderings[other]
-    children.orderings[replaced] = row_orderings(rankings, rows, bases)
-    children.phis[replaced] = broad_phi(rankings.n_items)
-    children.weights[replaced] = 0.5 / children.n_components
-
-
 def spike(
     landscape: Landscape, children: Population, donors: Population, rng: Generator
 ) -> None:
@@ -125,6 +112,7 @@ def _wide_direction(rankings: Rankings, members: Array, rng: Generator) -> Array
     """Score the rows along a direction in which each set of members varies widely.
 
     A few power iterations favour the main axes, but leave each call a different one.
+    `members` and the scores have shape (n, n_rows).
     """
     seen = rankings.ranks < rankings.n_items
     ranks = np.where(seen, rankings.ranks, 0).astype(members.dtype)
@@ -186,7 +174,7 @@ def reweight(
 
 # A lone component uses only these. The others are about sharing the rows out.
 _OF_CENTRES: list[Proposal] = [move, blend]
-PROPOSALS: list[Proposal] = [*_OF_CENTRES, afresh, restart, spike, split, reweight]
+PROPOSALS: list[Proposal] = [*_OF_CENTRES, afresh, spike, split, reweight]
 
 
 def breed(
@@ -217,7 +205,7 @@ def with_one_more(
     padded = Population.start(
         weights, parents.phis[:, source], parents.orderings[:, source], parents.runs
     )
-    return _propose(landscape, padded, padded, [split, split, restart, spike], rng)
+    return _propose(landscape, padded, padded, [split, split, spike], rng)
 
 
 def with_one_fewer(parents: Population) -> Population:

@@ -9,7 +9,7 @@ from .._model.likelihood import RankingModel
 from .._model.mixture import Mixture
 from .._rankings.features import Features
 from .._rankings.table import Rankings
-from .._types import Array
+from .._types import Counts
 from . import tuning
 from .finish import settle
 from .generation import ascend, next_generation
@@ -34,7 +34,7 @@ def search_resamples(
     effort: float,
     starts: Population,
     rankings: Rankings,
-    resamples: Array,
+    resamples: Counts,
     seed: int,
 ) -> list[RankingModel]:
     """Return the best fit to each row of `resamples`, shape (n, n_rows)."""
@@ -46,7 +46,7 @@ def search_resamples(
     )
     wanted = 6 * size * min(size, 4) * max(1, rankings.n_items / 20)
     n_climbs = effort * min(
-        wanted, size * tuning.RESAMPLE_WORK / rough.climb_cost(size)
+        wanted, size * tuning.RESAMPLE_WORK / rough.climb_work(size)
     )
     n_starts = int(np.clip(n_climbs / 4, 1, len(starts)))
     copies = starts[np.tile(np.arange(n_starts), len(each))]

@@ -15,15 +15,14 @@ from .population import Population
 class Plan:
     """The work for one search, counted in climbs.
 
+    A round is 8 k^2 climbs for k components, or more if the table is so small that
+    they cost nothing. The budget is five rounds, times the ruggedness that many items
+    bring, but never more than a fixed amount of work for each component.
+
     Attributes
     ----------
     n_components, n_items : int
-    climb_cost : float
-        In nanoseconds.
-    round_size : float
-        The climbs that give a mixture of this size a fair chance to improve.
-    min_patience, budget : float
-        The climbs that are worth waiting for in any case, and that end it in any case.
+    climb_work, round_size, budget : float
     pool_after : float
         The climbs after which runs that disagree are pooled.
     closeness : float
@@ -32,47 +31,31 @@ class Plan:
 
     n_components: int
     n_items: int
-    climb_cost: float
+    climb_work: float
     round_size: float
-    min_patience: float
     budget: float
     pool_after: float
     closeness: float
 
     @classmethod
-    def of(cls, landscape: Landscape, n_components: int, effort: float) -> Self:
-        n_items, cost = landscape.features.n_items, landscape.climb_cost(n_components)
-        small_work = (n_components**2 - 1) / 2 * tuning.SMALL_WORK
-        # The plainest family sets the work, so that no other takes ten times as long.
-        yardstick = replace(landscape, spread="group").climb_cost(n_components)
-        usual_work = _round_size(n_components, yardstick) * yardstick
-        if cost == yardstick or n_items > tuning.MANY_ITEMS:
-            usual_work *= _ruggedness(n_items)
-        # Past a hundred or so items no affordable search is sure, so it is cut shorter.
-        scale = np.clip(n_components, 2, 6) * np.clip(150 / n_items, 0.55, 1)
-        work = min(
-            scale * tuning.MOST_WORK, tuning.MOST_ROUNDS * max(usual_work, small_work)
-        )
-        # Long centres have countless near ties, and many phis are slow to settle.
-        near_tie = (n_items / 40) ** 2 + (landscape.family.n_phis(n_items) - 1) / 10
-        near_tie = min(near_tie, 1) * landscape.row_weight if n_components > 1 else 0
-        budget = effort * work / cost
+    def of(cls, landscape: Landscape, size: int, effort: float) -> Self:
+        n_items, work = landscape.features.n_items, landscape.climb_work(size)
+        # A dearer family gets no more work, and so fewer climbs.
+        plain_share = landscape.step_work(costs=(1, 1)) / landscape.step_work()
+        small_round = (size + 1) * tuning.SMALL_WORK / work
+        round_size = max(tuning.ROUND * size**2 * plain_share, small_round)
+        most = np.clip(size, 2, 6) * tuning.MOST_WORK / work
+        budget = effort * min(tuning.N_ROUNDS * round_size * _ruggedness(n_items), most)
+        closeness = _closeness(landscape, size)
         return cls(
-            n_components,
-            n_items,
-            cost,
-            round_size=effort * _round_size(n_components, cost),
-            min_patience=effort * small_work / cost,
-            budget=budget,
-            pool_after=budget / 2,
-            closeness=max(near_tie, resolution_of(landscape, n_components)),
+            size, n_items, work, effort * round_size, budget, budget / 2, closeness
         )
 
     def capped(self, n_rounds: float) -> Self:
         """Return a shorter search, whose runs stay independent to the end."""
         budget = n_rounds * self.round_size * max(1, self.n_items / 10)
         budget = min(self.budget / 2, budget)
-        return replace(self, budget=budget, pool_after=np.inf, min_patience=0)
+        return replace(self, budget=budget, pool_after=np.inf)
 
     @property
     def n_runs(self) -> int:
@@ -81,20 +64,21 @@ class Plan:
     @property
     def n_children(self) -> int:
         """For each run in each generation. Many small generations beat a few large."""
-        two_batches = 2 * tuning.STEPS_PER_CLIMB * tuning.BATCH_WORK / self.climb_cost
+        two_batches = 2 * tuning.STEPS_PER_CLIMB * tuning.BATCH_WORK / self.climb_work
         enough = 4 * self.n_components**2 * _ruggedness(self.n_items)
         wanted = min(
             max(self.round_size / 4, min(two_batches, enough)), self.budget / 4
         )
-        size = min(max(tuning.SMALL_WORK / self.climb_cost, wanted), self.budget / 2)
+        size = min(max(tuning.SMALL_WORK / self.climb_work, wanted), self.budget / 2)
         return int(np.clip(size / self.n_runs, 1, 64))
 
 
-def _round_size(n_components: int, cost: float) -> float:
-    """The ways to go wrong grow about as the square of the number of components."""
-    return max(
-        tuning.ROUND * n_components**2, (n_components + 1) * tuning.SMALL_WORK / cost
-    )
+def _closeness(landscape: Landscape, size: int) -> float:
+    """Long centres have countless near ties, and many phis are slow to settle."""
+    n_items = landscape.features.n_items
+    near_tie = (n_items / 40) ** 2 + (landscape.family.n_phis(n_items) - 1) / 10
+    near_tie = min(near_tie, 1) * landscape.row_weight if size > 1 else 0
+    return max(near_tie, resolution_of(landscape, size))
 
 
 def _ruggedness(n_items: int) -> float:
@@ -162,7 +146,7 @@ class Schedule:
         patience = plan.round_size / 2 * 2**n_signs
         if n_signs or gap < tuning.NEAR_RIVAL:
             patience *= _ruggedness(plan.n_items)
-        return self._spent - self._gained_at >= max(patience, plan.min_patience)
+        return self._spent - self._gained_at >= patience
 
     @property
     def min_distance(self) -> float:

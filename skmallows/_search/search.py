@@ -1,4 +1,10 @@
-"""The search for the likeliest mixture of a given size."""
+"""The search for the likeliest mixture of a given size.
+
+It is a memetic algorithm: a population evolves by mutation and crossover, and every
+child climbs to a local optimum before it competes. See P. Moscato, "On evolution,
+search, optimization, genetic algorithms and martial arts: towards memetic algorithms",
+Caltech Concurrent Computation Program, report 826, 1989.
+"""
 
 from dataclasses import replace
 from typing import NamedTuple

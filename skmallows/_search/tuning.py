@@ -1,16 +1,17 @@
 """The search's tuned numbers. Each section names the benchmark that sets it.
 
-Work is in nanoseconds, estimated from sizes and never read from a clock, so that a seed
+Work is counted in pair signs read, from sizes and never from a clock, so that a seed
 always gives one fit. A nat is a unit of total log-likelihood.
 """
 
 # How much work: speed.py against hard_cases.py.
 SAMPLE_ROWS = 200, 30_000  # the fewest and the most rows that are explored
 STEPS_PER_CLIMB = 10  # EM steps, as measured on real files
-SMALL_WORK = 2e7  # ns, too little to economise on
-BATCH_WORK = 2e7  # ns a step; threads with less wait for the interpreter's lock
-MOST_WORK = 4.8e9  # ns for each component
-MOST_ROUNDS = 5  # rounds; runs that still disagree seldom come to agree
+ROW_WORK, CELL_WORK = 40, 200  # signs that a row, and a cell of margins, are worth
+SMALL_WORK = 1e8  # signs, too little to economise on
+BATCH_WORK = 1e8  # signs a step; threads with less wait for the interpreter's lock
+MOST_WORK = 2.4e10  # signs for each component
+N_ROUNDS = 5  # rounds; runs that still disagree seldom come to agree
 ROUND = 8  # climbs, times the square of the number of components
 MANY_ITEMS = 14  # items; above, optima are held apart
 RUGGED_POWER = 2.5  # close optima multiply as n_items / 10 to this power
@@ -35,7 +36,7 @@ MORE_OF_CENTRES = 3  # extra turns for the proposals that move items, if they ar
 
 # The finish: real_data.py.
 N_FINALISTS = 6  # mixtures
-FINALISTS_WORK = 5e8  # ns for each component
+FINALISTS_WORK = 2.5e9  # signs for each component
 ROUGH_ERROR = 0.3  # nats by which an unfinished climb may be short
 FINAL_TOLERANCE = 1e-3  # nats in two steps
 FINAL_STEPS = 500  # steps
@@ -48,4 +49,4 @@ CLOSE_CALL = 0.3  # of one component's penalty; a size this close is a rival
 
 # Resamples: interval_coverage.py.
 RESAMPLE_GENERATIONS = 3  # generations
-RESAMPLE_WORK = 7e7  # ns for each component
+RESAMPLE_WORK = 3.5e8  # signs for each component

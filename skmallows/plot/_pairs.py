@@ -12,7 +12,7 @@ from .._model.groups import leading_items
 from .._model.model import Model, People
 from .._rankings.pairs import pair_wins
 from .._rankings.weights import rows_at
-from .._types import Array, Ranks
+from .._types import Array, Counts, Items, Ranks
 from ._style import LITERAL, axes_for, prepare, subset_note
 
 if TYPE_CHECKING:
@@ -100,14 +100,14 @@ def plot_pairs(
     return ax
 
 
-def _pair_shares(ranks: Ranks, counts: Array) -> tuple[Array, Array]:
+def _pair_shares(ranks: Ranks, counts: Counts) -> tuple[Array, Array]:
     """Return the share for i above j of those who order the pair, and how many do."""
     wins = pair_wins(ranks, counts)
     comparisons = wins + wins.T
     return wins / np.where(comparisons > 0, comparisons, np.nan), comparisons
 
 
-def _fitted_shares(model: Model[Any], people: People, items: Array) -> Array:
+def _fitted_shares(model: Model[Any], people: People, items: Items) -> Array:
     """Return the model's own shares, shape (len(items), len(items))."""
     if (exact := model.pair_shares(people, items)) is not None:
         return exact

@@ -11,7 +11,7 @@ from .._model.mixture import Mixture
 from .._parameters import check_integer
 from .._report.document import printable
 from .._report.names import without_prefix
-from .._types import Array
+from .._types import Items
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -64,7 +64,7 @@ def _head(name: str, length: int) -> str:
     return name if len(name) <= length else name[: length - 1].rstrip() + "\u2026"
 
 
-def subset_note(items: Array, labels: list[str]) -> str:
+def subset_note(items: Items, labels: list[str]) -> str:
     if len(items) == len(labels):
         return ""
     return f"\n(the leading {len(items)} of {len(labels):,} items)"

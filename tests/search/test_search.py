@@ -61,7 +61,7 @@ def test_the_runner_up_gap_is_that_of_real_centres():
 
 @pytest.mark.parametrize("spread", ["group", "item", "stage"])
 def test_threads_change_nothing_when_there_are_many_batches(monkeypatch, spread):
-    monkeypatch.setattr(tuning, "BATCH_WORK", 300_000)
+    monkeypatch.setattr(tuning, "BATCH_WORK", 1_500_000)
     one, two = (
         MallowsMixture(2, spread=spread, n_jobs=n_jobs, random_state=0).fit(X)
         for n_jobs in (1, 3)

@@ -35,6 +35,8 @@ class Family(ABC):
     refusal: ClassVar[str] = ""
     #: Whether the best centre follows from pair margins alone, which is cheap.
     is_kemeny: ClassVar[bool] = True
+    #: How much dearer than with one phi a step is: on the rows, and on the centre.
+    step_costs: ClassVar[tuple[float, float]] = 1, 1
     #: Whether the phis follow a person's choices, down the ballot.
     has_phis_by_choice: ClassVar[bool] = False
 
@@ -81,10 +83,6 @@ class Family(ABC):
         With no `centre_step`, the centres stay.
         `lookahead[c, i, j]` adds that many nats for centre c to have i ahead of j.
         """
-
-    @abstractmethod
-    def step_cost(self, features: Features) -> float:
-        """Estimate the nanoseconds of one component's EM step, to set the effort."""
 
     def log_prior(self, features: Features, phis: Array) -> Array:
         """Return what the M-step adds to each component's log-likelihood."""
@@ -136,7 +134,10 @@ def _prior_counts(sizes: Array) -> Array:
 def solve_phis_with_prior(
     features: Features, distances: Array, sizes: Array, powers: Array, start: Array
 ) -> Array:
-    """Run `solve_phis` for a phi at each place or stage, with one person added."""
+    """Run `solve_phis` for a phi at each place or stage, with one person added.
+
+    `distances`, `start` and the result have shape (n, n_phis).
+    """
     own_sizes = np.arange(features.n_items, 1, -1)[: distances.shape[1]]
     shape = (*distances.shape, 1)
     sizes = np.broadcast_to(sizes, (*distances.shape, sizes.shape[-1]))

@@ -56,11 +56,6 @@ class GroupFamily(Family):
         phis = solve_phis(distances, sizes, powers, phis[:, 0], tolerance)
         return orderings, phis[:, None]
 
-    def step_cost(self, features: Features) -> float:
-        n_items = features.n_items
-        centre_step = 3_000 + 50 * n_items**2
-        return 5 * features.signs_cost + 8 * len(features.counts) + centre_step
-
     def log_prior(self, features: Features, phis: Array) -> Array:
         return np.zeros(len(phis))
 

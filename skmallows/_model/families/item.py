@@ -7,7 +7,7 @@ from ..._rankings.item_sets import ItemSets
 from ..._rankings.pairs import as_rivals
 from ..._rankings.signs import net_wins
 from ..._rankings.table import Rankings
-from ..._types import Array, Orderings
+from ..._types import Array, Margins, Orderings
 from ..kemeny import improve_by_insertion
 from ..normaliser import centred_log_factors, count_moments, decays_of
 from .base import CentreStep, Family, solve_phis_with_prior
@@ -23,6 +23,7 @@ class ItemFamily(Family):
     """
 
     is_kemeny = False
+    step_costs = 2, 8
 
     def phi_evidence(
         self, rankings: Rankings, members: Array, ordering: Orderings
@@ -82,12 +83,6 @@ class ItemFamily(Family):
             max_moves = max_moves if is_kept.all() else max(1, max_moves // 4)
         return orderings, phis
 
-    def step_cost(self, features: Features) -> float:
-        n_items, (sets, _) = features.n_items, features.item_sets
-        by_set = sets.n_entries * (n_items + 4 * sets.width)
-        centre_step = 30_000 + n_items**2 * 400 + by_set
-        return 5 * features.signs_cost + 10 * len(features.counts) + centre_step
-
     def carry(self, phis: Array, before: Array, after: Array) -> Array:
         """Each phi follows its item. The last has none, so takes its neighbour's."""
         places = np.take_along_axis(before.argsort(axis=1), after[:, :-1], axis=1)
@@ -99,12 +94,15 @@ class ItemFamily(Family):
 
 def _fit_phis(
     features: Features,
-    margins: Array,
+    margins: Margins,
     powers: Array,
     orderings: Orderings,
     start: Array,
 ) -> tuple[Array, Array]:
-    """Return the best phis for these centres, and the M-step's objective."""
+    """Return the best phis for these centres, and the M-step's objective.
+
+    Their shapes are (n_centres, n_items - 1) and (n_centres,).
+    """
     sets, _ = features.item_sets
     sizes, powers = sets.sizes, sets.tally_sizes(orderings, powers)
     agreement = net_wins(margins, orderings)[:, :-1]
@@ -117,7 +115,7 @@ def _fit_phis(
 
 
 def passing_gains(
-    sets: ItemSets, margins: Array, powers: Array, orderings: Orderings
+    sets: ItemSets, margins: Margins, powers: Array, orderings: Orderings
 ) -> Array:
     """Return the nats gained if j, having come to just ahead of i, passes behind it.
 

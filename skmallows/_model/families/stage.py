@@ -19,6 +19,7 @@ class StageFamily(Family):
     """
 
     has_phis_by_choice = True
+    step_costs = 4, 2
     refusal = (
         "a tie above its last group, for which spread='stage' has no closed form. Use "
         "spread='item' (--spread item), which is exact for every kind of row."
@@ -73,15 +74,6 @@ class StageFamily(Family):
         # Stages that no row reaches carry on as the last one that some row does.
         stages = np.arange(features.n_items - 1).clip(max=features.n_stages - 1)
         return orderings, phis[:, stages]
-
-    def step_cost(self, features: Features) -> float:
-        rankings, n_items = features.rankings, features.n_items
-        n_entries = rankings.n_listed_pairs
-        if features.is_averaged:
-            n_entries = min(n_entries, features.n_stages * n_items**2)
-        centre_step = 10_000 + n_items**2 * 80
-        by_row = len(features.counts) * (12 + 3 * features.n_stages)
-        return 2 * features.signs_cost + n_entries + by_row + centre_step
 
     def log_prior(self, features: Features, phis: Array) -> Array:
         return super().log_prior(features, phis[:, : features.n_stages])
