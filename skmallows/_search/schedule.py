@@ -40,12 +40,15 @@ class Plan:
     @classmethod
     def of(cls, landscape: Landscape, size: int, effort: float) -> Self:
         n_items, work = landscape.features.n_items, landscape.climb_work(size)
-        # A dearer family gets no more work, and so fewer climbs.
+        # A dearer family gets no more work, and so fewer climbs; among few items, no
+        # more for ruggedness either.
         plain_share = landscape.step_work(costs=(1, 1)) / landscape.step_work()
         small_round = (size + 1) * tuning.SMALL_WORK / work
         round_size = max(tuning.ROUND * size**2 * plain_share, small_round)
         most = np.clip(size, 2, 6) * tuning.MOST_WORK / work
-        budget = effort * min(tuning.N_ROUNDS * round_size * _ruggedness(n_items), most)
+        is_rugged = plain_share == 1 or n_items > tuning.MANY_ITEMS
+        n_rounds = tuning.N_ROUNDS * (_ruggedness(n_items) if is_rugged else 1)
+        budget = effort * min(n_rounds * round_size, most)
         closeness = _closeness(landscape, size)
         return cls(
             size, n_items, work, effort * round_size, budget, budget / 2, closeness
