@@ -23,6 +23,8 @@ class Plan:
     ----------
     n_components, n_items : int
     climb_work, round_size, budget : float
+    min_patience : float
+        The climbs that cost too little not to wait for.
     pool_after : float
         The climbs after which runs that disagree are pooled.
     closeness : float
@@ -33,6 +35,7 @@ class Plan:
     n_items: int
     climb_work: float
     round_size: float
+    min_patience: float
     budget: float
     pool_after: float
     closeness: float
@@ -51,14 +54,21 @@ class Plan:
         budget = effort * min(n_rounds * round_size, most)
         closeness = _closeness(landscape, size)
         return cls(
-            size, n_items, work, effort * round_size, budget, budget / 2, closeness
+            size,
+            n_items,
+            work,
+            effort * round_size,
+            effort * small_round * (size - 1) / 2,
+            budget,
+            budget / 2,
+            closeness,
         )
 
     def capped(self, n_rounds: float) -> Self:
         """Return a shorter search, whose runs stay independent to the end."""
         budget = n_rounds * self.round_size * max(1, self.n_items / 10)
         budget = min(self.budget / 2, budget)
-        return replace(self, budget=budget, pool_after=np.inf)
+        return replace(self, budget=budget, pool_after=np.inf, min_patience=0)
 
     @property
     def n_runs(self) -> int:
@@ -149,7 +159,7 @@ class Schedule:
         patience = plan.round_size / 2 * 2**n_signs
         if n_signs or gap < tuning.NEAR_RIVAL:
             patience *= _ruggedness(plan.n_items)
-        return self._spent - self._gained_at >= patience
+        return self._spent - self._gained_at >= max(patience, plan.min_patience)
 
     @property
     def min_distance(self) -> float:
