@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from releases import LAST_RELEASE, call_in
 from simulation import tastes
-from tasks import simulate
+from studies import simulate
 
 import skmallows
 from skmallows import (

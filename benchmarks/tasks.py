@@ -1,7 +1,13 @@
-"""Several tasks a person: hidden pairs (SKMALLOWS_DATA), planted groups and speed."""
+"""Several tasks a person: real studies (SKMALLOWS_DATA), planted truths and speed."""
 
-import argparse
+import os
+import subprocess
+import sys
+import time
+import warnings
+from argparse import Namespace
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 from harness import (
@@ -10,156 +16,235 @@ from harness import (
     print_table,
     required_data_folder,
     run_trials,
-    timed_fit,
 )
+from releases import ONE_THREAD, call_in, source_of
 from simulation import seeded
-from speed import peak_megabytes, unit_seconds
+from sklearn.metrics import roc_auc_score
+from speed import in_own_process
+from studies import NOISE, Study, by_utilities, load, shuffled, simulate
 
-from skmallows import HierarchicalMallowsMixture, MallowsMixture, kendall_distance
-from skmallows.datasets import make_mallows_mixture
-from skmallows.io import read_rankings
+from skmallows import HierarchicalMallowsMixture, bootstrap, kendall_distance
 
-SETS = ["issues", "beaches", "sounds", "topmodel", "cems", "mtbench", "llmfao"]
-NOISE = 0.15
+SIX = ["issues", "rice", "agritourism", "training", "wiki-gpa", "wiki-layoff"]
+OTHERS = ["beaches", "sounds", "topmodel", "cems", "mtbench", "german-parties"]
 PLANTED = {"15 pairs of 10 items": (10, 2), "15 best-worst tasks, 4 of 20": (20, 4)}
+# People, items, tasks, and the items in a task.
+SIMULATED = {
+    "130 x 130, 8 pairs": (130, 130, 8, 2),
+    "2,000 x 40, 18 tasks": (2_000, 40, 18, 4),
+}
 
 
-def load(folder: Path, name: str) -> tuple[list[np.ndarray], list[np.ndarray]]:
-    """Return each person's known tasks, and their hidden ones."""
-    data = read_rankings(folder / "tasks" / f"{name}.csv", person="person")
-    people, is_hidden = data.attributes["person"], data.attributes["hidden"] == "1"
-    known, hidden = (
-        [data.X[(people == person) & rows] for person in np.unique(people)]
-        for rows in (~is_hidden, is_hidden)
+def study(name: str, seed: int) -> Study:
+    if name not in SIMULATED:
+        return load(required_data_folder(), name)
+    (n_people, n_items, n_tasks, size), rng = (
+        SIMULATED[name],
+        np.random.default_rng(seed),
     )
-    return known, hidden
+    X = by_utilities(rng.normal(size=n_items), n_people, n_tasks + 8, size, rng)
+    return list(X[:, :n_tasks]), list(X[:, n_tasks:])
 
 
-def hidden_pairs(
-    setting: tuple[Path, str, int | str], rng: np.random.Generator
-) -> list[float]:
-    folder, name, size = setting
-    known, hidden = load(folder, name)
-    model = seeded(HierarchicalMallowsMixture(size), rng)
-    seconds = timed_fit(model, known)
-    consensus = MallowsMixture(1, unranked="unseen", random_state=0)
-    places = consensus.fit(np.vstack(known)).centers_[0]
-    own, shared = [], []
-    for above, tasks in zip(model.predict_pairs(known), hidden, strict=True):
-        _, winners, losers = np.nonzero(tasks[:, :, None] < tasks[:, None])
-        own += above[winners, losers].tolist()
-        shared += (places[winners] < places[losers]).tolist()
-    chances = np.array(own)
-    said = (chances + model.noise_ * (1 - chances)) / (1 + model.noise_)
-    return [
-        np.mean(chances > 0.5),
-        np.log(said).mean(),
-        seconds,
-        model.n_components_,
-        np.mean(shared),
-    ]
+def hidden_pairs(name: str, seed: int) -> list[float]:
+    """Return the CPU seconds of a default fit, and how it predicts the hidden pairs."""
+    warnings.simplefilter("ignore")
+    rng, (known, hidden) = np.random.default_rng(seed), study(name, seed)
+    for n_items in 5, 16:  # so that compiling is not timed
+        HierarchicalMallowsMixture(2, effort=0.1).fit(
+            simulate(5, n_items, 2, [1], rng)[0]
+        )
+    start = time.process_time()
+    model = HierarchicalMallowsMixture(random_state=seed).fit(known)
+    seconds, said = time.process_time() - start, []
+    has_levels = hasattr(model, "predict_noise")
+    noises = model.predict_noise(known) if has_levels else [model.noise_] * len(known)
+    for above, noise, tasks in zip(
+        model.predict_pairs(known), noises, hidden, strict=True
+    ):
+        own = above[np.nonzero(tasks[:, :, None] < tasks[:, None])[1:]]
+        said += ((own + noise * (1 - own)) / (1 + noise)).tolist()
+    sizes = model.n_components_, len(model.noise_levels_) if has_levels else 1
+    return [seconds, np.mean(np.array(said) > 0.5), np.log(said).mean(), *sizes]
 
 
-def real(options: argparse.Namespace) -> None:
-    names, sizes = SETS[3:4] if options.quick else SETS, [3, "auto"]
-    settings = [
-        (required_data_folder(), name, size) for name in names for size in sizes
-    ]
-    results = run_trials(hidden_pairs, settings, 1 if options.quick else 3, options)
-    rows = [
+def beside_release(names: list[str], options: Namespace) -> np.ndarray:
+    """Print the comparison, and return it as (n_names, 2, 5)."""
+    results = np.array(
+        [
+            [
+                call_in(one, hidden_pairs, name, options.seed, **ONE_THREAD)
+                for one in (None, options.release)
+            ]
+            for name in names
+        ]
+    )
+    rows = (
         [
             name,
-            size,
-            f"{k:.1f}",
-            *percents([right, shared]),
-            f"{log_chance:.3f}",
-            f"{seconds:.1f}",
+            *(f"{size:.0f}" for size in ours[3:]),
+            *(
+                f"{right:.1%}, {log:.3f}, {seconds:.1f} s"
+                for seconds, right, log, *_ in (ours, theirs)
+            ),
+            f"{theirs[0] / ours[0]:.1f}",
         ]
-        for (_, name, size), (right, log_chance, seconds, k, shared) in zip(
-            settings, results.mean(axis=1), strict=True
-        )
-    ]
-    header = ["data", "k", "groups", "right", "consensus", "log probability", "seconds"]
-    print_table("Hidden pairs: means of three seeds, on one core", header, rows)
-
-
-def simulate(
-    n_people: int,
-    n_items: int,
-    size: int,
-    weights: list[float],
-    rng: np.random.Generator,
-) -> tuple[np.ndarray, np.ndarray]:
-    """Return 15 best-worst tasks of `size` items for each person, and the centres."""
-    centres = rng.random((len(weights), n_items)).argsort()
-    phis = [0.5, 0.6, 0.6][: len(weights)]
-    own, _ = make_mallows_mixture(
-        n_people, weights=weights, phis=phis, orderings=centres, random_state=rng
+        for name, (ours, theirs) in zip(names, results, strict=True)
     )
-    own = own.repeat(15, axis=0)
-    shown = rng.random(own.shape).argsort()[:, :size]
-    shown = np.take_along_axis(shown, np.take_along_axis(own, shown, 1).argsort(), 1)
-    said, _ = make_mallows_mixture(
-        len(own), weights=[1], phis=[NOISE], orderings=[range(size)], random_state=rng
-    )
-    X = np.full(own.shape, np.nan)
-    np.put_along_axis(X, shown, np.where((said > 1) & (said < size), 2, said), axis=1)
-    return X.reshape(n_people, 15, n_items), centres.argsort()
+    header = ["data", "groups", "levels", "now", options.release, "times faster"]
+    print_table("Hidden pairs: right, log probability and CPU time", header, rows)
+    return results
 
 
-def recovery(setting: tuple[str, list[float]], rng: np.random.Generator) -> list[float]:
+def real(options: Namespace) -> None:
+    results = beside_release(SIX[1:2] if options.quick else [*SIX, "llmfao"], options)
+    speedup = np.exp(np.diff(np.log(results[..., 0])).mean())
+    print(f"\nGeometric mean: {speedup:.1f} times faster (bar: 5)")
+    ours, theirs = results[:6, :, 2].mean(axis=0)
+    print(f"Log probability on six (bar: -0.450): {ours:.4f}, against {theirs:.4f}")
+
+
+def recovery(setting: tuple[str, list[float]], rng: np.random.Generator) -> list[bool]:
     name, weights = setting
     X, centres = simulate(1_000, *PLANTED[name], weights, rng)
     model = seeded(HierarchicalMallowsMixture(), rng).fit(X)
-    swaps = kendall_distance(model.centers_, centres).min(axis=0).max()
     return [
         model.n_components_ == len(weights),
-        swaps <= 2,
+        kendall_distance(model.centers_, centres).min(axis=0).max() <= 2,
         abs(model.noise_ - NOISE) <= 0.02,
+        len(model.noise_levels_) == 1,
     ]
 
 
-def planted(options: argparse.Namespace) -> None:
+def planted(options: Namespace) -> None:
     settings = [(name, weights) for name in PLANTED for weights in ([0.65, 0.35], [1])]
     settings, n_trials = (settings[:1], 1) if options.quick else (settings, 10)
     results = run_trials(recovery, settings, n_trials, options).mean(axis=1)
-    rows = [
-        [name, len(weights), *percents(shares)]
-        for (name, weights), shares in zip(settings, results, strict=True)
-    ]
-    header = [
-        "tasks",
-        "groups",
-        "k found",
-        "centres within 2 swaps",
-        "noise within 0.02",
-    ]
-    print_table(f'"auto" on 1,000 people, {n_trials} trials', header, rows)
-
-
-def speed(options: argparse.Namespace) -> None:
-    unit, rng = unit_seconds(options.seed), np.random.default_rng(options.seed)
-    issues = load(required_data_folder(), "issues")[0]
-    cases = [("issues", issues, 3, 20), ("issues", issues, "auto", 100)]
-    for n_people, bar in [] if options.quick else [(2_500, "-"), (10_000, 200)]:
-        X = simulate(n_people, 30, 4, [0.5, 0.3, 0.2], rng)[0]
-        cases.append((f"{n_people:,} people, 30 items", X, 3, bar))
-    rows = []
-    for name, X, size, bar in cases:
-        model = seeded(HierarchicalMallowsMixture(size, n_jobs=2), rng)
-        seconds = timed_fit(model, X)
-        rows.append([name, size, f"{seconds:.1f}", f"{seconds / unit:.0f}", bar])
     print_table(
-        f"Two threads; U = {unit:.2f} s", ["data", "k", "seconds", "U", "bar"], rows
+        f'"auto" on 1,000 people, {n_trials} trials',
+        [
+            "tasks",
+            "groups",
+            "k found",
+            "within 2 swaps",
+            "noise within 0.02",
+            "one level",
+        ],
+        (
+            [name, len(weights), *percents(shares)]
+            for (name, weights), shares in zip(settings, results, strict=True)
+        ),
     )
-    megabytes = peak_megabytes(lambda: timed_fit(model, X))
-    print(f"\nPeak memory of the last: {megabytes:,.0f} MB")
+
+
+def finds_careless(folder: Path, rng: np.random.Generator) -> float:
+    X = load(folder, "agritourism")[0]
+    is_careless = rng.permutation(len(X)) < 0.15 * len(X)
+    X = [
+        shuffled(tasks, rng) if bad else tasks
+        for tasks, bad in zip(X, is_careless, strict=True)
+    ]
+    model = seeded(HierarchicalMallowsMixture(), rng).fit(X)
+    return roc_auc_score(is_careless, model.predict_noise(X))
+
+
+def careless(options: Namespace) -> None:
+    areas = run_trials(
+        finds_careless, [required_data_folder()], 1 if options.quick else 10, options
+    )
+    print(
+        f"\nAUC for shuffled people (bar: 0.95): {areas.min():.3f} to {areas.max():.3f}"
+    )
+
+
+def stated_error(setting: tuple[Path, str], rng: np.random.Generator) -> list[float]:
+    model = seeded(HierarchicalMallowsMixture(), rng).fit(load(*setting)[0])
+    words = model.summary().split()
+    return [model.log_likelihood_, float(words[words.index("error") + 2])]
+
+
+def covers(name: str, rng: np.random.Generator) -> np.ndarray:
+    X, _ = simulate(200, *PLANTED[name], [0.65, 0.35], rng)
+    model = seeded(HierarchicalMallowsMixture(2), rng)
+    result = bootstrap(model, X, n_resamples=39, random_state=rng)
+    low, high = np.vstack([result.weights[:1], result.phis, result.noise]).T
+    truth = np.array([0.65, 0.5, 0.6, NOISE])
+    return (low <= truth) & (truth <= high)
+
+
+def doubts(options: Namespace) -> None:
+    names, n_seeds = ["wiki-gpa", "wiki-layoff", "llmfao"], 2 if options.quick else 12
+    settings = [(required_data_folder(), name) for name in names]
+    values, errors = np.moveaxis(
+        run_trials(stated_error, settings, n_seeds, options), 2, 0
+    )
+    figures = np.column_stack([errors.mean(axis=1), values.std(axis=1, ddof=1)]).round(
+        1
+    )
+    header = ["data", "stated error", f"SD over {n_seeds} seeds"]
+    print_table(
+        "Nats", header, ([name, *row] for name, row in zip(names, figures, strict=True))
+    )
+    n_trials = 1 if options.quick else 40
+    covered = run_trials(covers, list(PLANTED), n_trials, options).mean(axis=1)
+    print_table(
+        f"95% intervals that cover, in {n_trials} trials (bar: 90% to 98%)",
+        ["tasks", "weight", "first phi", "second phi", "noise", "all"],
+        (
+            [name, *percents([*row, row.mean()])]
+            for name, row in zip(PLANTED, covered, strict=True)
+        ),
+    )
+
+
+def fit_planted(n_people: int, seed: int) -> None:
+    X = simulate(n_people, 30, 4, [0.5, 0.3, 0.2], np.random.default_rng(seed))[0]
+    HierarchicalMallowsMixture(random_state=seed).fit(X)
+
+
+def growth(options: Namespace) -> None:
+    sizes = [200] if options.quick else [1_000, 2_500, 10_000]
+    results = (in_own_process(fit_planted, size, options.seed) for size in sizes)
+    rows = (
+        [f"{size:,}", f"{seconds:.1f}", f"{peak:.0f}"]
+        for size, (seconds, peak) in zip(sizes, results, strict=True)
+    )
+    print_table(
+        '"auto" on 30 items', ["people", "seconds", "MB in all (bar: 500)"], rows
+    )
+
+
+def first_command(options: Namespace) -> None:
+    rice, rows = required_data_folder() / "tasks/rice.csv", []
+    command = [sys.executable, "-m", "skmallows", "fit", rice, "--person", "person"]
+    for release in None, options.release:
+        with source_of(release) as source, TemporaryDirectory() as cache:
+            environment = os.environ | {
+                "PYTHONPATH": str(source),
+                "NUMBA_CACHE_DIR": cache,
+            }
+            rows.append([release or "now"])
+            for _ in range(2):
+                start = time.perf_counter()
+                subprocess.run(
+                    command, cwd=cache, env=environment, capture_output=True, check=True
+                )
+                rows[-1].append(f"{time.perf_counter() - start:.1f}")
+    print_table("Seconds for the command on rice", ["", "first", "second"], rows)
 
 
 def main() -> None:
     options = parse_options(__doc__, with_sections=True)
-    sections = {"real": real, "planted": planted, "speed": speed}
-    for name in options.only or sections:
+    sections = {
+        "real": real,
+        "others": lambda options: beside_release(OTHERS, options),
+        "simulated": lambda options: beside_release(list(SIMULATED), options),
+        **{
+            part.__name__: part
+            for part in (planted, careless, doubts, growth, first_command)
+        },
+    }
+    for name in options.only or (["real", "planted"] if options.quick else sections):
         sections[name](options)
 
 

@@ -56,7 +56,7 @@ def bootstrap(
 
     Parameters
     ----------
-    estimator : MallowsMixture2, EMMallowsMixture or MallowsMixture
+    estimator : any mixture
         Fitted to X, or not yet fitted, in which case a clone is. It is not changed.
         With ``n_components="auto"``, resamples keep the number that the fit chose.
     X : array-like of shape (n_samples, n_items)
@@ -77,7 +77,7 @@ def bootstrap(
     -------
     intervals : Intervals
         With `weights`, `phis`, `ranks` and `expected_ranks`, each with a last axis of
-        (low, high). Print it, or pass it to `summary`.
+        (low, high), and for tasks, `noise`. Print it, or pass it to `summary`.
 
     See Also
     --------
@@ -130,7 +130,9 @@ def bootstrap(
         for task in zip(sizes, seeds, strict=True)
     ]
     batches = map_jobs(_fit_resamples, tasks, n_jobs, verbose, "bootstrap")
-    matched = [_match(model.mixture, reference) for batch in batches for model in batch]
+    models = [model for batch in batches for model in batch]
+    matched = [_match(model.mixture, reference) for model in models]
+    others = [model.other_parameters() for model in models]
 
     tails = [(1 - confidence_level) / 2, (1 + confidence_level) / 2]
 
@@ -152,6 +154,7 @@ def bootstrap(
         confidence_level=confidence_level,
         n_resamples=n_resamples,
         notes=[SURVEY_NOTE] * weights.is_survey,
+        **{name: interval([one[name] for one in others]) for name in others[0]},
     )
 
 

@@ -1,6 +1,7 @@
 """The `skmallows` command."""
 
 import io
+import logging
 import os
 import sys
 import warnings
@@ -18,6 +19,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = build_parser().parse_args(argv)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
+    logger = logging.getLogger("skmallows")
+    logger.setLevel(logging.INFO)
+    logger.addHandler(notes := _Notes())
     try:
         # Only now, so that --help need not load scikit-learn.
         command = import_module(f".{arguments.command}", __name__)
@@ -42,7 +46,14 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         tell("error", "Interrupted.")
         return _INTERRUPTED
+    finally:
+        logger.removeHandler(notes)
     return 0
+
+
+class _Notes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        tell("note", record.getMessage())
 
 
 def tell(kind: str, message: object) -> None:

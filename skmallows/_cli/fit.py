@@ -131,9 +131,9 @@ def _print_json(analysis: Analysis, is_example: bool) -> None:
     }
     if not record_of(model).mixture.has_one_phi:
         record |= {"spread": model.spread, "expected_ranks": model.expected_ranks_}
-    record |= record_of(model).model.other_parameters()
+    record |= (others := record_of(model).model.other_parameters())
     if analysis.intervals is not None:
-        keys = "confidence_level", "weights", "phis", "ranks"
+        keys = "confidence_level", "weights", "phis", "ranks", *others
         record["intervals"] = {key: getattr(analysis.intervals, key) for key in keys}
     if analysis.profile is not None:
         record["profile"] = vars(analysis.profile)

@@ -6,6 +6,7 @@ import re
 from argparse import Namespace
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 from .._estimators.access import record_of, takes_tasks, unnamed
 from .._report.names import listed
@@ -22,13 +23,13 @@ _FORMULA = re.compile(r"(?![-+]\d+\.?\d*\Z)\s*[-+=@]")
 
 def run(arguments: Namespace) -> None:
     files.check_outputs([arguments.file, arguments.model], [arguments.output])
-    model = load_model(arguments.model)
-    if (names := record_of(model).item_names) is None:
+    loaded = load_model(arguments.model)
+    if (names := record_of(loaded).item_names) is None:
         raise ValueError(
             f"{arguments.model} has no item names to match the file's with. Save it "
             "again with save_model(model, path, item_names=...)."
         )
-    if arguments.person is not None and not takes_tasks(model):
+    if arguments.person is not None and not takes_tasks(loaded):
         raise ValueError(
             f"{arguments.model} takes one ranking from each person. For --person, fit "
             "it with --person too."
@@ -37,7 +38,7 @@ def run(arguments: Namespace) -> None:
     data = files.people_of(arguments, rows)
     keep = [arguments.person] if arguments.person is not None else []
     kept = files.pick_attributes(data, keep + arguments.keep, "--keep")
-    model = unnamed(model)  # the columns are now in the model's order
+    model: Any = unnamed(loaded)  # the columns are now in the model's order
     with files.numbering_rows(data):
         chances = model.predict_proba(data.X)
     columns = {"row": data.source_rows, "group": chances.argmax(axis=1) + 1}
@@ -49,9 +50,12 @@ def run(arguments: Namespace) -> None:
     if arguments.complete:
         ranks = zip(data.item_names, model.predict_ranks(data.X).T, strict=True)
         columns |= {f"rank_{name}": one for name, one in ranks}
-    columns |= {
-        f"file_{name}" if name in columns else name: one for name, one in kept.items()
-    }
+    last = (
+        {"noise": model.predict_noise(data.X)} if arguments.person is not None else {}
+    )
+    for name, one in kept.items():
+        columns[f"file_{name}" if name in columns | last else name] = one
+    columns |= last
     files.write(arguments.output, _as_csv(columns).encode())
     files.tell_notes(rows, model.unranked)
 

@@ -1,7 +1,7 @@
 """The estimator for several tasks from each person."""
 
 from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 from numbers import Real
 from typing import Any, Literal, cast
 
@@ -12,14 +12,21 @@ from .._fitted.blanks import Blanks, unconnected_items
 from .._fitted.observed import Observed
 from .._fitted.record import Assignment, Fitted, TaskFit
 from .._parameters import check_choice, require
-from .._search.sizes import Trial, choose_size
+from .._search.sizes import choose_size
 from .._tasks.answers import Tasks
-from .._tasks.fit import Fitter, refit
-from .._tasks.inference import TaskModel
-from .._types import Counts, Seed
+from .._tasks.model import TaskModel
+from .._tasks.noise import Noise
+from .._types import Array, Counts, Seed
 from .base import Refitter
 from .inputs import RankingInput, TaskInput
 from .sized import SizedMixture
+
+_FIRST_NOISE = {
+    "auto": Noise(np.array([0.04, 0.25, 0.8]), np.array([0.45, 0.45, 0.1]), True),
+    "shared": Noise.single(0.2, is_fitted=True),
+}
+# A smaller gap in a criterion is not decisive, and a longer search might close it.
+_CLOSE_CALL = 10.0
 
 
 class HierarchicalMallowsMixture(SizedMixture):
@@ -39,9 +46,11 @@ class HierarchicalMallowsMixture(SizedMixture):
         "auto" adds groups for as long as `criterion` falls.
     spread : {"group", "item"}, default="group"
         What has a phi of its own: each group, or each item in each group.
-    noise : float or "auto", default="auto"
+    noise : "auto", "shared" or float, default="auto"
         The phi of a person's answers around their own ranking, from 0 (never a slip) to
-        1 (random). "auto" fits it; if nobody has two tasks, it means 0.
+        1 (random). "auto" fits one to three levels, as BIC allows, and each person has
+        one of them. "shared" fits one for everybody, and a number fixes it. If nobody
+        has two tasks there is nothing to fit it to, and it is 0.
     criterion : {"bic", "aic", "icl"}, default="bic"
     max_components : int, default=6
         The most that "auto" tries. It warns if it ends up choosing this many.
@@ -55,8 +64,12 @@ class HierarchicalMallowsMixture(SizedMixture):
 
     Attributes
     ----------
+    noise_levels_ : ndarray of shape (n_levels,)
+        Lowest first. A person answers a pair against their own ranking with these odds.
+    noise_weights_ : ndarray of shape (n_levels,)
+        Each level's share of people.
     noise_ : float
-        A person answers a pair against their own ranking with these odds.
+        The noise with everyone's mean chance of a slip.
     n_components_ : int
     weights_ : ndarray of shape (n_components,)
         Largest first.
@@ -106,7 +119,7 @@ class HierarchicalMallowsMixture(SizedMixture):
         n_components: int | Literal["auto"] = "auto",
         *,
         spread: Literal["group", "item"] = "group",
-        noise: float | Literal["auto"] = "auto",
+        noise: float | Literal["auto", "shared"] = "auto",
         criterion: Literal["bic", "aic", "icl"] = "bic",
         max_components: int = 6,
         effort: float = 1.0,
@@ -130,17 +143,22 @@ class HierarchicalMallowsMixture(SizedMixture):
         noise: Any = self.noise
         is_number = isinstance(noise, Real) and not isinstance(noise, bool)
         holds = (
-            0 <= noise <= 1 if is_number else isinstance(noise, str) and noise == "auto"
+            0 <= noise <= 1
+            if is_number
+            else isinstance(noise, str) and noise in _FIRST_NOISE
         )
-        require(holds, "noise", '"auto" or a number from 0 to 1', noise)
+        require(holds, "noise", '"auto", "shared" or a number from 0 to 1', noise)
 
     def _fit(self, data: RankingInput, rng: np.random.Generator) -> Fitted:
+        from .._tasks.fit import TaskSearch, careless_share
+
         everyone, people = data.take(slice(None)), data.merged()
-        fits_noise = self.noise == "auto" and bool((people.n_telling_tasks > 1).any())
-        noise = 0.0 if self.noise == "auto" else float(self.noise)
-        tasks = TaskFit(noise, fits_noise, float(everyone.counts @ everyone.n_tasks))
+        noise, n_tasks = (
+            self._first_noise(people),
+            float(everyone.counts @ everyone.n_tasks),
+        )
         blanks = Blanks("unseen", 0.0, False, unconnected_items(people.rows))
-        if noise == 0 and not fits_noise:
+        if noise.mean == 0:
             if (person := everyone.first_contradiction()) is not None:
                 warn(
                     f"With noise=0 nobody ever slips, but person {person} contradicts "
@@ -149,39 +167,29 @@ class HierarchicalMallowsMixture(SizedMixture):
             if (people.n_tasks == 1).all() and people.tasks.max() < people.n_items:
                 # Such answers have `MallowsMixture`'s likelihood.
                 rows = RankingInput(self, people.tasks.T, people.counts, self.spread, 2)
-                return replace(super()._fit(rows, rng), blanks=blanks, tasks=tasks)
+                return replace(
+                    super()._fit(rows, rng),
+                    blanks=blanks,
+                    tasks=TaskFit(noise, n_tasks),
+                )
 
-        fitter = Fitter(
-            self.spread, None if fits_noise else noise, self.effort, self.verbose
-        )
-        outcome_of = cache(lambda size: fitter.fit(people, size, rng))
-
-        def try_size(size: int, n_rounds: float) -> Trial:
-            model, estimate, *_ = outcome = outcome_of(size)
-            return Trial(outcome.fit, model.criteria(people, estimate.posterior))
-
+        search = TaskSearch(people, self.spread, noise, self.effort, self.verbose, rng)
         if self.n_components == "auto":
-            settings = self.criterion, self.max_components, 1
-            fit = self._best_of(choose_size(try_size, people.total, *settings))
+            settings = people.total, self.criterion, self.max_components
+            trials = choose_size(search, *settings, patience=1)
         else:
-            fit = self._best_of([try_size(self.n_components, np.inf)])
-        best, sizes = outcome_of(self.n_components_), self.criteria_["n_components"]
-        gaps = self.criteria_[self.criterion] - self.criteria_[self.criterion].min()
-        errors = np.hypot(
-            [outcome_of(int(n)).score.error for n in sizes], best.score.error
-        )
-        # A criterion doubles the log-likelihood, and a gap should be two errors wide.
-        rivals = [int(sizes[i]) for i in gaps.argsort()[1:] if gaps[i] < 4 * errors[i]]
+            trials = [search(self.n_components, np.inf)]
+        fit = self._best_of(trials)
+        best = search.outcomes[self.n_components_]
         tasks = TaskFit(
             best.model.noise,
-            fits_noise,
-            tasks.n_tasks,
-            best.score.error,
-            best.n_starts,
-            best.n_agreeing,
-            *rivals[:1],
+            n_tasks,
+            best.error,
+            *search.agreement(self.n_components_),
+            self._rival_size([one.error for one in search.outcomes.values()]),
+            careless_share(best.model, people),
         )
-        resp = best.score.posterior.resp
+        resp = best.posterior.resp
         observed = Observed.measure(
             people.rows, fit.mixture, resp[:, people.owners], people.total
         )
@@ -189,17 +197,63 @@ class HierarchicalMallowsMixture(SizedMixture):
             fit, Assignment.measure(resp, people.counts), blanks, observed, tasks=tasks
         )
 
+    def _first_noise(self, people: Tasks) -> Noise:
+        if not isinstance(self.noise, str):
+            return Noise.single(self.noise)
+        has_several = (people.n_telling_tasks > 1).any()
+        return _FIRST_NOISE[self.noise] if has_several else Noise.single(0)
+
+    def _rival_size(self, errors: list[float]) -> int | None:
+        """Return the best other size, if it is too close to call."""
+        values = self.criteria_[self.criterion]
+        best, *others = values.argsort(kind="stable").tolist()
+        for other in others:
+            # A criterion doubles the log-likelihood, and two errors are allowed.
+            if values[other] - values[best] < _CLOSE_CALL + 4 * np.hypot(
+                errors[other], errors[best]
+            ):
+                return other + 1
+        return None
+
     def _store(self, fitted: Fitted) -> None:
         if fitted.tasks is None:
             raise ValueError("tasks is missing.")
         super()._store(fitted)
-        self.noise_ = fitted.tasks.noise
+        self.noise_levels_ = fitted.tasks.noise.levels
+        self.noise_weights_ = fitted.tasks.noise.weights
 
     def _record(self) -> Fitted:
         fitted = super()._record()
-        return replace(
-            fitted, tasks=replace(cast(TaskFit, fitted.tasks), noise=self.noise_)
+        tasks = cast(TaskFit, fitted.tasks)
+        levels, weights = (
+            np.asarray(self.noise_levels_),
+            np.asarray(self.noise_weights_),
         )
+        noise = replace(tasks.noise, levels=levels, weights=weights)
+        return replace(fitted, tasks=replace(tasks, noise=noise))
+
+    @property
+    def noise_(self) -> float:
+        """The noise with everyone's mean chance of a slip."""
+        return cast(TaskModel, self._record().model).noise.mean
+
+    @noise_.setter
+    def noise_(self, level: float) -> None:
+        self.noise_levels_, self.noise_weights_ = np.array([level]), np.ones(1)
+
+    def predict_noise(self, X: Any) -> Array:
+        """Return the noise with each person's expected chance of a slip.
+
+        Near 1, the person answers at random. Asked about a pair that `predict_pairs`
+        gives the chance p, they agree with a chance of about
+        ``(p + noise * (1 - p)) / (1 + noise)``.
+
+        Returns
+        -------
+        noise : ndarray of shape (n_people,)
+        """
+        model = cast(TaskModel, self._record().model)
+        return model.noise.average(self._map(self._read(X), model.level_chances))
 
     def _refitter(self, people: Tasks, rng: np.random.Generator) -> Refitter:
         return partial(_refit_resamples, self._record().model, self.effort)
@@ -209,5 +263,7 @@ class HierarchicalMallowsMixture(SizedMixture):
 def _refit_resamples(
     model: Any, effort: float, people: Tasks, resamples: Counts, seed: int
 ) -> list[TaskModel]:
+    from .._tasks.fit import refit
+
     rng = np.random.default_rng(seed)
     return [refit(model, people.reweighted(one), effort, rng) for one in resamples]

@@ -15,7 +15,6 @@ from .._parameters import (
     require,
 )
 from .._rankings.table import Rankings
-from .._search import tuning
 from .._search.problem import Problem
 from .._search.search import search
 from .._search.sizes import SizeSearch, Trial, choose_size
@@ -41,7 +40,7 @@ class SizedMixture(BaseMallowsMixture):
     def _search(self, rankings: Rankings, rng: np.random.Generator) -> Fit:
         problem = Problem.of(rankings, rng, self.spread, self.effort, self.verbose)
         if self.n_components == "auto":
-            settings = self.criterion, self.max_components, tuning.SIZES_PAST_BEST
+            settings = self.criterion, self.max_components
             return self._best_of(
                 choose_size(SizeSearch(problem, rng), rankings.total, *settings)
             )
@@ -98,7 +97,9 @@ class SizedMixture(BaseMallowsMixture):
     def _close_call(self) -> list[str]:
         if not (rival := self._fitted.rival_size):
             return []
+        values = self.criteria_[self.criterion]
+        gap = values[rival - 1] - values.min()
         return [
             f"The choice between {self.n_components_} and {rival} groups is within the "
-            "error of the estimated likelihoods."
+            f"margin of doubt: {self.criterion.upper()} differs by only {gap:.1f}."
         ]

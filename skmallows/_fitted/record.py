@@ -9,7 +9,8 @@ import numpy as np
 from .._model.likelihood import RankingModel
 from .._model.mixture import Fit, Mixture
 from .._model.model import Model
-from .._tasks.inference import TaskModel
+from .._tasks.model import TaskModel
+from .._tasks.noise import Noise
 from .._types import Array, Counts, Members
 from .blanks import Blanks
 from .observed import Observed
@@ -51,24 +52,25 @@ class TaskFit:
 
     Attributes
     ----------
-    noise : float
-    is_noise_fitted : bool
+    noise : Noise
     n_tasks : float
     error : float
         Of the total log-likelihood, in nats; 0 if it is exact.
     n_starts, n_agreeing : int
         Short runs, and those of them that came close to the best.
     rival_size : int or None
-        Another number of groups that is within the error of the one chosen.
+        Another number of groups that the data could as well have had.
+    careless_share : float or None
+        The people who answer little better than chance. None with one level.
     """
 
-    noise: float
-    is_noise_fitted: bool
+    noise: Noise
     n_tasks: float
     error: float = 0.0
     n_starts: int = 1
     n_agreeing: int = 1
     rival_size: int | None = None
+    careless_share: float | None = None
 
     @property
     def starts_disagree(self) -> bool:
@@ -94,7 +96,7 @@ class Fitted:
     def model(self) -> Model[Any]:
         if self.tasks is None:
             return RankingModel(self.mixture)
-        return TaskModel(self.mixture, self.tasks.noise, self.tasks.is_noise_fitted)
+        return TaskModel(self.mixture, self.tasks.noise)
 
     @property
     def rival_size(self) -> int | None:

@@ -13,12 +13,13 @@ import numpy as np
 from .._model.families import checked_mixture
 from .._model.mixture import Fit, Support
 from .._parameters import check_integer, check_unranked, is_integer, require
+from .._tasks.noise import Noise
 from .._types import Array
 from .blanks import Blanks
 from .observed import Observed
 from .record import Assignment, Fitted, TaskFit
 
-VERSION = 3
+VERSION = 4
 # Each part's keys, in the order of its class's fields.
 _KEYS = {
     "assignment": ("assigned", "sure", "expected_right"),
@@ -34,13 +35,14 @@ _KEYS = {
     ),
     "tasks": (
         "noise",
-        "is_noise_fitted",
         "n_tasks",
         "error",
         "n_starts",
         "n_agreeing",
         "rival_size",
+        "careless_share",
     ),
+    "noise": ("levels", "weights", "is_fitted"),
 }
 _ATTRIBUTES = ("weights", "phis", "orderings", "log_likelihood", "n_iter", "converged")
 
@@ -58,10 +60,14 @@ def to_stored(fitted: Fitted) -> dict[str, Any]:
         "log_likelihood": fit.log_likelihood,
         "n_iter": fit.n_iter,
         "converged": fit.converged,
-    } | {
-        name: part and dict(zip(keys, vars(part).values(), strict=True))
-        for (name, keys), part in zip(_KEYS.items(), parts, strict=True)
-    }
+    } | {name: _plain(name, part) for name, part in zip(_KEYS, parts, strict=False)}
+
+
+def _plain(name: str, part: Any) -> dict[str, Any] | None:
+    if part is None:
+        return None
+    fields = zip(_KEYS[name], vars(part).values(), strict=True)
+    return {key: _plain(key, value) if key in _KEYS else value for key, value in fields}
 
 
 def _upgraded(stored: dict[str, Any]) -> dict[str, Any]:
@@ -72,6 +78,13 @@ def _upgraded(stored: dict[str, Any]) -> dict[str, Any]:
     if version < 3:
         support = stored["support"] and stored["support"] | {"runner_up": None}
         stored = stored | {"support": support, "observed": None, "tasks": None}
+    if version < 4 and (tasks := stored["tasks"]):
+        noise = {
+            "levels": [tasks["noise"]],
+            "weights": [1.0],
+            "is_fitted": tasks["is_noise_fitted"],
+        }
+        stored = stored | {"tasks": tasks | {"noise": noise, "careless_share": None}}
     return stored
 
 
@@ -156,10 +169,22 @@ def _observed(
 def _tasks(stored: dict[str, Any] | None) -> TaskFit | None:
     if stored is None:
         return None
-    for key in "noise", "n_tasks", "error", "n_starts", "n_agreeing":
+    for key in "n_tasks", "error", "n_starts", "n_agreeing":
         numbers(stored, key, ())
-    require(0 <= stored["noise"] <= 1, "noise", "from 0 to 1", stored["noise"])
-    return TaskFit(*(stored[key] for key in _KEYS["tasks"]))
+    for key in "rival_size", "careless_share":
+        if stored[key] is not None:
+            numbers(stored, key, ())
+    shape = (max(1, len(stored["noise"]["levels"])),)
+    levels, weights = (
+        numbers(stored["noise"], key, shape) for key in ("levels", "weights")
+    )
+    require(0 <= levels.min() <= levels.max() <= 1, "noise", "from 0 to 1", levels)
+    holds = weights.min() >= 0 and abs(weights.sum() - 1) < 1e-8
+    require(holds, "the noise's weights", "shares with sum 1", weights)
+    noise = Noise(
+        levels.astype(float), weights.astype(float), bool(stored["noise"]["is_fitted"])
+    )
+    return TaskFit(noise, *(stored[key] for key in _KEYS["tasks"][1:]))
 
 
 class _Fields:

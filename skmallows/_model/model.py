@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import ClassVar, Generic, Protocol, Self, TypeVar
+from typing import Any, ClassVar, Generic, Protocol, Self, TypeVar
 
 import numpy as np
 from scipy.special import entr
@@ -84,7 +84,7 @@ class Model(ABC, Generic[P]):
         """Return P(an answer puts i above j) among `items`, if it has a closed form."""
         return None
 
-    def other_parameters(self) -> dict[str, float]:
+    def other_parameters(self) -> dict[str, Any]:
         """Return what was fitted or fixed beside the mixture, by its public name."""
         return {}
 

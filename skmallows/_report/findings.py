@@ -9,7 +9,7 @@ from .._model.groups import expected_ranks
 from .._types import Array
 from .document import Block, Paragraph
 from .names import counted, percent, without_prefix
-from .notes import consistency
+from .notes import carelessness, consistency
 from .profile import Profile
 
 _N_FAVOURITES = 3
@@ -86,7 +86,7 @@ def _who(profile: Profile, column: Any) -> str:
 
 def _trust(fitted: Fitted) -> list[str]:
     assignment, support, tasks = fitted.assignment, fitted.fit.support, fitted.tasks
-    sentences = [consistency(tasks)] if tasks else []
+    sentences = [consistency(tasks), *carelessness(tasks)] if tasks else []
     if np.count_nonzero(fitted.mixture.weights) > 1:
         right = assignment.expected_right.sum() / assignment.assigned.sum()
         verdict = "are distinct" if right >= 0.9 else "overlap"

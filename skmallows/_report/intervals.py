@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from .._types import Array
 from .document import Block, Paragraph, Printable, Table
 
@@ -25,6 +27,10 @@ class Intervals(Printable):
     confidence_level : float
     n_resamples : int
     notes : list of str
+    noise : ndarray of shape (2,) or None
+        With several tasks from each person, for `noise_`.
+    noise_levels, noise_weights : ndarray of shape (n_levels, 2) or None
+        The same for each level. Resamples keep the number of levels that the fit chose.
 
     See Also
     --------
@@ -48,6 +54,9 @@ class Intervals(Printable):
     confidence_level: float
     n_resamples: int
     notes: Sequence[str] = ()
+    noise: Array | None = None
+    noise_levels: Array | None = None
+    noise_weights: Array | None = None
 
     def _blocks(self) -> list[Block]:
         blocks = overview(self)
@@ -80,7 +89,10 @@ def overview(intervals: Intervals) -> list[Block]:
         f"{intervals.n_resamples:,} bootstrap resamples"
     )
     table = Table(header, rows, ">" * len(header))
-    return [Paragraph(title, True), table, *map(Paragraph, intervals.notes)]
+    notes = list(intervals.notes)
+    if intervals.noise is not None and np.ptp(intervals.noise):
+        notes.insert(0, "The noise is from {:.3f} to {:.3f}.".format(*intervals.noise))
+    return [Paragraph(title, True), table, *map(Paragraph, notes)]
 
 
 def rank_range(intervals: Intervals, group: int, item: int) -> str:

@@ -8,12 +8,15 @@ from .._fitted.record import Fitted, TaskFit
 from .._model.mixture import Fit, Mixture
 from .._rankings.convert import positions_of
 from .._rankings.table import Rankings
+from .._tasks.noise import Noise
 from .._types import Orderings
 from .names import counted, listed, percent
 
 # A smaller gap would be printed as 0.00.
 _TIE = 0.005
 _N_DIFFERENCES = 3
+# A smaller share of careless people may be no more than the prior.
+_FEW_CARELESS = 0.01
 
 
 def blank_notes(blanks: Blanks | None, names: list[str]) -> list[str]:
@@ -96,9 +99,9 @@ def task_notes(tasks: TaskFit | None) -> list[str]:
 
 def consistency(tasks: TaskFit) -> str:
     """A pair is answered against the person's own ranking with odds of `noise`."""
-    kept = 1 / (1 + tasks.noise)
-    if not tasks.is_noise_fitted:
-        rate = f"{kept:.0%} of the time" if tasks.noise else "always"
+    kept = 1 / (1 + tasks.noise.mean)
+    if not tasks.noise.is_fitted:
+        rate = f"{kept:.0%} of the time" if tasks.noise.mean else "always"
         return f"It was assumed that people follow their own order {rate}."
     levels = {
         0.95: "very consistent",
@@ -113,6 +116,23 @@ def consistency(tasks: TaskFit) -> str:
         f"People are {word}: asked about two items, a person follows their own order "
         f"{rate} of the time."
     )
+
+
+def noise_in_figures(noise: Noise) -> str:
+    levels = zip(noise.levels, noise.weights, strict=True)
+    by_level = ", ".join(f"{level:.2f} for {percent(share)}" for level, share in levels)
+    return f"{noise.mean:.3f}" + f" on average ({by_level} of people)" * (
+        len(noise) > 1
+    )
+
+
+def carelessness(tasks: TaskFit) -> list[str]:
+    if not tasks.careless_share or tasks.careless_share < _FEW_CARELESS:
+        return []
+    return [
+        f"About {tasks.careless_share:.0%} of people answer little better than chance. "
+        "Nobody was dropped, but their answers count for little in the groups."
+    ]
 
 
 def search_doubts(fitted: Fitted, effort: float) -> list[str]:

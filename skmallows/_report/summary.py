@@ -11,7 +11,7 @@ from .._types import Array, Items, Orderings
 from .document import Block, Paragraph, Table
 from .intervals import Intervals, overview
 from .names import without_prefix
-from .notes import support_notes, task_notes
+from .notes import noise_in_figures, support_notes, task_notes
 from .orders import order_tables
 
 _N_DISAGREEMENTS = 5
@@ -110,7 +110,8 @@ def _groups(fitted: Fitted, swaps: dict[int, float]) -> list[Block]:
     if fitted.tasks:
         key += (
             " These describe people's own rankings. Their answers stray from those "
-            f"with a phi of their own, the noise: {fitted.tasks.noise:.3f}."
+            f"with a phi of their own, the noise: "
+            f"{noise_in_figures(fitted.tasks.noise)}."
         )
     return [Table(header, rows, ">" * len(header)), Paragraph(key)]
 

@@ -144,14 +144,15 @@ class Momentum:
             is_steady, self._streaks[active] + 1, 0
         )
         power = np.minimum(streaks / (streaks + 2), tuning.MAX_MOMENTUM)[:, None]
-        weights = _extrapolate(self._weights[active], stepped.weights, power)
-        phis = _extrapolate(self._phis[active], stepped.phis, power[:, None])
+        weights = extrapolate(self._weights[active], stepped.weights, power)
+        phis = extrapolate(self._phis[active], stepped.phis, power[:, None])
         self._weights[active], self._phis[active] = stepped.weights, stepped.phis
         weights /= weights.sum(axis=1, keepdims=True)
         return replace(stepped, weights=weights, phis=phis.clip(MIN_PHI, 1))
 
 
-def _extrapolate(before: Array, now: Array, power: Array) -> Array:
+def extrapolate(before: Array, now: Array, power: Array | float) -> Array:
+    """Carry positive values on, by a power of their last ratio."""
     return now * np.minimum(now / np.maximum(before, 1e-300), 2) ** power
 
 

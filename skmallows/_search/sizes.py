@@ -27,7 +27,7 @@ def choose_size(
     n_people: float,
     criterion: str,
     max_components: int,
-    patience: int,
+    patience: int = tuning.SIZES_PAST_BEST,
 ) -> list[Trial]:
     """Return a trial of each size from 1, until `patience` in a row fail to pay.
 

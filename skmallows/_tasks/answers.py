@@ -9,20 +9,12 @@ from scipy.sparse import csr_array, vstack
 from scipy.sparse.csgraph import connected_components
 
 from .._execution import row_blocks
-from .._model.normaliser import centred_log_factors, decays_of
 from .._rankings.pairs import as_rivals
 from .._rankings.table import Rankings
 from .._rankings.ties import leads_as_ranks, pair_tallies
-from .._types import Array, Ranks
+from .._types import Array, Orderings, Ranks
 
 MAX_ITEMS = 300
-# A noise of 0 is taken as this, so that a contradiction keeps a usable score.
-MIN_NOISE = 1e-30
-
-
-def strength_of(noise: float) -> float:
-    """Return the log odds that one answer adds to a pair."""
-    return float(decays_of(np.array(max(noise, MIN_NOISE))))
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,11 +49,10 @@ class Tasks:
         cls, tasks: Ranks, n_tasks: Array, counts: Array, n_jobs: int | None = 1
     ) -> Self:
         owners = np.arange(len(n_tasks)).repeat(n_tasks)
-        ones, each = np.ones(len(owners), dtype=np.int32), np.arange(len(owners))
-        by_person = csr_array((ones, (owners, each)), (len(n_tasks), len(owners)))
+        by_person = _by_person(owners, len(n_tasks))
         blocks = row_blocks(len(owners), len(tasks) ** 2, 2**24)
         signs = vstack([_signs(tasks[:, rows]) for rows in blocks], format="csr")
-        ties = Rankings(tasks, ones).ties
+        ties = Rankings(tasks, np.ones(len(owners))).ties
         powers = (by_person @ csr_array(ties.powers)[ties.of_row]).toarray()
         return cls(tasks, n_tasks, counts, by_person @ signs, powers, n_jobs)
 
@@ -108,6 +99,12 @@ class Tasks:
         keys = self.net_wins.astype(np.int64) @ salts[size:]
         return (keys + self.powers.astype(np.int64) @ salts[:size]).view(np.uint64)
 
+    @cached_property
+    def likely_orders(self) -> Orderings:
+        """Each person's items by their share of wins, shape (n_people, n_items)."""
+        ranks = np.nan_to_num(self.item_ranks(), nan=(self.n_items + 1) / 2)
+        return ranks.argsort(axis=1, kind="stable").astype(np.uint16)
+
     def take(self, people: Array, counts: Array) -> Self:
         n_tasks, firsts = self.n_tasks[people], self.n_tasks.cumsum() - self.n_tasks
         shifts = firsts[people] - (n_tasks.cumsum() - n_tasks)
@@ -131,21 +128,6 @@ class Tasks:
         kept = self.of(self.tasks[:, is_kept], n_tasks, self.counts)
         return replace(kept, n_jobs=self.n_jobs)
 
-    def dense(self, people: slice, dtype: Any = np.float64) -> Array:
-        """Return `net_wins` with shape (n_items, n_items, n_people)."""
-        by_cell = self.net_wins[people].astype(dtype).toarray(order="F").T
-        return by_cell.reshape(self.n_items, self.n_items, -1)
-
-    def log_likelihoods_at(self, ranks: Ranks, noise: float) -> Array:
-        """Return log P(answers | own ranking) for each of `ranks`: (n, n_people)."""
-        strength, sizes = strength_of(noise), np.arange(1, self.n_items + 1)
-        is_above = (ranks[:, :, None] < ranks[:, None]).reshape(len(ranks), -1)
-        agreement = (self.net_wins @ is_above.T.astype(float)).T
-        normalisers = np.vecdot(
-            self.powers, centred_log_factors(np.array(strength), sizes)
-        )
-        return strength / 2 * agreement - normalisers
-
     def first_contradiction(self) -> int | None:
         """Return a person whose answers no one ranking could give, if there is any."""
         n_items, cells = self.n_items, self.net_wins.tocoo()
@@ -161,8 +143,12 @@ class Tasks:
     def item_ranks(self) -> Array:
         """Scale each item's share of wins to ranks, shape (n_people, n_items)."""
         net, met = np.zeros((2, len(self), self.n_items))
-        for total, by_task in zip((net, met), pair_tallies(self.tasks), strict=True):
-            np.add.at(total, self.owners, by_task.T)
+        for rows in row_blocks(len(self.owners), self.n_items):
+            by_person = _by_person(self.owners[rows], len(self))
+            for total, by_task in zip(
+                (net, met), pair_tallies(self.tasks[:, rows]), strict=True
+            ):
+                total += by_person @ by_task.T
         return leads_as_ranks(net / np.where(met > 0, met, np.nan), self.n_items)
 
     def pair_signs(self, items: Array, people: slice) -> Array:
@@ -181,6 +167,12 @@ class Tasks:
         if not as_rivals(self.tasks[:, is_hidden]).any():
             return None
         return self.only(~is_hidden), self.only(is_hidden)
+
+
+def _by_person(owners: Array, n_people: int) -> csr_array:
+    """Return the matrix that sums each person's tasks, shape (n_people, n_tasks)."""
+    ones, each = np.ones(len(owners), dtype=np.int32), np.arange(len(owners))
+    return csr_array((ones, (owners, each)), (n_people, len(owners)))
 
 
 def _signs(tasks: Ranks) -> csr_array:

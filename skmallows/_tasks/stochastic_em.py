@@ -1,137 +1,293 @@
-"""Stochastic EM: draw people's own rankings, and fit the mixture to the draws."""
+"""Stochastic EM: draw people's own rankings, and fit the model to the draws."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
+from .._execution import map_threads, row_blocks
+from .._model.families import FAMILIES
 from .._model.kemeny import improve_by_insertion
-from .._model.mixture import Mixture
-from .._model.normaliser import solve_phis
+from .._model.mixture import MIN_PHI, Mixture
+from .._model.normaliser import count_moments, log_factors, solve_phis
+from .._rankings.canonical import rank_dtype
 from .._rankings.features import Features
 from .._rankings.table import Rankings
-from .._search.landscape import Landscape
-from .._search.population import Population
-from .._types import Array
+from .._search.climb import extrapolate
+from .._types import Array, Members, Ranks
+from . import kernels
 from .answers import Tasks
-from .chains import Chains, Draw
-from .inference import TaskModel
+from .model import TaskModel
+from .noise import Noise
+from .sums import decays_by_place, odds_of, wins_of
 
-_STEPS_PER_EPOCH = 10
+# benchmarks/tasks.py sets these.
+# Few people get several chains each, as far as that many pairs of items allow.
+_N_CHAINS, _CHAIN_CELLS, _MAX_COPIED = 400, 400_000, 5_000
+_STEPS_PER_EPOCH = 8
+# The share of its last change by which a parameter carries on. EM alone is slow here,
+# since the drawn rankings say far more than the answers do.
+_MOMENTUM = 0.7
 # Epochs in each of the two windows whose mean parameters must agree, and how closely.
-_WINDOW, _DRIFT = 3, 0.006
+_WINDOW, _DRIFT = 2, 0.006
 # Nats. A swap is made for the first gain, and means "not settled" at the second.
 _SMALL_GAIN, _CLEAR_GAIN = 0.05, 3.0
+_BLOCK_CELLS = 2**20
+
+
+class Draw(NamedTuple):
+    """What one step of the chains shows.
+
+    Attributes
+    ----------
+    groups, levels : ndarray of shape (n_chains, n_components) and (n_chains, n_levels)
+        The chances of each, given the chain's ranking.
+    agreements : ndarray of shape (n_chains,)
+        The pairs answered with that ranking, less those against it.
+    overtakers : ndarray of shape (n_components, n_items - 1)
+        In all of a group's rankings, the later items that overtook each place's.
+    """
+
+    groups: Array
+    levels: Array
+    agreements: Array
+    overtakers: Array
+
+
+class Chains:
+    """Markov chains over people's own ranking, group and level: the E-step.
+
+    Attributes
+    ----------
+    owners, counts : ndarray of shape (n_chains,)
+        Each chain's person, and its share of their count. Everyone has at least one.
+    orders : ndarray of shape (n_chains, n_items)
+    states : ndarray of shape (n_chains, 2)
+        The group and the level.
+    """
+
+    def __init__(self, people: Tasks, rng: np.random.Generator) -> None:
+        fewest = min(_N_CHAINS, _CHAIN_CELLS / people.n_items**2)
+        wanted = np.clip(
+            people.total, fewest, max(fewest, _MAX_COPIED * fewest / _N_CHAINS)
+        )
+        self.n_each = np.rint(wanted * people.counts / people.total).clip(1).astype(int)
+        self.owners = np.arange(len(people)).repeat(self.n_each)
+        self.people, self.counts = people, (people.counts / self.n_each)[self.owners]
+        self.orders = people.likely_orders[self.owners]
+        self.states = np.zeros((len(self.owners), 2), dtype=np.int64)
+        self._rng, self._wins = rng, wins_of(people)
+        self._most_wins = self._wins.margins.max(initial=0)
+
+    def rankings(self) -> Rankings:
+        ranks = self.orders.argsort(axis=1).T.astype(
+            rank_dtype(self.people.n_items), order="C"
+        )
+        return Rankings(ranks, self.counts)
+
+    def step(
+        self, model: TaskModel, jumps: bool, swap_changes: Array | None = None
+    ) -> Draw:
+        """Sweep every ranking, after a chance to jump to another group.
+
+        Add to `swap_changes`, of shape (n_chains, n_components, n_items - 1), if given.
+        """
+        mixture, (n_chains, n_items) = model.mixture, self.orders.shape
+        odds, decays = (
+            odds_of(mixture, model.noise, self._most_wins),
+            decays_by_place(mixture),
+        )
+        log_normalisers = log_factors(decays, np.arange(n_items, 1, -1)).sum(axis=1)
+        log_priors = np.log(mixture.weights.clip(1e-300)) - log_normalisers
+        level_terms = model.noise.log_terms(self.people.powers)
+        jumps = jumps and mixture.n_components > 1
+        uniforms = self._rng.random((1 + jumps, n_chains, n_items + 2))
+        changes = (
+            np.empty((0, 0, 0), np.float32) if swap_changes is None else swap_changes
+        )
+
+        def advance(some: slice) -> tuple[Array, ...]:
+            chains = (
+                odds,
+                self._wins,
+                self.owners[some],
+                self.orders[some],
+                self.states[some],
+            )
+            if jumps:
+                kernels.jump(*chains, uniforms[1, some], log_priors)
+            terms = log_priors, decays, level_terms
+            return kernels.advance(
+                *chains, uniforms[0, some], *terms, self.counts[some], changes[some]
+            )
+
+        blocks = row_blocks(n_chains, n_items**2 + 100, _BLOCK_CELLS)
+        *by_chain, overtakers = zip(
+            *map_threads(advance, blocks, self.people.n_jobs, np.inf), strict=True
+        )
+        groups, levels, agreements = map(np.concatenate, by_chain)
+        return Draw(groups, levels, agreements, np.sum(overtakers, axis=0))
 
 
 class StochasticEM:
-    """One run. Weights, phis and noise move at each step, and centres each epoch."""
+    """One run. Weights, phis and noise move at each step, and centres each epoch.
+
+    Attributes
+    ----------
+    n_open_swaps : float
+        About how many swaps of neighbours in the centres the answers leave open.
+    """
 
     def __init__(self, chains: Chains, model: TaskModel) -> None:
-        self.chains, self.model = chains, model
-        self.n_steps = 0
+        self.chains, self.n_steps = chains, 0
+        self.n_open_swaps = 0.0
+        self.restart(model)
+
+    def restart(self, model: TaskModel, moves_centres: bool = True) -> None:
+        """Go on from another model, with the rankings as they are."""
+        limits = model.mixture.n_components - 1, len(model.noise) - 1
+        np.minimum(self.chains.states, limits, out=self.chains.states)
+        self.model = self._stepped = model
+        self._moves_centres = moves_centres
         self._means: list[TaskModel] = []
 
     def epoch(self) -> None:
-        draws, models = [], []
+        chains, mixture, models, drawn = self.chains, self.model.mixture, [], []
+        shape = 2, len(chains.owners), mixture.n_components, mixture.n_items - 1
+        swap_changes = (
+            np.zeros(shape, dtype=np.float32) if self._moves_centres else None
+        )
         for step in range(_STEPS_PER_EPOCH):
-            jumps = self.model.mixture.n_components > 1 and step % 2 == 0
-            draws.append(self.chains.step(self.model, jumps))
-            self.model = self._m_step(draws[-1])
-            models.append(self.model)
-        self.n_steps += len(draws)
-        mixture, gain = self._centre_step(draws)
-        self.model = replace(self.model, mixture=mixture)
-        self._means = [] if gain > _CLEAR_GAIN else [*self._means, _mean(models)]
+            half = (
+                None
+                if swap_changes is None
+                else swap_changes[2 * step // _STEPS_PER_EPOCH]
+            )
+            draw = chains.step(self.model, step % 2 == 0, half)
+            before, self._stepped = self._stepped, self._m_step(draw)
+            self.model = _carried_on(before, self._stepped)
+            models.append(self._stepped)
+            if step % 2 and self._moves_centres:
+                drawn.append((chains.rankings().ranks, draw.groups.T * chains.counts))
+        self.n_steps += _STEPS_PER_EPOCH
+        self._means = [*self._means, _mean(models)][-2 * _WINDOW :]
+        if swap_changes is not None:
+            gains = self.swap_gains(swap_changes / (_STEPS_PER_EPOCH // 2))
+            self.n_open_swaps = float((1 - np.tanh(gains / 2) ** 2).sum())
+            self._move_centres(gains, *map(np.hstack, zip(*drawn, strict=True)))
 
     def settle(self, max_epochs: int) -> bool:
-        """Run until the parameters stop drifting, and average them. Say if they did."""
-        self._means, is_settled = [], False
+        """Run until the parameters stop drifting, and say if they did."""
         for _ in range(max_epochs):
-            self.epoch()
-            if is_settled := self._has_settled():
+            if self._has_settled():
                 break
-        self.model = self.averaged()
-        return is_settled
+            self.epoch()
+        return self._has_settled()
 
     def averaged(self) -> TaskModel:
-        mean = _mean(self._means[-_WINDOW:] or [self.model])
-        return replace(
-            mean, mixture=replace(mean.mixture, orderings=self.model.mixture.orderings)
-        )
+        mean = _mean(self._means[-_WINDOW:] or [self._stepped])
+        return TaskModel(mean.mixture.heaviest_first(), mean.noise.sorted())
 
     def _has_settled(self) -> bool:
         if len(self._means) < 2 * _WINDOW:
             return False
-        before, now = (_mean(self._means[-n * _WINDOW :][:_WINDOW]) for n in (2, 1))
+        before, now = _mean(self._means[:_WINDOW]), _mean(self._means[_WINDOW:])
         old, new = before.mixture, now.mixture
         phi_drifts = new.weights * (new.phi_table - old.phi_table).mean(axis=1)
+        slip_drifts = now.noise.weights * (now.noise.slips - before.noise.slips)
         drift = np.abs(
-            [*(new.weights - old.weights), *phi_drifts, now.noise - before.noise]
+            [
+                *(new.weights - old.weights),
+                *phi_drifts,
+                *slip_drifts,
+                now.noise.mean - before.noise.mean,
+            ]
         )
         # Among few people, sampling error is the larger by far.
         return bool(
             drift.max() < _DRIFT * np.sqrt(1_000 / min(self.chains.people.total, 5_000))
         )
 
-    def _e_step(self, rankings: Rankings) -> tuple[Landscape, Population, Array]:
-        landscape = Landscape(self.model.mixture.spread, Features(rankings))
-        population = Population.of([self.model.mixture], [0])
-        return landscape, population, landscape.e_step(population).resp
-
-    def _members(self, resp: Array, rankings: Rankings) -> Array:
-        """Add one average person to each group, so that none empties or collapses."""
-        return (
-            resp + (1 / max(rankings.total, 10) if resp.shape[1] > 1 else 0)
-        ) * rankings.counts
-
     def _m_step(self, draw: Draw) -> TaskModel:
-        landscape, population, resp = self._e_step(draw.rankings)
-        self.chains.relabel(resp[0])
-        stepped = landscape.m_step(population, self._members(resp, draw.rankings), None)
-        noise = self.model.noise
-        if self.model.is_noise_fitted:
-            noise = best_noise(self.chains.people, draw.agreement, noise)
-        return replace(self.model, mixture=landscape.mixture(stepped, 0), noise=noise)
+        return TaskModel(self._best_mixture(draw), self._best_noise(draw))
 
-    def _centre_step(self, draws: list[Draw]) -> tuple[Mixture, float]:
-        """Return the mixture with its centres moved, and the clearest swap's gain."""
-        rankings = stack_draws(draws[::2])
-        landscape, population, resp = self._e_step(rankings)
-        members = self._members(resp, rankings)
-        mixture = landscape.mixture(
-            landscape.m_step(population, members, improve_by_insertion), 0
+    def _best_mixture(self, draw: Draw) -> Mixture:
+        """Each group gets one more typical person, so that it never empties."""
+        mixture, sizes = (
+            self.model.mixture,
+            np.arange(self.model.mixture.n_items, 1, -1),
         )
-        best_gain = 0.0
-        for component, ordering in enumerate(mixture.orderings):
-            if (ordering == self.model.mixture.orderings[component]).all():
-                gains = self._swap_gains(draws, component)
-                best_gain = max(best_gain, gains.max())
-                _swap_neighbours(ordering, gains)
-        return mixture, best_gain
+        totals, overtakers = self.chains.counts @ draw.groups, draw.overtakers
+        if mixture.n_components > 1 or not mixture.has_one_phi:
+            mean_decays = decays_by_place(mixture).mean(axis=1, keepdims=True)
+            totals, overtakers = (
+                totals + 1,
+                overtakers + count_moments(mean_decays, sizes)[0],
+            )
+        if mixture.has_one_phi:
+            terms = overtakers.sum(axis=1), sizes, totals[:, None] * np.ones(len(sizes))
+        else:
+            terms = overtakers, sizes[:, None], totals[:, None, None]
+        phis = solve_phis(*terms, mixture.phis, 0.1)
+        return replace(mixture, weights=totals / totals.sum(), phis=phis)
 
-    def _swap_gains(self, draws: list[Draw], component: int) -> Array:
+    def _best_noise(self, draw: Draw) -> Noise:
+        """Each level gets one more person, whose one pair slips one time in four."""
+        noise, chains, people = self.model.noise, self.chains, self.chains.people
+        if not noise.is_fitted:
+            return noise
+        members = draw.levels.T * chains.counts
+        powers = (
+            np.add.reduceat(members, chains.n_each.cumsum() - chains.n_each, axis=1)
+            @ people.powers
+        )
+        sizes = np.arange(1, people.n_items + 1)
+        against = (powers @ (sizes - 1) - members @ draw.agreements) / 2 + 1 / 4
+        powers[:, 1] += 1
+        totals = members.sum(axis=1) + 1
+        return Noise(
+            solve_phis(against, sizes, powers, noise.levels, 0.1),
+            totals / totals.sum(),
+            True,
+        )
+
+    def _move_centres(self, gains: Array, ranks: Ranks, members: Members) -> None:
+        """Take the family's own step on some draws. A centre that stays tries swaps."""
+        mixture, members = self.model.mixture, members / (_STEPS_PER_EPOCH // 2)
+        features = Features(Rankings(ranks, members.sum(axis=0)))
+        orderings, _ = FAMILIES[mixture.spread].m_step(
+            features,
+            members,
+            mixture.orderings,
+            mixture.phi_table,
+            improve_by_insertion,
+        )
+        is_held = (orderings == mixture.orderings).all(axis=1)
+        for component in np.flatnonzero(is_held):
+            _swap_neighbours(orderings[component], gains[component].copy())
+        if gains[is_held].max(initial=0) > _CLEAR_GAIN:
+            self._means = []
+        self.model, self._stepped, *self._means = (
+            _recentred(one, orderings)
+            for one in (self.model, self._stepped, *self._means)
+        )
+
+    def swap_gains(self, changes: Array) -> Array:
         """Return what the true likelihood gains from each swap of neighbours.
 
         The draws lean towards the centre that they were drawn around, so EM alone would
-        seldom make such a swap.
+        seldom make such a swap. `changes` has two halves' means for each chain, and the
+        result has shape (n_components, n_items - 1).
         """
         chains = self.chains
         firsts = chains.n_each.cumsum() - chains.n_each
-        first, second = (
-            np.add.reduceat(
-                np.mean(
-                    [d.swap_changes * (d.labels == component) for d in half], axis=0
-                ),
-                firsts,
-                axis=1,
-            )
-            / chains.n_each
-            for half in (draws[: len(draws) // 2], draws[len(draws) // 2 :])
-        )
+        first, second = np.add.reduceat(changes, firsts, axis=1) / chains.n_each[
+            :, None, None
+        ].astype(np.float32)
         ratios = (1 + (first + second) / 2).clip(1e-6)
         # The log of a noisy ratio is too low, by an amount that the two halves reveal.
         gains = np.log(ratios) + (first - second) ** 2 / (8 * ratios**2)
-        return gains @ chains.people.counts
+        return np.tensordot(chains.people.counts, gains, 1)
 
 
 def _swap_neighbours(ordering: Array, gains: Array) -> None:
@@ -141,27 +297,36 @@ def _swap_neighbours(ordering: Array, gains: Array) -> None:
         gains[max(place - 1, 0) : place + 2] = 0
 
 
-def stack_draws(draws: list[Draw]) -> Rankings:
-    ranks = np.hstack([draw.rankings.ranks for draw in draws])
-    return Rankings(ranks, np.tile(draws[0].rankings.counts, len(draws)) / len(draws))
+def _parameters(model: TaskModel) -> list[Array]:
+    mixture, noise = model.mixture, model.noise
+    return [mixture.weights, mixture.phis, noise.weights, noise.levels]
 
 
-def best_noise(people: Tasks, agreement: float, start: float) -> float:
-    """The prior is one more pair, answered against the person one time in four."""
-    powers = people.counts @ people.powers
-    powers[1] += 1
-    against = (people.counts @ people.n_pairs - agreement) / 2 + 1 / 4
-    sizes = np.arange(1, people.n_items + 1)
-    return float(solve_phis(np.array(against), sizes, powers, np.array(start), 1e-6))
+def _with_parameters(model: TaskModel, parameters: list[Array]) -> TaskModel:
+    weights, phis, shares, levels = parameters
+    mixture = replace(
+        model.mixture, weights=weights / weights.sum(), phis=phis.clip(MIN_PHI, 1)
+    )
+    if not model.noise.is_fitted:
+        return TaskModel(mixture, model.noise)
+    return TaskModel(
+        mixture, Noise(levels.clip(MIN_PHI, 1), shares / shares.sum(), True)
+    )
+
+
+def _carried_on(before: TaskModel, now: TaskModel) -> TaskModel:
+    pairs = zip(_parameters(before), _parameters(now), strict=True)
+    return _with_parameters(now, [extrapolate(*pair, _MOMENTUM) for pair in pairs])
 
 
 def _mean(models: list[TaskModel]) -> TaskModel:
-    weights = np.mean([model.mixture.weights for model in models], axis=0)
-    phis = np.mean([model.mixture.phis for model in models], axis=0)
-    noises = [model.noise for model in models]
-    noise = float(np.mean(noises)) if np.ptp(noises) else noises[0]
-    return replace(
-        models[-1],
-        mixture=replace(models[-1].mixture, weights=weights, phis=phis),
-        noise=noise,
+    by_parameter = zip(*map(_parameters, models), strict=True)
+    return _with_parameters(
+        models[-1], [np.mean(values, axis=0) for values in by_parameter]
     )
+
+
+def _recentred(model: TaskModel, orderings: Array) -> TaskModel:
+    mixture = model.mixture
+    phis = FAMILIES[mixture.spread].carry(mixture.phis, mixture.orderings, orderings)
+    return replace(model, mixture=replace(mixture, phis=phis, orderings=orderings))

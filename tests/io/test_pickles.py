@@ -12,7 +12,8 @@ from sklearn.base import clone
 from skmallows.io import load_model, save_model
 from tests.samples import fitted
 
-FIXTURES = sorted((Path(__file__).parent / "fixtures").glob("*.pickle"))
+FOLDER = Path(__file__).parent / "fixtures"
+FIXTURES = sorted(FOLDER.glob("version-*.pickle"))
 
 
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
@@ -37,3 +38,17 @@ def test_a_pickle_names_no_class_of_ours_but_the_estimator():
     ours = [text for text in texts if str(text).startswith("skmallows")]
     assert ours == [type(fitted()).__module__]
     assert pickle.loads(pickle.dumps(fitted())).summary() == fitted().summary()
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
+@pytest.mark.parametrize("name", ["few", "item", "many", "subsets"])
+def test_models_of_07343ad_predict_as_they_did(name):
+    stored = pickle.loads((FOLDER / "07343ad-predictions.pickle").read_bytes())[name]
+    # Above 15 items, both releases give estimates.
+    tolerance = 0.3 if name == "many" else 1e-9
+    for model in stored["estimator"], load_model(FOLDER / f"07343ad-{name}.json"):
+        for method, expected in stored["expected"].items():
+            found = getattr(model, method)(stored["X"])
+            assert_allclose(found, expected, atol=2 * tolerance)
+            assert np.abs(found - expected).mean() < tolerance / 2
+        assert_allclose(model.expected_ranks_, stored["expected_ranks"])

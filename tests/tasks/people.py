@@ -21,3 +21,11 @@ def answers(seed, n_people=300, size=2, n_tasks=10, noise=0.15, **truth):
     X = np.full(ranks.shape, np.nan)
     np.put_along_axis(X, shown, np.where((said > 1) & (said < size), 2, said), axis=1)
     return X.reshape(n_people, n_tasks, -1), own, groups
+
+
+def shuffled(X, people, rng):
+    """Make some people answer at random."""
+    X = X.copy()
+    for task in X[people].reshape(-1, X.shape[2]):
+        task[~np.isnan(task)] = rng.permutation(task[~np.isnan(task)])
+    return X

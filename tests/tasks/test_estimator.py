@@ -1,4 +1,5 @@
 import pickle
+import warnings
 from functools import cache
 
 import numpy as np
@@ -19,7 +20,7 @@ from skmallows import (
     profile,
 )
 from skmallows._cli import main
-from skmallows._tasks import chains, fit, inference
+from skmallows._tasks import fit, stochastic_em
 from skmallows.io import load_model, read_rankings, save_model
 from tests import reference
 
@@ -91,7 +92,7 @@ def test_a_phi_for_each_item_finds_the_loose_one():
 
 @quiet
 def test_threads_order_and_repeats_change_nothing(monkeypatch):
-    monkeypatch.setattr(chains, "_BLOCK_CELLS", 2_000)
+    monkeypatch.setattr(stochastic_em, "_BLOCK_CELLS", 20_000)
     monkeypatch.setattr("skmallows._execution._WORK_WORTH_THREADS", 0)
     counts = np.arange(40) % 3
     one = make(effort=0.4).fit(X[:40], sample_weight=counts)
@@ -117,26 +118,56 @@ def test_too_little_effort_is_warned_of_and_progress_is_shown(capsys):
     assert "settled" not in fitted().summary()
 
 
-def test_starts_that_disagree_are_warned_of(monkeypatch):
+def test_starts_that_disagree_are_warned_of():
     assert "2 of 2 starts came close" in text_of(fitted().summary())
     with pytest.warns(ConvergenceWarning, match="starts disagree"):
-        monkeypatch.setattr(fit, "_AGREEMENT", 0)
-        model = make(4).fit(answers(4, 150, 4, 12, 0.05, phis=[1, 1])[0])
+        model = make(5).fit(
+            answers(
+                4,
+                150,
+                7,
+                12,
+                0.01,
+                weights=[1 / 15] * 15,
+                phis=[0.01] * 15,
+                orderings=np.random.default_rng(0).random((15, 12)).argsort(),
+            )[0]
+        )
     assert "Repeated searches disagreed" in text_of(model.summary())
 
 
 @quiet
-def test_an_estimate_never_decides_the_size_unnoticed(monkeypatch):
+def test_many_items_get_an_estimate_and_its_error(rng):
     assert "estimate" not in fitted().summary()
-    monkeypatch.setattr(inference, "MAX_EXACT_ITEMS", 0)
-    clear = text_of(make("auto", max_components=2, effort=0.2).fit(X).summary())
-    assert "it is an estimate, with an error of" in clear
-    assert "within the error" not in clear
-    monkeypatch.setattr(
-        fit, "score", lambda *a: inference.score(*a)._replace(error=1e3)
-    )
-    with pytest.warns(ConvergenceWarning, match="between 2 and 1 groups is within"):
-        make("auto", max_components=2, effort=0.2).fit(X)
+    orderings = rng.random((2, 18)).argsort()
+    model = make("auto").fit(answers(7, 200, 4, 10, orderings=orderings)[0])
+    assert reference.distance(model.centers_[0], orderings[0]) <= 2
+    assert "it is an estimate, with an error of" in text_of(model.summary())
+    assert "could as well be" not in text_of(model.summary())
+
+
+def test_a_close_call_between_sizes_is_said(data_dir):
+    tasks = read_rankings(data_dir / "tasks/cems.csv", person="person").by_person().X
+    with pytest.warns(ConvergenceWarning, match="within the margin of doubt"):
+        model = make("auto", effort=1).fit(tasks)
+    assert f"could as well be {5 - model.n_components_}" in text_of(model.summary())
+
+
+@quiet
+def test_few_answers_on_many_items_do_not_make_the_model_too_sure(rng):
+    truth = {"weights": [1], "phis": [0.9], "orderings": [rng.permutation(40)]}
+    known, hidden = np.split(answers(8, 30, 2, 104, **truth)[0], [4], axis=1)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "No comparison connects")
+        model = make(1).fit(known)
+    person, _, winner, loser = np.nonzero(hidden[..., None] < hidden[:, :, None])
+    chances = model.predict_pairs(known)[person, winner, loser]
+    assert np.maximum(chances, 1 - chances).mean() < (chances > 0.5).mean() + 0.15
+
+
+def test_check_fit_with_one_task_each_has_nothing_to_hide():
+    check = check_fit(make(1).fit(OWN), OWN, n_simulations=19, random_state=0)
+    assert (check.held_out_accuracy, check.p_value) == (None, 0.05)
 
 
 @pytest.mark.parametrize(
@@ -231,9 +262,13 @@ def test_profile_and_bootstrap_deal_in_people():
     assert result.sizes["coin"].tolist() == [150, 150]
     assert result.ranking_p_values["group"] < 0.01 < result.ranking_p_values["coin"]
     assert result.mean_ranks["group"].argmin(axis=1).tolist() == CENTRES[:, 0].tolist()
-    low, high = bootstrap(fitted(), X, n_resamples=12, random_state=0).weights[0]
+    intervals = bootstrap(fitted(), X, n_resamples=12, random_state=0)
+    low, high = intervals.weights[0]
     assert low < fitted().weights_[0] < high
     assert 0.05 < high - low < 0.2
+    low, high = intervals.noise
+    assert low < fitted().noise_ < high < low + 0.06
+    assert f"The noise is from {low:.3f} to {high:.3f}" in text_of(intervals)
 
 
 def test_check_fit_tells_a_right_model_from_a_wrong_one():
@@ -292,6 +327,7 @@ def test_from_a_file_of_pairs_to_each_person(tmp_path, monkeypatch, capsys):
     assert lines["judge"].tolist() == list(range(120))
     frames = [pd.DataFrame(one, columns=NAMES) for one in tasks]
     assert_allclose(lines.filter(like="rank_"), model.predict_ranks(frames))
+    assert_allclose(lines["noise"], model.predict_noise(frames))
     assert main(f"compare {flags} --folds 2 --jobs 1".split()) == 0
     assert "2 groups" in capsys.readouterr().out
 

@@ -1,0 +1,70 @@
+"""Real and simulated studies with several tasks a person, some of them hidden."""
+
+from pathlib import Path
+
+import numpy as np
+
+from skmallows.datasets import make_mallows_mixture
+from skmallows.io import read_rankings
+
+NOISE = 0.15
+Study = tuple[list[np.ndarray], list[np.ndarray]]
+
+
+def load(folder: Path, name: str) -> Study:
+    """Return each person's known tasks, and their hidden ones."""
+    data = read_rankings(folder / "tasks" / f"{name}.csv", person="person")
+    people, is_hidden = data.attributes["person"], data.attributes["hidden"] == "1"
+    known, hidden = (
+        [data.X[(people == person) & rows] for person in np.unique(people)]
+        for rows in (~is_hidden, is_hidden)
+    )
+    return known, hidden
+
+
+def _best_worst(shown: np.ndarray, said: np.ndarray, n_items: int) -> np.ndarray:
+    X, size = np.full((*shown.shape[:-1], n_items), np.nan), shown.shape[-1]
+    np.put_along_axis(X, shown, np.where((said > 1) & (said < size), 2, said), axis=-1)
+    return X
+
+
+def simulate(
+    n_people: int,
+    n_items: int,
+    size: int,
+    weights: list[float],
+    rng: np.random.Generator,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return 15 best-worst tasks of `size` items for each person, and the centres."""
+    centres = rng.random((len(weights), n_items)).argsort()
+    phis = [0.5, 0.6, 0.6][: len(weights)]
+    own, _ = make_mallows_mixture(
+        n_people, weights=weights, phis=phis, orderings=centres, random_state=rng
+    )
+    own = own.repeat(15, axis=0)
+    shown = rng.random(own.shape).argsort()[:, :size]
+    shown = np.take_along_axis(shown, np.take_along_axis(own, shown, 1).argsort(), 1)
+    said, _ = make_mallows_mixture(
+        len(own), weights=[1], phis=[NOISE], orderings=[range(size)], random_state=rng
+    )
+    return _best_worst(shown, said, n_items).reshape(
+        n_people, 15, n_items
+    ), centres.argsort()
+
+
+def by_utilities(
+    means: np.ndarray, n_people: int, n_tasks: int, size: int, rng: np.random.Generator
+) -> np.ndarray:
+    """Draw tasks from no Mallows model: normal utilities, and a logit error in each."""
+    utilities = means + rng.normal(size=(n_people, 1, len(means)))
+    shown = rng.random((n_people, n_tasks, len(means))).argsort()[..., :size]
+    felt = np.take_along_axis(utilities, shown, 2) + rng.gumbel(0, 0.5, shown.shape)
+    return _best_worst(shown, (-felt).argsort().argsort() + 1, len(means))
+
+
+def shuffled(tasks: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Return one person's tasks, answered at random."""
+    tasks = tasks.copy()
+    for task in tasks:
+        task[~np.isnan(task)] = rng.permutation(task[~np.isnan(task)])
+    return tasks

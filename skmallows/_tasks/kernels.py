@@ -1,0 +1,616 @@
+"""The sequential loops over one person's own ranking, compiled by Numba.
+
+A ranking weighs the product, over its pairs, of the root of their odds: the group's,
+times the person's for each net win. Everything that is compiled stays in this file,
+since Numba's cache does not see an edit in another. Uniforms are passed in, so that
+threads cannot change a result, and callers keep each call short, for Ctrl-C.
+"""
+
+import logging
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numba
+import numpy as np
+from numba.core import event
+from numba.extending import register_jitable
+
+from .._types import Array
+
+# A running product of odds stops here, short of overflow.
+_HUGE = 1e100
+
+
+class Wins(NamedTuple):
+    """Each pair that a person has won on balance, and by how much.
+
+    A person's entries run from `starts[person]` to `starts[person + 1]`.
+    """
+
+    starts: Array
+    winners: Array
+    losers: Array
+    margins: Array
+
+
+class Odds(NamedTuple):
+    """A model, as the odds of one item above another.
+
+    Attributes
+    ----------
+    orderings : ndarray of shape (n_components, n_items)
+    logs, ratios : ndarray of shape (n_components, n_items, n_items)
+        Each group's log odds, and its odds kept within bounds.
+    strengths : ndarray of shape (n_levels,)
+        The log odds that one net win adds.
+    powers : ndarray of shape (n_levels, most + 1, 2)
+        The factor for each margin, within bounds, and its inverse.
+    floors : ndarray of shape (n_levels,)
+        A scan of an item's places ends at a weight this small.
+    """
+
+    orderings: Array
+    logs: Array
+    ratios: Array
+    strengths: Array
+    powers: Array
+    floors: Array
+
+
+class _Announcer(event.Listener):
+    """Logs the first compilation. Loading from the cache is not one."""
+
+    has_spoken = False
+
+    def on_start(self, started: Any) -> None:
+        if started.data["dispatcher"].__module__ == __name__ and not self.has_spoken:
+            self.has_spoken = True
+            logging.getLogger("skmallows").info(
+                "Compiling the model's inner loops. Later runs will start sooner."
+            )
+
+    def on_end(self, ended: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _Announcer())
+
+
+# A helper gets no wrapper for calls from Python, which would double the compiling.
+_helper: Any = register_jitable(error_model="numpy")
+
+
+def _compiled(function: Callable[..., Any]) -> Any:
+    try:
+        return numba.njit(function, nogil=True, error_model="numpy", cache=True)
+    except RuntimeError:  # no folder is writable
+        return numba.njit(function, nogil=True, error_model="numpy")
+
+
+@_helper
+def _own_odds(
+    own: Array, odds: Odds, wins: Wins, person: int, group: int, level: int
+) -> None:
+    """Fill `own`, of shape (n_items, n_items), with one person's odds."""
+    cells, shared = own.reshape(-1), odds.ratios[group].reshape(-1)
+    for cell in range(len(cells)):
+        cells[cell] = shared[cell]
+    for entry in range(wins.starts[person], wins.starts[person + 1]):
+        winner, loser, margin = (
+            wins.winners[entry],
+            wins.losers[entry],
+            wins.margins[entry],
+        )
+        own[winner, loser] *= odds.powers[level, margin, 0]
+        own[loser, winner] *= odds.powers[level, margin, 1]
+
+
+@_helper
+def _locate(places: Array, order: Array) -> None:
+    for place in range(len(order)):
+        places[order[place]] = place
+
+
+@_helper
+def _agreement(wins: Wins, person: int, places: Array) -> int:
+    """Count the pairs that a person answered with a ranking, less those against it."""
+    total = 0
+    for entry in range(wins.starts[person], wins.starts[person + 1]):
+        is_with = places[wins.winners[entry]] < places[wins.losers[entry]]
+        total += (2 * is_with - 1) * np.int64(wins.margins[entry])
+    return total
+
+
+@_helper
+def _log_weight(
+    odds: Odds,
+    wins: Wins,
+    person: int,
+    group: int,
+    level: int,
+    order: Array,
+    places: Array,
+) -> float:
+    _locate(places, order)
+    total = odds.strengths[level] * _agreement(wins, person, places)
+    for first in range(len(order)):
+        for second in range(first + 1, len(order)):
+            total += odds.logs[group, order[first], order[second]]
+    return total / 2
+
+
+@_helper
+def _sweep(
+    own: Array,
+    floor: float,
+    order: Array,
+    uniforms: Array,
+    weights: Array,
+    above: Array,
+) -> None:
+    """Take each item out of `order` and put it back at a place drawn from its odds.
+
+    Unless `above` is empty, add each step's P(the item is above each other) to it.
+    """
+    n_items = len(order)
+    for item in range(n_items):
+        here = 0
+        while order[np.uint32(here)] != item:
+            here += 1
+        first = last = here
+        weights[here] = total = weight = 1.0
+        # Unsigned indices spare a test for negative ones.
+        while first > 0 and floor < weight < _HUGE:
+            first -= 1
+            weight *= own[item, order[np.uint32(first)]]
+            weights[np.uint32(first)] = weight
+            total += weight
+        weight, upwards = 1.0, total - 1
+        while last < n_items - 1 and floor < weight < _HUGE:
+            last += 1
+            weight *= own[order[np.uint32(last)], item]
+            weights[np.uint32(last)] = weight
+            total += weight
+        if len(above):
+            through = 0.0
+            for slot in range(first, n_items - 1):
+                through += weights[slot] / total if slot <= last else 0.0
+                above[item, order[slot + (slot >= here)]] += through
+        # The draw goes outwards too, and moves the others aside as it goes.
+        slot, left = here, uniforms[item] * total - 1
+        step, end = (-1, first) if left < upwards else (1, last)
+        left -= upwards * (step > 0)
+        while left > 0 and slot != end:
+            order[np.uint32(slot)] = order[np.uint32(slot + step)]
+            slot += step
+            left -= weights[np.uint32(slot)]
+        order[slot] = item
+
+
+@_helper
+def _build(
+    own: Array,
+    centre: Array,
+    places: Array,
+    uniforms: Array,
+    weights: Array,
+    built: Array,
+) -> float:
+    """Insert the centre's items from last to first, and return the log of the weight.
+
+    The ranking goes in `built`. With no uniforms, it is the one that has `places`.
+    """
+    n_items, log_total, product = len(centre), 0.0, 1.0
+    for size in range(n_items):
+        item = centre[n_items - 1 - size]
+        weights[0] = total = weight = 1.0
+        for slot in range(size):
+            weight = min(weight * own[built[slot], item], _HUGE)
+            weights[slot + 1] = weight
+            total += weight
+        product *= total
+        if product > _HUGE:
+            log_total, product = log_total + np.log(product), 1.0
+        slot = 0
+        if len(uniforms):
+            left = uniforms[size] * total - 1
+            while left > 0 and slot < size:
+                slot += 1
+                left -= weights[slot]
+        else:
+            while slot < size and places[built[slot]] < places[item]:
+                slot += 1
+        for place in range(size, slot, -1):
+            built[place] = built[place - 1]
+        built[slot] = item
+    return log_total + np.log(product)
+
+
+@_helper
+def _draw(chances: Array, uniform: float) -> int:
+    """Turn log weights into chances, in place, and draw one."""
+    peak, total = -np.inf, 0.0
+    for value in chances:
+        peak = max(peak, value)
+    for index in range(len(chances)):
+        chances[index] = np.exp(chances[index] - peak)
+        total += chances[index]
+    drawn = 0
+    for index in range(len(chances)):
+        chances[index] /= total
+        uniform -= chances[index]
+        drawn += uniform > 0
+    return min(drawn, len(chances) - 1)
+
+
+@_compiled
+def jump(
+    odds: Odds,
+    wins: Wins,
+    owners: Array,
+    orders: Array,
+    states: Array,
+    uniforms: Array,
+    log_priors: Array,
+) -> None:
+    """Offer each chain a ranking built in another group: a Metropolis-Hastings step.
+
+    Where answers are few, a chain's ranking mostly copies its group's centre, and so
+    would never leave that group. `log_priors` has log P(group, its centre).
+    """
+    size, n_items = odds.orderings.shape
+    own, weights = np.empty((n_items, n_items)), np.empty(n_items)
+    places, built = np.empty(n_items, np.uint16), np.empty(n_items, np.uint16)
+    at_centre = np.empty(n_items, np.uint16)
+    for chain in range(len(owners)):
+        person, group, level = owners[chain], states[chain, 0], states[chain, 1]
+        other = (group + 1 + int(uniforms[chain, n_items] * (size - 1))) % size
+        _locate(places, orders[chain])
+        gain = 0.0
+        for one, sign in (group, -1), (other, 1):
+            centre, draws = odds.orderings[one], uniforms[chain, : n_items * (sign > 0)]
+            _own_odds(own, odds, wins, person, one, level)
+            _locate(at_centre, centre)
+            answers = odds.strengths[level] * _agreement(wins, person, at_centre) / 2
+            gain += sign * (
+                log_priors[one]
+                + answers
+                + _build(own, centre, places, draws, weights, built)
+            )
+        if np.log(uniforms[chain, n_items + 1]) < gain:
+            states[chain, 0] = other
+            for place in range(n_items):
+                orders[chain, place] = built[place]
+
+
+@_helper
+def _add_swap_changes(
+    changes: Array,
+    own: Array,
+    shared: Array,
+    centre: Array,
+    order: Array,
+    places: Array,
+) -> None:
+    """Estimate the relative change in a person's likelihood if two neighbours swap.
+
+    To swap them in the centre is to swap them in the ranking. If that multiplies the
+    ranking's prior by x and the answers' likelihood by y, then (x + y) / (1 + xy) has
+    the right mean, and is exactly 1 for a person who said nothing of either item.
+    """
+    for place in range(len(centre) - 1):
+        upper, lower = centre[place], centre[place + 1]
+        if places[upper] > places[lower]:
+            upper, lower = lower, upper
+        x, xy = shared[lower, upper], own[lower, upper]
+        for between in range(places[upper] + 1, places[lower]):
+            other = order[np.uint32(between)]
+            x *= shared[lower, other] * shared[other, upper]
+            xy *= own[lower, other] * own[other, upper]
+        ratio = (x + xy / x) / (1 + xy)
+        changes[place] += min(ratio, 1e4) - 1 if np.isfinite(ratio) else 0.0
+
+
+@_compiled
+def advance(
+    odds: Odds,
+    wins: Wins,
+    owners: Array,
+    orders: Array,
+    states: Array,
+    uniforms: Array,
+    log_priors: Array,
+    decays: Array,
+    level_terms: Array,
+    counts: Array,
+    swap_changes: Array,
+) -> tuple[Array, Array, Array, Array]:
+    """Sweep each chain's ranking, and then redraw its group and its level.
+
+    `orders` has shape (n_chains, n_items), and `states` a group and a level for each.
+    Return each chain's chances of those and its agreement, and each group's total
+    count of the later items that overtook each place, (n_components, n_items - 1).
+    """
+    (size, n_items), n_chains = odds.orderings.shape, len(owners)
+    own, weights, nothing = (
+        np.empty((n_items, n_items)),
+        np.empty(n_items),
+        np.empty((0, 0)),
+    )
+    places, by_centre = np.empty(n_items, np.uint16), np.empty(n_items, np.uint16)
+    groups, levels = (
+        np.empty((n_chains, size)),
+        np.empty((n_chains, len(odds.strengths))),
+    )
+    overtakers, totals = np.empty((size, n_items - 1)), np.zeros((size, n_items - 1))
+    agreements = np.empty(n_chains)
+    for chain in range(n_chains):
+        person, group, order = owners[chain], states[chain, 0], orders[chain]
+        _own_odds(own, odds, wins, person, group, states[chain, 1])
+        _sweep(
+            own, odds.floors[states[chain, 1]], order, uniforms[chain], weights, nothing
+        )
+        _locate(places, order)
+        if len(swap_changes):
+            shared, centre = odds.ratios[group], odds.orderings[group]
+            _add_swap_changes(
+                swap_changes[chain, group], own, shared, centre, order, places
+            )
+        for one in range(size):
+            log_joint = log_priors[one]
+            for place in range(n_items):
+                by_centre[place] = places[odds.orderings[one, place]]
+            for place in range(n_items - 1):
+                count, position = 0, by_centre[place]
+                for later in range(place + 1, n_items):
+                    count += by_centre[np.uint32(later)] < position
+                overtakers[one, place] = count
+                log_joint -= decays[one, place] * count
+            groups[chain, one] = log_joint
+        agreements[chain] = _agreement(wins, person, places)
+        for one in range(len(odds.strengths)):
+            levels[chain, one] = (
+                level_terms[person, one] + odds.strengths[one] * agreements[chain] / 2
+            )
+        states[chain, 0] = _draw(groups[chain], uniforms[chain, n_items])
+        states[chain, 1] = _draw(levels[chain], uniforms[chain, n_items + 1])
+        for one in range(size):
+            for place in range(n_items - 1):
+                totals[one, place] += (
+                    counts[chain] * groups[chain, one] * overtakers[one, place]
+                )
+    return groups, levels, agreements, totals
+
+
+@_compiled
+def sum_over_sets(low: Array, high: Array, in_logs: bool) -> Array:
+    """Weigh all the orders of each set of items, for many jobs side by side.
+
+    `low[item, set, job]` weighs the item's coming behind a set of the first few items,
+    and `high` behind a set of the others. The result has shape (2 ** n_items, n_jobs).
+    """
+    n_items, n_low, n_jobs = low.shape
+    totals, row = np.empty((1 << n_items, n_jobs)), np.empty(n_jobs)
+    for subset in range(len(totals)):
+        upper, lower = np.uint32(subset // n_low), np.uint32(subset % n_low)
+        for job in range(n_jobs):
+            row[job] = np.log(1.0 * (subset == 0)) if in_logs else 1.0 * (subset == 0)
+        for last in range(n_items):
+            before = np.uint32(subset ^ 1 << last)
+            if before < subset and in_logs:
+                for job in range(n_jobs):
+                    step = (
+                        totals[before, job]
+                        + low[last, lower, job]
+                        + high[last, upper, job]
+                    )
+                    row[job] = np.logaddexp(row[job], step)
+            elif before < subset:
+                for job in range(n_jobs):
+                    row[job] += (
+                        totals[before, job]
+                        * low[last, lower, job]
+                        * high[last, upper, job]
+                    )
+        for job in range(n_jobs):
+            totals[subset, job] = row[job]
+    return totals
+
+
+@_compiled
+def follow_steps(
+    totals: Array, low: Array, high: Array, in_logs: bool
+) -> tuple[Array, Array, Array]:
+    """Go back through `sum_over_sets`, from the last position to the first.
+
+    Return the chance that an item comes just behind each set of `low` and of `high`,
+    in their shapes, and in each position, shape (n_items, n_items, n_jobs).
+    """
+    n_items, n_low, n_jobs = low.shape
+    visits, chances = np.zeros(totals.shape), np.empty(n_jobs)
+    by_low, by_high = np.zeros(low.shape), np.zeros(high.shape)
+    positions = np.zeros((n_items, n_items, n_jobs))
+    for subset in range(len(totals) - 1, 0, -1):
+        upper, lower, position = (
+            np.uint32(subset // n_low),
+            np.uint32(subset % n_low),
+            -1,
+        )
+        for item in range(n_items):
+            position += subset >> item & 1
+        for job in range(n_jobs):
+            visits[subset, job] += subset == len(totals) - 1
+            visits[subset, job] /= 1.0 if in_logs else max(totals[subset, job], 1e-300)
+        for last in range(n_items):
+            before = np.uint32(subset ^ 1 << last)
+            if before > subset:
+                continue
+            if in_logs:
+                for job in range(n_jobs):
+                    step = (
+                        totals[before, job]
+                        + low[last, lower, job]
+                        + high[last, upper, job]
+                    )
+                    chances[job] = (
+                        np.exp(step - totals[subset, job]) * visits[subset, job]
+                    )
+            else:
+                for job in range(n_jobs):
+                    step = (
+                        totals[before, job]
+                        * low[last, lower, job]
+                        * high[last, upper, job]
+                    )
+                    chances[job] = step * visits[subset, job]
+            for job in range(n_jobs):
+                visits[before, job] += chances[job]
+                positions[last, position, job] += chances[job]
+            for job in range(n_jobs):
+                by_low[last, lower, job] += chances[job]
+                by_high[last, upper, job] += chances[job]
+    return by_low, by_high, positions
+
+
+@_helper
+def _likely_order(
+    own: Array,
+    floor: float,
+    order: Array,
+    n_sweeps: int,
+    uniforms: Array,
+    weights: Array,
+) -> None:
+    """Sort `order` by each item's mean place in some sweeps that start from it."""
+    n_items, nothing = len(order), np.empty((0, 0))
+    totals = np.zeros(n_items)
+    for sweep in range(n_sweeps):
+        _sweep(own, floor, order, uniforms[sweep * n_items :], weights, nothing)
+        for place in range(n_items):
+            totals[order[place]] += place * min(sweep, 3)
+    for size in range(1, n_items):
+        item, place = order[size], size
+        while place and totals[order[place - 1]] > totals[item]:
+            order[place], place = order[place - 1], place - 1
+        order[place] = item
+
+
+@_helper
+def _particles(
+    own: Array, floor: float, order: Array, n_particles: int, uniforms: Array
+) -> float:
+    """Estimate the log of the weight of all rankings, over that of `order`.
+
+    Sequential Monte Carlo builds rankings an item at a time, and after each keeps those
+    that fit. It goes from the last item of `order` to its first: an item that lands in
+    front hardly depends on the order of the rest, so few are lost.
+    """
+    n_items, log_total = len(order), 0.0
+    parents, children = (
+        np.empty((n_particles, n_items), np.uint16),
+        np.empty((n_particles, n_items), np.uint16),
+    )
+    weights, by_slot = np.empty((n_items, n_particles)), np.empty(n_items)
+    for particle in range(n_particles):
+        weights[0, particle] = 1.0
+    for size in range(n_items):
+        item, last = order[n_items - 1 - size], 0
+        by_slot[0] = total = 1.0 * n_particles
+        while last < size and floor * n_particles < by_slot[last] < _HUGE:
+            slot, subtotal = np.uint32(last), 0.0
+            for particle in range(n_particles):
+                weight = weights[slot, particle] * own[parents[particle, slot], item]
+                weights[slot + 1, particle] = weight
+                subtotal += weight
+            last, total = last + 1, total + subtotal
+            by_slot[last] = subtotal
+        log_total += np.log(total / n_particles)
+        # Stratified resampling, over every slot and particle together.
+        place, parent, ahead, passed = 0, 0, 0.0, 1.0
+        for child in range(n_particles):
+            mark = (child + uniforms[size * n_particles + child]) * total / n_particles
+            while place < last and ahead + by_slot[place] < mark:
+                ahead, place, parent = ahead + by_slot[place], place + 1, 0
+                passed = ahead + weights[place, 0]
+            while passed < mark and parent < n_particles - 1:
+                parent += 1
+                passed += weights[np.uint32(place), np.uint32(parent)]
+            source = np.uint32(parent)
+            for old in range(size):
+                children[child, old + 1] = parents[source, old]
+            for old in range(place):
+                children[child, old] = parents[source, old]
+            children[child, place] = item
+        parents, children = children, parents
+    return log_total
+
+
+@_compiled
+def sum_by_particles(
+    odds: Odds, wins: Wins, jobs: Array, orders: Array, uniforms: Array
+) -> Array:
+    """Estimate the log of the weight of all rankings, twice over: (n_jobs, 2).
+
+    A job's row has a person, a group and a level, and then its sweeps, its particles
+    and where its uniforms start. Its row of `orders`, a guess, is improved in place.
+    """
+    n_items = odds.orderings.shape[1]
+    own, weights, places = (
+        np.empty((n_items, n_items)),
+        np.empty(n_items),
+        np.empty(n_items, np.uint16),
+    )
+    log_sums = np.empty((len(jobs), 2))
+    for index in range(len(jobs)):
+        person, group, level, n_sweeps, n_particles, start = jobs[index]
+        order = orders[index]
+        _own_odds(own, odds, wins, person, group, level)
+        _likely_order(
+            own, odds.floors[level], order, n_sweeps, uniforms[start:], weights
+        )
+        of_order = _log_weight(odds, wins, person, group, level, order, places)
+        for half in range(2):
+            first = start + n_items * (n_sweeps + half * n_particles)
+            log_sums[index, half] = of_order + _particles(
+                own, odds.floors[level], order, n_particles, uniforms[first:]
+            )
+    return log_sums
+
+
+@_compiled
+def average_sweeps(
+    odds: Odds, wins: Wins, jobs: Array, orders: Array, uniforms: Array
+) -> tuple[Array, Array]:
+    """Estimate P(i above j) and P(i in position p), each (n_jobs, n_items, n_items).
+
+    Jobs are as for `sum_by_particles`, with the sweeps to drop and those to keep. Pairs
+    average each step's own chances, which unlike a count are seldom quite 0 or 1.
+    """
+    n_items = odds.orderings.shape[1]
+    own, weights = np.empty((n_items, n_items)), np.empty(n_items)
+    pairs, positions = (
+        np.zeros((len(jobs), n_items, n_items)),
+        np.zeros((len(jobs), n_items, n_items)),
+    )
+    for index in range(len(jobs)):
+        person, group, level, n_burnt, n_sweeps, start = jobs[index]
+        order, above = orders[index], np.zeros((n_items, n_items))
+        _own_odds(own, odds, wins, person, group, level)
+        for sweep in range(n_burnt + n_sweeps):
+            is_kept = sweep >= n_burnt
+            _sweep(
+                own,
+                odds.floors[level],
+                order,
+                uniforms[start + sweep * n_items :],
+                weights,
+                above[: n_items * is_kept],
+            )
+            for place in range(n_items):
+                positions[index, order[place], place] += is_kept / n_sweeps
+        for i in range(n_items):
+            for j in range(n_items):
+                pairs[index, i, j] = (
+                    (i != j) * (1 + (above[i, j] - above[j, i]) / n_sweeps) / 2
+                )
+    return pairs, positions

@@ -1,0 +1,161 @@
+"""The hierarchical model: a group, an own ranking and a noise for each person."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from scipy.special import logsumexp
+
+from .._model import insertion
+from .._model.groups import sample_mixture
+from .._model.mixture import Posterior, normalise, with_weights
+from .._model.model import Model
+from .._rankings.convert import positions_of
+from .._rankings.weights import rows_at
+from .._search.simplify import best_single
+from .._types import Array, Items, Ranks
+from .answers import Tasks
+from .noise import Noise
+
+if TYPE_CHECKING:
+    from .inference import Beliefs
+
+_HIDDEN = 0.2  # of each person's tasks
+# People times the square of the items, past which a sample of people is predicted.
+_MAX_CELLS = 2_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class TaskModel(Model[Tasks]):
+    """Each task is answered around its person's own ranking, with their noise for phi.
+
+    The modules that need Numba are imported only when they are used, so that the other
+    estimators never load it.
+    """
+
+    noise: Noise
+    spreads = ("group", "item")
+    positions_source = "inferred"
+    # An estimated likelihood is dear, and too rough for a tiny step.
+    slope_settings = 0.1, 1
+
+    def infer(
+        self, people: Tasks, answer: "Callable[[Beliefs], Array]", **settings: Any
+    ) -> Array:
+        from .inference import infer
+
+        return infer(self.mixture, self.noise, people, answer, **settings)
+
+    def log_densities(self, people: Tasks) -> Array:
+        return logsumexp(self.infer(people, lambda b: b.log_joint), axis=2).T
+
+    def estimate(
+        self, people: Tasks, n_particles: int | None = None
+    ) -> tuple[Posterior, float]:
+        """Return the posterior, and the standard error of the total log-likelihood."""
+        variances, *densities = self.infer(
+            people,
+            lambda b: np.column_stack(
+                [b.variances, np.logaddexp.reduce(b.log_joint, axis=2)]
+            ),
+            n_particles=n_particles,
+        ).T
+        posterior = normalise(with_weights(np.array(densities), self.mixture.weights))
+        return posterior, float(np.sqrt(people.counts**2 @ variances))
+
+    def level_chances(self, people: Tasks) -> Array:
+        """Return P(level | answers), shape (n_people, n_levels)."""
+        if len(self.noise) == 1:
+            return np.ones((len(people), 1))
+        return self.infer(people, lambda b: b.chances.sum(axis=1))
+
+    def _from_pairs(self, people: Tasks, reduce: Callable[[Array], Array]) -> Array:
+        half = np.eye(people.n_items) / 2
+        return self.infer(
+            people, lambda b: reduce(b.pairs.sum(axis=1) + half), with_orders=True
+        )
+
+    def ranks(self, people: Tasks) -> Array:
+        return self._from_pairs(people, lambda pairs: pairs.sum(axis=1) + 0.5)
+
+    def pairs(self, people: Tasks) -> Array:
+        return self._from_pairs(people, lambda pairs: pairs.clip(0, 1))
+
+    def distances(self, people: Tasks) -> Array:
+        centres = positions_of(self.mixture.orderings)
+        is_against = centres[:, :, None] > centres[:, None]
+        return self._from_pairs(
+            people, lambda pairs: np.einsum("pij,cij->pc", pairs, is_against)
+        )
+
+    def positions(self, people: Tasks) -> Array:
+        return self.infer(
+            people, lambda b: b.positions.sum(axis=1).clip(0, 1), with_orders=True
+        )
+
+    def group_positions(self, people: Tasks, items: Items) -> Array:
+        size = min(len(people), max(100, _MAX_CELLS // 2 // people.n_items**2))
+        if size < len(people):
+            drawn = rows_at(people.counts, (np.arange(size) + 0.5) / size)
+            people = people.take(*np.unique(drawn, return_counts=True))
+        groups = np.arange(len(items))[:, None]
+        each = self.infer(
+            people, lambda b: b.positions[:, groups, items], with_orders=True
+        )
+        totals = np.tensordot(people.counts, each, 1)
+        return totals / totals.sum(axis=2, keepdims=True).clip(1e-300)
+
+    def simulate(self, people: Tasks, n_copies: int, rng: np.random.Generator) -> Ranks:
+        """Each task keeps its shown items, and the sizes of its ties."""
+        tasks, n_people = np.tile(people.tasks, n_copies), n_copies * len(people)
+        owners = np.arange(n_people).repeat(np.tile(people.n_tasks, n_copies))
+        own = sample_mixture(self.mixture, n_people, rng)[0].T
+        noises = rng.choice(self.noise.levels, n_people, p=self.noise.weights)[owners]
+        is_shown, answered = tasks < len(tasks), tasks.copy()
+        sizes = is_shown.sum(axis=0)
+        for size in np.unique(sizes[sizes > 1]):
+            some = np.flatnonzero(sizes == size)
+            items = np.nonzero(is_shown[:, some].T)[1].reshape(-1, size).T
+            by_taste = np.take_along_axis(
+                items, own[items, owners[some]].argsort(axis=0), 0
+            )
+            phis = noises[some, None].repeat(size - 1, axis=1)
+            positions = insertion.sample_from_front(phis, len(some), rng)
+            ranks = np.sort(tasks[items, some], axis=0)
+            answered[by_taste, some] = np.take_along_axis(ranks, positions, axis=0)
+        return answered
+
+    def other_parameters(self) -> dict[str, Any]:
+        noise = self.noise
+        return {
+            "noise": noise.mean,
+            "noise_levels": noise.levels,
+            "noise_weights": noise.weights,
+        }
+
+    def n_parameters(self, people: Tasks) -> int:
+        n_of_noise = (2 * len(self.noise) - 1) * self.noise.is_fitted
+        return super().n_parameters(people) + n_of_noise
+
+    def held_out_accuracy(
+        self, people: Tasks, rng: np.random.Generator
+    ) -> tuple[float, float] | None:
+        from .fit import refit
+
+        some = rng.permutation(len(people))[: max(200, _MAX_CELLS // people.n_items**2)]
+        if not (halves := people.take(some, people.counts[some]).split(_HIDDEN, rng)):
+            return None
+        known, hidden = halves
+        own = np.sign(refit(self, known, 1.0, rng).pairs(known).round(9) - 0.5)
+        places = best_single(known.rows).mixture.orderings[0].argsort()
+
+        def accuracy(signs: Array) -> float:
+            agreement = hidden.net_wins.multiply(signs.reshape(len(signs), -1)).sum(
+                axis=1
+            )
+            return float(
+                0.5 + hidden.counts @ agreement / (hidden.counts @ hidden.n_pairs) / 4
+            )
+
+        return accuracy(own), accuracy(np.sign(places - places[:, None])[None])

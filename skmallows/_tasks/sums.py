@@ -1,0 +1,203 @@
+"""Sums over a person's own rankings: exact for few items, and estimated for many.
+
+A job is a person in one group, at one level of noise: a row of those three indices.
+"""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+from scipy.special import softmax
+
+from .._execution import row_blocks
+from .._model.mixture import Mixture
+from .._model.normaliser import decays_of
+from .._rankings.convert import positions_of
+from .._types import Array
+from . import kernels
+from .answers import Tasks
+from .noise import MIN_NOISE, Noise
+
+# A sum under this may have lost terms to underflow, and is taken again in logs.
+_SMALLEST_SUM = 1e-250
+# Exact sums go side by side, in about this many cells, and at least this many jobs.
+_EXACT_CELLS, _MIN_SIDE_BY_SIDE = 2**17, 32
+# Sweeps to find a person's likely order, and particles in each half of an estimate.
+_ROUGH_SWEEPS, _ROUGH_PARTICLES, _SWEEPS = 4, 2, 12
+# A rough estimate may be nats off, so it is believed only to this power.
+_TRUST = 0.5
+# Sweeps over which a person's chances are averaged, and those dropped before them.
+_CHANCE_CELLS, _N_CHANCE_SWEEPS, _N_BURNT = 2**20, (300, 1_500), 8
+
+
+def decays_by_place(mixture: Mixture) -> Array:
+    """Return shape (n_components, n_items - 1)."""
+    return decays_of(mixture.phi_table) * np.ones(mixture.n_items - 1)
+
+
+def wins_of(people: Tasks) -> kernels.Wins:
+    """Copy to set types. Others, or read-only arrays, would be compiled for anew."""
+    wins = people.net_wins
+    is_won = wins.data > 0
+    starts = np.r_[0, is_won.cumsum()][wins.indptr]
+    parts = starts, *np.divmod(wins.indices[is_won], people.n_items), wins.data[is_won]
+    return kernels.Wins(*(part.astype(np.uint32) for part in parts))
+
+
+def odds_of(mixture: Mixture, noise: Noise, largest_margin: int) -> kernels.Odds:
+    places, bound = positions_of(mixture.orderings), -np.log(MIN_NOISE)
+    groups, strengths = np.arange(len(places))[:, None], noise.strengths
+    by_item = decays_by_place(mixture)[groups, np.minimum(places, mixture.n_items - 2)]
+    ahead = by_item[:, :, None] * (places[:, :, None] < places[:, None])
+    logs = np.subtract(ahead, ahead.mT, order="C")
+    powers = np.minimum(strengths[:, None] * np.arange(largest_margin + 1), bound)
+    return kernels.Odds(
+        mixture.orderings.astype(np.uint16, order="C"),
+        logs,
+        np.exp(logs.clip(-bound, bound)),
+        strengths,
+        np.exp(powers[..., None] * [1, -1]),
+        1e-5 * np.exp(-2 * strengths),  # which even two answers would not bring back
+    )
+
+
+class ExactSums:
+    """By a recursion over the sets that can lead a ranking, in `2^n n` steps a job."""
+
+    negligible = 1e-14
+
+    def __init__(self, odds: kernels.Odds, people: Tasks) -> None:
+        self._odds, n_items = odds, people.n_items
+        self._net_wins = people.net_wins.toarray().reshape(-1, n_items, n_items)
+
+    def log_sums(self, jobs: Array, log_priors: Array) -> tuple[Array, Array]:
+        """Return each job's log sum and its variance, shape (n_jobs,)."""
+        return self._in_batches(jobs, with_orders=False)[0], np.zeros(len(jobs))
+
+    def chances(self, jobs: Array, kept: Array, shares: Array) -> list[Array]:
+        """Return the pairs and positions of some jobs, (n_kept, n_items, n_items)."""
+        return self._in_batches(jobs[kept], with_orders=True)[1:]
+
+    def _in_batches(self, jobs: Array, with_orders: bool) -> list[Array]:
+        people, groups, levels = jobs.T
+        strengths = self._odds.strengths[levels, None, None]
+        logs = self._odds.logs[groups] + strengths * self._net_wins[people]
+        size = min(2 ** logs.shape[1], _EXACT_CELLS // _MIN_SIDE_BY_SIDE)
+        batches = row_blocks(len(jobs), size, _EXACT_CELLS)
+        parts = (_recurse(logs[some], with_orders) for some in batches)
+        return list(map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _recurse(logs: Array, with_orders: bool, in_logs: bool = False) -> list[Array]:
+    """Take log odds of shape (n_jobs, n_items, n_items). Jobs stay the first axis."""
+    # Each pair is scaled so that its likelier way weighs 1.
+    behind, n_items = -np.maximum(logs.transpose(1, 2, 0), 0), logs.shape[1]
+    halves = np.split(behind if in_logs else np.exp(behind), [n_items // 2], axis=1)
+    low, high = (_over_sets(half, in_logs) for half in halves)
+    totals = kernels.sum_over_sets(low, high, in_logs)
+    log_sums = totals[-1] if in_logs else np.log(totals[-1].clip(_SMALLEST_SUM))
+    results = [log_sums + np.abs(logs).sum(axis=(1, 2)) / 4]
+    if with_orders:
+        *by_set, positions = kernels.follow_steps(totals, low, high, in_logs)
+        below = np.hstack(
+            [
+                _members(half.shape[1]) @ one
+                for half, one in zip(halves, by_set, strict=True)
+            ]
+        )
+        results += [below.T * (1 - np.eye(n_items)), positions.transpose(2, 0, 1)]
+    if not in_logs and (is_lost := totals[-1] < _SMALLEST_SUM).any():
+        again = _recurse(logs[is_lost], with_orders, in_logs=True)
+        for result, values in zip(results, again, strict=True):
+            result[is_lost] = values
+    return results
+
+
+def _members(n_items: int) -> Array:
+    """Return which items each set holds, shape (n_items, 2 ** n_items)."""
+    return 1.0 * (np.arange(2**n_items) >> np.arange(n_items)[:, None] & 1)
+
+
+def _over_sets(behind: Array, in_logs: bool) -> Array:
+    """From (n_items, n, n_jobs) to each item's coming behind each set of those n."""
+    n_items, size, n_jobs = behind.shape
+    table, times = (
+        np.empty((n_items, 2**size, n_jobs)),
+        np.add if in_logs else np.multiply,
+    )
+    table[:, 0] = 0 if in_logs else 1
+    for item in range(size):
+        times(
+            table[:, : 2**item],
+            behind[:, item, None],
+            out=table[:, 2**item : 2 ** (item + 1)],
+        )
+    return table
+
+
+class EstimatedSums:
+    """By sequential Monte Carlo. Rough estimates show which jobs deserve good ones.
+
+    A job's uniforms start at a hash of its person's answers. So a result does not
+    depend on who else is there, and yet errors average out over people.
+    """
+
+    negligible = 1e-4
+
+    def __init__(self, odds: kernels.Odds, people: Tasks, n_particles: int) -> None:
+        self._odds, self._people, self._n_particles = odds, people, n_particles
+        self._wins = wins_of(people)
+
+    def log_sums(self, jobs: Array, log_priors: Array) -> tuple[Array, Array]:
+        """`log_priors`, (n_people, n_jobs_each), is the rest of each job's weight."""
+        self._orders = self._people.likely_orders[jobs[:, 0]]
+        halves = self._run(
+            kernels.sum_by_particles,
+            jobs,
+            np.arange(len(jobs)),
+            _ROUGH_SWEEPS,
+            _ROUGH_PARTICLES,
+        )
+        rough = log_priors + halves.mean(axis=1).reshape(log_priors.shape)
+        sizes = np.rint(self._n_particles * softmax(_TRUST * rough, axis=1)).ravel()
+        kept = np.flatnonzero(sizes)
+        halves[kept] = self._run(
+            kernels.sum_by_particles,
+            jobs,
+            kept,
+            _SWEEPS,
+            sizes[kept] + _ROUGH_PARTICLES,
+        )
+        gaps = np.diff(halves).ravel() / 2
+        # The log of an unbiased estimate is low by about half of its variance.
+        return np.logaddexp(*halves.T) - np.log(2) + np.tanh(gaps) ** 2 / 2, gaps**2
+
+    def chances(self, jobs: Array, kept: Array, shares: Array) -> list[Array]:
+        n_sweeps = np.clip(_CHANCE_CELLS // self._people.n_items**2, *_N_CHANCE_SWEEPS)
+        return self._run(
+            kernels.average_sweeps, jobs, kept, _N_BURNT, np.ceil(n_sweeps * shares)
+        )
+
+    def _run(
+        self, kernel: Any, jobs: Array, kept: Array, n_sweeps: int, sizes: Array | int
+    ) -> Any:
+        jobs, orders, uniforms = jobs[kept], self._orders[kept], _uniforms()
+        keys = (self._people.keys[jobs[:, 0]] >> np.uint64(20)).astype(np.int64)
+        starts = (keys + 7_919 * (jobs[:, 1:] @ [3, 1] + 20 * n_sweeps)) % (
+            len(uniforms) // 2
+        )
+        settings = np.broadcast_arrays(*jobs.T, n_sweeps, sizes, starts)
+        result = kernel(
+            self._odds,
+            self._wins,
+            np.column_stack(settings).astype(np.int64),
+            orders,
+            uniforms,
+        )
+        self._orders[kept] = orders
+        return result
+
+
+@cache
+def _uniforms() -> Array:
+    return np.random.default_rng(0).random(2**18)

@@ -1,0 +1,66 @@
+"""The compiled loops, as a fresh process meets them."""
+
+import os
+import subprocess
+import sys
+
+import joblib
+import pytest
+from sklearn.model_selection import cross_val_score
+
+from skmallows import HierarchicalMallowsMixture
+
+from .people import answers
+
+# Numba tries each of these in turn, and raises if none can write.
+NO_CACHE = """
+from numba.core import caching
+caching._CacheLocator.ensure_cache_path = lambda self: open("/")
+"""
+FIT = """
+import sys
+from skmallows._cli import main
+sys.exit(main("fit pairs.csv --person judge --components 1 --effort 0.2".split()))
+"""
+
+
+def run(program, folder, **variables):
+    (folder / "pairs.csv").write_text(
+        "judge,winner,loser\n" + "p,a,b\np,b,c\nq,a,c\nq,c,b\n"
+    )
+    command, environment = [sys.executable, "-c", program], os.environ | variables
+    done = subprocess.run(
+        command, cwd=folder, env=environment, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    return done
+
+
+def test_the_other_estimators_never_import_numba(tmp_path):
+    program = (
+        "import sys; from skmallows._cli import main; "
+        "main('fit --save m.json --bootstrap 2 --jobs 1'.split()); "
+        "print('numba' in sys.modules)"
+    )
+    assert run(program, tmp_path).stdout.endswith("False\n")
+
+
+@pytest.mark.slow
+def test_the_command_says_when_it_compiles_and_needs_no_cache(tmp_path):
+    first, second = (
+        run(FIT, tmp_path, NUMBA_CACHE_DIR=str(tmp_path)) for _ in range(2)
+    )
+    assert first.stderr.count("note: Compiling") == 1
+    assert "Compiling" not in second.stderr
+    uncached = run(NO_CACHE + FIT, tmp_path)
+    assert "Compiling" in uncached.stderr
+    assert uncached.stdout == first.stdout == second.stdout
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
+def test_workers_with_read_only_arrays_fit_alike():
+    X, model = answers(0, 100)[0], HierarchicalMallowsMixture(2, random_state=0)
+    with joblib.parallel_config(max_nbytes=100):
+        in_workers = cross_val_score(model, X, cv=2, n_jobs=2)
+    assert in_workers.tolist() == cross_val_score(model, X, cv=2).tolist()
