@@ -16,6 +16,7 @@ from .._estimators.mixture2 import MallowsMixture2
 from .._model.families import FAMILIES
 from .._report.names import counted
 from ..io import RankingData
+from ..io._data import count_people
 from . import files, tell
 from .files import start_workers
 
@@ -24,7 +25,7 @@ def run(arguments: Namespace) -> None:
     rows = files.read(arguments)
     arguments.unranked = files.unranked_of(arguments, rows)
     data = files.people_of(arguments, rows)
-    if arguments.person is not None:
+    if count_people(rows):
         estimators = _with_people(arguments)
     else:
         estimators = (

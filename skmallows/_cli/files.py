@@ -16,6 +16,7 @@ from joblib import Parallel, delayed, effective_n_jobs
 from joblib.externals.loky.backend import resource_tracker as loky_tracker
 
 from .._estimators.inputs import RefusedRowError
+from .._rankings.weights import Weights
 from .._report.document import printable
 from .._report.names import counted, listed
 from .._types import Array, Unranked
@@ -51,7 +52,7 @@ def read(arguments: Namespace) -> RankingData:
 
 
 def size_of(data: RankingData) -> str:
-    total = data.sample_weight.sum()
+    total = Weights(data.sample_weight).people.sum()
     people = "1 person" if total == 1 else f"{total:,.0f} people"
     if n_people := count_people(data):
         people = f"{counted(round(total), 'task')} from {n_people:,} people"
@@ -114,10 +115,14 @@ def execution(arguments: Namespace) -> dict[str, Any]:
     }
 
 
-def check_outputs(inputs: list[str | None], outputs: list[str | None]) -> None:
+def check_outputs(arguments: Namespace, outputs: list[str | None]) -> None:
     """Refuse, before the work, a path that cannot be written or would lose a file."""
     if outputs.count(STANDARD_STREAM) > 1:
         raise ValueError("Only one output can go to standard output.")
+    inputs = (
+        getattr(arguments, name, None)
+        for name in ("file", "model", "design", "item_names")
+    )
     taken = {
         Path(path).resolve() for path in inputs if path and path != STANDARD_STREAM
     }
@@ -145,8 +150,8 @@ def unranked_of(arguments: Namespace, data: RankingData) -> Unranked:
 
 
 def people_of(arguments: Namespace, data: RankingData) -> RankingData:
-    """Return an entry for each person, which with --person holds all of their rows."""
-    if arguments.person is None:
+    """Return an entry for each person, which holds all of their rows if it is known."""
+    if not count_people(data):
         return data
     if getattr(arguments, "unranked", None) == "last":
         data = replace(data, X=np.nan_to_num(data.X, nan=np.nanmax(data.X) + 1))

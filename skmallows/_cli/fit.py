@@ -17,7 +17,7 @@ from .._estimators.mixture2 import MallowsMixture2
 from .._report.notes import blank_notes
 from .._types import Array
 from ..io import RankingData
-from ..io._data import TASK_LAYOUTS
+from ..io._data import TASK_LAYOUTS, count_people
 from ..io._model_file import as_json, model_text
 from . import example, files, pictures, tell
 from .files import start_workers
@@ -27,7 +27,7 @@ from .report import report_page
 
 def run(arguments: Namespace) -> None:
     outputs = [arguments.save, arguments.plot, arguments.report]
-    files.check_outputs([arguments.file], outputs)
+    files.check_outputs(arguments, outputs)
     pictures.check_can_draw(arguments.plot, arguments.report)
     is_example = arguments.file is None
     rows = example.simulate(arguments.seed) if is_example else files.read(arguments)
@@ -86,7 +86,7 @@ def _analyse(
 
 
 def _estimator(arguments: Namespace, rows: RankingData) -> BaseMallowsMixture:
-    has_people = arguments.person is not None
+    has_people = bool(count_people(rows))
     size: Any = arguments.components
     if size is None and (arguments.criterion or has_people):
         size = "auto"

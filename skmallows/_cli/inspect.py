@@ -4,8 +4,8 @@ from argparse import Namespace
 
 from .._report.document import Block, Document, Paragraph, Table
 from .._report.names import listed, without_prefix
-from ..io._data import Notes, RankingData
-from ..io._glance import in_words
+from ..io._data import TASK_LAYOUTS, Notes, RankingData
+from ..io._glance import first_task, in_words
 from ..io._read import Source, naming_errors
 from ..io._tables.attributes import full_title
 from ..io._tables.choose import choose
@@ -37,7 +37,7 @@ def run(arguments: Namespace) -> None:
         found, chosen = find_questions(source.tables), None
         try:
             with offering_readings():
-                chosen = choose(source.tables, found, options)
+                chosen = choose(source.tables, found, source.options)
         except ValueError as error:
             if not found or options.question or options.columns:
                 raise
@@ -82,6 +82,7 @@ def _question(label: str, found: Found, source: Source) -> list[Block]:
 
 def describe(data: RankingData) -> list[Block]:
     prefix, names = without_prefix(data.item_names)
+    is_tasks = data.layout in TASK_LAYOUTS
     shared = f", each starting with {prefix.strip()!r}" if prefix else ""
     rows = [
         [str(row), f"{count:,g}", in_words(ranks, names)]
@@ -91,6 +92,7 @@ def describe(data: RankingData) -> list[Block]:
     ]
     return [
         Paragraph(f"{files.size_of(data)}{shared}: {listed(names, _MAX_NAMES)}."),
+        *([Paragraph(f"{first_task(data)}.")] if is_tasks else []),
         Table(["Row", "People", "Ranking, best first"], rows, ">><"),
         *([Paragraph(" ".join(data.notes))] if data.notes else []),
     ]

@@ -54,13 +54,13 @@ def build_parser() -> ArgumentParser:
         type=_at_least(1, "auto"),
         metavar="K|auto",
         help="number of groups, or auto to have it chosen (default: 2 if "
-        "significant; auto with --person)",
+        "significant; auto for tasks by person)",
     )
     fit.add_argument(
         "--max-components",
         type=_at_least(1),
         metavar="K",
-        help="the most groups that auto tries (default: 10; 6 with --person)",
+        help="the most groups that auto tries (default: 10; 6 for tasks by person)",
     )
     fit.add_argument(
         "--criterion",
@@ -184,7 +184,7 @@ def _add_reading_options(parser: ArgumentParser) -> None:
         default="auto",
         help="a column per item, a column per position, a list in one cell, a row "
         "per person and item, a 0/1 column per item and rank, a row per comparison, "
-        "or a row per item shown in a MaxDiff task",
+        "or MaxDiff tasks",
     )
     add("--columns", help="a ranking question's name, or its columns: A,B,C")
     add(
@@ -229,3 +229,38 @@ def _add_reading_options(parser: ArgumentParser) -> None:
         help="a cell value that means 'not ranked'; may be repeated",
     )
     add("--encoding", help="such as cp1251 (default: UTF-8, else Windows-1252)")
+
+    add = parser.add_argument_group("reading MaxDiff and pairs").add_argument
+    add(
+        "--shown", metavar="COLUMNS", help="the items shown: A,B,C or a column of lists"
+    )
+    for pick in "best", "worst":
+        example = f"{pick[0].upper()}*"
+        add(
+            f"--{pick}",
+            metavar="COLUMN",
+            help=(
+                f"the {pick} item; with a row for each person, a pattern such as "
+                f"'{example}'"
+            ),
+        )
+    add("--design", metavar="FILE", help="a table of the items that each task showed")
+    add(
+        "--picks",
+        choices=("auto", "items", "positions"),
+        default="auto",
+        help="whether a pick is an item, or its position among those shown",
+    )
+    add(
+        "--codes",
+        metavar="A,B",
+        help=(
+            "the values for the best and the worst; in a pair, for the first and the "
+            "second item"
+        ),
+    )
+    add(
+        "--item-names",
+        metavar="FILE",
+        help="names for items numbered from 1, one on each line",
+    )

@@ -12,7 +12,7 @@ from .._estimators.access import record_of, takes_tasks, unnamed
 from .._report.names import listed
 from .._types import Array
 from ..io import load_model
-from ..io._data import TASK_LAYOUTS, RankingData, empty_ranks, name_key
+from ..io._data import TASK_LAYOUTS, RankingData, count_people, empty_ranks, name_key
 from . import files
 
 # These layouts know an item only if somebody mentions it.
@@ -22,7 +22,7 @@ _FORMULA = re.compile(r"(?![-+]\d+\.?\d*\Z)\s*[-+=@]")
 
 
 def run(arguments: Namespace) -> None:
-    files.check_outputs([arguments.file, arguments.model], [arguments.output])
+    files.check_outputs(arguments, [arguments.output])
     loaded = load_model(arguments.model)
     if (names := record_of(loaded).item_names) is None:
         raise ValueError(
@@ -35,9 +35,10 @@ def run(arguments: Namespace) -> None:
             "it with --person too."
         )
     rows = _read(arguments, names)
-    data = files.people_of(arguments, rows)
-    keep = [arguments.person] if arguments.person is not None else []
-    kept = files.pick_attributes(data, keep + arguments.keep, "--keep")
+    by_person = takes_tasks(loaded) and bool(count_people(rows))
+    data = files.people_of(arguments, rows) if by_person else rows
+    keep = [rows._id_column] if rows._id_column in data.attributes else []
+    kept = files.pick_attributes(data, [*map(str, keep), *arguments.keep], "--keep")
     model: Any = unnamed(loaded)  # the columns are now in the model's order
     with files.numbering_rows(data):
         chances = model.predict_proba(data.X)
@@ -50,9 +51,7 @@ def run(arguments: Namespace) -> None:
     if arguments.complete:
         ranks = zip(data.item_names, model.predict_ranks(data.X).T, strict=True)
         columns |= {f"rank_{name}": one for name, one in ranks}
-    last = (
-        {"noise": model.predict_noise(data.X)} if arguments.person is not None else {}
-    )
+    last = {"noise": model.predict_noise(data.X)} if by_person else {}
     for name, one in kept.items():
         columns[f"file_{name}" if name in columns | last else name] = one
     columns |= last
@@ -65,7 +64,12 @@ def _read(arguments: Namespace, names: list[str]) -> RankingData:
     try:
         return _align_items(files.read(arguments), names)
     except ValueError:
-        if arguments.layout == "auto" and not (arguments.columns or arguments.question):
+        is_told = (
+            arguments.columns
+            or arguments.question
+            or files.table_options(arguments).is_for_tasks
+        )
+        if arguments.layout == "auto" and not is_told:
             named = vars(arguments) | {"layout": "ranks", "columns": names}
             with suppress(ValueError):
                 return _align_items(files.read(Namespace(**named)), names)

@@ -3,6 +3,7 @@
 import unicodedata
 import warnings
 from dataclasses import dataclass, field, replace
+from operator import is_
 from os import PathLike
 from typing import Any, Self, TypeAlias
 
@@ -62,11 +63,13 @@ class RankingData:
     notes: list[str]
     attributes: dict[str, Array] = field(default_factory=dict)
     _people: Array | None = None
+    _id_column: str | None = None
 
     def by_person(self) -> "RankingData":
         """Gather each person's rows, for `HierarchicalMallowsMixture`.
 
-        The file must have been read with ``person=``.
+        The file must have a row for each person, as a MaxDiff export has, or have been
+        read with ``person=``.
 
         Returns
         -------
@@ -152,12 +155,14 @@ class RankingData:
 
 
 def count_people(data: RankingData) -> int | None:
-    """Count the people, if the user named their column."""
+    """Count the people, if it is known who gave each row."""
     return None if data._people is None else len(np.unique(data._people))
 
 
 def _for_each_person(cells: Array, people: Array, firsts: Array) -> Array | None:
     """Return each person's one value, which may be left blank in some of their rows."""
+    if cells.dtype == object and all(map(is_, cells, cells[firsts][people])):
+        return cells[firsts]
     texts = cells.astype(str)
     filled = np.flatnonzero(~np.isin(texts, ["", "nan", "None", "NaT", "<NA>"]))
     rows = firsts.copy()

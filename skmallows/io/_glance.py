@@ -9,7 +9,7 @@ from .._rankings.canonical import canonical_ranks
 from .._rankings.ties import leads, pair_tallies
 from .._report.names import listed, without_prefix
 from .._types import Array, Unranked
-from ._data import RankingData
+from ._data import TASK_LAYOUTS, RankingData
 
 _MAX_RANKS = 10
 
@@ -34,7 +34,27 @@ def leaders(data: RankingData, unranked: Unranked = "last") -> str:
     return f"{listed(best, 3)} {'comes' if len(best) == 1 else 'come'}"
 
 
+def first_task(data: RankingData) -> str:
+    """Say what was shown and what was picked, so that a reversed code can be seen."""
+    row, (_, names) = (data.sample_weight > 0).argmax(), without_prefix(data.item_names)
+    shown = np.flatnonzero(~np.isnan(data.X[row]))
+    ranks, picks = data.X[row, shown], []
+    for word, rank in ("best", ranks.min()), ("worst", ranks.max()):
+        if np.ptp(ranks) and (ranks == rank).sum() == 1:
+            picks.append(
+                f"{listed([names[shown[(ranks == rank).argmax()]]])} as the {word}"
+            )
+    return (
+        f"In row {data.source_rows[row]}, a person was shown "
+        f"{listed([names[item] for item in shown])} "
+        f"and picked {' and '.join(picks) or 'none of them alone'}"
+    )
+
+
 def glance(data: RankingData, unranked: Unranked) -> str:
     first = data.X[(data.sample_weight > 0).argmax()]
-    words = in_words(first, without_prefix(data.item_names)[1])
-    return f"The first person ranked {words}; overall, {leaders(data, unranked)} first."
+    words = (
+        f"The first person ranked {in_words(first, without_prefix(data.item_names)[1])}"
+    )
+    words = first_task(data) if data.layout in TASK_LAYOUTS else words
+    return f"{words}; overall, {leaders(data, unranked)} first."

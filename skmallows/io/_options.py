@@ -22,6 +22,23 @@ class Options(NamedTuple):
     higher_is_better: bool = False
     first_row: int | None = None
     person: str | int | None = None
+    shown: str | int | Sequence[str | int] | None = None
+    best: str | int | None = None
+    worst: str | int | None = None
+    # These two are loaded when the file is opened, into a `Design` and a tuple.
+    design: Any = None
+    item_names: Any = None
+    picks: str = "auto"
+    codes: Sequence[str] | None = None
+
+    @property
+    def names_roles(self) -> bool:
+        return any(role is not None for role in (self.shown, self.best, self.worst))
+
+    @property
+    def is_for_tasks(self) -> bool:
+        has_more = self.design is not None or self.codes is not None
+        return self.names_roles or has_more or self.picks != "auto"
 
     @property
     def is_explicit(self) -> bool:

@@ -1,9 +1,10 @@
 """One entry point for every file format."""
 
+import csv
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
 from typing import Any
 
@@ -13,7 +14,7 @@ from .._parameters import check_choice, check_flag, check_integer, require
 from .._rankings.frames import is_frame
 from .._report.names import counted, listed
 from ._blt import looks_like_blt, read_blt
-from ._data import Notes, RankingData
+from ._data import TASK_LAYOUTS, Notes, RankingData, name_key
 from ._options import Options
 from ._order import looks_like_order, read_order
 from ._preflib import TYPES, looks_like_preflib, read_preflib
@@ -26,6 +27,7 @@ from ._tables.frame import read_frame
 from ._tables.hints import offering_readings
 from ._tables.questions import LAYOUTS, find_questions
 from ._tables.workbook import read_workbook
+from ._tasks.design import Design, named, names_in
 from ._text import decode, numbered_lines, refuse_garbled
 
 _HEAD = 20_000
@@ -45,6 +47,13 @@ def read_rankings(
     encoding: str | None = None,
     first_row: int | None = None,
     person: str | int | None = None,
+    shown: str | int | Sequence[str | int] | None = None,
+    best: str | int | None = None,
+    worst: str | int | None = None,
+    design: Any = None,
+    picks: str = "auto",
+    codes: Sequence[Any] | None = None,
+    item_names: Any = None,
 ) -> RankingData:
     """Read rankings from a data frame, or a CSV, xlsx, PrefLib, BLT or .order file.
 
@@ -65,14 +74,13 @@ def read_rankings(
         - "marks": a 0/1 column for each item and rank.
         - "pairs": a winner and a loser; or two items, and a winner that names one of
           them, its column, or a tie.
-        - "best-worst": a row for each item shown, with a best and a worst flag, or
-          one column with 1 for the best and -1 for the worst.
+        - "best-worst": MaxDiff, with a row for each person, task or item shown.
     columns : str or sequence of str or int, optional
         The name of a ranking question, or part of it; or the columns themselves, by
         name or by index from 0. For "long", the last two are the item and its rank,
-        and those before them identify one ranking; "best-worst" has its marks in
-        place of the rank. With `layout` and `columns` both
-        given, any doubt about the table is only a warning.
+        and those before them identify one ranking; "best-worst" has a best and a worst
+        flag, or one column of 1 and -1, in place of the rank. With `layout` and
+        `columns` both given, any doubt about the table is only a warning.
     question : int, optional
         One of several ranking questions, from 1, as ``skmallows inspect`` numbers them.
     transpose : bool, default=False
@@ -93,6 +101,24 @@ def read_rankings(
         it. The header is above it.
     person : str or int, optional
         The column that says who gave each ranking, for `RankingData.by_person`.
+    shown : str, int or sequence of them, optional
+        For MaxDiff and pairs: the columns that hold the items shown, or one column of
+        lists. With a row for each item shown, it is that column, and `columns` may
+        name those that identify a task.
+    best, worst : str or int, optional
+        The column of each pick; either may be absent. With a row for each person, "*"
+        stands for the task, as in "B*", here and in `shown`.
+    design : str, path or data frame, optional
+        A table that lists the items shown, with a row for each task and perhaps each
+        version, as in ``Version,Set,Item1,Item2,Item3``.
+    picks : {"auto", "items", "positions"}, default="auto"
+        Whether a pick is an item, or its position among those shown. "auto" takes the
+        one that fits, and asks if both do.
+    codes : pair, optional
+        The two values that mean the best and the worst, where a cell holds either. In
+        a pair's `best` column, those that mean that the first and the second item won.
+    item_names : sequence of str, or path, optional
+        Names for items that are numbered from 1. A file has one on each line.
 
     Returns
     -------
@@ -125,12 +151,19 @@ def read_rankings(
         higher_is_better,
         first_row,
         person,
+        shown,
+        best,
+        worst,
+        design,
+        item_names,
+        picks,
+        codes,
     )
     with naming_errors(path) as name:
         source, notes = Source.open(path, options, sheet, encoding), Notes()
         if source.data is None:
             found = find_questions(source.tables)
-            data = choose(source.tables, found, options).read(notes)
+            data = choose(source.tables, found, source.options).read(notes)
             if len(found) > 1 and question is None and columns is None:
                 others = counted(len(found) - 1, "less likely ranking question")
                 notes.add(f"Passed over {others}; 'skmallows inspect' lists them all.")
@@ -160,12 +193,26 @@ class Source:
     data: RankingData | None
     notes: Notes
     is_encoding_assumed: bool = False
+    has_names_from_file: bool = False
+
+    @property
+    def options(self) -> Options:
+        return self.tables[0].options
 
     @classmethod
     def open(
         cls, path: Any, options: Options, sheet: str | None, encoding: str | None
     ) -> "Source":
         _check_options(options)
+        source = cls._open(path, _loaded(options, encoding), sheet, encoding)
+        return replace(
+            source, has_names_from_file=isinstance(options.item_names, str | PathLike)
+        )
+
+    @classmethod
+    def _open(
+        cls, path: Any, options: Options, sheet: str | None, encoding: str | None
+    ) -> "Source":
         notes = Notes()
         if not isinstance(path, str | PathLike):
             if not is_frame(path):
@@ -212,6 +259,10 @@ class Source:
             raise ValueError("The file holds no rankings.")
         if self.data is not None:
             return data
+        if names := self.options.item_names:
+            data = replace(
+                data, item_names=named(data.item_names, names, self.has_names_from_file)
+            )
         if unused := [data.item_names[i] for i in np.flatnonzero(~ranked.any(axis=0))]:
             notes.add(f"Nobody ranked {listed(unused)}.")
         if answered.all():
@@ -225,6 +276,14 @@ class Source:
 
 def _check_options(options: Options) -> None:
     check_choice("layout", options.layout, ("auto", *LAYOUTS))
+    check_choice("picks", options.picks, ("auto", "items", "positions"))
+    if options.is_for_tasks:
+        rule = "'auto', 'pairs' or 'best-worst' beside the options for tasks"
+        require(
+            options.layout in ("auto", *TASK_LAYOUTS), "layout", rule, options.layout
+        )
+    if options.shown is not None and options.design is not None:
+        raise ValueError("shown and design both say what was shown; give one of them.")
     check_flag("transpose", options.transpose)
     check_flag("higher_is_better", options.higher_is_better)
     if options.first_row is not None:
@@ -234,6 +293,49 @@ def _check_options(options: Options) -> None:
         require(
             options.columns is None, "columns", "None beside question", options.columns
         )
+
+
+def _loaded(options: Options, encoding: str | None) -> Options:
+    """Read the design and the names, and put the codes in one form."""
+    codes, design, names = options.codes, options.design, options.item_names
+    if codes is not None:
+        values = next(csv.reader([codes]), []) if isinstance(codes, str) else codes
+        texts = (
+            tuple(str(value).strip() for value in values) if np.iterable(values) else ()
+        )
+        require(
+            len(set(texts)) == len(texts) == 2, "codes", "two different values", codes
+        )
+        codes = texts
+    if design is not None:
+        try:
+            tables = Source.open(
+                design, Options(), None, encoding if not is_frame(design) else None
+            ).tables
+            design = Design(_design_sheet(tables))
+        except ValueError as error:
+            raise ValueError(f"In the design: {error}") from None
+    if isinstance(names, str | PathLike):
+        content, _ = read_bytes(names)
+        if is_workbook(content):
+            grid = read_workbook(content, None)[0]
+            lines = ["\t".join(grid.row(row)) for row in range(len(grid))]
+        else:
+            lines = decode(content, encoding)[0].split("\n")
+        names = names_in(lines)
+    if names is not None:
+        names = tuple(map(str, names))
+        holds = all(names) and len(set(map(name_key, names))) == len(names) > 1
+        require(holds, "item_names", "two or more different names", listed(names))
+    return options._replace(codes=codes, design=design, item_names=names)
+
+
+def _design_sheet(tables: list[Table]) -> Table:
+    visible = [table for table in tables if not table.grid.is_hidden]
+    named = [table for table in visible if "design" in (table.grid.sheet or "").lower()]
+    if len(choices := named or visible) != 1:
+        raise ValueError("It must be one table. Of several sheets, name one 'Design'.")
+    return choices[0]
 
 
 def _oriented(tables: list[Table]) -> list[Table]:

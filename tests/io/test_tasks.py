@@ -1,6 +1,5 @@
 """Pairs, best-worst tasks, and who gave them."""
 
-import re
 from pathlib import Path
 
 import numpy as np
@@ -10,8 +9,6 @@ from numpy import nan
 from numpy.testing import assert_array_equal
 
 from skmallows.io import read_rankings
-
-from .test_awkward import FOLDER, RECIPES
 
 DUELS = [("Ash", "Elm"), ("Oak", "Ash"), ("Elm", "Oak"), ("Ash", "Oak")]
 TASKS = pd.DataFrame(
@@ -57,10 +54,10 @@ def test_a_winner_names_an_item_its_column_or_a_tie(winners):
 
 def test_a_coded_winner_is_never_guessed():
     frame = pd.DataFrame(DUELS, columns=["left", "right"]).assign(winner=[0, 1, 1, 0])
-    with pytest.raises(ValueError, match="no ranking"):
-        read_rankings(frame)
-    with pytest.raises(ValueError, match="'winner' has '0', which is neither"):
-        read_rankings(frame, layout="pairs")
+    for layout in "auto", "pairs":
+        with pytest.raises(ValueError, match=r"'winner' has '0'.*codes 0,1.*codes 1,0"):
+            read_rankings(frame, layout=layout)
+    assert_array_equal(read_rankings(frame, codes=(1, 0)).X[0], [2, 1, nan])
 
 
 def test_the_loser_may_come_first():
@@ -125,16 +122,6 @@ def test_a_person_works_in_a_wide_layout(read):
 def test_faults_in_the_people(read, text, person, message):
     with pytest.raises(ValueError, match=message):
         read(text, person=person).by_person()
-
-
-def test_a_wide_maxdiff_export_is_sent_to_a_recipe_that_works(monkeypatch):
-    with pytest.raises(ValueError, match="See 'Best and worst'"):
-        read_rankings(FOLDER / "maxdiff_wide.csv")
-    blocks = re.findall(r"(?s)```python\n(.*?)```", RECIPES)
-    monkeypatch.chdir(FOLDER)
-    scope = {}
-    exec(blocks[0] + next(code for code in blocks if "maxdiff_wide" in code), scope)
-    assert_array_equal(scope["data"].by_person().X[0], [[2, 1, 3, nan], [3, 2, nan, 1]])
 
 
 def test_two_layouts_of_the_same_comparisons_agree(data_dir: Path):

@@ -5,11 +5,11 @@ from collections import Counter
 import numpy as np
 
 from ..._types import Array
-from .columns import Answers, Column, Question, Table
+from .columns import Column, Question, Table, TableRanks
 
 
 def read_attributes(
-    table: Table, question: Question, answers: Answers, count_column: Column | None
+    table: Table, question: Question, answers: TableRanks, count_column: Column | None
 ) -> dict[str, Array]:
     """Where a person has several rows, keep the columns that are the same in all."""
     own = question.columns[-answers.n_own :]

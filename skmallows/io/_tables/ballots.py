@@ -35,7 +35,7 @@ def ranks_from_mentions(
     uses = np.bincount(codes, minlength=len(texts))
     codes = (np.cumsum(uses > 0, dtype=np.int32) - 1)[codes]
     tally = [(text, n) for text, n in zip(texts, uses.tolist(), strict=True) if n]
-    keys = [_item_key(text) for text, _ in tally]
+    keys = [item_key(text) for text, _ in tally]
 
     def report(rule: str, applies: Sequence[bool], is_loss: bool = False) -> None:
         notes.add_cells(
@@ -93,7 +93,7 @@ def ranks_from_mentions(
     return X, list(names.values())
 
 
-def _item_key(text: str) -> str:
+def item_key(text: str) -> str:
     """Ids that a spreadsheet turned into 7.0 are still 7."""
     return re.sub(r"^(\d+)[.,]0+$", r"\1", key(text))
 

@@ -5,17 +5,24 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ..._report.names import counted, listed
+from .._data import TASK_LAYOUTS
 from .._options import Options, typed
-from . import other_data, pairs, ranks
+from .._tasks.shapes import as_told
+from . import other_data, ranks
 from .cells import key
 from .columns import Column, Doubt, Question, Table
 from .counts import COUNT_LABEL
 from .questions import LAYOUTS, Found
 
 _ROW_LABEL = r"^$|\bid\b|^(respondent|person|voter|row|index|unnamed 0)$"
+_MAX_LISTED = 20
 
 
 def choose(tables: list[Table], found: list[Found], options: Options) -> Found:
+    # A hidden sheet is often a copy, or a lookup table.
+    tables = sorted(tables, key=lambda table: (table.grid.is_hidden, -len(table.rows)))
+    if options.names_roles:
+        return _as_told(tables)
     if options.question is not None:
         if not 1 <= options.question <= len(found):
             raise ValueError(
@@ -27,15 +34,20 @@ def choose(tables: list[Table], found: list[Found], options: Options) -> Found:
     if options.columns is not None:
         return _only_one(_asked_for(tables, found, options), found)
 
-    table = max(tables, key=lambda table: len(table.rows))
+    table, visible = (
+        tables[0],
+        [one for one in found if not one.table.grid.is_hidden] or found,
+    )
     _refuse_other_data(table, [one.question for one in found])
     if (
         options.transpose
         and options.higher_is_better
         and options.layout in ("auto", "ranks")
     ):
-        found = []  # every row was an item, whatever its scores look like
-    if candidates := [one for one in found if one.question.is_sure] or found:
+        visible = []  # every row was an item, whatever its scores look like
+    if candidates := [one for one in visible if one.question.is_sure] or _tasks_or_all(
+        visible
+    ):
         chosen = _only_one(candidates, found)
         is_whole = len(chosen.question.columns) == len(_all_but_labels(chosen.table))
         if chosen.question.doubt and not (options.layout != "auto" and is_whole):
@@ -46,7 +58,7 @@ def choose(tables: list[Table], found: list[Found], options: Options) -> Found:
         if options.higher_is_better and options.layout == "auto"
         else options.layout
     )
-    if layout != "auto" and len(tables) == 1:
+    if layout != "auto" and sum(not one.grid.is_hidden for one in tables) == 1:
         if not (columns := _all_but_labels(table)):
             raise ValueError(f"No column suits the layout {layout!r}.")
         return Found(table, LAYOUTS[layout].force(table, columns))
@@ -54,12 +66,34 @@ def choose(tables: list[Table], found: list[Found], options: Options) -> Found:
     raise other_data.nothing_found(table)
 
 
+def _as_told(tables: list[Table]) -> Found:
+    """Read the first sheet that has the columns named."""
+    errors = []
+    for table in tables:
+        try:
+            return Found(table, as_told(table))
+        except ValueError as error:
+            errors.append(error)
+    raise errors[0]
+
+
+def _tasks_or_all(found: list[Found]) -> list[Found]:
+    """Among doubtful questions, tasks at least have their names to go by."""
+    is_usable = [one for one in found if not one.question.doubt]
+    tasks = [one for one in found if one.question.layout in TASK_LAYOUTS]
+    return tasks if tasks and len(is_usable) <= len(tasks) else found
+
+
 def _refuse_other_data(table: Table, questions: list[Question]) -> None:
     """Stop if the table seems to be something else, and nothing surer was found."""
     if advice := other_data.needed_recipe(table, questions):
         raise ValueError(advice)
     if table.options.layout == "orderings":
-        for question in (q for q in pairs.find(table) if len(q.columns) == 3):
+        for question in (
+            q
+            for q in LAYOUTS["pairs"].find(table)
+            if len(q.columns) == 3 and not q.is_weak
+        ):
             reading = {"so": table.reading("pairs", question.columns)}
             raise Doubt(
                 table, "The file seems to hold pairs and their winner.", reading
@@ -92,8 +126,8 @@ def _catalogue(some: list[Found], found: list[Found]) -> str:
     return "; ".join(
         f"{listed([one.question.name])} (question {found.index(one) + 1}, "
         f"{one.question.layout}, {one.place})"
-        for one in some
-    )
+        for one in some[:_MAX_LISTED]
+    ) + "; ..." * (len(some) > _MAX_LISTED)
 
 
 def _all_but_labels(table: Table) -> list[Column]:

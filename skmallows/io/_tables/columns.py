@@ -233,11 +233,12 @@ def both_ways(options: dict[str, Any], of: str = "") -> Readings:
     }
 
 
-class Answers(NamedTuple):
+class TableRanks(NamedTuple):
     """Ranks, their items, and the table row that each came from.
 
     Where a person has several rows, `people` has the person of each table row, or -1,
     and the last `n_own` of the question's columns are the answers, and not their key.
+    With `is_by_person`, each table row is a person, with several of the rows of `X`.
     """
 
     X: Array
@@ -245,6 +246,7 @@ class Answers(NamedTuple):
     rows: Array
     people: Array | None = None
     n_own: int = 0
+    is_by_person: bool = False
 
 
 class Question(NamedTuple):
@@ -257,7 +259,7 @@ class Question(NamedTuple):
     layout: str
     name: str
     columns: list[Column]
-    read: Callable[[Notes], Answers]
+    read: Callable[[Notes], TableRanks]
     is_weak: bool = False
     doubt: Doubt | None = None
 

@@ -41,6 +41,8 @@ class Grid:
         The texts that are formulas with no saved value.
     doubts : list of str
         Warnings about how the text was cut into rows.
+    is_hidden : bool
+        Whether it is a sheet that a spreadsheet would not show.
     """
 
     codes: Array
@@ -52,6 +54,7 @@ class Grid:
     sheet: str | None = None
     formulas: set[str] = field(default_factory=set)
     doubts: list[str] = field(default_factory=list)
+    is_hidden: bool = False
 
     @classmethod
     def collect(cls, records: Iterable[tuple[int, Sequence[str]]]) -> Self:

@@ -11,7 +11,7 @@ from scipy.sparse import csr_array
 from .._data import Notes
 from .ballots import Mentions, ranks_from_mentions
 from .cells import is_plain_number, key
-from .columns import Answers, Column, Doubt, Question, Table
+from .columns import Column, Doubt, Question, Table, TableRanks
 from .list_cells import BRACKETS, SEPARATORS, list_entries, split_list
 
 _RANKING = r"\brank|\border(ing)?\b"
@@ -89,7 +89,7 @@ def _separator(column: Column) -> str | None:
 
 def _read(
     table: Table, column: Column, separator: str, notes: Notes, is_forced: bool
-) -> Answers:
+) -> TableRanks:
     lists = [
         [text] if key(text) in column.blanks else split_list(text, separator)
         for text in column.texts
@@ -125,7 +125,7 @@ def _read(
     rows = np.arange(len(column.codes), dtype=np.int32)
     people = rows.repeat(np.diff(by_row.indptr))
     mentions = Mentions(list(code_of), by_row.indices, people, by_row.data)
-    return Answers(*ranks_from_mentions(mentions, len(rows), table, notes), rows)
+    return TableRanks(*ranks_from_mentions(mentions, len(rows), table, notes), rows)
 
 
 def _split_tie(entry: str, known: set[str]) -> list[str]:

@@ -11,7 +11,7 @@ from ..._types import Array
 from .._data import Notes
 from .ballots import Mentions, ranks_from_mentions
 from .cells import key, parse_position
-from .columns import Answers, Column, Question, Table
+from .columns import Column, Question, Table, TableRanks
 
 _RANK = r"\b(rank(ing)?|position|place|order|pref(erence)?|priority|choice)\b"
 PERSON = (
@@ -148,7 +148,7 @@ def find_roles(
     return list(max(merits, key=merits.__getitem__, default=[]))
 
 
-def _read(table: Table, columns: list[Column], rows: Array, notes: Notes) -> Answers:
+def _read(table: Table, columns: list[Column], rows: Array, notes: Notes) -> TableRanks:
     *keys, item, rank = columns
     places = table.checked_numbers(rank)[rows]
     people, firsts = rankings_of(table, keys, rows)
@@ -182,13 +182,13 @@ def placed(
     firsts: Array,
     places: Array,
     notes: Notes,
-) -> Answers:
+) -> TableRanks:
     """Gather the rows of each ranking, given each row's ranking and place in it."""
     mentions = Mentions(list(item.texts), item.codes[rows], people, places)
     X, names = ranks_from_mentions(mentions, len(firsts), table, notes)
     person_of_row = np.full(len(table.rows), -1)
     person_of_row[rows] = people
-    return Answers(X, names, firsts, person_of_row, n_own=2)
+    return TableRanks(X, names, firsts, person_of_row, n_own=2)
 
 
 def rankings_of(table: Table, keys: list[Column], rows: Array) -> tuple[Array, Array]:

@@ -8,7 +8,7 @@ import numpy as np
 from .._data import Notes
 from .ballots import Mentions, ranks_from_mentions
 from .cells import key, parse_mark
-from .columns import Answers, Column, Question, Table
+from .columns import Column, Question, Table, TableRanks
 
 # For each column, its candidate and rank.
 _Contest = dict[Column, tuple[str, int]]
@@ -46,7 +46,7 @@ def _question(table: Table, name: str, contest: _Contest) -> Question:
     )
 
 
-def _read(table: Table, contest: _Contest, notes: Notes) -> Answers:
+def _read(table: Table, contest: _Contest, notes: Notes) -> TableRanks:
     marked = []
     for column in contest:
         numbers = table.checked_numbers(column)
@@ -75,4 +75,4 @@ def _read(table: Table, contest: _Contest, notes: Notes) -> Answers:
         np.r_[places, np.nan * unmarked],
     )
     X, names = ranks_from_mentions(mentions, len(table.rows), table, notes)
-    return Answers(X, names, np.arange(len(X)))
+    return TableRanks(X, names, np.arange(len(X)))

@@ -10,7 +10,7 @@ import numpy as np
 from .._data import Notes
 from .ballots import Mentions, ranks_from_mentions
 from .cells import is_plain_number, key, parse_position, parse_rank
-from .columns import Answers, Column, Question, Table, span_name
+from .columns import Column, Question, Table, TableRanks, span_name
 from .ranks import ambiguity
 
 _SAMPLE_ROWS = 500
@@ -80,7 +80,7 @@ def _numbered_items(
         yield question
     elif is_explicit and not columns[0].question:
 
-        def refuse(notes: Notes) -> Answers:
+        def refuse(notes: Notes) -> TableRanks:
             raise ambiguity(table, columns)
 
         yield question._replace(read=refuse)
@@ -108,7 +108,7 @@ def _share_items(columns: list[Column]) -> bool:
     )
 
 
-def _read(table: Table, columns: list[Column], notes: Notes) -> Answers:
+def _read(table: Table, columns: list[Column], notes: Notes) -> TableRanks:
     rows = np.arange(len(columns[0].codes), dtype=np.int32)
     firsts = np.cumsum([0, *(len(column.texts) for column in columns)], dtype=np.int32)
     mentions = Mentions(
@@ -122,4 +122,4 @@ def _read(table: Table, columns: list[Column], notes: Notes) -> Answers:
         np.tile(rows, len(columns)),
         np.arange(1, len(columns) + 1, dtype=np.float32).repeat(len(rows)),
     )
-    return Answers(*ranks_from_mentions(mentions, len(rows), table, notes), rows)
+    return TableRanks(*ranks_from_mentions(mentions, len(rows), table, notes), rows)

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..._report.names import listed
 from .._options import RECIPES, recipe
+from .cells import key
 from .columns import (
     MANY_COLUMNS,
     Column,
@@ -29,6 +30,22 @@ _ROWS_JUDGED, _MAX_OFFERED = 5_000, 4
 def needed_recipe(table: Table, questions: list[Question]) -> str:
     """Name a shape whose rank columns, read as they stand, would mislead."""
     labels = [column.label for column in table.columns]
+    first = table.columns[0]
+    if (
+        len(labels) > 3
+        and sorted(labels[1:]) == sorted(first.texts)
+        and len(table.rows) == len(labels) - 1
+    ):
+        diagonal = [
+            c.cell(row)
+            for row in range(len(table.rows))
+            for c in table.columns
+            if c.label == first.cell(row)
+        ]
+        if not questions and all(
+            key(cell) in {"0", *first.blanks} for cell in diagonal
+        ):
+            return recipe("a matrix of wins", "A matrix of wins")
     if all(
         sum(part in text for text in labels) > 1
         for part in (" - Groups - ", " - Ranks - ")
@@ -36,14 +53,6 @@ def needed_recipe(table: Table, questions: list[Question]) -> str:
         return recipe(
             "items sorted into groups and ranked within each", "Grouped ranks"
         )
-    best, worst = (
-        {c for c in table.columns if c.is_named(rf"\b{word}\b")}
-        for word in ("best", "worst")
-    )
-    others = [q for q in questions if (best | worst).isdisjoint(q.columns)]
-    is_unread = not questions or (min(len(best), len(worst)) > 1 and not others)
-    if best and worst and is_unread and table.options.layout == "auto":
-        return recipe("best-worst tasks", "Best and worst")
     slots = {_slot(column) for column in table.columns if not column.holds_numbers}
     for question in questions:
         own = {_slot(column) for column in question.columns}
@@ -89,6 +98,14 @@ def nothing_found(table: Table) -> Doubt:
     """Offer the readings of numbers that are laid out as a ranking's would be."""
     opening = f"Found no ranking among {listed([c.title for c in table.columns])}."
     numeric = [c for c in table.columns if len(c.answers) > 1 and c.holds_numbers]
+    picks = [c for c in table.columns if c.is_named(r"\b(best|worst)\b")]
+    if table.options.is_for_tasks or len(picks) > 1:
+        advice = (
+            "If it holds tasks, name the columns of the picks with best and worst "
+            "(--best, --worst), and the items shown with shown or design (--shown, "
+            "--design). With a row for each person, * stands for the task, as in 'B*'."
+        )
+        return Doubt(table, f"{opening} {advice}", {})
     for column in filter(may_be_lists, table.columns):
         doubt = f"{opening} {column.title!r} may hold rankings, or ticked boxes."
         reading = table.reading("lists", [column])

@@ -6,20 +6,33 @@ from ..._report.names import listed
 from ..._types import Array
 from .._data import TASK_LAYOUTS, Notes
 from .._options import typed
-from .columns import Answers, Question, Table
+from .attributes import full_title
+from .columns import Question, Table, TableRanks
 from .long import rankings_of
 
 _PERSON = (
     r"\b(person|resp(ondent)?|user|subject|participant|judge|rater|assessor|worker"
-    r"|annotator|voter|panell?ist|taster|customer|student)( ?id)?\b"
+    r"|annotator|voter|panell?ist|taster|customer|student)( ?id)?\b|^id$"
 )
+_EXPORT_ID = r"^(sys respnum|response ?id|username|email address)$"
+
+
+def id_column(table: Table, question: Question) -> str | None:
+    """Return the attribute that tells people apart, if there is one."""
+    named = (
+        c for name in (_EXPORT_ID, _PERSON) for c in table.columns if c.is_named(name)
+    )
+    column = table.person or next((c for c in named if c not in question.columns), None)
+    return full_title(column) if column else None
 
 
 def read_people(
-    table: Table, question: Question, answers: Answers, notes: Notes
+    table: Table, question: Question, answers: TableRanks, notes: Notes
 ) -> Array | None:
-    """Number the person of each ranking, if the user named a column of people."""
+    """Number the person of each ranking, if the user or the layout says who it is."""
     name, own = table.options.person, question.columns[-answers.n_own :]
+    if name is None and answers.is_by_person:
+        return answers.rows
     if name is None:
         if question.layout in (*TASK_LAYOUTS, "long"):
             _note_likely_column(table, answers, notes)
@@ -36,7 +49,7 @@ def read_people(
     return people
 
 
-def _note_likely_column(table: Table, answers: Answers, notes: Notes) -> None:
+def _note_likely_column(table: Table, answers: TableRanks, notes: Notes) -> None:
     for column in table.columns:
         n_people = len(np.unique(column.codes[answers.rows]))
         if column.is_named(_PERSON) and 1 < n_people <= len(answers.rows) / 2:

@@ -7,12 +7,12 @@ import numpy as np
 from ..._report.names import listed
 from .._options import typed
 from .cells import is_plain_number, key
-from .columns import ENOUGH_ROWS, Answers, Question, Table
+from .columns import ENOUGH_ROWS, Question, Table, TableRanks
 
 _WHOLE_LINE = re.compile(r"[,;|\t>].*[,;|\t>]|^[\[{(].*,|^\d+ *:.*>")
 
 
-def implausibility(table: Table, question: Question, answers: Answers) -> str:
+def implausibility(table: Table, question: Question, answers: TableRanks) -> str:
     names, is_ranked = answers.item_names, ~np.isnan(answers.X)
     known, uses = set(map(key, names)), is_ranked.sum(axis=0)
     for row in range(0 if table.options.first_row else table.rows[0]):

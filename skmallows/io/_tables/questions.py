@@ -4,12 +4,14 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from ..._report.names import listed
-from .._data import Notes, RankingData
-from . import best_worst, lists, long, marks, orderings, pairs, ranks
+from .._data import TASK_LAYOUTS, Notes, RankingData
+from .._tasks.find import find_best_worst, find_pairs
+from .._tasks.shapes import force_best_worst, force_pairs
+from . import lists, long, marks, orderings, ranks
 from .attributes import read_attributes
 from .columns import Column, Question, Table
 from .counts import find_count_column, read_counts
-from .people import read_people
+from .people import id_column, read_people
 from .plausibility import implausibility
 
 
@@ -23,8 +25,8 @@ class Layout(NamedTuple):
 # Earlier layouts have the surer signs, and get first claim on a column.
 LAYOUTS = {
     "marks": Layout(marks.find, marks.force),
-    "pairs": Layout(pairs.find, pairs.force),
-    "best-worst": Layout(best_worst.find, best_worst.force),
+    "pairs": Layout(find_pairs, force_pairs),
+    "best-worst": Layout(find_best_worst, force_best_worst),
     "long": Layout(long.find, long.force),
     "orderings": Layout(orderings.find, orderings.force),
     "ranks": Layout(ranks.find, ranks.force),
@@ -56,9 +58,11 @@ class Found(NamedTuple):
             )
         table.refuse_faults(question.columns)
         answers = question.read(notes)
-        if question.layout not in ("ranks", "marks") and (
-            fault := implausibility(table, question, answers)
-        ):
+        is_checked = (
+            question.layout in ("ranks", "marks", "best-worst")
+            or table.options.is_for_tasks
+        )
+        if not is_checked and (fault := implausibility(table, question, answers)):
             reading = table.reading(question.layout, question.columns)
             doubt = f"This may be a misreading: {fault}."
             table.doubt(notes, doubt, {"it is right as it stands": reading})
@@ -73,6 +77,7 @@ class Found(NamedTuple):
             notes.all,
             read_attributes(table, question, answers, count_column),
             people,
+            id_column(table, question) if people is not None else None,
         )
 
 
@@ -85,7 +90,10 @@ def find_questions(tables: list[Table]) -> list[Found]:
 
 def _questions(table: Table) -> list[Question]:
     layout, questions = table.options.layout, list[Question]()
-    for name in LAYOUTS if layout == "auto" else [layout]:
+    if table.options.names_roles:
+        return []
+    names = TASK_LAYOUTS if table.options.is_for_tasks else LAYOUTS
+    for name in names if layout == "auto" else [layout]:
         claimed = {column for question in questions for column in question.columns}
         questions += [
             q for q in LAYOUTS[name].find(table) if claimed.isdisjoint(q.columns)
@@ -100,4 +108,8 @@ def _questions(table: Table) -> list[Question]:
             q._replace(layout=layout, read=force(table, q.columns).read)
             for q in questions
         ]
-    return sorted(questions, key=lambda question: question.columns[0].index)
+    # Tasks that give way to rankings come after them.
+    return sorted(
+        questions,
+        key=lambda q: (q.is_weak and q.layout in TASK_LAYOUTS, q.columns[0].index),
+    )

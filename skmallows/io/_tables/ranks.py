@@ -15,7 +15,7 @@ from .._data import Notes, empty_ranks
 from .._options import typed
 from .ballots import close_up
 from .cells import is_plain_number, key
-from .columns import Answers, Column, Doubt, Question, Table, both_ways, span_name
+from .columns import Column, Doubt, Question, Table, TableRanks, both_ways, span_name
 from .conventions import lack_a_column, sample_values, weigh
 from .rank_blocks import find_blocks
 
@@ -68,7 +68,7 @@ def ambiguity(table: Table, columns: list[Column], opening: str = "") -> Doubt:
 
 def _read(
     table: Table, columns: list[Column], notes: Notes, is_forced: bool
-) -> Answers:
+) -> TableRanks:
     X = empty_ranks(len(table.rows), len(columns))
     marked = []
     for item, column in enumerate(columns):
@@ -83,7 +83,7 @@ def _read(
     else:
         _check_found(table, columns, X, notes)
     notes.add_cells("Read marks such as 'N/A' as unranked", np.concatenate(marked))
-    return Answers(X, _item_names(columns), np.arange(len(X)))
+    return TableRanks(X, item_names_of(columns), np.arange(len(X)))
 
 
 def _check_found(table: Table, columns: list[Column], X: Array, notes: Notes) -> None:
@@ -148,7 +148,7 @@ def _doubt_cells(
         table.doubt(notes, str(table.not_a_rank(columns[item], rows, fault)))
 
 
-def _item_names(columns: list[Column]) -> list[str]:
+def item_names_of(columns: list[Column]) -> list[str]:
     """Drop the "Question - " that starts every label; older Qualtrics has no spaces."""
     shared = shared_start([c.label.replace(" \u2013 ", " - ") for c in columns])
     is_qualtrics = bool(columns[0].aliases) and "[" not in columns[0].aliases[0]
