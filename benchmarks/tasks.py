@@ -6,6 +6,7 @@ import sys
 import time
 import warnings
 from argparse import Namespace
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -20,10 +21,11 @@ from harness import (
 from releases import ONE_THREAD, call_in, source_of
 from simulation import seeded
 from sklearn.metrics import roc_auc_score
-from speed import in_own_process
+from speed import in_own_process, seconds
 from studies import NOISE, Study, by_utilities, load, shuffled, simulate
 
 from skmallows import HierarchicalMallowsMixture, bootstrap, kendall_distance
+from skmallows.io import read_rankings
 
 SIX = ["issues", "rice", "agritourism", "training", "wiki-gpa", "wiki-layoff"]
 OTHERS = ["beaches", "sounds", "topmodel", "cems", "mtbench", "german-parties"]
@@ -56,7 +58,7 @@ def hidden_pairs(name: str, seed: int) -> list[float]:
         )
     start = time.process_time()
     model = HierarchicalMallowsMixture(random_state=seed).fit(known)
-    seconds, said = time.process_time() - start, []
+    elapsed, said = time.process_time() - start, []
     has_levels = hasattr(model, "predict_noise")
     noises = model.predict_noise(known) if has_levels else [model.noise_] * len(known)
     for above, noise, tasks in zip(
@@ -65,7 +67,7 @@ def hidden_pairs(name: str, seed: int) -> list[float]:
         own = above[np.nonzero(tasks[:, :, None] < tasks[:, None])[1:]]
         said += ((own + noise * (1 - own)) / (1 + noise)).tolist()
     sizes = model.n_components_, len(model.noise_levels_) if has_levels else 1
-    return [seconds, np.mean(np.array(said) > 0.5), np.log(said).mean(), *sizes]
+    return [elapsed, np.mean(np.array(said) > 0.5), np.log(said).mean(), *sizes]
 
 
 def beside_release(names: list[str], options: Namespace) -> np.ndarray:
@@ -84,8 +86,8 @@ def beside_release(names: list[str], options: Namespace) -> np.ndarray:
             name,
             *(f"{size:.0f}" for size in ours[3:]),
             *(
-                f"{right:.1%}, {log:.3f}, {seconds:.1f} s"
-                for seconds, right, log, *_ in (ours, theirs)
+                f"{right:.1%}, {log:.3f}, {elapsed:.1f} s"
+                for elapsed, right, log, *_ in (ours, theirs)
             ),
             f"{theirs[0] / ours[0]:.1f}",
         ]
@@ -206,12 +208,43 @@ def growth(options: Namespace) -> None:
     sizes = [200] if options.quick else [1_000, 2_500, 10_000]
     results = (in_own_process(fit_planted, size, options.seed) for size in sizes)
     rows = (
-        [f"{size:,}", f"{seconds:.1f}", f"{peak:.0f}"]
-        for size, (seconds, peak) in zip(sizes, results, strict=True)
+        [f"{size:,}", f"{elapsed:.1f}", f"{peak:.0f}"]
+        for size, (elapsed, peak) in zip(sizes, results, strict=True)
     )
     print_table(
         '"auto" on 30 items', ["people", "seconds", "MB in all (bar: 500)"], rows
     )
+
+
+def reading(options: Namespace) -> None:
+    rng, rows = np.random.default_rng(options.seed), []
+    design = rng.random((300, 18, 40)).argsort()[..., :4] + 1
+    keys = np.indices((300, 18)).reshape(2, -1).T + 1
+    picks = [f"MD_{task}_{pick}" for task in range(1, 19) for pick in "bw"]
+    with TemporaryDirectory() as folder:
+
+        def saved(name: str, header: list[str], *blocks: np.ndarray) -> Path:
+            path, cells = Path(folder, name), np.column_stack(blocks)
+            np.savetxt(path, cells, "%d", ",", header=",".join(header), comments="")
+            return path
+
+        slots = [f"Item{slot}" for slot in range(1, 5)]
+        plan = saved(
+            "design.csv", ["Version", "Set", *slots], keys, design.reshape(-1, 4)
+        )
+        for size in 2_000, 20_000:
+            versions = rng.integers(300, size=size)
+            places = rng.random((size, 18, 4)).argsort()[..., :2]
+            answers = np.take_along_axis(design[versions], places, 2).reshape(size, -1)
+            header = ["sys_RespNum", "sys_MXDVersion_MD", *picks]
+            path = saved("answers.csv", header, np.arange(size), versions + 1, answers)
+            rows.append(
+                [
+                    f"{size:,}",
+                    f"{seconds(partial(read_rankings, path, design=plan)):.2f}",
+                ]
+            )
+    print_table("Reading a Sawtooth export of 18 tasks", ["people", "seconds"], rows)
 
 
 def first_command(options: Namespace) -> None:
@@ -241,7 +274,7 @@ def main() -> None:
         "simulated": lambda options: beside_release(list(SIMULATED), options),
         **{
             part.__name__: part
-            for part in (planted, careless, doubts, growth, first_command)
+            for part in (planted, careless, doubts, growth, reading, first_command)
         },
     }
     for name in options.only or (["real", "planted"] if options.quick else sections):

@@ -32,7 +32,8 @@ def test_examples_run(page, request, tmp_path, monkeypatch):
         )
         program = program.replace('"StarWars.csv"', repr(str(survey)))
     matplotlib.use("Agg")
-    shutil.copytree(ROOT / "tests/io/awkward", tmp_path, dirs_exist_ok=True)
+    for folder in "awkward", "exports":
+        shutil.copytree(ROOT / "tests/io" / folder, tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
     exec(compile(program, str(page), "exec"), {"__name__": "__main__"})
 

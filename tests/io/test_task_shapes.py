@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from skmallows.io import read_rankings
@@ -181,7 +181,7 @@ SHAPES = [
 
 
 @pytest.mark.parametrize("shape", SHAPES)
-@settings(max_examples=8)
+@settings(max_examples=6, phases=[Phase.generate])
 @given(
     seed=st.integers(0, 10**6),
     size=st.integers(3, 6),

@@ -104,12 +104,27 @@ def has_idle_end(values: Array) -> bool:
     for end in (0, -1):
         column, others = values[:, end], np.delete(values, end, axis=1)
         n_tied = (others == column[:, None]).any(axis=1).sum()
-        if n_tied > 0.8 * max(np.isfinite(column).sum(), ENOUGH_ROWS):
+        if n_tied > 0.8 * max(
+            np.isfinite(column).sum(), ENOUGH_ROWS
+        ) and not follows_ranks(column, others):
             rest = weigh(others)
             # An item that is taken out leaves gaps in the ranks.
             if rest.distinct >= 0.8 and rest.share >= whole.share - 0.03:
                 return True
     return False
+
+
+def follows_ranks(column: Array, others: Array) -> bool:
+    """Tell whether a column keeps step with the ranks, which a code would not do.
+
+    It is mostly last, or it is tied with one item far more often than by chance.
+    """
+    is_last = ~(others > column[:, None]).any(axis=1)
+    is_tied = others == column[:, None]
+    by_chance = (others == column[:, None, None]).mean(axis=(0, 1))
+    return bool(
+        is_last.mean() > 0.6 or (is_tied.mean(axis=0) > 0.6 + 0.35 * by_chance).any()
+    )
 
 
 def weigh(values: Array) -> Evidence:

@@ -28,6 +28,7 @@ from .conventions import (
     DENSE,
     REST_TIED,
     STRICT,
+    follows_ranks,
     has_idle_end,
     has_idle_one,
     lack_a_column,
@@ -196,6 +197,9 @@ def _best_run(values: Array, is_wide: bool) -> slice | None:
             # Between runs of one width, that with fewer ties wins.
             merit = evidence.share[run], is_tidy, width, evidence.shares[STRICT, run]
             part = values[:, columns]
+            # The leaders of a ranking with a few ties are a tidier ranking themselves.
+            if best and best_merit[0] == 1 and _are_leaders(values, columns, best):
+                continue
             if merit > best_merit and not (has_idle_one(part) or has_idle_end(part)):
                 best, best_merit = columns, merit
         if best_merit[:2] == (1, True):
@@ -206,6 +210,12 @@ def _best_run(values: Array, is_wide: bool) -> slice | None:
     if best and not lack_a_column(values[:, best]):
         return best
     return widest_untied or best
+
+
+def _are_leaders(values: Array, part: slice, whole: slice) -> bool:
+    others = values[:, np.setdiff1d(np.r_[whole], np.r_[part])]
+    are_behind = others > part.stop - part.start
+    return bool(others.shape[1] > 1 and are_behind.mean() > 0.7)
 
 
 def _adding_up(values: Array, width: int) -> Array:
@@ -263,7 +273,10 @@ def _missing_items(
             conventions = {int(own.convention), REST_TIED, DENSE}
             # Any small code passes for a tie in dense ranks.
             is_new_rank = (rows[:, :-1] != rows[:, -1:]).all(axis=1)
-            if is_new_rank.mean() <= 0.5 or wider.may_be_ratings:
+            is_code = is_new_rank.mean() <= 0.5 or wider.may_be_ratings
+            if is_code and not (
+                wider.shares[DENSE] == 1 and follows_ranks(rows[:, -1], rows[:, :-1])
+            ):
                 conventions.remove(DENSE)
             share = wider.shares[list(conventions)].max()
             fits = share >= max(float(own.share) - 0.1, 0.5)

@@ -180,9 +180,11 @@ def _asking(question: Question, doubt: Doubt) -> Question:
 
 
 def find_best_worst(table: Table) -> Iterator[Question]:
-    yield from _rows_of_items(table)
+    # One column of a grid would pass for the marks of a row for each item.
+    if not (grids := list(find_grids(table))):
+        yield from _rows_of_items(table)
     # These give way to a ranking question in the same survey.
-    for question in *find_grids(table), *_rows_of_people(table), *_rows_of_tasks(table):
+    for question in *grids, *_rows_of_people(table), *_rows_of_tasks(table):
         yield question._replace(is_weak=True)
 
 
