@@ -317,3 +317,22 @@ def test_from_an_export_to_each_person(tmp_path, capsys):
         EXPECTED["sawtooth.csv"]["people"]
     )
     assert main(["fit", *files, "--save", str(DESIGN)]) == 1
+
+
+def test_codes_follow_the_names_of_the_sides_and_not_their_order():
+    frame = frame_of("pairs_choice_01").iloc[:, ::-1]
+    assert tiers(read("pairs_choice_01", frame)) == expected_tasks("pairs_choice_01")
+
+
+def test_numbers_that_a_spreadsheet_wrote_with_exponents():
+    design = frame_of("sawtooth_design")
+    design[["Set", "Item1"]] += "E+00"
+    assert tiers(read("sawtooth", design=design)) == expected_tasks("sawtooth")
+
+
+def test_a_list_of_names_with_another_column_is_refused(tmp_path):
+    (path := tmp_path / "names.csv").write_text(
+        "".join(f"tree {n},ok\n" for n in range(8))
+    )
+    with pytest.raises(ValueError, match="several columns, as in 'tree 0,ok'"):
+        read("sawtooth", item_names=path)

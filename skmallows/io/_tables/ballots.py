@@ -94,7 +94,9 @@ def ranks_from_mentions(
 
 
 def item_key(text: str) -> str:
-    """Ids that a spreadsheet turned into 7.0 are still 7."""
+    """Ids that a spreadsheet turned into 7.0 or 7E+00 are still 7."""
+    if re.fullmatch(r"\d(\.\d+)?[eE]\+0[0-3]", text):
+        return f"{float(text):g}"
     return re.sub(r"^(\d+)[.,]0+$", r"\1", key(text))
 
 

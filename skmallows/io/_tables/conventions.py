@@ -119,6 +119,8 @@ def follows_ranks(column: Array, others: Array) -> bool:
 
     It is mostly last, or it is tied with one item far more often than by chance.
     """
+    if len(column) < ENOUGH_ROWS:
+        return False
     is_last = ~(others > column[:, None]).any(axis=1)
     is_tied = others == column[:, None]
     by_chance = (others == column[:, None, None]).mean(axis=(0, 1))

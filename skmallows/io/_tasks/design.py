@@ -190,7 +190,7 @@ class Design:
 
 def _number_in(text: str) -> str:
     """Return "3" for "Q03" and for "Set 3"."""
-    match = re.fullmatch(r"\D*(\d+)(?:\.0+)?", text)
+    match = re.fullmatch(r"\D*(\d+)", item_key(text))
     return str(int(match[1])) if match else text
 
 
@@ -207,6 +207,11 @@ def names_in(lines: Sequence[str]) -> tuple[str, ...]:
         range(1, len(numbered) + 1)
     ):
         lines = [numbered[number] for number in sorted(numbered)]
+    if lines and all(re.match(r'[^"]*?(\t|[,;]\S)', line) for line in lines):
+        raise ValueError(
+            f"item_names has several columns, as in {lines[0]!r}. Keep just the names, "
+            "perhaps after their numbers."
+        )
     names = [
         clean(next(csv.reader([line]))[0] if line[0] == line[-1] == '"' else line)
         for line in lines

@@ -133,6 +133,9 @@ def _pair(
     table: Table, sides: list[Column], verdict: Column, columns: list[Column]
 ) -> Question | None:
     """Read a verdict that names an item or its column, or between twins, a code."""
+    # A code speaks of item1 and item2, wherever their columns stand.
+    if any(pair[::-1] in _TWINS for pair in zip(*map(words_of, sides), strict=False)):
+        sides = sides[::-1]
     picks = (None, verdict) if verdict.is_named(_LOSS) else (verdict, None)
     said = said_in_rows(table, sides, *picks)
     is_read = any(
