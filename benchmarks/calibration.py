@@ -1,16 +1,22 @@
-"""Whether `profile` and `check_fit` mean what they say, on groups that overlap."""
+"""Whether shares, tests, scores and chances are as sure as they say."""
 
+from argparse import Namespace
 from dataclasses import replace
+from functools import cache, partial
 from itertools import product
 
 import numpy as np
 from harness import parse_options, percents, print_table, run_trials
 from simulation import Truth, centres_apart, seeded
+from speed import seconds
+from studies import by_utilities
 
-from skmallows import MallowsMixture, check_fit, profile
+from skmallows import MallowsMixture, MallowsMixture2, check_fit, profile, score_items
 
 SPREADS = ["group", "item", "stage"]
 SHARES = np.array([0.85, 0.35])
+CHOOSERS = {"MallowsMixture2": MallowsMixture2(), "MallowsMixture": MallowsMixture()}
+UTILITIES = np.r_[np.linspace(-1.5, 0.8, 10), 1.3, 1.3]
 EDGES = np.array([0, 0.02, 0.5])
 
 
@@ -72,8 +78,81 @@ def checks(spread: str, rng: np.random.Generator) -> list[bool]:
     ]
 
 
-def main() -> None:
-    options = parse_options(__doc__)
+def weighted_size(setting: tuple[str, int], rng: np.random.Generator) -> bool:
+    name, size = setting
+    shares = np.array([0.7, 0.3] if size == 2 else [1.0, 0.0])
+    X = Truth(shares, np.full(2, 0.6), centres_apart(8, 14, rng)).sample(800, rng)
+    model = seeded(CHOOSERS[name], rng).fit(
+        X, sample_weight=rng.lognormal(-0.32, 0.8, 800)
+    )
+    return np.count_nonzero(model.weights_) == size
+
+
+def survey_weights(options: Namespace) -> None:
+    cases, n_trials = list(product(CHOOSERS, [1, 2])), 2 if options.quick else 50
+    rates = run_trials(weighted_size, cases, n_trials, options).mean(axis=1)
+    print_table(
+        f"The right number of groups with survey weights; {n_trials} trials (bar: 90%)",
+        ["estimator", "groups", "found"],
+        ([*case, *percents([rate])] for case, rate in zip(cases, rates, strict=True)),
+    )
+
+
+def subset_error(setting: tuple[str, int], rng: np.random.Generator) -> float:
+    spread, n_shown = setting
+    whole = Truth(np.ones(1), np.array([0.9]), rng.permutation(30)[None]).sample(
+        20_000, rng
+    )
+    X = np.where(rng.random(whole.shape).argsort() < n_shown, whole, np.nan)
+    model = seeded(MallowsMixture(1, spread=spread, unranked="unseen"), rng).fit(X)
+    errors = model.predict_pairs(np.full((1, 30), np.nan))[0] - (
+        whole[:, :, None] < whole[:, None]
+    ).mean(axis=0)
+    return np.abs(errors[np.triu_indices(30, 1)]).mean()
+
+
+def subsets(options: Namespace) -> None:
+    cases, n_trials = list(product(SPREADS[:2], [2, 5])), 1 if options.quick else 5
+    errors = run_trials(subset_error, cases, n_trials, options).mean(axis=1)
+    print_table(
+        f"A pair's chance, from subsets of 30 items; {n_trials} trials (bar: 0.05)",
+        ["spread", "shown", "mean error"],
+        ([*case, f"{error:.3f}"] for case, error in zip(cases, errors, strict=True)),
+    )
+
+
+@cache
+def true_scores(size: int) -> np.ndarray:
+    X = by_utilities(UTILITIES, 100_000, 10, size, np.random.default_rng(0))
+    return score_items(X).scores
+
+
+def covers_scores(setting: tuple[int, int], rng: np.random.Generator) -> list[float]:
+    n_people, size = setting
+    result = score_items(by_utilities(UTILITIES, n_people, 10, size, rng))
+    (low, high), truth = result.intervals.T, true_scores(size)
+    return [np.mean((low <= truth) & (truth <= high)), " leads" in str(result)]
+
+
+def scores(options: Namespace) -> None:
+    cases, n_trials = list(product([40, 100], [2, 4])), 2 if options.quick else 400
+    rates = run_trials(covers_scores, cases, n_trials, options).mean(axis=1)
+    print_table(
+        f"95% intervals of scores; {n_trials} trials (bar: 92% to 98%)",
+        ["people", "shown", "covered", "one of two equals said to lead"],
+        ([*case, *percents(row)] for case, row in zip(cases, rates, strict=True)),
+    )
+    X = list(
+        by_utilities(
+            np.linspace(-1, 1, 40), 10_000, 18, 4, np.random.default_rng(options.seed)
+        )
+    )
+    print(
+        f"\n10,000 people, 18 tasks, 40 items: {seconds(partial(score_items, X)):.2f} s"
+    )
+
+
+def shares_and_checks(options: Namespace) -> None:
     n_trials = 2 if options.quick else 100
     settings = [("group", 1_500), *((spread, 15_000) for spread in SPREADS)]
     results = run_trials(profiles, settings, n_trials, options)
@@ -120,6 +199,13 @@ def main() -> None:
         ["spread", "the training ballots", "new ballots from the fitted model"],
         ([spread, *percents(row)] for spread, row in zip(SPREADS, rates, strict=True)),
     )
+
+
+def main() -> None:
+    options = parse_options(__doc__, with_sections=True)
+    for section in shares_and_checks, survey_weights, subsets, scores:
+        if section.__name__ in (options.only or [section.__name__]):
+            section(options)
 
 
 if __name__ == "__main__":

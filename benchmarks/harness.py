@@ -48,7 +48,7 @@ def _backend(scheduler: str | None) -> Iterator[None]:
     from distributed import Client
 
     with Client(scheduler) as client, parallel_config(backend="dask"):
-        for module in ("simulation.py", "best_known.py", "harness.py"):
+        for module in ("simulation.py", "best_known.py", "releases.py", "harness.py"):
             client.upload_file(str(Path(__file__).with_name(module)))
         yield
 

@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from ._analysis.check_fit import check_fit
     from ._analysis.compare import compare
     from ._analysis.profile import profile
+    from ._analysis.scores import score_items
     from ._estimators.any_k import MallowsMixture
     from ._estimators.em import EMMallowsMixture
     from ._estimators.encoder import RankingEncoder
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from ._report.fit_check import FitCheck
     from ._report.intervals import Intervals
     from ._report.profile import Profile
+    from ._report.scores import ItemScores
 
 __version__ = "0.3.0"
 
@@ -30,6 +32,7 @@ __all__ = [
     "FitCheck",
     "HierarchicalMallowsMixture",
     "Intervals",
+    "ItemScores",
     "MallowsMixture",
     "MallowsMixture2",
     "Profile",
@@ -45,6 +48,7 @@ __all__ = [
     "plot",
     "profile",
     "ranks_from_orderings",
+    "score_items",
 ]
 
 # Names load on first use, so that `skmallows --help` need not wait for scikit-learn.
@@ -52,6 +56,7 @@ _HOMES = {
     "Comparison": "._report.comparison",
     "FitCheck": "._report.fit_check",
     "Intervals": "._report.intervals",
+    "ItemScores": "._report.scores",
     "Profile": "._report.profile",
     "HierarchicalMallowsMixture": "._estimators.hierarchical",
     "EMMallowsMixture": "._estimators.em",
@@ -61,6 +66,7 @@ _HOMES = {
     "bootstrap": "._analysis.bootstrap",
     "check_fit": "._analysis.check_fit",
     "profile": "._analysis.profile",
+    "score_items": "._analysis.scores",
     "compare": "._analysis.compare",
     "count_rankings": "._rankings.count",
     "kendall_distance": "._rankings.kendall",

@@ -5,7 +5,7 @@ import warnings
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from functools import cache
 from threading import Lock
 from typing import Any, TypeVar
@@ -88,7 +88,7 @@ class _SharedLimit:
     def __init__(self) -> None:
         self.lock = Lock()
         self.n_holders = 0
-        self.limit = ExitStack()
+        self.limiter: Any = None
 
 
 _BLAS = _SharedLimit()
@@ -96,7 +96,21 @@ _BLAS = _SharedLimit()
 
 @cache
 def _thread_pools() -> ThreadpoolController:
-    return ThreadpoolController()
+    return ThreadpoolController().select(user_api="blas")
+
+
+@contextmanager
+def _in_control() -> Iterator[None]:
+    """From threadpoolctl 3.8, OpenBLAS obeys only the thread that first limited it."""
+
+    def release() -> None:
+        for library in _thread_pools().lib_controllers:
+            if hasattr(library, "clear_controlling_thread"):
+                library.clear_controlling_thread(force=True)
+
+    release()
+    yield
+    release()
 
 
 @contextmanager
@@ -108,7 +122,8 @@ def serial_blas() -> Iterator[None]:
     """
     with _BLAS.lock:
         if not _BLAS.n_holders:
-            _BLAS.limit.enter_context(_thread_pools().limit(limits=1, user_api="blas"))
+            with _in_control():
+                _BLAS.limiter = _thread_pools().limit(limits=1)
         _BLAS.n_holders += 1
     try:
         yield
@@ -116,7 +131,8 @@ def serial_blas() -> Iterator[None]:
         with _BLAS.lock:
             _BLAS.n_holders -= 1
             if not _BLAS.n_holders:
-                _BLAS.limit.close()
+                with _in_control():
+                    _BLAS.limiter.restore_original_limits()
 
 
 def warn(message: str, category: type[Warning] = UserWarning) -> None:

@@ -49,8 +49,8 @@ def test_options(capsys):
 
 @pytest.mark.parametrize(
     ("counts", "message"),
-    [([1, 2.5], "whole numbers"), ([1, 2], "more than the 3 people")],
+    [([1, 9.5], "more than the 2 people"), ([1, 2], "more than the 3 people")],
 )
-def test_counts_must_be_enough_whole_people(counts, message):
+def test_counts_must_be_enough_people(counts, message):
     with pytest.raises(ValueError, match=message):
         compare([[1, 2], [2, 1]], counts)

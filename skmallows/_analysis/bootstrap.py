@@ -8,13 +8,19 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 from sklearn.base import clone
 
-from .._estimators.access import check_mixture, people_of, record_of, refitter_of
+from .._estimators.access import (
+    check_mixture,
+    fit_named,
+    people_of,
+    record_of,
+    refitter_of,
+)
 from .._estimators.base import BaseMallowsMixture, Refitter
 from .._execution import map_jobs, serial_blas
 from .._model.families import FAMILIES
 from .._model.groups import expected_ranks, typical_orderings
 from .._model.mixture import Mixture
-from .._model.model import Model, People
+from .._model.model import Model
 from .._parameters import (
     check_confidence_level,
     check_execution,
@@ -113,7 +119,7 @@ def bootstrap(
         estimator = clone(estimator)
         if estimator.random_state is None:
             estimator.set_params(random_state=first_seed)
-        estimator.fit(X, sample_weight=sample_weight)
+        fit_named(estimator, X, sample_weight, item_names)
     names = record_of(estimator).names(item_names)
     reference = record_of(estimator).mixture
     people: Any = people_of(estimator, X, sample_weight)
@@ -159,12 +165,17 @@ def bootstrap(
 
 
 def _fit_resamples(
-    refitter: Refitter, people: People, size: int, seed: int
+    refitter: Refitter, people: Any, size: int, seed: int
 ) -> Sequence[Model[Any]]:
     rng, weights = np.random.default_rng(seed), Weights(people.counts)
     total = weights.people.sum()
     resamples = rng.multinomial(round(total), weights.people / total, size)
-    return refitter(people, resamples * weights.each, *draw_seeds(rng, 1))
+    counts = resamples * (weights.each / weights.unit)
+    models = refitter(people, counts, *draw_seeds(rng, 1))
+    return [
+        model.calibrated(replace(people, counts=one))
+        for model, one in zip(models, counts, strict=True)
+    ]
 
 
 def _places(mixture: Mixture) -> Array:

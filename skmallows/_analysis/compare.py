@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from sklearn.base import clone
 
-from .._estimators.access import check_can_fit, check_mixture
+from .._estimators.access import check_can_fit, check_mixture, fit_fold
 from .._estimators.base import BaseMallowsMixture
 from .._estimators.em import EMMallowsMixture
 from .._estimators.hierarchical import HierarchicalMallowsMixture
@@ -15,7 +15,7 @@ from .._estimators.inputs import is_by_person
 from .._estimators.mixture2 import MallowsMixture2
 from .._execution import map_jobs
 from .._parameters import check_execution, check_integer, draw_seeds, make_rng, require
-from .._rankings.checks import check_counts, check_ranks, check_whole_counts
+from .._rankings.checks import check_ranks
 from .._rankings.count import count_rankings
 from .._rankings.weights import Weights
 from .._report.comparison import Comparison
@@ -46,7 +46,7 @@ def compare(
     ----------
     X : array-like of shape (n_samples, n_items)
     sample_weight : array-like of shape (n_samples,), optional
-        Whole counts.
+        Whole numbers are counts. Any others are survey weights, with a person a row.
     estimators : dict of name to estimator, optional
         The default is the moment method, the refined fit and EM, with two components.
         With several tasks from each person, it is one, two and three groups.
@@ -100,14 +100,13 @@ def compare(
     holds = isinstance(estimators, Mapping) and len(estimators) > 0
     require(holds, "estimators", "a dict of names to estimators", estimators)
     ranks = X if has_tasks else check_ranks(X)
-    weights = check_counts(sample_weight, len(ranks))
-    check_whole_counts(weights)
-    if has_tasks:
-        rows, counts = X, Weights.checked(weights, len(X)).values
-    else:
-        rows, counts = count_rankings(ranks, weights)
+    weights = Weights.checked(sample_weight, len(ranks))
+    rows, dealt = ranks, weights
+    if not (has_tasks or weights.is_survey):
+        rows, counts = count_rankings(ranks, weights.people)
+        dealt = Weights(counts)
     rng = make_rng(random_state)
-    folds = split_people(counts.astype(np.int64), n_splits, rng)
+    folds = split_people(dealt.people.astype(np.int64), n_splits, rng)
     seeds = draw_seeds(rng, n_splits)
 
     tasks = []
@@ -116,12 +115,13 @@ def compare(
         estimator = clone(estimator)
         if unranked and "unranked" in estimator.get_params():
             estimator.set_params(unranked=unranked)
-        check_can_fit(estimator, ranks, weights)
+        check_can_fit(estimator, ranks, weights.values)
         for held_out, seed in zip(folds, seeds, strict=True):
             model = clone(estimator)
             if model.random_state is None:
                 model.set_params(random_state=seed)
-            tasks.append((model, rows, counts - held_out, held_out))
+            train, test = (dealt.each * n for n in (dealt.people - held_out, held_out))
+            tasks.append((model, rows, train, test))
     results = list(map_jobs(_fit_and_score, tasks, n_jobs, verbose, "folds"))
     scores, fit_times = np.reshape(
         np.transpose(results), (2, len(estimators), n_splits)
@@ -144,9 +144,12 @@ def split_people(counts: Counts, n_splits: int, rng: np.random.Generator) -> Arr
 
 
 def _fit_and_score(
-    model: BaseMallowsMixture, rows: Array, train: Counts, test: Counts
+    model: BaseMallowsMixture,
+    rows: Array,
+    train: Counts,
+    test: Counts,
 ) -> tuple[float, float]:
     start = perf_counter()
-    model.fit(rows, sample_weight=train)
+    fit_fold(model, rows, train)
     seconds = perf_counter() - start
     return model.score(rows, sample_weight=test), seconds

@@ -9,12 +9,14 @@ from typing import Any
 
 from .._analysis.bootstrap import bootstrap
 from .._analysis.profile import profile
-from .._estimators.access import record_of
+from .._estimators.access import fit_named, record_of
 from .._estimators.any_k import MallowsMixture
 from .._estimators.base import BaseMallowsMixture
 from .._estimators.hierarchical import HierarchicalMallowsMixture
 from .._estimators.mixture2 import MallowsMixture2
+from .._report.document import Document
 from .._report.notes import blank_notes
+from .._report.scores import headline
 from .._types import Array
 from ..io import RankingData
 from ..io._data import TASK_LAYOUTS, count_people
@@ -23,6 +25,7 @@ from . import example, files, pictures, tell
 from .files import start_workers
 from .pictures import Analysis
 from .report import report_page
+from .scores import Standings
 
 
 def run(arguments: Namespace) -> None:
@@ -35,7 +38,7 @@ def run(arguments: Namespace) -> None:
     attributes = files.pick_attributes(data, arguments.by, "--by")
     model = _estimator(arguments, rows)
     with files.numbering_rows(data):
-        model.fit(data.X, sample_weight=data.sample_weight)
+        fit_named(model, data.X, data.sample_weight, data.item_names)
     if not is_example:
         files.tell_notes(rows, files.unranked_of(arguments, rows))
 
@@ -80,6 +83,7 @@ def _analyse(
         model,
         intervals,
         by_level,
+        Standings.measure(model, data) if model.unranked == "unseen" else None,
         arguments.seed,
         arguments.max_items,
     )
@@ -116,7 +120,14 @@ def _estimator(arguments: Namespace, rows: RankingData) -> BaseMallowsMixture:
 
 def _print_text(analysis: Analysis, is_example: bool) -> None:
     truth = example.beside_truth(analysis.model) if is_example else None
-    parts = filter(None, [truth, *analysis.findings_and_details(), analysis.profile])
+    scores = None
+    if standings := analysis.standings:
+        scores = Document.of(
+            headline(standings.everyone) + standings.blocks(analysis.max_items)
+        )
+    parts = filter(
+        None, [truth, scores, *analysis.findings_and_details(), analysis.profile]
+    )
     print(*parts, sep="\n\n", flush=True)
 
 
@@ -135,6 +146,11 @@ def _print_json(analysis: Analysis, is_example: bool) -> None:
     if analysis.intervals is not None:
         keys = "confidence_level", "weights", "phis", "ranks", *others
         record["intervals"] = {key: getattr(analysis.intervals, key) for key in keys}
+    if standings := analysis.standings:
+        record["scores"] = standings.everyone.scores
+        record["score_intervals"] = standings.everyone.intervals
+        if standings.first_choices is not None:
+            record["first_choices"] = standings.first_choices
     if analysis.profile is not None:
         record["profile"] = vars(analysis.profile)
     if is_example:

@@ -18,9 +18,10 @@ from .._report.document import Document, printable
 from .._report.intervals import Intervals
 from .._report.profile import Profile
 from ..io import RankingData
+from .scores import Standings
 
 _FORMATS = ("png", "pdf", "svg", "jpg", "jpeg")
-_MAX_ITEMS = 20
+_MAX_ITEMS, _MAX_SCORES = 20, 60
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +34,7 @@ class Analysis:
     model: BaseMallowsMixture
     intervals: Intervals | None
     profile: Profile | None
+    standings: Standings | None
     seed: int
     max_items: int
 
@@ -50,6 +52,7 @@ class Panel(NamedTuple):
 
 
 class Panels(NamedTuple):
+    scores: list[Panel]
     centres: Panel
     pairs: Panel
     positions: list[Panel]
@@ -80,6 +83,7 @@ def panels(analysis: Analysis) -> Panels:
     has_sizes = len(getattr(model, "criteria_", {}).get("bic", ())) > 1
     criterion = Panel("How many groups?", partial(plot.plot_criterion, model), (7, 3.5))
     return Panels(
+        _score_panels(analysis.standings),
         Panel(
             "Each group's order",
             partial(plot.plot_centers, model, **named),
@@ -112,6 +116,16 @@ def panels(analysis: Analysis) -> Panels:
     )
 
 
+def _score_panels(standings: Standings | None) -> list[Panel]:
+    if standings is None:
+        return []
+    height = 1.2 + 0.24 * min(_MAX_SCORES, len(standings.everyone.scores))
+    draw = partial(plot.plot_scores, standings.everyone)
+    return [
+        Panel("Each item's score", partial(draw, max_items=_MAX_SCORES), (6, height))
+    ]
+
+
 def png(panel: Panel) -> bytes:
     figure = _figure_class()(figsize=panel.inches, layout="constrained")
     panel.draw(ax=figure.subplots())
@@ -120,8 +134,11 @@ def png(panel: Panel) -> bytes:
 
 def page(analysis: Analysis, path: str) -> bytes:
     """Return all the panels on one page, in the format that `path` names."""
-    centres, pairs, positions, criteria, profiles = panels(analysis)
-    every = [centres, pairs, *positions, *criteria, *profiles]
+    scores, centres, pairs, positions, criteria, profiles = panels(analysis)
+    scores = [
+        one._replace(draw=partial(one.draw, max_items=_MAX_ITEMS)) for one in scores
+    ]
+    every = [*scores, centres, pairs, *positions, *criteria, *profiles]
     n_rows = -(-len(every) // 2)
     figure = _figure_class()(figsize=(16, 5.2 * n_rows), layout="constrained")
     figure.get_layout_engine().set(w_pad=0.15, h_pad=0.1)

@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 from .._estimators.access import record_of, takes_tasks, unnamed
+from .._report.document import printable
 from .._report.names import listed
 from .._types import Array
 from ..io import load_model
@@ -112,6 +113,7 @@ def _as_csv(columns: dict[str, Array]) -> str:
         return text.getvalue().removesuffix("\r\n") + "\n"
 
     rows = zip(
-        *([name, *values.tolist()] for name, values in columns.items()), strict=True
+        *([printable(name), *values.tolist()] for name, values in columns.items()),
+        strict=True,
     )
     return "".join(map(line, rows))

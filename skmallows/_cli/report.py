@@ -7,6 +7,7 @@ from .. import __version__
 from .._analysis.check_fit import check_fit
 from .._report.document import Document, Paragraph, printable
 from .._report.profile import column_blocks
+from .._report.scores import headline
 from . import pictures
 from .inspect import describe
 from .pictures import Analysis
@@ -19,7 +20,7 @@ h2 { margin-top: 2.5rem; border-bottom: 1px solid #ccc }
 h4 { font-size: 1.05rem; margin: 1.6rem 0 0.4rem }
 p { max-width: 46rem }
 .findings { background: #f2f7fa; border-left: 4px solid #005c91; margin: 1rem 0;
-  padding: 0.1rem 1rem }
+  padding: 0.1rem 1rem; max-width: 46rem }
 .findings h4 { margin-top: 0.8rem }
 nav a { margin-right: 1rem; color: #005c91; white-space: nowrap }
 table { display: block; overflow-x: auto; border-collapse: collapse; margin: 0.8rem 0;
@@ -44,7 +45,19 @@ def report_page(analysis: Analysis) -> str:
     check = check_fit(model, *rows, item_names=data.item_names, random_state=seed)
     no_intervals = Paragraph("Intervals were not asked for; --bootstrap 200 adds them.")
     findings, details = analysis.findings_and_details()
+    standings, lead, subject = analysis.standings, "", "The groups"
+    if standings:
+        lead, subject = (
+            Document.of(headline(standings.everyone))._repr_html_(),
+            "The scores and groups",
+        )
     sections = {
+        "The scores": [
+            *map(_image, panels.scores),
+            Document.of(standings.blocks(None))._repr_html_(),
+        ]
+        if standings
+        else [],
         "The groups": [
             _image(panels.centres),
             details._repr_html_(),
@@ -73,7 +86,7 @@ def report_page(analysis: Analysis) -> str:
         f'<h2 id="part{n}">{name}</h2>\n' + "\n".join(parts)
         for n, (name, parts) in filled
     )
-    heading = f"The groups in {html.escape(printable(analysis.title))}"
+    heading = f"{subject} in {html.escape(printable(analysis.title))}"
     return "\n".join(
         [
             '<!doctype html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
@@ -81,7 +94,7 @@ def report_page(analysis: Analysis) -> str:
             f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
             f"<title>{heading}</title>\n<style>{_STYLE}</style>\n</head>\n<body>",
             f"<h1>{heading}</h1>",
-            f'<section class="findings">{findings._repr_html_()}</section>',
+            f'<section class="findings">{lead}{findings._repr_html_()}</section>',
             f"<nav>{links}</nav>",
             *body,
             f"<footer>Made with skmallows {__version__}, seed {seed}.</footer>",

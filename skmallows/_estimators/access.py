@@ -1,5 +1,6 @@
 """All that the rest of the package may ask of an estimator, beyond its public names."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -76,3 +77,16 @@ def refitter_of(
     model: BaseMallowsMixture, people: People, rng: np.random.Generator
 ) -> Refitter:
     return model._refitter(people, rng)
+
+
+def fit_named(
+    model: BaseMallowsMixture, X: Any, sample_weight: Any, names: Sequence[str] | None
+) -> None:
+    """Fit, and call the items by these names in any warning."""
+    model._fit_and_store(X, sample_weight)
+    model._warn_of_unconnected(names)
+
+
+def fit_fold(model: BaseMallowsMixture, X: Any, sample_weight: Any) -> None:
+    """Fit some of the people, who may well leave an item out."""
+    model._fit_and_store(X, sample_weight)

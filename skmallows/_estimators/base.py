@@ -28,14 +28,13 @@ from .._fitted.record import Assignment, Fitted
 from .._fitted.stored import from_stored, pop_old_record, to_stored
 from .._model.families import check_spread
 from .._model.groups import expected_ranks, sample_mixture
-from .._model.likelihood import RankingModel, posterior
+from .._model.likelihood import RankingModel
 from .._model.mixture import Fit, Mixture
 from .._model.model import Model
 from .._parameters import check_execution, check_integer, check_unranked, make_rng
 from .._rankings.convert import positions_of
 from .._rankings.frames import collected, column_names, is_pandas
 from .._rankings.table import Rankings
-from .._rankings.weights import Weights
 from .._report.document import Block, Document
 from .._report.names import listed
 from .._report.notes import blank_doubts, blank_notes, search_doubts
@@ -43,7 +42,7 @@ from .._search.problem import Problem
 from .._search.resamples import search_resamples, starts_for_resamples
 from .._types import Array, Counts, Seed, Spread, Unranked
 from .inputs import RankingInput
-from .misread import warn_if_orderings, warn_if_shares
+from .misread import warn_if_long, warn_if_orderings, warn_if_shares
 
 if TYPE_CHECKING:
     from .._report.intervals import Intervals
@@ -110,38 +109,47 @@ class BaseMallowsMixture(
             `HierarchicalMallowsMixture` takes such a matrix for each person.
         y : ignored
         sample_weight : array-like of shape (n_samples,), optional
-            Counts: a weight of 3 is the person three times.
+            Whole numbers are counts: a weight of 3 is the person three times. Any
+            others are survey weights, with a person a row. They weigh the estimates,
+            but no row is more evidence than one person, unless rows have been merged.
 
         Returns
         -------
         self
         """
+        self._fit_and_store(X, sample_weight)
+        self._warn_of_unconnected(None)
+        return self
+
+    def _warn_of_unconnected(self, item_names: Sequence[str] | None) -> None:
+        if (blanks := self._fitted.blanks) and blanks.unconnected:
+            warn(blank_doubts(blanks, self._record().names(item_names))[0])
+
+    def _fit_and_store(self, X: Any, sample_weight: Any) -> None:
         self._check_parameters()
         rng = make_rng(self.random_state)
         data = self._input(self, X, sample_weight, self.spread, min_items=2)
+        warn_if_long(data.ranks, column_names(data.header))
+        warn_if_shares(data.counts)
         with serial_blas():
             fitted = self._fit(data, rng)
         self._check_columns(data, reset=True)
-        self._store(fitted)
-        if fitted.blanks and fitted.blanks.unconnected:
-            warn(blank_doubts(fitted.blanks, self._record().names())[0])
+        total = fitted.fit.log_likelihood * data.unit
+        self._store(replace(fitted, fit=replace(fitted.fit, log_likelihood=total)))
         for doubt in self._doubts():
             warn(doubt, ConvergenceWarning)
-        return self
 
     def _fit(self, data: RankingInput, rng: np.random.Generator) -> Fitted:
-        rankings, counts = data.merged(), data.counts
+        rankings = data.merged()
         warn_if_orderings(data.ranks, rankings)
-        warn_if_shares(rankings)
         fit = self._search(rankings, rng)
-        fit = replace(fit, mixture=fit.mixture.heaviest_first())
-        resp = posterior(rankings, fit.mixture).resp
-        n_people = len(data) if counts is None else Weights(counts).people.sum()
+        model = RankingModel(fit.mixture.heaviest_first()).calibrated(rankings)
+        resp = model.posterior(rankings).resp
         return Fitted(
-            fit,
-            Assignment.measure(resp, rankings.counts),
-            Blanks.measure(data.ranks, counts, rankings, self.unranked),
-            Observed.measure(rankings, fit.mixture, resp, float(n_people)),
+            replace(fit, mixture=model.mixture),
+            Assignment.measure(resp, rankings.counts, data.n_people),
+            Blanks.measure(data.ranks, data.counts, rankings, self.unranked),
+            Observed.measure(rankings, model.mixture, resp, data.n_people),
         )
 
     def _store(self, fitted: Fitted) -> None:
@@ -160,7 +168,9 @@ class BaseMallowsMixture(
         check_is_fitted(self, "weights_")
         fitted, names = self._fitted, getattr(self, "feature_names_in_", None)
         parameters = self.weights_, self.phis_, self.orderings_, fitted.mixture.spread
-        fit = replace(fitted.fit, mixture=Mixture(*parameters))
+        is_resized = len(self.weights_) != fitted.mixture.n_components
+        powers = None if is_resized else fitted.mixture.powers
+        fit = replace(fitted.fit, mixture=Mixture(*parameters, powers))
         return replace(
             fitted, fit=fit, item_names=None if names is None else list(names)
         )

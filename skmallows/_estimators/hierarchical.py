@@ -12,6 +12,7 @@ from .._fitted.blanks import Blanks, unconnected_items
 from .._fitted.observed import Observed
 from .._fitted.record import Assignment, Fitted, TaskFit
 from .._parameters import check_choice, require
+from .._rankings.weights import Weights
 from .._search.sizes import choose_size
 from .._tasks.answers import Tasks
 from .._tasks.model import TaskModel
@@ -153,10 +154,8 @@ class HierarchicalMallowsMixture(SizedMixture):
         from .._tasks.fit import TaskSearch, careless_share
 
         everyone, people = data.take(slice(None)), data.merged()
-        noise, n_tasks = (
-            self._first_noise(people),
-            float(everyone.counts @ everyone.n_tasks),
-        )
+        noise = self._first_noise(people)
+        n_tasks = float(Weights(everyone.counts).people @ everyone.n_tasks)
         blanks = Blanks("unseen", 0.0, False, unconnected_items(people.rows))
         if noise.mean == 0:
             if (person := everyone.first_contradiction()) is not None:
@@ -166,7 +165,9 @@ class HierarchicalMallowsMixture(SizedMixture):
                 )
             if (people.n_tasks == 1).all() and people.tasks.max() < people.n_items:
                 # Such answers have `MallowsMixture`'s likelihood.
-                rows = RankingInput(self, people.tasks.T, people.counts, self.spread, 2)
+                rows = RankingInput(
+                    self, everyone.tasks.T, everyone.rows.counts, self.spread, 2
+                )
                 return replace(
                     super()._fit(rows, rng),
                     blanks=blanks,
@@ -191,10 +192,14 @@ class HierarchicalMallowsMixture(SizedMixture):
         )
         resp = best.posterior.resp
         observed = Observed.measure(
-            people.rows, fit.mixture, resp[:, people.owners], people.total
+            people.rows, fit.mixture, resp[:, people.owners], data.n_people
         )
         return Fitted(
-            fit, Assignment.measure(resp, people.counts), blanks, observed, tasks=tasks
+            fit,
+            Assignment.measure(resp, people.counts, data.n_people),
+            blanks,
+            observed,
+            tasks=tasks,
         )
 
     def _first_noise(self, people: Tasks) -> Noise:

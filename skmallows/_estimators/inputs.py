@@ -1,7 +1,9 @@
 """From what a user passes as `X` to the people that a model takes."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import cached_property, partial
+from math import factorial
 from typing import Any
 
 import numpy as np
@@ -39,6 +41,9 @@ class RankingInput:
     ----------
     ranks : ndarray of shape (n_rows, n_items)
     counts : ndarray of shape (n_people,) or None
+    n_people : float
+    unit : float
+        The weight that is one person's worth of evidence, once `merged` has looked.
     header : X, or the part of it whose columns name the items
     """
 
@@ -52,6 +57,10 @@ class RankingInput:
         )
         self.ranks = check_ranks(self._rows(), validate)
         self.counts = check_counts(sample_weight, len(self))
+        self.n_people, self.unit = float(len(self)), 1.0
+        if self.counts is not None:
+            weights = Weights(self.counts)
+            self.n_people, self.unit = float(weights.people.sum()), weights.unit
 
     def _rows(self) -> Any:
         X = self.header
@@ -78,12 +87,18 @@ class RankingInput:
         return Rankings(accepted, counts)
 
     def merged(self) -> Any:
-        """Return the distinct people who count, sorted."""
+        """Return the distinct people who count, sorted, with counts in `unit`s."""
         rankings = Rankings.merged(self.ranks, self.counts, self.unranked, self.n_jobs)
         if not np.array_equal(self._family.coarsened(rankings.ranks), rankings.ranks):
             for people in row_blocks(*self.ranks.shape):
                 self.take(people)  # to name the row
-        return rankings
+        if rankings.n_rows == self.n_people and _look_merged(rankings):
+            self.unit = 1.0
+        return (
+            rankings
+            if self.unit == 1
+            else replace(rankings, counts=rankings.counts / self.unit)
+        )
 
     def counted(self) -> Any:
         """Return the people who count, merged if that loses nothing."""
@@ -96,7 +111,7 @@ class TaskInput(RankingInput):
     """An entry for each person, with their tasks stacked in `ranks`."""
 
     def _rows(self) -> Any:
-        tasks, self._n_tasks, self.header = _stacked(self.header)
+        tasks, self._n_tasks, self.header = stacked(self.header)
         return tasks
 
     def __len__(self) -> int:
@@ -118,10 +133,16 @@ class TaskInput(RankingInput):
         return everyone.take(np.arange(len(self))[people], everyone.counts[people])
 
     def merged(self) -> Tasks:
-        return self._everyone.merged()
+        return self._everyone.reweighted(self._everyone.counts / self.unit).merged()
 
     def counted(self) -> Tasks:
         return self._everyone.reweighted(self._everyone.counts)
+
+
+def _look_merged(distinct: Rankings) -> bool:
+    """Tell whether rows are too heavy, or too many to all differ, for a person each."""
+    n_coincidences = distinct.n_rows**2 / 2 / factorial(min(distinct.n_items, 20))
+    return distinct.total > 2 * distinct.n_rows or n_coincidences > 10
 
 
 def is_by_person(X: Any) -> bool:
@@ -139,7 +160,7 @@ def _is_table(entry: Any) -> bool:
     return is_frame(entry) or np.ndim(entry) > 1
 
 
-def _stacked(X: Any) -> tuple[Any, Array | None, Any]:
+def stacked(X: Any) -> tuple[Any, Array | None, Any]:
     """Return all the tasks, how many each person has, and a table with the names."""
     # One sparse format is a dict, and scikit-learn has a better error for those.
     if isinstance(X, Mapping | Iterator) and not issparse(X):

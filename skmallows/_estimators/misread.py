@@ -1,12 +1,15 @@
 """Notice orderings that were passed as ranks, and shares passed as counts."""
 
+import re
+from typing import Any
+
 import numpy as np
 from scipy.special import stdtrit
 
 from .._execution import warn
 from .._rankings.table import Rankings
 from .._rankings.weights import draw_people
-from .._types import Array, RankMatrix
+from .._types import Array, Counts, RankMatrix
 
 _MAX_PEOPLE = 2_000
 _MAX_NEIGHBOURS = 300
@@ -14,14 +17,50 @@ _MIN_PEOPLE = 10
 _MAX_PAIRS = 20_000_000
 _FALSE_ALARM_RATE = 1e-5
 _MIN_IMPROVEMENT = 0.03
+_MAX_LONG_COLUMNS, _LONG_ROWS_INSPECTED = 12, 10_000
+_LONG_ROLES = (
+    {"person", "respondent", "resp", "id", "user", "voter", "judge", "task", "set"},
+    {"item", "alt", "alternative", "option", "candidate", "product"},
+    {"rank", "ranking", "position", "score", "best", "worst", "choice"},
+)
 
 
-def warn_if_shares(rankings: Rankings) -> None:
-    if rankings.total < 1.5 and rankings.n_rows > 1:
+def warn_if_shares(counts: Counts | None) -> None:
+    if counts is not None and counts.sum() < 1.5 and np.count_nonzero(counts) > 1:
         warn(
-            f"sample_weight sums to {rankings.total:.3g}, but it counts people, and no "
-            "group is significant among so few. Scale it to the size of the sample."
+            f"sample_weight sums to {counts.sum():.3g}, so it was taken as survey "
+            "weights, with each row one person. If a row stands for several people, "
+            "pass their number."
         )
+
+
+def warn_if_long(X: RankMatrix, names: list[Any] | None) -> None:
+    """Warn of a table with a row for each item, whose columns are not the items."""
+    words = {
+        word for name in names or [] for word in re.findall("[a-z]+", str(name).lower())
+    }
+    is_named = all(words & role for role in _LONG_ROLES)
+    if X.shape[1] > _MAX_LONG_COLUMNS:
+        return
+    rows = X[:_LONG_ROWS_INSPECTED].astype(float)
+    if (is_named and (rows > X.shape[1]).any()) or _numbers_people(rows):
+        warn(
+            "X looks like a long table, with a row for each person and item, but its "
+            "columns were taken as the items. Convert it with "
+            "skmallows.io.read_rankings."
+        )
+
+
+def _numbers_people(rows: Array) -> bool:
+    """Tell whether the first column counts up, with several rows at each number."""
+    steps = np.diff(rows[:, 0])
+    sizes = np.diff(np.flatnonzero(steps))
+    return bool(
+        len(sizes) > 2 * rows.shape[1]
+        and np.isin(steps, [0, 1]).all()
+        and sizes.min() >= 2
+        and np.mean(sizes == np.median(sizes)) > 0.5
+    )
 
 
 def warn_if_orderings(X: RankMatrix, rankings: Rankings) -> None:

@@ -9,10 +9,12 @@ from scipy.optimize import brentq
 from .._execution import row_blocks
 from .._model import insertion
 from .._model.families import FAMILIES
+from .._model.groups import typical_orderings
 from .._model.mixture import Mixture
+from .._rankings.pairs import as_rivals
 from .._rankings.table import Rankings
 from .._rankings.ties import leads, leads_as_ranks, mid_ranks, pair_tallies
-from .._types import Array, Members
+from .._types import Array, Items, Members
 
 # Fewer people than this say too little about a spread or a phi.
 MIN_PEOPLE = 20
@@ -40,6 +42,10 @@ class Observed:
         The people whose rows bear on each phi.
     is_preferred : ndarray of shape (n_items,)
         Whether anyone put the item ahead of another.
+    ranked_shares : ndarray of shape (n_components, n_items)
+        The share who did not leave the item in the tail of a ballot.
+    open_shares : ndarray of shape (n_components,)
+        Of nearby pairs in the group's order, those that its members leave undecided.
     """
 
     n_people: float
@@ -48,6 +54,8 @@ class Observed:
     rank_sds: Array
     phi_evidence: Array
     is_preferred: Array
+    ranked_shares: Array
+    open_shares: Array
 
     @classmethod
     def measure(
@@ -61,8 +69,21 @@ class Observed:
         sizes, means, sds = _rank_moments(rankings, members)
         if np.isnan(means).any():
             means = np.where(np.isnan(means), _ranks_by_wins(rankings, resp), means)
+        left_open = [
+            _open_share(rankings, *group)
+            for group in zip(
+                resp * rankings.counts, typical_orderings(mixture), strict=True
+            )
+        ]
+        shares = _ranked_shares(rankings, members), np.array(left_open)
         return cls(
-            n_people, sizes, means, sds, np.array(evidence), rankings.is_preferred
+            n_people,
+            sizes,
+            means,
+            sds,
+            np.array(evidence),
+            rankings.is_preferred,
+            *shares,
         )
 
     def outstanding(self, group: int) -> tuple[Array, Array]:
@@ -83,6 +104,33 @@ class Observed:
         is_divided &= sds > sds[~is_divided].max()
         order = sds.argsort(kind="stable")
         return items[order[is_agreed[order]]], items[order[is_divided[order]]][::-1]
+
+
+def _ranked_shares(rankings: Rankings, members: Array) -> Array:
+    in_tail = np.zeros((len(members), rankings.n_items))
+    for rows in (
+        [] if rankings.is_strict else row_blocks(rankings.n_rows, rankings.n_items)
+    ):
+        ranks = rankings.ranks[:, rows]
+        # A subset has no tail: its highest mark is that of the items not shown.
+        is_last = (ranks == ranks.max(axis=0)) & (ranks < rankings.n_items - 1)
+        in_tail += members[:, rows] @ is_last.T
+    return (1 - in_tail / members.sum(axis=1, keepdims=True).clip(1e-300)).clip(0)
+
+
+def _open_share(rankings: Rankings, members: Array, order: Items) -> float:
+    """Apply a sign test to the pairs that stand a fifth of the order apart."""
+    order = order[rankings.is_compared[order]]
+    gap = max(1, round(len(order) / 5))
+    is_telling = rankings.is_preferred[order[:-gap]]
+    ahead, behind = order[:-gap][is_telling], order[gap:][is_telling]
+    kept, reversed_ = np.zeros((2, len(ahead)))
+    for rows in row_blocks(rankings.n_rows, rankings.n_items):
+        ranks, rivals = rankings.ranks[:, rows], as_rivals(rankings.ranks[:, rows])
+        kept += (ranks[ahead] < rivals[behind]) @ members[rows]
+        reversed_ += (ranks[behind] < rivals[ahead]) @ members[rows]
+    is_open = kept - reversed_ <= 2 * np.sqrt(kept + reversed_)
+    return float(is_open.mean()) if len(ahead) else 0.0
 
 
 def _random_variance(n_places: Array | int) -> Array | float:

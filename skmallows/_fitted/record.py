@@ -36,7 +36,8 @@ class Assignment:
     expected_right: Array
 
     @classmethod
-    def measure(cls, resp: Members, counts: Counts) -> Self:
+    def measure(cls, resp: Members, counts: Counts, n_people: float) -> Self:
+        counts = counts * (n_people / counts.sum())
         labels, chances = resp.argmax(axis=0), resp.max(axis=0)
         return cls(
             *(
@@ -116,12 +117,17 @@ class Fitted:
 
     def names(self, item_names: Sequence[str] | None = None) -> list[str]:
         """Return the names given, else the fitted column names, else x0, x1, ..."""
-        n_items = self.mixture.n_items
-        if item_names is None:
-            item_names = self.item_names or [f"x{column}" for column in range(n_items)]
-        if isinstance(item_names, str) or len(item_names) != n_items:
-            raise ValueError(
-                f"item_names must hold {n_items} names, one per column; got "
-                f"{1 if isinstance(item_names, str) else len(item_names)}."
-            )
-        return [str(name) for name in item_names]
+        return names_of(
+            self.mixture.n_items, self.item_names if item_names is None else item_names
+        )
+
+
+def names_of(n_items: int, names: Sequence[Any] | None) -> list[str]:
+    if names is None:
+        return [f"x{column}" for column in range(n_items)]
+    if isinstance(names, str) or len(names) != n_items:
+        raise ValueError(
+            f"item_names must hold {n_items} names, one per column; got "
+            f"{1 if isinstance(names, str) else len(names)}."
+        )
+    return [str(name) for name in names]

@@ -5,6 +5,7 @@ The keys here are a stored format. Change one only with a new version, and a ste
 """
 
 import sys
+from dataclasses import replace
 from types import ModuleType
 from typing import Any
 
@@ -32,6 +33,8 @@ _KEYS = {
         "rank_sds",
         "phi_evidence",
         "is_preferred",
+        "ranked_shares",
+        "open_shares",
     ),
     "tasks": (
         "noise",
@@ -57,6 +60,7 @@ def to_stored(fitted: Fitted) -> dict[str, Any]:
         "weights": mixture.weights,
         "phis": mixture.phis,
         "orderings": mixture.orderings,
+        "powers": mixture.powers,
         "log_likelihood": fit.log_likelihood,
         "n_iter": fit.n_iter,
         "converged": fit.converged,
@@ -78,6 +82,12 @@ def _upgraded(stored: dict[str, Any]) -> dict[str, Any]:
     if version < 3:
         support = stored["support"] and stored["support"] | {"runner_up": None}
         stored = stored | {"support": support, "observed": None, "tasks": None}
+    if version < 4:
+        observed = stored["observed"] and stored["observed"] | {
+            "ranked_shares": np.ones(np.shape(stored["observed"]["mean_ranks"])),
+            "open_shares": np.zeros(np.shape(stored["observed"]["sizes"])),
+        }
+        stored = stored | {"powers": None, "observed": observed}
     if version < 4 and (tasks := stored["tasks"]):
         noise = {
             "levels": [tasks["noise"]],
@@ -95,6 +105,10 @@ def from_stored(stored: dict[str, Any]) -> Fitted:
         *(stored[k] for k in ("weights", "phis", "orderings", "spread"))
     )
     size, n_items = mixture.orderings.shape
+    if stored["powers"] is not None:
+        powers = numbers(stored, "powers", (size,))
+        require(0 <= powers.min() <= powers.max() <= 1, "powers", "from 0 to 1", powers)
+        mixture = replace(mixture, powers=powers.astype(float))
     n_iter, converged, names = stored["n_iter"], stored["converged"], stored["items"]
     check_integer("n_iter", n_iter, 0)
     require(isinstance(converged, bool), "converged", "true or false", converged)
@@ -152,18 +166,23 @@ def _observed(
 ) -> Observed | None:
     if stored is None:
         return None
-    _, sizes, means, sds, evidence, is_preferred = (
+    _, sizes, means, sds, evidence, is_preferred, ranked, left_open = (
         np.array(stored[key], dtype=float) for key in _KEYS["observed"]
     )
-    holds = means.shape == sds.shape == (size, n_items) and len(is_preferred) == n_items
+    holds = (
+        means.shape == sds.shape == ranked.shape == (size, n_items)
+        and len(is_preferred) == n_items
+    )
     require(
-        holds and len(sizes) == len(evidence) == size,
+        holds and len(sizes) == len(evidence) == len(left_open) == size,
         "observed",
         "by group and item",
         "other shapes",
     )
     n_people = float(numbers(stored, "n_people", ()))
-    return Observed(n_people, sizes, means, sds, evidence, is_preferred > 0)
+    return Observed(
+        n_people, sizes, means, sds, evidence, is_preferred > 0, ranked, left_open
+    )
 
 
 def _tasks(stored: dict[str, Any] | None) -> TaskFit | None:

@@ -6,6 +6,7 @@ rest of the row says, so the answers are exact. For unseen items, see `_subsets`
 
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 
@@ -73,10 +74,13 @@ class Completer:
         rows, starts = tied_groups(ranks)
         holds = (ranks[self._ordering][:, rows] == starts).T
         sizes, phis = holds.sum(axis=1), self._mixture.phis[self._component]
-        for size in np.unique(sizes):
-            ties = sizes == size
+        is_whole = ranks.max(axis=0)[rows] < len(ranks)
+        powers = np.where(is_whole, self._mixture.whole_power(self._component), 1)
+        for size, power in product(np.unique(sizes), np.unique(powers)):
+            if not (ties := (sizes == size) & (powers == power)).any():
+                continue
             places = np.nonzero(holds[ties])[1].reshape(-1, size)
-            within = self._family.phis_within(phis, places, starts[ties])
+            within = self._family.phis_within(phis**power, places, starts[ties])
             yield rows[ties], self._ordering[places], starts[ties], within
 
     def _subsets(self, ranks: Ranks) -> Iterator[tuple[Array, Array, Array, Array]]:

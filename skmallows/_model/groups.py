@@ -17,7 +17,9 @@ def whole_phis(mixture: Mixture, component: int) -> Array:
     """
     places = np.arange(mixture.orderings.shape[1])[None]
     return FAMILIES[mixture.spread].phis_within(
-        mixture.phis[component], places, np.zeros(1, dtype=np.intp)
+        mixture.phis[component] ** mixture.whole_power(component),
+        places,
+        np.zeros(1, dtype=np.intp),
     )
 
 

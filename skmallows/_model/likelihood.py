@@ -1,9 +1,12 @@
 """The model for one ranking from each person: complete, top-t, tied or a subset."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
+from scipy.optimize import brentq
 
 from .._execution import row_blocks
 from .._rankings.features import Features
@@ -85,6 +88,26 @@ class RankingModel(Model[Rankings]):
         shares = [pair_chances(mixture, c, items) for c in range(mixture.n_components)]
         return np.tensordot(mixture.weights, shares, axes=1)
 
+    def calibrated(self, people: Rankings) -> Self:
+        """Items far apart are neighbours in a subset, so its phi is far too tight.
+
+        Each component gets the power of its phis at which, in complete rankings, the
+        pairs shown would go against the centre as often as they did.
+        """
+        if people.is_strict or (people.ranks < people.n_items).all():
+            return self
+        members = self.posterior(people).resp * people.counts
+        margins = people.signs.margins(members)
+        powers = [
+            _whole_power(
+                self.mixture.reordered(np.array([c])),
+                margins[c],
+                people.meetings(members[c]),
+            )
+            for c in range(len(members))
+        ]
+        return replace(self, mixture=replace(self.mixture, powers=np.array(powers)))
+
     @cached_property
     def _completers(self) -> dict[int, Completer]:
         components = np.flatnonzero(self.mixture.weights).tolist()
@@ -102,6 +125,21 @@ class RankingModel(Model[Rankings]):
         resp = self.posterior(Rankings(ranks, np.ones(len(examples)))).resp
         parts = (answer(one, ranks).T * resp[c] for c, one in self._completers.items())
         return sum(parts, start=np.zeros(())).T[inverse]
+
+
+def _whole_power(single: Mixture, margins: Array, meetings: Array) -> float:
+    """Solve for one component, from totals of shape (n_items, n_items)."""
+    (centre,) = single.orderings
+    cells = np.ix_(centre, centre)
+    agreement, n_met = np.triu(margins[cells], 1).sum(), np.triu(meetings[cells], 1)
+
+    def excess(power: float) -> float:
+        above = pair_chances(replace(single, powers=np.array([power])), 0, centre)
+        return float((n_met * (2 * above - 1)).sum() - agreement)
+
+    if excess(1) <= 1e-9 * n_met.sum():
+        return 1.0
+    return 0.0 if agreement <= 0 else float(brentq(excess, 0, 1, xtol=1e-9, rtol=1e-4))
 
 
 def posterior(rankings: Rankings, mixture: Mixture) -> Posterior:

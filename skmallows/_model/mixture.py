@@ -23,12 +23,15 @@ class Mixture:
         Each centre as column indices, best first.
     spread : str
         The name of the components' family.
+    powers : ndarray of shape (n_components,) or None
+        If the phis describe subsets of the items, what to raise them to for all.
     """
 
     weights: Array
     phis: Array
     orderings: Orderings
     spread: str = "group"
+    powers: Array | None = None
 
     @property
     def n_components(self) -> int:
@@ -55,7 +58,11 @@ class Mixture:
 
     def reordered(self, order: Array) -> Self:
         parts = self.weights[order], self.phis[order], self.orderings[order]
-        return type(self)(*parts, self.spread)
+        powers = None if self.powers is None else self.powers[order]
+        return type(self)(*parts, self.spread, powers)
+
+    def whole_power(self, component: int) -> float:
+        return 1.0 if self.powers is None else float(self.powers[component])
 
     def heaviest_first(self) -> Self:
         return self.reordered(np.argsort(-self.weights, kind="stable"))

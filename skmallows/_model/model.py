@@ -84,6 +84,10 @@ class Model(ABC, Generic[P]):
         """Return P(an answer puts i above j) among `items`, if it has a closed form."""
         return None
 
+    def calibrated(self, people: P) -> Self:
+        """Return the model, set to speak truly of these people's complete rankings."""
+        return self
+
     def other_parameters(self) -> dict[str, Any]:
         """Return what was fitted or fixed beside the mixture, by its public name."""
         return {}

@@ -7,7 +7,7 @@ import numpy as np
 from sklearn.utils import check_array
 
 from .._execution import row_blocks, warn
-from .._types import Array, Counts, Ranks
+from .._types import Array, Ranks
 from .frames import as_cells, column_names
 
 # A fit holds several n_items x n_items matrices for each component.
@@ -128,13 +128,3 @@ def check_counts(sample_weight: Any, n_rows: int) -> Array | None:
     if not counts.any():
         raise ValueError("sample_weight is zero in every row; one must be positive.")
     return counts
-
-
-def check_whole_counts(counts: Counts | None) -> None:
-    """Refuse counts that cannot be divided into people."""
-    if counts is not None and (fractional := counts != np.round(counts)).any():
-        row = fractional.argmax()
-        raise ValueError(
-            f"sample_weight must be whole numbers of people here; row {row} has "
-            f"{counts[row]}."
-        )

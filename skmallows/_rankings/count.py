@@ -9,7 +9,7 @@ import numpy as np
 from .._types import Array
 from .canonical import public_ranks
 from .checks import check_counts, check_n_items, check_ranks
-from .frames import column_names, is_frame, is_pandas
+from .frames import collected, column_names, is_frame, is_pandas
 from .merge import Tally, decode, merge_tallies, tally_rows
 
 _TALLIES_PER_MERGE = 8
@@ -21,7 +21,8 @@ def count_rankings(X: Any, sample_weight: Any = None) -> tuple[Any, Array]:
     Parameters
     ----------
     X : array-like of shape (n_rows, n_items), iterable of such chunks, or Dask array
-        Chunks are read one at a time. A Dask array is counted on its workers.
+        Chunks, or a Dask frame's partitions, are read one at a time. A Dask array is
+        counted on its workers.
     sample_weight : array-like of shape (n_rows,), optional
         A count for each row of an array that is not chunked.
 
@@ -43,6 +44,8 @@ def count_rankings(X: Any, sample_weight: Any = None) -> tuple[Any, Array]:
     (array([[2, 1],
            [1, 2]]), array([2, 1]))
     """
+    if hasattr(type(X), "divisions"):
+        X = iter(X.partitions)
     is_dask = hasattr(X, "to_delayed")
     if not is_dask and _is_matrix(X):
         first, ranks = X, check_ranks(X)
@@ -70,12 +73,13 @@ def count_rankings(X: Any, sample_weight: Any = None) -> tuple[Any, Array]:
 
 def _is_matrix(X: Any) -> bool:
     if isinstance(X, list | tuple):
-        return all(np.ndim(row) < 2 for row in X[:1])
+        return not any(is_frame(row) or np.ndim(row) > 1 for row in X[:1])
     return hasattr(X, "shape") or is_frame(X)
 
 
 def _filled_chunks(chunks: Iterable[Any]) -> Iterator[tuple[int, Any]]:
-    return ((number, chunk) for number, chunk in enumerate(chunks) if len(chunk))
+    numbered = enumerate(map(collected, chunks))
+    return ((number, chunk) for number, chunk in numbered if len(chunk))
 
 
 def _checked_chunk(number: int, chunk: Any) -> Array:

@@ -12,10 +12,14 @@ _SEQUENCES = (list, tuple, np.ndarray)
 
 def _wrapped(X: Any) -> Any:
     """Return X as a narwhals frame, lazy frame or series, or None if it is none."""
-    if isinstance(X, (*_SEQUENCES, Mapping, str)) or X is None:
+    if isinstance(X, (*_SEQUENCES, Mapping, str)) or X is None or _is_dask(X):
         return None
     import narwhals  # only now, to keep it out of the time that an import takes
 
+    if hasattr(X, "to_struct_array") and not hasattr(X, "to_batches"):
+        import pyarrow
+
+        X = pyarrow.Table.from_batches([X])  # narwhals does not know a RecordBatch
     if is_pandas(X) and X.ndim == 2:
         X = X.set_axis(range(X.shape[1]), axis=1)  # pandas alone allows a name twice
     wrapped = narwhals.from_native(X, pass_through=True, allow_series=True)
@@ -24,29 +28,33 @@ def _wrapped(X: Any) -> Any:
 
 
 def collected(X: Any) -> Any:
-    """Run a lazy frame's query. Whatever reads X more than once does this first."""
-    if _is_dask_frame(X):
+    """Compute what is lazy. Whatever reads X more than once does this first."""
+    if _is_dask(X):
         return X.compute()
     wrapped = _wrapped(X)
     return wrapped.collect().to_native() if hasattr(wrapped, "collect") else X
 
 
-def _is_dask_frame(X: Any) -> bool:
-    return hasattr(type(X), "divisions")
+def _is_dask(X: Any) -> bool:
+    return hasattr(type(X), "to_delayed")
 
 
 def is_pandas(X: Any) -> bool:
-    return hasattr(X, "iloc") and not _is_dask_frame(X)
+    return hasattr(X, "iloc") and not _is_dask(X)
 
 
 def is_frame(X: Any) -> bool:
-    return hasattr(_wrapped(X), "collect_schema")
+    return (
+        hasattr(X, "columns") if _is_dask(X) else hasattr(_wrapped(X), "collect_schema")
+    )
 
 
 def column_names(X: Any) -> list[Any] | None:
     """Return the names of a frame's columns, or of the entries of a pandas row."""
     if is_pandas(X):
         return list(X.axes[-1])
+    if _is_dask(X):
+        return list(getattr(X, "columns", ())) or None
     return _wrapped(X).collect_schema().names() if is_frame(X) else None
 
 

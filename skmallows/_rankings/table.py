@@ -7,6 +7,7 @@ from typing import ClassVar, Self
 import numpy as np
 from scipy.optimize import brentq
 
+from .._execution import row_blocks
 from .._types import Array, Counts, Items, Orderings, RankMatrix, Ranks, Unranked
 from .canonical import canonical_ranks, strict_rows
 from .merge import decode, tally_rows
@@ -138,6 +139,15 @@ class Rankings:
     def distances(self, orderings: Orderings) -> Array:
         """Return Kendall distances to each ordering, shape (n_orderings, n_rows)."""
         return self.signs.distances(orderings)
+
+    def meetings(self, counts: Counts) -> Array:
+        """Return how often two items were shown together, shape (n_items, n_items)."""
+        total = np.zeros((self.n_items, self.n_items))
+        for rows in row_blocks(self.n_rows, self.n_items, 2**20):
+            is_shown = (self.ranks[:, rows] < self.n_items).astype(np.float64)
+            total += (is_shown * counts[rows]) @ is_shown.T
+        np.fill_diagonal(total, 0)
+        return total
 
     def item_ranks(self) -> Array:
         """Return shape (n_rows, n_items). Ties share their places; NaN is unseen."""

@@ -35,6 +35,14 @@ class Weights:
         """The weight of one person in each row."""
         return self.values if self.is_survey else np.ones(len(self.values))
 
+    @property
+    def unit(self) -> float:
+        """The weight that is one person's worth of evidence.
+
+        A row that counted for more could pass for a small, tight group by itself.
+        """
+        return float(self.each.max())
+
     def draw_evenly(self, size: int) -> Array:
         """Return the rows of `size` evenly spaced people, who may be everyone."""
         return rows_at(self.people, (np.arange(size) + 0.5) / size)

@@ -17,6 +17,8 @@ _N_FAVOURITES = 3
 _FLAT = 0.15
 # Mean ranks closer than this are level.
 _LEVEL = 0.05
+# Of the nearby pairs in an order.
+_MOSTLY_OPEN = 0.5
 
 
 def findings(
@@ -36,7 +38,11 @@ def findings(
         for group in groups
     ]
     who = [_who(profile, column) for column in profile.shares] if profile else []
-    paragraphs = tastes, who if len(groups) > 1 else [], [how_many, *_trust(fitted)]
+    paragraphs = (
+        tastes,
+        who if len(groups) > 1 else [],
+        [how_many, *_open_orders(fitted), *_trust(fitted)],
+    )
     return [
         Paragraph(title, is_heading=True),
         *(Paragraph(" ".join(sentences)) for sentences in paragraphs if sentences),
@@ -57,12 +63,37 @@ def _taste(fitted: Fitted, group: int, means: Array, names: list[str]) -> str:
     is_clear &= (order == counted_order)[:-1]
     if fitted.observed:
         is_clear &= fitted.observed.is_preferred[order[:-1]]
+    if _is_open(fitted, group) and order[0] != counted_order[0]:
+        return (
+            f"has no settled order, but {names[counted_order[0]]} does best in its "
+            "answers"
+        )
     first, *others = (names[item] for item in order[:_N_FAVOURITES])
     if not is_clear[0]:
         rival = order[1] if order[0] == counted_order[0] else counted_order[0]
         return f"favours {first} and {names[rival]}"
     others = others[: is_clear.cumprod().sum() - 1]
     return f"ranks {first} highest" + "".join(f", then {name}" for name in others)
+
+
+def _is_open(fitted: Fitted, group: int) -> bool:
+    return bool(fitted.observed and fitted.observed.open_shares[group] > _MOSTLY_OPEN)
+
+
+def _open_orders(fitted: Fitted) -> list[str]:
+    groups = np.flatnonzero(fitted.mixture.weights).tolist()
+    numbers = [str(group + 1) for group in groups if _is_open(fitted, group)]
+    if not numbers:
+        return []
+    whose = (
+        "the order"
+        if len(groups) == 1
+        else f"the order of group{'s' * (len(numbers) > 1)} {' and '.join(numbers)}"
+    )
+    return [
+        f"The data leave much of {whose} open: they do not settle most pairs of nearby "
+        "items."
+    ]
 
 
 def _who(profile: Profile, column: Any) -> str:

@@ -107,6 +107,11 @@ def _groups(fitted: Fitted, swaps: dict[int, float]) -> list[Block]:
         "assigned to their likeliest group: certainty is their mean probability of "
         f"being in it, and clear-cut is the share at {SURE:.0%} or more."
     )
+    if mixture.powers is not None:
+        key += (
+            " Here phi describes only the items that a person was shown. Swaps, ranks "
+            "and chances are those of a complete ranking, which strays further."
+        )
     if fitted.tasks:
         key += (
             " These describe people's own rankings. Their answers stray from those "
@@ -148,7 +153,12 @@ def _disagreements(fitted: Fitted, groups: Array, names: list[str]) -> list[Bloc
     if not len(first):
         return []
     chances, weights = above[:, first, second], mixture.weights[groups]
-    variance = weights @ (chances - weights @ chances) ** 2
+    leans = chances - 0.5
+    if fitted.observed is not None:
+        # Those who left both items in the tail of their ballot took no side.
+        silent = 1 - fitted.observed.ranked_shares[np.ix_(groups, items)]
+        leans *= 1 - silent[:, first] * silent[:, second]
+    variance = weights @ (leans - weights @ leans) ** 2
     rows = [
         [
             names[items[first[pair]]],

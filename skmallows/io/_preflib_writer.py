@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from .._rankings.checks import check_counts, check_ranks, check_whole_counts
+from .._rankings.checks import check_counts, check_ranks
 from .._rankings.count import count_rankings
 from .._rankings.frames import column_names
 from .._report.names import counted
-from .._types import Array
+from .._types import Array, Counts
 from ._atomic import write_atomically
 from ._data import FilePath
 from ._preflib import TYPES
@@ -135,3 +135,13 @@ def _order(ranks: Array) -> str:
     return ",".join(
         tie[0] if len(tie) == 1 else "{" + ",".join(tie) + "}" for tie in ties
     )
+
+
+def check_whole_counts(counts: Counts | None) -> None:
+    """Refuse counts that cannot be divided into people."""
+    if counts is not None and (fractional := counts != np.round(counts)).any():
+        row = fractional.argmax()
+        raise ValueError(
+            f"sample_weight must be whole numbers of people here; row {row} has "
+            f"{counts[row]}."
+        )

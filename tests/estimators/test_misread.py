@@ -25,7 +25,7 @@ def test_fit_warns_and_names_the_converter(first_index):
 
 
 def test_shares_passed_as_counts():
-    with pytest.warns(UserWarning, match="sums to 1, but it counts people"):
+    with pytest.warns(UserWarning, match="sums to 1, so it was taken as survey"):
         MallowsMixture(1).fit(X, sample_weight=np.full(len(X), 1 / len(X)))
 
 

@@ -7,9 +7,9 @@ from numpy.testing import assert_allclose
 from scipy.stats import chisquare
 
 from skmallows._model.families import FAMILIES
-from skmallows._model.groups import sample_like, sample_mixture, whole_phis
+from skmallows._model.groups import sample_mixture, whole_phis
 from skmallows._model.kemeny import solve_kemeny
-from skmallows._model.likelihood import posterior
+from skmallows._model.likelihood import RankingModel, posterior
 from skmallows._rankings.canonical import canonical_ranks, public_ranks
 from skmallows._rankings.features import Features
 from skmallows._rankings.table import Rankings
@@ -104,7 +104,7 @@ def test_rows_cut_like_real_ones_pass_chi_square(spread, cut, rng):
     coarsen, unranked = CUTS[cut]
     mixture = component(spread, np.array([0.6, 0.9, 0.5, 1.0, 0.4]))
     templates = canonical_ranks(coarsen(np.tile(ORDERING + 1, (50_000, 1))), unranked)
-    drawn = sample_like(mixture, templates, rng)
+    drawn = RankingModel(mixture).simulate(Rankings(templates, np.ones(50_000)), 1, rng)
     rows = Rankings.merged(public_ranks(drawn), None, unranked)
     expected = np.exp(posterior(rows, mixture).log_density)
     assert chisquare(rows.counts, rows.total * expected).pvalue > 1e-3

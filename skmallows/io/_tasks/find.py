@@ -101,7 +101,11 @@ def _winners_and_losers(table: Table) -> list[tuple[Column, Column]]:
             denials = [form + word for form in ("not ", "not", "non ", "non", "un")]
             for opposite in *_LOSING, *denials:
                 loser = by_words.get(re.sub(rf"\b{word}\b", opposite, name))
-                if loser and _are_sides(winner, loser):
+                # In a few rows, nobody may have both won and lost.
+                if loser and (
+                    _are_sides(winner, loser)
+                    or (name == "winner" and loser.answers and not loser.holds_numbers)
+                ):
                     pairs[winner, loser] = set(name.split()) - {word} <= _SIDE_WORDS
     # Beside the names may stand their scores, or their countries.
     texts = [pair for pair in pairs if not pair[0].holds_numbers]

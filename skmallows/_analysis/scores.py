@@ -1,0 +1,170 @@
+"""Score the items from the answers alone, with errors that take each person as one."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.special import expit, logit, stdtrit
+
+from .._estimators.inputs import is_by_person, stacked
+from .._estimators.misread import warn_if_long
+from .._execution import row_blocks, serial_blas
+from .._fitted.record import names_of
+from .._model.bradley_terry import BradleyTerry
+from .._parameters import check_confidence_level, check_unranked
+from .._rankings.canonical import canonical_ranks, unseen_mark
+from .._rankings.checks import check_ranks
+from .._rankings.frames import collected, column_names
+from .._rankings.table import Rankings
+from .._rankings.ties import pair_tallies
+from .._rankings.weights import Weights
+from .._report.names import SURVEY_NOTE, listed
+from .._report.scores import ItemScores
+from .._types import Array, Unranked
+
+
+def score_items(
+    X: Any,
+    sample_weight: Any = None,
+    *,
+    unranked: Unranked = "last",
+    confidence_level: float = 0.95,
+    item_names: Sequence[str] | None = None,
+) -> ItemScores:
+    """Score each item by its chance of beating another item drawn at random.
+
+    The chances come from a Bradley-Terry model of everyone's wins, so they allow for
+    whom an item met, and need no fitted mixture. On complete rankings the score is
+    ``(n_items - mean rank) / (n_items - 1)``. On a balanced best-worst design it is
+    ``1/2 + (best - worst) / (2 * shown)``. If some item is unbeaten or never wins,
+    each gets one tie with an average item, which keeps the scores inside 0 and 1.
+
+    Parameters
+    ----------
+    X : array-like of shape (n_samples, n_items), or a sequence of such matrices
+        Ranks: a row for each person, or each person's tasks, as `by_person` gives them.
+    sample_weight : array-like of shape (n_samples,), optional
+        Whole numbers are counts. Any others are survey weights, with a person a row.
+    unranked : {"last", "unseen"}, default="last"
+        Whether a NaN item is below every ranked one, or was never shown. In tasks by
+        person it was never shown.
+    confidence_level : float, default=0.95
+    item_names : sequence of str, optional
+        The default is the column names of X.
+
+    Returns
+    -------
+    scores : ItemScores
+        With `scores` and `intervals`, in column order. It prints as a table.
+
+    See Also
+    --------
+    ItemScores : The result.
+    skmallows.plot.plot_scores : Draws it.
+
+    Examples
+    --------
+    >>> from numpy import nan
+    >>> from skmallows import score_items
+    >>> ann = [[2, 1, nan], [nan, 1, 2], [1, nan, 2]]
+    >>> ben = [[nan, 2, 1], [2, nan, 1], [2, 1, nan]]
+    >>> score_items([ann] * 30 + [ben] * 20 + [[[1, 2, nan]]] * 5).scores.round(2)
+    array([0.34, 0.76, 0.4 ])
+    """
+    check_unranked(unranked)
+    check_confidence_level(confidence_level)
+    X = collected(X)
+    unranked = "unseen" if is_by_person(X) else unranked
+    cells, n_tasks, header = stacked(X)
+    matrix, columns = check_ranks(cells), column_names(header)
+    warn_if_long(matrix, columns)
+    names = names_of(matrix.shape[1], columns if item_names is None else item_names)
+    n_people = len(matrix if n_tasks is None else n_tasks)
+    weights = Weights.checked(sample_weight, n_people)
+    owners = np.arange(n_people).repeat(1 if n_tasks is None else n_tasks)
+    ranks = canonical_ranks(matrix, unranked)
+    if unranked == "last":  # an empty ballot is no vote for a tie
+        ranks[:, np.isnan(matrix).all(axis=1)] = unseen_mark(ranks)
+    each = weights.each / np.average(weights.each, weights=weights.people)
+    rows = Rankings(ranks, (weights.people * each)[owners])
+    with serial_blas():
+        model = BradleyTerry.fit(rows, rows.counts)
+        if np.isnan(model.scores).all():
+            raise ValueError("X has no row with two items to compare.")
+        covariance, n_judges = _covariance(model, rows, owners, weights.people, each)
+
+    scores, variances = model.scores, np.diag(covariance)
+    quantiles = stdtrit((n_judges - 1).clip(1), (1 + confidence_level) / 2)
+    # One person's answers say nothing of how people vary.
+    quantiles[n_judges < 1.5] = np.inf
+    with np.errstate(invalid="ignore"):
+        margins = quantiles * np.sqrt(variances) / (scores * (1 - scores))
+        intervals = expit(logit(scores)[:, None] + np.outer(margins, [-1, 1]))
+    top, *others = np.argsort(-scores.round(12), kind="stable")[
+        : np.isfinite(scores).sum()
+    ].tolist()
+    errors = np.sqrt((variances[top] + variances - 2 * covariance[top]).clip(1e-300))
+    is_behind = scores[top] - scores > np.maximum(quantiles, quantiles[top]) * errors
+    is_behind &= model.sets == model.sets[top]
+    return ItemScores(
+        scores,
+        intervals,
+        names,
+        confidence_level,
+        _notes(model, names) + [SURVEY_NOTE] * weights.is_survey,
+        [top, *(item for item in others if not is_behind[item])],
+    )
+
+
+def _covariance(
+    model: BradleyTerry, rows: Rankings, owners: Array, people: Array, each: Array
+) -> tuple[Array, Array]:
+    """Return the scores' sandwich covariance, with each person a cluster.
+
+    Also return the effective number of people who were shown each item, (n_items,).
+    """
+    n_items, chances = rows.n_items, model.chances
+    spread, totals = np.zeros((n_items, n_items)), np.zeros((2, n_items))
+    firsts = np.searchsorted(owners, np.arange(len(people) + 1))
+    for some in row_blocks(
+        len(people), n_items * -(-len(owners) // len(people)), 2**19
+    ):
+        bounds = firsts[some.start : some.stop + 1]
+        ranks, size = rows.ranks[:, bounds[0] : bounds[-1]], bounds[-1] - bounds[0]
+        by_person = csr_array(
+            (np.ones(size), np.arange(size), bounds - bounds[0]),
+            (len(bounds) - 1, size),
+        )
+        net_wins, n_pairs = pair_tallies(ranks)
+        is_shown = (n_pairs > 0).astype(np.float64)
+        surprises = (
+            by_person @ (net_wins / 2 - is_shown * ((chances - 0.5) @ is_shown)).T
+        )
+        weights = people[some] * np.array([each[some], each[some] ** 2])
+        spread += (surprises.T * weights[1]) @ surprises
+        totals += weights @ (by_person @ is_shown.T > 0)
+    n_judges = totals[0] ** 2 / totals[1].clip(1e-300)
+    spread *= n_judges.max() / max(n_judges.max() - 1, 1)
+    # An unbeaten item has no surprises. One toss of a coin keeps it from looking sure.
+    spread += np.eye(n_items) / 4
+    influence = model.influence
+    return influence @ spread @ influence.T, n_judges
+
+
+def _notes(model: BradleyTerry, names: list[str]) -> list[str]:
+    is_scored, notes = np.isfinite(model.scores), []
+    if absent := [names[item] for item in np.flatnonzero(~is_scored)]:
+        notes.append(
+            "Never shown beside another item, and so without a score: "
+            f"{listed(absent)}."
+        )
+    sizes = np.bincount(model.sets[is_scored])
+    if (n_sets := np.count_nonzero(sizes)) > 1:
+        apart = np.flatnonzero(is_scored & (model.sets != sizes.argmax()))
+        notes.append(
+            f"The items fall into {n_sets} sets that never met, so each is scored "
+            "within its own set, and scores cannot be compared across sets. Outside "
+            f"the largest are {listed([names[item] for item in apart])}."
+        )
+    return notes
