@@ -10,7 +10,7 @@ from skmallows import (
     count_rankings,
 )
 from skmallows.datasets import make_mallows_mixture
-from tests.samples import FRAME, NAMES, TRUTH, X, fitted
+from tests.samples import FRAME, LABELS, NAMES, TRUTH, X, fitted
 
 QUICK = EMMallowsMixture(n_init=3, tol=1e-4, random_state=0)
 
@@ -72,7 +72,9 @@ def test_options(capsys):
 
 def test_auto_keeps_its_number_of_groups():
     result = bootstrap(MallowsMixture(), X, n_resamples=2, random_state=0)
-    assert result.ranks.shape == (2, 7, 2)
+    assert_allclose(
+        result.weights.mean(axis=1), np.bincount(LABELS) / len(X), atol=0.06
+    )
 
 
 @pytest.mark.parametrize("options", [{"n_resamples": 1}, {"confidence_level": 95}])

@@ -3,19 +3,21 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from skmallows import MallowsMixture, compare
-from skmallows._analysis.compare import split_people
 from tests.samples import X
 
 SIZES = {"one": MallowsMixture(1), "two": MallowsMixture(2)}
 
 
 @pytest.mark.parametrize("scale", [1, 10**6])
-def test_folds_split_people(rng, scale):
-    counts = np.array([15_000, 3, 1, 0, 996]) * scale
-    folds = split_people(counts, 5, rng)
-    assert_array_equal(folds.sum(axis=0), counts)
-    assert_allclose(folds.sum(axis=1), 3200 * scale, rtol=1e-3)
-    assert_allclose(folds[:, 0], 3000 * scale, rtol=0.03)
+def test_folds_split_people(scale):
+    """A fold of whole rows would train on one ranking, and be tested on the other."""
+    counts = np.array([12_000, 4_000]) * scale
+    result = compare(
+        [[1, 2], [2, 1]], counts, estimators={"one": MallowsMixture(1)}, random_state=0
+    )
+    entropy = 0.75 * np.log(0.75) + 0.25 * np.log(0.25)
+    assert_allclose(result.scores, entropy, atol=0.03)
+    assert result.scores.mean() == pytest.approx(entropy, abs=1e-3)
 
 
 def test_default_methods():

@@ -24,7 +24,7 @@ def examples(page):
 
 
 @pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=lambda p: p.name)
-def test_examples_run(page, request, tmp_path, monkeypatch):
+def test_examples_run(page, request, tmp_path, monkeypatch, capsys):
     program = "\n".join(examples(page))
     if "StarWars.csv" in program:
         survey = (
@@ -36,6 +36,8 @@ def test_examples_run(page, request, tmp_path, monkeypatch):
         shutil.copytree(ROOT / "tests/io" / folder, tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
     exec(compile(program, str(page), "exec"), {"__name__": "__main__"})
+    shown = re.findall(r"(?ms)^```text\n(.*?)^```", page.read_text(encoding="utf-8"))
+    assert not shown or capsys.readouterr().out == "".join(shown)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

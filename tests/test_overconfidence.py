@@ -17,9 +17,9 @@ from skmallows import (
     count_rankings,
     score_items,
 )
-from skmallows._cli import main
 from skmallows.datasets import make_mallows_mixture
 from skmallows.io import load_model, read_rankings, save_model
+from tests.command import main
 
 CENTRES = [[2, 0, 5, 1, 4, 3], [3, 4, 0, 1, 5, 2]]
 

@@ -11,8 +11,8 @@ from numpy.testing import assert_allclose
 from scipy.stats import rankdata, t
 
 from skmallows import plot, score_items
-from skmallows._cli import main
 from skmallows.io import read_rankings
+from tests.command import main
 
 NAMES = ["fig", "kiwi", "lime", "pear"]
 

@@ -9,7 +9,7 @@ each. From those tasks we find the groups, and each person's own order.
 import matplotlib.pyplot as plt
 import numpy as np
 
-from skmallows import HierarchicalMallowsMixture, kendall_distance, plot
+from skmallows import HierarchicalMallowsMixture, kendall_distance, plot, score_items
 from skmallows.datasets import make_mallows_mixture
 
 features = [
@@ -41,10 +41,17 @@ X = [np.array([answer(ranks) for _ in range(10)]) for ranks in own_ranks]
 print(X[0][:3])
 
 # %%
-# The groups
+# The scores
 # ----------
 # ``X`` has an entry for each person. From a file, it is
 # ``read_rankings(path, person="id").by_person().X``.
+
+plot.plot_scores(score_items(X, item_names=features))
+plt.show()
+
+# %%
+# The groups
+# ----------
 
 model = HierarchicalMallowsMixture(random_state=0).fit(X)
 print(model.summary(features))

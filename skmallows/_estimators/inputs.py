@@ -130,10 +130,14 @@ class TaskInput(RankingInput):
 
     def take(self, people: slice) -> Tasks:
         everyone = self._everyone
+        if people == slice(None):
+            return everyone
         return everyone.take(np.arange(len(self))[people], everyone.counts[people])
 
     def merged(self) -> Tasks:
-        return self._everyone.reweighted(self._everyone.counts / self.unit).merged()
+        return replace(
+            self._everyone, counts=self._everyone.counts / self.unit
+        ).merged()
 
     def counted(self) -> Tasks:
         return self._everyone.reweighted(self._everyone.counts)
@@ -170,6 +174,15 @@ def stacked(X: Any) -> tuple[Any, Array | None, Any]:
         )
     if not is_by_person(X):
         return X, None, X
+    if (
+        type(X) is np.ndarray
+        and X.dtype.kind == "f"
+        and X.size
+        and not np.isinf(X).any()
+    ):
+        _check_n_items(X.shape[2])
+        tasks = X.reshape(-1, X.shape[2])  # without a copy
+        return tasks, np.full(len(X), X.shape[1]), tasks
     header = next(filter(_is_table, X))
     n_items = _table(header, list(map(_is_table, X)).index(True)).shape[1]
     names = column_names(header)

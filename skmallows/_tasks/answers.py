@@ -118,9 +118,11 @@ class Tasks:
 
     def merged(self) -> Self:
         """Sort people, and merge those whom the likelihood cannot tell apart."""
-        some = self.reweighted(self.counts)
-        _, firsts, alike = np.unique(some.keys, return_index=True, return_inverse=True)
-        return some.take(firsts, np.bincount(alike, some.counts))
+        some = np.flatnonzero(self.counts)
+        _, firsts, alike = np.unique(
+            self.keys[some], return_index=True, return_inverse=True
+        )
+        return self.take(some[firsts], np.bincount(alike, self.counts[some]))
 
     def only(self, is_kept: Array) -> Self:
         """Return the same people, with some of their tasks."""

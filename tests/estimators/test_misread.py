@@ -3,9 +3,7 @@ import warnings
 import numpy as np
 import pytest
 
-from skmallows import MallowsMixture, orderings_from_ranks
-from skmallows._estimators.misread import warn_if_orderings
-from skmallows._rankings.table import Rankings
+from skmallows import EMMallowsMixture, MallowsMixture, orderings_from_ranks
 from skmallows.datasets import make_mallows_mixture
 from skmallows.io import read_rankings
 from tests.samples import X
@@ -14,8 +12,8 @@ from tests.samples import X
 def warns(rows, counts=None):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        warn_if_orderings(rows, Rankings.merged(rows, counts))
-    return bool(caught)
+        EMMallowsMixture(1, n_init=1, max_iter=1).fit(rows, sample_weight=counts)
+    return any("looks like orderings" in str(one.message) for one in caught)
 
 
 @pytest.mark.parametrize("first_index", [0, 1])

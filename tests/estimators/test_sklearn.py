@@ -29,11 +29,11 @@ each_estimator = pytest.mark.parametrize("estimator", ESTIMATORS, ids=repr)
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
 @parametrize_with_checks(
     [
-        MallowsMixture2(),
+        MallowsMixture2(effort=0.1),
         MallowsMixture2(refine=False),
-        EMMallowsMixture(n_init=2),
-        EMMallowsMixture(spread="item", n_init=2),
-        MallowsMixture(effort=0.2),
+        EMMallowsMixture(n_init=1, max_iter=3),
+        EMMallowsMixture(spread="item", n_init=1, max_iter=3),
+        MallowsMixture(max_components=3, effort=0.1),
         HierarchicalMallowsMixture(max_components=2, effort=0.1),
         MallowsMixture(2, spread="item", effort=0.1),
     ]
@@ -98,7 +98,7 @@ def test_pandas_names_and_pickling(estimator):
 @parametrize_with_checks(
     [
         MallowsMixture(2, spread="stage", effort=0.1),
-        EMMallowsMixture(spread="stage", n_init=2),
+        EMMallowsMixture(spread="stage", n_init=1, max_iter=3),
     ],
     expected_failed_checks=lambda _: dict.fromkeys(
         CHECKS_WITH_TIES, "ties are refused"

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from skmallows._cli import main
 from skmallows.io import read_rankings
+from tests.command import main
 
 from .test_awkward import follow_advice, offers, refusal
 

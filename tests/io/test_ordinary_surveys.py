@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
-from skmallows._cli import main
 from skmallows.io import read_rankings
+from tests.command import main
 
 DISHES = ["Soup", "Stew", "Green salad", "Pie", "Noodles", "Rice bowl", "Curry"]
 NEIGHBOURS = {

@@ -41,12 +41,19 @@ def test_a_pickle_names_no_class_of_ours_but_the_estimator():
 
 
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
-@pytest.mark.parametrize("name", ["few", "item", "many", "subsets"])
-def test_models_of_07343ad_predict_as_they_did(name):
-    stored = pickle.loads((FOLDER / "07343ad-predictions.pickle").read_bytes())[name]
+@pytest.mark.parametrize(
+    ("prefix", "pickled", "name"),
+    [
+        ("07343ad", "07343ad-predictions", name)
+        for name in ("few", "item", "many", "subsets")
+    ]
+    + [("version-4", "predictions-4", name) for name in ("subsets", "levels")],
+)
+def test_stored_models_predict_as_they_did(prefix, pickled, name):
+    stored = pickle.loads((FOLDER / f"{pickled}.pickle").read_bytes())[name]
     # Above 15 items, both releases give estimates.
     tolerance = 0.3 if name == "many" else 1e-9
-    for model in stored["estimator"], load_model(FOLDER / f"07343ad-{name}.json"):
+    for model in stored["estimator"], load_model(FOLDER / f"{prefix}-{name}.json"):
         for method, expected in stored["expected"].items():
             found = getattr(model, method)(stored["X"])
             assert_allclose(found, expected, atol=2 * tolerance)

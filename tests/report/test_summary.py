@@ -1,8 +1,9 @@
+from unicodedata import east_asian_width
+
 import numpy as np
 import pytest
 
 from skmallows import EMMallowsMixture, MallowsMixture
-from skmallows._report.document import display_width
 from skmallows.datasets import make_mallows_mixture
 from skmallows.io import read_rankings
 from tests import reference
@@ -50,7 +51,8 @@ def test_80_columns_with_long_names_and_many_items(rng, stem):
     )
     model = EMMallowsMixture(4, init="k-means++", n_init=1, random_state=0).fit(X)
     names = [f"{stem}{item}" for item in range(300)]
-    assert max(map(display_width, model.summary(names).splitlines())) <= 80
+    for line in model.summary(names).splitlines():
+        assert sum(1 + (east_asian_width(letter) in "WF") for letter in line) <= 80
     assert "(280 more)" in model.summary(names)
     assert "(292 more)" in model.summary(names, max_items=8)
     assert " more)" not in model.summary(names, max_items=None)

@@ -19,10 +19,10 @@ from skmallows import (
     plot,
     profile,
 )
-from skmallows._cli import main
 from skmallows._tasks import fit, stochastic_em
 from skmallows.io import load_model, read_rankings, save_model
 from tests import reference
+from tests.command import main
 
 from .people import CENTRES, answers
 
