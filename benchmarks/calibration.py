@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -121,22 +121,24 @@ def subsets(options: Namespace) -> None:
     )
 
 
-@cache
 def true_scores(size: int) -> np.ndarray:
     X = by_utilities(UTILITIES, 100_000, 10, size, np.random.default_rng(0))
     return score_items(X).scores
 
 
-def covers_scores(setting: tuple[int, int], rng: np.random.Generator) -> list[float]:
-    n_people, size = setting
+def covers_scores(
+    setting: tuple[int, int, np.ndarray], rng: np.random.Generator
+) -> list[float]:
+    n_people, size, truth = setting
     result = score_items(by_utilities(UTILITIES, n_people, 10, size, rng))
-    (low, high), truth = result.intervals.T, true_scores(size)
+    low, high = result.intervals.T
     return [np.mean((low <= truth) & (truth <= high)), " leads" in str(result)]
 
 
 def scores(options: Namespace) -> None:
     cases, n_trials = list(product([40, 100], [2, 4])), 2 if options.quick else 400
-    rates = run_trials(covers_scores, cases, n_trials, options).mean(axis=1)
+    settings = [(*case, true_scores(case[1])) for case in cases]
+    rates = run_trials(covers_scores, settings, n_trials, options).mean(axis=1)
     print_table(
         f"95% intervals of scores; {n_trials} trials (bar: 92% to 98%)",
         ["people", "shown", "covered", "one of two equals said to lead"],

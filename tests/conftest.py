@@ -1,12 +1,37 @@
+import gc
 import os
+from contextlib import nullcontext
 from pathlib import Path
 
 import numpy as np
 import pytest
 from hypothesis import settings
+from joblib import parallel_config
 
-settings.register_profile("quick", derandomize=True, max_examples=40, deadline=None)
-settings.load_profile("quick")
+
+def pytest_configure(config):
+    # A run with the slow checks also tries more examples.
+    n_examples = 10 if config.option.markexpr == "not slow" else 40
+    settings.register_profile(
+        "seeded", derandomize=True, max_examples=n_examples, deadline=None
+    )
+    settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    """Spare the collector all that importing made and keeps."""
+    gc.freeze()
+
+
+@pytest.fixture(autouse=True)
+def jobs_in_threads(request):
+    """Starting workers takes seconds, so only the slow checks use real processes."""
+    with (
+        nullcontext()
+        if request.node.get_closest_marker("slow")
+        else parallel_config(backend="threading")
+    ):
+        yield
 
 
 @pytest.fixture(scope="session")

@@ -3,6 +3,7 @@
 from functools import cache
 
 import pandas as pd
+import pytest
 
 from skmallows import EMMallowsMixture, MallowsMixture, MallowsMixture2
 from skmallows.datasets import make_mallows_mixture
@@ -44,3 +45,8 @@ def planted(spread):
 @cache
 def fitted_with(spread):
     return MallowsMixture(2, spread=spread, random_state=0).fit(planted(spread))
+
+
+def slow(*values):
+    """Leave one case of a parametrised test to the full run."""
+    return pytest.param(*values, marks=pytest.mark.slow)

@@ -83,6 +83,7 @@ def test_bad_options(options):
         bootstrap(MallowsMixture2(), X, **options)
 
 
+@pytest.mark.slow
 def test_a_resample_can_move_to_other_centres_than_the_fit_and_its_rivals():
     rows, _ = make_mallows_mixture(120, **TRUTH | {"phis": [0.6, 0.7]}, random_state=0)
     model = MallowsMixture(2, random_state=0).fit(rows)
@@ -94,6 +95,7 @@ def test_a_resample_can_move_to_other_centres_than_the_fit_and_its_rivals():
     assert width(ours.ranks).sum() == pytest.approx(width(afresh.ranks).sum(), rel=0.35)
 
 
+@pytest.mark.slow
 def test_batches_do_not_depend_on_n_jobs():
     one, two = (
         bootstrap(fitted(), FRAME, n_resamples=30, n_jobs=n, random_state=0)
@@ -107,6 +109,7 @@ def test_the_moment_method_is_resampled_as_itself():
     assert_allclose(result.weights[0], 0.65, atol=0.07)
 
 
+@pytest.mark.slow
 def test_survey_weights_widen_the_intervals_whatever_their_scale(rng):
     model = MallowsMixture(2, random_state=0).fit(X)
     weights = rng.lognormal(size=len(X))

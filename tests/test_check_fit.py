@@ -21,6 +21,7 @@ def p_values(model, cut, n_people, n_trials=50):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("spread", ["group", "item", "stage"])
 def test_data_from_the_model_give_even_p_values(spread):
     found = p_values(
@@ -79,6 +80,7 @@ def test_max_items_and_the_seed():
     assert run(0).misfit == run(0).misfit != run(1).misfit
 
 
+@pytest.mark.slow
 def test_one_phi_a_group_is_rejected_on_dublin_west(data_dir):
     data = read_rankings(data_dir / "preflib/00001-00000002.soi")
     model = MallowsMixture(2, random_state=0).fit(

@@ -320,6 +320,7 @@ def test_a_dash_is_a_standard_stream(run, tmp_path, monkeypatch):
     assert not (tmp_path / "-").exists()
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not Path("/dev/stdout").exists(), reason="needs /dev/stdout")
 def test_dev_stdout_adds_to_a_log(run, tmp_path):
     run("fit survey.csv --save model.json")
@@ -351,6 +352,7 @@ def test_an_output_that_fails_late_loses_nothing_else(run, tmp_path, monkeypatch
     assert (tmp_path / "model.json").exists()
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not hasattr(os, "killpg"), reason="needs process groups")
 def test_ctrl_c_while_workers_start(run):
     arguments = ["fit", "survey.csv", "--bootstrap", "100000", "--jobs", "2"]

@@ -32,7 +32,7 @@ JOBS = {
     "cross_val_score": lambda n: cross_val_score(MODEL, X, cv=2, n_jobs=n),
 }
 
-pytestmark = pytest.mark.xdist_group("dask")
+pytestmark = [pytest.mark.xdist_group("dask"), pytest.mark.slow]
 
 
 @pytest.fixture(scope="module")

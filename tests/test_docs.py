@@ -9,9 +9,11 @@ import matplotlib
 import pytest
 
 import skmallows
+from tests.samples import slow
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+SLOW_PAGES = {"scaling", "choosing"}
 PUBLIC = {
     name: getattr(module, name)
     for module in (skmallows, skmallows.io, skmallows.plot, skmallows.datasets)
@@ -23,7 +25,15 @@ def examples(page):
     return re.findall(r"(?ms)^```python\n(.*?)^```", page.read_text(encoding="utf-8"))
 
 
-@pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=lambda p: p.name)
+@pytest.mark.parametrize(
+    "page",
+    [
+        slow(page) if page.stem in SLOW_PAGES else page
+        for page in PAGES
+        if examples(page)
+    ],
+    ids=lambda page: page.name,
+)
 def test_examples_run(page, request, tmp_path, monkeypatch, capsys):
     program = "\n".join(examples(page))
     if "StarWars.csv" in program:

@@ -47,6 +47,7 @@ def test_shares_are_right_where_averaging_probabilities_is_not():
     ).all()
 
 
+@pytest.mark.slow
 def test_an_unrelated_attribute_is_seldom_significant(rng):
     attributes = {trial: rng.integers(3, size=800) for trial in range(150)}
     p_values = np.array(list(profile(fitted(), FRAME, attributes).p_values.values()))
@@ -145,6 +146,7 @@ def test_a_tiny_change_to_the_rows_barely_moves_the_intervals():
     assert_allclose(*(one["attribute"] for one in intervals), atol=1e-4)
 
 
+@pytest.mark.slow
 def test_survey_weights_keep_false_alarms_rare(rng):
     weights = rng.lognormal(-0.5, 1, 800)
     attributes = {trial: rng.integers(2, size=800) for trial in range(100)}
@@ -231,6 +233,7 @@ def test_mean_ranks_of_partial_rows_and_counts():
         assert_allclose(result.mean_ranks["attribute"], [means])
 
 
+@pytest.mark.slow
 def test_levels_that_see_more_items_do_not_thereby_rank_differently(rng):
     model, p_values = MallowsMixture(1, unranked="unseen").fit(X), []
     for _ in range(30):

@@ -142,7 +142,7 @@ def test_an_item_nobody_ranked_and_a_row_that_ranks_nothing(estimator):
 
 @pytest.mark.parametrize("estimator", ESTIMATORS, ids=repr)
 @pytest.mark.filterwarnings("ignore:No comparison connects")
-@settings(max_examples=15)
+@settings(max_examples=settings().max_examples // 3)
 @given(strategies.messy_rows(max_items=7), strategies.unranked_modes)
 def test_any_rows_give_a_valid_model(estimator, rows, unranked):
     rows, counts = rows[0], 10.0 ** (np.arange(len(rows[0])) % 4)

@@ -56,6 +56,7 @@ def test_silent_on_real_ranks(data_dir, name):
     assert not warns(data.X, data.sample_weight.astype(float))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["00035-00000002", "00041-00000001"])
 def test_warns_on_real_orderings(data_dir, name):
     assert warns(

@@ -30,15 +30,25 @@ each_estimator = pytest.mark.parametrize("estimator", ESTIMATORS, ids=repr)
 @parametrize_with_checks(
     [
         MallowsMixture2(effort=0.1),
-        MallowsMixture2(refine=False),
         EMMallowsMixture(n_init=1, max_iter=3),
         EMMallowsMixture(spread="item", n_init=1, max_iter=3),
+    ]
+)
+def test_scikit_learn_checks(estimator, check):
+    check(estimator)
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
+@parametrize_with_checks(
+    [
+        MallowsMixture2(refine=False),
         MallowsMixture(max_components=3, effort=0.1),
         HierarchicalMallowsMixture(max_components=2, effort=0.1),
         MallowsMixture(2, spread="item", effort=0.1),
     ]
 )
-def test_scikit_learn_checks(estimator, check):
+def test_scikit_learn_checks_of_the_dearer_fits(estimator, check):
     check(estimator)
 
 

@@ -118,7 +118,7 @@ def test_stage_refuses_a_tie_above_the_last_group():
 
 @each_spread
 @pytest.mark.filterwarnings("ignore::UserWarning")
-@settings(max_examples=15)
+@settings(max_examples=settings().max_examples // 3)
 @given(strategies.messy_rows(max_items=7), strategies.unranked_modes)
 def test_any_rows_give_a_valid_model(spread, rows, unranked):
     rows = rows[0] + (spread == "stage") * np.arange(len(rows[1])) / 100

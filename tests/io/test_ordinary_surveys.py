@@ -35,7 +35,7 @@ def as_layout(ranks, layout):
     return pd.DataFrame(names).rename(columns=lambda place: f"Choice {place + 1}")
 
 
-@settings(max_examples=120)
+@settings(max_examples=3 * settings().max_examples)
 @given(
     st.sampled_from(["ranks", "orderings", "lists"]),
     st.lists(st.sampled_from(list(NEIGHBOURS)), unique=True),

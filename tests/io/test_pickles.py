@@ -58,4 +58,7 @@ def test_stored_models_predict_as_they_did(prefix, pickled, name):
             found = getattr(model, method)(stored["X"])
             assert_allclose(found, expected, atol=2 * tolerance)
             assert np.abs(found - expected).mean() < tolerance / 2
-        assert_allclose(model.expected_ranks_, stored["expected_ranks"])
+        assert_allclose(
+            model.expected_ranks_,
+            stored.get("expected_ranks", stored["estimator"].expected_ranks_),
+        )

@@ -145,6 +145,7 @@ def test_writer_refuses(tmp_path, name, options, message):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_real_files_agree_with_preflibtools(data_dir):
     paths = sorted((data_dir / "preflib").iterdir())
     assert paths

@@ -9,6 +9,7 @@ from skmallows._model import kemeny
 from skmallows._search.landscape import Landscape
 from skmallows.datasets import make_mallows_mixture
 from tests import reference
+from tests.samples import slow
 
 
 def swapped(centre, i, j):
@@ -50,7 +51,7 @@ def fit_exact(weights, phis, orderings):
     return MallowsMixture2(refine=False, random_state=0).fit(X, sample_weight=counts)
 
 
-@pytest.mark.parametrize("n_items", [6, 7, 8])
+@pytest.mark.parametrize("n_items", [slow(6), 7, slow(8)])
 @pytest.mark.parametrize("case", CASES)
 def test_recovers_everything(rng, case, n_items):
     make_other, phis, routes = CASES[case]

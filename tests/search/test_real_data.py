@@ -18,6 +18,7 @@ def test_best_known_fit_is_reached(data_dir, rng, name, size):
         assert model.log_likelihood_ > data_set.best[size] - data_set.tolerance
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("data_set", "size"),
     [

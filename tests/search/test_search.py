@@ -106,6 +106,7 @@ def test_sparse_rows_too_many_to_hold_give_the_same_fit(monkeypatch, rng, spread
         assert model.fit(rows).log_likelihood_ == pytest.approx(held, abs=0.1)
 
 
+@pytest.mark.slow
 def test_moments_on_the_leading_items_start_a_very_long_centre(rng):
     orderings = [rng.permutation(520), rng.permutation(520)]
     rows, _ = make_mallows_mixture(
@@ -130,6 +131,7 @@ def test_large_passes_work_when_processes_are_preferred():
         assert model.score(many) == pytest.approx(model.score(X))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_a_group_of_one_in_ten_thousand_among_very_many_people(seed):
     centres = np.argsort([[3, 4, 6, 5, 2, 1], [6, 2, 5, 3, 1, 4], [2, 6, 1, 3, 4, 5]])

@@ -20,6 +20,7 @@ def draw(n_samples, weights, phis, orderings, seed=0):
     )[0]
 
 
+@pytest.mark.slow
 def test_refining_reaches_the_truth_where_moments_fall_short():
     truth = [0.8, 0.2], [0.7, 0.8], [CENTRE, [1, 6, 4, 3, 0, 5, 7, 2]]
     gains = []
@@ -65,6 +66,7 @@ def test_few_items_are_searched_directly(rng, refine, n_items):
     assert_allclose([model.weights_, model.phis_], truth[:2], atol=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_the_search_matches_trying_every_pair_of_centres(seed):
     X = reference.all_ranks(4)

@@ -36,6 +36,7 @@ def run(program, folder, **variables):
     return done
 
 
+@pytest.mark.slow
 def test_the_other_estimators_never_import_numba(tmp_path):
     program = (
         "import sys; from skmallows._cli import main; "
