@@ -9,9 +9,12 @@ from hypothesis import settings
 from joblib import parallel_config
 
 
+def is_quick(config):
+    return config.option.markexpr == "not slow"
+
+
 def pytest_configure(config):
-    # A run with the slow checks also tries more examples.
-    n_examples = 10 if config.option.markexpr == "not slow" else 40
+    n_examples = 10 if is_quick(config) else 40
     settings.register_profile(
         "seeded", derandomize=True, max_examples=n_examples, deadline=None
     )
@@ -24,12 +27,12 @@ def pytest_collection_finish():
 
 
 @pytest.fixture(autouse=True)
-def jobs_in_threads(request):
-    """Starting workers takes seconds, so only the slow checks use real processes."""
+def jobs_in_threads(pytestconfig):
+    """Starting workers takes seconds, so only the full run uses real processes."""
     with (
-        nullcontext()
-        if request.node.get_closest_marker("slow")
-        else parallel_config(backend="threading")
+        parallel_config(backend="threading")
+        if is_quick(pytestconfig)
+        else nullcontext()
     ):
         yield
 

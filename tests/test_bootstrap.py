@@ -31,6 +31,7 @@ def test_intervals_surround_the_fit_and_name_the_items():
         MallowsMixture(1).fit(X).summary(intervals=result)
 
 
+@pytest.mark.slow
 def test_people_are_resampled_not_rows():
     rows, counts = count_rankings(X)
     plain = bootstrap(QUICK, X, n_resamples=20, random_state=0)

@@ -20,6 +20,7 @@ from skmallows import (
 from skmallows.datasets import make_mallows_mixture
 from skmallows.io import load_model, read_rankings, save_model
 from tests.command import main
+from tests.samples import slow
 
 CENTRES = [[2, 0, 5, 1, 4, 3], [3, 4, 0, 1, 5, 2]]
 
@@ -39,7 +40,7 @@ def survey(shares, rng, n_people=800):
     return X, rng.lognormal(-0.32, 0.8, n_people)
 
 
-@pytest.mark.parametrize("estimator", [MallowsMixture2, MallowsMixture])
+@pytest.mark.parametrize("estimator", [MallowsMixture2, slow(MallowsMixture)])
 @pytest.mark.parametrize("shares", [[1], [0.7, 0.3]])
 def test_survey_weights_neither_invent_a_group_nor_hide_one(estimator, shares, rng):
     for _ in range(3):

@@ -52,6 +52,13 @@ def test_intervals_of_rankings_are_those_of_a_mean(rng):
         assert_allclose(widths, 2 * t.ppf((1 + level) / 2, 399) * errors, rtol=0.01)
 
 
+def test_intervals_with_survey_weights_are_those_of_a_weighted_mean(rng):
+    X, weights = rankings([0.3, 0, 1, -0.5], 2_000, rng), rng.lognormal(size=2_000)
+    terms = weights[:, None] * (X - np.average(X, 0, weights)) / 3 / weights.sum()
+    widths = np.ptp(score_items(X, weights).intervals, axis=1)
+    assert_allclose(widths, 2 * 1.96 * np.linalg.norm(terms, axis=0), rtol=0.01)
+
+
 def test_counts_are_people_but_repeated_tasks_and_survey_weights_are_not(rng):
     X = rankings([0.3, 0, 1, -0.5], 50, rng)
     plain, counted = score_items(X).intervals, score_items(X, np.full(50, 4)).intervals

@@ -104,6 +104,7 @@ def test_pandas_names_and_pickling(estimator):
         model.predict(FRAME[NAMES[::-1]])
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
 @parametrize_with_checks(
     [

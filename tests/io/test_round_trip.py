@@ -10,6 +10,7 @@ import pytest
 from scipy.stats import rankdata
 
 from skmallows.io import read_rankings
+from tests.samples import slow
 
 TREES = [
     "Alder",
@@ -209,7 +210,9 @@ def outcome(writer, seed, path):
     return ("equal" if is_equal else "different"), f"{seed}: {data.item_names}"
 
 
-@pytest.mark.parametrize("writer", WRITERS)
+@pytest.mark.parametrize(
+    "writer", ["plain", *(slow(name) for name in WRITERS if name != "plain")]
+)
 def test_what_is_read_is_what_was_written(tmp_path, writer):
     results = [outcome(writer, seed, tmp_path / "poll.csv") for seed in range(N_CASES)]
     assert [detail for kind, detail in results if kind == "different"] == []

@@ -40,6 +40,7 @@ def test_a_loved_and_hated_item_divides_with_its_counted_sd(rng, spread):
     assert f"is divided over x5 (SD {sd:.1f})." in said(rows, spread=spread)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("phi", [0.1, 0.4, 0.7, 1.0])
 @pytest.mark.parametrize("n_items", [4, 7, 25])
 def test_with_one_phi_nothing_stands_out_not_even_the_ends(rng, phi, n_items):

@@ -8,6 +8,7 @@ from skmallows import MallowsMixture, MallowsMixture2
 from skmallows.io import read_rankings
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "size"), CELLS)
 def test_best_known_fit_is_reached(data_dir, rng, name, size):
     data_set = DATA_SETS[name]

@@ -59,6 +59,7 @@ def test_the_runner_up_gap_is_that_of_real_centres():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("spread", ["group", "item", "stage"])
 def test_threads_change_nothing_when_there_are_many_batches(monkeypatch, spread):
     monkeypatch.setattr(tuning, "BATCH_WORK", 1_500_000)

@@ -289,6 +289,7 @@ def test_plots_show_inferred_positions_and_pairs():
     assert np.abs(np.diff(points)).mean() < 3
 
 
+@pytest.mark.slow
 def test_from_a_file_of_pairs_to_each_person(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     tasks, _, groups = answers(6, 120)
