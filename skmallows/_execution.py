@@ -41,7 +41,8 @@ def map_threads(
     is_large = len(tasks) > 1 and work >= _WORK_WORTH_THREADS and n_jobs != 1
     n_threads = min(effective_n_jobs(n_jobs), len(tasks)) if is_large else 1
     if n_threads <= 1:
-        yield from map(function, tasks)
+        with _plain_interrupts():
+            yield from map(function, tasks)
         return
     pool = ThreadPoolExecutor(n_threads)
     waiting: deque[Future[Result]] = deque()
@@ -54,6 +55,20 @@ def map_threads(
             yield waiting.popleft().result()
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def _plain_interrupts() -> Iterator[None]:
+    """Numba wraps a Ctrl-C in a SystemError, if it comes as a kernel returns."""
+    try:
+        yield
+    except SystemError as error:
+        cause: BaseException | None = error
+        while isinstance(cause, SystemError):
+            cause = cause.__cause__
+        if isinstance(cause, KeyboardInterrupt):
+            raise cause from None
+        raise
 
 
 def map_jobs(

@@ -1,11 +1,13 @@
 """The compiled loops, as a fresh process meets them."""
 
 import os
+import signal
 import subprocess
 import sys
 
 import joblib
 import pytest
+from sklearn.base import clone
 from sklearn.model_selection import cross_val_score
 
 from skmallows import HierarchicalMallowsMixture
@@ -65,3 +67,22 @@ def test_workers_with_read_only_arrays_fit_alike():
     with joblib.parallel_config(max_nbytes=100):
         in_workers = cross_val_score(model, X, cv=2, n_jobs=2)
     assert in_workers.tolist() == cross_val_score(model, X, cv=2).tolist()
+
+
+@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs a timer's signal")
+def test_ctrl_c_inside_a_kernel_is_a_keyboard_interrupt():
+    X, model = (
+        answers(0, 100)[0],
+        HierarchicalMallowsMixture(2, effort=50, random_state=0),
+    )
+    clone(model).set_params(effort=0.1).fit(X)  # to compile
+    before = signal.signal(signal.SIGVTALRM, signal.default_int_handler)
+    try:
+        for step in range(12):
+            # It repeats, since Python ignores one that comes inside a finaliser.
+            with pytest.raises(KeyboardInterrupt):
+                signal.setitimer(signal.ITIMER_VIRTUAL, 0.03 + step / 300, 1)
+                model.fit(X)
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+        signal.signal(signal.SIGVTALRM, before)
