@@ -31,6 +31,7 @@ def test_scores_are_never_taken_for_orderings():
     assert not warns(orderings_from_ranks(X) * 0.5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n_items", [4, 6, 10, 30])
 def test_silent_on_correct_data(rng, n_items):
     for trial in range(40):

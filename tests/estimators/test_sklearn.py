@@ -52,6 +52,7 @@ def test_scikit_learn_checks_of_the_dearer_fits(estimator, check):
     check(estimator)
 
 
+@pytest.mark.slow
 @each_estimator
 def test_between_an_encoder_and_a_classifier(estimator):
     lists = np.take(NAMES, orderings_from_ranks(X)).tolist()

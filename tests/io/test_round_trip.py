@@ -220,6 +220,7 @@ def test_what_is_read_is_what_was_written(tmp_path, writer):
     assert n_read >= N_CASES * (0.9 if writer in WITH_QUESTION else 0.8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n_items", range(4, 13))
 def test_the_rest_tied_last_never_loses_an_item(read, rng, n_items):
     n_read = 0

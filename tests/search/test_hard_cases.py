@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from skmallows import MallowsMixture
-from tests.samples import slow
 
 from . import hard_cases
 
@@ -21,7 +20,8 @@ CASES = [
 ]
 
 
-@pytest.mark.parametrize("random_state", [0, slow(1), slow(2)])
+@pytest.mark.slow
+@pytest.mark.parametrize("random_state", range(3))
 @pytest.mark.parametrize(("name", "seed", "best", "slack"), CASES)
 def test_the_search_finds_the_best_fit_known(name, seed, best, slack, random_state):
     X, size, spread, unranked, effort = getattr(hard_cases, name)(

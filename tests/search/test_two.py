@@ -37,6 +37,7 @@ def test_refining_reaches_the_truth_where_moments_fall_short():
     assert max(gains) > 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_one_group_is_not_split(seed):
     model = MallowsMixture2(random_state=seed).fit(

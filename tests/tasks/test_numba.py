@@ -69,13 +69,14 @@ def test_workers_with_read_only_arrays_fit_alike():
     assert in_workers.tolist() == cross_val_score(model, X, cv=2).tolist()
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs a timer's signal")
 def test_ctrl_c_inside_a_kernel_is_a_keyboard_interrupt():
     X, model = (
         answers(0, 100)[0],
         HierarchicalMallowsMixture(2, effort=50, random_state=0),
     )
-    clone(model).set_params(effort=0.1).fit(X)  # to compile
+    clone(model).set_params(effort=1).fit(X)  # to compile
     before = signal.signal(signal.SIGVTALRM, signal.default_int_handler)
     try:
         for step in range(12):
