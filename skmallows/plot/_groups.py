@@ -19,8 +19,6 @@ if TYPE_CHECKING:
 # With more groups, the lines of a slope chart are a tangle.
 _MAX_SLOPE_GROUPS = 3
 _N_COLOURED = 6
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 def plot_centers(
