@@ -63,3 +63,8 @@ def test_warns_on_real_orderings(data_dir, name):
     assert warns(
         orderings_from_ranks(read_rankings(data_dir / f"preflib/{name}.soc").X)
     )
+
+
+def test_a_warning_reaches_code_that_has_no_module_name():
+    with pytest.warns(UserWarning, match="sums to 1"):
+        exec("fit([[1, 2], [2, 1]], None, [0.4, 0.6])", {"fit": MallowsMixture(1).fit})
