@@ -14,7 +14,7 @@ from harness import (
 )
 from simulation import overlapping_mixture, paper_mixture
 
-from skmallows._moments.learn_mixture import learn_mixture
+from skmallows._moments.learn_mixture import starts_from_moments
 from skmallows._rankings.table import Rankings
 from skmallows._search import proposals
 from skmallows._search.generation import ascend, next_generation
@@ -60,8 +60,8 @@ def first_climbs(kind: str, rng: np.random.Generator) -> list[float]:
     rankings = Rankings.merged(X)
     landscape = Problem.of(rankings, rng).rough(2)
     starts = proposals.from_scratch(landscape, 2, np.arange(21), rng)
-    for answer in learn_mixture(rankings, rng, 1, is_start=True):
-        starts[:1] = Population.of([answer.fit.mixture], [0])
+    for answer in starts_from_moments(rankings, 2, 1, rng):
+        starts[:1] = Population.of([answer.mixture], [0])
     scores = ascend(landscape, starts, 1).scores
     is_best = scores > scores.max() - 0.5
     return [is_best[0], is_best[1:].mean()]

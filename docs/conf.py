@@ -1,5 +1,7 @@
 """Builds the manual as a site: sphinx-build -W docs docs/_site."""
 
+from inspect import ismodule
+
 from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
 from sphinx.util.logging import getLogger
@@ -39,7 +41,8 @@ sphinx_gallery_conf = {
 
 def check_reference(app: Sphinx, env: BuildEnvironment) -> None:
     """Autosummary is silent when it finds no names in a module."""
-    for module in skmallows, skmallows.io, skmallows.plot, skmallows.datasets:
+    members = [getattr(skmallows, name) for name in skmallows.__all__]
+    for module in skmallows, *filter(ismodule, members):
         for name in module.__all__:
             if f"{module.__name__}.{name}" not in env.domaindata["py"]["objects"]:
                 getLogger(__name__).warning("The reference lacks %s.", name)

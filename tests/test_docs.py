@@ -14,9 +14,10 @@ from tests.samples import slow
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 SLOW_PAGES = {"scaling", "choosing"}
+MEMBERS = [getattr(skmallows, name) for name in skmallows.__all__]
 PUBLIC = {
     name: getattr(module, name)
-    for module in (skmallows, skmallows.io, skmallows.plot, skmallows.datasets)
+    for module in (skmallows, *filter(inspect.ismodule, MEMBERS))
     for name in module.__all__
 }
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from sklearn.base import clone
 
-from .._estimators.access import check_can_fit, check_mixture, fit_fold
+from .._estimators.access import check_can_fit, check_mixture, fit_fold, is_substitute
 from .._estimators.base import BaseMallowsMixture
 from .._estimators.em import EMMallowsMixture
 from .._estimators.hierarchical import HierarchicalMallowsMixture
@@ -24,6 +24,7 @@ from .._types import Array, Counts, Seed, Unranked
 
 # NumPy's hypergeometric sampler stops here.
 _MAX_DEALT = 10**9
+MOMENT_METHOD = "moment method"
 
 
 def compare(
@@ -93,7 +94,7 @@ def compare(
         }
     elif estimators is None:
         estimators = {
-            "moment method": MallowsMixture2(refine=False),
+            MOMENT_METHOD: MallowsMixture2(refine=False),
             "refined": MallowsMixture2(),
             "EM": EMMallowsMixture(),
         }
@@ -123,10 +124,32 @@ def compare(
             train, test = (dealt.each * n for n in (dealt.people - held_out, held_out))
             tasks.append((model, rows, train, test))
     results = list(map_jobs(_fit_and_score, tasks, n_jobs, verbose, "folds"))
-    scores, fit_times = np.reshape(
-        np.transpose(results), (2, len(estimators), n_splits)
+    scores, fit_times, is_searched = np.reshape(
+        np.transpose(results), (3, len(estimators), n_splits)
     )
-    return Comparison([str(name) for name in estimators], scores, fit_times)
+    names, notes = _truthful_names(list(map(str, estimators)), is_searched)
+    return Comparison(names, scores, fit_times, notes)
+
+
+def _truthful_names(
+    names: list[str], is_searched: Array
+) -> tuple[list[str], list[str]]:
+    """Return the rows' names, and a note on each where a search replaced the moments.
+
+    `is_searched` marks those fits, with shape (n_estimators, n_splits). A name that the
+    caller chose is kept, since their program may look it up.
+    """
+    truthful, notes = [], []
+    for name, by_fold in zip(names, is_searched, strict=True):
+        if by_fold.any():
+            name = "search (no moments)" if name == MOMENT_METHOD else name
+            notes.append(
+                f"{name!r} has refine=False, but in {by_fold.sum():.0f} of "
+                f"{len(by_fold)} folds the data had no moments, and the likelihood "
+                "search was run instead."
+            )
+        truthful.append(name)
+    return truthful, notes
 
 
 def split_people(counts: Counts, n_splits: int, rng: np.random.Generator) -> Array:
@@ -148,8 +171,8 @@ def _fit_and_score(
     rows: Array,
     train: Counts,
     test: Counts,
-) -> tuple[float, float]:
+) -> tuple[float, float, bool]:
     start = perf_counter()
     fit_fold(model, rows, train)
     seconds = perf_counter() - start
-    return model.score(rows, sample_weight=test), seconds
+    return model.score(rows, sample_weight=test), seconds, is_substitute(model)

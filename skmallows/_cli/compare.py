@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from .._analysis.compare import compare
+from .._analysis.compare import MOMENT_METHOD, compare
 from .._estimators.access import check_can_fit
 from .._estimators.any_k import MallowsMixture
 from .._estimators.base import BaseMallowsMixture
@@ -66,7 +66,7 @@ def _methods(arguments: Namespace) -> dict[str, BaseMallowsMixture]:
             "EM": EMMallowsMixture(size),
         }
     return {
-        "moment method": MallowsMixture2(refine=False),
+        MOMENT_METHOD: MallowsMixture2(refine=False),
         "refined": MallowsMixture2(effort=effort),
         "EM": EMMallowsMixture(),
     }

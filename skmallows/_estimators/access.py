@@ -63,6 +63,11 @@ def takes_tasks(estimator: BaseMallowsMixture) -> bool:
     return estimator._input is TaskInput
 
 
+def is_substitute(model: BaseMallowsMixture) -> bool:
+    """Tell whether the search stood in for the moment method that was asked for."""
+    return bool(model._departures())
+
+
 def report_of(
     model: BaseMallowsMixture,
     names: list[str],

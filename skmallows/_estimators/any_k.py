@@ -1,8 +1,23 @@
 """The estimator for any number of components."""
 
+from dataclasses import replace
+from functools import partial
 from typing import Literal
 
+import numpy as np
+from sklearn.base import clone
+
+from .._model.likelihood import RankingModel
+from .._model.mixture import Fit
+from .._moments.top_moments import obstacle_to_moments
+from .._moments.whole_tensor import check_rank
+from .._parameters import check_flag, require
+from .._rankings.table import Rankings
+from .._report.notes import route_notes, substitute_warnings
+from .._search.sizes import Trial
+from .._strategies.by_moments import BELOW_NOISE, fit_by_moments, try_sizes_by_moments
 from .._types import Seed, Spread, Unranked
+from .base import Refitter, fit_afresh
 from .sized import SizedMixture
 
 
@@ -19,6 +34,10 @@ class MallowsMixture(SizedMixture):
         that care can fade down a ballot. "stage" refuses ties above the last group.
     criterion : {"bic", "aic", "icl"}, default="bic"
         "icl" asks for groups that can be told apart, and so chooses fewer.
+    refine : bool, default=True
+        Search the likelihood. If False, the centres come from moments alone, for up to
+        50 components, and `spread` must be "group". On data that have no moments, the
+        search runs in any case, with a warning.
     effort : float, default=1.0
         Multiplies the length of the search. `summary` says how sure the search was.
     max_components : int, default=10
@@ -96,6 +115,7 @@ class MallowsMixture(SizedMixture):
         *,
         spread: Spread = "group",
         criterion: Literal["bic", "aic", "icl"] = "bic",
+        refine: bool = True,
         effort: float = 1.0,
         max_components: int = 10,
         unranked: Unranked = "last",
@@ -106,9 +126,50 @@ class MallowsMixture(SizedMixture):
         self.n_components = n_components
         self.spread = spread
         self.criterion = criterion
+        self.refine = refine
         self.effort = effort
         self.max_components = max_components
         self.unranked = unranked
         self.n_jobs = n_jobs
         self.random_state = random_state
         self.verbose = verbose
+
+    def _check_parameters(self) -> None:
+        super()._check_parameters()
+        check_flag("refine", self.refine)
+        if self.refine:
+            return
+        rule = "'group' when refine=False, since the moments assume one phi a group"
+        require(self.spread == "group", "spread", rule, self.spread)
+        if self.n_components == "auto":
+            check_rank("max_components", self.max_components)
+        else:
+            check_rank("n_components", self.n_components)
+
+    def _search(self, rankings: Rankings, rng: np.random.Generator) -> Fit:
+        if self.refine:
+            return super()._search(rankings, rng)
+        if obstacle := obstacle_to_moments(rankings):
+            return replace(super()._search(rankings, rng), route=obstacle.route)
+        if self.n_components == "auto":
+            settings = self.criterion, self.max_components, rng, self.verbose
+            return self._best_of(try_sizes_by_moments(rankings, *settings))
+        fit = fit_by_moments(rankings, self.n_components, rng, self.verbose)
+        return self._best_of([Trial(fit, RankingModel(fit.mixture).criteria(rankings))])
+
+    def _refitter(self, people: Rankings, rng: np.random.Generator) -> Refitter:
+        if self.refine:
+            return super()._refitter(people, rng)
+        same_size = clone(self).set_params(n_components=self.n_components_)
+        return partial(fit_afresh, same_size)
+
+    def _departures(self) -> list[str]:
+        return substitute_warnings(self._fitted.fit.route)
+
+    def _doubts(self) -> list[str]:
+        route = self._fitted.fit.route
+        noise_doubts = route_notes(route) if route == BELOW_NOISE else []
+        return super()._doubts() + noise_doubts
+
+    def _notes(self) -> list[str]:
+        return super()._notes() + route_notes(self._fitted.fit.route)

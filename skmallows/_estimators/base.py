@@ -92,6 +92,10 @@ class BaseMallowsMixture(
         """Return the reasons to doubt that the search found the best fit."""
         return search_doubts(self._fitted, self.effort)
 
+    def _departures(self) -> list[str]:
+        """Return each way in which the fit is not what the parameters asked for."""
+        return []
+
     def _refitter(self, people: Any, rng: np.random.Generator) -> Refitter:
         """Return the function with which `bootstrap` fits resamples of these people."""
         fitted = self._record().mixture
@@ -136,6 +140,8 @@ class BaseMallowsMixture(
         self._check_columns(data, reset=True)
         total = fitted.fit.log_likelihood * data.unit
         self._store(replace(fitted, fit=replace(fitted.fit, log_likelihood=total)))
+        for departure in self._departures():
+            warn(departure)
         for doubt in self._doubts():
             warn(doubt, ConvergenceWarning)
 

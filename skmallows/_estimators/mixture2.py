@@ -9,18 +9,12 @@ from .._model.likelihood import RankingModel, log_likelihood
 from .._model.mixture import Fit
 from .._parameters import check_flag, check_positive
 from .._rankings.table import Rankings
+from .._report.notes import route_notes, substitute_warnings
 from .._search.problem import Problem
-from .._search.simplify import simplest_for
-from .._search.two_groups import fit_two
+from .._strategies.simplify import simplest_for
+from .._strategies.two_groups import fit_two
 from .._types import Counts, Seed, Unranked
 from .base import BaseMallowsMixture, Refitter, fit_afresh
-
-_ROUTE_NOTES = {
-    "few-items": "The moment method needs six items, so the centres were searched for "
-    "directly.",
-    "partial-rows": "Too few rows settle a top three among all the items for the "
-    "moment method, so the centres were searched for directly.",
-}
 
 
 class MallowsMixture2(BaseMallowsMixture):
@@ -33,7 +27,8 @@ class MallowsMixture2(BaseMallowsMixture):
     ----------
     refine : bool, default=True
         Search the likelihood, starting from the moment method's best answers. If
-        False, the centres come from moments alone, wherever the data allow moments.
+        False, the centres come from moments alone; on data that have no moments, the
+        search runs in any case, with a warning.
     effort : float, default=1.0
         Multiplies the length of the search. `summary` says how sure the search was.
     unranked : {"last", "unseen"}, default="last"
@@ -57,9 +52,9 @@ class MallowsMixture2(BaseMallowsMixture):
     expected_ranks_ : ndarray of shape (2, n_items)
         Each item's mean rank, from 1, in each component.
     route_ : str
-        The branch that gave the answer: "pivot" or "linear-system" after the tensor
-        step; "staggered", "aligned" or "identical" among the degenerate cases;
-        "few-items" or "partial-rows" for a direct search.
+        The branch whose answer won, which is no diagnosis of the data: "pivot" or
+        "linear-system" after the tensor step; "staggered", "aligned" or "identical"
+        among the degenerate cases; "few-items" or "partial-rows" for a direct search.
     log_likelihood_ : float
         Total over the training rows.
     n_iter_ : int
@@ -73,6 +68,7 @@ class MallowsMixture2(BaseMallowsMixture):
     --------
     MallowsMixture : Any number of groups, and a phi for each item or stage.
     EMMallowsMixture : The baseline.
+    skmallows.moments.tensor_stage : The method's raw estimates.
 
     References
     ----------
@@ -116,13 +112,17 @@ class MallowsMixture2(BaseMallowsMixture):
 
     def _search(self, rankings: Rankings, rng: np.random.Generator) -> Fit:
         problem = Problem.of(rankings, rng, self.spread, self.effort, self.verbose)
-        self.route_, fit = fit_two(problem, self.refine, rng)
+        fit = fit_two(problem, self.refine, rng)
+        self.route_ = fit.route
         return fit
 
     def _refitter(self, people: Rankings, rng: np.random.Generator) -> Refitter:
         if not self.refine:
             return partial(fit_afresh, self)
         return partial(_refit_and_simplify, super()._refitter(people, rng))
+
+    def _departures(self) -> list[str]:
+        return [] if self.refine else substitute_warnings(self.route_)
 
     def _how_many(self) -> str:
         if self.weights_[1] == 0:
@@ -139,7 +139,7 @@ class MallowsMixture2(BaseMallowsMixture):
             notes = ["The groups differ significantly in spread, but not in order."]
         else:
             notes = []
-        return [*notes, _ROUTE_NOTES.get(self.route_, f"Moment route: {self.route_}.")]
+        return notes + route_notes(self.route_)
 
 
 @serial_blas()

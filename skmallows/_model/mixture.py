@@ -99,13 +99,18 @@ class Support:
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """A mixture, its total log-likelihood, and how the search for it went."""
+    """A mixture, its total log-likelihood, and how the search for it went.
+
+    `route` names the branch of the moment method that gave or started the fit, or the
+    reason that the method could not run.
+    """
 
     mixture: Mixture
     log_likelihood: float
     n_iter: int = 1
     converged: bool = True
     support: Support | None = None
+    route: str | None = None
 
 
 def best_of(fits: list[Fit]) -> Fit:

@@ -1,4 +1,4 @@
-"""Handle-Degenerate: equal phis, and centres that agree but for one or two items."""
+"""Handle-Degenerate: equal phis, and centers that agree but for one or two items."""
 
 from itertools import combinations
 
@@ -6,18 +6,19 @@ import numpy as np
 
 from .._model.marginals import first_place_marginals
 from .._types import Array
-from .infer_top_k import Tops, best_conditioned, infer_top_k, scale_factors
-from .tensor_decomp import decompose, random_partitions
+from .infer_top_k import TensorEstimate, infer_top_k
+from .tensor_decomp import random_partitions
+from .tensor_step import rank_two_estimates
 from .top_moments import TopMoments, moment_constants
 
 _N_SWAP_SUSPECTS = 8
 _N_SWAPS_KEPT = 2
 
 
-def staggered_tops(
-    moments: TopMoments, n_items: int, phi: float, rng: np.random.Generator
-) -> list[Tops]:
-    """Decompose the tensor again with three artificial items in front of both centres.
+def staggered_estimates(
+    moments: TopMoments, phi: float, rng: np.random.Generator
+) -> list[TensorEstimate]:
+    """Decompose the tensor again with three artificial items in front of both centers.
 
     A shift leaves the representative vectors parallel; an item that does not shift,
     one to each part, tells them apart.
@@ -25,24 +26,22 @@ def staggered_tops(
     size = len(moments.items)
     if size < 3:
         return []
-    tensor = tensor_with_front_item(moments, n_items, phi)
-    found = [
-        decompose(tensor, [np.append(part, size) for part in parts], moments.n_samples)
+    tensor, first = tensor_with_front_item(moments, phi), np.append(moments.first, 1)
+    partitions = [
+        [np.append(part, size) for part in parts]
         for parts in random_partitions(size, rng)
     ]
-    first = np.append(moments.first, 1)
-    masses = [scale_factors(one, first)[:, :size] for one in best_conditioned(found)]
-    return infer_top_k(masses, moments, n_items)
+    return rank_two_estimates(tensor, first, partitions, moments, rng)
 
 
-def tensor_with_front_item(moments: TopMoments, n_items: int, phi: float) -> Array:
+def tensor_with_front_item(moments: TopMoments, phi: float) -> Array:
     """Return sum(w x (x) x (x) x), with a last coordinate of 1 added to each x.
 
     An artificial item has one mass in both components, and a part's scale is free, so
     this coordinate serves for all three. Its cells are the lower moments.
     The shape is (m + 1, m + 1, m + 1), for the moments' m items.
     """
-    c2, c3 = moment_constants(n_items, phi)
+    c2, c3 = moment_constants(moments.n_items, phi)
     tensor = np.ones(np.add(moments.third.shape, 1))
     tensor[:-1, :-1, :-1] = moments.third / c3
     for mode in range(3):
@@ -51,14 +50,14 @@ def tensor_with_front_item(moments: TopMoments, n_items: int, phi: float) -> Arr
     return tensor
 
 
-def aligned_tops(moments: TopMoments, n_items: int, phi: float) -> list[Tops]:
+def aligned_estimates(moments: TopMoments, phi: float) -> list[TensorEstimate]:
     """Find the two items that trade the first place for some other place.
 
     Every other item has a first moment of phi^r / Z, so it fills a slot by itself.
     """
     first = moments.first
     size = len(first)
-    slots = first_place_marginals(n_items, phi)[:size]
+    slots = first_place_marginals(moments.n_items, phi)[:size]
     if size < 2:
         return []
     order = np.argsort(-first, kind="stable")
@@ -81,5 +80,6 @@ def aligned_tops(moments: TopMoments, n_items: int, phi: float) -> list[Tops]:
         ratio = slots[place] / slots[0]
         share = first[b] / (first[a] + first[b] + 1e-100)
         weight = np.clip((share * (1 + ratio) - ratio) / (1 - ratio), 1e-6, 0.5)
-        estimates.append(vectors * [[1 - weight], [weight]])
-    return infer_top_k(estimates, moments, n_items)
+        masses = vectors * [[1 - weight], [weight]]
+        estimates.append(infer_top_k(masses, moments, conditioning=0.0))
+    return [estimate for estimate in estimates if estimate is not None]

@@ -1,87 +1,106 @@
-"""Infer-Top-k: weights, phis and the top of each centre, from the tensor's factors."""
+"""Infer-Top-k: weights, phis and the top of each center, from the tensor's factors."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
+from .._model.marginals import first_place_marginals
 from .._types import Array
-from .tensor_decomp import Decomposition, decompose, random_partitions
 from .top_moments import TopMoments
 
-_N_DECOMPOSITIONS_KEPT = 2
 _PHI_RANGE = (1e-4, 0.999)
+# An item joins a prefix if its mass is this many standard errors above zero.
+_STANDARD_ERRORS = 5
 
 
 @dataclass(frozen=True, eq=False)
-class Tops:
-    """What first places reveal about the two components.
+class TensorEstimate:
+    """The raw estimates of the tensor stage, with the heaviest component first.
+
+    No likelihood has been consulted for any of them.
 
     Attributes
     ----------
-    masses : ndarray of shape (2, n_items)
-        P(component, item first): each weight times its representative vector.
-    phis : ndarray of shape (2,)
-    prefixes : list of two ndarrays
-        The start of each centre, as far as its masses stand clear of the noise.
+    weights : ndarray of shape (n_components,)
+    phis : ndarray of shape (n_components,)
+    vectors : ndarray of shape (n_components, n_items)
+        The paper's representative vectors: P(item first | component), for each column
+        of X. An item that hardly ever reaches the top three has 0.
+    prefixes : list of ndarrays
+        The start of each center as column indices, for as long as the vector's entries
+        are well above zero.
+    conditioning : float
+        The signal of the weakest component, as a multiple of what sampling noise alone
+        could give. It grows with the square root of the number of samples. With one
+        component it is infinite.
+    item_names : list of str or None
+        The names of X's columns, if they had any.
+
+    See Also
+    --------
+    tensor_stage : Returns this.
+    recovery_stage : Completes the centers.
+
+    Examples
+    --------
+    >>> from skmallows.moments import tensor_stage, top_moments
+    >>> X = [[3, 1, 2, 4, 5, 6]] * 80 + [[3, 2, 1, 4, 5, 6]] * 20
+    >>> tensor_stage(top_moments(X), 1).vectors
+    array([[0. , 0.8, 0.2, 0. , 0. , 0. ]])
     """
 
-    masses: Array
+    weights: Array
     phis: Array
+    vectors: Array
     prefixes: list[Array]
-
-    @property
-    def weights(self) -> Array:
-        return self.masses.sum(axis=1) / self.masses.sum()
+    conditioning: float
+    item_names: list[str] | None = None
 
 
-def tops_from_tensor(
-    moments: TopMoments, n_items: int, rng: np.random.Generator
-) -> list[Tops]:
-    """Decompose P_ijk over random partitions. An empty result means degenerate."""
-    found = [
-        decompose(moments.third, parts, moments.n_samples)
-        for parts in random_partitions(len(moments.items), rng)
-    ]
-    masses = [scale_factors(one, moments.first) for one in best_conditioned(found)]
-    return infer_top_k(masses, moments, n_items)
-
-
-def best_conditioned(found: list[Decomposition | None]) -> list[Decomposition]:
-    passed = sorted(filter(None, found), key=lambda one: -one.conditioning)
-    return passed[:_N_DECOMPOSITIONS_KEPT]
-
-
-def scale_factors(decomposition: Decomposition, first: Array) -> Array:
-    """Scale each part's two factors so that they add up to its first moments.
-
-    The result has shape (2, len(first)).
-    """
-    masses = np.zeros((2, len(first)))
-    for part, factor in zip(decomposition.parts, decomposition.factors, strict=True):
-        precision = 1 / np.sqrt(first[part] + 1e-6 * first[part].max() + 1e-100)
-        scales = np.linalg.lstsq(factor * precision[:, None], first[part] * precision)
-        masses[:, part] = (factor * scales[0]).T
-    return masses.clip(0)
+def masses_of(estimate: TensorEstimate) -> Array:
+    """Return P(component, item first), of shape (n_components, n_items)."""
+    return estimate.weights[:, None] * estimate.vectors
 
 
 def infer_top_k(
-    estimates: list[Array], moments: TopMoments, n_items: int
-) -> list[Tops]:
-    """Read phis and prefixes off each estimate of the masses on `moments.items`."""
+    masses: Array, moments: TopMoments, conditioning: float
+) -> TensorEstimate | None:
+    """Read the estimates off P(component, item first) for `moments.items`.
+
+    Return None if some component has no mass.
+    """
+    covered = masses.sum(axis=1)
+    if not (covered > 0).all():
+        return None
     noise = np.sqrt((moments.first + 1 / moments.n_samples) / moments.n_samples)
-    found = []
-    for estimate in estimates:
-        if not estimate.sum(axis=1).all():
-            continue
-        masses = np.zeros((2, n_items))
-        masses[:, moments.items] = estimate
-        phis, prefixes = [], []
-        for mass in estimate:
-            order = np.argsort(-mass, kind="stable")
-            n_clear = max(1, int(np.cumprod(mass[order] > 5 * noise[order]).sum()))
-            # Summing the ratios of successive entries is steadier than the first alone.
-            head = mass[order[: max(2, n_clear)]]
-            phis.append(head[1:].sum() / head[:-1].sum())
-            prefixes.append(moments.items[order[:n_clear]])
-        found.append(Tops(masses, np.clip(phis, *_PHI_RANGE), prefixes))
-    return found
+    floors = _STANDARD_ERRORS * noise
+    left_out = max(0.0, 1 - moments.first.sum())
+    # Below the rarest item that is covered, a vector may skip items that are not.
+    floors = np.maximum(floors, min(left_out, moments.first.min()))
+
+    phis, prefixes, shortfalls = [], [], []
+    for mass in masses:
+        order = np.argsort(-mass, kind="stable")
+        n_clear = max(1, int(np.cumprod(mass[order] > floors[order]).sum()))
+        # Summing the ratios of successive entries is steadier than the first alone.
+        head = mass[order[: max(2, n_clear)]]
+        phi = float(np.clip(head[1:].sum() / head[:-1].sum(), *_PHI_RANGE))
+        head_share = first_place_marginals(moments.n_items, phi)[: len(head)].sum()
+        phis.append(phi)
+        prefixes.append(moments.items[order[:n_clear]])
+        shortfalls.append(max(head.sum() / head_share - mass.sum(), 1e-100))
+
+    # First places of items outside the tensor go to the components whose phi says
+    # that they have more mass than was seen.
+    totals = covered + left_out * np.divide(shortfalls, sum(shortfalls))
+    vectors = np.zeros((len(masses), moments.n_items))
+    vectors[:, moments.items] = masses / totals[:, None]
+    order = np.argsort(-totals, kind="stable")
+    return TensorEstimate(
+        totals[order] / totals.sum(),
+        np.array(phis)[order],
+        vectors[order],
+        [prefixes[component] for component in order],
+        conditioning,
+        moments.item_names,
+    )

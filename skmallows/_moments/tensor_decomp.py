@@ -1,4 +1,4 @@
-"""Tensor-Decomp: random three-way partitions, and Jennrich's rank-2 decomposition."""
+"""Tensor-Decomp: random three-way partitions, and Jennrich's decomposition."""
 
 from typing import NamedTuple
 
@@ -7,11 +7,23 @@ import numpy as np
 from .._types import Array
 
 _N_PARTITIONS = 8
-_ROUNDING = 1e-7
+# Beyond this many samples, rounding error would pass for a component.
+MAX_SAMPLES = 1e14
 
 
 class Decomposition(NamedTuple):
-    """Three parts, the paper's matrix (u; v) for each, and how far it clears noise."""
+    """A block of the tensor, written as a sum of rank-1 terms.
+
+    Attributes
+    ----------
+    parts : list of three ndarrays
+        The items along each axis of the block.
+    factors : list of three ndarrays of shape (len(part), rank)
+        The paper's matrices (u; v), with columns of arbitrary scale.
+    conditioning : float
+        The weakest term's singular value over that of sampling noise. It is 0 if the
+        block has no real decomposition of this rank.
+    """
 
     parts: list[Array]
     factors: list[Array]
@@ -33,57 +45,92 @@ def random_partitions(size: int, rng: np.random.Generator) -> list[list[Array]]:
 
 
 def decompose(
-    tensor: Array, parts: list[Array], n_samples: float
+    tensor: Array,
+    parts: list[Array],
+    n_samples: float,
+    rank: int,
+    rng: np.random.Generator,
+    min_conditioning: float = 0.0,
 ) -> Decomposition | None:
-    """Write the block of `tensor` on `parts` as two rank-1 terms, if it is well posed.
+    """Write the block of `tensor` on `parts` as `rank` terms of rank 1.
 
-    The conditioning test asks that the second singular value of each unfolding exceed
-    what sampling noise alone would give.
+    Return None if the block is too small, or its conditioning is below the minimum.
     """
-    block = tensor[np.ix_(*parts)]
-    mass = block.sum()
-    if min(block.shape) < 2 or mass <= 0:
+    counts = tensor[np.ix_(*parts)] * min(n_samples, MAX_SAMPLES)
+    if min(counts.shape) < rank or counts.sum() <= 0:
         return None
-    # Dividing by the root of each item's frequency evens out the noise across cells.
-    block = block / mass
-    scales = [np.sqrt(_unfold(block, mode).sum(axis=1)) + 1e-100 for mode in range(3)]
-    block /= np.einsum("a,b,c->abc", *scales)
 
-    bases, conditioning = [], np.inf
+    core, bases, conditioning = counts, [], np.inf
     for mode in range(3):
-        unfolded = _unfold(block, mode)
-        left, singular, _ = np.linalg.svd(unfolded, full_matrices=False)
-        noise = np.sqrt(np.subtract(unfolded.shape, 1) / (n_samples * min(mass, 1)))
-        conditioning = min(conditioning, singular[1] / max(noise.sum(), _ROUNDING))
-        if conditioning <= 1:
+        unfolded = counts.swapaxes(0, mode).reshape(counts.shape[mode], -1)
+        directions, strength = _main_directions(unfolded, rank)
+        conditioning = min(conditioning, strength)
+        if conditioning < min_conditioning:
             return None
-        bases.append(left[:, :2])
+        # Dividing by the root of each item's count evens out the noise across items.
+        scale = np.sqrt(unfolded.sum(axis=1, keepdims=True)) + 1e-50
+        basis = np.linalg.qr(directions / scale)[0]
+        core = np.tensordot(core, basis / scale, axes=(0, 0))
+        bases.append(basis * scale)
 
-    core = block
-    for basis in bases:
-        core = np.tensordot(core, basis, axes=(0, 0))
-    directions = _jennrich(core)
-    if directions is None:
+    try:
+        core_factors, is_real = _jennrich(core, rng)
+    except np.linalg.LinAlgError:
         return None
-    factors = [
-        scale[:, None] * (basis @ direction)
-        for scale, basis, direction in zip(scales, bases, directions, strict=True)
-    ]
+    factors = [basis @ own for basis, own in zip(bases, core_factors, strict=True)]
+    conditioning = conditioning if is_real else 0.0
+    if conditioning < min_conditioning:
+        return None
     return Decomposition(parts, factors, conditioning)
 
 
-def _unfold(block: Array, mode: int) -> Array:
-    return block.swapaxes(0, mode).reshape(block.shape[mode], -1)
+def _main_directions(counts: Array, rank: int) -> tuple[Array, float]:
+    """Return `rank` vectors that span a table's columns, and how clear the last one is.
+
+    The first vector holds the row totals. The others are the main directions of the
+    table's departure from rank 1, as in correspondence analysis. The last one's
+    singular value is given as a multiple of the largest that noise would have.
+    """
+    row_totals, column_totals = counts.sum(axis=1), counts.sum(axis=0)
+    expected = np.outer(row_totals, column_totals / column_totals.sum())
+    excess = counts - expected
+    # Without the 1, a single row in a very unlikely cell would look like a component.
+    residuals = excess / np.sqrt(expected + 1)
+    variances = expected / (expected + 1)
+    noise = sum(np.sqrt(variances.sum(axis=axis).max()) for axis in (0, 1))
+
+    squares, left = np.linalg.eigh(residuals @ residuals.T)
+    squares, left = squares[::-1][: rank - 1], left[:, ::-1][:, : rank - 1]
+    # Any mix of the columns stays in their span, which `left` itself may not quite do.
+    mixes = residuals.T @ left / np.sqrt(column_totals[:, None] + 1e-100)
+    directions = np.column_stack([row_totals, excess @ mixes])
+    return directions, float(np.sqrt(max(squares[-1], 0)) / max(noise, 1))
 
 
-def _jennrich(core: Array) -> list[Array] | None:
-    """Diagonalise the two slices of a 2x2x2 tensor together."""
-    try:
-        ratios, a = np.linalg.eig(core[..., 1] @ np.linalg.inv(core[..., 0]))
-        if ratios.imag.any():
-            return None
-        ratios, a = ratios.real, a.real  # from NumPy 2.5 the dtype is always complex
-        b = np.linalg.solve(a, core[..., 0]).T
-    except np.linalg.LinAlgError:
-        return None
-    return [a, b, np.array([np.ones(2), ratios])]
+def _jennrich(core: Array, rng: np.random.Generator) -> tuple[list[Array], bool]:
+    """Diagonalize the slices of a cube together, and say if the result is exact.
+
+    The first slice has every term with the same sign, so it is the one to invert.
+    Noise can make two eigenvalues complex. Their vectors are then replaced by two real
+    ones with the same span.
+    """
+    mix = core[..., 1:] @ rng.normal(size=core.shape[2] - 1)
+    ratios, vectors = np.linalg.eig(mix @ np.linalg.inv(core[..., 0]))
+    a = vectors.real + vectors.imag
+    b = np.linalg.solve(a, core[..., 0]).T
+    c = np.einsum("ri,rj,ijl->lr", np.linalg.inv(a), np.linalg.inv(b), core)
+    return [a, b, c], not ratios.imag.any()
+
+
+def scale_factors(decomposition: Decomposition, first: Array) -> Array:
+    """Scale each part's factors so that they add up to its first moments.
+
+    The result is P(component, item first), of shape (rank, len(first)).
+    """
+    masses = np.zeros((decomposition.factors[0].shape[1], len(first)))
+    for part, factor in zip(decomposition.parts, decomposition.factors, strict=True):
+        precision = 1 / np.sqrt(first[part] + 1e-6 * first[part].max() + 1e-100)
+        factor = factor / (np.abs(factor).max(axis=0) + 1e-300)
+        scales = np.linalg.lstsq(factor * precision[:, None], first[part] * precision)
+        masses[:, part] = (factor * scales[0]).T
+    return masses.clip(0)

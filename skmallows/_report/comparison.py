@@ -1,6 +1,6 @@
 """The record that `compare` returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -19,6 +19,8 @@ class Comparison(Printable):
         Mean log-likelihood of the held-out people.
     fit_times : ndarray of shape (n_estimators, n_splits)
         Seconds.
+    notes : list of str
+        Any row whose fits were not made as its parameters asked.
 
     See Also
     --------
@@ -35,6 +37,7 @@ class Comparison(Printable):
     names: list[str]
     scores: Array
     fit_times: Array
+    notes: list[str] = field(default_factory=list)
 
     def _blocks(self) -> list[Block]:
         n_splits = self.scores.shape[1]
@@ -54,4 +57,8 @@ class Comparison(Printable):
             f"Log-likelihood per held-out person over {n_splits} folds; higher is "
             "better. Each gap is paired by fold, with its standard error."
         )
-        return [Table(header, rows, "<>>>"), Paragraph(key)]
+        return [
+            Table(header, rows, "<>>>"),
+            Paragraph(key),
+            *map(Paragraph, self.notes),
+        ]

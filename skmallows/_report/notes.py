@@ -6,6 +6,7 @@ from scipy.optimize import linear_sum_assignment
 from .._fitted.blanks import Blanks
 from .._fitted.record import Fitted, TaskFit
 from .._model.mixture import Fit, Mixture
+from .._moments.top_moments import NO_MOMENTS
 from .._rankings.convert import positions_of
 from .._rankings.table import Rankings
 from .._tasks.noise import Noise
@@ -17,6 +18,31 @@ _TIE = 0.005
 _N_DIFFERENCES = 3
 # A smaller share of careless people may be no more than the prior.
 _FEW_CARELESS = 0.01
+_ROUTE_NOTES = {
+    "few-items": "The moment method needs six items, so the centres were searched for "
+    "directly.",
+    "partial-rows": "Too few rows settle a top three among all the items for the "
+    "moment method, so the centres were searched for directly.",
+    "below-noise": "The moments do not show this many groups above their sampling "
+    "noise, so some centres may be arbitrary.",
+}
+
+
+def route_notes(route: str | None) -> list[str]:
+    """Say which branch of the moment method gave a fit, or why none did."""
+    if route is None:
+        return []
+    return [_ROUTE_NOTES.get(route, f"Moment route: {route}.")]
+
+
+def substitute_warnings(route: str | None) -> list[str]:
+    """Return a warning if the search had to stand in for the moment method."""
+    if route not in NO_MOMENTS:
+        return []
+    return [
+        f"refine=False could not be followed. {_ROUTE_NOTES[route]} This is a "
+        "likelihood fit, as with refine=True."
+    ]
 
 
 def blank_notes(blanks: Blanks | None, names: list[str]) -> list[str]:

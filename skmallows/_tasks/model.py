@@ -11,9 +11,9 @@ from .._model import insertion
 from .._model.groups import sample_mixture
 from .._model.mixture import Posterior, normalise, with_weights
 from .._model.model import Model
+from .._moments.one_component import best_single
 from .._rankings.convert import positions_of
 from .._rankings.weights import rows_at
-from .._search.simplify import best_single
 from .._types import Array, Items, Ranks
 from .answers import Tasks
 from .noise import Noise

@@ -9,8 +9,8 @@ from scipy.optimize import minimize
 from skmallows._model.likelihood import log_likelihood, posterior
 from skmallows._model.mixture import Mixture
 from skmallows._model.refit import refit
+from skmallows._moments.one_component import one_component
 from skmallows._rankings.table import Rankings
-from skmallows._search.simplify import one_component
 from skmallows.datasets import make_mallows_mixture
 from tests import reference, strategies
 

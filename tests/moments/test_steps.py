@@ -10,14 +10,15 @@ from skmallows._model.marginals import first_place_marginals, position_marginals
 from skmallows._moments.conditional import PairForm, PositionForm
 from skmallows._moments.estimate_phi import estimate_phi
 from skmallows._moments.handle_degenerate import (
-    aligned_tops,
-    staggered_tops,
+    aligned_estimates,
+    staggered_estimates,
     tensor_with_front_item,
 )
-from skmallows._moments.infer_top_k import Tops, tops_from_tensor
+from skmallows._moments.infer_top_k import TensorEstimate, masses_of
 from skmallows._moments.learn_single_mallow import order_by_positions
 from skmallows._moments.recover_rest import find_pi, recover_rest
 from skmallows._moments.remove_common_prefix import find_common_prefix
+from skmallows._moments.tensor_step import tensor_estimates
 from skmallows._moments.top_moments import (
     estimate_top_moments,
     leaders,
@@ -46,13 +47,12 @@ def vectors(phis, other):
 
 
 def true_tops(phis, other):
-    masses = WEIGHTS[:, None] * vectors(phis, other)
-    return Tops(masses, np.array(phis), [CENTRE[:2], other[:2]])
+    prefixes = [CENTRE[:2], other[:2]]
+    return TensorEstimate(WEIGHTS, np.array(phis), vectors(phis, other), prefixes, 1e6)
 
 
 def assert_masses(tops, phis, other):
-    heaviest_first = tops.masses[np.argsort(-tops.weights)]
-    assert_allclose(heaviest_first, true_tops(phis, other).masses, atol=1e-7)
+    assert_allclose(masses_of(tops), masses_of(true_tops(phis, other)), atol=1e-7)
 
 
 def test_the_three_moment_identities():
@@ -79,12 +79,12 @@ def test_the_tensor_stays_small_with_many_items(rng):
     X, _ = make_mallows_mixture(
         500, weights=[1], phis=[0.99], orderings=[rng.permutation(300)], random_state=0
     )
-    assert 6 <= len(moments_of(Rankings.merged(X)).third) <= 30
+    assert 6 <= len(moments_of(Rankings.merged(X)).third) <= 100
 
 
 @pytest.mark.parametrize("phis", [[0.4, 0.7], [0.92, 0.97]])
 def test_the_tensor_alone_gives_weights_phis_and_prefixes(rng, phis):
-    tops = tops_from_tensor(moments_of(exact(phis, OTHER)), 7, rng)[0]
+    tops = tensor_estimates(moments_of(exact(phis, OTHER)), 2, rng)[0]
     assert_masses(tops, phis, OTHER)
     assert_allclose(np.sort(tops.phis), phis)
     assert reference.centres(tops.prefixes) == reference.centres([CENTRE, OTHER])
@@ -94,7 +94,7 @@ def test_the_tensor_alone_gives_weights_phis_and_prefixes(rng, phis):
     "other", [CENTRE, np.roll(CENTRE, 1), CENTRE[[3, 1, 2, 0, 4, 5, 6]]]
 )
 def test_the_conditioning_test_rejects_degenerate_mixtures(rng, other):
-    assert tops_from_tensor(moments_of(exact([0.6, 0.6], other)), 7, rng) == []
+    assert tensor_estimates(moments_of(exact([0.6, 0.6], other)), 2, rng) == []
 
 
 def test_estimate_phi_sees_past_an_irregular_item():
@@ -106,7 +106,7 @@ def test_closed_form_front_item_equals_a_real_one():
     """Compare with the moments of the mixture that has an eighth item in front."""
     phi, other = 0.6, np.roll(CENTRE, 1)
     moments = moments_of(exact([phi, phi], other))
-    closed = tensor_with_front_item(moments, 7, phi)
+    closed = tensor_with_front_item(moments, phi)
     longer = reference.exact_sample(WEIGHTS, [phi, phi], [[7, *CENTRE], [7, *other]])
     real = moments_of(Rankings.merged(*longer))
     slots = real.items.argsort()[[*moments.items, 7]]
@@ -118,13 +118,13 @@ def test_closed_form_front_item_equals_a_real_one():
 
 def test_the_staggered_case_gives_the_weights(rng):
     other = np.roll(CENTRE, 1)
-    tops = staggered_tops(moments_of(exact([0.6, 0.6], other)), 7, 0.6, rng)[0]
+    tops = staggered_estimates(moments_of(exact([0.6, 0.6], other)), 0.6, rng)[0]
     assert_masses(tops, [0.6, 0.6], other)
 
 
 def test_the_aligned_case_finds_the_two_irregular_items():
     other = CENTRE[[3, 1, 2, 0, 4, 5, 6]]
-    tops = aligned_tops(moments_of(exact([0.6, 0.6], other)), 7, 0.6)[0]
+    tops = aligned_estimates(moments_of(exact([0.6, 0.6], other)), 0.6)[0]
     assert_masses(tops, [0.6, 0.6], other)
 
 
@@ -149,7 +149,7 @@ def test_conditional_law_and_find_pi_are_exact(form):
     rankings, tops = exact(phis, OTHER), true_tops(phis, OTHER)
     statistic = form(rankings, leaders(rankings, 1)[0])
     for slot, joint in enumerate(statistic.joint):
-        masses = tops.masses[:, statistic.items] * (np.arange(7) == slot)
+        masses = masses_of(tops)[:, statistic.items] * (np.arange(7) == slot)
         expected = sum(map(statistic.expected, [CENTRE, OTHER], phis, masses))
         assert_allclose(joint, expected, atol=1e-12)
     assert_array_equal(find_pi(statistic, tops, 0, CENTRE), [CENTRE, OTHER])

@@ -7,14 +7,16 @@ import numpy as np
 from .._model.likelihood import posterior
 from .._model.mixture import Fit, best_of
 from .._model.refit import refit
-from .._moments.learn_mixture import MIN_ITEMS, Candidate, feeds_moments, learn_mixture
+from .._moments.learn_mixture import learn_mixture, starts_from_moments
 from .._moments.learn_single_mallow import order_by_majorities
+from .._moments.one_component import one_component
+from .._moments.top_moments import obstacle_to_moments
 from .._rankings.canonical import public_ranks
 from .._rankings.table import Rankings
-from .population import Population
-from .problem import Problem
-from .search import search
-from .simplify import one_component, prefer_simpler, simplest_for
+from .._search.population import Population
+from .._search.problem import Problem
+from .._search.search import search
+from .simplify import prefer_simpler, simplest_for
 
 _N_CANDIDATES = 3
 # If the best fit is not significant, one of these, with closer centres, may be.
@@ -24,35 +26,30 @@ _N_RIVALS = 6
 _MAX_MOMENT_ITEMS = 500
 
 
-def fit_two(
-    problem: Problem, refine: bool, rng: np.random.Generator
-) -> tuple[str, Fit]:
-    """Return the route taken and a fit of two components, one perhaps empty."""
+def fit_two(problem: Problem, refine: bool, rng: np.random.Generator) -> Fit:
+    """Return a fit of two components, one perhaps empty, with the route taken."""
     rankings = problem.rankings
-    if rankings.n_items < MIN_ITEMS:
-        return "few-items", _searched(problem, [], rng)
-    if not feeds_moments(rankings):
-        return "partial-rows", _searched(problem, [], rng)
+    if obstacle := obstacle_to_moments(rankings):
+        return replace(_searched(problem, [], rng), route=obstacle.route)
 
-    if refine and rankings.n_items > _MAX_MOMENT_ITEMS:
-        candidates = _learn_from_leading_items(problem, rng)
-    else:
-        candidates = learn_mixture(
-            rankings, rng, _N_CANDIDATES, problem.verbose, is_start=refine
-        )
-    fits = [candidate.fit for candidate in candidates]
     if refine:
-        fit = _searched(problem, fits, rng)
+        answers = _starts(problem, rng)
+        fit = _searched(problem, answers, rng)
     else:
+        answers = learn_mixture(rankings, 2, _N_CANDIDATES, rng, problem.verbose).fits
         single = one_component(rankings, order_by_majorities(rankings.overall_margins))
-        fit = prefer_simpler(rankings, single, best_of([*fits[:1], single]), fits)
+        fit = prefer_simpler(rankings, single, best_of([*answers[:1], single]), answers)
     differ = not np.array_equal(*fit.mixture.orderings)
-    return candidates[0].route if candidates and differ else "identical", fit
+    return replace(fit, route=answers[0].route if answers and differ else "identical")
 
 
-def _learn_from_leading_items(
-    problem: Problem, rng: np.random.Generator
-) -> list[Candidate]:
+def _starts(problem: Problem, rng: np.random.Generator) -> list[Fit]:
+    if problem.rankings.n_items > _MAX_MOMENT_ITEMS:
+        return _learn_from_leading_items(problem, rng)
+    return starts_from_moments(problem.rankings, 2, _N_CANDIDATES, rng, problem.verbose)
+
+
+def _learn_from_leading_items(problem: Problem, rng: np.random.Generator) -> list[Fit]:
     """Part the people by their favourite items, then order all items by mean rank."""
     rankings = problem.rankings
     ranks = np.minimum(problem.sample.ranks, rankings.n_items)
@@ -62,11 +59,11 @@ def _learn_from_leading_items(
     rows = Rankings.in_order(public_ranks(rankings.ranks[items]), "unseen")
     rows = replace(rows, counts=rankings.counts, n_jobs=rankings.n_jobs)
     candidates = []
-    for route, fit in learn_mixture(rows, rng, 1, problem.verbose, is_start=True):
+    for fit in starts_from_moments(rows, 2, 1, rng, problem.verbose):
         members = posterior(rows, fit.mixture).resp * rows.counts
         totals = (members + 1e-100) @ np.minimum(rankings.ranks, rankings.n_items).T
         mixture = replace(fit.mixture, orderings=totals.argsort(axis=1, kind="stable"))
-        candidates.append(Candidate(route, refit(rankings, mixture)))
+        candidates.append(replace(refit(rankings, mixture), route=fit.route))
     return candidates
 
 

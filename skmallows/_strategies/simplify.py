@@ -6,20 +6,19 @@ from itertools import chain
 
 import numpy as np
 
-from .._model.kemeny import best_moves, solve_kemeny
-from .._model.likelihood import log_likelihood
+from .._model.kemeny import best_moves
 from .._model.mixture import Fit, Mixture, best_of
-from .._model.normaliser import solve_phis, z_factors
+from .._model.normaliser import z_factors
 from .._model.refit import refit, resolution
-from .._moments.learn_single_mallow import order_by_majorities
+from .._moments.one_component import best_single, solve_phi
 from .._rankings.convert import positions_of
 from .._rankings.features import Features
 from .._rankings.pairs import count_inversions
 from .._rankings.table import Rankings
-from .._types import Array, Orderings
-from .landscape import Landscape
-from .lookahead import flip_gains
-from .population import Population
+from .._search.landscape import Landscape
+from .._search.lookahead import flip_gains
+from .._search.population import Population
+from .._types import Orderings
 
 # A second weight and phi must pass a likelihood-ratio test at 1% on two degrees.
 _SECOND_PHI_COST = np.log(100)
@@ -29,27 +28,6 @@ _NEAR_STEPS = 4
 _NEAR_MOVES = 4
 # With more items, a faint group is not worth the passes that it takes to look for one.
 _MAX_NEAR_ITEMS = 200
-
-
-def one_component(rankings: Rankings, ordering: Orderings) -> Fit:
-    """Return the best single Mallows model with the given centre."""
-    of_row, powers = rankings.ties[:2]
-    distance = rankings.distances(ordering[None])[0] @ rankings.counts
-    phi = _solve_phi(distance, np.bincount(of_row, rankings.counts) @ powers)
-    mixture = Mixture(np.ones(1), np.array([phi]), ordering[None])
-    return Fit(mixture, log_likelihood(rankings, mixture))
-
-
-def best_single(rankings: Rankings) -> Fit:
-    """Return a single Mallows model: the best, or with many items, nearly so."""
-    margins = rankings.overall_margins
-    start = order_by_majorities(margins)
-    return one_component(rankings, solve_kemeny(margins[None], start[None])[0])
-
-
-def _solve_phi(distance: float, powers: Array) -> float:
-    sizes = np.arange(1, len(powers) + 1)
-    return float(solve_phis(np.array(distance), sizes, powers, np.array(0.5), 1e-14))
 
 
 def simplest_for(rankings: Rankings, best: Fit, others: Iterable[Fit]) -> Fit:
@@ -137,6 +115,6 @@ def description_length(orderings: Orderings) -> float:
     distance = count_inversions(positions_of(second)[first, None]).item()
     if distance == 0:
         return 0.0
-    phi = _solve_phi(distance, np.ones(len(first)))
+    phi = solve_phi(distance, np.ones(len(first)))
     log_normaliser = np.log(z_factors(phi, len(first))).sum()
     return log_normaliser - distance * np.log(phi)

@@ -1,0 +1,135 @@
+"""Run the two stages on one reading of the rows, through every branch that applies."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import kl_div
+
+from .._model.mixture import Mixture
+from .._rankings.table import Rankings
+from .._types import Array, Orderings
+from .conditional import conditional_forms
+from .estimate_phi import estimate_phi
+from .handle_degenerate import aligned_estimates, staggered_estimates
+from .infer_top_k import TensorEstimate
+from .learn_single_mallow import order_by_majorities
+from .readings import Reading
+from .recover_many import recover_many
+from .recover_rest import recover_rest
+from .tensor_step import is_clear, tensor_estimates
+from .top_moments import (
+    TopMoments,
+    estimate_top_moments,
+    leaders,
+    moment_constants,
+    without_rare_items,
+)
+
+# Completing an estimate takes dozens of item-by-item matrices. With hundreds of items,
+# only the estimates that fit the moments best are completed: this many cells' worth.
+_MAX_CELLS = 500_000
+_MIN_ESTIMATES = 2
+_MAX_PHI = 0.999
+# A tensor with this conditioning is certainly not degenerate.
+_DECISIVE = 10.0
+
+
+class Proposal(NamedTuple):
+    """An answer by moments alone, with its raw weights and phis.
+
+    `route` names the branch that gave it. `is_clear` says that it came from a tensor
+    whose components all stood above the sampling noise.
+    """
+
+    route: str
+    mixture: Mixture
+    is_clear: bool
+
+
+def propose_mixtures(
+    reading: Reading, n_components: int, rng: np.random.Generator, is_start: bool
+) -> Iterator[Proposal]:
+    """Yield the answer of each branch, the most trustworthy branches first.
+
+    The paper takes its degenerate branches only if the tensor fails. A tensor that is
+    just above the noise can be the worse guide, so here it must be far above the noise
+    to rule them out, unless the answers only start a search.
+    """
+    top = leaders(reading.rankings, 3)
+    moments = without_rare_items(estimate_top_moments(reading.rankings, top))
+    if len(moments.items) < 2 or not moments.first.any():
+        return
+    from_tensor = tensor_estimates(moments, n_components, rng)
+    clear = [estimate for estimate in from_tensor if is_clear(estimate)]
+    # The tensor's estimates have no route until the recovery stage gives them one.
+    found: list[tuple[str | None, TensorEstimate]] = [(None, one) for one in clear]
+    is_decisive = any(is_start or one.conditioning > _DECISIVE for one in clear)
+    if n_components == 2 and not is_decisive:
+        found += _degenerate_estimates(moments, reading.shared_phis, rng)
+    found += [(None, estimate) for estimate in from_tensor if not is_clear(estimate)]
+
+    limit = max(_MIN_ESTIMATES, _MAX_CELLS // moments.n_items**2)
+    if len(found) > limit:
+        misfits = [_misfit(estimate, moments) for _, estimate in found]
+        found = [found[index] for index in np.sort(np.argsort(misfits)[:limit])]
+
+    estimates = [estimate for _, estimate in found]
+    for index, route, orderings in complete_centers(reading.rankings, top, estimates):
+        case, estimate = found[index]
+        centers = reading.whole_centers(orderings)
+        mixture = Mixture(estimate.weights, estimate.phis, centers)
+        yield Proposal(case or route, mixture, case is None and is_clear(estimate))
+
+
+def complete_centers(
+    rankings: Rankings, top: Array, estimates: list[TensorEstimate]
+) -> Iterator[tuple[int, str, Orderings]]:
+    """Run the recovery stage: yield an estimate's index, a route and a set of centers.
+
+    The estimates all have the same number of components. `top` is from `leaders`.
+    """
+    if not estimates:
+        return
+    n_components = len(estimates[0].weights)
+    forms = conditional_forms(rankings, top[0]) if n_components == 2 else []
+    for index, estimate in enumerate(estimates):
+        if n_components == 1:
+            yield index, "majority", order_by_majorities(rankings.overall_margins)[None]
+        elif n_components == 2:
+            for route, orderings in recover_rest(forms, estimate):
+                yield index, route, orderings
+        else:
+            for orderings in recover_many(rankings, top, estimate):
+                yield index, "regression", orderings
+
+
+def _degenerate_estimates(
+    moments: TopMoments, shared_phis: list[float], rng: np.random.Generator
+) -> Iterator[tuple[str, TensorEstimate]]:
+    """Run Handle-Degenerate for each guess at the phi that both components share."""
+    for phi in _distinct([*estimate_phi(moments), *shared_phis], moments.n_samples):
+        for estimate in staggered_estimates(moments, phi, rng):
+            yield "staggered", estimate
+        for estimate in aligned_estimates(moments, phi):
+            yield "aligned", estimate
+
+
+def _distinct(phis: list[float], n_samples: float) -> list[float]:
+    """Drop each phi that is within sampling noise of an earlier one."""
+    noise = 1e-4 + 3 / np.sqrt(n_samples)
+    kept: list[float] = []
+    for phi in phis:
+        if all(abs(np.log(phi / other)) > noise for other in kept):
+            kept.append(phi)
+    return [min(phi, _MAX_PHI) for phi in kept]
+
+
+def _misfit(estimate: TensorEstimate, moments: TopMoments) -> float:
+    """Return the divergence of the second moments from those of the estimate."""
+    vectors = estimate.vectors[:, moments.items]
+    constants = [moment_constants(moments.n_items, phi)[0] for phi in estimate.phis]
+    expected = vectors.T * (estimate.weights * constants) @ vectors
+    pairs = np.triu_indices(len(moments.items), k=1)
+    floor = 1 / moments.n_samples
+    return float(kl_div(moments.second[pairs] + floor, expected[pairs] + floor).sum())

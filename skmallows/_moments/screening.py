@@ -1,0 +1,78 @@
+"""Rank the moment method's answers by likelihood, on no more rows than it takes."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from .._model.mixture import Fit
+from .._model.refit import refit, resolution
+from .._rankings.table import Rankings
+from .branches import Proposal
+
+# The first subsample has this many rows, or fewer if that is too many pairs of items.
+_FIRST_ROWS = 20_000
+_FIRST_PAIRS = 10_000_000
+_MIN_ROWS = 100
+_GROWTH = 8
+# The true centers trail others by this much log-likelihood with a chance near e^-20.
+_HOPELESS = 20.0
+_SUBSAMPLE_TOLERANCE = 0.1
+
+
+def first_subsample_size(rankings: Rankings) -> int:
+    return min(_FIRST_ROWS, max(_MIN_ROWS, _FIRST_PAIRS // rankings.n_pairs))
+
+
+def distinct(proposals: Iterable[Proposal]) -> list[Proposal]:
+    """Keep the first proposal of each set of centers."""
+    by_centers: dict[bytes, Proposal] = {}
+    for proposal in proposals:
+        by_centers.setdefault(proposal.mixture.centers_key, proposal)
+    return list(by_centers.values())
+
+
+def likeliest(
+    rankings: Rankings, proposals: list[Proposal], n_best: int, rng: np.random.Generator
+) -> list[Fit]:
+    """Fit weights and phis to each set of centers, and return the best, in order.
+
+    Growing subsamples weed out the proposals first. One is dropped only when it is far
+    behind the leader, so a difference that takes all the rows to see is not lost.
+    """
+    n_rows = first_subsample_size(rankings)
+    while 2 * n_rows < rankings.n_rows and len(proposals) > n_best:
+        sample = rankings.thinned(n_rows, rng)
+        # A row of the subsample stands for this many, and scales the noise with it.
+        margin = _HOPELESS * float(sample.counts.min())
+        ranked = _ranked(sample, proposals, n_best, margin, _SUBSAMPLE_TOLERANCE)
+        proposals = [proposals[index] for index in sorted(ranked)]
+        n_rows *= _GROWTH
+    return list(_ranked(rankings, proposals, n_best).values())[:n_best]
+
+
+def _ranked(
+    rankings: Rankings,
+    proposals: list[Proposal],
+    n_best: int,
+    margin: float = 0.0,
+    tolerance: float = 0.0,
+) -> dict[int, Fit]:
+    """Return the `n_best` likeliest fits and all within `margin` of the first.
+
+    The keys are places in `proposals`. Of two equal fits, the earlier one leads.
+    """
+    ranked: list[tuple[int, Fit]] = []
+    to_beat = -np.inf
+    for index, proposal in enumerate(proposals):
+        fit = refit(rankings, proposal.mixture, to_beat, tolerance)
+        floor = fit.log_likelihood - resolution(fit.log_likelihood)
+        place = sum(other.log_likelihood >= floor for _, other in ranked)
+        ranked.insert(place, (index, replace(fit, route=proposal.route)))
+        if len(ranked) >= n_best:
+            scores = [other.log_likelihood for _, other in ranked]
+            to_beat = min(scores[n_best - 1], scores[0] - margin)
+            ranked[n_best:] = [
+                entry for entry in ranked[n_best:] if entry[1].log_likelihood > to_beat
+            ]
+    return dict(ranked)

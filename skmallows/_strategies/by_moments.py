@@ -1,0 +1,63 @@
+"""Fit any number of components, with centers that come from moments alone."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from .._model.likelihood import RankingModel
+from .._model.mixture import Fit
+from .._moments.learn_mixture import learn_mixture
+from .._moments.learn_single_mallow import order_by_majorities
+from .._moments.one_component import one_component
+from .._rankings.table import Rankings
+from .._search.sizes import Trial
+from .._search.tuning import SIZES_PAST_BEST
+
+#: The route of a fit whose last component no tensor showed above the sampling noise.
+BELOW_NOISE = "below-noise"
+
+
+def fit_by_moments(
+    rankings: Rankings, n_components: int, rng: np.random.Generator, verbose: int = 0
+) -> Fit:
+    """Return the moment method's likeliest answer. The rows must have moments.
+
+    If the moments cannot hold so many components, the extra ones get the weight 0.
+    """
+    for size in range(n_components, 1, -1):
+        fits, is_clear = learn_mixture(rankings, size, 1, rng, verbose)
+        if fits:
+            fit = fits[0]
+            # Two components need no clear tensor: they have the degenerate branches.
+            is_shown = size == n_components and (is_clear or size == 2)
+            break
+    else:
+        consensus = order_by_majorities(rankings.overall_margins)
+        fit = replace(one_component(rankings, consensus), route="majority")
+        is_shown = n_components == 1
+    route = fit.route if is_shown else BELOW_NOISE
+    return replace(fit, mixture=fit.mixture.padded(n_components), route=route)
+
+
+def try_sizes_by_moments(
+    rankings: Rankings,
+    criterion: str,
+    max_components: int,
+    rng: np.random.Generator,
+    verbose: int = 0,
+) -> list[Trial]:
+    """Fit each size from 1, until neither the criterion nor the tensor asks for more.
+
+    The criterion alone could stop too soon, since a tensor that is given too few
+    components may fit no better with one more.
+    """
+    trials: list[Trial] = []
+    for size in range(1, max_components + 1):
+        fit = fit_by_moments(rankings, size, rng, verbose)
+        trials.append(Trial(fit, RankingModel(fit.mixture).criteria(rankings)))
+        best_size = 1 + np.argmin([trial.criteria[criterion] for trial in trials])
+        is_exhausted = fit.route == BELOW_NOISE and size >= best_size + SIZES_PAST_BEST
+        # With about one respondent's weight, BIC's penalty would reward more groups.
+        if is_exhausted or rankings.total < 2:
+            break
+    return trials
