@@ -153,6 +153,8 @@ def serial_blas() -> Iterator[None]:
 def warn(message: str, category: type[Warning] = UserWarning) -> None:
     """Warn from the caller's own line, however deep in the package this is."""
     frame, level = sys._getframe(), 1
-    while frame.f_back and frame.f_globals.get("__name__", "").startswith("skmallows."):
+    # A function under `serial_blas` is called from contextlib.
+    ours = "skmallows.", "contextlib"
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith(ours):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, category, stacklevel=level)

@@ -52,6 +52,10 @@ def check_unranked(value: object) -> None:
     check_choice("unranked", value, ("last", "unseen"))
 
 
+def check_weight_type(value: object) -> None:
+    check_choice("weight_type", value, ("auto", "frequency", "survey"))
+
+
 def check_execution(n_jobs: Any, verbose: Any) -> None:
     holds = n_jobs is None or (is_integer(n_jobs) and n_jobs != 0)
     require(holds, "n_jobs", "None or an integer other than 0", n_jobs)

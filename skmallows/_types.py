@@ -23,4 +23,5 @@ Members: TypeAlias = Array
 Margins: TypeAlias = Array
 Seed: TypeAlias = int | np.random.RandomState | np.random.Generator | None
 Spread: TypeAlias = Literal["group", "item", "stage"]
+WeightType: TypeAlias = Literal["auto", "frequency", "survey"]
 Unranked: TypeAlias = Literal["last", "unseen"]

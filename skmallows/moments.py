@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from ._estimators.any_k import MallowsMixture
-from ._estimators.inputs import RankingInput
-from ._estimators.misread import warn_if_long, warn_if_orderings, warn_if_shares
+from ._estimators.columns import item_names_of
+from ._estimators.inputs import InputSettings, RankingInput
+from ._estimators.misread import warn_of_misreads
 from ._execution import serial_blas
 from ._model.mixture import Mixture
 from ._moments.branches import Proposal, complete_centers
@@ -27,11 +27,10 @@ from ._moments.top_moments import (
     without_rare_items,
 )
 from ._moments.whole_tensor import check_rank, max_rank
-from ._parameters import check_integer, check_unranked, make_rng
-from ._rankings.frames import column_names
+from ._parameters import check_integer, check_unranked, check_weight_type, make_rng
 from ._rankings.table import Rankings
-from ._report.names import listed
-from ._types import Array, Seed, Unranked
+from ._types import Array, Seed, Unranked, WeightType
+from ._wording import listed
 
 __all__ = [
     "TensorEstimate",
@@ -44,7 +43,11 @@ __all__ = [
 
 @serial_blas()
 def top_moments(
-    X: Any, sample_weight: Any = None, *, unranked: Unranked = "last"
+    X: Any,
+    sample_weight: Any = None,
+    *,
+    unranked: Unranked = "last",
+    weight_type: WeightType = "auto",
 ) -> TopMoments:
     """Count which items take the first one, two and three places.
 
@@ -57,6 +60,8 @@ def top_moments(
         As for `fit`.
     unranked : {"last", "unseen"}, default="last"
         Whether a NaN item is below every ranked one, or was never shown.
+    weight_type : {"auto", "frequency", "survey"}, default="auto"
+        What `sample_weight` means, as for `MallowsMixture`.
 
     Returns
     -------
@@ -80,7 +85,7 @@ def top_moments(
     >>> float(moments.second[0, 1]), moments.n_samples
     (1.0, 40.0)
     """
-    rankings, names = _read(X, sample_weight, unranked)
+    rankings, names = _read(X, sample_weight, unranked, weight_type)
     moments = estimate_top_moments(rankings, leaders(rankings, 3))
     return replace(moments, item_names=names)
 
@@ -163,6 +168,7 @@ def recovery_stage(
     sample_weight: Any = None,
     *,
     unranked: Unranked = "last",
+    weight_type: WeightType = "auto",
 ) -> Array:
     """Complete each center, by conditioning the rankings on their top items.
 
@@ -179,6 +185,8 @@ def recovery_stage(
         As for `fit`.
     unranked : {"last", "unseen"}, default="last"
         Whether a NaN item is below every ranked one, or was never shown.
+    weight_type : {"auto", "frequency", "survey"}, default="auto"
+        What `sample_weight` means, as for `MallowsMixture`.
 
     Returns
     -------
@@ -201,7 +209,7 @@ def recovery_stage(
     [[3, 1, 5, 0, 2, 4], [0, 4, 2, 3, 5, 1]]
     """
     _check_type("estimate", estimate, TensorEstimate, "tensor_stage")
-    rankings, names = _read(X, sample_weight, unranked)
+    rankings, names = _read(X, sample_weight, unranked, weight_type)
     _check_same_items(estimate, rankings.n_items, names)
     usable = usable_rows(rankings)
     answers = complete_centers(usable, leaders(usable, 3), [estimate])
@@ -215,20 +223,18 @@ def recovery_stage(
 
 
 def _read(
-    X: Any, sample_weight: Any, unranked: Unranked
+    X: Any, sample_weight: Any, unranked: Unranked, weight_type: WeightType
 ) -> tuple[Rankings, list[str] | None]:
     """Read X as `fit` does, and refuse it if it has no moments."""
     check_unranked(unranked)
-    reader = MallowsMixture(unranked=unranked)
-    data = RankingInput(reader, X, sample_weight, "group", min_items=1)
-    names = column_names(data.header)
-    warn_if_long(data.ranks, names)
-    warn_if_shares(data.counts)
+    check_weight_type(weight_type)
+    settings = InputSettings("the moment method", "group", unranked, weight_type)
+    data = RankingInput(X, sample_weight, settings)
     rankings = data.merged()
     if obstacle := obstacle_to_moments(rankings):
         raise ValueError(obstacle.reason)
-    warn_if_orderings(data.ranks, rankings)
-    return rankings, names
+    warn_of_misreads(data, rankings)
+    return rankings, item_names_of(data)
 
 
 def _check_type(name: str, value: object, expected: type, source: str) -> None:

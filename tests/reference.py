@@ -31,7 +31,8 @@ def probabilities(weights, phis, orderings):
 
 def exact_sample(weights, phis, orderings):
     """Return every ranking, with counts in proportion to its probability."""
-    return all_ranks(len(orderings[0])), 1e12 * probabilities(weights, phis, orderings)
+    counts = 1e12 * probabilities(weights, phis, orderings)
+    return all_ranks(len(orderings[0])), counts.round()
 
 
 def complete_probabilities(spread, phis, ordering):

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy.stats import sem
 
 from skmallows import MallowsMixture, compare
 from tests.samples import X
@@ -51,8 +52,16 @@ def test_options(capsys):
 
 @pytest.mark.parametrize(
     ("counts", "message"),
-    [([1, 9.5], "more than the 2 people"), ([1, 2], "more than the 3 people")],
+    [([1, 1.5], "more than the 2 people"), ([1, 2], "more than the 3 people")],
 )
 def test_counts_must_be_enough_people(counts, message):
     with pytest.raises(ValueError, match=message):
         compare([[1, 2], [2, 1]], counts)
+
+
+def test_the_standard_error_is_that_of_the_paired_gaps():
+    result = compare(X, estimators=SIZES, n_splits=4, random_state=0)
+    gaps = result.scores[0] - result.scores[1]
+    assert_allclose(result.gaps, [gaps.mean(), 0])
+    assert_allclose(result.gap_errors, [sem(gaps), 0])
+    assert f"{gaps.mean():.4f} +/- {sem(gaps):.4f}" in str(result)

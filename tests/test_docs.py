@@ -3,6 +3,7 @@
 import inspect
 import re
 import shutil
+import tomllib
 from pathlib import Path
 
 import matplotlib
@@ -84,3 +85,12 @@ def test_the_method_page_points_at_real_functions():
         source = (ROOT / "skmallows/_moments" / file).read_text(encoding="utf-8")
         for name in re.findall(r"`(\w+)`", names):
             assert re.search(rf"(def|class) {name}\(", source), name
+
+
+def test_the_layer_table_is_the_one_that_is_enforced():
+    settings = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
+    enforced = settings["tool"]["importlinter"]["contracts"][0]["layers"]
+    text = (ROOT / "docs/development.md").read_text(encoding="utf-8")
+    rows = text.partition("| Layer | Where |")[2].partition("\n\n")[0].splitlines()[2:]
+    shown = [re.findall(r"`(\w+)(?:/|\.py)`", row.split("|")[2]) for row in rows]
+    assert shown == [layer.split(" | ") for layer in enforced]

@@ -11,7 +11,7 @@ from sklearn.base import clone
 from .._estimators.access import (
     check_mixture,
     fit_named,
-    people_of,
+    people_to_resample,
     record_of,
     refitter_of,
 )
@@ -33,7 +33,7 @@ from .._rankings.frames import collected
 from .._rankings.table import Rankings
 from .._rankings.weights import Weights
 from .._report.intervals import Intervals
-from .._report.names import SURVEY_NOTE
+from .._report.notes import survey_notes
 from .._types import Array, Seed
 
 # Resamples of small data are fitted in batches, which share NumPy's overhead.
@@ -67,7 +67,7 @@ def bootstrap(
         With ``n_components="auto"``, resamples keep the number that the fit chose.
     X : array-like of shape (n_samples, n_items)
     sample_weight : array-like of shape (n_samples,), optional
-        Whole numbers are counts. Any others are survey weights, with a person a row.
+        Frequencies or survey weights, as the estimator's `weight_type` says.
         Either way, people are resampled.
     n_resamples : int, default=200
     confidence_level : float, default=0.95
@@ -122,9 +122,9 @@ def bootstrap(
         fit_named(estimator, X, sample_weight, item_names)
     names = record_of(estimator).names(item_names)
     reference = record_of(estimator).mixture
-    people: Any = people_of(estimator, X, sample_weight)
-    weights = Weights(people.counts)
-    if weights.people.sum() < 2:
+    people: Any
+    people, weights = people_to_resample(estimator, X, sample_weight)
+    if weights.n_people < 2:
         raise ValueError("X holds one person, which is too few to resample.")
     with serial_blas():
         refitter = refitter_of(estimator, replace(people, n_jobs=n_jobs), rng)
@@ -132,7 +132,7 @@ def bootstrap(
     sizes = np.diff([*range(0, n_resamples, batch), n_resamples])
     seeds = draw_seeds(rng, len(sizes))
     tasks = [
-        (refitter, replace(people, n_jobs=1), *task)
+        (refitter, replace(people, n_jobs=1), weights, *task)
         for task in zip(sizes, seeds, strict=True)
     ]
     batches = map_jobs(_fit_resamples, tasks, n_jobs, verbose, "bootstrap")
@@ -159,18 +159,17 @@ def bootstrap(
         item_names=names,
         confidence_level=confidence_level,
         n_resamples=n_resamples,
-        notes=[SURVEY_NOTE] * weights.is_survey,
+        notes=survey_notes(weights),
         **{name: interval([one[name] for one in others]) for name in others[0]},
     )
 
 
 def _fit_resamples(
-    refitter: Refitter, people: Any, size: int, seed: int
+    refitter: Refitter, people: Any, weights: Weights, size: int, seed: int
 ) -> Sequence[Model[Any]]:
-    rng, weights = np.random.default_rng(seed), Weights(people.counts)
-    total = weights.people.sum()
+    rng, total = np.random.default_rng(seed), weights.n_people
     resamples = rng.multinomial(round(total), weights.people / total, size)
-    counts = resamples * (weights.each / weights.unit)
+    counts = resamples * weights.each
     models = refitter(people, counts, *draw_seeds(rng, 1))
     return [
         model.calibrated(replace(people, counts=one))

@@ -5,17 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from .._estimators.access import people_of, record_of
+from .._estimators.access import held_out_accuracy_of, people_to_resample, record_of
 from .._estimators.base import BaseMallowsMixture
 from .._execution import row_blocks, serial_blas
-from .._fitted.record import Fitted
+from .._fitted.record import FitRecord
 from .._model.groups import leading_items
 from .._model.model import Model, People
 from .._parameters import check_integer, make_rng
 from .._rankings.pairs import as_rivals, pair_wins
-from .._rankings.weights import Weights
 from .._report.fit_check import FitCheck
-from .._report.names import SURVEY_NOTE
+from .._report.notes import survey_notes
 from .._types import Array, Counts, Items, Seed
 
 # Larger data are simulated with fewer people, and their gaps are scaled to match.
@@ -48,7 +47,7 @@ def check_fit(
     model : fitted mixture
     X : array-like of shape (n_samples, n_items)
     sample_weight : array-like of shape (n_samples,), optional
-        Whole numbers are counts. Any others are survey weights, with a person a row.
+        Frequencies or survey weights, as the model's `weight_type` says.
     n_simulations : int, default=199
         The smallest possible p-value is 1 / (n_simulations + 1).
     item_names : sequence of str, optional
@@ -85,12 +84,12 @@ def check_fit(
     check_integer("n_simulations", n_simulations, 19)
     check_integer("max_items", max_items, 2)
     record, rng = record_of(model), make_rng(random_state)
-    names, people = record.names(item_names), people_of(model, X, sample_weight)
-    weights = Weights(people.counts)
+    names = record.names(item_names)
+    people, weights = people_to_resample(model, X, sample_weight)
     items = np.sort(leading_items(record.mixture, max_items))
     cells_each = people.rows.ranks.size / len(people.counts)
     affordable = max(_MIN_SIMULATED_PEOPLE, int(_MAX_CELLS_PER_SIMULATION / cells_each))
-    drawn = weights.draw_evenly(min(round(weights.people.sum()), affordable))
+    drawn = weights.draw_evenly(min(max(1, round(weights.n_people)), affordable))
     # Scaled to Kish's effective sample size, survey weights vary as counts do.
     real = people.reweighted(
         people.counts * people.total / (people.counts @ weights.each)
@@ -100,7 +99,7 @@ def check_fit(
     with serial_blas():
         observed = _tally(real.rows.ranks[:, None], real.rows.counts, items)[0]
         simulated = _simulate(record.model, templates, n_simulations, items, rng)
-        held_out = record.model.held_out_accuracy(people, rng) or (None, None)
+        held_out = held_out_accuracy_of(model, people, rng) or (None, None)
     hits, chances = simulated.sum(axis=0)
     fitted = hits / np.where(chances > 0, chances, np.nan)
     # The fitted shares have simulation error, which only the real rows would see.
@@ -128,7 +127,7 @@ def check_fit(
         p_value=float((1 + n_worse) / (1 + n_simulations)),
         n_simulations=n_simulations,
         remedies=_remedies(record),
-        notes=[SURVEY_NOTE] * weights.is_survey,
+        notes=survey_notes(weights),
         held_out_accuracy=held_out[0],
         consensus_accuracy=held_out[1],
     )
@@ -188,7 +187,7 @@ def _mean_gap(tallies: Array, fitted: Array) -> Array:
     )
 
 
-def _remedies(fitted: Fitted) -> list[str]:
+def _remedies(fitted: FitRecord) -> list[str]:
     more = np.count_nonzero(fitted.mixture.weights) + 1
     remedies = [f"more groups (n_components={more}, --components {more})"]
     if fitted.mixture.has_one_phi:

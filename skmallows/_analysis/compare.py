@@ -7,23 +7,30 @@ from typing import Any
 import numpy as np
 from sklearn.base import clone
 
-from .._estimators.access import check_can_fit, check_mixture, fit_fold, is_substitute
+from .._estimators.access import check_mixture, checked_input, fit_fold, is_substitute
 from .._estimators.base import BaseMallowsMixture
+from .._estimators.by_person import is_by_person
 from .._estimators.em import EMMallowsMixture
 from .._estimators.hierarchical import HierarchicalMallowsMixture
-from .._estimators.inputs import is_by_person
+from .._estimators.misread import warn_if_guessed
 from .._estimators.mixture2 import MallowsMixture2
 from .._execution import map_jobs
-from .._parameters import check_execution, check_integer, draw_seeds, make_rng, require
+from .._parameters import (
+    check_execution,
+    check_integer,
+    check_weight_type,
+    draw_seeds,
+    make_rng,
+    require,
+)
 from .._rankings.checks import check_ranks
 from .._rankings.count import count_rankings
 from .._rankings.weights import Weights
 from .._report.comparison import Comparison
-from .._report.names import counted
-from .._types import Array, Counts, Seed, Unranked
+from .._types import Array, Seed, Unranked, WeightType
+from .._wording import counted
+from .folds import Fold, split_people
 
-# NumPy's hypergeometric sampler stops here.
-_MAX_DEALT = 10**9
 MOMENT_METHOD = "moment method"
 
 
@@ -34,6 +41,7 @@ def compare(
     estimators: Mapping[str, BaseMallowsMixture] | None = None,
     n_splits: int = 5,
     unranked: Unranked | None = None,
+    weight_type: WeightType = "auto",
     n_jobs: int | None = None,
     random_state: Seed = None,
     verbose: int = 0,
@@ -47,13 +55,16 @@ def compare(
     ----------
     X : array-like of shape (n_samples, n_items)
     sample_weight : array-like of shape (n_samples,), optional
-        Whole numbers are counts. Any others are survey weights, with a person a row.
+        Frequencies or survey weights, as `weight_type` says.
     estimators : dict of name to estimator, optional
         The default is the moment method, the refined fit and EM, with two components.
         With several tasks from each person, it is one, two and three groups.
     n_splits : int, default=5
     unranked : {"last", "unseen"}, optional
         Set on every estimator, if given.
+    weight_type : {"auto", "frequency", "survey"}, default="auto"
+        What `sample_weight` means, as for `MallowsMixture`. It is set on every
+        estimator. "auto" follows the estimators, if any of them has a type of its own.
     n_jobs : int, optional
         Fits to run at once, through joblib. The scores do not depend on it.
     random_state : int, RandomState or Generator, optional
@@ -87,48 +98,93 @@ def compare(
     """
     check_integer("n_splits", n_splits, 2)
     check_execution(n_jobs, verbose)
-    has_tasks = is_by_person(X)
-    if estimators is None and has_tasks:
-        estimators = {
-            counted(k, "group"): HierarchicalMallowsMixture(k) for k in (1, 2, 3)
-        }
-    elif estimators is None:
-        estimators = {
-            MOMENT_METHOD: MallowsMixture2(refine=False),
-            "refined": MallowsMixture2(),
-            "EM": EMMallowsMixture(),
-        }
-    holds = isinstance(estimators, Mapping) and len(estimators) > 0
-    require(holds, "estimators", "a dict of names to estimators", estimators)
-    ranks = X if has_tasks else check_ranks(X)
-    weights = Weights.checked(sample_weight, len(ranks))
-    rows, dealt = ranks, weights
-    if not (has_tasks or weights.is_survey):
-        rows, counts = count_rankings(ranks, weights.people)
-        dealt = Weights(counts)
+    check_weight_type(weight_type)
+    if estimators is None:
+        estimators = _default_estimators(is_by_person(X))
+    models = _configured(estimators, unranked, weight_type)
+    rows, weights = _people_to_deal(X, sample_weight, models)
     rng = make_rng(random_state)
-    folds = split_people(dealt.people.astype(np.int64), n_splits, rng)
+    folds = split_people(weights, n_splits, rng)
     seeds = draw_seeds(rng, n_splits)
 
     tasks = []
-    for name, estimator in estimators.items():
-        check_mixture(f"estimators[{name!r}]", estimator)
-        estimator = clone(estimator)
-        if unranked and "unranked" in estimator.get_params():
-            estimator.set_params(unranked=unranked)
-        check_can_fit(estimator, ranks, weights.values)
-        for held_out, seed in zip(folds, seeds, strict=True):
-            model = clone(estimator)
+    for template in models:
+        for fold, seed in zip(folds, seeds, strict=True):
+            # A fold must not guess again what the weights mean.
+            model = clone(template).set_params(weight_type=weights.weight_type)
             if model.random_state is None:
                 model.set_params(random_state=seed)
-            train, test = (dealt.each * n for n in (dealt.people - held_out, held_out))
-            tasks.append((model, rows, train, test))
+            tasks.append((model, rows, fold))
     results = list(map_jobs(_fit_and_score, tasks, n_jobs, verbose, "folds"))
     scores, fit_times, is_searched = np.reshape(
-        np.transpose(results), (3, len(estimators), n_splits)
+        np.transpose(results), (3, len(models), n_splits)
     )
     names, notes = _truthful_names(list(map(str, estimators)), is_searched)
-    return Comparison(names, scores, fit_times, notes)
+    return Comparison(names, scores, fit_times, *_gaps_to_the_best(scores), notes)
+
+
+def _default_estimators(has_tasks: bool) -> dict[str, BaseMallowsMixture]:
+    if has_tasks:
+        return {counted(k, "group"): HierarchicalMallowsMixture(k) for k in (1, 2, 3)}
+    return {
+        MOMENT_METHOD: MallowsMixture2(refine=False),
+        "refined": MallowsMixture2(),
+        "EM": EMMallowsMixture(),
+    }
+
+
+def _configured(
+    estimators: Mapping[str, Any], unranked: Unranked | None, weight_type: WeightType
+) -> list[Any]:
+    """Return clones that all read blanks and weights as `compare` was told to."""
+    holds = isinstance(estimators, Mapping) and len(estimators) > 0
+    require(holds, "estimators", "a dict of names to estimators", estimators)
+    for name, estimator in estimators.items():
+        check_mixture(f"estimators[{name!r}]", estimator)
+    models = [clone(estimator) for estimator in estimators.values()]
+    if weight_type == "auto":
+        stated = {model.weight_type for model in models} - {"auto"}
+        if len(stated) > 1:
+            raise ValueError(
+                "The estimators differ in weight_type, but they must share their "
+                "folds. Pass weight_type to compare."
+            )
+        weight_type = stated.pop() if stated else "auto"
+    for model in models:
+        model.set_params(weight_type=weight_type)
+        if unranked and "unranked" in model.get_params():
+            model.set_params(unranked=unranked)
+    return models
+
+
+def _people_to_deal(
+    X: Any, sample_weight: Any, models: list[Any]
+) -> tuple[Any, Weights]:
+    """Check X for every model, and return it with its weights.
+
+    Equal rows are pooled, so that frequencies and repeated rows give the same folds.
+    """
+    has_tasks = is_by_person(X)
+    rows = X if has_tasks else check_ranks(X)
+    data, *_ = [checked_input(model, rows, sample_weight) for model in models]
+    weights = data.weights
+    warn_if_guessed(weights)
+    if weights.is_survey:
+        return rows, weights
+    if has_tasks:
+        return rows, weights.with_values(data.in_order().pooled_counts())
+    rows, counts = count_rankings(rows, weights.values)
+    return rows, weights.with_values(counts)
+
+
+def _gaps_to_the_best(scores: Array) -> tuple[Array, Array]:
+    """Return each mean gap to the best estimator, and its standard error.
+
+    The gaps are paired by fold, so that a fold that is hard for all adds no error.
+    """
+    gaps = scores - scores[scores.mean(axis=1).argmax()]
+    n_splits = scores.shape[1]
+    return gaps.mean(axis=1), gaps.std(axis=1, ddof=1) / np.sqrt(n_splits)
 
 
 def _truthful_names(
@@ -152,27 +208,8 @@ def _truthful_names(
     return truthful, notes
 
 
-def split_people(counts: Counts, n_splits: int, rng: np.random.Generator) -> Array:
-    """Deal people into equal folds; return counts of shape (n_splits, n_rows)."""
-    total = int(counts.sum())
-    if total < n_splits:
-        raise ValueError(f"n_splits={n_splits} is more than the {total} people.")
-    if total >= _MAX_DEALT:
-        return rng.multinomial(counts, np.full(n_splits, 1 / n_splits)).T
-    folds = []
-    for n_left in range(n_splits, 0, -1):
-        folds.append(rng.multivariate_hypergeometric(counts, counts.sum() // n_left))
-        counts = counts - folds[-1]
-    return np.array(folds)
-
-
-def _fit_and_score(
-    model: BaseMallowsMixture,
-    rows: Array,
-    train: Counts,
-    test: Counts,
-) -> tuple[float, float, bool]:
+def _fit_and_score(model: Any, rows: Any, fold: Fold) -> tuple[float, float, bool]:
     start = perf_counter()
-    fit_fold(model, rows, train)
+    fit_fold(model, rows, fold.train)
     seconds = perf_counter() - start
-    return model.score(rows, sample_weight=test), seconds, is_substitute(model)
+    return model.score(rows, sample_weight=fold.test), seconds, is_substitute(model)

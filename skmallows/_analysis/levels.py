@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._rankings.frames import is_missing
-from .._report.names import counted
 from .._types import Array, Counts
+from .._wording import counted
 
 _MAX_NUMERIC_LEVELS = 10
 _N_BINS = 4

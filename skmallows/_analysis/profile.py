@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._estimators.access import people_in_order, record_of
+from .._estimators.access import everyone_in, record_of
 from .._estimators.base import BaseMallowsMixture
 from .._execution import serial_blas, warn
 from .._parameters import check_confidence_level
@@ -19,8 +19,7 @@ from .._rankings.frames import (
     is_frame,
     is_pandas,
 )
-from .._rankings.weights import Weights
-from .._report.names import SURVEY_NOTE
+from .._report.notes import survey_notes
 from .._report.profile import Profile
 from .._types import Array
 from .known_groups import mean_ranks, most_varied_items, permutation_test
@@ -51,7 +50,7 @@ def profile(
         with more than 10 values is binned, levels of under 10 people are pooled, and
         blanks are a level of their own.
     sample_weight : array-like of shape (n_samples,), optional
-        Whole numbers are counts. Any others are survey weights, with a person a row.
+        Frequencies or survey weights, as the model's `weight_type` says.
     confidence_level : float, default=0.95
         The intervals allow for error in the phis, but take the centres as known.
     item_names : sequence of str, optional
@@ -88,18 +87,17 @@ def profile(
     fitted = record_of(model)
     check_confidence_level(confidence_level)
     names, X = fitted.names(item_names), collected(X)
-    everyone = people_in_order(model, X, sample_weight)
+    everyone, weights = everyone_in(model, X, sample_weight)
     columns = attribute_columns(attributes, X, len(everyone.counts))
     people = everyone.reweighted(everyone.counts)
-    weights, groups = Weights(people.counts), np.flatnonzero(fitted.mixture.weights)
+    weights = weights.with_values(people.counts)
+    groups = np.flatnonzero(fitted.mixture.weights)
     mixture = fitted.mixture.reordered(groups)
     ranks = people.item_ranks()
     signs = partial(people.pair_signs, most_varied_items(ranks, people.counts))
-    notes = [
-        note
-        for note in (SURVEY_NOTE * weights.is_survey, people.item_ranks_note)
-        if note
-    ]
+    notes = survey_notes(weights)
+    if people.item_ranks_note:
+        notes.append(people.item_ranks_note)
     result = Profile({}, {}, {}, {}, {}, {}, confidence_level, {}, {}, names)
     with serial_blas():
         terms = likelihoods_and_slopes(replace(fitted.model, mixture=mixture), people)

@@ -7,21 +7,22 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.special import expit, logit, stdtrit
 
-from .._estimators.inputs import is_by_person, stacked
-from .._estimators.misread import warn_if_long
+from .._estimators.by_person import is_by_person, stacked
+from .._estimators.misread import warn_if_guessed, warn_if_long
 from .._execution import row_blocks, serial_blas
 from .._fitted.record import names_of
 from .._model.bradley_terry import BradleyTerry
-from .._parameters import check_confidence_level, check_unranked
+from .._parameters import check_confidence_level, check_unranked, check_weight_type
 from .._rankings.canonical import canonical_ranks, unseen_mark
-from .._rankings.checks import check_ranks
+from .._rankings.checks import check_counts, check_ranks
 from .._rankings.frames import collected, column_names
 from .._rankings.table import Rankings
 from .._rankings.ties import pair_tallies
 from .._rankings.weights import Weights
-from .._report.names import SURVEY_NOTE, listed
+from .._report.notes import survey_notes
 from .._report.scores import ItemScores
-from .._types import Array, Unranked
+from .._types import Array, Unranked, WeightType
+from .._wording import listed
 
 
 def score_items(
@@ -29,6 +30,7 @@ def score_items(
     sample_weight: Any = None,
     *,
     unranked: Unranked = "last",
+    weight_type: WeightType = "auto",
     confidence_level: float = 0.95,
     item_names: Sequence[str] | None = None,
 ) -> ItemScores:
@@ -45,10 +47,12 @@ def score_items(
     X : array-like of shape (n_samples, n_items), or a sequence of such matrices
         Ranks: a row for each person, or each person's tasks, as `by_person` gives them.
     sample_weight : array-like of shape (n_samples,), optional
-        Whole numbers are counts. Any others are survey weights, with a person a row.
+        Frequencies or survey weights, as `weight_type` says.
     unranked : {"last", "unseen"}, default="last"
         Whether a NaN item is below every ranked one, or was never shown. In tasks by
         person it was never shown.
+    weight_type : {"auto", "frequency", "survey"}, default="auto"
+        What `sample_weight` means, as for `MallowsMixture`.
     confidence_level : float, default=0.95
     item_names : sequence of str, optional
         The default is the column names of X.
@@ -73,6 +77,7 @@ def score_items(
     array([0.34, 0.76, 0.4 ])
     """
     check_unranked(unranked)
+    check_weight_type(weight_type)
     check_confidence_level(confidence_level)
     X = collected(X)
     unranked = "unseen" if is_by_person(X) else unranked
@@ -81,7 +86,14 @@ def score_items(
     warn_if_long(matrix, columns)
     names = names_of(matrix.shape[1], columns if item_names is None else item_names)
     n_people = len(matrix if n_tasks is None else n_tasks)
-    weights = Weights.checked(sample_weight, n_people)
+    weights = Weights.decide(
+        check_counts(sample_weight, n_people),
+        n_people,
+        weight_type,
+        matrix if len(matrix) == n_people else None,
+        unranked,
+    )
+    warn_if_guessed(weights)
     owners = np.arange(n_people).repeat(1 if n_tasks is None else n_tasks)
     ranks = canonical_ranks(matrix, unranked)
     if unranked == "last":  # an empty ballot is no vote for a tie
@@ -112,7 +124,7 @@ def score_items(
         intervals,
         names,
         confidence_level,
-        _notes(model, names) + [SURVEY_NOTE] * weights.is_survey,
+        _notes(model, names) + survey_notes(weights),
         [top, *(item for item in others if not is_behind[item])],
     )
 

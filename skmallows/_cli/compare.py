@@ -7,14 +7,14 @@ from functools import partial
 import numpy as np
 
 from .._analysis.compare import MOMENT_METHOD, compare
-from .._estimators.access import check_can_fit
+from .._estimators.access import checked_input
 from .._estimators.any_k import MallowsMixture
 from .._estimators.base import BaseMallowsMixture
 from .._estimators.em import EMMallowsMixture
 from .._estimators.hierarchical import HierarchicalMallowsMixture
 from .._estimators.mixture2 import MallowsMixture2
 from .._model.families import FAMILIES
-from .._report.names import counted
+from .._wording import counted
 from ..io import RankingData
 from ..io._data import count_people
 from . import files, tell
@@ -24,7 +24,7 @@ from .files import start_workers
 def run(arguments: Namespace) -> None:
     rows = files.read(arguments)
     arguments.unranked = files.unranked_of(arguments, rows)
-    data = files.people_of(arguments, rows)
+    data = files.by_person_if_known(arguments, rows)
     if count_people(rows):
         estimators = _with_people(arguments)
     else:
@@ -38,6 +38,7 @@ def run(arguments: Namespace) -> None:
         estimators=estimators,
         n_splits=arguments.folds,
         unranked=arguments.unranked,
+        weight_type=data._weight_type,
         **files.execution(arguments),
     )
     files.tell_notes(rows, arguments.unranked)
@@ -79,7 +80,7 @@ def _families(arguments: Namespace, data: RankingData) -> dict[str, BaseMallowsM
         model.set_params(spread=spread, unranked=arguments.unranked)
         try:
             with files.numbering_rows(data):
-                check_can_fit(model, data.X, data.sample_weight)
+                checked_input(model, data.X, data.sample_weight)
         except ValueError as error:
             tell("warning", f"Left out {spread!r}. {error}")
         else:

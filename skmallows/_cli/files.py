@@ -2,7 +2,6 @@
 
 import signal
 import sys
-import warnings
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -18,13 +17,14 @@ from joblib.externals.loky.backend import resource_tracker as loky_tracker
 from .._estimators.inputs import RefusedRowError
 from .._rankings.weights import Weights
 from .._report.document import printable
-from .._report.names import counted, listed
 from .._types import Array, Unranked
-from ..io import RankingData, read_rankings
+from .._wording import counted, listed
+from ..io import RankingData
 from ..io._atomic import check_writable, write_atomically
 from ..io._data import TASK_LAYOUTS, count_people, name_key
 from ..io._glance import glance
 from ..io._options import Options
+from ..io._read import read_with_options
 from . import tell
 
 STANDARD_STREAM = "-"
@@ -37,22 +37,19 @@ def table_options(arguments: Namespace) -> Options:
 
 
 def read(arguments: Namespace) -> RankingData:
-    options = table_options(arguments)._asdict()
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", UserWarning)  # the notes say the same and more
-        data = read_rankings(
-            arguments.file,
-            **options,
-            sheet=arguments.sheet,
-            encoding=arguments.encoding,
-        )
+    # The reader's warning is left out, since its notes say the same and more.
+    data, _ = read_with_options(
+        arguments.file, table_options(arguments), arguments.sheet, arguments.encoding
+    )
     if len(data.item_names) < 2 and arguments.command != "predict":
         raise ValueError(f"{arguments.file} ranks only one item; a fit needs two.")
     return data
 
 
 def size_of(data: RankingData) -> str:
-    total = Weights(data.sample_weight).people.sum()
+    matrix = None if count_people(data) else data.X
+    weights = data.sample_weight.astype(float)
+    total = Weights.decide(weights, len(weights), data._weight_type, matrix).n_people
     people = "1 person" if total == 1 else f"{total:,.0f} people"
     if n_people := count_people(data):
         people = f"{counted(round(total), 'task')} from {n_people:,} people"
@@ -149,7 +146,7 @@ def unranked_of(arguments: Namespace, data: RankingData) -> Unranked:
     return arguments.unranked or ("unseen" if is_tasks else "last")
 
 
-def people_of(arguments: Namespace, data: RankingData) -> RankingData:
+def by_person_if_known(arguments: Namespace, data: RankingData) -> RankingData:
     """Return an entry for each person, which holds all of their rows if it is known."""
     if not count_people(data):
         return data

@@ -9,7 +9,8 @@ from typing import Any
 
 from .._analysis.bootstrap import bootstrap
 from .._analysis.profile import profile
-from .._estimators.access import fit_named, record_of
+from .._analysis.standings import measure_standings
+from .._estimators.access import fit_named, record_of, remember_unranked
 from .._estimators.any_k import MallowsMixture
 from .._estimators.base import BaseMallowsMixture
 from .._estimators.hierarchical import HierarchicalMallowsMixture
@@ -25,7 +26,6 @@ from . import example, files, pictures, tell
 from .files import start_workers
 from .pictures import Analysis
 from .report import report_page
-from .scores import Standings
 
 
 def run(arguments: Namespace) -> None:
@@ -34,11 +34,12 @@ def run(arguments: Namespace) -> None:
     pictures.check_can_draw(arguments.plot, arguments.report)
     is_example = arguments.file is None
     rows = example.simulate(arguments.seed) if is_example else files.read(arguments)
-    data = files.people_of(arguments, rows)
+    data = files.by_person_if_known(arguments, rows)
     attributes = files.pick_attributes(data, arguments.by, "--by")
     model = _estimator(arguments, rows)
     with files.numbering_rows(data):
         fit_named(model, data.X, data.sample_weight, data.item_names)
+    remember_unranked(model, files.unranked_of(arguments, rows))
     if not is_example:
         files.tell_notes(rows, files.unranked_of(arguments, rows))
 
@@ -75,6 +76,9 @@ def _analyse(
     by_level = None
     if attributes:
         by_level = profile(model, X, attributes, counts, item_names=data.item_names)
+    standings = None
+    if model.unranked == "unseen":
+        standings = measure_standings(model, X, counts, data.item_names)
     title = "Simulated example" if arguments.file is None else Path(arguments.file).name
     return Analysis(
         title,
@@ -83,7 +87,7 @@ def _analyse(
         model,
         intervals,
         by_level,
-        Standings.measure(model, data) if model.unranked == "unseen" else None,
+        standings,
         arguments.seed,
         arguments.max_items,
     )
@@ -108,6 +112,7 @@ def _estimator(arguments: Namespace, rows: RankingData) -> BaseMallowsMixture:
             f"{flag} has no effect here: it applies only with --components auto.",
         )
     settings = {"effort": arguments.effort, **files.execution(arguments)}
+    settings["weight_type"] = rows._weight_type
     if has_people:
         return HierarchicalMallowsMixture(
             size, spread=arguments.spread, **choosing, **settings

@@ -222,6 +222,11 @@ def _add_reading_options(parser: ArgumentParser) -> None:
         help="the column that counts each row's people, or none",
     )
     add(
+        "--weight-column",
+        metavar="NAME",
+        help="the column of survey weights, where each row is one person",
+    )
+    add(
         "--missing",
         action="append",
         default=[],

@@ -17,8 +17,8 @@ from .._extras import import_extra
 from .._report.document import Document, printable
 from .._report.intervals import Intervals
 from .._report.profile import Profile
+from .._report.standings import Standings
 from ..io import RankingData
-from .scores import Standings
 
 _FORMATS = ("png", "pdf", "svg", "jpg", "jpeg")
 _MAX_ITEMS, _MAX_SCORES = 20, 60

@@ -10,8 +10,8 @@ from typing import Any
 
 from .._estimators.access import record_of, takes_tasks, unnamed
 from .._report.document import printable
-from .._report.names import listed
 from .._types import Array
+from .._wording import listed
 from ..io import load_model
 from ..io._data import TASK_LAYOUTS, RankingData, count_people, empty_ranks, name_key
 from . import files
@@ -37,7 +37,7 @@ def run(arguments: Namespace) -> None:
         )
     rows = _read(arguments, names)
     by_person = takes_tasks(loaded) and bool(count_people(rows))
-    data = files.people_of(arguments, rows) if by_person else rows
+    data = rows.by_person() if by_person else rows
     keep = [rows._id_column] if rows._id_column in data.attributes else []
     kept = files.pick_attributes(data, [*map(str, keep), *arguments.keep], "--keep")
     model: Any = unnamed(loaded)  # the columns are now in the model's order
@@ -48,7 +48,8 @@ def run(arguments: Namespace) -> None:
         f"probability_{group}": one for group, one in enumerate(chances.T, start=1)
     }
     if (data.sample_weight != 1).any():
-        columns["count"] = data.sample_weight
+        name = "count" if arguments.weight_column is None else "weight"
+        columns[name] = data.sample_weight
     if arguments.complete:
         ranks = zip(data.item_names, model.predict_ranks(data.X).T, strict=True)
         columns |= {f"rank_{name}": one for name, one in ranks}
@@ -57,7 +58,7 @@ def run(arguments: Namespace) -> None:
         columns[f"file_{name}" if name in columns | last else name] = one
     columns |= last
     files.write(arguments.output, _as_csv(columns).encode())
-    files.tell_notes(rows, model.unranked)
+    files.tell_notes(rows, record_of(model).task_unranked or model.unranked)
 
 
 def _read(arguments: Namespace, names: list[str]) -> RankingData:

@@ -7,11 +7,14 @@ from typing import Any
 import numpy as np
 from sklearn.base import clone
 
-from .._fitted.record import Fitted
+from .._fitted.record import FitRecord
 from .._model.model import People
+from .._rankings.weights import Weights
 from .._report.document import Block
+from .._types import Unranked
 from .base import BaseMallowsMixture, Refitter
-from .inputs import TaskInput
+from .inputs import Input, TaskInput
+from .misread import warn_if_guessed
 
 
 def check_mixture(name: str, value: object) -> None:
@@ -22,18 +25,15 @@ def check_mixture(name: str, value: object) -> None:
         )
 
 
-def record_of(model: BaseMallowsMixture) -> Fitted:
+def record_of(model: BaseMallowsMixture) -> FitRecord:
     check_mixture("model", model)
     return model._record()
 
 
-def restore(model: BaseMallowsMixture, fitted: Fitted) -> None:
+def restore(model: BaseMallowsMixture, fitted: FitRecord) -> None:
     """Make a new estimator as it was after this fit."""
     model._check_parameters()
     model._store(fitted)
-    model.n_features_in_ = fitted.mixture.n_items
-    if fitted.item_names is not None:
-        model.feature_names_in_ = np.array(fitted.item_names, dtype=object)
 
 
 def unnamed(model: BaseMallowsMixture) -> BaseMallowsMixture:
@@ -43,20 +43,42 @@ def unnamed(model: BaseMallowsMixture) -> BaseMallowsMixture:
     return twin
 
 
-def people_in_order(model: BaseMallowsMixture, X: Any, sample_weight: Any) -> People:
-    """Check X against the model, and keep every row or person."""
-    return model._read(X, sample_weight).take(slice(None))
+def remember_unranked(model: BaseMallowsMixture, unranked: Unranked) -> None:
+    """Have a model of tasks read blanks as its training tasks were filled in."""
+    record = record_of(model)
+    if record.tasks and record.blanks:
+        model._store(replace(record, blanks=replace(record.blanks, unranked=unranked)))
 
 
-def people_of(model: BaseMallowsMixture, X: Any, sample_weight: Any) -> People:
+def everyone_in(
+    model: BaseMallowsMixture, X: Any, sample_weight: Any
+) -> tuple[People, Weights]:
+    """Check X against the model, and return every entry in order, with its weight."""
+    data = model._read(X, sample_weight)
+    return _with_weights(data.in_order(), data)
+
+
+def people_to_resample(
+    model: BaseMallowsMixture, X: Any, sample_weight: Any
+) -> tuple[People, Weights]:
     """Check X against the model. Equal rows may merge, and those of no weight go."""
-    return model._read(X, sample_weight).counted()
+    data = model._read(X, sample_weight)
+    return _with_weights(data.for_resampling(), data)
 
 
-def check_can_fit(estimator: BaseMallowsMixture, X: Any, sample_weight: Any) -> None:
+def _with_weights(people: People, data: Input[Any]) -> tuple[People, Weights]:
+    warn_if_guessed(data.weights)
+    return people, data.weights.with_values(people.counts)
+
+
+def checked_input(
+    estimator: BaseMallowsMixture, X: Any, sample_weight: Any
+) -> Input[Any]:
     """Raise now what a fit would, while rows can still be named by their place in X."""
     estimator._check_parameters()
-    estimator._input(estimator, X, sample_weight, estimator.spread, 2).merged()
+    data = estimator._read_for_fit(X, sample_weight)
+    data.merged()
+    return data
 
 
 def takes_tasks(estimator: BaseMallowsMixture) -> bool:
@@ -84,14 +106,20 @@ def refitter_of(
     return model._refitter(people, rng)
 
 
+def held_out_accuracy_of(
+    model: BaseMallowsMixture, people: People, rng: np.random.Generator
+) -> tuple[float, float] | None:
+    return model._held_out_accuracy(people, rng)
+
+
 def fit_named(
     model: BaseMallowsMixture, X: Any, sample_weight: Any, names: Sequence[str] | None
 ) -> None:
     """Fit, and call the items by these names in any warning."""
-    model._fit_and_store(X, sample_weight)
+    model._fit(X, sample_weight)
     model._warn_of_unconnected(names)
 
 
 def fit_fold(model: BaseMallowsMixture, X: Any, sample_weight: Any) -> None:
     """Fit some of the people, who may well leave an item out."""
-    model._fit_and_store(X, sample_weight)
+    model._fit(X, sample_weight)

@@ -7,16 +7,15 @@ from typing import Literal
 import numpy as np
 from sklearn.base import clone
 
-from .._model.likelihood import RankingModel
 from .._model.mixture import Fit
 from .._moments.top_moments import obstacle_to_moments
 from .._moments.whole_tensor import check_rank
 from .._parameters import check_flag, require
 from .._rankings.table import Rankings
 from .._report.notes import route_notes, substitute_warnings
-from .._search.sizes import Trial
+from .._search.sizes import best_size, with_criteria
 from .._strategies.by_moments import BELOW_NOISE, fit_by_moments, try_sizes_by_moments
-from .._types import Seed, Spread, Unranked
+from .._types import Seed, Spread, Unranked, WeightType
 from .base import Refitter, fit_afresh
 from .sized import SizedMixture
 
@@ -44,6 +43,11 @@ class MallowsMixture(SizedMixture):
         The most that "auto" tries. It warns if it ends up choosing this many.
     unranked : {"last", "unseen"}, default="last"
         Whether a NaN item is below every ranked one, or was never shown.
+    weight_type : {"auto", "frequency", "survey"}, default="auto"
+        What `sample_weight` means. A frequency of 3 is the row three times. A survey
+        weight belongs to one person, and its scale does not matter. "auto" takes whole
+        numbers for frequencies and others for survey weights, unless the rows look
+        merged, and then it warns.
     n_jobs : int, optional
         Threads for the search and for large passes. The fit does not depend on it.
     random_state : int, RandomState or Generator, optional
@@ -119,6 +123,7 @@ class MallowsMixture(SizedMixture):
         effort: float = 1.0,
         max_components: int = 10,
         unranked: Unranked = "last",
+        weight_type: WeightType = "auto",
         n_jobs: int | None = None,
         random_state: Seed = None,
         verbose: int = 0,
@@ -130,6 +135,7 @@ class MallowsMixture(SizedMixture):
         self.effort = effort
         self.max_components = max_components
         self.unranked = unranked
+        self.weight_type = weight_type
         self.n_jobs = n_jobs
         self.random_state = random_state
         self.verbose = verbose
@@ -153,9 +159,11 @@ class MallowsMixture(SizedMixture):
             return replace(super()._search(rankings, rng), route=obstacle.route)
         if self.n_components == "auto":
             settings = self.criterion, self.max_components, rng, self.verbose
-            return self._best_of(try_sizes_by_moments(rankings, *settings))
-        fit = fit_by_moments(rankings, self.n_components, rng, self.verbose)
-        return self._best_of([Trial(fit, RankingModel(fit.mixture).criteria(rankings))])
+            fits = try_sizes_by_moments(rankings, *settings)
+        else:
+            fit = fit_by_moments(rankings, self.n_components, rng, self.verbose)
+            fits = [with_criteria(fit, rankings)]
+        return best_size(fits, self.criterion)
 
     def _refitter(self, people: Rankings, rng: np.random.Generator) -> Refitter:
         if self.refine:

@@ -19,30 +19,36 @@ from sklearn.base import (
 )
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils import Tags
-from sklearn.utils.validation import check_is_fitted, validate_data
+from sklearn.utils.validation import check_is_fitted
 
 from .._execution import map_threads, row_blocks, serial_blas, warn
 from .._fitted.blanks import Blanks
 from .._fitted.observed import Observed
-from .._fitted.record import Assignment, Fitted
-from .._fitted.stored import from_stored, pop_old_record, to_stored
+from .._fitted.record import Assignment, FitRecord
+from .._fitted.stored import from_stored, pop_pickled_record, to_stored
 from .._model.families import check_spread
 from .._model.groups import expected_ranks, sample_mixture
 from .._model.likelihood import RankingModel
 from .._model.mixture import Fit, Mixture
 from .._model.model import Model
-from .._parameters import check_execution, check_integer, check_unranked, make_rng
+from .._parameters import (
+    check_execution,
+    check_integer,
+    check_unranked,
+    check_weight_type,
+    make_rng,
+)
 from .._rankings.convert import positions_of
-from .._rankings.frames import collected, column_names, is_pandas
+from .._rankings.frames import collected
 from .._rankings.table import Rankings
 from .._report.document import Block, Document
-from .._report.names import listed
-from .._report.notes import blank_doubts, blank_notes, search_doubts
+from .._report.notes import blank_doubts, blank_notes, search_doubts, weight_notes
 from .._search.problem import Problem
 from .._search.resamples import search_resamples, starts_for_resamples
-from .._types import Array, Counts, Seed, Spread, Unranked
-from .inputs import RankingInput
-from .misread import warn_if_long, warn_if_orderings, warn_if_shares
+from .._types import Array, Counts, Seed, Spread, Unranked, WeightType
+from .columns import check_same_items, item_names_of
+from .inputs import Input, InputSettings, RankingInput, TaskInput
+from .misread import warn_if_guessed, warn_of_misreads
 
 if TYPE_CHECKING:
     from .._report.intervals import Intervals
@@ -59,26 +65,28 @@ class BaseMallowsMixture(
     """Every prediction, score and criterion, written once against `Model`.
 
     A subclass says how it searches. One with another model also says how it reads X,
-    in `_input`, and how it fits, in `_fit`.
+    in `_input`, and how it measures a fit, in `_measure`.
     """
 
     spread: Spread
     unranked: Unranked
+    weight_type: WeightType
     effort: float
     n_jobs: int | None
     random_state: Seed
     verbose: int
     feature_names_in_: Array
-    _input: ClassVar[type[RankingInput]] = RankingInput
+    _input: ClassVar[type[RankingInput] | type[TaskInput]] = RankingInput
 
     def _check_parameters(self) -> None:
         check_spread(self.spread)
         check_unranked(self.unranked)
+        check_weight_type(self.weight_type)
         check_execution(self.n_jobs, self.verbose)
 
     @abstractmethod
-    def _search(self, rankings: Rankings, rng: np.random.Generator) -> Fit:
-        """Find the mixture, and set the attributes that only this estimator has."""
+    def _search(self, people: Any, rng: np.random.Generator) -> Fit:
+        """Find the mixture for these merged people, and change no attribute."""
 
     def _notes(self) -> list[str]:
         """Return what a reader of the summary should know about the search."""
@@ -103,6 +111,12 @@ class BaseMallowsMixture(
         starts = starts_for_resamples(problem, fitted, rng)
         return partial(search_resamples, fitted.spread, self.effort, starts)
 
+    def _held_out_accuracy(
+        self, people: Any, rng: np.random.Generator
+    ) -> tuple[float, float] | None:
+        """Predict hidden answers from people's others, and from one consensus."""
+        return None
+
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
         """Fit the mixture.
 
@@ -113,52 +127,54 @@ class BaseMallowsMixture(
             `HierarchicalMallowsMixture` takes such a matrix for each person.
         y : ignored
         sample_weight : array-like of shape (n_samples,), optional
-            Whole numbers are counts: a weight of 3 is the person three times. Any
-            others are survey weights, with a person a row. They weigh the estimates,
-            but no row is more evidence than one person, unless rows have been merged.
+            Frequencies or survey weights, as the `weight_type` parameter says.
 
         Returns
         -------
         self
         """
-        self._fit_and_store(X, sample_weight)
+        self._fit(X, sample_weight)
         self._warn_of_unconnected(None)
         return self
 
-    def _warn_of_unconnected(self, item_names: Sequence[str] | None) -> None:
-        if (blanks := self._fitted.blanks) and blanks.unconnected:
-            warn(blank_doubts(blanks, self._record().names(item_names))[0])
-
-    def _fit_and_store(self, X: Any, sample_weight: Any) -> None:
+    @serial_blas()
+    def _fit(self, X: Any, sample_weight: Any) -> None:
+        """Validate, build the data, search, measure, store."""
         self._check_parameters()
         rng = make_rng(self.random_state)
-        data = self._input(self, X, sample_weight, self.spread, min_items=2)
-        warn_if_long(data.ranks, column_names(data.header))
-        warn_if_shares(data.counts)
-        with serial_blas():
-            fitted = self._fit(data, rng)
-        self._check_columns(data, reset=True)
-        total = fitted.fit.log_likelihood * data.unit
-        self._store(replace(fitted, fit=replace(fitted.fit, log_likelihood=total)))
+        data = self._read_for_fit(X, sample_weight)
+        item_names = item_names_of(data)
+
+        people = data.merged()
+        warn_of_misreads(data, people.rows)
+
+        fit = self._search(people, rng)
+
+        record = self._measure(fit, people, data).weighted_by(data.weights)
+        self._store(replace(record, item_names=item_names))
+
         for departure in self._departures():
             warn(departure)
         for doubt in self._doubts():
             warn(doubt, ConvergenceWarning)
 
-    def _fit(self, data: RankingInput, rng: np.random.Generator) -> Fitted:
-        rankings = data.merged()
-        warn_if_orderings(data.ranks, rankings)
-        fit = self._search(rankings, rng)
-        model = RankingModel(fit.mixture.heaviest_first()).calibrated(rankings)
-        resp = model.posterior(rankings).resp
-        return Fitted(
+    def _warn_of_unconnected(self, item_names: Sequence[str] | None) -> None:
+        if (blanks := self._fitted.blanks) and blanks.unconnected:
+            warn(blank_doubts(blanks, self._record().names(item_names))[0])
+
+    def _measure(self, fit: Any, people: Any, data: Input[Any]) -> FitRecord:
+        """Describe the fit on its own people, for the summary and the plots."""
+        model = RankingModel(fit.mixture.heaviest_first()).calibrated(people)
+        resp, n_people = model.posterior(people).resp, data.weights.n_people
+        return FitRecord(
             replace(fit, mixture=model.mixture),
-            Assignment.measure(resp, rankings.counts, data.n_people),
-            Blanks.measure(data.ranks, data.counts, rankings, self.unranked),
-            Observed.measure(rankings, model.mixture, resp, data.n_people),
+            Assignment.measure(resp, people.counts, n_people),
+            Blanks.measure(data.ranks, data.weights.in_people, people, self.unranked),
+            Observed.measure(people, model.mixture, resp, n_people),
         )
 
-    def _store(self, fitted: Fitted) -> None:
+    def _store(self, fitted: FitRecord) -> None:
+        """Keep the record, and set every fitted attribute from it."""
         self._fitted, fit = fitted, fitted.fit
         self.weights_ = fit.mixture.weights
         self.phis_ = fit.mixture.phis
@@ -168,8 +184,13 @@ class BaseMallowsMixture(
         self.n_iter_ = fit.n_iter
         self.converged_ = fit.converged
         self.expected_ranks_ = expected_ranks(fit.mixture)
+        self.n_features_in_ = fit.mixture.n_items
+        if fitted.item_names is not None:
+            self.feature_names_in_ = np.array(fitted.item_names, dtype=object)
+        elif hasattr(self, "feature_names_in_"):
+            del self.feature_names_in_
 
-    def _record(self) -> Fitted:
+    def _record(self) -> FitRecord:
         """Return the record of the fit, with any change made to the attributes."""
         check_is_fitted(self, "weights_")
         fitted, names = self._fitted, getattr(self, "feature_names_in_", None)
@@ -190,45 +211,36 @@ class BaseMallowsMixture(
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         state = dict(state)
-        stored = (
-            pop_old_record(state)
-            if "_assignment" in state
-            else state.pop("_stored", None)
-        )
-        if stored is not None:
+        if (stored := pop_pickled_record(state)) is not None:
             self._store(from_stored(stored))
         # A parameter that is newer than the pickle takes its default.
         parameters = signature(type(self)).parameters.values()
         defaults = {p.name: p.default for p in parameters if p.default is not p.empty}
         super().__setstate__(defaults | state)
 
-    def _read(self, X: Any, sample_weight: Any = None) -> RankingInput:
-        """Check X against the fitted model."""
-        spread = self._record().mixture.spread
-        data = self._input(self, X, sample_weight, spread, min_items=1)
-        self._check_columns(data, reset=False)
-        return data
+    def _input_settings(self) -> InputSettings:
+        name = type(self).__name__
+        return InputSettings(
+            name, self.spread, self.unranked, self.weight_type, self.n_jobs
+        )
 
-    def _check_columns(self, data: RankingInput, *, reset: bool) -> None:
-        """Record or check X's columns. Some scikit-learns see only pandas' names."""
-        X = data.header
-        names = None if is_pandas(X) else column_names(X)
-        if names and not reset and hasattr(self, "feature_names_in_"):
-            if names != list(self.feature_names_in_):
-                raise ValueError(
-                    "The feature names should match those that were passed during "
-                    f"fit, in order: {listed(list(self.feature_names_in_))}; got "
-                    f"{listed(names)}."
-                )
-            return
-        named = X if is_pandas(X) else data.ranks
-        validate_data(self, named, reset=reset, skip_check_array=True)
-        if names and reset:
-            self.feature_names_in_ = np.array(names, dtype=object)
+    def _read_for_fit(self, X: Any, sample_weight: Any) -> Input[Any]:
+        settings = self._input_settings()._replace(min_items=2)
+        return self._input(X, sample_weight, settings)
+
+    def _read(self, X: Any, sample_weight: Any = None) -> Input[Any]:
+        """Read X as the fitted model needs it, and check that it has the same items."""
+        record = self._record()
+        settings = self._input_settings()._replace(
+            spread=record.mixture.spread, unranked=record.task_unranked or self.unranked
+        )
+        data = self._input(X, sample_weight, settings)
+        check_same_items(self, data)
+        return data
 
     @serial_blas()
     def _map(
-        self, data: RankingInput, function: Callable[[Any], Array], n_item_axes: int = 0
+        self, data: Input[Any], function: Callable[[Any], Array], n_item_axes: int = 0
     ) -> Array:
         """Apply `function` to a block of people at a time. They are its first axis."""
         n_items = self.n_features_in_
@@ -246,11 +258,11 @@ class BaseMallowsMixture(
         )
         return result
 
-    def _labels(self, data: RankingInput) -> Array:
+    def _labels(self, data: Input[Any]) -> Array:
         model = self._record().model
         return self._map(data, lambda people: model.log_joint(people).argmax(axis=0))
 
-    def _scores(self, data: RankingInput) -> Array:
+    def _scores(self, data: Input[Any]) -> Array:
         model = self._record().model
         return self._map(data, lambda people: model.posterior(people).log_density)
 
@@ -280,7 +292,7 @@ class BaseMallowsMixture(
     def score(self, X: Any, y: Any = None, sample_weight: Any = None) -> float:
         """Return the mean log-likelihood of a person, weighted by `sample_weight`."""
         data = self._read(X, sample_weight)
-        return float(np.average(self._scores(data), weights=data.counts))
+        return float(np.average(self._scores(data), weights=data.sample_weight))
 
     def transform(self, X: Any) -> Array:
         """Return the Kendall distances to the centres, (n_samples, n_components).
@@ -325,7 +337,9 @@ class BaseMallowsMixture(
         return self._map(self._read(X), self._record().model.positions, 2)
 
     def _criteria(self, X: Any, sample_weight: Any) -> dict[str, float]:
-        return self._record().model.criteria(self._read(X, sample_weight).merged())
+        data = self._read(X, sample_weight)
+        warn_if_guessed(data.weights)
+        return self._record().model.criteria(data.merged())
 
     def aic(self, X: Any, sample_weight: Any = None) -> float:
         """Return Akaike's information criterion on X; lower is better."""
@@ -404,7 +418,7 @@ class BaseMallowsMixture(
             check_integer("max_items", max_items, 1)
         fitted = self._record()
         names = fitted.names(item_names)
-        notes = self._notes() + blank_notes(fitted.blanks, names)
+        notes = self._notes() + weight_notes(fitted) + blank_notes(fitted.blanks, names)
         if not self.converged_:
             notes.append("The search had not converged.")
         return (
@@ -435,7 +449,7 @@ def _check_result_size(shape: tuple[int, ...]) -> None:
 def fit_afresh(
     template: BaseMallowsMixture, rankings: Rankings, resamples: Counts, seed: int
 ) -> list[RankingModel]:
-    """A `Refitter` that owes nothing to the fit."""
+    """Fit each resample from scratch, without starting from the fitted model."""
     rng, template = (
         np.random.default_rng(seed),
         clone(template).set_params(n_jobs=1, verbose=0),

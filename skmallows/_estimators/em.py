@@ -7,13 +7,14 @@ from typing import Literal
 import numpy as np
 
 from .._execution import map_jobs, serial_blas
-from .._model.mixture import Fit
+from .._fitted.record import FitRecord
+from .._model.mixture import Fit, best_of
 from .._parameters import check_choice, check_integer, check_non_negative, draw_seeds
 from .._rankings.features import Features
 from .._rankings.table import Rankings
 from .._search.em import random_start, run_em
 from .._search.landscape import Landscape
-from .._types import Seed, Spread, Unranked
+from .._types import Seed, Spread, Unranked, WeightType
 from .base import BaseMallowsMixture, Refitter, fit_afresh
 
 
@@ -40,6 +41,11 @@ class EMMallowsMixture(BaseMallowsMixture):
         A start has converged when the mean log-likelihood gains less than this.
     unranked : {"last", "unseen"}, default="last"
         Whether a NaN item is below every ranked one, or was never shown.
+    weight_type : {"auto", "frequency", "survey"}, default="auto"
+        What `sample_weight` means. A frequency of 3 is the row three times. A survey
+        weight belongs to one person, and its scale does not matter. "auto" takes whole
+        numbers for frequencies and others for survey weights, unless the rows look
+        merged, and then it warns.
     n_jobs : int, optional
         Starts to run at once, through joblib. The fit does not depend on it.
     random_state : int, RandomState or Generator, optional
@@ -102,6 +108,7 @@ class EMMallowsMixture(BaseMallowsMixture):
         max_iter: int = 1000,
         tol: float = 1e-7,
         unranked: Unranked = "last",
+        weight_type: WeightType = "auto",
         n_jobs: int | None = None,
         random_state: Seed = None,
         verbose: int = 0,
@@ -113,6 +120,7 @@ class EMMallowsMixture(BaseMallowsMixture):
         self.max_iter = max_iter
         self.tol = tol
         self.unranked = unranked
+        self.weight_type = weight_type
         self.n_jobs = n_jobs
         self.random_state = random_state
         self.verbose = verbose
@@ -132,9 +140,13 @@ class EMMallowsMixture(BaseMallowsMixture):
         settings = self.n_components, self.init, self.max_iter, self.tol
         tasks = [(landscape, seed, *settings) for seed in draw_seeds(rng, self.n_init)]
         results = map_jobs(_one_start, tasks, self.n_jobs, self.verbose, "EM starts")
-        fit, history = max(results, key=lambda result: result[0].log_likelihood)
-        self.log_likelihood_history_ = np.array(history)
-        return fit
+        return best_of(list(results))
+
+    def _store(self, fitted: FitRecord) -> None:
+        if fitted.fit.history is None:
+            raise ValueError("log_likelihood_history is missing.")
+        super()._store(fitted)
+        self.log_likelihood_history_ = fitted.fit.history
 
     def _refitter(self, people: Rankings, rng: np.random.Generator) -> Refitter:
         return partial(fit_afresh, self)
@@ -153,7 +165,7 @@ def _one_start(
     init: str,
     max_iter: int,
     tol: float,
-) -> tuple[Fit, list[float]]:
+) -> Fit:
     with serial_blas():
         start = random_start(landscape, n_components, init, np.random.default_rng(seed))
         return run_em(landscape, start, max_iter, tol)

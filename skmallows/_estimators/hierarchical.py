@@ -10,24 +10,23 @@ import numpy as np
 from .._execution import serial_blas, warn
 from .._fitted.blanks import Blanks, unconnected_items
 from .._fitted.observed import Observed
-from .._fitted.record import Assignment, Fitted, TaskFit
+from .._fitted.record import Assignment, FitRecord, TaskDetails
+from .._model.likelihood import RankingModel
 from .._parameters import check_choice, require
-from .._rankings.weights import Weights
-from .._search.sizes import choose_size
+from .._search.sizes import best_size, choose_size
 from .._tasks.answers import Tasks
 from .._tasks.model import TaskModel
 from .._tasks.noise import Noise
-from .._types import Array, Counts, Seed
+from .._tasks.result import HierarchicalFit, rival_size
+from .._types import Array, Counts, Seed, WeightType
 from .base import Refitter
-from .inputs import RankingInput, TaskInput
+from .inputs import Input, TaskInput
 from .sized import SizedMixture
 
 _FIRST_NOISE = {
     "auto": Noise(np.array([0.04, 0.25, 0.8]), np.array([0.45, 0.45, 0.1]), True),
     "shared": Noise.single(0.2, is_fitted=True),
 }
-# A smaller gap in a criterion is not decisive, and a longer search might close it.
-_CLOSE_CALL = 10.0
 
 
 class HierarchicalMallowsMixture(SizedMixture):
@@ -57,6 +56,11 @@ class HierarchicalMallowsMixture(SizedMixture):
         The most that "auto" tries. It warns if it ends up choosing this many.
     effort : float, default=1.0
         Multiplies the number of starts, and the steps allowed for settling.
+    weight_type : {"auto", "frequency", "survey"}, default="auto"
+        What `sample_weight` means. A frequency of 3 is the row three times. A survey
+        weight belongs to one person, and its scale does not matter. "auto" takes whole
+        numbers for frequencies and others for survey weights, unless the rows look
+        merged, and then it warns.
     n_jobs : int, optional
         Threads. The fit does not depend on it.
     random_state : int, RandomState or Generator, optional
@@ -124,6 +128,7 @@ class HierarchicalMallowsMixture(SizedMixture):
         criterion: Literal["bic", "aic", "icl"] = "bic",
         max_components: int = 6,
         effort: float = 1.0,
+        weight_type: WeightType = "auto",
         n_jobs: int | None = None,
         random_state: Seed = None,
         verbose: int = 0,
@@ -134,6 +139,7 @@ class HierarchicalMallowsMixture(SizedMixture):
         self.criterion = criterion
         self.max_components = max_components
         self.effort = effort
+        self.weight_type = weight_type
         self.n_jobs = n_jobs
         self.random_state = random_state
         self.verbose = verbose
@@ -150,55 +156,54 @@ class HierarchicalMallowsMixture(SizedMixture):
         )
         require(holds, "noise", '"auto", "shared" or a number from 0 to 1', noise)
 
-    def _fit(self, data: RankingInput, rng: np.random.Generator) -> Fitted:
-        from .._tasks.fit import TaskSearch, careless_share
+    def _search(self, people: Any, rng: np.random.Generator) -> HierarchicalFit:
+        from .._tasks.fit import TaskSearch
 
-        everyone, people = data.take(slice(None)), data.merged()
         noise = self._first_noise(people)
-        n_tasks = float(Weights(everyone.counts).people @ everyone.n_tasks)
-        blanks = Blanks("unseen", 0.0, False, unconnected_items(people.rows))
-        if noise.mean == 0:
-            if (person := everyone.first_contradiction()) is not None:
-                warn(
-                    f"With noise=0 nobody ever slips, but person {person} contradicts "
-                    "themselves. Use noise='auto'."
-                )
-            if (people.n_tasks == 1).all() and people.tasks.max() < people.n_items:
-                # Such answers have `MallowsMixture`'s likelihood.
-                rows = RankingInput(
-                    self, everyone.tasks.T, everyone.rows.counts, self.spread, 2
-                )
-                return replace(
-                    super()._fit(rows, rng),
-                    blanks=blanks,
-                    tasks=TaskFit(noise, n_tasks),
-                )
-
+        is_complete = people.tasks.max() < people.n_items
+        if noise.mean == 0 and is_complete and (people.n_tasks == 1).all():
+            return self._search_own_rankings(people, noise, rng)
         search = TaskSearch(people, self.spread, noise, self.effort, self.verbose, rng)
         if self.n_components == "auto":
             settings = people.total, self.criterion, self.max_components
-            trials = choose_size(search, *settings, patience=1)
+            fits = choose_size(search, *settings, patience=1)
         else:
-            trials = [search(self.n_components, np.inf)]
-        fit = self._best_of(trials)
-        best = search.outcomes[self.n_components_]
-        tasks = TaskFit(
-            best.model.noise,
-            n_tasks,
-            best.error,
-            *search.agreement(self.n_components_),
-            self._rival_size([one.error for one in search.outcomes.values()]),
-            careless_share(best.model, people),
+            fits = [search(self.n_components, np.inf)]
+        rival = rival_size(fits, self.criterion)
+        return replace(best_size(fits, self.criterion), rival_size=rival)
+
+    def _search_own_rankings(
+        self, people: Tasks, noise: Noise, rng: np.random.Generator
+    ) -> HierarchicalFit:
+        """Fit one noiseless ranking a person, which is `MallowsMixture`'s problem."""
+        fit = super()._search(people.rows.sorted(people.n_jobs), rng)
+        fit = replace(fit, mixture=fit.mixture.heaviest_first())
+        resp = RankingModel(fit.mixture).posterior(people.rows).resp
+        return HierarchicalFit(**vars(fit), noise=noise, resp=resp)
+
+    def _measure(
+        self, fit: HierarchicalFit, people: Tasks, data: Input[Tasks]
+    ) -> FitRecord:
+        from .._tasks.fit import careless_share
+
+        everyone, n_people = data.in_order(), data.weights.n_people
+        if fit.noise.mean == 0:
+            _warn_of_contradictions(everyone)
+        tasks = TaskDetails(
+            fit.noise,
+            float(data.weights.people @ everyone.n_tasks),
+            fit.error,
+            fit.n_starts,
+            fit.n_agreeing,
+            fit.rival_size,
+            careless_share(TaskModel(fit.mixture, fit.noise), people),
         )
-        resp = best.posterior.resp
-        observed = Observed.measure(
-            people.rows, fit.mixture, resp[:, people.owners], data.n_people
-        )
-        return Fitted(
-            fit,
-            Assignment.measure(resp, people.counts, data.n_people),
-            blanks,
-            observed,
+        resp_by_task = fit.resp[:, people.owners]
+        return FitRecord(
+            fit.without_people(),
+            Assignment.measure(fit.resp, people.counts, n_people),
+            Blanks("unseen", 0.0, False, unconnected_items(people.rows)),
+            Observed.measure(people.rows, fit.mixture, resp_by_task, n_people),
             tasks=tasks,
         )
 
@@ -208,28 +213,16 @@ class HierarchicalMallowsMixture(SizedMixture):
         has_several = (people.n_telling_tasks > 1).any()
         return _FIRST_NOISE[self.noise] if has_several else Noise.single(0)
 
-    def _rival_size(self, errors: list[float]) -> int | None:
-        """Return the best other size, if it is too close to call."""
-        values = self.criteria_[self.criterion]
-        best, *others = values.argsort(kind="stable").tolist()
-        for other in others:
-            # A criterion doubles the log-likelihood, and two errors are allowed.
-            if values[other] - values[best] < _CLOSE_CALL + 4 * np.hypot(
-                errors[other], errors[best]
-            ):
-                return other + 1
-        return None
-
-    def _store(self, fitted: Fitted) -> None:
+    def _store(self, fitted: FitRecord) -> None:
         if fitted.tasks is None:
             raise ValueError("tasks is missing.")
         super()._store(fitted)
         self.noise_levels_ = fitted.tasks.noise.levels
         self.noise_weights_ = fitted.tasks.noise.weights
 
-    def _record(self) -> Fitted:
+    def _record(self) -> FitRecord:
         fitted = super()._record()
-        tasks = cast(TaskFit, fitted.tasks)
+        tasks = cast(TaskDetails, fitted.tasks)
         levels, weights = (
             np.asarray(self.noise_levels_),
             np.asarray(self.noise_weights_),
@@ -263,12 +256,29 @@ class HierarchicalMallowsMixture(SizedMixture):
     def _refitter(self, people: Tasks, rng: np.random.Generator) -> Refitter:
         return partial(_refit_resamples, self._record().model, self.effort)
 
+    def _held_out_accuracy(
+        self, people: Tasks, rng: np.random.Generator
+    ) -> tuple[float, float] | None:
+        from .._tasks.held_out import held_out_accuracy
+
+        return held_out_accuracy(cast(TaskModel, self._record().model), people, rng)
+
+
+def _warn_of_contradictions(everyone: Tasks) -> None:
+    if (person := everyone.first_contradiction()) is not None:
+        warn(
+            f"With noise=0 nobody ever slips, but person {person} contradicts "
+            "themselves. Use noise='auto'."
+        )
+
 
 @serial_blas()
 def _refit_resamples(
     model: Any, effort: float, people: Tasks, resamples: Counts, seed: int
 ) -> list[TaskModel]:
-    from .._tasks.fit import refit
+    from .._tasks.fit import fit_from_model
 
     rng = np.random.default_rng(seed)
-    return [refit(model, people.reweighted(one), effort, rng) for one in resamples]
+    return [
+        fit_from_model(model, people.reweighted(one), effort, rng) for one in resamples
+    ]

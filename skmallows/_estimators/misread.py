@@ -1,4 +1,4 @@
-"""Notice orderings that were passed as ranks, and shares passed as counts."""
+"""Notice orderings that were passed as ranks, and weights that may be misread."""
 
 import re
 from typing import Any
@@ -7,9 +7,11 @@ import numpy as np
 from scipy.special import stdtrit
 
 from .._execution import warn
+from .._rankings.frames import column_names
 from .._rankings.table import Rankings
-from .._rankings.weights import draw_people
-from .._types import Array, Counts, RankMatrix
+from .._rankings.weights import Weights, draw_people
+from .._types import Array, RankMatrix
+from .inputs import Input
 
 _MAX_PEOPLE = 2_000
 _MAX_NEIGHBOURS = 300
@@ -17,6 +19,8 @@ _MIN_PEOPLE = 10
 _MAX_PAIRS = 20_000_000
 _FALSE_ALARM_RATE = 1e-5
 _MIN_IMPROVEMENT = 0.03
+# Weights that add up to less than this look like shares of the people.
+_SHARES_TOTAL = 1.5
 _MAX_LONG_COLUMNS, _LONG_ROWS_INSPECTED = 12, 10_000
 _LONG_ROLES = (
     {"person", "respondent", "resp", "id", "user", "voter", "judge", "task", "set"},
@@ -25,10 +29,32 @@ _LONG_ROLES = (
 )
 
 
-def warn_if_shares(counts: Counts | None) -> None:
-    if counts is not None and counts.sum() < 1.5 and np.count_nonzero(counts) > 1:
+def warn_of_misreads(data: Input[Any], rows: Rankings) -> None:
+    """Warn if X or its weights may not mean what they were taken to mean."""
+    warn_if_long(data.ranks, column_names(data.header))
+    warn_if_guessed(data.weights)
+    # That test takes the rows to be independent, which one person's tasks are not.
+    if len(data.ranks) == len(data):
+        _warn_if_orderings(data.ranks, rows)
+
+
+def warn_if_guessed(weights: Weights) -> None:
+    """Warn where weight_type="auto" may have misread weights that are not whole."""
+    if not weights.is_guessed:
+        return
+    total = weights.values.sum()
+    if not weights.is_survey:
         warn(
-            f"sample_weight sums to {counts.sum():.3g}, so it was taken as survey "
+            "The weights are not whole numbers, but the rows all differ and look "
+            f"merged, so they were taken as frequencies: {total:,.0f} people in "
+            f"{np.count_nonzero(weights.values):,} rows. If each row is one person, "
+            "this overstates the evidence and can invent groups: pass "
+            "weight_type='survey' (--weight-column). If not, weight_type='frequency' "
+            "silences this warning."
+        )
+    elif total < _SHARES_TOTAL and weights.n_people > 1:
+        warn(
+            f"sample_weight sums to {total:.3g}, so it was taken as survey "
             "weights, with each row one person. If a row stands for several people, "
             "pass their number."
         )
@@ -63,7 +89,7 @@ def _numbers_people(rows: Array) -> bool:
     )
 
 
-def warn_if_orderings(X: RankMatrix, rankings: Rankings) -> None:
+def _warn_if_orderings(X: RankMatrix, rankings: Rankings) -> None:
     """Warn if the rows are permutations whose inverses fit significantly better."""
     if rankings.is_strict and _holds_indices(X) and _inverses_fit_better(rankings):
         warn(

@@ -5,15 +5,16 @@ from functools import partial
 import numpy as np
 
 from .._execution import serial_blas
+from .._fitted.record import FitRecord
 from .._model.likelihood import RankingModel, log_likelihood
 from .._model.mixture import Fit
-from .._parameters import check_flag, check_positive
+from .._parameters import check_flag, check_positive, require
 from .._rankings.table import Rankings
 from .._report.notes import route_notes, substitute_warnings
 from .._search.problem import Problem
 from .._strategies.simplify import simplest_for
 from .._strategies.two_groups import fit_two
-from .._types import Counts, Seed, Unranked
+from .._types import Counts, Seed, Unranked, WeightType
 from .base import BaseMallowsMixture, Refitter, fit_afresh
 
 
@@ -33,6 +34,11 @@ class MallowsMixture2(BaseMallowsMixture):
         Multiplies the length of the search. `summary` says how sure the search was.
     unranked : {"last", "unseen"}, default="last"
         Whether a NaN item is below every ranked one, or was never shown.
+    weight_type : {"auto", "frequency", "survey"}, default="auto"
+        What `sample_weight` means. A frequency of 3 is the row three times. A survey
+        weight belongs to one person, and its scale does not matter. "auto" takes whole
+        numbers for frequencies and others for survey weights, unless the rows look
+        merged, and then it warns.
     n_jobs : int, optional
         Threads for the search and for large passes. The fit does not depend on it.
     random_state : int, RandomState or Generator, optional
@@ -94,6 +100,7 @@ class MallowsMixture2(BaseMallowsMixture):
         refine: bool = True,
         effort: float = 1.0,
         unranked: Unranked = "last",
+        weight_type: WeightType = "auto",
         n_jobs: int | None = None,
         random_state: Seed = None,
         verbose: int = 0,
@@ -101,6 +108,7 @@ class MallowsMixture2(BaseMallowsMixture):
         self.refine = refine
         self.effort = effort
         self.unranked = unranked
+        self.weight_type = weight_type
         self.n_jobs = n_jobs
         self.random_state = random_state
         self.verbose = verbose
@@ -112,9 +120,14 @@ class MallowsMixture2(BaseMallowsMixture):
 
     def _search(self, rankings: Rankings, rng: np.random.Generator) -> Fit:
         problem = Problem.of(rankings, rng, self.spread, self.effort, self.verbose)
-        fit = fit_two(problem, self.refine, rng)
-        self.route_ = fit.route
-        return fit
+        return fit_two(problem, self.refine, rng)
+
+    def _store(self, fitted: FitRecord) -> None:
+        weights, route = fitted.mixture.weights, fitted.fit.route
+        require(len(weights) == 2, "weights", "two numbers", weights.tolist())
+        require(route is not None, "route", "text", route)
+        super()._store(fitted)
+        self.route_ = route
 
     def _refitter(self, people: Rankings, rng: np.random.Generator) -> Refitter:
         if not self.refine:

@@ -4,7 +4,7 @@ from typing import Literal
 
 import numpy as np
 
-from .._model.likelihood import RankingModel
+from .._fitted.record import FitRecord
 from .._model.mixture import Fit
 from .._model.model import CRITERIA
 from .._parameters import (
@@ -17,7 +17,7 @@ from .._parameters import (
 from .._rankings.table import Rankings
 from .._search.problem import Problem
 from .._search.search import search
-from .._search.sizes import SizeSearch, Trial, choose_size
+from .._search.sizes import SizeSearch, best_size, choose_size, with_criteria
 from .base import BaseMallowsMixture
 
 
@@ -41,23 +41,18 @@ class SizedMixture(BaseMallowsMixture):
         problem = Problem.of(rankings, rng, self.spread, self.effort, self.verbose)
         if self.n_components == "auto":
             settings = self.criterion, self.max_components
-            return self._best_of(
-                choose_size(SizeSearch(problem, rng), rankings.total, *settings)
-            )
-        fit = search(problem, problem.plan(self.n_components), rng).fit
-        return self._best_of([Trial(fit, RankingModel(fit.mixture).criteria(rankings))])
+            fits = choose_size(SizeSearch(problem, rng), rankings.total, *settings)
+        else:
+            fit = search(problem, problem.plan(self.n_components), rng).fit
+            fits = [with_criteria(fit, rankings)]
+        return best_size(fits, self.criterion)
 
-    def _best_of(self, trials: list[Trial]) -> Fit:
-        self.criteria_ = {
-            "n_components": np.array([fit.mixture.n_components for fit, _ in trials]),
-            "log_likelihood": np.array([fit.log_likelihood for fit, _ in trials]),
-        } | {
-            key: np.array([one.criteria[key] for one in trials])
-            for key in trials[0].criteria
-        }
-        best = trials[self.criteria_[self.criterion].argmin()].fit
-        self.n_components_ = best.mixture.n_components
-        return best
+    def _store(self, fitted: FitRecord) -> None:
+        if fitted.fit.sizes_tried is None:
+            raise ValueError("criteria is missing.")
+        super()._store(fitted)
+        self.n_components_ = fitted.mixture.n_components
+        self.criteria_ = fitted.fit.sizes_tried
 
     def _how_many(self) -> str:
         if self.n_components != "auto":
@@ -73,8 +68,10 @@ class SizedMixture(BaseMallowsMixture):
 
     def _notes(self) -> list[str]:
         name, sizes = self.criterion.upper(), self.criteria_["n_components"]
-        chosen = [f"{name} chose the number of groups, from 1 to {sizes[-1]}."]
-        return (self._at_limit() or chosen * (len(sizes) > 1)) + self._close_call()
+        notes = self._at_limit()
+        if not notes and len(sizes) > 1:
+            notes = [f"{name} chose the number of groups, from 1 to {sizes[-1]}."]
+        return notes + self._close_call()
 
     def _at_limit(self) -> list[str]:
         if not (

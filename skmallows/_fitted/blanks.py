@@ -40,7 +40,7 @@ class Blanks:
     def measure(
         cls,
         X: RankMatrix,
-        counts: Counts | None,
+        counts: Counts,
         rankings: Rankings,
         unranked: Unranked,
     ) -> Self:
@@ -53,8 +53,9 @@ class Blanks:
                 unranked, share, False, unconnected_items(rankings) if share else []
             )
         rows = slice(None, None, 1 + X.size // _MAX_CELLS_INSPECTED)
-        weights = np.ones(len(X[rows])) if counts is None else counts[rows]
-        return cls(unranked, share, share > 0.5 and _look_unseen(X[rows], weights), [])
+        return cls(
+            unranked, share, share > 0.5 and _look_unseen(X[rows], counts[rows]), []
+        )
 
 
 def _look_unseen(X: RankMatrix, counts: Counts) -> bool:

@@ -1,7 +1,7 @@
 """What reports, plots, saved models and the analyses know of a fitted estimator."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
@@ -9,9 +9,10 @@ import numpy as np
 from .._model.likelihood import RankingModel
 from .._model.mixture import Fit, Mixture
 from .._model.model import Model
+from .._rankings.weights import Weights
 from .._tasks.model import TaskModel
 from .._tasks.noise import Noise
-from .._types import Array, Counts, Members
+from .._types import Array, Counts, Members, Unranked
 from .blanks import Blanks
 from .observed import Observed
 
@@ -48,7 +49,7 @@ class Assignment:
 
 
 @dataclass(frozen=True)
-class TaskFit:
+class TaskDetails:
     """The noise, and how far to trust the fit.
 
     Attributes
@@ -79,15 +80,32 @@ class TaskFit:
 
 
 @dataclass(frozen=True, eq=False)
-class Fitted:
-    """A fit and its measurements. An older saved model has None for some."""
+class FitRecord:
+    """A fit and its measurements. An older saved model has None for some.
+
+    `weight_type` is "frequency" or "survey" if the rows had weights other than 1.
+    """
 
     fit: Fit
     assignment: Assignment
     blanks: Blanks | None
     observed: Observed | None
     item_names: list[str] | None = None
-    tasks: TaskFit | None = None
+    tasks: TaskDetails | None = None
+    weight_type: str | None = None
+
+    def weighted_by(self, weights: Weights) -> Self:
+        """Note how the rows were weighted, and put totals on the weights' own scale.
+
+        A search counts in units of evidence, and its criteria stay in those.
+        """
+        fit, unit = self.fit, weights.unit
+        history = None if fit.history is None else fit.history * unit
+        return replace(
+            self,
+            fit=replace(fit, log_likelihood=fit.log_likelihood * unit, history=history),
+            weight_type=None if weights.are_all_one else weights.weight_type,
+        )
 
     @property
     def mixture(self) -> Mixture:
@@ -102,6 +120,11 @@ class Fitted:
     @property
     def rival_size(self) -> int | None:
         return self.tasks.rival_size if self.tasks else None
+
+    @property
+    def task_unranked(self) -> Unranked | None:
+        """How the blanks in tasks were read, for which there is no parameter."""
+        return self.blanks.unranked if self.tasks and self.blanks else None
 
     @property
     def n_people(self) -> float:

@@ -13,14 +13,20 @@ import numpy as np
 
 from .._model.families import checked_mixture
 from .._model.mixture import Fit, Support
-from .._parameters import check_integer, check_unranked, is_integer, require
+from .._parameters import (
+    check_choice,
+    check_integer,
+    check_unranked,
+    is_integer,
+    require,
+)
 from .._tasks.noise import Noise
 from .._types import Array
 from .blanks import Blanks
 from .observed import Observed
-from .record import Assignment, Fitted, TaskFit
+from .record import Assignment, FitRecord, TaskDetails
 
-VERSION = 4
+VERSION = 5
 # Each part's keys, in the order of its class's fields.
 _KEYS = {
     "assignment": ("assigned", "sure", "expected_right"),
@@ -49,8 +55,12 @@ _KEYS = {
 }
 _ATTRIBUTES = ("weights", "phis", "orderings", "log_likelihood", "n_iter", "converged")
 
+# Up to version 4, these were attributes in a pickle, and optional keys in a file.
+_SEARCH_KEYS = ("route", "criteria", "log_likelihood_history")
+_CRITERIA = ("n_components", "log_likelihood", "aic", "bic")
 
-def to_stored(fitted: Fitted) -> dict[str, Any]:
+
+def to_stored(fitted: FitRecord) -> dict[str, Any]:
     fit, mixture = fitted.fit, fitted.mixture
     parts = fitted.assignment, fit.support, fitted.blanks, fitted.observed, fitted.tasks
     return {
@@ -64,6 +74,10 @@ def to_stored(fitted: Fitted) -> dict[str, Any]:
         "log_likelihood": fit.log_likelihood,
         "n_iter": fit.n_iter,
         "converged": fit.converged,
+        "weight_type": fitted.weight_type,
+        "route": fit.route,
+        "criteria": fit.sizes_tried,
+        "log_likelihood_history": fit.history,
     } | {name: _plain(name, part) for name, part in zip(_KEYS, parts, strict=False)}
 
 
@@ -95,10 +109,12 @@ def _upgraded(stored: dict[str, Any]) -> dict[str, Any]:
             "is_fitted": tasks["is_noise_fitted"],
         }
         stored = stored | {"tasks": tasks | {"noise": noise, "careless_share": None}}
+    if version < 5:
+        stored = dict.fromkeys(_SEARCH_KEYS) | stored | {"weight_type": None}
     return stored
 
 
-def from_stored(stored: dict[str, Any]) -> Fitted:
+def from_stored(stored: dict[str, Any]) -> FitRecord:
     """Check a record of any version, which may come from a damaged file."""
     stored = _upgraded(stored)
     mixture = checked_mixture(
@@ -106,7 +122,7 @@ def from_stored(stored: dict[str, Any]) -> Fitted:
     )
     size, n_items = mixture.orderings.shape
     if stored["powers"] is not None:
-        powers = numbers(stored, "powers", (size,))
+        powers = _numbers(stored, "powers", (size,))
         require(0 <= powers.min() <= powers.max() <= 1, "powers", "from 0 to 1", powers)
         mixture = replace(mixture, powers=powers.astype(float))
     n_iter, converged, names = stored["n_iter"], stored["converged"], stored["items"]
@@ -115,21 +131,47 @@ def from_stored(stored: dict[str, Any]) -> Fitted:
     if names is not None:
         holds = isinstance(names, list) and all(isinstance(name, str) for name in names)
         require(holds and len(names) == n_items, "items", f"{n_items} names", names)
-    log_likelihood = float(numbers(stored, "log_likelihood", ()))
+    log_likelihood = float(_numbers(stored, "log_likelihood", ()))
     tallies = [
-        numbers(stored["assignment"], key, (size,)) for key in _KEYS["assignment"]
+        _numbers(stored["assignment"], key, (size,)) for key in _KEYS["assignment"]
     ]
-    return Fitted(
-        Fit(mixture, log_likelihood, n_iter, converged, _support(stored["support"])),
+    route, history = stored["route"], stored["log_likelihood_history"]
+    require(route is None or isinstance(route, str), "route", "text", route)
+    if history is not None:
+        history = _numbers(stored, "log_likelihood_history", (n_iter,))
+    if stored["weight_type"] is not None:
+        check_choice("weight_type", stored["weight_type"], ("frequency", "survey"))
+    fit = Fit(
+        mixture,
+        log_likelihood,
+        n_iter,
+        converged,
+        _support(stored["support"]),
+        route,
+        history,
+        sizes_tried=_sizes_tried(stored["criteria"]),
+    )
+    return FitRecord(
+        fit,
         Assignment(*tallies),
         _blanks(stored["blanks"], n_items),
         _observed(stored["observed"], size, n_items),
         names,
         _tasks(stored["tasks"]),
+        stored["weight_type"],
     )
 
 
-def numbers(stored: dict[str, Any], key: str, shape: tuple[int, ...]) -> Array:
+def _sizes_tried(table: dict[str, Any] | None) -> dict[str, Array] | None:
+    if table is None:
+        return None
+    shape = (max(1, len(table["bic"])),)
+    # A model that began in version 1 has no ICL, which needs its data.
+    keys = [*_CRITERIA, *({"icl"} & table.keys())]
+    return {key: _numbers(table, key, shape) for key in keys}
+
+
+def _numbers(stored: dict[str, Any], key: str, shape: tuple[int, ...]) -> Array:
     values = np.asarray(stored[key])
     holds = values.shape == shape and values.dtype.kind in "if"
     rule = f"{shape[0]} finite numbers" if shape else "a finite number"
@@ -144,7 +186,7 @@ def _support(stored: dict[str, Any] | None) -> Support | None:
     check_integer("n_runs", n_runs, 1)
     check_integer("n_reached", n_reached, 0)
     if gap is not None:
-        numbers(stored, "runner_up_gap", ())
+        _numbers(stored, "runner_up_gap", ())
     return Support(
         n_runs, n_reached, gap, None if centres is None else np.array(centres)
     )
@@ -154,7 +196,7 @@ def _blanks(stored: dict[str, Any] | None, n_items: int) -> Blanks | None:
     if stored is None:
         return None
     check_unranked(stored["unranked"])
-    numbers(stored, "share", ())
+    _numbers(stored, "share", ())
     items = stored["unconnected"]
     holds = all(is_integer(item) and 0 <= item < n_items for item in items)
     require(holds, "unconnected", "a list of column indices", items)
@@ -179,23 +221,23 @@ def _observed(
         "by group and item",
         "other shapes",
     )
-    n_people = float(numbers(stored, "n_people", ()))
+    n_people = float(_numbers(stored, "n_people", ()))
     return Observed(
         n_people, sizes, means, sds, evidence, is_preferred > 0, ranked, left_open
     )
 
 
-def _tasks(stored: dict[str, Any] | None) -> TaskFit | None:
+def _tasks(stored: dict[str, Any] | None) -> TaskDetails | None:
     if stored is None:
         return None
     for key in "n_tasks", "error", "n_starts", "n_agreeing":
-        numbers(stored, key, ())
+        _numbers(stored, key, ())
     for key in "rival_size", "careless_share":
         if stored[key] is not None:
-            numbers(stored, key, ())
+            _numbers(stored, key, ())
     shape = (max(1, len(stored["noise"]["levels"])),)
     levels, weights = (
-        numbers(stored["noise"], key, shape) for key in ("levels", "weights")
+        _numbers(stored["noise"], key, shape) for key in ("levels", "weights")
     )
     require(0 <= levels.min() <= levels.max() <= 1, "noise", "from 0 to 1", levels)
     holds = weights.min() >= 0 and abs(weights.sum() - 1) < 1e-8
@@ -203,7 +245,7 @@ def _tasks(stored: dict[str, Any] | None) -> TaskFit | None:
     noise = Noise(
         levels.astype(float), weights.astype(float), bool(stored["noise"]["is_fitted"])
     )
-    return TaskFit(noise, *(stored[key] for key in _KEYS["tasks"][1:]))
+    return TaskDetails(noise, *(stored[key] for key in _KEYS["tasks"][1:]))
 
 
 class _Fields:
@@ -216,7 +258,18 @@ for _name in "Assignment", "Blanks":
     sys.modules[_module.__name__] = _module
 
 
-def pop_old_record(state: dict[str, Any]) -> dict[str, Any]:
+def pop_pickled_record(state: dict[str, Any]) -> dict[str, Any] | None:
+    """Take the record out of an estimator's pickled state; None if it is unfitted."""
+    if "_assignment" in state:
+        stored = _pop_old_record(state)
+    elif "_stored" in state:
+        stored = state.pop("_stored")
+    else:
+        return None
+    return {key: state.get(f"{key}_") for key in _SEARCH_KEYS} | stored
+
+
+def _pop_old_record(state: dict[str, Any]) -> dict[str, Any]:
     """Take the private attributes out of `state`, as a record of version 2."""
     record = {name: state[f"{name}_"] for name in _ATTRIBUTES}
     for name in "assignment", "support", "blanks":

@@ -1,6 +1,6 @@
 """The records that algorithms exchange."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -99,10 +99,26 @@ class Support:
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """A mixture, its total log-likelihood, and how the search for it went.
+    """Everything that a search found.
 
-    `route` names the branch of the moment method that gave or started the fit, or the
-    reason that the method could not run.
+    Attributes
+    ----------
+    mixture : Mixture
+    log_likelihood : float
+        The total over the rows.
+    n_iter : int
+    converged : bool
+    support : Support or None
+        How sure a search of several runs is.
+    route : str or None
+        The branch of the moment method that gave or started the fit, or the reason
+        that the method could not run.
+    history : ndarray of shape (n_iter,) or None
+        EM's log-likelihood after each iteration.
+    criteria : dict of str to float
+        The information criteria, if the search compares sizes.
+    sizes_tried : dict of str to ndarray, or None
+        The table behind the choice of size, with an entry for each size.
     """
 
     mixture: Mixture
@@ -111,6 +127,9 @@ class Fit:
     converged: bool = True
     support: Support | None = None
     route: str | None = None
+    history: Array | None = None
+    criteria: dict[str, float] = field(default_factory=dict)
+    sizes_tried: dict[str, Array] | None = None
 
 
 def best_of(fits: list[Fit]) -> Fit:

@@ -92,12 +92,6 @@ class Model(ABC, Generic[P]):
         """Return what was fitted or fixed beside the mixture, by its public name."""
         return {}
 
-    def held_out_accuracy(
-        self, people: P, rng: np.random.Generator
-    ) -> tuple[float, float] | None:
-        """Predict hidden answers from people's others, and from one consensus."""
-        return None
-
     def log_joint(self, people: P) -> Array:
         return with_weights(self.log_densities(people), self.mixture.weights)
 

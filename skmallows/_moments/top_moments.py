@@ -36,7 +36,8 @@ class TopMoments:
     third : ndarray of shape (m, m, m)
         The share whose top three are these items, in any order.
     n_samples : float
-        The number of respondents behind `third`, which sets its sampling noise.
+        The number of respondents behind `third`, which sets its sampling noise. Survey
+        weights count here as fractions of the largest.
     n_items : int
         The number of columns of X.
     item_names : list of str or None

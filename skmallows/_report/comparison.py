@@ -1,8 +1,7 @@
 """The record that `compare` returns."""
 
-from dataclasses import dataclass, field
-
-import numpy as np
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 from .._types import Array
 from .document import Block, Paragraph, Printable, Table
@@ -19,6 +18,8 @@ class Comparison(Printable):
         Mean log-likelihood of the held-out people.
     fit_times : ndarray of shape (n_estimators, n_splits)
         Seconds.
+    gaps, gap_errors : ndarray of shape (n_estimators,)
+        Each mean score less the best one, and its standard error, paired by fold.
     notes : list of str
         Any row whose fits were not made as its parameters asked.
 
@@ -37,28 +38,24 @@ class Comparison(Printable):
     names: list[str]
     scores: Array
     fit_times: Array
-    notes: list[str] = field(default_factory=list)
+    gaps: Array | None = None
+    gap_errors: Array | None = None
+    notes: Sequence[str] = ()
 
     def _blocks(self) -> list[Block]:
-        n_splits = self.scores.shape[1]
-        gaps = self.scores - self.scores[self.scores.mean(axis=1).argmax()]
-        errors = gaps.std(axis=1, ddof=1) / np.sqrt(n_splits)
-        rows = [
-            [
-                name,
-                f"{self.scores[row].mean():.4f}",
-                f"{gaps[row].mean():z.4f} +/- {errors[row]:.4f}",
-                f"{self.fit_times[row].mean():.2f}",
-            ]
-            for row, name in enumerate(self.names)
-        ]
-        header = ["Method", "Log-likelihood", "Gap to the best", "Seconds per fit"]
+        columns = {
+            "Method": self.names,
+            "Log-likelihood": [f"{row.mean():.4f}" for row in self.scores],
+        }
         key = (
-            f"Log-likelihood per held-out person over {n_splits} folds; higher is "
-            "better. Each gap is paired by fold, with its standard error."
+            f"Log-likelihood per held-out person over {self.scores.shape[1]} folds; "
+            "higher is better."
         )
-        return [
-            Table(header, rows, "<>>>"),
-            Paragraph(key),
-            *map(Paragraph, self.notes),
-        ]
+        if self.gaps is not None and self.gap_errors is not None:
+            pairs = zip(self.gaps, self.gap_errors, strict=True)
+            columns["Gap to the best"] = [f"{a:z.4f} +/- {b:.4f}" for a, b in pairs]
+            key += " Each gap is paired by fold, with its standard error."
+        columns["Seconds per fit"] = [f"{row.mean():.2f}" for row in self.fit_times]
+        rows = [list(row) for row in zip(*columns.values(), strict=True)]
+        table = Table(list(columns), rows, "<".ljust(len(columns), ">"))
+        return [table, Paragraph(key), *map(Paragraph, self.notes)]

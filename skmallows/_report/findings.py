@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from .._fitted.record import Fitted
+from .._fitted.record import FitRecord
 from .._model.groups import expected_ranks
 from .._types import Array
+from .._wording import counted, percent, without_prefix
 from .document import Block, Paragraph
-from .names import counted, percent, without_prefix
 from .notes import carelessness, consistency
 from .profile import Profile
 
@@ -22,7 +22,7 @@ _MOSTLY_OPEN = 0.5
 
 
 def findings(
-    fitted: Fitted, names: list[str], how_many: str, profile: Profile | None
+    fitted: FitRecord, names: list[str], how_many: str, profile: Profile | None
 ) -> list[Block]:
     weights, people = fitted.mixture.weights, round(fitted.n_people)
     groups, (_, names) = np.flatnonzero(weights).tolist(), without_prefix(names)
@@ -49,7 +49,7 @@ def findings(
     ]
 
 
-def _taste(fitted: Fitted, group: int, means: Array, names: list[str]) -> str:
+def _taste(fitted: FitRecord, group: int, means: Array, names: list[str]) -> str:
     """Name favourites only as far as the fit and a count of the rows agree."""
     items, counted_means = np.flatnonzero(fitted.is_placed), means
     if fitted.observed:
@@ -76,11 +76,11 @@ def _taste(fitted: Fitted, group: int, means: Array, names: list[str]) -> str:
     return f"ranks {first} highest" + "".join(f", then {name}" for name in others)
 
 
-def _is_open(fitted: Fitted, group: int) -> bool:
+def _is_open(fitted: FitRecord, group: int) -> bool:
     return bool(fitted.observed and fitted.observed.open_shares[group] > _MOSTLY_OPEN)
 
 
-def _open_orders(fitted: Fitted) -> list[str]:
+def _open_orders(fitted: FitRecord) -> list[str]:
     groups = np.flatnonzero(fitted.mixture.weights).tolist()
     numbers = [str(group + 1) for group in groups if _is_open(fitted, group)]
     if not numbers:
@@ -115,7 +115,7 @@ def _who(profile: Profile, column: Any) -> str:
     return f"The groups differ by {column}: group {group + 1} has {high} and {low}."
 
 
-def _trust(fitted: Fitted) -> list[str]:
+def _trust(fitted: FitRecord) -> list[str]:
     assignment, support, tasks = fitted.assignment, fitted.fit.support, fitted.tasks
     sentences = [consistency(tasks), *carelessness(tasks)] if tasks else []
     if np.count_nonzero(fitted.mixture.weights) > 1:

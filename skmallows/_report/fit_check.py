@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._types import Array
+from .._wording import without_prefix
 from .document import Block, Paragraph, Printable, Table
-from .names import without_prefix
 
 _N_LISTED = 5
 # Percentage points, beyond chance, that would change few conclusions.

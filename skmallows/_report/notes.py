@@ -4,14 +4,15 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from .._fitted.blanks import Blanks
-from .._fitted.record import Fitted, TaskFit
+from .._fitted.record import FitRecord, TaskDetails
 from .._model.mixture import Fit, Mixture
 from .._moments.top_moments import NO_MOMENTS
 from .._rankings.convert import positions_of
 from .._rankings.table import Rankings
+from .._rankings.weights import Weights
 from .._tasks.noise import Noise
 from .._types import Orderings
-from .names import counted, listed, percent
+from .._wording import counted, listed, percent
 
 # A smaller gap would be printed as 0.00.
 _TIE = 0.005
@@ -43,6 +44,29 @@ def substitute_warnings(route: str | None) -> list[str]:
         f"refine=False could not be followed. {_ROUTE_NOTES[route]} This is a "
         "likelihood fit, as with refine=True."
     ]
+
+
+def weight_notes(fitted: FitRecord) -> list[str]:
+    """Say how the rows were weighted, if they were."""
+    if fitted.weight_type == "frequency":
+        return [
+            "The fit is weighted by frequencies: each row counts as that many people."
+        ]
+    if fitted.weight_type == "survey":
+        return ["The fit is weighted by survey weights, with each row one person."]
+    return []
+
+
+def survey_notes(weights: Weights) -> list[str]:
+    """Tell the reader of an analysis that its weights were read as survey weights."""
+    if not weights.is_survey:
+        return []
+    if weights.is_guessed:
+        return [
+            "The weights are not whole numbers, so they were taken as survey weights, "
+            "with each row one person."
+        ]
+    return ["The weights were taken as survey weights, with each row one person."]
 
 
 def blank_notes(blanks: Blanks | None, names: list[str]) -> list[str]:
@@ -109,7 +133,7 @@ def _differences(mixture: Mixture, others: Orderings, names: list[str]) -> str:
     return ", ".join(pairs[:_N_DIFFERENCES]) + more
 
 
-def task_notes(tasks: TaskFit | None) -> list[str]:
+def task_notes(tasks: TaskDetails | None) -> list[str]:
     notes = []
     if tasks and tasks.error:
         error = f"{tasks.error:,.1f}" if tasks.error >= 0.1 else "under 0.1"
@@ -123,7 +147,7 @@ def task_notes(tasks: TaskFit | None) -> list[str]:
     return notes
 
 
-def consistency(tasks: TaskFit) -> str:
+def consistency(tasks: TaskDetails) -> str:
     """A pair is answered against the person's own ranking with odds of `noise`."""
     kept = 1 / (1 + tasks.noise.mean)
     if not tasks.noise.is_fitted:
@@ -152,7 +176,7 @@ def noise_in_figures(noise: Noise) -> str:
     )
 
 
-def carelessness(tasks: TaskFit) -> list[str]:
+def carelessness(tasks: TaskDetails) -> list[str]:
     if not tasks.careless_share or tasks.careless_share < _FEW_CARELESS:
         return []
     return [
@@ -161,7 +185,7 @@ def carelessness(tasks: TaskFit) -> list[str]:
     ]
 
 
-def search_doubts(fitted: Fitted, effort: float) -> list[str]:
+def search_doubts(fitted: FitRecord, effort: float) -> list[str]:
     fit, doubts = fitted.fit, []
     if not fit.converged:
         doubts.append(f"The best fit had not converged in {fit.n_iter} steps.")

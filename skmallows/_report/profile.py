@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from .._types import Array
+from .._wording import without_prefix
 from .document import Block, Paragraph, Printable, Table
-from .names import without_prefix
 
 _GROUPS_PER_TABLE = 4
 _LEVELS_PER_TABLE = 6

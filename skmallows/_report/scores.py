@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._types import Array
+from .._wording import without_prefix
 from .document import Block, Paragraph, Printable, Table
-from .names import without_prefix
 
 MEANING = (
     "An item's score is its chance of beating another item drawn at random, so 50% is "

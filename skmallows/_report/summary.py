@@ -3,14 +3,14 @@
 import numpy as np
 
 from .._fitted.observed import MIN_PEOPLE, Observed
-from .._fitted.record import SURE, Fitted
+from .._fitted.record import SURE, FitRecord
 from .._model.families import FAMILIES
 from .._model.groups import leading_items, pair_chances, typical_orderings
 from .._rankings.convert import positions_of
 from .._types import Array, Items, Orderings
+from .._wording import without_prefix
 from .document import Block, Paragraph, Table
 from .intervals import Intervals, overview
-from .names import without_prefix
 from .notes import noise_in_figures, support_notes, task_notes
 from .orders import order_tables
 
@@ -28,7 +28,7 @@ _CLEAR_CHANGE = 0.15
 
 
 def details(
-    fitted: Fitted,
+    fitted: FitRecord,
     names: list[str],
     notes: list[str],
     intervals: Intervals | None,
@@ -71,7 +71,7 @@ def _random_swaps(n_items: int) -> float:
     return n_items * (n_items - 1) / 4
 
 
-def _mean_phi(fitted: Fitted, group: int) -> float:
+def _mean_phi(fitted: FitRecord, group: int) -> float:
     """Leave out the phis that only the prior has set."""
     phis, observed = fitted.mixture.phi_table[group], fitted.observed
     if observed is None or not observed.phi_evidence[group].any():
@@ -79,7 +79,7 @@ def _mean_phi(fitted: Fitted, group: int) -> float:
     return phis[observed.phi_evidence[group] > 0].mean()
 
 
-def _groups(fitted: Fitted, swaps: dict[int, float]) -> list[Block]:
+def _groups(fitted: FitRecord, swaps: dict[int, float]) -> list[Block]:
     mixture, assignment = fitted.mixture, fitted.assignment
 
     def percent(part: Array, group: int) -> str:
@@ -140,7 +140,7 @@ def _left_as_shown(orderings: Orderings, swaps: dict[int, float]) -> list[Block]
     ]
 
 
-def _disagreements(fitted: Fitted, groups: Array, names: list[str]) -> list[Block]:
+def _disagreements(fitted: FitRecord, groups: Array, names: list[str]) -> list[Block]:
     """List pairs that groups order in opposite ways, by the variance between groups."""
     mixture = fitted.mixture
     items = np.sort(leading_items(mixture, _MAX_COMPARED))
@@ -192,7 +192,7 @@ def _varied_pairs(
     return pairs
 
 
-def within_groups(fitted: Fitted, names: list[str]) -> list[Block]:
+def within_groups(fitted: FitRecord, names: list[str]) -> list[Block]:
     if (observed := fitted.observed) is None:
         return []
     mixture, blocks = fitted.mixture, list[Block]()

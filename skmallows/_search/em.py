@@ -9,10 +9,8 @@ from .population import Population
 from .proposals import broad_phi, row_orderings
 
 
-def run_em(
-    landscape: Landscape, start: Population, max_iter: int, tol: float
-) -> tuple[Fit, list[float]]:
-    """Iterate until the mean log-likelihood gains under `tol`; return its history."""
+def run_em(landscape: Landscape, start: Population, max_iter: int, tol: float) -> Fit:
+    """Iterate until the mean log-likelihood gains under `tol`."""
     counts, current, history = landscape.features.counts, start, list[float]()
     log_density, resp = landscape.e_step(current)
     value, converged = float(log_density[0] @ counts), False
@@ -22,7 +20,8 @@ def run_em(
         previous, value = value, float(log_density[0] @ counts)
         history.append(value)
         converged = bool(abs(value - previous) < tol * counts.sum())
-    return Fit(landscape.mixture(current, 0), value, len(history), converged), history
+    mixture = landscape.mixture(current, 0)
+    return Fit(mixture, value, len(history), converged, history=np.array(history))
 
 
 def random_start(

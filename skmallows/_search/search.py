@@ -21,7 +21,7 @@ from .proposals import from_scratch
 from .schedule import Plan, Schedule
 
 
-class Result(NamedTuple):
+class FitWithOptima(NamedTuple):
     """The best fit, and each run's best optima, from which to search further."""
 
     fit: Fit
@@ -33,7 +33,7 @@ def search(
     plan: Plan,
     rng: np.random.Generator,
     seeds: Population | None = None,
-) -> Result:
+) -> FitWithOptima:
     """Return the best fit found with `plan.n_components`.
 
     A few independent runs start from people drawn at random, and from any `seeds`. Each
@@ -63,4 +63,4 @@ def search(
             )
             schedule.record(optima, len(runs))
             bar.update()
-    return Result(finish(problem, plan, schedule, rng), schedule.by_run)
+    return FitWithOptima(finish(problem, plan, schedule, rng), schedule.by_run)

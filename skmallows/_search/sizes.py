@@ -2,50 +2,61 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import NamedTuple
+from typing import TypeVar
 
 import numpy as np
 
 from .._model.likelihood import RankingModel
 from .._model.mixture import Fit
+from .._rankings.table import Rankings
 from . import tuning
 from .population import Population
 from .problem import Problem
 from .proposals import with_one_fewer, with_one_more
-from .search import Result, search
+from .search import FitWithOptima, search
+
+AnyFit = TypeVar("AnyFit", bound=Fit)
 
 
-class Trial(NamedTuple):
-    """The best fit so far of one size, and its information criteria."""
+def with_criteria(fit: Fit, rankings: Rankings) -> Fit:
+    return replace(fit, criteria=RankingModel(fit.mixture).criteria(rankings))
 
-    fit: Fit
-    criteria: dict[str, float]
+
+def best_size(fits: list[AnyFit], criterion: str) -> AnyFit:
+    """Return the fit with the lowest criterion, carrying the table of them all."""
+    table = {
+        "n_components": np.array([fit.mixture.n_components for fit in fits]),
+        "log_likelihood": np.array([fit.log_likelihood for fit in fits]),
+    }
+    for name in fits[0].criteria:
+        table[name] = np.array([fit.criteria[name] for fit in fits])
+    return replace(fits[table[criterion].argmin()], sizes_tried=table)
 
 
 def choose_size(
-    try_size: Callable[[int, float], Trial],
+    try_size: Callable[[int, float], AnyFit],
     n_people: float,
     criterion: str,
     max_components: int,
     patience: int = tuning.SIZES_PAST_BEST,
-) -> list[Trial]:
-    """Return a trial of each size from 1, until `patience` in a row fail to pay.
+) -> list[AnyFit]:
+    """Return a fit of each size from 1, until `patience` in a row fail to pay.
 
     `try_size(size, n_rounds)` searches for that long, from all that it has found. Each
     size gets a look, and those that may win get a longer search.
     """
-    trials, searched = {1: try_size(1, tuning.LOOK)}, set[int]()
-    one_group = trials[1].criteria["bic"] + 2 * trials[1].fit.log_likelihood
+    fits, searched = {1: try_size(1, tuning.LOOK)}, set[int]()
+    one_group = fits[1].criteria["bic"] + 2 * fits[1].log_likelihood
     close_call = tuning.CLOSE_CALL * max(one_group + np.log(n_people), 0)
     # With about one person's worth of weight, BIC's penalty would reward more groups.
     max_components = max_components if n_people >= 2 else 1
 
     def gains(size: int, n_rounds: float) -> bool:
-        before, trials[size] = trials[size], try_size(size, n_rounds)
-        return trials[size].fit.log_likelihood > before.fit.log_likelihood + 1
+        before, fits[size] = fits[size], try_size(size, n_rounds)
+        return fits[size].log_likelihood > before.log_likelihood + 1
 
     while True:
-        values = {size: trial.criteria[criterion] for size, trial in trials.items()}
+        values = {size: fit.criteria[criterion] for size, fit in fits.items()}
         best = min(values, key=values.__getitem__)
         # The leader may owe its place to a poor fit of the size below.
         rivals = [
@@ -53,17 +64,17 @@ def choose_size(
             for s in values
             if values[s] <= values[best] + close_call or 1 < s == best - 1
         ]
-        if len(trials) < min(max_components, best + patience):
-            trials[len(trials) + 1] = try_size(len(trials) + 1, tuning.LOOK)
+        if len(fits) < min(max_components, best + patience):
+            fits[len(fits) + 1] = try_size(len(fits) + 1, tuning.LOOK)
         elif waiting := [size for size in rivals if size not in searched]:
             searched.add(size := min(waiting, key=values.__getitem__))
             n_rounds = tuning.LEADER if size == best else tuning.RIVAL
             n_rounds = np.inf if size == 1 else n_rounds
             # A better fit of one size is a better start for the next.
-            while gains(size, n_rounds) and size + 1 in trials:
+            while gains(size, n_rounds) and size + 1 in fits:
                 size, n_rounds = size + 1, tuning.LOOK
         else:
-            return list(trials.values())
+            return list(fits.values())
 
 
 class SizeSearch:
@@ -71,9 +82,9 @@ class SizeSearch:
 
     def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
         self._problem, self._rng = problem, rng
-        self._results: dict[int, Result] = {}
+        self._results: dict[int, FitWithOptima] = {}
 
-    def __call__(self, size: int, n_rounds: float) -> Trial:
+    def __call__(self, size: int, n_rounds: float) -> Fit:
         problem, results = self._problem, self._results
         plan = problem.plan(size).capped(n_rounds)
         fit, optima = search(problem, plan, self._rng, self._seeds(size))
@@ -85,8 +96,8 @@ class SizeSearch:
                 fit = replace(
                     earlier, mixture=earlier.mixture.padded(size), support=support
                 )
-        results[size] = Result(fit, optima)
-        return Trial(fit, RankingModel(fit.mixture).criteria(problem.rankings))
+        results[size] = FitWithOptima(fit, optima)
+        return with_criteria(fit, problem.rankings)
 
     def _seeds(self, size: int) -> Population | None:
         landscape, results, seeds = self._problem.rough(size), self._results, []

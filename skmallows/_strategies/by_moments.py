@@ -4,13 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._model.likelihood import RankingModel
 from .._model.mixture import Fit
 from .._moments.learn_mixture import learn_mixture
 from .._moments.learn_single_mallow import order_by_majorities
 from .._moments.one_component import one_component
 from .._rankings.table import Rankings
-from .._search.sizes import Trial
+from .._search.sizes import with_criteria
 from .._search.tuning import SIZES_PAST_BEST
 
 #: The route of a fit whose last component no tensor showed above the sampling noise.
@@ -45,19 +44,19 @@ def try_sizes_by_moments(
     max_components: int,
     rng: np.random.Generator,
     verbose: int = 0,
-) -> list[Trial]:
+) -> list[Fit]:
     """Fit each size from 1, until neither the criterion nor the tensor asks for more.
 
     The criterion alone could stop too soon, since a tensor that is given too few
     components may fit no better with one more.
     """
-    trials: list[Trial] = []
+    fits: list[Fit] = []
     for size in range(1, max_components + 1):
         fit = fit_by_moments(rankings, size, rng, verbose)
-        trials.append(Trial(fit, RankingModel(fit.mixture).criteria(rankings)))
-        best_size = 1 + np.argmin([trial.criteria[criterion] for trial in trials])
+        fits.append(with_criteria(fit, rankings))
+        best_size = 1 + np.argmin([one.criteria[criterion] for one in fits])
         is_exhausted = fit.route == BELOW_NOISE and size >= best_size + SIZES_PAST_BEST
         # With about one respondent's weight, BIC's penalty would reward more groups.
         if is_exhausted or rankings.total < 2:
             break
-    return trials
+    return fits

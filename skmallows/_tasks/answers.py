@@ -124,6 +124,22 @@ class Tasks:
         )
         return self.take(some[firsts], np.bincount(alike, self.counts[some]))
 
+    def pooled_counts(self) -> Array:
+        """Move the counts of people with the very same tasks to the first of them."""
+        salts = np.random.default_rng(0).integers(2**64, size=self.n_items, dtype="u8")
+        by_task = np.zeros(len(self.owners), dtype=np.uint64)
+        for salt, ranks in zip(salts, self.tasks, strict=True):
+            by_task += salt * ranks
+        # The hash must not be linear, or different tasks would add up to the same.
+        by_task ^= by_task >> np.uint64(29)
+        keys = np.zeros(len(self), dtype=np.uint64)
+        np.add.at(keys, self.owners, by_task * by_task)
+        counted = np.flatnonzero(self.counts)
+        _, firsts, alike = np.unique(
+            keys[counted], return_index=True, return_inverse=True
+        )
+        return np.bincount(counted[firsts][alike], self.counts[counted], len(self))
+
     def only(self, is_kept: Array) -> Self:
         """Return the same people, with some of their tasks."""
         n_tasks = np.bincount(self.owners[is_kept], minlength=len(self))

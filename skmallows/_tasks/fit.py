@@ -1,18 +1,18 @@
 """Fit the hierarchical model: short starts, the best run to the end, and its levels."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from .._execution import progress_bar
 from .._model.families import FAMILIES
-from .._model.mixture import Fit, Posterior, normalise, with_weights
+from .._model.mixture import normalise, with_weights
 from .._search import tuning
-from .._search.sizes import Trial
 from . import inference
 from .answers import Tasks
 from .model import TaskModel
 from .noise import CARELESS, Noise
+from .result import HierarchicalFit
 from .starts import no_taste, start, warmed_up
 from .stochastic_em import Chains, StochasticEM
 
@@ -28,23 +28,8 @@ _FEW_ITEMS, _FEW_PARTICLES = 12, 8
 _AGREEMENT = 0.03
 
 
-@dataclass(frozen=True, eq=False)
-class Outcome:
-    """A run's averaged model, and how well it fits. `error` is in nats."""
-
-    model: TaskModel
-    posterior: Posterior
-    error: float
-    trial: Trial
-
-
 class TaskSearch:
-    """Fits any size, for `choose_size`. A longer search goes on from a shorter one.
-
-    Attributes
-    ----------
-    outcomes : dict of size to Outcome
-    """
+    """Fits any size, for `choose_size`. A longer search goes on from a shorter one."""
 
     def __init__(
         self,
@@ -55,7 +40,7 @@ class TaskSearch:
         verbose: int,
         rng: np.random.Generator,
     ) -> None:
-        self.outcomes: dict[int, Outcome] = {}
+        self._fits: dict[int, HierarchicalFit] = {}
         self._start_values: dict[int, list[float]] = {}
         self._runs: dict[int, StochasticEM] = {}
         self._finished: set[int] = set()
@@ -66,43 +51,52 @@ class TaskSearch:
             drawn = rng.multinomial(_MAX_START_PEOPLE, people.counts / people.total)
             self._sample = people.reweighted(drawn.astype(float))
 
-    def __call__(self, size: int, n_rounds: float) -> Trial:
+    def __call__(self, size: int, n_rounds: float) -> HierarchicalFit:
         if size not in self._runs:
             self._runs[size] = self._in_full(self._best_start(size))
         # The first size is finished at once, so that the others start from its levels.
         if (n_rounds > tuning.LOOK or size == 1) and size not in self._finished:
-            self.outcomes[size] = self._finish(self._runs[size])
+            self._fits[size] = self._finish(self._runs[size])
             self._finished.add(size)
-        elif size not in self.outcomes:
-            self.outcomes[size] = self._outcome(self._runs[size], _LOOK_EPOCHS)
-        return self.outcomes[size].trial
+        elif size not in self._fits:
+            self._fits[size] = self._settled(self._runs[size], _LOOK_EPOCHS)
+        return self._fits[size]
 
-    def agreement(self, size: int) -> tuple[int, int]:
+    def _agreement(self, size: int) -> tuple[int, int]:
         """Return how many starts there were, and how many came close to the best."""
         values = np.array(self._start_values[size])
         margin = max(2, _AGREEMENT * self._sample.total)
         return len(values), int((values >= values.max() - margin).sum())
 
-    def _outcome(self, run: StochasticEM, max_epochs: int) -> Outcome:
+    def _settled(self, run: StochasticEM, max_epochs: int) -> HierarchicalFit:
         people, is_settled = self._people, run.settle(max_epochs)
         found, error = (model := _final_model(run)).estimate(people)
         if error:  # a centre may be any that the answers leave open: a chi-square
             error = float(np.sqrt(error**2 + run.n_open_swaps / 2))
         total = float(found.log_density @ people.counts)
-        fit = Fit(model.mixture, total, run.n_steps, is_settled)
-        return Outcome(model, found, error, Trial(fit, model.criteria(people, found)))
+        n_starts, n_agreeing = self._agreement(model.mixture.n_components)
+        return HierarchicalFit(
+            model.mixture,
+            total,
+            run.n_steps,
+            is_settled,
+            criteria=model.criteria(people, found),
+            noise=model.noise,
+            resp=found.resp,
+            error=error,
+            n_starts=n_starts,
+            n_agreeing=n_agreeing,
+        )
 
-    def _finish(self, run: StochasticEM) -> Outcome:
+    def _finish(self, run: StochasticEM) -> HierarchicalFit:
         """Settle the run, and merge its levels for as long as BIC allows."""
-        best = self._outcome(run, _max_epochs(self._effort))
-        while len(best.model.noise) > 1:
+        best = self._settled(run, _max_epochs(self._effort))
+        while len(best.noise) > 1:
             # Estimates are compared with the centres held, so as to differ in no more.
-            run.restart(
-                replace(run.model, noise=best.model.noise.merged()), not best.error
-            )
-            simpler = self._outcome(run, _max_epochs(self._effort))
-            gain = simpler.trial.criteria["bic"] - best.trial.criteria["bic"]
-            is_distinct = np.diff(best.model.noise.slips).min() > _SAME_SLIP
+            run.restart(replace(run.model, noise=best.noise.merged()), not best.error)
+            simpler = self._settled(run, _max_epochs(self._effort))
+            gain = simpler.criteria["bic"] - best.criteria["bic"]
+            is_distinct = np.diff(best.noise.slips).min() > _SAME_SLIP
             if is_distinct and gain > 2 * np.hypot(best.error, simpler.error):
                 break
             best = simpler
@@ -110,8 +104,8 @@ class TaskSearch:
 
     def _best_start(self, size: int) -> StochasticEM:
         sample, runs, values = self._sample, [], self._start_values.setdefault(size, [])
-        below = self.outcomes.get(size - 1)
-        noise = below.model.noise if below else self._noise
+        below = self._fits.get(size - 1)
+        noise = below.noise if below else self._noise
         n_starts = max(1, round(_N_STARTS * self._effort) * (size > 1))
         n_particles = None if sample.n_items <= _FEW_ITEMS else _FEW_PARTICLES
         with progress_bar(self._verbose, f"{size} groups", n_starts) as bar:
@@ -143,7 +137,7 @@ class TaskSearch:
         return run
 
 
-def refit(
+def fit_from_model(
     model: TaskModel, people: Tasks, effort: float, rng: np.random.Generator
 ) -> TaskModel:
     """Fit other people, from a model that is nearly right for them."""

@@ -11,7 +11,6 @@ from .._model import insertion
 from .._model.groups import sample_mixture
 from .._model.mixture import Posterior, normalise, with_weights
 from .._model.model import Model
-from .._moments.one_component import best_single
 from .._rankings.convert import positions_of
 from .._rankings.weights import rows_at
 from .._types import Array, Items, Ranks
@@ -21,9 +20,8 @@ from .noise import Noise
 if TYPE_CHECKING:
     from .inference import Beliefs
 
-_HIDDEN = 0.2  # of each person's tasks
 # People times the square of the items, past which a sample of people is predicted.
-_MAX_CELLS = 2_000_000
+MAX_CELLS = 2_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +93,7 @@ class TaskModel(Model[Tasks]):
         )
 
     def group_positions(self, people: Tasks, items: Items) -> Array:
-        size = min(len(people), max(100, _MAX_CELLS // 2 // people.n_items**2))
+        size = min(len(people), max(100, MAX_CELLS // 2 // people.n_items**2))
         if size < len(people):
             drawn = rows_at(people.counts, (np.arange(size) + 0.5) / size)
             people = people.take(*np.unique(drawn, return_counts=True))
@@ -137,25 +135,3 @@ class TaskModel(Model[Tasks]):
     def n_parameters(self, people: Tasks) -> int:
         n_of_noise = (2 * len(self.noise) - 1) * self.noise.is_fitted
         return super().n_parameters(people) + n_of_noise
-
-    def held_out_accuracy(
-        self, people: Tasks, rng: np.random.Generator
-    ) -> tuple[float, float] | None:
-        from .fit import refit
-
-        some = rng.permutation(len(people))[: max(200, _MAX_CELLS // people.n_items**2)]
-        if not (halves := people.take(some, people.counts[some]).split(_HIDDEN, rng)):
-            return None
-        known, hidden = halves
-        own = np.sign(refit(self, known, 1.0, rng).pairs(known).round(9) - 0.5)
-        places = best_single(known.rows).mixture.orderings[0].argsort()
-
-        def accuracy(signs: Array) -> float:
-            agreement = hidden.net_wins.multiply(signs.reshape(len(signs), -1)).sum(
-                axis=1
-            )
-            return float(
-                0.5 + hidden.counts @ agreement / (hidden.counts @ hidden.n_pairs) / 4
-            )
-
-        return accuracy(own), accuracy(np.sign(places - places[:, None])[None])

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from .._report.names import listed
+from .._wording import listed
 from ._data import Notes, RankingData, empty_ranks
 from ._preflib import Lines, distinct_names
 

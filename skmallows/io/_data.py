@@ -11,8 +11,8 @@ import numpy as np
 
 from .._extras import import_extra
 from .._rankings.checks import check_n_items
-from .._report.names import counted
-from .._types import Array
+from .._types import Array, WeightType
+from .._wording import counted
 from ._limits import check_n_cells
 
 FilePath: TypeAlias = str | PathLike[str]
@@ -64,6 +64,7 @@ class RankingData:
     attributes: dict[str, Array] = field(default_factory=dict)
     _people: Array | None = None
     _id_column: str | None = None
+    _weight_type: WeightType = "auto"
 
     def by_person(self) -> "RankingData":
         """Gather each person's rows, for `HierarchicalMallowsMixture`.
@@ -86,6 +87,11 @@ class RankingData:
         people = np.unique(self._people, return_inverse=True)[1]
         firsts = np.unique(people, return_index=True)[1]
         odd = np.flatnonzero(self.sample_weight != self.sample_weight[firsts][people])
+        if len(odd) and self._weight_type == "survey":
+            raise ValueError(
+                f"Row {self.source_rows[odd[0]]} has another weight than its person's "
+                "first row, but a person has only one survey weight."
+            )
         if len(odd):
             raise ValueError(
                 f"Row {self.source_rows[odd[0]]} has another count than its person's "

@@ -7,8 +7,8 @@ import numpy as np
 from .._execution import row_blocks
 from .._rankings.canonical import canonical_ranks
 from .._rankings.ties import leads, pair_tallies
-from .._report.names import listed, without_prefix
 from .._types import Array, Unranked
+from .._wording import listed, without_prefix
 from ._data import TASK_LAYOUTS, RankingData
 
 _MAX_RANKS = 10

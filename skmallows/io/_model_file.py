@@ -14,8 +14,7 @@ from .._estimators.base import BaseMallowsMixture
 from .._estimators.em import EMMallowsMixture
 from .._estimators.hierarchical import HierarchicalMallowsMixture
 from .._estimators.mixture2 import MallowsMixture2
-from .._estimators.sized import SizedMixture
-from .._fitted.stored import VERSION, from_stored, numbers, to_stored
+from .._fitted.stored import VERSION, from_stored, to_stored
 from .._parameters import is_integer, require
 from .._types import Array
 from ._atomic import write_atomically
@@ -32,7 +31,6 @@ _ESTIMATORS: dict[str, Any] = {
         HierarchicalMallowsMixture,
     )
 }
-_CRITERIA = ("n_components", "log_likelihood", "aic", "bic")
 
 
 def save_model(
@@ -81,9 +79,6 @@ def model_text(model: BaseMallowsMixture, item_names: Sequence[str] | None) -> s
         parameters["random_state"] = None
     record = {"format": _FORMAT, "estimator": kind, "parameters": parameters}
     record |= to_stored(fitted)
-    for key in ("route", "criteria", "log_likelihood_history"):
-        if hasattr(model, key + "_"):
-            record[key] = getattr(model, key + "_")
     entries = (
         f'  "{key}": ' + json.dumps(value, default=as_json, allow_nan=False)
         for key, value in record.items()
@@ -143,21 +138,6 @@ def _rebuild(record: dict[str, Any]) -> BaseMallowsMixture:
     require(kind in _ESTIMATORS, "estimator", " or ".join(_ESTIMATORS), kind)
     model = _ESTIMATORS[kind](**record["parameters"])
     restore(model, from_stored(record))
-    size = len(model.weights_)
-    if isinstance(model, MallowsMixture2):
-        require(size == 2, "weights", "two numbers", record["weights"])
-        require(isinstance(record["route"], str), "route", "text", record["route"])
-        model.route_ = record["route"]
-    elif isinstance(model, SizedMixture):
-        table = record["criteria"]
-        shape = (max(1, len(table["bic"])),)
-        model.n_components_ = size
-        # A model that began in version 1 has no ICL, which needs its data.
-        keys = [*_CRITERIA, *({"icl"} & table.keys())]
-        model.criteria_ = {key: numbers(table, key, shape) for key in keys}
-    else:
-        shape = (model.n_iter_,)
-        model.log_likelihood_history_ = numbers(record, "log_likelihood_history", shape)
     return model
 
 

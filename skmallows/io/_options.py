@@ -30,6 +30,11 @@ class Options(NamedTuple):
     item_names: Any = None
     picks: str = "auto"
     codes: Sequence[str] | None = None
+    weight_column: str | None = None
+
+    def weighs_by(self, label: str) -> bool:
+        """Tell whether this column was named as the counts or the survey weights."""
+        return label in (self.count_column, self.weight_column)
 
     @property
     def names_roles(self) -> bool:

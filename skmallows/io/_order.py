@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from .._report.names import listed
+from .._wording import listed
 from ._data import Notes, RankingData, empty_ranks
 
 _NUMBERS = re.compile(r"[0-9]{1,18}(?:\s+[0-9]{1,18})*")

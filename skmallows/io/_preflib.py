@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .._rankings.checks import check_n_items
-from .._report.names import listed
 from .._types import Array
+from .._wording import listed
 from ._data import Notes, RankingData, empty_ranks
 from ._limits import check_n_cells
 

@@ -12,8 +12,8 @@ import numpy as np
 from .._rankings.checks import check_counts, check_ranks
 from .._rankings.count import count_rankings
 from .._rankings.frames import column_names
-from .._report.names import counted
 from .._types import Array, Counts
+from .._wording import counted
 from ._atomic import write_atomically
 from ._data import FilePath
 from ._preflib import TYPES

@@ -12,20 +12,20 @@ import numpy as np
 
 from .._parameters import check_choice, check_flag, check_integer, require
 from .._rankings.frames import is_frame
-from .._report.names import counted, listed
+from .._wording import counted, listed
 from ._blt import looks_like_blt, read_blt
 from ._data import TASK_LAYOUTS, Notes, RankingData, name_key
 from ._options import Options
 from ._order import looks_like_order, read_order
 from ._preflib import TYPES, looks_like_preflib, read_preflib
+from ._questions.choose import choose
+from ._questions.find import LAYOUTS, find_questions
+from ._questions.hints import offering_readings
 from ._source import is_workbook, read_bytes, refuse_other_text
 from ._tables.build import build_table, transposed
-from ._tables.choose import choose
 from ._tables.columns import Table
 from ._tables.delimited import read_delimited
 from ._tables.frame import read_frame
-from ._tables.hints import offering_readings
-from ._tables.questions import LAYOUTS, find_questions
 from ._tables.workbook import read_workbook
 from ._tasks.design import Design, named, names_in
 from ._text import decode, numbered_lines, refuse_garbled
@@ -159,20 +159,28 @@ def read_rankings(
         picks,
         codes,
     )
+    data, losses = read_with_options(path, options, sheet, encoding)
+    if losses:
+        warnings.warn(losses, UserWarning, stacklevel=2)
+    return data
+
+
+def read_with_options(
+    path: Any, options: Options, sheet: str | None, encoding: str | None
+) -> tuple[RankingData, str | None]:
+    """Return the data, and a warning if any content was left out."""
     with naming_errors(path) as name:
         source, notes = Source.open(path, options, sheet, encoding), Notes()
         if source.data is None:
             found = find_questions(source.tables)
             data = choose(source.tables, found, source.options).read(notes)
-            if len(found) > 1 and question is None and columns is None:
+            if len(found) > 1 and options.question is None and options.columns is None:
                 others = counted(len(found) - 1, "less likely ranking question")
                 notes.add(f"Passed over {others}; 'skmallows inspect' lists them all.")
         else:
             data, notes = source.data, source.notes
         data = source.finish(data, notes)
-    if notes.losses:
-        warnings.warn(f"{name}: {' '.join(notes.losses)}", UserWarning, stacklevel=2)
-    return data
+    return data, f"{name}: {' '.join(notes.losses)}" if notes.losses else None
 
 
 @contextmanager

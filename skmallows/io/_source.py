@@ -9,7 +9,7 @@ import zlib
 from pathlib import Path
 from typing import IO
 
-from .._report.names import listed
+from .._wording import listed
 from . import _limits
 from ._data import FilePath
 from ._options import RECIPES, recipe

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._estimators.access import people_of, record_of
+from .._estimators.access import people_to_resample, record_of
 from .._estimators.base import BaseMallowsMixture
 from .._model.groups import leading_items, position_chances, typical_orderings
 from .._parameters import check_integer, require
@@ -177,9 +177,8 @@ def plot_positions(
         source, note = "fitted", ""
     else:
         fitted = record_of(model).model
-        tables = list(
-            fitted.group_positions(people_of(model, X, sample_weight), orders)
-        )
+        people, _ = people_to_resample(model, X, sample_weight)
+        tables = list(fitted.group_positions(people, orders))
         later = tables[component][:, n_places:].sum(axis=1)
         source, is_whole = (
             fitted.positions_source,

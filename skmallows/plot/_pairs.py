@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._analysis.check_fit import MIN_COMPARISONS
-from .._estimators.access import people_of, record_of
+from .._estimators.access import people_to_resample, record_of
 from .._estimators.base import BaseMallowsMixture
 from .._model.groups import leading_items
 from .._model.model import Model, People
@@ -61,7 +61,8 @@ def plot_pairs(
     >>> ax = plot.plot_pairs(model, X, item_names=["fig", "kiwi", "lime"])
     """
     mixture, labels = prepare(model, item_names, max_items)
-    people = people_of(model, X, sample_weight)
+    people, weights = people_to_resample(model, X, sample_weight)
+    people = people.reweighted(weights.in_people)
     rankings, items = people.rows, leading_items(mixture, max_items)
     observed, comparisons = _pair_shares(rankings.ranks[items], rankings.counts)
     fitted = _fitted_shares(record_of(model).model, people, items)

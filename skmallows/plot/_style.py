@@ -10,8 +10,8 @@ from .._extras import import_extra
 from .._model.mixture import Mixture
 from .._parameters import check_integer
 from .._report.document import printable
-from .._report.names import without_prefix
 from .._types import Items
+from .._wording import without_prefix
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

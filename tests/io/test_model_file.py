@@ -97,7 +97,7 @@ def test_a_version_3_file_of_people_opens():
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"format_version": 5}, "format version 5, newer .* Upgrade"),
+        ({"format_version": 6}, "format version 6, newer .* Upgrade"),
         ({"format_version": "one"}, "damaged: format_version"),
         ({"format": "other"}, "not a skmallows model"),
         ({"estimator": "os.system"}, "damaged: estimator must be"),

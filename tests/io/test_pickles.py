@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose
+from numpy.testing import assert_allclose, assert_equal
 from sklearn.base import clone
 
 from skmallows.io import load_model, save_model
@@ -62,3 +62,24 @@ def test_stored_models_predict_as_they_did(prefix, pickled, name):
             model.expected_ranks_,
             stored.get("expected_ranks", stored["estimator"].expected_ranks_),
         )
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
+@pytest.mark.parametrize("name", ["two", "moments", "em", "auto", "tasks"])
+def test_models_of_1c26158_open_whole(name, tmp_path):
+    everything = pickle.loads((FOLDER / "1c26158-predictions.pickle").read_bytes())
+    stored = everything[name]
+    save_model(stored["estimator"], tmp_path / "again.json")
+    for model in (
+        stored["estimator"],
+        load_model(FOLDER / f"1c26158-{name}.json"),
+        load_model(tmp_path / "again.json"),
+    ):
+        for method, expected in stored["expected"].items():
+            assert_allclose(getattr(model, method)(stored["X"]), expected, atol=1e-9)
+        for attribute, expected in stored["attributes"].items():
+            assert_equal(getattr(model, attribute), expected)
+        assert model.summary() == stored["summary"]
+        assert model.weight_type == "auto"
+    for model in everything["unfitted"]:
+        assert model.get_params() == type(model)().get_params()

@@ -52,9 +52,7 @@ def top(X, n_ranked):
 def test_exact_moments_give_the_exact_mixture(weights, phis):
     centers = CENTERS[: len(weights)]
     rows, counts = reference.exact_sample(weights, phis, centers)
-    estimate = tensor_stage(
-        top_moments(rows, counts.round()), len(weights), random_state=0
-    )
+    estimate = tensor_stage(top_moments(rows, counts), len(weights), random_state=0)
     assert_allclose(estimate.weights, weights, atol=1e-3)
     assert_allclose(estimate.phis, phis, atol=1e-3)
     for component, center in enumerate(centers):
@@ -63,7 +61,7 @@ def test_exact_moments_give_the_exact_mixture(weights, phis):
         prefix = estimate.prefixes[component].tolist()
         assert len(prefix) >= 3
         assert prefix == center[: len(prefix)]
-    assert_array_equal(recovery_stage(rows, estimate, counts.round()), centers)
+    assert_array_equal(recovery_stage(rows, estimate, counts), centers)
 
 
 def test_the_moments_are_the_shares_of_the_top_sets():
@@ -160,11 +158,9 @@ def test_two_groups_take_the_papers_degenerate_branches():
     centers = [center, np.roll(center, 1)]
     rows, counts = reference.exact_sample([0.6, 0.4], [0.6, 0.6], centers)
     with pytest.raises(np.linalg.LinAlgError):
-        tensor_stage(top_moments(rows, counts.round()), random_state=0)
+        tensor_stage(top_moments(rows, counts), random_state=0)
     model = MallowsMixture(2, refine=False, random_state=0)
-    assert_array_equal(
-        model.fit(rows, sample_weight=counts.round()).orderings_, centers
-    )
+    assert_array_equal(model.fit(rows, sample_weight=counts).orderings_, centers)
 
 
 def test_the_criterion_chooses_among_the_moment_fits():

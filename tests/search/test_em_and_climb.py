@@ -113,7 +113,7 @@ def test_the_climb_escapes_where_em_sticks():
     X, counts = reference.exact_sample([0.8, 0.2], [0.6, 0.6], [centre, other])
     landscape = landscape_of(X, counts / 1e6)
     start = reference.mixture([0.8, 0.2], [0.55, 0.75], [centre, centre])
-    stuck, _ = run_em(landscape, Population.of([start], [0]), max_iter=300, tol=1e-9)
+    stuck = run_em(landscape, Population.of([start], [0]), max_iter=300, tol=1e-9)
     assert stuck.mixture.orderings.tolist() == [centre, centre]
     found = climb(landscape, Population.of([stuck.mixture], [0]), 1e-6, 200)
     assert found.scores[0] > stuck.log_likelihood + 100
@@ -123,7 +123,7 @@ def test_the_climb_escapes_where_em_sticks():
 def test_an_empty_component_stays_harmless():
     landscape = landscape_of(np.array([[2, 3, 1], [3, 2, 1]]))
     start = reference.mixture([1, 0], [0.5, 0.5], [[2, 0, 1], [1, 0, 2]])
-    fit, _ = run_em(landscape, Population.of([start], [0]), max_iter=10, tol=1e-9)
+    fit = run_em(landscape, Population.of([start], [0]), max_iter=10, tol=1e-9)
     assert fit.mixture.weights.tolist() == [1, 0]
     assert np.isfinite([*fit.mixture.phis, fit.log_likelihood]).all()
 

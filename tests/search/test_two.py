@@ -57,6 +57,7 @@ def test_two_spreads_share_one_centre():
 
 @pytest.mark.parametrize("refine", [False, True])
 @pytest.mark.parametrize("n_items", [3, 4, 5])
+@pytest.mark.filterwarnings("ignore:refine=False")
 def test_few_items_are_searched_directly(rng, refine, n_items):
     centre = rng.permutation(n_items)
     truth = [0.7, 0.3], [0.3, 0.5], [centre.tolist(), np.roll(centre, 1).tolist()]
@@ -92,6 +93,7 @@ def test_the_search_matches_trying_every_pair_of_centres(seed):
     ids=["top-1", "tied at the top", "subsets"],
 )
 @pytest.mark.filterwarnings("ignore:The best fit was reached only once")
+@pytest.mark.filterwarnings("ignore:refine=False")
 def test_rows_that_cannot_feed_the_moments(rng, refine, coarsen, unranked, n_known):
     X = coarsen(draw(4000, *TRUTH.values()), rng)
     model = MallowsMixture2(refine=refine, unranked=unranked, random_state=0).fit(X)
@@ -104,3 +106,16 @@ def test_more_rows_than_the_search_samples(rng):
     orderings = [rng.permutation(60).tolist(), rng.permutation(60).tolist()]
     X = draw(6000, [0.7, 0.3], [0.6, 0.7], orderings)
     assert MallowsMixture2(random_state=0).fit(X).orderings_.tolist() == orderings
+
+
+@pytest.mark.parametrize(("gain", "has_two_phis"), [(3.9, False), (5.3, True)])
+def test_a_second_phi_must_pass_a_test_at_one_percent(gain, has_two_phis):
+    """On two degrees of freedom, that is a gain in log-likelihood of 4.6."""
+    center = [2, 0, 3, 1, 4]
+    X, counts = reference.exact_sample([0.5, 0.5], [0.3, 0.6], [center, center])
+    shares = counts / counts.sum()
+    one_phi = MallowsMixture(1).fit(X, sample_weight=counts)
+    gain_each = shares @ np.log(shares) - one_phi.score(X, sample_weight=counts)
+    model = MallowsMixture2(weight_type="frequency", random_state=0)
+    model.fit(X, sample_weight=shares * gain / gain_each)
+    assert (model.weights_[1] > 0) == has_two_phis

@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose
 from scipy.stats import chisquare
 
 from skmallows import HierarchicalMallowsMixture, MallowsMixture
-from skmallows._estimators.access import people_in_order, record_of
+from skmallows._estimators.access import everyone_in, record_of
 from skmallows._tasks import inference
 from skmallows._tasks.stochastic_em import Chains, StochasticEM
 from tests import reference
@@ -152,7 +152,7 @@ def test_many_contradictions_do_not_underflow():
 def test_at_twelve_items_the_estimate_is_close_and_knows_its_error(rng, size):
     estimator = model_with(orderings=rng.random((2, 12)).argsort())
     X = answers(1, 300, size, 15, orderings=estimator.orderings_)[0]
-    model, people = record_of(estimator).model, people_in_order(estimator, X, None)
+    model, people = record_of(estimator).model, everyone_in(estimator, X, None)[0]
     (exact, no_error), (rough, error) = (
         model.estimate(people),
         model.estimate(people, 64),
@@ -176,7 +176,7 @@ def test_the_chains_draw_from_the_posterior_and_foresee_a_swap(rng, spread):
     fitted = model_with(spread)
     model, chains = (
         record_of(fitted).model,
-        Chains(people_in_order(fitted, PEOPLE[:3], None), rng),
+        Chains(everyone_in(fitted, PEOPLE[:3], None)[0], rng),
     )
     changes, ranks, states = np.zeros((2, len(chains.owners), 2, 4), np.float32), [], []
     for step in range(-20, 300):
@@ -210,7 +210,7 @@ def test_the_chains_draw_from_the_posterior_and_foresee_a_swap(rng, spread):
 
 def test_simulated_people_keep_one_level_through_their_tasks(rng):
     fitted, task = model_with(), [1, 2, nan, nan, nan]
-    people = people_in_order(fitted, [[task] * 3], None)
+    people = everyone_in(fitted, [[task] * 3], None)[0]
     first_wins = record_of(fitted).model.simulate(people, 20_000, rng)[0] == 0
     observed = np.bincount(first_wins.reshape(-1, 3).sum(axis=1))
     ways = [[task] * wins + [[2, 1, nan, nan, nan]] * (3 - wins) for wins in range(4)]

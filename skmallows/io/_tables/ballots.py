@@ -9,8 +9,8 @@ import numpy as np
 
 from ..._execution import row_blocks
 from ..._rankings.canonical import canonical_ranks, public_ranks
-from ..._report.names import listed
 from ..._types import Array
+from ..._wording import listed
 from .._data import Notes, empty_ranks
 from .cells import clean, is_plain_number, key
 from .columns import ENOUGH_ROWS, Table

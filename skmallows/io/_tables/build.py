@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..._report.names import counted, listed
 from ..._types import Array
+from ..._wording import counted, listed
 from .._data import Notes
 from .._options import Options
 from .cells import BALLOT_MARKS, NO_ANSWER, clean, is_plain_number, key

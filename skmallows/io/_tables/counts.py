@@ -1,11 +1,11 @@
-"""The column that says how many people gave each row."""
+"""The column that says how many people gave each row, or its survey weight."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from ..._report.names import listed
 from ..._types import Array
+from ..._wording import listed
 from .._data import Notes
 from .._options import typed
 from .columns import Column, Question, Table
@@ -17,20 +17,41 @@ _MAY_COUNT = (
 )
 
 
-def find_count_column(table: Table, question: Question, notes: Notes) -> Column | None:
+def find_weight_column(table: Table, question: Question, notes: Notes) -> Column | None:
+    """Return the column of survey weights if one was named, else any of counts."""
+    if (name := table.options.weight_column) is None:
+        return _find_count_column(table, question, notes)
+    weights = _named_column(table, question, "--weight-column", name)
+    others = replace(table, columns=[c for c in table.columns if c is not weights])
+    counts = _find_count_column(others, question, Notes())
+    if counts is not None and (counts.numbers != 1).any():
+        raise ValueError(
+            f"Survey weights need one person in each row, but column {counts.title!r} "
+            "counts people. If it does not, add --count-column none."
+        )
+    return weights
+
+
+def _named_column(table: Table, question: Question, option: str, name: str) -> Column:
+    spare = [column for column in table.columns if column not in question.columns]
+    if (column := replace(table, columns=spare).find(name)) is None:
+        raise ValueError(f"{option} matches no column outside the ranking: {name!r}.")
+    return column
+
+
+def _find_count_column(table: Table, question: Question, notes: Notes) -> Column | None:
     name = table.options.count_column
     spare = [column for column in table.columns if column not in question.columns]
     if name is None:
         return None
     if name != "auto":
-        if (column := replace(table, columns=spare).find(name)) is None:
-            raise ValueError(
-                f"count_column matches no column outside the ranking: {name!r}."
-            )
-        return column
+        return _named_column(table, question, "count_column", name)
     numeric = [c for c in spare if c.answers and c.holds_numbers]
     if weights := [column.title for column in numeric if column.is_named(r"weights?$")]:
-        notes.add(f"Did not weight rows by {listed(weights)}; count_column would.")
+        notes.add(
+            f"Did not weight rows by {listed(weights)}; count_column would. For survey "
+            "weights, the command has --weight-column."
+        )
     if question.layout in ("long", "best-worst"):
         return None
     for column in numeric:
@@ -50,18 +71,22 @@ def find_count_column(table: Table, question: Question, notes: Notes) -> Column 
     return None
 
 
-def read_counts(table: Table, column: Column | None, notes: Notes) -> Array:
-    """Return how many people gave each row of the table."""
+def read_weights(table: Table, column: Column | None, notes: Notes) -> Array:
+    """Return each row's count of people, or its survey weight."""
     if column is None:
         return np.ones(len(table.rows), dtype=np.int64)
-    counts = column.numbers
+    counts, is_survey = column.numbers, table.options.weight_column is not None
     invalid = (
         ~(counts >= 0) | np.array(list(map(_has_thousands, column.texts)))[column.codes]
     )
     if invalid.any():
-        fault = "which is not a count: write 0 or more, with no thousands separator."
+        noun = "weight" if is_survey else "count"
+        fault = f"which is not a {noun}: write 0 or more, with no thousands separator."
         raise table.cell_error(int(invalid.argmax()), column, fault)
-    notes.add(f"Counted each row as many times as column {column.title!r} says.")
+    if is_survey:
+        notes.add(f"Took column {column.title!r} as survey weights.")
+    else:
+        notes.add(f"Counted each row as many times as column {column.title!r} says.")
     return counts if (counts % 1).any() else counts.astype(np.int64)
 
 

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from ..._report.names import listed
+from ..._wording import listed
 from .._options import RECIPES, recipe
 from .cells import key
 from .columns import (

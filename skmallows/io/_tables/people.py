@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..._report.names import listed
 from ..._types import Array
+from ..._wording import listed
 from .._data import TASK_LAYOUTS, Notes
 from .._options import typed
 from .attributes import full_title

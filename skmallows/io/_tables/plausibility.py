@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from ..._report.names import listed
+from ..._wording import listed
 from .._options import typed
 from .cells import is_plain_number, key
 from .columns import ENOUGH_ROWS, Question, Table, TableRanks

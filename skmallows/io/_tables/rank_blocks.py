@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..._report.names import listed
 from ..._types import Array
+from ..._wording import listed
 from .cells import key
 from .columns import (
     ENOUGH_ROWS,
@@ -75,7 +75,7 @@ def find_blocks(table: Table) -> Iterator[Block]:
         for column in unmarked
         if _may_hold_ranks(table, column)
         and not (has_labels and column.is_named(f"^$|{COUNT_LABEL}"))
-        and column.label != table.options.count_column
+        and not table.options.weighs_by(column.label)
         and column is not table.person
         and not (column.is_named(r"\bid\b") and len(column.answers) == len(table.rows))
     ]

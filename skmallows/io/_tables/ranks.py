@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from ..._execution import row_blocks
-from ..._report.names import listed, shared_start
 from ..._types import Array
+from ..._wording import listed, shared_start
 from .._data import Notes, empty_ranks
 from .._options import typed
 from .ballots import close_up

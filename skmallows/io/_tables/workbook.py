@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 from ..._extras import import_extra
-from ..._report.names import listed
+from ..._wording import listed
 from .._limits import check_n_bytes
 from .grid import Grid
 

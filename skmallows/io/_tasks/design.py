@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..._report.names import listed
 from ..._types import Array
+from ..._wording import listed
 from .._tables.ballots import item_key
 from .._tables.cells import clean, key
 from .._tables.columns import Column, Table

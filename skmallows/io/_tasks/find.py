@@ -6,7 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
-from ..._report.names import listed
+from ..._wording import listed
 from .._data import Notes
 from .._tables.ballots import item_key
 from .._tables.cells import parse_position

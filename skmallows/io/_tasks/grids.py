@@ -7,8 +7,8 @@ from itertools import groupby
 
 import numpy as np
 
-from ..._report.names import listed
 from ..._types import Array
+from ..._wording import listed
 from .._data import Notes
 from .._tables.ballots import item_key
 from .._tables.cells import clean, key, parse_rank

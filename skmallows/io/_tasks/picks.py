@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._report.names import listed
 from ..._types import Array
+from ..._wording import listed
 from .._data import Notes
 from .._options import typed
 from .._tables.ballots import item_key

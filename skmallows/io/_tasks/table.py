@@ -5,8 +5,8 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from ..._report.names import counted
 from ..._types import Array
+from ..._wording import counted
 from .._data import Notes
 from .._tables.ballots import Mentions, item_key, ranks_from_mentions
 from .._tables.cells import key

@@ -1,13 +1,9 @@
-"""Item names as a reader should see them."""
+"""Names, counts and shares as a reader should see them in a message or a report."""
 
 import re
 from collections.abc import Sequence
 from itertools import takewhile
 
-SURVEY_NOTE = (
-    "The weights are not whole numbers, so they were taken as survey weights, with "
-    "each row one person."
-)
 _PREFIX = re.compile(r".*(?:: | - | \u2013 )", re.DOTALL)
 
 

@@ -3,16 +3,16 @@
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from ..._report.names import listed
+from ..._wording import listed
 from .._data import TASK_LAYOUTS, Notes, RankingData
+from .._tables import lists, long, marks, orderings, ranks
+from .._tables.attributes import read_attributes
+from .._tables.columns import Column, Question, Table
+from .._tables.counts import find_weight_column, read_weights
+from .._tables.people import id_column, read_people
+from .._tables.plausibility import implausibility
 from .._tasks.find import find_best_worst, find_pairs
 from .._tasks.shapes import force_best_worst, force_pairs
-from . import lists, long, marks, orderings, ranks
-from .attributes import read_attributes
-from .columns import Column, Question, Table
-from .counts import find_count_column, read_counts
-from .people import id_column, read_people
-from .plausibility import implausibility
 
 
 class Layout(NamedTuple):
@@ -67,17 +67,18 @@ class Found(NamedTuple):
             doubt = f"This may be a misreading: {fault}."
             table.doubt(notes, doubt, {"it is right as it stands": reading})
         people = read_people(table, question, answers, notes)
-        count_column = find_count_column(table, question, notes)
+        weight_column = find_weight_column(table, question, notes)
         return RankingData(
             answers.X,
-            read_counts(table, count_column, notes)[answers.rows],
+            read_weights(table, weight_column, notes)[answers.rows],
             answers.item_names,
             table.grid.numbers[table.rows[answers.rows]],
             question.layout,
             notes.all,
-            read_attributes(table, question, answers, count_column),
+            read_attributes(table, question, answers, weight_column),
             people,
             id_column(table, question) if people is not None else None,
+            "auto" if table.options.weight_column is None else "survey",
         )
 
 

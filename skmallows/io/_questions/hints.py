@@ -4,14 +4,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from ..._report.names import listed
+from ..._wording import listed
 from .._data import TASK_LAYOUTS, Notes
 from .._glance import leaders
 from .._options import typed
-from .build import build_table, transposed
+from .._tables.build import build_table, transposed
+from .._tables.columns import Doubt, Table
 from .choose import choose
-from .columns import Doubt, Table
-from .questions import find_questions
+from .find import find_questions
 
 # Characters. Nobody would paste a longer list of columns.
 _MAX_OFFER = 2_000

@@ -4,15 +4,15 @@ import csv
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ..._report.names import counted, listed
+from ..._wording import counted, listed
 from .._data import TASK_LAYOUTS
 from .._options import Options, typed
+from .._tables import other_data, ranks
+from .._tables.cells import key
+from .._tables.columns import Column, Doubt, Question, Table
+from .._tables.counts import COUNT_LABEL
 from .._tasks.shapes import as_told
-from . import other_data, ranks
-from .cells import key
-from .columns import Column, Doubt, Question, Table
-from .counts import COUNT_LABEL
-from .questions import LAYOUTS, Found
+from .find import LAYOUTS, Found
 
 _ROW_LABEL = r"^$|\bid\b|^(respondent|person|voter|row|index|unnamed 0)$"
 _MAX_LISTED = 20
@@ -138,7 +138,7 @@ def _all_but_labels(table: Table) -> list[Column]:
         for column in table.columns
         if (column.answers or column.label)
         and column is not table.person
-        and not (column.is_named(COUNT_LABEL) or column.label == options.count_column)
+        and not (column.is_named(COUNT_LABEL) or options.weighs_by(column.label))
     ]
     if options.layout not in ("long", "best-worst") and any(
         column.label for column in columns

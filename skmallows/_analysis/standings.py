@@ -1,0 +1,41 @@
+"""Score the items for everyone, and within each fitted group."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .._estimators.access import everyone_in, record_of, takes_tasks
+from .._estimators.base import BaseMallowsMixture
+from .._execution import serial_blas
+from .._model.bradley_terry import BradleyTerry
+from .._report.standings import Standings
+from .scores import score_items
+
+
+@serial_blas()
+def measure_standings(
+    model: BaseMallowsMixture, X: Any, sample_weight: Any, item_names: Sequence[str]
+) -> Standings:
+    """Score the items on the data that `model` was fitted to, with blanks as unseen."""
+    people: Any
+    people, weights = everyone_in(model, X, sample_weight)
+    overall = score_items(
+        X,
+        sample_weight,
+        unranked="unseen",
+        weight_type=weights.weight_type,
+        item_names=item_names,
+    )
+    fitted = record_of(model).model
+    shares, by_group, first_choices = fitted.mixture.weights, {}, None
+    if len(groups := np.flatnonzero(shares)) > 1:
+        members = fitted.posterior(people).resp * weights.in_people
+        owners = people.owners if takes_tasks(model) else slice(None)
+        for group in groups:
+            own = BradleyTerry.fit(people.rows, members[group, owners])
+            by_group[f"Group {group + 1}"] = own.scores
+    if takes_tasks(model):
+        items = np.tile(np.arange(len(item_names)), (len(shares), 1))
+        first_choices = shares @ fitted.group_positions(people, items)[..., 0]
+    return Standings(overall, by_group, first_choices)
