@@ -1,17 +1,18 @@
 """Whether shares, tests, scores and chances are as sure as they say."""
 
 from argparse import Namespace
-from dataclasses import replace
+from collections.abc import Iterable
 from functools import partial
 from itertools import product
+from typing import Any
 
 import numpy as np
-from harness import parse_options, percents, print_table, run_trials
-from simulation import Truth, centres_apart, seeded
+from harness import parse_options, percents, print_table, run_trials, seeded
 from speed import seconds
 from studies import by_utilities
 
 from skmallows import MallowsMixture, MallowsMixture2, check_fit, profile, score_items
+from skmallows.datasets import make_mallows_mixture, make_orderings
 
 SPREADS = ["group", "item", "stage"]
 SHARES = np.array([0.85, 0.35])
@@ -20,23 +21,37 @@ UTILITIES = np.r_[np.linspace(-1.5, 0.8, 10), 1.3, 1.3]
 EDGES = np.array([0, 0.02, 0.5])
 
 
-def overlapping(spread: str, rng: np.random.Generator) -> Truth:
+def overlapping(spread: str, rng: np.random.Generator) -> dict[str, Any]:
+    """Return the parameters of two close groups, all but their weights."""
     phis = rng.uniform(0.55, 0.75, 2 if spread == "group" else (2, 7))
-    return Truth(np.array([0.6, 0.4]), phis, centres_apart(8, 8, rng), spread)
+    orderings = make_orderings(8, distance=8, random_state=rng)
+    return {"phis": phis, "orderings": orderings, "spread": spread}
+
+
+def draw(
+    groups: dict[str, Any], shares: Iterable[float], size: int, rng: np.random.Generator
+) -> np.ndarray:
+    """Stack `size` rows for each of the first group's `shares`."""
+    samples = [
+        make_mallows_mixture(
+            size, weights=[share, 1 - share], **groups, random_state=rng
+        )
+        for share in shares
+    ]
+    return np.vstack([X for X, _ in samples])
 
 
 def profiles(setting: tuple[str, int], rng: np.random.Generator) -> list[float]:
     spread, size = setting
-    truth = overlapping(spread, rng)
-    levels = [replace(truth, weights=np.array([share, 1 - share])) for share in SHARES]
-    X = np.vstack([level.sample(size, rng) for level in levels])
+    groups = overlapping(spread, rng)
+    X = draw(groups, SHARES, size, rng)
     model = seeded(MallowsMixture(2, spread=spread), rng).fit(X)
     attributes = {
         "level": np.repeat([0, 1], size),
         "noise": rng.integers(3, size=len(X)),
     }
     result = profile(model, X, attributes)
-    first = model.transform(truth.orderings[:1].argsort()).argmin()
+    first = model.transform(groups["orderings"][:1].argsort()).argmin()
     low, high = result.intervals["level"][:, first].T
     error = np.abs(result.shares["level"][:, first] - SHARES).max()
     covered = np.mean((low <= SHARES) & (high >= SHARES))
@@ -46,9 +61,9 @@ def profiles(setting: tuple[str, int], rng: np.random.Generator) -> list[float]:
 def edges(setting: tuple[int, bool], rng: np.random.Generator) -> list[bool]:
     """Tell whether each interval covers, and whether each test raises a false alarm."""
     distance, is_survey = setting
-    truth = Truth(np.ones(2), rng.uniform(0.5, 0.6, 2), centres_apart(8, distance, rng))
-    levels = [replace(truth, weights=np.array([1 - share, share])) for share in EDGES]
-    X = np.vstack([level.sample(2_000, rng) for level in levels])
+    orderings = make_orderings(8, distance=distance, random_state=rng)
+    groups = {"phis": rng.uniform(0.5, 0.6, 2), "orderings": orderings}
+    X = draw(groups, 1 - EDGES, 2_000, rng)
     weights = rng.lognormal(-0.5, 1, len(X)) if is_survey else None
     model = seeded(MallowsMixture(2), rng).fit(X, sample_weight=weights)
     attributes = {
@@ -67,7 +82,7 @@ def edges(setting: tuple[int, bool], rng: np.random.Generator) -> list[bool]:
 
 
 def checks(spread: str, rng: np.random.Generator) -> list[bool]:
-    X = overlapping(spread, rng).sample(2_000, rng)
+    X = draw(overlapping(spread, rng), [0.6], 2_000, rng)
     lengths = rng.integers(2, 9, (len(X), 1))
     model = seeded(MallowsMixture(2, spread=spread), rng)
     ballots = np.where(lengths >= X, X, np.nan)
@@ -80,8 +95,9 @@ def checks(spread: str, rng: np.random.Generator) -> list[bool]:
 
 def weighted_size(setting: tuple[str, int], rng: np.random.Generator) -> bool:
     name, size = setting
-    shares = np.array([0.7, 0.3] if size == 2 else [1.0, 0.0])
-    X = Truth(shares, np.full(2, 0.6), centres_apart(8, 14, rng)).sample(800, rng)
+    orderings = make_orderings(8, distance=14, random_state=rng)
+    groups = {"phis": [0.6, 0.6], "orderings": orderings}
+    X = draw(groups, [0.7 if size == 2 else 1.0], 800, rng)
     model = seeded(CHOOSERS[name], rng).fit(
         X, sample_weight=rng.lognormal(-0.32, 0.8, 800)
     )
@@ -100,8 +116,13 @@ def survey_weights(options: Namespace) -> None:
 
 def subset_error(setting: tuple[str, int], rng: np.random.Generator) -> float:
     spread, n_shown = setting
-    whole = Truth(np.ones(1), np.array([0.9]), rng.permutation(30)[None]).sample(
-        20_000, rng
+    # Complete rankings are cut down, since the chances to predict are theirs.
+    whole, _ = make_mallows_mixture(
+        20_000,
+        weights=[1],
+        phis=[0.9],
+        orderings=[rng.permutation(30)],
+        random_state=rng,
     )
     X = np.where(rng.random(whole.shape).argsort() < n_shown, whole, np.nan)
     model = seeded(MallowsMixture(1, spread=spread, unranked="unseen"), rng).fit(X)

@@ -7,9 +7,10 @@ from harness import (
     plot_shares,
     print_table,
     run_trials,
+    seeded,
     timed_fit,
 )
-from simulation import distinct_groups, seeded
+from simulation import distinct_groups
 
 from skmallows import EMMallowsMixture, MallowsMixture
 
@@ -30,7 +31,7 @@ def size_by_em(X: np.ndarray, n_init: int, rng: np.random.Generator) -> int:
 
 
 def trial(n_groups: int, rng: np.random.Generator) -> list[bool]:
-    X = distinct_groups(n_groups, rng).sample(10_000, rng)
+    X, _ = distinct_groups(n_groups, rng).sample(10_000, rng)
     auto = seeded(MallowsMixture(), rng).fit(X).n_components_
     return [
         size == n_groups

@@ -7,10 +7,10 @@ have equal phis, which is the paper's degenerate case.
 from itertools import product
 
 import numpy as np
-from harness import parse_options, percents, print_table, run_trials
-from simulation import Truth, seeded
+from harness import parse_options, percents, print_table, run_trials, seeded
 
-from skmallows import MallowsMixture2, count_rankings
+from skmallows import MallowsMixture, MallowsMixture2, count_rankings
+from skmallows.metrics import recovery_errors
 from skmallows.moments import tensor_stage, top_moments
 
 SIZES = [1_000, 3_000, 10_000, 30_000, 100_000, 300_000, 1_000_000]
@@ -31,13 +31,15 @@ def centers_differing(n_items: int, where: str, rng: np.random.Generator) -> np.
     return np.array([first, second])
 
 
-def raw_errors(truth: Truth, X: np.ndarray, counts: np.ndarray, seed: int) -> list:
+def raw_errors(
+    truth: MallowsMixture, X: np.ndarray, counts: np.ndarray, seed: int
+) -> list:
     """Return the tensor stage's errors in weight and phi, or NaN if it refuses."""
     try:
         estimate = tensor_stage(top_moments(X, counts), random_state=seed)
     except np.linalg.LinAlgError:
         return [np.nan, np.nan]
-    true = np.array([truth.weights, truth.phis])
+    true = np.array([truth.weights_, truth.phis_])
     found = np.array([estimate.weights, estimate.phis])
     errors = [np.abs(found[:, order] - true).max(axis=1) for order in ([0, 1], [1, 0])]
     return list(min(errors, key=sum))
@@ -49,12 +51,17 @@ def trial(setting: tuple, rng: np.random.Generator) -> list[list[float]]:
     minority = rng.uniform(0.3, 0.5)
     phis = np.resize(rng.uniform(0.3, 0.6, rng.integers(1, 3)), 2)
     centers = centers_differing(n_items, where, rng)
-    truth = Truth(np.array([1 - minority, minority]), phis, centers)
-    X, results = truth.sample(max(sizes), rng), []
+    truth = MallowsMixture.from_parameters(
+        weights=[1 - minority, minority], phis=phis, orderings=centers
+    )
+    X, _ = truth.sample(max(sizes), rng)
+    results = []
     for size in sizes:
         rows, counts = count_rankings(X[:size])
         model = seeded(MallowsMixture2(refine=False), rng)
-        is_exact = truth.has_centres(model.fit(rows, sample_weight=counts).orderings_)
+        is_exact = recovery_errors(
+            model.fit(rows, sample_weight=counts), truth
+        ).is_exact
         results.append([is_exact, *raw_errors(truth, rows, counts, model.random_state)])
     return results
 

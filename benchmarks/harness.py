@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from joblib import Parallel, delayed, parallel_config
 from releases import LAST_RELEASE
+from sklearn.base import clone
 from sklearn.exceptions import ConvergenceWarning
 from tqdm import tqdm
 
@@ -19,6 +20,7 @@ from skmallows import EMMallowsMixture, MallowsMixture2
 
 METHODS = {
     "moments": MallowsMixture2(refine=False),
+    "moments, then EM": EMMallowsMixture(init="moments"),
     "default": MallowsMixture2(),
     "EM, 1 start": EMMallowsMixture(n_init=1),
     "EM, 10 starts": EMMallowsMixture(n_init=10),
@@ -48,8 +50,8 @@ def _backend(scheduler: str | None) -> Iterator[None]:
     from distributed import Client
 
     with Client(scheduler) as client, parallel_config(backend="dask"):
-        for module in ("simulation.py", "best_known.py", "releases.py", "harness.py"):
-            client.upload_file(str(Path(__file__).with_name(module)))
+        for module in "releases", "harness", "studies", "simulation", "best_known":
+            client.upload_file(str(Path(__file__).with_name(f"{module}.py")))
         yield
 
 
@@ -76,6 +78,10 @@ def run_trials(
         stream = Parallel(options.jobs, return_as="generator")(tasks)
         results = np.array(list(tqdm(stream, trial.__name__, len(tasks), leave=False)))
     return results.reshape(len(settings), n_trials, *results.shape[1:])
+
+
+def seeded(model: Any, rng: np.random.Generator) -> Any:
+    return clone(model).set_params(random_state=int(rng.integers(2**31)))
 
 
 def timed_fit(model: Any, X: np.ndarray, counts: np.ndarray | None = None) -> float:

@@ -4,8 +4,15 @@ from pathlib import Path
 
 import numpy as np
 from best_known import DATA_SETS
-from harness import data_folder, parse_options, percents, print_table, run_trials
-from simulation import seeded, tastes
+from harness import (
+    data_folder,
+    parse_options,
+    percents,
+    print_table,
+    run_trials,
+    seeded,
+)
+from studies import tastes
 
 from skmallows import MallowsMixture
 

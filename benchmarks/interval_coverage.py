@@ -12,13 +12,13 @@ from harness import (
     plot_shares,
     print_table,
     run_trials,
+    seeded,
 )
-from simulation import Truth, centres_apart, seeded
 
 from skmallows import MallowsMixture, MallowsMixture2, bootstrap
-from skmallows._analysis.bootstrap import _match
-from skmallows._estimators.access import record_of
+from skmallows.datasets import make_orderings
 from skmallows.io import read_rankings
+from skmallows.metrics import recovery_errors
 
 NAMES = ["weight", "phi of the majority", "phi of the minority"]
 
@@ -26,10 +26,14 @@ NAMES = ["weight", "phi of the majority", "phi of the minority"]
 def trial(n_resamples: int, rng: np.random.Generator) -> np.ndarray:
     majority = rng.uniform(0.6, 0.8)
     weights, phis = np.array([majority, 1 - majority]), rng.uniform(0.3, 0.6, size=2)
-    truth = Truth(weights, phis, centres_apart(10, 25, rng))
+    truth = MallowsMixture.from_parameters(
+        weights=weights,
+        phis=phis,
+        orderings=make_orderings(10, distance=25, random_state=rng),
+    )
     model = seeded(MallowsMixture2(), rng)
     result = bootstrap(
-        model, truth.sample(1000, rng), n_resamples=n_resamples, random_state=rng
+        model, truth.sample(1000, rng)[0], n_resamples=n_resamples, random_state=rng
     )
     low, high = np.vstack([result.weights[:1], result.phis]).T
     values = np.array([majority, *phis])
@@ -40,8 +44,7 @@ def full_search(setting: tuple, rng: np.random.Generator) -> np.ndarray:
     """Return the centres of a default fit to one resample, matched to the model's."""
     model, X = setting
     refitted = seeded(model, rng).fit(X[rng.integers(len(X), size=len(X))])
-    matched = _match(record_of(refitted).mixture, record_of(model).mixture)
-    return matched.orderings.argsort() + 1
+    return refitted.centers_[recovery_errors(refitted, model).matching]
 
 
 def against_full_searches(folder: Path, options: Namespace) -> None:

@@ -3,10 +3,9 @@
 from itertools import combinations
 
 import numpy as np
-from harness import parse_options, print_table, run_trials, timed_fit
+from harness import parse_options, print_table, run_trials, seeded, timed_fit
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import csr_array
-from simulation import Truth, seeded
 
 from skmallows import MallowsMixture
 
@@ -47,8 +46,10 @@ def least_distance(X: np.ndarray) -> int:
 
 def trial(setting: tuple[int, int, float], rng: np.random.Generator) -> list[float]:
     n_items, n_people, phi = setting
-    truth = Truth(np.ones(1), np.array([phi]), rng.permutation(n_items)[None])
-    X = truth.sample(n_people, rng)
+    truth = MallowsMixture.from_parameters(
+        weights=[1], phis=[phi], orderings=[rng.permutation(n_items)]
+    )
+    X, _ = truth.sample(n_people, rng)
     models = [seeded(MallowsMixture(1), rng) for _ in range(N_SEEDS)]
     seconds = np.median([timed_fit(model, X) for model in models])
     found = np.array([model.transform(X).sum() for model in models])

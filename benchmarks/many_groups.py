@@ -1,10 +1,11 @@
 """Moments alone against EM, with 3 to 8 random centers and phis from 0.5 to 0.8."""
 
 import numpy as np
-from harness import parse_options, percents, print_table, run_trials, timed_fit
-from simulation import Truth, seeded
+from harness import parse_options, percents, print_table, run_trials, seeded, timed_fit
 
 from skmallows import EMMallowsMixture, MallowsMixture
+from skmallows.datasets import make_orderings
+from skmallows.metrics import recovery_errors
 
 # Components, items and rankings.
 SETTINGS = [
@@ -21,16 +22,17 @@ METHODS = {
 
 def trial(setting: tuple[int, int, int], rng: np.random.Generator) -> list[list[float]]:
     n_components, n_items, n_samples = setting
-    truth = Truth(
-        rng.dirichlet(np.full(n_components, 5)),
-        rng.uniform(0.5, 0.8, n_components),
-        np.array([rng.permutation(n_items) for _ in range(n_components)]),
+    truth = MallowsMixture.from_parameters(
+        weights=rng.dirichlet(np.full(n_components, 5)),
+        phis=rng.uniform(0.5, 0.8, n_components),
+        orderings=make_orderings(n_items, n_components, random_state=rng),
     )
-    X, results = truth.sample(n_samples, rng), []
+    X, _ = truth.sample(n_samples, rng)
+    results = []
     for method in METHODS.values():
         model = seeded(method, rng).set_params(n_components=n_components)
         seconds = timed_fit(model, X)
-        results.append([truth.has_centres(model.orderings_), seconds])
+        results.append([recovery_errors(model, truth).is_exact, seconds])
     return results
 
 

@@ -8,26 +8,25 @@ from harness import (
     plot_shares,
     print_table,
     run_trials,
+    seeded,
     timed_fit,
 )
-from simulation import overlapping_mixture, seeded
+from simulation import log_likelihood_at_centers, overlapping_mixture
 
-from skmallows._model.mixture import Mixture
-from skmallows._model.refit import refit
-from skmallows._rankings.table import Rankings
+from skmallows.metrics import recovery_errors
 
 DISTANCES = [2, 4, 8, 16, 30]
 
 
 def trial(distance: int, rng: np.random.Generator) -> list[list[float]]:
     truth = overlapping_mixture(distance, rng)
-    X = truth.sample(10_000, rng)
-    at_true_centres = refit(Rankings.merged(X), Mixture(**vars(truth))).log_likelihood
+    X, _ = truth.sample(10_000, rng)
+    at_true_centres = log_likelihood_at_centers(truth, X)
     results = []
     for method in METHODS.values():
         model = seeded(method, rng)
         seconds = timed_fit(model, X)
-        exact = truth.has_centres(model.orderings_)
+        exact = recovery_errors(model, truth).is_exact
         results.append(
             [exact, exact or model.log_likelihood_ > at_true_centres - 0.5, seconds]
         )

@@ -1,22 +1,25 @@
 """Whether each family's centres are recovered, and BIC picks the right family."""
 
 import numpy as np
-from harness import parse_options, percents, print_table, run_trials
-from simulation import Truth, seeded
+from harness import parse_options, percents, print_table, run_trials, seeded
 
 from skmallows import MallowsMixture
+from skmallows.datasets import make_orderings
+from skmallows.metrics import recovery_errors
 
 SPREADS = ["group", "item", "stage"]
 
 
 def trial(spread: str, rng: np.random.Generator) -> list[bool]:
     phis = rng.uniform(0.3, 0.8, 2 if spread == "group" else (2, 9))
-    orderings = np.array([rng.permutation(10), rng.permutation(10)])
-    truth = Truth(np.array([0.3, 0.7]), phis, orderings, spread)
-    X = truth.sample(20_000, rng)
+    orderings = make_orderings(10, random_state=rng)
+    truth = MallowsMixture.from_parameters(
+        weights=[0.3, 0.7], phis=phis, orderings=orderings, spread=spread
+    )
+    X, _ = truth.sample(20_000, rng)
     models = {s: seeded(MallowsMixture(2, spread=s), rng).fit(X) for s in SPREADS}
     chosen = min(models, key=lambda name: models[name].bic(X))
-    return [truth.has_centres(models[spread].orderings_), chosen == spread]
+    return [recovery_errors(models[spread], truth).is_exact, chosen == spread]
 
 
 def main() -> None:

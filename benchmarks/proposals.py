@@ -56,7 +56,7 @@ def short_runs(
 def first_climbs(kind: str, rng: np.random.Generator) -> list[float]:
     """Tell whether a climb from the moments' answer, and one from scratch, is best."""
     draw = paper_mixture if kind == "the paper's" else overlapping_mixture
-    X = draw(rng.choice([2, 4, 8, 16, 30]), rng).sample(10_000, rng)
+    X, _ = draw(rng.choice([2, 4, 8, 16, 30]), rng).sample(10_000, rng)
     rankings = Rankings.merged(X)
     landscape = Problem.of(rankings, rng).rough(2)
     starts = proposals.from_scratch(landscape, 2, np.arange(21), rng)

@@ -10,9 +10,9 @@ from harness import (
     print_table,
     required_data_folder,
     run_trials,
+    seeded,
     timed_fit,
 )
-from simulation import seeded
 
 from skmallows import EMMallowsMixture, MallowsMixture, MallowsMixture2
 

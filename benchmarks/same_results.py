@@ -4,17 +4,16 @@ A change of structure should leave them all the same. The exit status says if it
 """
 
 import argparse
-import io
 import re
+import subprocess
+import sys
 import warnings
-from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from releases import LAST_RELEASE, call_in
-from simulation import tastes
-from studies import simulate
+from studies import simulate, tastes
 
 import skmallows
 from skmallows import (
@@ -23,7 +22,6 @@ from skmallows import (
     MallowsMixture,
     MallowsMixture2,
 )
-from skmallows._cli import main as command
 
 METHODS = [
     "predict",
@@ -79,10 +77,11 @@ def output_of(X: np.ndarray, *flags: str) -> dict[str, str]:
     cells = np.column_stack([person, task, item, X[person, task, item]])
     header = "person,task,item,rank"
     np.savetxt("long.csv", cells, "p%d,%d,item %d,%d", header=header, comments="")
-    with redirect_stdout(io.StringIO()) as text, redirect_stderr(io.StringIO()):
-        command(["fit", "long.csv", "--jobs=1", "--report=page.html", *flags])
+    command = [sys.executable, "-m", "skmallows", "fit", "long.csv", "--jobs=1"]
+    command += ["--report=page.html", *flags]
+    text = subprocess.check_output(command, stderr=subprocess.DEVNULL, text=True)
     page = re.sub("<footer>.*</footer>", "", Path("page.html").read_text())
-    return {"text": text.getvalue(), "page": page}
+    return {"text": text, "page": page}
 
 
 def record(seed: int) -> dict[tuple[str, str], str]:

@@ -1,91 +1,81 @@
-"""Seeded mixtures for the benchmarks. Items are always relabelled at random."""
+"""Seeded true models for the benchmarks. Items are always relabeled at random."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from sklearn.base import clone
+from harness import seeded
+from scipy.optimize import minimize
+from scipy.special import expit, logit, softmax
 
-from skmallows import count_rankings, kendall_distance, ranks_from_orderings
-from skmallows.datasets import make_mallows_mixture
-
-
-@dataclass(frozen=True)
-class Truth:
-    weights: np.ndarray
-    phis: np.ndarray
-    orderings: np.ndarray
-    spread: str = "group"
-
-    def sample(self, n_samples: int, rng: np.random.Generator) -> np.ndarray:
-        return make_mallows_mixture(n_samples, **vars(self), random_state=rng)[0]
-
-    def has_centres(self, orderings: np.ndarray) -> bool:
-        return sorted(orderings.tolist()) == sorted(self.orderings.tolist())
+from skmallows import (
+    MallowsMixture,
+    count_rankings,
+    kendall_distance,
+    ranks_from_orderings,
+)
+from skmallows.datasets import make_orderings
+from skmallows.metrics import recovery_errors
 
 
-def centres_apart(n_items: int, distance: int, rng: np.random.Generator) -> np.ndarray:
-    """Draw a random centre, and a second uniform among those `distance` away."""
-    # ways[m][d] counts the permutations of m items with d inversions.
-    ways = [np.eye(1, distance + 1)[0]]
-    for size in range(1, n_items):
-        ways.append(np.convolve(ways[-1], np.ones(size))[: distance + 1])
-    first = rng.permutation(n_items)
-    left, second = list(first), []
-    for size in range(n_items, 0, -1):
-        odds = ways[size - 1][distance::-1][:size]
-        jump = rng.choice(len(odds), p=odds / odds.sum())
-        second.append(left.pop(jump))
-        distance -= jump
-    return np.array([first, second])
-
-
-def paper_mixture(distance: int, rng: np.random.Generator) -> Truth:
+def paper_mixture(distance: int, rng: np.random.Generator) -> MallowsMixture:
     weight = rng.random()
-    phis = np.exp(-rng.uniform(0, 5, size=2))
-    return Truth(np.array([weight, 1 - weight]), phis, centres_apart(10, distance, rng))
+    return MallowsMixture.from_parameters(
+        weights=[weight, 1 - weight],
+        phis=np.exp(-rng.uniform(0, 5, size=2)),
+        orderings=make_orderings(10, distance=distance, random_state=rng),
+    )
 
 
-def overlapping_mixture(distance: int, rng: np.random.Generator) -> Truth:
+def overlapping_mixture(distance: int, rng: np.random.Generator) -> MallowsMixture:
     minority = rng.uniform(0.05, 0.5)
-    weights, phis = np.array([1 - minority, minority]), rng.uniform(0.5, 0.9, size=2)
-    return Truth(weights, phis, centres_apart(10, distance, rng))
+    return MallowsMixture.from_parameters(
+        weights=[1 - minority, minority],
+        phis=rng.uniform(0.5, 0.9, size=2),
+        orderings=make_orderings(10, distance=distance, random_state=rng),
+    )
 
 
-def distinct_groups(n_groups: int, rng: np.random.Generator) -> Truth:
-    """Random centres, at least 8 swaps apart, and no group under 10%."""
+def distinct_groups(n_groups: int, rng: np.random.Generator) -> MallowsMixture:
+    """Random centers, at least 8 swaps apart, and no group under 10%."""
     while True:
-        orderings = np.array([rng.permutation(10) for _ in range(n_groups)])
+        orderings = make_orderings(10, n_groups, random_state=rng)
         ranks = ranks_from_orderings(orderings)
         if (kendall_distance(ranks, ranks)[np.triu_indices(n_groups, 1)] >= 8).all():
             break
-    weights = 0.1 + (1 - 0.1 * n_groups) * rng.dirichlet(np.ones(n_groups))
-    return Truth(weights, rng.uniform(0.3, 0.7, n_groups), orderings)
-
-
-def seeded(model: Any, rng: np.random.Generator) -> Any:
-    return clone(model).set_params(random_state=int(rng.integers(2**31)))
+    return MallowsMixture.from_parameters(
+        weights=0.1 + (1 - 0.1 * n_groups) * rng.dirichlet(np.ones(n_groups)),
+        phis=rng.uniform(0.3, 0.7, n_groups),
+        orderings=orderings,
+    )
 
 
 def recoveries(
-    truth: Truth, n_samples: int, models: Iterable[Any], rng: np.random.Generator
+    truth: MallowsMixture,
+    n_samples: int,
+    models: Iterable[MallowsMixture],
+    rng: np.random.Generator,
 ) -> list[bool]:
-    """Tell which models find both centres in one shared sample."""
-    rows, counts = count_rankings(truth.sample(n_samples, rng))
+    """Tell which models find the true centers in one shared sample."""
+    rows, counts = count_rankings(truth.sample(n_samples, rng)[0])
     fits = (seeded(model, rng).fit(rows, sample_weight=counts) for model in models)
-    return [truth.has_centres(fit.orderings_) for fit in fits]
+    return [recovery_errors(fit, truth).is_exact for fit in fits]
 
 
-def tastes(n_rows: int, n_items: int, rng: np.random.Generator) -> np.ndarray:
-    """Draw complete rankings that follow no Mallows mixture, as real ones do not.
+def log_likelihood_at_centers(truth: MallowsMixture, X: np.ndarray) -> float:
+    """Return the log-likelihood of the true centers, with weights and phis fitted."""
+    # Rows at the same distances from the centers are equally likely, so one will do.
+    _, examples, counts = np.unique(
+        truth.transform(X), axis=0, return_index=True, return_counts=True
+    )
 
-    People rank by utility: a shared part, one of five groups' leanings, three
-    continuous tastes, and noise that is larger for some items than for others.
-    """
-    loadings = rng.normal(size=(3, n_items)) * [[0.55], [0.4], [0.3]]
-    leanings = rng.normal(0, 0.35, (5, n_items)) + rng.normal(0, 0.6, n_items)
-    utilities = leanings[rng.integers(5, size=n_rows)]
-    utilities += rng.normal(size=(n_rows, 3)) @ loadings
-    utilities += rng.normal(size=utilities.shape) * rng.uniform(0.5, 1.1, n_items)
-    return utilities.argsort(axis=1).argsort(axis=1) + 1
+    def loss(parameters: np.ndarray) -> float:
+        log_weights, logit_phis = parameters.reshape(2, -1)
+        model = MallowsMixture.from_parameters(
+            weights=softmax(log_weights),
+            phis=expit(logit_phis),
+            orderings=truth.orderings_,
+        )
+        return -model.score_samples(X[examples]) @ counts
+
+    start = np.r_[np.log(truth.weights_), logit(truth.phis_)]
+    return -minimize(loss, start, options={"gtol": 1e-2}, jac="3-point").fun

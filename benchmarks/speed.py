@@ -9,7 +9,6 @@ import tracemalloc
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import replace
 from functools import partial
 from itertools import product
 from multiprocessing import get_context
@@ -21,7 +20,7 @@ import numpy as np
 from harness import data_folder, parse_options, print_table, timed_fit
 from prefsampling.ordinal import mallows
 from releases import call_in
-from simulation import Truth, centres_apart, tastes
+from studies import tastes
 from tqdm import tqdm
 
 from skmallows import (
@@ -32,6 +31,7 @@ from skmallows import (
     count_rankings,
     profile,
 )
+from skmallows.datasets import make_mallows_mixture
 from skmallows.io import read_rankings
 
 # Rows, items, phis, and the bars: fit in U, sampling in U, memory in MB.
@@ -41,6 +41,7 @@ SIMULATED = [
     (100_000, 100, [0.7, 0.8], 10, 1, 500),
     (10_000, 1_000, [0.7, 0.8], 60, None, 1500),
 ]
+SIXTEEN_SWAPS = [2, 0, 6, 4, 1, 9, 7, 8, 3, 5]
 DUBLIN, STAR_WARS = "preflib/00001-00000002.soi", "tables/star-wars-surveymonkey.csv"
 MINNEAPOLIS = "tables/minneapolis-2013-ballots.csv"
 # The file, the number of groups, and the bar in U.
@@ -78,17 +79,23 @@ def peak_megabytes(function: Callable[[], Any]) -> float:
     return peak / 1e6
 
 
-def pair(n_items: int, phis: list[float], rng: np.random.Generator) -> Truth:
-    orderings = np.array([rng.permutation(n_items), rng.permutation(n_items)])
-    if n_items == 10:
-        orderings = centres_apart(10, 16, rng)
-    return Truth(np.array([0.3, 0.7]), np.array(phis), orderings)
+def pair(n_items: int, phis: Any, rng: np.random.Generator) -> dict[str, Any]:
+    """Return the parameters of two groups, in a form that every release can draw."""
+    first = rng.permutation(n_items)
+    second = first[SIXTEEN_SWAPS] if n_items == 10 else rng.permutation(n_items)
+    return {"weights": [0.3, 0.7], "phis": phis, "orderings": np.array([first, second])}
 
 
-def default_fit(X: np.ndarray, truth: Truth) -> MallowsMixture2:
-    model = MallowsMixture2(n_jobs=2, random_state=0).fit(X)
-    if not truth.has_centres(model.orderings_):
-        print(f"Wrong centres on {X.shape[0]:,} x {X.shape[1]:,}", file=sys.stderr)
+def draw(truth: dict[str, Any], n_rows: int, rng: np.random.Generator) -> np.ndarray:
+    return make_mallows_mixture(n_rows, **truth, random_state=rng)[0]
+
+
+def default_fit(
+    X: np.ndarray, truth: dict[str, Any], counts: np.ndarray | None = None
+) -> MallowsMixture2:
+    model = MallowsMixture2(n_jobs=2, random_state=0).fit(X, sample_weight=counts)
+    if not np.array_equal(model.orderings_, truth["orderings"][::-1]):
+        print(f"Wrong centers on {X.shape[0]:,} x {X.shape[1]:,}", file=sys.stderr)
     return model
 
 
@@ -97,12 +104,12 @@ def simulated(unit: float, quick: bool, rng: np.random.Generator) -> Iterator[Ro
         : 1 if quick else None
     ]:
         truth, size = pair(n_items, phis, rng), f"{n_rows:,} x {n_items:,}"
-        X = truth.sample(n_rows, rng).astype(np.int64)
+        X = draw(truth, n_rows, rng).astype(np.int64)
         fit = partial(default_fit, X, truth)
         yield f"fit {size}", seconds(fit) / unit, "U", fit_bar
         yield (
             f"sample {size}",
-            seconds(partial(truth.sample, n_rows, rng)) / unit,
+            seconds(partial(draw, truth, n_rows, rng)) / unit,
             "U",
             sample_bar,
         )
@@ -164,10 +171,8 @@ def families(unit: float, rng: np.random.Generator) -> Iterator[Row]:
         for spread in "item", "stage":
             ratio = fit_seconds(estimator(size, spread=spread), *rows) / base
             yield f"{label}, k={size}: {spread} against group", ratio, "times", 10
-    truth = replace(
-        pair(100, [], rng), phis=rng.uniform(0.3, 0.8, (2, 99)), spread="item"
-    )
-    fit = partial(estimator(2, spread="item").fit, truth.sample(10_000, rng))
+    truth = pair(100, rng.uniform(0.3, 0.8, (2, 99)), rng) | {"spread": "item"}
+    fit = partial(estimator(2, spread="item").fit, draw(truth, 10_000, rng))
     yield "fit 10,000 x 100, item", seconds(fit, 1) / unit, "U", 30
     yield "memory 10,000 x 100, item", peak_megabytes(fit), "MB", None
 
@@ -205,7 +210,7 @@ def growth(rng: np.random.Generator) -> Iterator[Row]:
     def planted_seconds(n_rows: int, n_items: int, phis: list[float]) -> float:
         truth = pair(n_items, phis, rng)
         return seconds(
-            partial(default_fit, truth.sample(n_rows, rng).astype(np.int64), truth)
+            partial(default_fit, draw(truth, n_rows, rng).astype(np.int64), truth)
         )
 
     for small, large, phis, bar in [
@@ -220,7 +225,7 @@ def growth(rng: np.random.Generator) -> Iterator[Row]:
             "times",
             bar,
         )
-    X = pair(10, [0.65, 0.75], rng).sample(50_000, rng)
+    X = draw(pair(10, [0.65, 0.75], rng), 50_000, rng)
     for n_init in (1, 20):
         model = EMMallowsMixture(n_init=n_init, random_state=0)
         yield (
@@ -267,15 +272,13 @@ def start_up() -> Iterator[Row]:
 def stream(n_chunks: int, seed: int) -> None:
     rng = np.random.default_rng(seed)
     truth = pair(10, [0.65, 0.75], rng)
-    rows, counts = count_rankings(truth.sample(1_000_000, rng) for _ in range(n_chunks))
-    model = MallowsMixture2(n_jobs=2, random_state=0).fit(rows, sample_weight=counts)
-    if not truth.has_centres(model.orderings_):
-        print("Wrong centres on the stream", file=sys.stderr)
+    rows, counts = count_rankings(draw(truth, 1_000_000, rng) for _ in range(n_chunks))
+    default_fit(rows, truth, counts)
 
 
 def widest(seed: int) -> None:
     rng = np.random.default_rng(seed)
-    estimator(2).fit(pair(5_000, [0.7, 0.8], rng).sample(20, rng))
+    estimator(2).fit(draw(pair(5_000, [0.7, 0.8], rng), 20, rng))
 
 
 def write_survey(path: Path, seed: int) -> None:
@@ -349,9 +352,9 @@ def unit_seconds(seed: int) -> float:
 
 def samplers(rng: np.random.Generator) -> Iterator[Row]:
     for n_rows, n_items in (20_000, 10), (2_000, 100):
-        truth = Truth(np.ones(1), np.array([0.7]), rng.permutation(n_items)[None])
+        truth = {"weights": [1], "phis": [0.7], "orderings": [rng.permutation(n_items)]}
         theirs = seconds(partial(mallows, n_rows, n_items, 0.7, seed=0), repeats=1)
-        ours = seconds(partial(truth.sample, n_rows, rng))
+        ours = seconds(partial(draw, truth, n_rows, rng))
         yield (
             f"sampler against prefsampling, {n_rows:,} x {n_items}",
             theirs / ours,

@@ -1,4 +1,4 @@
-"""Real and simulated studies with several tasks a person, some of them hidden."""
+"""Real and simulated studies that follow no plain Mallows mixture."""
 
 from pathlib import Path
 
@@ -68,3 +68,17 @@ def shuffled(tasks: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     for task in tasks:
         task[~np.isnan(task)] = rng.permutation(task[~np.isnan(task)])
     return tasks
+
+
+def tastes(n_rows: int, n_items: int, rng: np.random.Generator) -> np.ndarray:
+    """Draw complete rankings that follow no Mallows mixture, as real ones do not.
+
+    People rank by utility: a shared part, one of five groups' leanings, three
+    continuous tastes, and noise that is larger for some items than for others.
+    """
+    loadings = rng.normal(size=(3, n_items)) * [[0.55], [0.4], [0.3]]
+    leanings = rng.normal(0, 0.35, (5, n_items)) + rng.normal(0, 0.6, n_items)
+    utilities = leanings[rng.integers(5, size=n_rows)]
+    utilities += rng.normal(size=(n_rows, 3)) @ loadings
+    utilities += rng.normal(size=utilities.shape) * rng.uniform(0.5, 1.1, n_items)
+    return utilities.argsort(axis=1).argsort(axis=1) + 1

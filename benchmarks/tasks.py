@@ -17,9 +17,9 @@ from harness import (
     print_table,
     required_data_folder,
     run_trials,
+    seeded,
 )
 from releases import ONE_THREAD, call_in, source_of
-from simulation import seeded
 from sklearn.metrics import roc_auc_score
 from speed import in_own_process, seconds
 from studies import NOISE, Study, by_utilities, load, shuffled, simulate

@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from . import datasets, io, moments, plot
+    from . import datasets, io, metrics, moments, plot
     from ._analysis.bootstrap import bootstrap
     from ._analysis.check_fit import check_fit
     from ._analysis.compare import compare
@@ -44,6 +44,7 @@ __all__ = [
     "datasets",
     "io",
     "kendall_distance",
+    "metrics",
     "moments",
     "orderings_from_ranks",
     "plot",

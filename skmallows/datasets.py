@@ -1,13 +1,18 @@
 """Simulated ranking data."""
 
+from math import comb
 from typing import Any
 
+import numpy as np
+
+from ._model.at_distance import ordering_at_distance
 from ._model.families import checked_mixture
-from ._model.groups import sample_mixture
-from ._parameters import check_integer, make_rng
+from ._model.groups import sample_mixture, sample_subsets
+from ._parameters import check_integer, is_integer, make_rng, require
+from ._rankings.checks import MAX_ITEMS
 from ._types import Array, Seed, Spread
 
-__all__ = ["make_mallows_mixture"]
+__all__ = ["make_mallows_mixture", "make_orderings"]
 
 
 def make_mallows_mixture(
@@ -17,9 +22,11 @@ def make_mallows_mixture(
     phis: Any,
     orderings: Any,
     spread: Spread = "group",
+    n_ranked: int | None = None,
+    n_shown: int | None = None,
     random_state: Seed = None,
 ) -> tuple[Array, Array]:
-    """Draw complete rankings from a mixture of Mallows models.
+    """Draw rankings from a mixture of Mallows models.
 
     Parameters
     ----------
@@ -33,12 +40,19 @@ def make_mallows_mixture(
     spread : {"group", "item", "stage"}, default="group"
         Whether a component has one phi, one for each place in its centre, or one for
         each of a person's choices.
+    n_ranked : int, optional
+        Keep only each person's top `n_ranked` items, as on a ballot.
+    n_shown : int, optional
+        Show each person this many items, drawn at random, and fit the result with
+        ``unranked="unseen"``. As in that likelihood, the phis describe the order of the
+        items shown. It cannot be combined with `n_ranked`.
     random_state : int, RandomState or Generator, optional
 
     Returns
     -------
     X : ndarray of shape (n_samples, n_items)
-        Ranks from 1, with the rows in random order.
+        Ranks from 1, with the rows in random order. With `n_ranked` or `n_shown` they
+        are floats, with NaN for the other items.
     labels : ndarray of shape (n_samples,)
         The component that drew each row.
 
@@ -59,4 +73,71 @@ def make_mallows_mixture(
     """
     check_integer("n_samples", n_samples, 1)
     mixture = checked_mixture(weights, phis, orderings, spread)
-    return sample_mixture(mixture, n_samples, make_rng(random_state))
+    rng = make_rng(random_state)
+    if n_ranked is not None and n_shown is not None:
+        raise ValueError(
+            "n_ranked and n_shown cannot be combined: a NaN would mean both an item "
+            "below the ranked ones and an item that was never shown."
+        )
+    if n_shown is not None:
+        _check_range("n_shown", n_shown, 2, mixture.n_items)
+        return sample_subsets(mixture, n_samples, n_shown, rng)
+    if n_ranked is not None:
+        _check_range("n_ranked", n_ranked, 1, mixture.n_items)
+    X, labels = sample_mixture(mixture, n_samples, rng)
+    return (X if n_ranked is None else np.where(n_ranked >= X, X, np.nan)), labels
+
+
+def make_orderings(
+    n_items: int,
+    n_components: int = 2,
+    *,
+    distance: int | None = None,
+    random_state: Seed = None,
+) -> Array:
+    """Draw the centers of a mixture.
+
+    Parameters
+    ----------
+    n_items : int
+        From 2 to 5,000.
+    n_components : int, default=2
+    distance : int, optional
+        A Kendall distance, from 0 to ``n_items * (n_items - 1) / 2``. Each ordering
+        after the first is then uniform among those this far from the first, and
+        independent of the other later ones. By default all are uniform and independent.
+    random_state : int, RandomState or Generator, optional
+
+    Returns
+    -------
+    orderings : ndarray of shape (n_components, n_items)
+        Each center as column indices, best first. The first is uniformly random.
+
+    See Also
+    --------
+    make_mallows_mixture : Draws rankings around these centers.
+    skmallows.MallowsMixture.from_parameters : Makes a model of them.
+
+    Examples
+    --------
+    >>> from skmallows import kendall_distance, ranks_from_orderings
+    >>> ranks = ranks_from_orderings(make_orderings(10, 3, distance=7, random_state=0))
+    >>> kendall_distance(ranks[:1], ranks).tolist()
+    [[0, 7, 7]]
+    """
+    _check_range("n_items", n_items, 2, MAX_ITEMS)
+    check_integer("n_components", n_components, 1)
+    rng = make_rng(random_state)
+    if distance is None:
+        return np.array([rng.permutation(n_items) for _ in range(n_components)])
+    _check_range("distance", distance, 0, comb(n_items, 2))
+    first = rng.permutation(n_items)
+    others = [
+        ordering_at_distance(first, distance, rng) for _ in range(1, n_components)
+    ]
+    return np.array([first, *others])
+
+
+def _check_range(name: str, value: Any, low: int, high: int) -> None:
+    holds = is_integer(value) and low <= value <= high
+    require(holds, name, f"an integer from {low:,} to {high:,}", value)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from sklearn.base import clone
 
-from .._estimators.access import check_mixture, checked_input, fit_fold, is_substitute
+from .._estimators.access import checked_input, fit_fold, is_substitute
 from .._estimators.base import BaseMallowsMixture
 from .._estimators.by_person import is_by_person
 from .._estimators.em import EMMallowsMixture
@@ -23,12 +23,21 @@ from .._parameters import (
     make_rng,
     require,
 )
-from .._rankings.checks import check_ranks
+from .._rankings.checks import check_counts, check_ranks
 from .._rankings.count import count_rankings
+from .._rankings.frames import collected
 from .._rankings.weights import Weights
 from .._report.comparison import Comparison
 from .._types import Array, Seed, Unranked, WeightType
 from .._wording import counted
+from .composites import (
+    check_ends_in_mixture,
+    estimators_in,
+    fit_composite,
+    mixtures_in,
+    path_to_last_step,
+    score_composite,
+)
 from .folds import Fold, split_people
 
 MOMENT_METHOD = "moment method"
@@ -38,7 +47,7 @@ def compare(
     X: Any,
     sample_weight: Any = None,
     *,
-    estimators: Mapping[str, BaseMallowsMixture] | None = None,
+    estimators: Mapping[str, Any] | None = None,
     n_splits: int = 5,
     unranked: Unranked | None = None,
     weight_type: WeightType = "auto",
@@ -59,6 +68,8 @@ def compare(
     estimators : dict of name to estimator, optional
         The default is the moment method, the refined fit and EM, with two components.
         With several tasks from each person, it is one, two and three groups.
+        A pipeline or a search such as `GridSearchCV` may be given, if it ends in a
+        mixture. A search on counted rows gets a shuffled row for each person.
     n_splits : int, default=5
     unranked : {"last", "unseen"}, optional
         Set on every estimator, if given.
@@ -99,6 +110,7 @@ def compare(
     check_integer("n_splits", n_splits, 2)
     check_execution(n_jobs, verbose)
     check_weight_type(weight_type)
+    X = collected(X)
     if estimators is None:
         estimators = _default_estimators(is_by_person(X))
     models = _configured(estimators, unranked, weight_type)
@@ -110,11 +122,7 @@ def compare(
     tasks = []
     for template in models:
         for fold, seed in zip(folds, seeds, strict=True):
-            # A fold must not guess again what the weights mean.
-            model = clone(template).set_params(weight_type=weights.weight_type)
-            if model.random_state is None:
-                model.set_params(random_state=seed)
-            tasks.append((model, rows, fold))
+            tasks.append((_for_fold(template, weights, seed), rows, fold, seed))
     results = list(map_jobs(_fit_and_score, tasks, n_jobs, verbose, "folds"))
     scores, fit_times, is_searched = np.reshape(
         np.transpose(results), (3, len(models), n_splits)
@@ -140,21 +148,33 @@ def _configured(
     holds = isinstance(estimators, Mapping) and len(estimators) > 0
     require(holds, "estimators", "a dict of names to estimators", estimators)
     for name, estimator in estimators.items():
-        check_mixture(f"estimators[{name!r}]", estimator)
+        check_ends_in_mixture(f"estimators[{name!r}]", estimator)
     models = [clone(estimator) for estimator in estimators.values()]
+    mixtures = mixtures_in(models)
     if weight_type == "auto":
-        stated = {model.weight_type for model in models} - {"auto"}
+        stated = {mixture.weight_type for mixture in mixtures} - {"auto"}
         if len(stated) > 1:
             raise ValueError(
                 "The estimators differ in weight_type, but they must share their "
                 "folds. Pass weight_type to compare."
             )
         weight_type = stated.pop() if stated else "auto"
-    for model in models:
-        model.set_params(weight_type=weight_type)
-        if unranked and "unranked" in model.get_params():
-            model.set_params(unranked=unranked)
+    for mixture in mixtures:
+        mixture.set_params(weight_type=weight_type)
+        if unranked and "unranked" in mixture.get_params():
+            mixture.set_params(unranked=unranked)
     return models
+
+
+def _for_fold(template: Any, weights: Weights, seed: int) -> Any:
+    """Return a seeded clone, which will not guess again what the weights mean."""
+    model = clone(template)
+    for mixture in mixtures_in(model):
+        mixture.set_params(weight_type=weights.weight_type)
+    for part in estimators_in(model):
+        if part.get_params(deep=False).get("random_state", seed) is None:
+            part.set_params(random_state=seed)
+    return model
 
 
 def _people_to_deal(
@@ -164,6 +184,8 @@ def _people_to_deal(
 
     Equal rows are pooled, so that frequencies and repeated rows give the same folds.
     """
+    if not all(isinstance(model, BaseMallowsMixture) for model in models):
+        return X, _weights_for_composites(X, sample_weight, models)
     has_tasks = is_by_person(X)
     rows = X if has_tasks else check_ranks(X)
     data, *_ = [checked_input(model, rows, sample_weight) for model in models]
@@ -175,6 +197,23 @@ def _people_to_deal(
         return rows, weights.with_values(data.in_order().pooled_counts())
     rows, counts = count_rankings(rows, weights.values)
     return rows, weights.with_values(counts)
+
+
+def _weights_for_composites(X: Any, sample_weight: Any, models: list[Any]) -> Weights:
+    """Read the weights of an X that only a pipeline's first step may understand."""
+    for model in models:
+        if isinstance(model, BaseMallowsMixture):
+            checked_input(model, X, sample_weight)
+    try:
+        matrix = check_ranks(X)
+    except (TypeError, ValueError):
+        matrix = None
+    mixture, counts = mixtures_in(models)[0], check_counts(sample_weight, len(X))
+    weights = Weights.decide(
+        counts, len(X), mixture.weight_type, matrix, mixture.unranked
+    )
+    warn_if_guessed(weights)
+    return weights
 
 
 def _gaps_to_the_best(scores: Array) -> tuple[Array, Array]:
@@ -200,16 +239,25 @@ def _truthful_names(
         if by_fold.any():
             name = "search (no moments)" if name == MOMENT_METHOD else name
             notes.append(
-                f"{name!r} has refine=False, but in {by_fold.sum():.0f} of "
-                f"{len(by_fold)} folds the data had no moments, and the likelihood "
-                "search was run instead."
+                f"{name!r} asked for moments, but in {by_fold.sum():.0f} of "
+                f"{len(by_fold)} folds the data had no moments, and it was fitted by "
+                "likelihood alone."
             )
         truthful.append(name)
     return truthful, notes
 
 
-def _fit_and_score(model: Any, rows: Any, fold: Fold) -> tuple[float, float, bool]:
+def _fit_and_score(
+    model: Any, rows: Any, fold: Fold, seed: int
+) -> tuple[float, float, bool]:
+    """Return the held-out score, the seconds, and whether moments were lacking."""
     start = perf_counter()
-    fit_fold(model, rows, fold.train)
-    seconds = perf_counter() - start
-    return model.score(rows, sample_weight=fold.test), seconds, is_substitute(model)
+    if isinstance(model, BaseMallowsMixture):
+        fit_fold(model, rows, fold.train)
+        seconds = perf_counter() - start
+        score = model.score(rows, sample_weight=fold.test)
+    else:
+        fit_composite(model, rows, fold.train, seed)
+        seconds = perf_counter() - start
+        score = score_composite(model, rows, fold.test)
+    return score, seconds, is_substitute(path_to_last_step(model)[-1])

@@ -86,7 +86,7 @@ def takes_tasks(estimator: BaseMallowsMixture) -> bool:
 
 
 def is_substitute(model: BaseMallowsMixture) -> bool:
-    """Tell whether the search stood in for the moment method that was asked for."""
+    """Tell whether the moment method was asked for, and could not be run."""
     return bool(model._departures())
 
 

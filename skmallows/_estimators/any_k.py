@@ -1,12 +1,15 @@
 """The estimator for any number of components."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Literal
+from typing import Any, Literal, Self
 
 import numpy as np
 from sklearn.base import clone
 
+from .._fitted.record import FitRecord, names_of
+from .._model.families import checked_mixture
 from .._model.mixture import Fit
 from .._moments.top_moments import obstacle_to_moments
 from .._moments.whole_tensor import check_rank
@@ -139,6 +142,67 @@ class MallowsMixture(SizedMixture):
         self.n_jobs = n_jobs
         self.random_state = random_state
         self.verbose = verbose
+
+    @classmethod
+    def from_parameters(
+        cls,
+        *,
+        weights: Any,
+        phis: Any,
+        orderings: Any,
+        spread: Spread = "group",
+        unranked: Unranked = "last",
+        item_names: Sequence[str] | None = None,
+    ) -> Self:
+        """Return a model with known parameters, ready to use without `fit`.
+
+        The components stay in the order given. The model has none of the attributes
+        that come from data: `log_likelihood_`, `criteria_`, `n_iter_` and `converged_`.
+        `clone` and `fit` discard the parameters, as they would a fit.
+
+        Parameters
+        ----------
+        weights : array-like of shape (n_components,)
+            Shares of the components, summing to 1.
+        phis : array-like of shape (n_components,) or (n_components, n_items - 1)
+            Dispersions, from 0 (everyone gives the center) to 1 (uniformly random).
+        orderings : array-like of shape (n_components, n_items)
+            Each center as column indices from 0, best first.
+        spread : {"group", "item", "stage"}, default="group"
+            Whether a component has one phi, one for each place in its center, or one
+            for each of a person's choices.
+        unranked : {"last", "unseen"}, default="last"
+            Whether a NaN item is below every ranked one, or was never shown.
+        item_names : sequence of str, optional
+            The names of the columns, which become `feature_names_in_`.
+
+        Returns
+        -------
+        model : MallowsMixture
+
+        See Also
+        --------
+        skmallows.metrics.recovery_errors : Compares a fit with such a model.
+
+        Examples
+        --------
+        >>> from skmallows import MallowsMixture
+        >>> truth = MallowsMixture.from_parameters(
+        ...     weights=[0.3, 0.7], phis=[0.2, 0.2], orderings=[[2, 0, 1], [1, 0, 2]]
+        ... )
+        >>> truth.predict([[2, 3, 1], [2, 1, 3]])
+        array([0, 1])
+        """
+        mixture = checked_mixture(weights, phis, orderings, spread)
+        require(mixture.n_items > 1, "orderings", "of two items or more", orderings)
+        names = None
+        if item_names is not None:
+            names = names_of(mixture.n_items, item_names)
+            require(len(set(names)) == len(names), "item_names", "all different", names)
+        model = cls(mixture.n_components, spread=spread, unranked=unranked)
+        model._check_parameters()
+        model._store(FitRecord.without_data(mixture, names))
+        return model
 
     def _check_parameters(self) -> None:
         super()._check_parameters()

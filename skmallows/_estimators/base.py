@@ -17,7 +17,7 @@ from sklearn.base import (
     TransformerMixin,
     clone,
 )
-from sklearn.exceptions import ConvergenceWarning
+from sklearn.exceptions import ConvergenceWarning, NotFittedError
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
@@ -26,10 +26,10 @@ from .._fitted.blanks import Blanks
 from .._fitted.observed import Observed
 from .._fitted.record import Assignment, FitRecord
 from .._fitted.stored import from_stored, pop_pickled_record, to_stored
-from .._model.families import check_spread
+from .._model.families import check_spread, checked_mixture
 from .._model.groups import expected_ranks, sample_mixture
 from .._model.likelihood import RankingModel
-from .._model.mixture import Fit, Mixture
+from .._model.mixture import Fit
 from .._model.model import Model
 from .._parameters import (
     check_execution,
@@ -37,6 +37,7 @@ from .._parameters import (
     check_unranked,
     check_weight_type,
     make_rng,
+    require,
 )
 from .._rankings.convert import positions_of
 from .._rankings.frames import collected
@@ -180,9 +181,10 @@ class BaseMallowsMixture(
         self.phis_ = fit.mixture.phis
         self.orderings_ = fit.mixture.orderings
         self.centers_ = positions_of(fit.mixture.orderings) + 1
-        self.log_likelihood_ = fit.log_likelihood
-        self.n_iter_ = fit.n_iter
-        self.converged_ = fit.converged
+        if fitted.has_data:
+            self.log_likelihood_ = fit.log_likelihood
+            self.n_iter_ = fit.n_iter
+            self.converged_ = fit.converged
         self.expected_ranks_ = expected_ranks(fit.mixture)
         self.n_features_in_ = fit.mixture.n_items
         if fitted.item_names is not None:
@@ -192,12 +194,21 @@ class BaseMallowsMixture(
 
     def _record(self) -> FitRecord:
         """Return the record of the fit, with any change made to the attributes."""
+        if hasattr(self, "weights_") and not hasattr(self, "_fitted"):
+            raise NotFittedError(
+                "Setting the attributes does not make a fitted model. Call fit, or use "
+                "MallowsMixture.from_parameters."
+            )
         check_is_fitted(self, "weights_")
         fitted, names = self._fitted, getattr(self, "feature_names_in_", None)
         parameters = self.weights_, self.phis_, self.orderings_, fitted.mixture.spread
-        is_resized = len(self.weights_) != fitted.mixture.n_components
+        mixture = checked_mixture(*parameters, suffix="_")
+        n_items = fitted.mixture.n_items
+        rule = f"orderings of {n_items} items"
+        require(mixture.n_items == n_items, "orderings_", rule, self.orderings_)
+        is_resized = mixture.n_components != fitted.mixture.n_components
         powers = None if is_resized else fitted.mixture.powers
-        fit = replace(fitted.fit, mixture=Mixture(*parameters, powers))
+        fit = replace(fitted.fit, mixture=replace(mixture, powers=powers))
         return replace(
             fitted, fit=fit, item_names=None if names is None else list(names)
         )
@@ -412,12 +423,16 @@ class BaseMallowsMixture(
         """Return what was found, in plain words, and then the details."""
         # Imported only now, to keep the import quick.
         from .._report.findings import findings
-        from .._report.summary import details
+        from .._report.summary import details, given_model
 
         if max_items is not None:
             check_integer("max_items", max_items, 1)
         fitted = self._record()
         names = fitted.names(item_names)
+        if not fitted.has_data:
+            rule = "None for a model that was not fitted to data"
+            require(intervals is None, "intervals", rule, type(intervals).__name__)
+            return given_model(fitted, names, max_items)
         notes = self._notes() + weight_notes(fitted) + blank_notes(fitted.blanks, names)
         if not self.converged_:
             notes.append("The search had not converged.")

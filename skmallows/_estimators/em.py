@@ -2,20 +2,33 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
 from .._execution import map_jobs, serial_blas
 from .._fitted.record import FitRecord
+from .._model.families import checked_orderings, checked_phis, checked_weights
 from .._model.mixture import Fit, best_of
-from .._parameters import check_choice, check_integer, check_non_negative, draw_seeds
+from .._moments.top_moments import NO_MOMENTS, obstacle_to_moments
+from .._moments.whole_tensor import check_rank
+from .._parameters import (
+    check_choice,
+    check_flag,
+    check_integer,
+    check_non_negative,
+    draw_seeds,
+    require,
+)
 from .._rankings.features import Features
 from .._rankings.table import Rankings
-from .._search.em import random_start, run_em
+from .._search.em import GivenStart, random_start, run_em
 from .._search.landscape import Landscape
+from .._strategies.by_moments import start_from_moments
 from .._types import Seed, Spread, Unranked, WeightType
 from .base import BaseMallowsMixture, Refitter, fit_afresh
+from .columns import check_same_items
+from .inputs import Input
 
 
 class EMMallowsMixture(BaseMallowsMixture):
@@ -31,10 +44,24 @@ class EMMallowsMixture(BaseMallowsMixture):
     n_components : int, default=2
     spread : {"group", "item", "stage"}, default="group"
         What has a phi of its own, as for `MallowsMixture`.
-    init : {"random", "k-means++"}, default="random"
-        Start from the rankings of people drawn at random, or drawn far apart.
+    init : {"random", "k-means++", "moments"}, default="random"
+        Start from the rankings of people drawn at random, or drawn far apart, or from
+        the fit of ``MallowsMixture(n_components, refine=False)``. On data that have no
+        moments, "moments" warns and starts at random.
     n_init : int, default=10
-        Number of starts; the likeliest result is kept.
+        Number of starts; the likeliest result is kept. There is only one if the centers
+        come from the moments, from `orderings_init` or from a warm start.
+    weights_init : array-like of shape (n_components,), optional
+        Starting weights, in place of those that `init` gives.
+    phis_init : array-like of shape (n_components,) or (n_components, n_items - 1), \
+            optional
+        Starting phis, in place of those that `init` gives.
+    orderings_init : array-like of shape (n_components, n_items), optional
+        Starting centers, as column indices with the best first. `init` is then unused,
+        and any weights and phis that are not given start equal.
+    warm_start : bool, default=False
+        If the model is fitted, start the next `fit` from its parameters. To update a
+        fit when new rows arrive, pass the old and the new rows together.
     max_iter : int, default=1000
         Iterations for each start.
     tol : float, default=1e-7
@@ -103,8 +130,12 @@ class EMMallowsMixture(BaseMallowsMixture):
         n_components: int = 2,
         *,
         spread: Spread = "group",
-        init: Literal["random", "k-means++"] = "random",
+        init: Literal["random", "k-means++", "moments"] = "random",
         n_init: int = 10,
+        weights_init: Any = None,
+        phis_init: Any = None,
+        orderings_init: Any = None,
+        warm_start: bool = False,
         max_iter: int = 1000,
         tol: float = 1e-7,
         unranked: Unranked = "last",
@@ -117,6 +148,10 @@ class EMMallowsMixture(BaseMallowsMixture):
         self.spread = spread
         self.init = init
         self.n_init = n_init
+        self.weights_init = weights_init
+        self.phis_init = phis_init
+        self.orderings_init = orderings_init
+        self.warm_start = warm_start
         self.max_iter = max_iter
         self.tol = tol
         self.unranked = unranked
@@ -128,19 +163,64 @@ class EMMallowsMixture(BaseMallowsMixture):
     def _check_parameters(self) -> None:
         super()._check_parameters()
         check_integer("n_components", self.n_components, 1)
-        check_choice("init", self.init, ("random", "k-means++"))
+        check_choice("init", self.init, ("random", "k-means++", "moments"))
+        if self.init == "moments":
+            check_rank("n_components", self.n_components)
+        check_flag("warm_start", self.warm_start)
         check_integer("n_init", self.n_init, 1)
         check_integer("max_iter", self.max_iter, 1)
         check_non_negative("tol", self.tol)
 
+    @property
+    def _is_warm(self) -> bool:
+        return self.warm_start and hasattr(self, "_fitted")
+
+    def _read_for_fit(self, X: Any, sample_weight: Any) -> Input[Any]:
+        data = super()._read_for_fit(X, sample_weight)
+        if self._is_warm:
+            check_same_items(self, data)
+        return data
+
     def _search(self, rankings: Rankings, rng: np.random.Generator) -> Fit:
+        given = self._warm_start() if self._is_warm else self._given(rankings.n_items)
+        route = None
+        if self.init == "moments" and given.orderings is None:
+            if obstacle := obstacle_to_moments(rankings):
+                route = obstacle.route
+            else:
+                start = start_from_moments(rankings, self.n_components, rng)
+                given = given.completed_by(start)
+        n_starts = self.n_init if given.orderings is None else 1
+
         # The starts are what runs in parallel, so each takes one thread.
         features = Features(replace(rankings, n_jobs=1), is_reused=True)
         landscape = Landscape(self.spread, features)
-        settings = self.n_components, self.init, self.max_iter, self.tol
-        tasks = [(landscape, seed, *settings) for seed in draw_seeds(rng, self.n_init)]
-        results = map_jobs(_one_start, tasks, self.n_jobs, self.verbose, "EM starts")
-        return best_of(list(results))
+        settings = given, self.n_components, self.init, self.max_iter, self.tol
+        tasks = [(landscape, seed, *settings) for seed in draw_seeds(rng, n_starts)]
+        fits = map_jobs(_one_start, tasks, self.n_jobs, self.verbose, "EM starts")
+        return replace(best_of(list(fits)), route=route)
+
+    def _given(self, n_items: int) -> GivenStart:
+        """Check the starting values against the size of the model."""
+        shape = self.n_components, n_items
+        weights, phis, orderings = None, None, None
+        if self.weights_init is not None:
+            weights = checked_weights("weights_init", self.weights_init, shape[0])
+        if self.phis_init is not None:
+            phis = checked_phis("phis_init", self.phis_init, shape, self.spread)
+        if self.orderings_init is not None:
+            orderings = checked_orderings("orderings_init", self.orderings_init)
+            rule = f"of the shape (n_components, n_items), which is {shape}"
+            require(orderings.shape == shape, "orderings_init", rule, orderings.shape)
+        return GivenStart(weights, phis, orderings)
+
+    def _warm_start(self) -> GivenStart:
+        mixture = self._record().mixture
+        for name in "n_components", "spread":
+            fitted, asked = getattr(mixture, name), getattr(self, name)
+            rule = f"{fitted!r}, as in the fit that warm_start=True goes on from"
+            require(asked == fitted, name, rule, asked)
+        return GivenStart(mixture.weights, mixture.phis, mixture.orderings)
 
     def _store(self, fitted: FitRecord) -> None:
         if fitted.fit.history is None:
@@ -150,6 +230,17 @@ class EMMallowsMixture(BaseMallowsMixture):
 
     def _refitter(self, people: Rankings, rng: np.random.Generator) -> Refitter:
         return partial(fit_afresh, self)
+
+    def _departures(self) -> list[str]:
+        if self._fitted.fit.route not in NO_MOMENTS:
+            return []
+        return [
+            "init='moments' could not be followed, since moments need six items and a "
+            "top three among them. EM started at random instead."
+        ]
+
+    def _notes(self) -> list[str]:
+        return self._departures()
 
     def _doubts(self) -> list[str]:
         if self.converged_:
@@ -161,6 +252,7 @@ class EMMallowsMixture(BaseMallowsMixture):
 def _one_start(
     landscape: Landscape,
     seed: int,
+    given: GivenStart,
     n_components: int,
     init: str,
     max_iter: int,
@@ -168,4 +260,4 @@ def _one_start(
 ) -> Fit:
     with serial_blas():
         start = random_start(landscape, n_components, init, np.random.default_rng(seed))
-        return run_em(landscape, start, max_iter, tol)
+        return run_em(landscape, given.applied_to(start), max_iter, tol)

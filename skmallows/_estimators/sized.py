@@ -48,11 +48,12 @@ class SizedMixture(BaseMallowsMixture):
         return best_size(fits, self.criterion)
 
     def _store(self, fitted: FitRecord) -> None:
-        if fitted.fit.sizes_tried is None:
-            raise ValueError("criteria is missing.")
         super()._store(fitted)
         self.n_components_ = fitted.mixture.n_components
-        self.criteria_ = fitted.fit.sizes_tried
+        if fitted.fit.sizes_tried is not None:
+            self.criteria_ = fitted.fit.sizes_tried
+        elif fitted.has_data:
+            raise ValueError("criteria is missing.")
 
     def _how_many(self) -> str:
         if self.n_components != "auto":

@@ -84,15 +84,24 @@ class FitRecord:
     """A fit and its measurements. An older saved model has None for some.
 
     `weight_type` is "frequency" or "survey" if the rows had weights other than 1.
+    A model that was given its parameters has no measurements, and a NaN likelihood.
     """
 
     fit: Fit
-    assignment: Assignment
+    assignment: Assignment | None
     blanks: Blanks | None
     observed: Observed | None
     item_names: list[str] | None = None
     tasks: TaskDetails | None = None
     weight_type: str | None = None
+
+    @classmethod
+    def without_data(cls, mixture: Mixture, item_names: list[str] | None) -> Self:
+        return cls(Fit(mixture, np.nan, n_iter=0), None, None, None, item_names)
+
+    @property
+    def has_data(self) -> bool:
+        return self.assignment is not None
 
     def weighted_by(self, weights: Weights) -> Self:
         """Note how the rows were weighted, and put totals on the weights' own scale.
@@ -128,6 +137,9 @@ class FitRecord:
 
     @property
     def n_people(self) -> float:
+        """The people behind the parameters. Given ones are as sure as can be."""
+        if self.assignment is None:
+            return np.inf
         if self.observed is None:
             return float(self.assignment.assigned.sum())
         return self.observed.n_people

@@ -71,7 +71,7 @@ def to_stored(fitted: FitRecord) -> dict[str, Any]:
         "phis": mixture.phis,
         "orderings": mixture.orderings,
         "powers": mixture.powers,
-        "log_likelihood": fit.log_likelihood,
+        "log_likelihood": fit.log_likelihood if fitted.has_data else None,
         "n_iter": fit.n_iter,
         "converged": fit.converged,
         "weight_type": fitted.weight_type,
@@ -131,6 +131,8 @@ def from_stored(stored: dict[str, Any]) -> FitRecord:
     if names is not None:
         holds = isinstance(names, list) and all(isinstance(name, str) for name in names)
         require(holds and len(names) == n_items, "items", f"{n_items} names", names)
+    if stored["assignment"] is None and stored["log_likelihood"] is None:
+        return FitRecord.without_data(mixture, names)
     log_likelihood = float(_numbers(stored, "log_likelihood", ()))
     tallies = [
         _numbers(stored["assignment"], key, (size,)) for key in _KEYS["assignment"]

@@ -5,7 +5,7 @@ import numpy as np
 from .._execution import row_blocks
 from .._rankings.canonical import rank_dtype
 from .._rankings.convert import positions_of
-from .._types import Array, Items
+from .._types import Array, Items, Ranks
 from .families import FAMILIES
 from .mixture import Mixture
 
@@ -85,4 +85,44 @@ def sample_mixture(
             ranks = family.sample(whole_phis(mixture, component), len(members), rng)
             block[members] = ranks[positions[component]].T
         np.add(block, 1, out=X[rows])
+    return X, labels
+
+
+def sample_like(
+    mixture: Mixture, templates: Ranks, labels: Array, rng: np.random.Generator
+) -> Ranks:
+    """Redraw each row of `templates` from the component that `labels` gives it.
+
+    A row keeps its shown items, and the sizes of its ties.
+    """
+    family = FAMILIES[mixture.spread]
+    shown = templates < len(templates)
+    n_shown = shown.sum(axis=0)
+    rank_at_position = np.sort(templates, axis=0)
+    simulated = templates.copy()
+    for component, ordering in enumerate(mixture.orderings):
+        for size in np.unique(n_shown[(labels == component) & (n_shown > 1)]):
+            rows = np.flatnonzero((labels == component) & (n_shown == size))
+            places = np.arange(size)[None]
+            if size < len(ordering):
+                places = np.nonzero(shown[:, rows][ordering].T)[1].reshape(-1, size)
+            starts = np.zeros(1, dtype=np.intp)
+            phis = family.phis_within(mixture.phis[component], places, starts)
+            positions = family.sample(phis, len(rows), rng)
+            simulated[ordering[places].T, rows] = rank_at_position[positions, rows]
+    return simulated
+
+
+def sample_subsets(
+    mixture: Mixture, n_samples: int, n_shown: int, rng: np.random.Generator
+) -> tuple[Array, Array]:
+    """Draw ranks from 1 of `n_shown` random items, with NaN for the others."""
+    n_items = mixture.n_items
+    labels = rng.choice(mixture.n_components, n_samples, p=mixture.weights)
+    X = np.empty((n_samples, n_items))
+    for rows in row_blocks(n_samples, n_items):
+        places = rng.random(X[rows].shape).argsort(axis=1).T
+        templates = np.where(places < n_shown, places, n_items)
+        ranks = sample_like(mixture, templates, labels[rows], rng).T
+        X[rows] = np.where(ranks < n_items, ranks + 1, np.nan)
     return X, labels

@@ -16,7 +16,7 @@ from .._rankings.table import Rankings
 from .._types import Array, Items, Ranks
 from .completion import Completer
 from .families import FAMILIES
-from .groups import pair_chances
+from .groups import pair_chances, sample_like
 from .mixture import Mixture, Posterior
 from .model import Model
 
@@ -63,23 +63,9 @@ class RankingModel(Model[Rankings]):
     ) -> Ranks:
         """Each row keeps its shown items, and the sizes of its ties."""
         mixture, templates = self.mixture, np.tile(people.ranks, n_copies)
-        labels = rng.choice(mixture.n_components, templates.shape[1], p=mixture.weights)
-        family = FAMILIES[mixture.spread]
-        shown = templates < len(templates)
-        n_shown = shown.sum(axis=0)
-        rank_at_position = np.sort(templates, axis=0)
-        simulated = templates.copy()
-        for component, ordering in enumerate(mixture.orderings):
-            for size in np.unique(n_shown[(labels == component) & (n_shown > 1)]):
-                rows = np.flatnonzero((labels == component) & (n_shown == size))
-                places = np.arange(size)[None]
-                if size < len(ordering):
-                    places = np.nonzero(shown[:, rows][ordering].T)[1].reshape(-1, size)
-                starts = np.zeros(1, dtype=np.intp)
-                phis = family.phis_within(mixture.phis[component], places, starts)
-                positions = family.sample(phis, len(rows), rng)
-                simulated[ordering[places].T, rows] = rank_at_position[positions, rows]
-        return simulated
+        size = (templates.shape[1],)
+        labels = rng.choice(mixture.n_components, size, p=mixture.weights)
+        return sample_like(mixture, templates, labels, rng)
 
     def pair_shares(self, people: Rankings, items: Items) -> Array | None:
         if not people.is_strict:  # cutting a ballot short changes who orders a pair

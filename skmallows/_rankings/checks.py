@@ -11,8 +11,20 @@ from .._types import Array, Ranks
 from .frames import as_cells, column_names
 
 # A fit holds several n_items x n_items matrices for each component.
+_MAX_REPEATED_CELLS = 100_000_000
 MAX_ITEMS = 5_000
 _ROWS_INSPECTED = 100
+
+
+def check_n_repeated(n_people: float, n_items: int) -> None:
+    """Refuse to give each person a row, if that would take too much memory."""
+    if n_people * n_items > _MAX_REPEATED_CELLS:
+        raise ValueError(
+            f"A row for each of {n_people:,.0f} people and {n_items:,} items would "
+            f"pass the limit of {_MAX_REPEATED_CELLS:,} cells. skmallows.compare "
+            "splits counted rows without repeating them, for any mixture outside a "
+            "search."
+        )
 
 
 def check_n_items(n_items: int) -> None:

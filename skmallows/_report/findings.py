@@ -118,7 +118,7 @@ def _who(profile: Profile, column: Any) -> str:
 def _trust(fitted: FitRecord) -> list[str]:
     assignment, support, tasks = fitted.assignment, fitted.fit.support, fitted.tasks
     sentences = [consistency(tasks), *carelessness(tasks)] if tasks else []
-    if np.count_nonzero(fitted.mixture.weights) > 1:
+    if assignment and np.count_nonzero(fitted.mixture.weights) > 1:
         right = assignment.expected_right.sum() / assignment.assigned.sum()
         verdict = "are distinct" if right >= 0.9 else "overlap"
         sentences.append(

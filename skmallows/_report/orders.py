@@ -17,8 +17,13 @@ _MAX_GRID_COLUMNS = 10
 
 
 def order_tables(
-    mixture: Mixture, names: list[str], intervals: Intervals | None, max_items: int
+    mixture: Mixture,
+    names: list[str],
+    intervals: Intervals | None,
+    max_items: int,
+    source: str = "fitted",
 ) -> list[Block]:
+    """`source` is the word for where the mean ranks come from."""
     groups, means = np.flatnonzero(mixture.weights), expected_ranks(mixture)
     # With one phi, the order and that phi say everything.
     shows_means = not mixture.has_one_phi
@@ -34,13 +39,14 @@ def order_tables(
     ]
     if len(groups) <= _MAX_WRAPPED_LISTS or sum(widths) + 2 * len(groups) <= WIDTH:
         title = "Each group's order, best first"
-        title += " (fitted mean rank)" if shows_means else ""
+        title += f" ({source} mean rank)" if shows_means else ""
         title += " [range of the rank]" if intervals else ""
         return [Paragraph(title, is_heading=True), lists]
 
     blocks: list[Block] = [
         Paragraph(
-            "Each item's fitted mean rank in each group; * marks the group's favourite",
+            f"Each item's {source} mean rank in each group; * marks the group's "
+            "favourite",
             True,
         ),
         *_grids(

@@ -3,12 +3,13 @@
 import numpy as np
 
 from .._fitted.observed import MIN_PEOPLE, Observed
-from .._fitted.record import SURE, FitRecord
+from .._fitted.record import SURE, Assignment, FitRecord
 from .._model.families import FAMILIES
 from .._model.groups import leading_items, pair_chances, typical_orderings
+from .._model.mixture import Mixture
 from .._rankings.convert import positions_of
 from .._types import Array, Items, Orderings
-from .._wording import without_prefix
+from .._wording import counted, without_prefix
 from .document import Block, Paragraph, Table
 from .intervals import Intervals, overview
 from .notes import noise_in_figures, support_notes, task_notes
@@ -35,19 +36,10 @@ def details(
     max_items: int | None,
 ) -> list[Block]:
     fit, mixture = fitted.fit, fitted.mixture
-    if intervals and not np.array_equal(
-        intervals.centers, positions_of(mixture.orderings) + 1
-    ):
-        raise ValueError(
-            "These intervals belong to another fit. Pass the fitted estimator to "
-            "bootstrap."
-        )
+    _check_intervals(intervals, mixture)
     groups: Array = np.flatnonzero(mixture.weights)
     prefix, names = without_prefix(names)
-    orderings = typical_orderings(mixture)
-    swaps = {
-        g: np.tril(pair_chances(mixture, g, orderings[g]), -1).sum() for g in groups
-    }
+    orderings, swaps = typical_orderings(mixture), _expected_swaps(mixture)
     closing = [
         f"Log-likelihood {fit.log_likelihood:,.2f}.",
         *task_notes(fitted.tasks),
@@ -67,6 +59,42 @@ def details(
     ]
 
 
+def given_model(
+    fitted: FitRecord, names: list[str], max_items: int | None
+) -> tuple[list[Block], list[Block]]:
+    """Return the opening and the details for a model that has seen no data."""
+    mixture = fitted.mixture
+    swaps = _expected_swaps(mixture)
+    title = f"A model of {counted(len(swaps), 'group')} and {len(names):,} items"
+    opening: list[Block] = [
+        Paragraph(title, is_heading=True),
+        Paragraph("Its parameters were given. Nothing here was measured on data."),
+    ]
+    return opening, [
+        *_groups(fitted, swaps),
+        *order_tables(mixture, names, None, max_items or len(names), "expected"),
+        *_disagreements(fitted, np.flatnonzero(mixture.weights), names),
+    ]
+
+
+def _check_intervals(intervals: Intervals | None, mixture: Mixture) -> None:
+    centers = positions_of(mixture.orderings) + 1
+    if intervals and not np.array_equal(intervals.centers, centers):
+        raise ValueError(
+            "These intervals belong to another fit. Pass the fitted estimator to "
+            "bootstrap."
+        )
+
+
+def _expected_swaps(mixture: Mixture) -> dict[int, float]:
+    """Return the mean Kendall distance from its order, for each group with members."""
+    orderings = typical_orderings(mixture)
+    return {
+        group: np.tril(pair_chances(mixture, group, orderings[group]), -1).sum()
+        for group in np.flatnonzero(mixture.weights).tolist()
+    }
+
+
 def _random_swaps(n_items: int) -> float:
     return n_items * (n_items - 1) / 4
 
@@ -80,33 +108,31 @@ def _mean_phi(fitted: FitRecord, group: int) -> float:
 
 
 def _groups(fitted: FitRecord, swaps: dict[int, float]) -> list[Block]:
-    mixture, assignment = fitted.mixture, fitted.assignment
-
-    def percent(part: Array, group: int) -> str:
-        whole = assignment.assigned[group]
-        return f"{part[group] / whole:.0%}" if whole else "-"
-
+    mixture = fitted.mixture
     rows = [
         [
             str(group + 1),
             f"{mixture.weights[group]:.1%}",
             f"{_mean_phi(fitted, group):.3f}",
             f"{swaps[group]:,.1f}",
-            f"{assignment.assigned[group]:,.0f}",
-            percent(assignment.expected_right, group),
-            percent(assignment.sure, group),
         ]
         for group in swaps
     ]
-    phi = "phi" if mixture.has_one_phi else "Mean phi"
-    header = ["Group", "Share", phi, "Swaps", "Assigned", "Certainty", "Clear-cut"]
+    header = ["Group", "Share", "phi" if mixture.has_one_phi else "Mean phi", "Swaps"]
     key = (
         "phi runs from 0 (everyone gives the group's order) to 1 (random). Swaps is "
         "the expected number of swaps of neighbours from that order; a random ranking "
-        f"is {_random_swaps(mixture.orderings.shape[1]):,.1f} away. Each person is "
-        "assigned to their likeliest group: certainty is their mean probability of "
-        f"being in it, and clear-cut is the share at {SURE:.0%} or more."
+        f"is {_random_swaps(mixture.orderings.shape[1]):,.1f} away."
     )
+    if fitted.assignment is not None:
+        header += ["Assigned", "Certainty", "Clear-cut"]
+        for row, group in zip(rows, swaps, strict=True):
+            row += _assignment_cells(fitted.assignment, group)
+        key += (
+            " Each person is assigned to their likeliest group: certainty is their "
+            "mean probability of being in it, and clear-cut is the share at "
+            f"{SURE:.0%} or more."
+        )
     if mixture.powers is not None:
         key += (
             " Here phi describes only the items that a person was shown. Swaps, ranks "
@@ -119,6 +145,15 @@ def _groups(fitted: FitRecord, swaps: dict[int, float]) -> list[Block]:
             f"{noise_in_figures(fitted.tasks.noise)}."
         )
     return [Table(header, rows, ">" * len(header)), Paragraph(key)]
+
+
+def _assignment_cells(assignment: Assignment, group: int) -> list[str]:
+    whole = assignment.assigned[group]
+    parts = assignment.expected_right[group], assignment.sure[group]
+    return [
+        f"{whole:,.0f}",
+        *(f"{part / whole:.0%}" if whole else "-" for part in parts),
+    ]
 
 
 def _left_as_shown(orderings: Orderings, swaps: dict[int, float]) -> list[Block]:
@@ -170,10 +205,10 @@ def _disagreements(fitted: FitRecord, groups: Array, names: list[str]) -> list[B
         ]
         for pair in _varied_pairs(first, second, variance, _N_DISAGREEMENTS)
     ]
+    source = "fitted" if fitted.has_data else "expected"
+    title = f"Where the groups disagree most: the {source} share who put A above B"
     return [
-        Paragraph(
-            "Where the groups disagree most: the fitted share who put A above B", True
-        ),
+        Paragraph(title, is_heading=True),
         Table(["A", "B", "Most", "Least"], rows, "<<>>"),
     ]
 

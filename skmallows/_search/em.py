@@ -1,12 +1,44 @@
 """Plain expectation-maximisation, the baseline, on the same kernels as the search."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from .._model.kemeny import solve_kemeny
-from .._model.mixture import Fit
+from .._model.mixture import MIN_PHI, Fit, Mixture
+from .._types import Array, Orderings
 from .landscape import Landscape
 from .population import Population
 from .proposals import broad_phi, row_orderings
+
+
+class GivenStart(NamedTuple):
+    """The starting values that are fixed. Those that are None are left to the start.
+
+    `phis` may have one for each component, even if the family has more.
+    """
+
+    weights: Array | None
+    phis: Array | None
+    orderings: Orderings | None
+
+    def completed_by(self, mixture: Mixture) -> "GivenStart":
+        return GivenStart(
+            mixture.weights if self.weights is None else self.weights,
+            mixture.phis if self.phis is None else self.phis,
+            mixture.orderings if self.orderings is None else self.orderings,
+        )
+
+    def applied_to(self, start: Population) -> Population:
+        """Return a copy of `start`, which holds one mixture, with these values."""
+        start = start.copy()
+        if self.weights is not None:
+            start.weights[0] = self.weights
+        if self.phis is not None:
+            start.phis[0] = self.phis.reshape(start.n_components, -1).clip(MIN_PHI)
+        if self.orderings is not None:
+            start.orderings[0] = self.orderings
+        return start
 
 
 def run_em(landscape: Landscape, start: Population, max_iter: int, tol: float) -> Fit:

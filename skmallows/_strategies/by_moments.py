@@ -4,16 +4,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._model.mixture import Fit
+from .._model.mixture import Fit, Mixture
 from .._moments.learn_mixture import learn_mixture
 from .._moments.learn_single_mallow import order_by_majorities
 from .._moments.one_component import one_component
 from .._rankings.table import Rankings
+from .._rankings.weights import rows_at
+from .._search.proposals import row_orderings
 from .._search.sizes import with_criteria
 from .._search.tuning import SIZES_PAST_BEST
 
 #: The route of a fit whose last component no tensor showed above the sampling noise.
 BELOW_NOISE = "below-noise"
+_SMALL_SHARE = 0.1
 
 
 def fit_by_moments(
@@ -36,6 +39,23 @@ def fit_by_moments(
         is_shown = n_components == 1
     route = fit.route if is_shown else BELOW_NOISE
     return replace(fit, mixture=fit.mixture.padded(n_components), route=route)
+
+
+def start_from_moments(
+    rankings: Rankings, n_components: int, rng: np.random.Generator
+) -> Mixture:
+    """Return the moment method's fit as a start for EM.
+
+    EM cannot revive an empty component, so each of those gets a small weight and is
+    centered on a person drawn at random.
+    """
+    mixture = fit_by_moments(rankings, n_components, rng).mixture
+    is_empty = mixture.weights == 0
+    rows = rows_at(rankings.counts, rng.random(n_components))
+    drawn = row_orderings(rankings, rows, mixture.orderings)
+    weights = np.where(is_empty, _SMALL_SHARE / n_components, mixture.weights)
+    orderings = np.where(is_empty[:, None], drawn, mixture.orderings)
+    return Mixture(weights / weights.sum(), mixture.phis, orderings)
 
 
 def try_sizes_by_moments(

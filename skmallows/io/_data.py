@@ -10,8 +10,9 @@ from typing import Any, Self, TypeAlias
 import numpy as np
 
 from .._extras import import_extra
-from .._rankings.checks import check_n_items
-from .._types import Array, WeightType
+from .._parameters import make_rng
+from .._rankings.checks import check_n_items, check_n_repeated
+from .._types import Array, Seed, WeightType
 from .._wording import counted
 from ._limits import check_n_cells
 
@@ -110,6 +111,38 @@ class RankingData:
             attributes=attributes,
             _people=None,
         )
+
+    def expanded(self, random_state: Seed = None) -> "RankingData":
+        """Repeat each row as often as it was given, in random order.
+
+        scikit-learn's splitters divide rows. On counted rows, a fold would hold out
+        everyone who gave a ranking, so give them these rows instead.
+
+        Parameters
+        ----------
+        random_state : int, RandomState or Generator, optional
+            Seeds the shuffle.
+
+        Returns
+        -------
+        respondents : RankingData
+            With a row for each respondent, and weights of 1. `source_rows` and
+            `attributes` follow the rows. The limit is 100 million cells.
+        """
+        if self._people is not None:
+            raise ValueError(
+                "A row is a task here, and not a respondent: call by_person() first."
+            )
+        counts = self.sample_weight
+        if len(fractions := np.flatnonzero(counts % 1)):
+            raise ValueError(
+                f"Only whole counts can be expanded, but row "
+                f"{self.source_rows[fractions[0]]} has {counts[fractions[0]]}."
+            )
+        check_n_repeated(counts.sum(dtype=float), len(self.item_names))
+        rows = np.arange(len(counts)).repeat(counts.astype(np.int64))
+        shuffled = self._subset(make_rng(random_state).permutation(rows))
+        return replace(shuffled, sample_weight=np.ones(len(rows), dtype=np.int64))
 
     def to_frame(self, *, counts: bool | None = None) -> Any:
         """Return X as a pandas DataFrame, whose column names an estimator keeps.

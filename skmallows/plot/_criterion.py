@@ -46,7 +46,7 @@ def plot_criterion(
     check_is_fitted(model, "weights_")
     if not hasattr(model, "criteria_"):
         raise ValueError(
-            f"{type(model).__name__} keeps no table of criteria; fit "
+            f"This {type(model).__name__} keeps no table of criteria; fit "
             "MallowsMixture(n_components='auto')."
         )
     criterion = criterion or model.get_params()["criterion"]

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._parameters import check_choice, require
 from ..._rankings.convert import ranks_from_orderings
-from ..._types import Array
+from ..._types import Array, Orderings
 from ..mixture import Mixture
 from .base import Family
 from .group import GroupFamily
@@ -27,21 +27,46 @@ def check_spread(spread: object) -> None:
 
 
 def checked_mixture(
-    weights: Any, phis: Any, orderings: Any, spread: str = "group"
+    weights: Any, phis: Any, orderings: Any, spread: str = "group", suffix: str = ""
 ) -> Mixture:
+    """Check a user's parameters. An error calls each by its name and `suffix`."""
     check_spread(spread)
-    ranks = ranks_from_orderings(orderings)
-    complete = ranks.ndim == 2 and not np.isnan(ranks).any()
-    require(complete, "orderings", "one complete ordering per component", orderings)
-    size, n_items = ranks.shape
-    rule = f"{size} numbers from 0 to 1, one for each ordering"
-    weights = _fractions("weights", weights, (size,), rule)
-    require(abs(weights.sum() - 1) < 1e-8, "weights", "numbers with sum 1", weights)
-    shape = (size, *FAMILIES[spread].phi_shape(n_items))
-    if len(shape) > 1:
+    centers = checked_orderings(f"orderings{suffix}", orderings)
+    return Mixture(
+        checked_weights(f"weights{suffix}", weights, len(centers)),
+        checked_phis(f"phis{suffix}", phis, centers.shape, spread),
+        centers,
+        spread,
+    )
+
+
+def checked_orderings(name: str, orderings: Any) -> Orderings:
+    rule = "one complete ordering per component"
+    try:
+        ranks = ranks_from_orderings(orderings)
+    except (TypeError, ValueError) as error:
+        raise type(error)(f"{name} must be {rule}. {error}") from None
+    require(ranks.ndim == 2 and not np.isnan(ranks).any(), name, rule, orderings)
+    return ranks.argsort(axis=1)
+
+
+def checked_weights(name: str, weights: Any, n_components: int) -> Array:
+    rule = f"{n_components} numbers from 0 to 1, one for each ordering"
+    shares = _fractions(name, weights, (n_components,), rule)
+    require(abs(shares.sum() - 1) < 1e-8, name, "numbers with sum 1", shares)
+    return shares
+
+
+def checked_phis(
+    name: str, phis: Any, centers_shape: tuple[int, ...], spread: str
+) -> Array:
+    n_components, n_items = centers_shape
+    shape = (n_components, *FAMILIES[spread].phi_shape(n_items))
+    if len(shape) == 1:
+        rule = f"{n_components} numbers from 0 to 1, one for each ordering"
+    else:
         rule = f"numbers from 0 to 1 in the shape {shape}"
-    phis = _fractions("phis", phis, shape, f"{rule}, for spread={spread!r}")
-    return Mixture(weights, phis, ranks.argsort(axis=1), spread)
+    return _fractions(name, phis, shape, f"{rule}, for spread={spread!r}")
 
 
 def _fractions(name: str, values: Any, shape: tuple[int, ...], rule: str) -> Array:

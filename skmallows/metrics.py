@@ -1,0 +1,118 @@
+"""Measure how well a fit recovers a known mixture."""
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from ._estimators.access import check_mixture, record_of
+from ._estimators.base import BaseMallowsMixture
+from ._fitted.record import FitRecord
+from ._model.families import FAMILIES
+from ._model.mixture import Mixture
+from ._rankings.convert import positions_of
+from ._rankings.table import Rankings
+from ._report.recovery import RecoveryErrors
+from ._types import Array
+from ._wording import listed
+
+__all__ = ["RecoveryErrors", "recovery_errors"]
+
+
+def recovery_errors(
+    estimated: BaseMallowsMixture, truth: BaseMallowsMixture
+) -> RecoveryErrors:
+    """Match a fit's components to the true ones, and give the errors.
+
+    The matching has the least total Kendall distance between centers, and phi breaks
+    ties. Components of weight 0 are ignored. A true component that is left over is
+    compared with the nearest estimated one.
+
+    Parameters
+    ----------
+    estimated : fitted mixture
+    truth : fitted mixture
+        Usually from `MallowsMixture.from_parameters`.
+
+    Returns
+    -------
+    errors : RecoveryErrors
+        With `matching`, `center_distances`, `weight_errors`, `phi_errors` and
+        `is_exact`. It prints as a table.
+
+    See Also
+    --------
+    RecoveryErrors : The result.
+    skmallows.MallowsMixture.from_parameters : Makes the true model.
+
+    Examples
+    --------
+    >>> from skmallows import MallowsMixture
+    >>> from skmallows.metrics import recovery_errors
+    >>> truth = MallowsMixture.from_parameters(
+    ...     weights=[0.3, 0.7], phis=[0.3, 0.3], orderings=[[2, 0, 1, 3], [3, 1, 2, 0]]
+    ... )
+    >>> X, _ = truth.sample(1000, random_state=0)
+    >>> errors = recovery_errors(MallowsMixture(2, random_state=0).fit(X), truth)
+    >>> errors.is_exact, errors.matching
+    (True, array([1, 0]))
+    """
+    check_mixture("estimated", estimated)
+    check_mixture("truth", truth)
+    records = record_of(estimated), record_of(truth)
+    _check_same_items(*records)
+    kept, true_kept = (np.flatnonzero(one.mixture.weights) for one in records)
+    found = records[0].mixture.reordered(kept)
+    true = records[1].mixture.reordered(true_kept)
+
+    distances = Rankings.in_order(positions_of(found.orderings)).distances(
+        true.orderings
+    )
+    matching = _match(distances, found, true)
+    matched = found.reordered(matching)
+    return RecoveryErrors(
+        matching=kept[matching],
+        center_distances=distances[np.arange(len(matching)), matching].astype(np.int64),
+        weight_errors=matched.weights - true.weights,
+        phi_errors=_phi_errors(matched, true),
+        is_exact=_centers(found) == _centers(true),
+    )
+
+
+def _check_same_items(estimated: FitRecord, truth: FitRecord) -> None:
+    if estimated.mixture.n_items != truth.mixture.n_items:
+        raise ValueError(
+            f"estimated has {estimated.mixture.n_items} items, but truth has "
+            f"{truth.mixture.n_items}."
+        )
+    names, true_names = estimated.item_names, truth.item_names
+    if names and true_names and names != true_names:
+        raise ValueError(
+            "estimated and truth must have the same items in the same order; got "
+            f"{listed(names)} and {listed(true_names)}."
+        )
+
+
+def _match(distances: Array, found: Mixture, true: Mixture) -> Array:
+    """Return a found component for each true one; `distances` is (n_true, n_found)."""
+    phi_gaps = np.abs(
+        true.phi_table.mean(axis=1)[:, None] - found.phi_table.mean(axis=1)
+    )
+    # Scaled so, all the gaps in phi together cost less than one swap.
+    costs = distances + phi_gaps / (true.n_components + 1)
+    matching = costs.argmin(axis=1)
+    rows, columns = linear_sum_assignment(costs)
+    matching[rows] = columns
+    return matching
+
+
+def _phi_errors(matched: Mixture, true: Mixture) -> Array:
+    if matched.spread == true.spread:
+        # A phi that belongs to an item follows it to its place in the true center.
+        carry = FAMILIES[true.spread].carry
+        return carry(matched.phis, matched.orderings, true.orderings) - true.phis
+    if matched.has_one_phi or true.has_one_phi:
+        return matched.phi_table - true.phi_table
+    return np.full(true.phis.shape, np.nan)
+
+
+def _centers(mixture: Mixture) -> set[tuple[int, ...]]:
+    return set(map(tuple, mixture.orderings.tolist()))
