@@ -16,8 +16,8 @@ from .._parameters import (
 )
 from .._rankings.table import Rankings
 from .._search.problem import Problem
-from .._search.search import search
 from .._search.sizes import SizeSearch, best_size, choose_size, with_criteria
+from .._strategies.fixed_size import moment_starts, search_from
 from .base import BaseMallowsMixture
 
 
@@ -43,7 +43,8 @@ class SizedMixture(BaseMallowsMixture):
             settings = self.criterion, self.max_components
             fits = choose_size(SizeSearch(problem, rng), rankings.total, *settings)
         else:
-            fit = search(problem, problem.plan(self.n_components), rng).fit
+            starts = moment_starts(problem, self.n_components, rng)
+            fit = search_from(problem, self.n_components, starts, rng).fit
             fits = [with_criteria(fit, rankings)]
         return best_size(fits, self.criterion)
 

@@ -156,7 +156,7 @@ def normalise(joint: Array) -> Posterior:
     joint -= peak
     if joint.dtype == np.float32:
         # Values below this would be subnormal in a product, and many times slower.
-        np.maximum(joint, -40, out=joint)
+        np.clip(joint, -40, 0, out=joint)
     np.exp(joint, out=joint)
     total = joint.sum(axis=-2, keepdims=True)
     joint *= 1 / total

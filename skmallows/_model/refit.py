@@ -55,11 +55,29 @@ def refit(
     The search also stops once the next step would gain less than `tolerance`.
     """
     histogram = _collapse(rankings, start.orderings)
-    k = start.n_components
-    lower = np.log(np.repeat([_MIN_WEIGHT, MIN_PHI], k))
-    upper = np.repeat([np.inf, 0.0], k)
+    lower, _ = _bounds(start.n_components)
     parameters = np.log(np.maximum(np.r_[start.weights, start.phis], np.exp(lower)))
-    point = _evaluate(histogram, parameters)
+    point = _maximize(histogram, _evaluate(histogram, parameters), to_beat, tolerance)
+    if start.n_components == 2:
+        # Two close centers have a second optimum, with the tight and the loose
+        # component on the wrong ones.
+        exchanged = _evaluate(histogram, point.parameters[[1, 0, 3, 2]])
+        if exchanged.value > point.value + resolution(point.value):
+            point = _maximize(histogram, exchanged, to_beat, tolerance)
+    weights, phis = np.exp(point.parameters).reshape(2, -1)
+    return Fit(Mixture(weights, phis, start.orderings), point.value)
+
+
+def _bounds(n_components: int) -> tuple[Array, Array]:
+    """Return the lowest and the highest log weights and log phis."""
+    lower = np.log(np.repeat([_MIN_WEIGHT, MIN_PHI], n_components))
+    return lower, np.repeat([np.inf, 0.0], n_components)
+
+
+def _maximize(
+    histogram: _Histogram, point: _Point, to_beat: float, tolerance: float
+) -> _Point:
+    lower, upper = _bounds(len(histogram.distances))
     tolerance = max(tolerance, resolution(point.value) / 100)
     radius = _LONGEST_STEP
 
@@ -81,8 +99,7 @@ def refit(
             point, radius = trial, min(2 * radius, _LONGEST_STEP)
         else:
             radius = length / 4
-    weights, phis = np.exp(point.parameters).reshape(2, k)
-    return Fit(Mixture(weights, phis, start.orderings), point.value)
+    return point
 
 
 def _collapse(rankings: Rankings, orderings: Orderings) -> _Histogram:

@@ -35,6 +35,38 @@ def pair_wins(ranks: Ranks, counts: Counts) -> Array:
     return np.array([(own < rivals) @ counts for own in ranks])
 
 
+def count_wins(ranks: Ranks, is_strict: bool, n_jobs: int | None) -> Array:
+    """Count the rows that put i ahead of j, shape (n_items, n_items).
+
+    `is_strict` promises that every row orders every pair, which halves the work.
+    """
+    n_items, n_rows = ranks.shape
+
+    def count_block(rows: slice) -> Array:
+        # Rows of zeros order nothing, and fill the last word of 64 bits.
+        block = np.pad(ranks[:, rows], [(0, 0), (0, -ranks[:, rows].shape[1] % 64)])
+        rivals, gaps = as_rivals(block), range(1, n_items)
+        counts = [_count_true(block[:-gap] < rivals[gap:]) for gap in gaps]
+        if not is_strict:
+            counts += [_count_true(block[gap:] < rivals[:-gap]) for gap in gaps]
+        return np.concatenate(counts)
+
+    blocks = row_blocks(n_rows, n_items, block_size=2**20)
+    parts = map_threads(count_block, blocks, n_jobs, work=n_rows * n_items**2 / 10)
+    counts = sum(parts, start=np.zeros(()))
+    first, second = pairs_by_gap(n_items)
+    leads, trails = (counts, n_rows - counts) if is_strict else np.split(counts, 2)
+    wins = np.zeros((n_items, n_items))
+    wins[first, second], wins[second, first] = leads, trails
+    return wins
+
+
+def _count_true(flags: Array) -> Array:
+    """Count along the last of two axes, whose length is a multiple of 64."""
+    by_word = np.bitwise_count(np.packbits(flags).view(np.uint64))
+    return by_word.reshape(len(flags), -1).sum(axis=1, dtype=np.uint32)
+
+
 def count_inversions(ranks: Ranks) -> Array:
     """Count, in each row, the pairs ordered strictly against the order of the items."""
     n_items = len(ranks)

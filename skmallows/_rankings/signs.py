@@ -5,7 +5,6 @@ one product with it, and refitted from one product with its transpose.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -13,8 +12,14 @@ from numpy.typing import DTypeLike
 
 from .._execution import map_threads, row_blocks
 from .._types import Array, Margins, Orderings, Ranks
-from .pairs import Distances, pairs_by_gap, signs_by_gap
+from .merge import as_bytes
+from .pairs import Distances, count_wins, pairs_by_gap, signs_by_gap
 from .ties import TiePatterns
+
+# With fewer items or rows than these, counting saves less than finding the rows costs.
+_MIN_ITEMS_TO_COUNT, _MIN_ROWS_TO_COUNT = 40, 32
+# A weight this far below the largest is lost in the rounding of their sum.
+_NEGLIGIBLE = 1e-16
 
 
 class Signs(ABC):
@@ -155,10 +160,10 @@ class StreamedSigns(Signs):
         return np.hstack(list(parts))
 
     def margins(self, weights: Array) -> Array:
-        return self._sum(weights, np.asarray, mirror=-1)
+        return self._sum(weights, mirror=-1)
 
     def comparisons(self, weights: Array) -> Array:
-        return self._sum(weights, np.abs, mirror=1)
+        return self._sum(weights, mirror=1)
 
     @cached_property
     def n_ordered(self) -> Array:
@@ -166,25 +171,42 @@ class StreamedSigns(Signs):
         of_row = self._ties.of_row if len(by_pattern) > 1 else [0]
         return by_pattern.astype(np.int32)[of_row]
 
-    def _sum(
-        self, weights: Array, transform: Callable[[Array], Array], mirror: int
-    ) -> Array:
+    def _sum(self, weights: Array, mirror: int) -> Array:
+        """Sum the signs if `mirror` is -1, and their absolute values if it is 1."""
         n_items = len(self._ranks)
+        groups, others = _equally_weighted(weights, n_items)
+        if not groups:
+            return self._multiply(self._ranks, weights, mirror)
+        rest = self._ranks.take(others, axis=1)
+        total = self._multiply(rest, weights[:, others], mirror)
+        is_strict = (self.n_ordered == n_items * (n_items - 1) // 2).all()
+        for rows in groups:
+            wins = count_wins(self._ranks.take(rows, axis=1), is_strict, self._n_jobs)
+            sums = (wins + mirror * wins.T).astype(weights.dtype)
+            for index in np.flatnonzero(weights[:, rows[0]]):
+                total[index] += weights[index, rows[0]] * sums
+        return total
+
+    def _multiply(self, all_ranks: Ranks, weights: Array, mirror: int) -> Array:
+        n_items = len(all_ranks)
+        cells = np.zeros((len(weights), n_items**2), dtype=weights.dtype)
+        if not all_ranks.size:
+            return cells.reshape(-1, n_items, n_items)
 
         def sum_block(rows: slice) -> list[Array]:
-            ranks, columns = self._ranks[:, rows], weights[:, rows].T.copy()
+            ranks, columns = all_ranks[:, rows], weights[:, rows].T.copy()
             buffer, sums = np.empty(ranks.shape, dtype=weights.dtype), []
             for signs in signs_by_gap(ranks):
-                buffer[: len(signs)] = transform(signs)
+                buffer[: len(signs)] = signs if mirror < 0 else np.abs(signs)
                 sums.append(buffer[: len(signs)] @ columns)
             return sums
 
-        parts = map_threads(sum_block, self._blocks(), self._n_jobs, self._work)
+        blocks, work = row_blocks(*all_ranks.shape[::-1]), all_ranks.size * n_items / 2
+        parts = map_threads(sum_block, blocks, self._n_jobs, work)
         by_gap = next(parts)
         for part in parts:
             for total, more in zip(by_gap, part, strict=True):
                 total += more
-        cells = np.zeros((len(weights), n_items**2), dtype=weights.dtype)
         for gap, sums in enumerate(by_gap, start=1):
             cells[:, gap :: n_items + 1][:, : len(sums)] = sums.T
             cells[:, gap * n_items :: n_items + 1] = mirror * sums.T
@@ -196,6 +218,23 @@ class StreamedSigns(Signs):
     @property
     def _work(self) -> float:
         return self._ranks.size * len(self._ranks) / 2
+
+
+def _equally_weighted(weights: Array, n_items: int) -> tuple[list[Array], Array]:
+    """Return the large sets of rows whose weights are equal, and the other rows.
+
+    Among many items, nearly every row belongs wholly to one component. Counting such
+    rows' signs in whole numbers is several times faster than multiplying them.
+    """
+    if n_items < _MIN_ITEMS_TO_COUNT:
+        return [], np.arange(weights.shape[1])
+    sizes = np.abs(weights)
+    is_lost = sizes < _NEGLIGIBLE * sizes.max(axis=1, keepdims=True)
+    keys = as_bytes(np.ascontiguousarray(np.where(is_lost, 0, weights).T))
+    _, labels, counts = np.unique(keys, return_inverse=True, return_counts=True)
+    is_large = counts >= _MIN_ROWS_TO_COUNT * len(weights)
+    groups = [np.flatnonzero(labels == label) for label in np.flatnonzero(is_large)]
+    return groups, np.flatnonzero(~is_large[labels])
 
 
 class AveragedSigns(Signs):

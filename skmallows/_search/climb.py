@@ -20,10 +20,12 @@ def climb(
     tolerance: float,
     max_steps: int,
     optima: Population | None = None,
+    max_momentum: float = tuning.MAX_MOMENTUM,
 ) -> Population:
     """Return the highest point that each start reaches, given its run's `optima`."""
     monitor = Monitor(landscape, starts, optima or starts[:0], tolerance)
-    lookahead, momentum = Lookahead(landscape, len(starts)), Momentum(starts)
+    lookahead = Lookahead(landscape, len(starts))
+    momentum = Momentum(starts, max_momentum)
     # EM goes on from wherever a centre step stops, so short centres need few rounds.
     n_rounds = 1 + starts.orderings.shape[2] // 5
     centre_step = partial(improve_by_insertion, max_rounds=n_rounds)
@@ -45,6 +47,18 @@ def climb(
         resp *= landscape.counts(current)[:, None].astype(resp.dtype)
         stepped = landscape.m_step(current, resp, None if rests else centre_step, gains)
         current = momentum.carry_on(monitor, monitor.rolled_back(current, stepped))
+
+
+def settle(landscape: Landscape, starts: Population) -> Population:
+    """Climb until the steps gain almost nothing. Long ridges call for more momentum."""
+    tolerance = tuning.FINAL_TOLERANCE if starts.n_components > 1 else 0
+    return climb(
+        landscape,
+        starts,
+        max(tolerance, landscape.rounding),
+        tuning.FINAL_STEPS,
+        max_momentum=tuning.FINAL_MOMENTUM,
+    )
 
 
 class Monitor:
@@ -132,7 +146,8 @@ class Momentum:
     accelerated gradient schemes" (2015).
     """
 
-    def __init__(self, starts: Population) -> None:
+    def __init__(self, starts: Population, limit: float) -> None:
+        self._limit = limit
         self._weights, self._phis = starts.weights.copy(), starts.phis.copy()
         self._streaks = np.zeros(len(starts))
 
@@ -143,7 +158,7 @@ class Momentum:
         self._streaks[active] = streaks = np.where(
             is_steady, self._streaks[active] + 1, 0
         )
-        power = np.minimum(streaks / (streaks + 2), tuning.MAX_MOMENTUM)[:, None]
+        power = np.minimum(streaks / (streaks + 2), self._limit)[:, None]
         weights = extrapolate(self._weights[active], stepped.weights, power)
         phis = extrapolate(self._phis[active], stepped.phis, power[:, None])
         self._weights[active], self._phis[active] = stepped.weights, stepped.phis

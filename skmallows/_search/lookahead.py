@@ -19,17 +19,15 @@ from .population import Population
 _MAX_DECAY = 4.0
 
 
-def flip_gains(landscape: Landscape, current: Population) -> Array:
+def flip_gains(landscape: Landscape, current: Population, resp: Members) -> Array:
     """Return the nats that each centre gains with i just ahead of j, not behind.
 
-    The shape is (n * n_components, n_items, n_items).
+    `resp` is from the E-step. The shape is (n * n_components, n_items, n_items).
     """
-    resp, counts = landscape.e_step(current).resp, landscape.counts(current)[:, None]
-    margins = landscape.features.signs.margins(
-        (resp * counts).reshape(-1, resp.shape[2])
-    )
-    decays = decays_of(current.components()[1].mean(axis=1))[:, None, None]
-    return decays * margins + overlooked_gains(landscape, current, resp, counts)
+    counts = landscape.counts(current)[:, None]
+    either_way, one_way = _row_gains(current, resp, counts)
+    one_way += resp * counts * decays_of(current.phis.mean(axis=2, keepdims=True))
+    return _by_pair(landscape, current, either_way, one_way)
 
 
 def swap_gains(landscape: Landscape, current: Population) -> Array:
@@ -58,19 +56,40 @@ def overlooked_gains(
     landscape: Landscape, current: Population, resp: Members, counts: Counts
 ) -> Array:
     """Return the part of `flip_gains` that the M-step does not see."""
-    signs, n_rows = landscape.features.signs, resp.shape[2]
+    return _by_pair(landscape, current, *_row_gains(current, resp, counts))
+
+
+def _row_gains(
+    current: Population, resp: Members, counts: Counts
+) -> tuple[Array, Array]:
+    """Return what each row adds to the gain of a flip, beyond what EM counts.
+
+    The first part is the same whichever way the row orders the pair. The second changes
+    its sign with that. Both have the shape of `resp`.
+    """
     decays = decays_of(current.phis.mean(axis=2, keepdims=True))
     decays = np.minimum(decays, _MAX_DECAY).astype(resp.dtype)
     if_opposed, if_agreed = resp * np.expm1(decays), resp * np.expm1(-decays)
     for gain in if_opposed, if_agreed:  # in place, since these arrays are the largest
-        gain += 1
-        np.log(gain, out=gain)
+        np.log1p(gain, out=gain)
     either_way = if_opposed + if_agreed
     one_way = np.subtract(if_opposed, if_agreed, out=if_opposed)
     one_way -= np.multiply(resp, 2 * decays, out=if_agreed)
-    either_way *= counts / 2
-    one_way *= counts / 2
+    halves = counts / 2
+    either_way *= halves
+    one_way *= halves
+    return either_way, one_way
+
+
+def _by_pair(
+    landscape: Landscape, current: Population, either_way: Array, one_way: Array
+) -> Array:
+    """Sum the two parts of `_row_gains` over the rows that order each pair."""
+    signs, n_rows = landscape.features.signs, one_way.shape[2]
     places = current.components()[0].argsort(axis=1).astype(np.int16)
     is_behind = np.sign(places[:, :, None] - places[:, None])
-    gains = signs.comparisons(either_way.reshape(-1, n_rows)) * is_behind
-    return gains + signs.margins(one_way.reshape(-1, n_rows))
+    if landscape.features.rankings.is_strict:
+        comparisons = either_way.sum(axis=2).reshape(-1, 1, 1)
+    else:
+        comparisons = signs.comparisons(either_way.reshape(-1, n_rows))
+    return comparisons * is_behind + signs.margins(one_way.reshape(-1, n_rows))

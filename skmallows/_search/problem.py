@@ -1,6 +1,6 @@
 """What is to be fitted, and the landscapes on which to explore and to finish."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
@@ -32,11 +32,24 @@ class Problem:
         effort: float = 1.0,
         verbose: int = 0,
     ) -> Self:
-        entries_per_row = rankings.n_pairs
-        if rankings.is_sparse:
-            entries_per_row = 2 * rankings.n_listed_pairs // rankings.n_rows + 1
-        n_rows = np.clip(MAX_DENSE_BYTES // 5 // entries_per_row, *tuning.SAMPLE_ROWS)
+        n_rows = np.clip(_rows_that_fit(rankings), *tuning.SAMPLE_ROWS)
         return cls(rankings, rankings.thinned(n_rows, rng), spread, effort, verbose)
+
+    @property
+    def is_sampled(self) -> bool:
+        return self.sample is not self.rankings
+
+    @property
+    def can_grow(self) -> bool:
+        """Whether some rows are left out, and twice as many would fit in memory."""
+        has_room = _rows_that_fit(self.rankings) >= 2 * self.sample.n_rows
+        return self.is_sampled and has_room
+
+    def grown(self, rng: np.random.Generator) -> Self:
+        """Return the same problem with a larger sample to explore."""
+        wanted = tuning.SAMPLE_GROWTH * self.sample.n_rows
+        n_rows = min(wanted, _rows_that_fit(self.rankings))
+        return replace(self, sample=self.rankings.thinned(n_rows, rng))
 
     def rough(self, n_components: int) -> Landscape:
         """Return the landscape to explore: the sample, in single precision."""
@@ -53,9 +66,7 @@ class Problem:
     @cached_property
     def _sampled(self) -> Landscape:
         features = Features(self.sample, np.float32, is_reused=True)
-        row_weight = (
-            1.0 if self.sample is self.rankings else float(self.sample.counts.min())
-        )
+        row_weight = float(self.sample.counts.min()) if self.is_sampled else 1.0
         return Landscape(self.spread, features, row_weight=row_weight)
 
     @cached_property
@@ -64,3 +75,11 @@ class Problem:
 
     def plan(self, n_components: int) -> Plan:
         return Plan.of(self.rough(n_components), n_components, self.effort)
+
+
+def _rows_that_fit(rankings: Rankings) -> int:
+    """Return how many rows' signs can be held, at four bytes and one more to build."""
+    entries_per_row = rankings.n_pairs
+    if rankings.is_sparse:
+        entries_per_row = 2 * rankings.n_listed_pairs // rankings.n_rows + 1
+    return MAX_DENSE_BYTES // 5 // entries_per_row

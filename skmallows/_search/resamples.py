@@ -11,7 +11,7 @@ from .._rankings.features import Features
 from .._rankings.table import Rankings
 from .._types import Counts
 from . import tuning
-from .finish import settle
+from .climb import settle
 from .generation import ascend, next_generation
 from .landscape import Landscape
 from .population import Population

@@ -12,7 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .._execution import progress_bar
-from .._model.mixture import Fit
+from .._model.mixture import Fit, Mixture
+from .confirm import confirm
 from .finish import finish
 from .generation import ascend, next_generation
 from .population import Population
@@ -33,6 +34,7 @@ def search(
     plan: Plan,
     rng: np.random.Generator,
     seeds: Population | None = None,
+    answer: Mixture | None = None,
 ) -> FitWithOptima:
     """Return the best fit found with `plan.n_components`.
 
@@ -40,8 +42,15 @@ def search(
     proposes changes to its own best optima and climbs from them, until the schedule
     ends. All of this is in single precision, and perhaps on a sample of rows. The best
     few are then finished exactly.
+
+    `answer` was found by another method, and is among the seeds. If one short run
+    from scratch arrives at the same centers, no more is searched.
     """
     landscape, n_jobs = problem.rough(plan.n_components), problem.rankings.n_jobs
+    if answer and (agreed := confirm(problem, plan, answer, rng)):
+        schedule = Schedule(plan, landscape.row_weight, agreed, len(agreed))
+        return FitWithOptima(finish(problem, schedule, rng), agreed)
+
     runs = np.arange(plan.n_runs).repeat(plan.n_children)
     starts = from_scratch(landscape, plan.n_components, runs, rng)
     if seeds is not None:
@@ -63,4 +72,4 @@ def search(
             )
             schedule.record(optima, len(runs))
             bar.update()
-    return FitWithOptima(finish(problem, plan, schedule, rng), schedule.by_run)
+    return FitWithOptima(finish(problem, schedule, rng), schedule.by_run)

@@ -6,6 +6,8 @@ always gives one fit. A nat is a unit of total log-likelihood.
 
 # How much work: speed.py against hard_cases.py.
 SAMPLE_ROWS = 200, 30_000  # the fewest and the most rows that are explored
+SAMPLE_GROWTH = 4  # times as many rows, if the sample's evidence is weak
+FAINT_LEAD = 25  # nats to the runner-up, under which it may be weak
 STEPS_PER_CLIMB = 10  # EM steps, as measured on real files
 ROW_WORK, CELL_WORK = 40, 200  # signs that a row, and a cell of margins, are worth
 SMALL_WORK = 1e8  # signs, too little to economise on
@@ -23,6 +25,11 @@ NEAR_RIVAL = 10  # nats to the runner-up within which the landscape counts as ru
 N_OPTIMA = 12  # mixtures kept in each run
 FIRST_SPACING = 0.5  # of the distance between random starts
 
+# Confirming the moment method's answer: corners.py.
+CONFIRM_WORK = 3e9  # signs; a first generation with less is too quick to cut short
+CONFIRM_CHILDREN = 2  # climbs in each generation
+CONFIRM_ROUNDS = 0.1  # rounds
+
 # One climb: speed.py.
 TOLERANCE = 0.02  # nats in two steps, for each of up to four phis
 MAX_STEPS = 20  # steps; a longer climb carries on in the next generation
@@ -36,9 +43,15 @@ MORE_OF_CENTRES = 3  # extra turns for the proposals that move items, if they ar
 
 # The finish: real_data.py.
 N_FINALISTS = 6  # mixtures
+N_POLISHED = 2  # of the finalists, once their weights and phis are fitted
+MOVES_PER_CENTER = 3  # moves that are tried with the weights and phis refitted
+MAX_NEIGHBORS = 16  # of each kind, in one round
+MOVE_SLACK = 10  # nats that a move may lose before the refit, times a row's weight
+FINAL_MOVES = 100  # rounds of moves
 FINALISTS_WORK = 2.5e9  # signs for each component
 ROUGH_ERROR = 0.3  # nats by which an unfinished climb may be short
 FINAL_TOLERANCE = 1e-3  # nats in two steps
+FINAL_MOMENTUM = 0.98  # of the last change
 FINAL_STEPS = 500  # steps
 FAINT = 1e-3  # nats a person; a component that adds more is within EM's reach
 

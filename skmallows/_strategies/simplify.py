@@ -91,7 +91,8 @@ def _nearby_fits(rankings: Rankings, single: Fit) -> Iterator[Fit]:
     mixture = replace(single.mixture.padded(2), weights=np.array([0.85, 0.15]))
     landscape = Landscape("group", Features(rankings))
     for _ in range(_NEAR_STEPS if rankings.n_items <= _MAX_NEAR_ITEMS else 0):
-        gains = flip_gains(landscape, Population.of([mixture], [0]))[1]
+        current = Population.of([mixture], [0])
+        gains = flip_gains(landscape, current, landscape.e_step(current).resp)[1]
         first, second = mixture.orderings
         centres = (np.array([first, c]) for c in best_moves(gains, second, _NEAR_MOVES))
         starts = (replace(mixture, orderings=orderings) for orderings in centres)

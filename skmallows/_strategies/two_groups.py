@@ -16,6 +16,7 @@ from .._rankings.table import Rankings
 from .._search.population import Population
 from .._search.problem import Problem
 from .._search.search import search
+from .fixed_size import search_from
 from .simplify import prefer_simpler, simplest_for
 
 _N_CANDIDATES = 3
@@ -23,7 +24,7 @@ _N_CANDIDATES = 3
 _N_RIVALS = 6
 # Each of the moment method's answers takes dozens of item-by-item matrices. If it is
 # only to start the search, it need not see more items than this.
-_MAX_MOMENT_ITEMS = 500
+_MAX_MOMENT_ITEMS = 300
 
 
 def fit_two(problem: Problem, refine: bool, rng: np.random.Generator) -> Fit:
@@ -70,8 +71,7 @@ def _learn_from_leading_items(problem: Problem, rng: np.random.Generator) -> lis
 def _searched(problem: Problem, answers: list[Fit], rng: np.random.Generator) -> Fit:
     """Search with each of the moment method's answers in a run of its own."""
     rankings, mixtures = problem.rankings, [answer.mixture for answer in answers]
-    seeds = Population.of(mixtures, range(len(mixtures))) if answers else None
-    best, optima = search(problem, problem.plan(2), rng, seeds)
+    best, optima = search_from(problem, 2, mixtures, rng)
     if answers and answers[0].log_likelihood > best.log_likelihood:
         is_same = answers[0].mixture.centers_key == best.mixture.centers_key
         support = best.support if is_same else None

@@ -91,3 +91,13 @@ def test_refit_agrees_with_a_general_optimiser(top):
     fit = refit(rankings, reference.mixture([0.1, 0.9], [1, 0.1], orderings))
     assert fit.log_likelihood == pytest.approx(-expected.fun, abs=1e-4)
     assert fit.log_likelihood == pytest.approx(log_likelihood(rankings, fit.mixture))
+
+
+def test_refit_puts_the_tight_component_on_the_right_one_of_two_close_centers():
+    first = np.random.default_rng(0).permutation(40)
+    second = first[np.r_[:20, 21, 20, 22:40]]
+    truth = {"weights": [0.6, 0.4], "phis": [0.6, 0.3], "orderings": [first, second]}
+    X, _ = make_mallows_mixture(3000, **truth, random_state=0)
+    wrong_way = reference.mixture([0.4, 0.6], [0.3, 0.6], [first, second])
+    fit = refit(Rankings.merged(X), wrong_way)
+    np.testing.assert_allclose(fit.mixture.phis, truth["phis"], atol=0.02)

@@ -1,0 +1,41 @@
+"""Try to confirm an answer from another method with one short, independent run."""
+
+import numpy as np
+
+from .._model.mixture import Mixture
+from . import tuning
+from .generation import ascend, next_generation
+from .population import Population
+from .problem import Problem
+from .proposals import from_scratch
+from .schedule import Plan
+
+
+def confirm(
+    problem: Problem, plan: Plan, answer: Mixture, rng: np.random.Generator
+) -> Population | None:
+    """Return the optima of both if a run from scratch reaches the answer's centers.
+
+    Return None if the full search is needed, or is too short to be worth avoiding.
+    """
+    n_starts = plan.n_runs * plan.n_children
+    if plan.n_children == 1 or n_starts * plan.climb_work < tuning.CONFIRM_WORK:
+        return None
+    landscape, n_jobs = problem.rough(plan.n_components), problem.rankings.n_jobs
+    given = Population.of([answer], [0])
+    climbed = ascend(landscape, given, n_jobs)
+    # An answer that a climb can improve shows that the model or the sample falls short.
+    if climbed.centre_keys() != given.centre_keys():
+        return None
+
+    runs = np.zeros(tuning.CONFIRM_CHILDREN, dtype=int)
+    starts = from_scratch(landscape, plan.n_components, runs, rng)
+    optima = ascend(landscape, starts, n_jobs)
+    for _ in range(int(tuning.CONFIRM_ROUNDS * plan.round_size) // len(runs)):
+        if optima.scores[0] > climbed.scores[0] - plan.closeness:
+            break
+        optima = next_generation(landscape, optima, runs, rng, n_jobs)
+    if optima.centre_keys()[0] != given.centre_keys()[0]:
+        return None
+    optima.runs[:] = 1
+    return Population.join([climbed, optima])

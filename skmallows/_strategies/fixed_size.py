@@ -1,0 +1,75 @@
+"""Search for a given number of components, starting from moments where they help."""
+
+import numpy as np
+from scipy.special import gammaln
+
+from .._model.mixture import Fit, Mixture
+from .._model.refit import refit
+from .._moments.learn_mixture import starts_from_moments
+from .._moments.top_moments import obstacle_to_moments
+from .._search import tuning
+from .._search.generation import ascend
+from .._search.population import Population
+from .._search.problem import Problem
+from .._search.proposals import with_one_fewer
+from .._search.search import FitWithOptima, search
+
+# With fewer items than this for each component, the moments seldom find the centers.
+_ITEMS_PER_COMPONENT = 2
+# Above this, a start costs more than it saves: it takes many item-by-item matrices.
+_MAX_ITEMS = 200
+_MAX_COMPONENTS = 20
+
+
+def moment_starts(
+    problem: Problem, n_components: int, rng: np.random.Generator
+) -> list[Mixture]:
+    """Return the moment method's answer as a start, or nothing if it would not pay.
+
+    Among few items, random starts find the centers sooner than the moments could.
+    """
+    rankings, n_items = problem.rankings, problem.rankings.n_items
+    if not (
+        problem.spread == "group"
+        and 1 < n_components <= min(_MAX_COMPONENTS, n_items // _ITEMS_PER_COMPONENT)
+        and tuning.MANY_ITEMS < n_items <= _MAX_ITEMS
+        and obstacle_to_moments(rankings) is None
+    ):
+        return []
+    fits = starts_from_moments(rankings, n_components, 1, rng, problem.verbose)
+    return [fit.mixture for fit in fits]
+
+
+def search_from(
+    problem: Problem, n_components: int, starts: list[Mixture], rng: np.random.Generator
+) -> FitWithOptima:
+    """Search with each start in a run of its own. The first is the most trusted.
+
+    If the explored sample is too small to settle the fit, search a larger one too.
+    """
+    seeds = Population.of(starts, range(len(starts))) if starts else None
+    answer = starts[0] if starts else None
+    result = search(problem, problem.plan(n_components), rng, seeds, answer)
+    if not (problem.can_grow and _is_unsettled(problem, result.fit)):
+        return result
+    larger = problem.grown(rng)
+    seeds = result.optima.best_of_each_run(1, 0).restarted()
+    second = search(larger, larger.plan(n_components), rng, seeds)
+    if second.fit.log_likelihood > result.fit.log_likelihood - tuning.TOLERANCE:
+        return second
+    return result
+
+
+def _is_unsettled(problem: Problem, fit: Fit) -> bool:
+    """Tell whether the runs disagree about faint groups that are more than chance."""
+    support, mixture = fit.support, fit.mixture
+    if support is None or mixture.n_components == 1 or not mixture.has_one_phi:
+        return False
+    if support.n_reached > 1 or (support.runner_up_gap or 0) > tuning.FAINT_LEAD:
+        return False
+    landscape = problem.rough(mixture.n_components)
+    smaller = with_one_fewer(Population.of([mixture], [0]))
+    best = ascend(landscape, smaller, problem.rankings.n_jobs)
+    rival = refit(problem.rankings, landscape.mixture(best, 0))
+    # A needless component gains about the log of the number of centers it could have.
+    return fit.log_likelihood - rival.log_likelihood > gammaln(mixture.n_items + 1)
