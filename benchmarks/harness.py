@@ -108,7 +108,7 @@ def print_table(
 ) -> None:
     print(f"\n{title}\n")
     for row in (header, ["---"] * len(header), *rows):
-        print("| " + " | ".join(map(str, row)) + " |")
+        print("| " + " | ".join(map(str, row)) + " |", flush=True)
 
 
 def percents(shares: Iterable[float]) -> list[str]:

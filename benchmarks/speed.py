@@ -1,4 +1,8 @@
-"""Speed and memory, with the bars beside them. Real files need SKMALLOWS_DATA."""
+"""Speed and memory, with the bars beside them. Real files need SKMALLOWS_DATA.
+
+Each part prints when it is done, and --only runs it alone: resident, simulated,
+start_up, samplers, not_mallows, real, families, growth or known_groups.
+"""
 
 import os
 import resource
@@ -21,7 +25,6 @@ from harness import data_folder, parse_options, print_table, timed_fit
 from prefsampling.ordinal import mallows
 from releases import call_in
 from studies import tastes
-from tqdm import tqdm
 
 from skmallows import (
     EMMallowsMixture,
@@ -382,8 +385,10 @@ def measure(section: str, unit: float, quick: bool, seed: int) -> list[Row]:
 
 def main() -> None:
     options = parse_options(__doc__, with_sections=True)
-    unit, lines = call_in(None, unit_seconds, options.seed), []
-    for section in tqdm(options.only or SECTIONS[: 4 if options.quick else None]):
+    unit = call_in(None, unit_seconds, options.seed)
+    header = ["what", "measured", f"times {options.release}'s", "bar", "met"]
+    for section in options.only or SECTIONS[: 4 if options.quick else None]:
+        lines = []
         settings = section, unit, options.quick, options.seed
         ours, theirs = (
             call_in(one, measure, *settings) for one in (None, options.release)
@@ -400,8 +405,7 @@ def main() -> None:
                     "" if bar is None else "yes" if value <= bar else "NO",
                 ]
             )
-    header = ["what", "measured", f"times {options.release}'s", "bar", "met"]
-    print_table(f"U = {unit:.2f} s", header, lines)
+        print_table(f"{section}; U = {unit:.2f} s", header, lines)
 
 
 if __name__ == "__main__":

@@ -16,6 +16,7 @@ from .._parameters import check_confidence_level, check_unranked, check_weight_t
 from .._rankings.canonical import canonical_ranks, unseen_mark
 from .._rankings.checks import check_counts, check_ranks
 from .._rankings.frames import collected, column_names
+from .._rankings.products import sparse_if_it_pays, weighted_gram
 from .._rankings.table import Rankings
 from .._rankings.ties import pair_tallies
 from .._rankings.weights import Weights
@@ -136,7 +137,8 @@ def _covariance(
 
     Also return the effective number of people who were shown each item, (n_items,).
     """
-    n_items, chances = rows.n_items, model.chances
+    # leads[j, i] is how far i's chance against j is above one half.
+    n_items, leads = rows.n_items, 0.5 - model.chances
     spread, totals = np.zeros((n_items, n_items)), np.zeros((2, n_items))
     firsts = np.searchsorted(owners, np.arange(len(people) + 1))
     for some in row_blocks(
@@ -149,13 +151,12 @@ def _covariance(
             (len(bounds) - 1, size),
         )
         net_wins, n_pairs = pair_tallies(ranks)
-        is_shown = (n_pairs > 0).astype(np.float64)
-        surprises = (
-            by_person @ (net_wins / 2 - is_shown * ((chances - 0.5) @ is_shown)).T
-        )
+        is_shown = (n_pairs > 0).T
+        shown = sparse_if_it_pays(is_shown)
+        surprises = by_person @ (net_wins.T / 2 - is_shown * (shown @ leads))
         weights = people[some] * np.array([each[some], each[some] ** 2])
-        spread += (surprises.T * weights[1]) @ surprises
-        totals += weights @ (by_person @ is_shown.T > 0)
+        spread += weighted_gram(surprises, weights[1])
+        totals += weights @ (by_person @ shown > 0)
     n_judges = totals[0] ** 2 / totals[1].clip(1e-300)
     spread *= n_judges.max() / max(n_judges.max() - 1, 1)
     # An unbeaten item has no surprises. One toss of a coin keeps it from looking sure.

@@ -54,6 +54,19 @@ def improve_by_insertion(
     return orderings
 
 
+def improve_from_far(margins: Margins, orderings: Orderings, max_rounds: int) -> Array:
+    """Improve by insertion, from the order of the total margins where that is better.
+
+    Among hundreds of items, that order saves a poor center dozens of rounds.
+    """
+    by_totals = np.argsort(-margins.sum(axis=2), axis=1, kind="stable")
+    before, after = (
+        net_wins(margins, one).sum(axis=1) for one in (orderings, by_totals)
+    )
+    starts = np.where((after > before)[:, None], by_totals, orderings)
+    return improve_by_insertion(margins, starts, max_rounds)
+
+
 def accumulate(values: Array) -> None:
     """Take running sums down the first axis in place, several times faster than cumsum.
 

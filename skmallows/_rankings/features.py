@@ -8,7 +8,8 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from .._execution import row_blocks
-from .._types import Array
+from .._types import Array, Orderings
+from .center_cache import CenterCache
 from .item_sets import ItemSets
 from .merge import as_bytes
 from .signs import AveragedSigns, DenseSigns, Signs
@@ -19,6 +20,8 @@ from .ties import tied_groups
 MAX_DENSE_BYTES = 2**26
 # A pattern for each row is a dense product up to here, and a sparse one beyond.
 _FEW_PATTERNS = 24
+# With fewer rows for each pattern, a loop over the patterns costs more than it saves.
+_LONG_SLICE = 300
 
 
 class Incidence(NamedTuple):
@@ -31,17 +34,37 @@ class Incidence(NamedTuple):
 
     of_rows: Any
 
-    def to_rows(self, values: Array) -> Array:
-        """Turn values of shape (n, n_traits) into their sums in each row."""
+    def subtract(self, values: Array, by_row: Array) -> None:
+        """Subtract values of shape (n, n_traits) from the rows that have them."""
         values = values.astype(self.of_rows.dtype, copy=False)
         if self.of_rows.shape[0] == 1:  # BLAS is slow at an outer product
             row = self.of_rows[0]
-            return values * (row[0] if (row == row[0]).all() else row)
-        return values @ self.of_rows
+            by_row -= values * (row[0] if (row == row[0]).all() else row)
+        else:
+            by_row -= values @ self.of_rows
 
     def totals(self, weights: Array) -> Array:
         """Turn weights of shape (n, n_rows) into their sums for each trait."""
         return weights @ self.of_rows.T
+
+
+class SortedIncidence(NamedTuple):
+    """An `Incidence` for rows that have one trait each, and are sorted by it.
+
+    Working on slices is several times faster than a product.
+    """
+
+    slices: list[slice]
+
+    def subtract(self, values: Array, by_row: Array) -> None:
+        for rows, column in zip(
+            self.slices, values.T.astype(by_row.dtype), strict=True
+        ):
+            by_row[:, rows] -= column[:, None]
+
+    def totals(self, weights: Array) -> Array:
+        sums = [np.einsum("cr->c", weights[:, rows]) for rows in self.slices]
+        return np.column_stack(sums)
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,9 +118,14 @@ class Features:
         return rankings.signs
 
     @cached_property
-    def patterns(self) -> Incidence:
+    def patterns(self) -> Incidence | SortedIncidence:
         """Each row's pattern in `rankings.ties`."""
         ties = self.rankings.ties
+        sizes = np.bincount(ties.of_row, minlength=len(ties.powers))
+        is_sorted = len(sizes) > 1 and sizes.all() and (np.diff(ties.of_row) >= 0).all()
+        if is_sorted and sizes.mean() >= _LONG_SLICE and not self.is_averaged:
+            bounds = np.r_[0, sizes.cumsum()].tolist()
+            return SortedIncidence(list(map(slice, bounds, bounds[1:])))
         return self._incidence(
             ties.of_row, np.arange(len(ties.of_row)), len(ties.powers)
         )
@@ -136,6 +164,21 @@ class Features:
         return sparse_signs(
             rankings.ranks, rankings.n_listed_pairs, self.dtype, n_stages, fractions
         )
+
+    def choice_agreement(self, orderings: Orderings) -> Array:
+        """Return each choice's agreement with each center: (n, n_rows, n_stages)."""
+
+        def count(centers: Orderings) -> Array:
+            return self.choices.agreement(centers, np.ones((len(centers), 1)))
+
+        by_choice = self._choice_cache.counts(orderings, count, self.dtype)
+        return by_choice.reshape(len(orderings), -1, self.n_stages)
+
+    @cached_property
+    def _choice_cache(self) -> CenterCache:
+        # Averaged rows give fractions, which the cache cannot hold.
+        n_signs = 0 if self.is_averaged else self.rankings.n_signs
+        return CenterCache(n_signs, largest=self.n_items)
 
     def _incidence(
         self, traits: Array, rows: Array, n_traits: int, values: Array | int = 1

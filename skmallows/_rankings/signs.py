@@ -12,6 +12,7 @@ from numpy.typing import DTypeLike
 
 from .._execution import map_threads, row_blocks
 from .._types import Array, Margins, Orderings, Ranks
+from .center_cache import CenterCache
 from .merge import as_bytes
 from .pairs import Distances, count_wins, pairs_by_gap, signs_by_gap
 from .ties import TiePatterns
@@ -84,16 +85,21 @@ class DenseSigns(Signs):
         self._n_items = len(ranks)
         self._first, self._second = pairs_by_gap(len(ranks))
         self._signs = np.concatenate(list(signs_by_gap(ranks)), dtype=dtype)
+        self._cache = CenterCache(self._signs.size, largest=len(self._first))
 
     def agreement(self, orderings: Orderings, strengths: Array) -> Array:
         strengths = strengths.astype(self._signs.dtype)
-        pairs = self._first, self._second
         if strengths.shape[1] > 1:
+            pairs = self._first, self._second
             return pair_strengths(orderings, strengths, *pairs) @ self._signs
-        # Whole numbers add up exactly; thousands of equal fractions drift.
-        sums = pair_strengths(orderings, np.ones_like(strengths), *pairs) @ self._signs
+        sums = self._cache.counts(orderings, self._net_agreement, self._signs.dtype)
+        # Whole numbers add up exactly; thousands of equal fractions would drift.
         sums *= strengths
         return sums
+
+    def _net_agreement(self, orderings: Orderings) -> Array:
+        ones = np.ones((len(orderings), 1), dtype=self._signs.dtype)
+        return pair_strengths(orderings, ones, self._first, self._second) @ self._signs
 
     def margins(self, weights: Array) -> Array:
         return self._square(weights @ self._signs.T, mirror=-1)

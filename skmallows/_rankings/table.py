@@ -12,6 +12,7 @@ from .._types import Array, Counts, Items, Orderings, RankMatrix, Ranks, Unranke
 from .canonical import canonical_ranks, strict_rows
 from .merge import decode, tally_rows
 from .pairs import as_rivals, signs_by_gap
+from .products import weighted_gram
 from .signs import Signs, StreamedSigns
 from .sparse_signs import sparse_signs
 from .ties import TiePatterns, mid_ranks, strict_patterns, tie_patterns
@@ -144,8 +145,8 @@ class Rankings:
         """Return how often two items were shown together, shape (n_items, n_items)."""
         total = np.zeros((self.n_items, self.n_items))
         for rows in row_blocks(self.n_rows, self.n_items, 2**20):
-            is_shown = (self.ranks[:, rows] < self.n_items).astype(np.float64)
-            total += (is_shown * counts[rows]) @ is_shown.T
+            is_shown = self.ranks[:, rows] < self.n_items
+            total += weighted_gram(is_shown.T, counts[rows])
         np.fill_diagonal(total, 0)
         return total
 

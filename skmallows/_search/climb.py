@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from .._model.kemeny import improve_by_insertion
+from .._model.kemeny import improve_by_insertion, improve_from_far
 from .._model.mixture import MIN_PHI
 from .._types import Array, Members
 from . import tuning
@@ -27,8 +27,9 @@ def climb(
     lookahead = Lookahead(landscape, len(starts))
     momentum = Momentum(starts, max_momentum)
     # EM goes on from wherever a centre step stops, so short centres need few rounds.
-    n_rounds = 1 + starts.orderings.shape[2] // 5
-    centre_step = partial(improve_by_insertion, max_rounds=n_rounds)
+    n_items = starts.orderings.shape[2]
+    improve = improve_from_far if n_items > tuning.LONG_CENTER else improve_by_insertion
+    centre_step = partial(improve, max_rounds=1 + n_items // 5)
 
     current = starts
     while True:

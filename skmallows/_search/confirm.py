@@ -4,10 +4,10 @@ import numpy as np
 
 from .._model.mixture import Mixture
 from . import tuning
-from .generation import ascend, next_generation
+from .generation import ascend
 from .population import Population
 from .problem import Problem
-from .proposals import from_scratch
+from .proposals import from_scratch, with_one_split
 from .schedule import Plan
 
 
@@ -34,7 +34,8 @@ def confirm(
     for _ in range(int(tuning.CONFIRM_ROUNDS * plan.round_size) // len(runs)):
         if optima.scores[0] > climbed.scores[0] - plan.closeness:
             break
-        optima = next_generation(landscape, optima, runs, rng, n_jobs)
+        children = with_one_split(landscape, optima[:1], len(runs), rng)
+        optima = ascend(landscape, children, n_jobs, optima)
     if optima.centre_keys()[0] != given.centre_keys()[0]:
         return None
     optima.runs[:] = 1

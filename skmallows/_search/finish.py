@@ -17,6 +17,7 @@ from .lookahead import swap_gains
 from .polish import Polisher
 from .population import Population
 from .problem import Problem
+from .proposals import with_each_swap
 from .schedule import Schedule
 
 # Where a total rounds by more than this, single precision may hide a small group.
@@ -62,7 +63,7 @@ def _n_finalists(problem: Problem, ranked: Population) -> int:
         error = 10 * problem.rough(size).row_weight
     else:
         error = tuning.ROUGH_ERROR
-    n_close = np.count_nonzero(ranked.scores >= ranked.scores[0] - error)
+    n_close = int((ranked.scores >= ranked.scores[0] - error).sum())
     affordable = _affordable_climbs(problem, size)
     return int(np.clip(min(n_close, affordable), 1, tuning.N_FINALISTS))
 
@@ -124,10 +125,34 @@ def _by_em(
             finalists = next_generation(exact, finalists, runs, rng, n_jobs)
         finalists = finalists.as_one_run()[: tuning.N_POLISHED]
     finalists = settle(exact, finalists).as_one_run()
+    if (
+        size > 1
+        and not problem.is_sampled
+        and exact.features.n_items <= tuning.MANY_ITEMS
+    ):
+        finalists = _with_best_swaps(problem, finalists)
     n_steps, is_settled = int(finalists.n_steps[0]), bool(finalists.is_settled[0])
     score = float(finalists.scores[0])
     fit = Fit(exact.mixture(finalists, 0), score, n_steps, is_settled)
     return fit, list(map(Rival, finalists.scores, finalists.orderings))
+
+
+def _with_best_swaps(problem: Problem, finalists: Population) -> Population:
+    """Climb from every swap of two neighbors in the best, for as long as one gains.
+
+    With many phis, such a swap may pay only once they have all adapted to it. Runs can
+    then agree on the worse order, and random proposals seldom try the right swap.
+    """
+    size, n_jobs = finalists.n_components, problem.rankings.n_jobs
+    rough, exact = problem.rough(size), problem.exact(size)
+    while True:
+        best = finalists[:1]
+        leader = ascend(rough, with_each_swap(rough, best), n_jobs, best)[:1]
+        if leader.centre_keys() == best.centre_keys():
+            return finalists
+        finalists = Population.join([finalists, settle(exact, leader)]).as_one_run()
+        if finalists.scores[0] < best.scores[0] + tuning.TOLERANCE:
+            return finalists
 
 
 def _support(fit: Fit, n_runs: int, n_reached: int, rivals: list[Rival]) -> Support:

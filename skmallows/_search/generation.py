@@ -50,7 +50,7 @@ def ascend(
     resolution = resolution_of(landscape, starts.n_components)
     optima = optima or starts[:0]
     load = len(starts) * starts.n_components * landscape.step_work() / tuning.BATCH_WORK
-    n_batches = 1 if load < 0.7 else 2 * max(1, round(load / 2))
+    n_batches = 1 if load < 0.7 else 2 * max(1, round(load / 4))
     by_run = starts.runs.argsort(kind="stable")
     climbed = map_threads(
         lambda batch: climb(

@@ -72,7 +72,7 @@ class Polisher:
         return None
 
     def _neighbors(self, mixture: Mixture) -> Iterator[list[Orderings]]:
-        """Yield all the gaining moves made at once, then single moves, then exchanges."""
+        """Yield all the gaining moves at once, then single moves, then exchanges."""
         centers, current = mixture.orderings, Population.of([mixture], [0])
         resp = self._landscape.e_step(current).resp
         gains = flip_gains(self._landscape, current, resp)

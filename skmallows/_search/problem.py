@@ -65,7 +65,12 @@ class Problem:
 
     @cached_property
     def _sampled(self) -> Landscape:
-        features = Features(self.sample, np.float32, is_reused=True)
+        rows = self.sample
+        if not rows.is_strict:
+            # Sorted so, each pattern of ties is a slice of the rows.
+            order = rows.ties.of_row.argsort(kind="stable")
+            rows = rows.take(order, rows.counts[order])
+        features = Features(rows, np.float32, is_reused=True)
         row_weight = float(self.sample.counts.min()) if self.is_sampled else 1.0
         return Landscape(self.spread, features, row_weight=row_weight)
 

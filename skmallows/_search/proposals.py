@@ -190,8 +190,42 @@ def breed(
         return _propose(landscape, parents, donors, _OF_CENTRES, rng)
     parents = optima[first + (rng.geometric(tuning.BEST_PARENT, len(runs)) - 1) % sizes]
     is_long = landscape.features.n_items > tuning.MANY_ITEMS
-    proposals = PROPOSALS + _OF_CENTRES * tuning.MORE_OF_CENTRES * is_long
+    proposals = list(PROPOSALS)
+    if is_long:
+        proposals += _OF_CENTRES * tuning.MORE_OF_CENTRES
+    if optima.n_components > tuning.MANY_COMPONENTS:
+        # So many random centers take the longest to climb, and hardly ever win.
+        proposals = [proposal for proposal in proposals if proposal is not afresh]
     return _propose(landscape, parents, donors, proposals, rng)
+
+
+def with_each_swap(landscape: Landscape, optimum: Population) -> Population:
+    """Return a child for each swap of two neighbors in one of the optimum's centers."""
+    _, size, n_items = optimum.orderings.shape
+    components, places = np.divmod(np.arange(size * (n_items - 1)), n_items - 1)
+    children = optimum[np.zeros_like(places)].restarted()
+    orderings, each = children.orderings.copy(), np.arange(len(places))
+    for target, source in (places, places + 1), (places + 1, places):
+        orderings[each, components, target] = optimum.orderings[0, components, source]
+    _recentre(landscape, children, orderings)
+    return children
+
+
+def with_one_split(
+    landscape: Landscape, optimum: Population, n_children: int, rng: Generator
+) -> Population:
+    """Return children that each drop a component which adds little, and split another.
+
+    This mends the usual fault of a random start among distinct groups: two components
+    on one group, and one component on two.
+    """
+    size = optimum.n_components
+    smaller = with_one_fewer(optimum)
+    scores = landscape.e_step(smaller).log_density @ landscape.features.counts
+    parents = optimum[np.zeros(n_children, dtype=int)]
+    needless = np.argsort(-scores)[np.arange(n_children) % min(size, 2)]
+    parents.weights[np.arange(n_children), needless] = 0
+    return _propose(landscape, parents.restarted(), parents, [split], rng)
 
 
 def with_one_more(

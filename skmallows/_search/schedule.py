@@ -15,9 +15,9 @@ from .population import Population
 class Plan:
     """The work for one search, counted in climbs.
 
-    A round is 8 k^2 climbs for k components, or more if the table is so small that
-    they cost nothing. The budget is five rounds, times the ruggedness that many items
-    bring, but never more than a fixed amount of work for each component.
+    A round is about 8 k^2 climbs for k components, or more if the table is so small
+    that they cost nothing. The budget is five rounds, times the ruggedness that many
+    items bring, but never more than a fixed amount of work for each component.
 
     Attributes
     ----------
@@ -43,15 +43,19 @@ class Plan:
     @classmethod
     def of(cls, landscape: Landscape, size: int, effort: float) -> Self:
         n_items, work = landscape.features.n_items, landscape.climb_work(size)
-        # A dearer family gets no more work, and so fewer climbs; among few items, no
-        # more for ruggedness either.
-        plain_share = landscape.step_work(costs=(1, 1)) / landscape.step_work()
         small_round = (size + 1) * tuning.SMALL_WORK / work
-        round_size = max(tuning.ROUND * size**2 * plain_share, small_round)
-        most = np.clip(size, 2, 6) * tuning.MOST_WORK / work
-        is_rugged = plain_share == 1 or n_items > tuning.MANY_ITEMS
+        is_many = size > tuning.MANY_COMPONENTS
+        n_climbs = (tuning.ROUND_OF_MANY if is_many else tuning.ROUND) * size**2
+        round_size = max(n_climbs, small_round)
+
+        # A more expensive family gets no more work, and so fewer climbs. Among few
+        # items, it gets no more for ruggedness either.
+        cost = landscape.step_work() / landscape.step_work(costs=(1, 1))
+        affordable_round = max(n_climbs / cost, small_round)
+        is_rugged = cost == 1 or n_items > tuning.MANY_ITEMS
         n_rounds = tuning.N_ROUNDS * (_ruggedness(n_items) if is_rugged else 1)
-        budget = effort * min(n_rounds * round_size, most)
+        most = np.clip(size, 2, 6) * tuning.MOST_WORK / work
+        budget = effort * min(n_rounds * affordable_round, most)
         closeness = _closeness(landscape, size)
         return cls(
             size,

@@ -13,9 +13,12 @@ import numpy as np
 
 from .._execution import progress_bar
 from .._model.mixture import Fit, Mixture
+from .._types import Array
+from . import tuning
 from .confirm import confirm
 from .finish import finish
 from .generation import ascend, next_generation
+from .landscape import Landscape
 from .population import Population
 from .problem import Problem
 from .proposals import from_scratch
@@ -52,17 +55,12 @@ def search(
         return FitWithOptima(finish(problem, schedule, rng), agreed)
 
     runs = np.arange(plan.n_runs).repeat(plan.n_children)
-    starts = from_scratch(landscape, plan.n_components, runs, rng)
-    if seeds is not None:
-        starts = Population.join(
-            [replace(seeds, runs=seeds.runs % plan.n_runs), starts]
-        )
-        if plan.budget < 2 * plan.n_runs:  # only each run's first can be afforded
-            starts = starts[np.unique(starts.runs, return_index=True)[1]]
-
+    starts = _starts(landscape, plan, runs, seeds, rng)
     with progress_bar(problem.verbose, f"{plan.n_components} groups") as bar:
         optima = ascend(landscape, starts, n_jobs)
-        schedule = Schedule(plan, landscape.row_weight, optima, len(starts))
+        schedule = Schedule(
+            plan, landscape.row_weight, optima, max(len(starts), len(runs))
+        )
         while not schedule.is_over():
             if schedule.should_pool():
                 schedule.pool()
@@ -73,3 +71,26 @@ def search(
             schedule.record(optima, len(runs))
             bar.update()
     return FitWithOptima(finish(problem, schedule, rng), schedule.by_run)
+
+
+def _starts(
+    landscape: Landscape,
+    plan: Plan,
+    runs: Array,
+    seeds: Population | None,
+    rng: np.random.Generator,
+) -> Population:
+    """Return the seeds, and a start from scratch for some or all of `runs`."""
+    if seeds is None:
+        return from_scratch(landscape, plan.n_components, runs, rng)
+    seeds = replace(seeds, runs=seeds.runs % plan.n_runs)
+    is_seeded = np.isin(np.arange(plan.n_runs), seeds.runs)
+    if plan.n_components > tuning.MANY_COMPONENTS and is_seeded.all():
+        # So many random centers take the longest to climb, and hardly ever beat a seed.
+        runs = runs[:: tuning.SCRATCH_STRIDE]
+    starts = Population.join(
+        [seeds, from_scratch(landscape, plan.n_components, runs, rng)]
+    )
+    if plan.budget < 2 * plan.n_runs:  # only each run's first can be afforded
+        return starts[np.unique(starts.runs, return_index=True)[1]]
+    return starts

@@ -51,27 +51,30 @@ def choose_size(
     # With about one person's worth of weight, BIC's penalty would reward more groups.
     max_components = max_components if n_people >= 2 else 1
 
-    def gains(size: int, n_rounds: float) -> bool:
+    def is_better_start(size: int, n_rounds: float) -> bool:
+        """Search a size again, and tell whether the next should start from it anew."""
         before, fits[size] = fits[size], try_size(size, n_rounds)
-        return fits[size].log_likelihood > before.log_likelihood + 1
+        # A size that has had its long search has little to learn from a small gain.
+        least_gain = max(1, close_call / 2) if size + 1 in searched else 1
+        return fits[size].log_likelihood > before.log_likelihood + least_gain
 
     while True:
         values = {size: fit.criteria[criterion] for size, fit in fits.items()}
         best = min(values, key=values.__getitem__)
+        close = [size for size in values if values[size] <= values[best] + close_call]
         # The leader may owe its place to a poor fit of the size below.
-        rivals = [
-            s
-            for s in values
-            if values[s] <= values[best] + close_call or 1 < s == best - 1
-        ]
+        rivals = [*close, best - 1] if best > 2 else close
         if len(fits) < min(max_components, best + patience):
             fits[len(fits) + 1] = try_size(len(fits) + 1, tuning.LOOK)
         elif waiting := [size for size in rivals if size not in searched]:
             searched.add(size := min(waiting, key=values.__getitem__))
-            n_rounds = tuning.LEADER if size == best else tuning.RIVAL
-            n_rounds = np.inf if size == 1 else n_rounds
-            # A better fit of one size is a better start for the next.
-            while gains(size, n_rounds) and size + 1 in fits:
+            if size == 1:
+                n_rounds = np.inf
+            elif size in close:
+                n_rounds = tuning.LEADER if size == best else tuning.RIVAL
+            else:
+                n_rounds = tuning.BELOW_LEADER
+            while is_better_start(size, n_rounds) and size + 1 in fits:
                 size, n_rounds = size + 1, tuning.LOOK
         else:
             return list(fits.values())

@@ -15,6 +15,7 @@ BATCH_WORK = 1e8  # signs a step; threads with less wait for the interpreter's l
 MOST_WORK = 2.4e10  # signs for each component
 N_ROUNDS = 5  # rounds; runs that still disagree seldom come to agree
 ROUND = 8  # climbs, times the square of the number of components
+ROUND_OF_MANY = 6.5  # the same with many components, where none is spent afresh
 MANY_ITEMS = 14  # items; above, optima are held apart
 RUGGED_POWER = 2.5  # close optima multiply as n_items / 10 to this power
 
@@ -28,17 +29,20 @@ FIRST_SPACING = 0.5  # of the distance between random starts
 # Confirming the moment method's answer: corners.py.
 CONFIRM_WORK = 3e9  # signs; a first generation with less is too quick to cut short
 CONFIRM_CHILDREN = 2  # climbs in each generation
-CONFIRM_ROUNDS = 0.1  # rounds
+CONFIRM_ROUNDS = 0.2  # rounds
 
 # One climb: speed.py.
 TOLERANCE = 0.02  # nats in two steps, for each of up to four phis
 MAX_STEPS = 20  # steps; a longer climb carries on in the next generation
+LONG_CENTER = 200  # items; above, a center step may jump to the order of total margins
 HORIZON = 20  # pairs of steps within which a climb must be able to take the lead
 MAX_MOMENTUM = 0.8  # of the last change
 
 # Proposals: proposals.py.
 BEST_PARENT = 0.25  # chance that the best is the parent; then likewise for the next
 SPIKE_TIGHTNESS = 1, 6  # range of powers of a new component's phi
+MANY_COMPONENTS = 4  # components; above, no child starts afresh
+SCRATCH_STRIDE = 4  # with many components and seeds, one start in this many is made
 MORE_OF_CENTRES = 3  # extra turns for the proposals that move items, if they are many
 
 # The finish: real_data.py.
@@ -58,6 +62,7 @@ FAINT = 1e-3  # nats a person; a component that adds more is within EM's reach
 # The number of components: choosing_k.py.
 SIZES_PAST_BEST = 2  # larger sizes in a row that must fail to pay
 LOOK, LEADER, RIVAL = 0.15, 0.9, 0.3  # rounds for any size, the best, and its rivals
+BELOW_LEADER = 0.16  # rounds for the size below the best, if it is far behind
 CLOSE_CALL = 0.3  # of one component's penalty; a size this close is a rival
 
 # Resamples: interval_coverage.py.

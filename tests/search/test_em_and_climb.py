@@ -69,7 +69,8 @@ def test_the_gain_of_swapping_neighbours_is_exact(rows, unranked):
     mixture = reference.mixture(
         [0.7, 0.3], [0.3, 0.6], [ordering, np.roll(ordering, 1)]
     )
-    gains = flip_gains(landscape, Population.of([mixture], [0]))
+    current = Population.of([mixture], [0])
+    gains = flip_gains(landscape, current, landscape.e_step(current).resp)
     by_place = swap_gains(landscape, Population.of([mixture], [0]))
     for place in range(len(ordering) - 1):
         orderings = mixture.orderings.copy()

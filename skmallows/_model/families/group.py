@@ -30,7 +30,7 @@ class GroupFamily(Family):
         by_pattern = centred_log_factors(decays, sizes) @ powers.T
         densities = features.signs.agreement(orderings, decays / 2)
         densities = np.ascontiguousarray(densities, dtype=features.dtype)
-        densities -= features.patterns.to_rows(by_pattern)
+        features.patterns.subtract(by_pattern, densities)
         return densities
 
     def m_step(

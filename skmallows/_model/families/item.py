@@ -44,7 +44,7 @@ class ItemFamily(Family):
         strengths = np.pad(decays / 2, [(0, 0), (0, 1)])
         densities = features.signs.agreement(orderings, strengths)
         densities = np.ascontiguousarray(densities, dtype=features.dtype)
-        densities -= incidence.to_rows(sets.sum_over_members(orderings, factors))
+        incidence.subtract(sets.sum_over_members(orderings, factors), densities)
         return densities
 
     def m_step(

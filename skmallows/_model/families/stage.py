@@ -19,7 +19,7 @@ class StageFamily(Family):
     """
 
     has_phis_by_choice = True
-    step_costs = 4, 2
+    step_costs = 3, 2
     refusal = (
         "a tie above its last group, for which spread='stage' has no closed form. Use "
         "spread='item' (--spread item), which is exact for every kind of row."
@@ -43,10 +43,11 @@ class StageFamily(Family):
     ) -> Array:
         decays = decays_of(phis[:, : features.n_stages])
         factors = centred_log_factors(decays[:, :, None], _items_left(features))
-        strengths: Array = (decays.T / 2).astype(features.dtype, order="C")
-        by_row = np.einsum("rsc,sc->rc", _agreement(features, orderings), strengths)
-        densities: Array = np.ascontiguousarray(by_row.T, dtype=features.dtype)
-        densities -= features.patterns.to_rows(factors.sum(axis=1))
+        strengths: Array = (decays / 2).astype(features.dtype)
+        densities = (features.choice_agreement(orderings) @ strengths[..., None])[
+            ..., 0
+        ]
+        features.patterns.subtract(factors.sum(axis=1), densities)
         return densities
 
     def m_step(
@@ -67,7 +68,7 @@ class StageFamily(Family):
         margins = margins if lookahead is None else margins + lookahead
         orderings = centre_step(margins, orderings) if centre_step else orderings
 
-        agreement = np.einsum("rsc,rc->sc", _agreement(features, orderings), by_row).T
+        agreement = (members[:, None] @ features.choice_agreement(orderings))[:, 0]
         sizes, powers = _items_left(features), features.patterns.totals(members)
         distances = (powers @ (sizes.T - 1.0) - agreement) / 2
         phis = solve_phis_with_prior(features, distances, sizes, powers[:, None], phis)
@@ -100,9 +101,3 @@ def _items_left(features: Features) -> Array:
     """Return shape (n_stages, n_patterns), with 1 where no choice is made."""
     ties, stages = features.rankings.ties, np.arange(features.n_stages)[:, None]
     return np.where(stages < ties.n_ahead, ties.n_shown - stages, 1)
-
-
-def _agreement(features: Features, orderings: Orderings) -> Array:
-    """Return each choice's agreement with each centre: (n_rows, n_stages, n)."""
-    by_choice = features.choices.agreement(orderings, np.ones((len(orderings), 1)))
-    return by_choice.T.reshape(-1, features.n_stages, len(orderings))

@@ -1,0 +1,110 @@
+"""The polish on all rows, the early stop, and the sample that grows."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+from skmallows import MallowsMixture, MallowsMixture2
+from skmallows._model.kemeny import improve_from_far
+from skmallows._model.mixture import Support
+from skmallows._model.refit import refit
+from skmallows._rankings.features import Features
+from skmallows._rankings.table import Rankings
+from skmallows._search import neighbors, tuning
+from skmallows._search.landscape import Landscape
+from skmallows._search.polish import Polisher
+from skmallows._search.problem import Problem
+from skmallows._strategies import fixed_size
+from skmallows.datasets import make_orderings
+from skmallows.metrics import recovery_errors
+from tests import reference
+from tests.samples import slow
+
+pytestmark = pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
+
+
+def known(n_items, n_groups, phi, seed):
+    weights = np.linspace(1.5, 1, n_groups)
+    return MallowsMixture.from_parameters(
+        weights=weights / weights.sum(),
+        phis=np.full(n_groups, phi),
+        orderings=make_orderings(n_items, n_groups, random_state=seed),
+    )
+
+
+def test_two_centers_trade_a_pair_that_neither_would_flip_alone(monkeypatch):
+    truth = [0.55, 0.45], [0.93, 0.93], [[4, 1, 6, 0, 3, 5, 2], [2, 5, 1, 0, 6, 3, 4]]
+    rankings = Rankings.merged(*reference.exact_sample(*truth))
+    landscape = Landscape("group", Features(rankings))
+    traded = [[4, 1, 0, 6, 3, 5, 2], [2, 5, 1, 6, 0, 3, 4]]
+    start = reference.mixture(*truth[:2], traded)
+    fit = Polisher(landscape, np.inf).polish(start)
+    assert_array_equal(fit.mixture.orderings, truth[2])
+    assert_allclose([fit.mixture.weights, fit.mixture.phis], truth[:2], atol=1e-3)
+    monkeypatch.setattr(neighbors, "_STEPS", ())
+    assert_array_equal(
+        Polisher(landscape, np.inf).polish(start).mixture.orderings, traded
+    )
+
+
+@pytest.mark.parametrize("seed", [0, *map(slow, range(1, 5))])
+def test_faint_groups_are_fitted_as_well_as_the_true_centers(seed):
+    truth = known(10, 2, 0.95, seed)
+    X, _ = truth.sample(100_000, random_state=seed)
+    parameters = truth.weights_, truth.phis_, truth.orderings_
+    target = refit(Rankings.merged(X), reference.mixture(*parameters)).log_likelihood
+    assert MallowsMixture2(random_state=seed).fit(X).log_likelihood_ > target - 3
+
+
+@pytest.mark.parametrize(("n_items", "n_runs"), [(14, 4), (24, 2)])
+def test_one_run_that_confirms_the_moments_ends_a_long_search(n_items, n_runs):
+    truth = known(n_items, 5, 0.6, seed=0)
+    model = MallowsMixture(5, random_state=0).fit(truth.sample(6000, 0)[0])
+    assert recovery_errors(model, truth).is_exact
+    assert f"of {n_runs} independent runs" in " ".join(model.summary().split())
+
+
+def test_a_wrong_answer_is_not_confirmed(rng):
+    truth = known(24, 5, 0.6, seed=0)
+    problem = Problem.of(Rankings.merged(truth.sample(6000, 0)[0]), rng)
+    wrong = reference.mixture(
+        truth.weights_, truth.phis_, truth.orderings_[[0, 0, 2, 3, 4]]
+    )
+    fit = fixed_size.search_from(problem, 5, [wrong], rng).fit
+    assert reference.centres(fit.mixture.orderings) == reference.centres(
+        truth.orderings_
+    )
+    assert fit.support.n_runs == 4
+
+
+@pytest.mark.parametrize(("n_groups", "is_unsettled"), [(1, False), (2, True)])
+def test_the_sample_grows_only_for_groups_that_are_more_than_chance(
+    n_groups, is_unsettled, rng, monkeypatch
+):
+    """Every search is made to report that only one run reached its fit."""
+    monkeypatch.setattr(tuning, "SAMPLE_ROWS", (200, 1000))
+    monkeypatch.setattr("skmallows._search.finish._support", lone_support)
+    sizes, grown = [], Problem.grown
+
+    def record(problem, rng):
+        larger = grown(problem, rng)
+        sizes.append(larger.sample.n_rows)
+        return larger
+
+    monkeypatch.setattr(Problem, "grown", record)
+    X, _ = known(10, n_groups, 0.88, seed=1).sample(12_000, random_state=0)
+    fixed_size.search_from(Problem.of(Rankings.merged(X), rng), 2, [], rng)
+    assert sizes == ([pytest.approx(4000, rel=0.15)] if is_unsettled else [])
+
+
+def lone_support(fit, n_runs, n_reached, rivals):
+    return Support(n_runs, 1, 1.0)
+
+
+def test_a_long_center_jumps_to_the_order_of_totals_only_if_that_is_better(rng):
+    center = rng.permutation(250)
+    positions = center.argsort()
+    margins = np.sign(positions - positions[:, None]).astype(float)[None]
+    assert_array_equal(improve_from_far(margins, center[None, ::-1], 0)[0], center)
+    margins[0, center[9], center[-1]], margins[0, center[-1], center[9]] = 900, -900
+    assert_array_equal(improve_from_far(margins, center[None], 0)[0], center)
