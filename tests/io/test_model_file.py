@@ -148,3 +148,20 @@ def test_a_failed_save_leaves_the_old_file(tmp_path, monkeypatch):
     assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [
         ("model.json", "old")
     ]
+
+
+@pytest.mark.parametrize("kind", ["known", "weighted"])
+def test_version_5_files_open_and_save_unchanged(kind, tmp_path):
+    path = FIXTURES / f"version-5-{kind}.json"
+    model, stored = load_model(path), json.loads(path.read_text())
+    expected = reference.probabilities(
+        *map(stored.get, ["weights", "phis", "orderings"])
+    )
+    assert model.score(reference.all_ranks(7)[[99]]) == pytest.approx(
+        np.log(expected[99])
+    )
+    said = "Its parameters were given" if kind == "known" else "by survey weights"
+    assert said in " ".join(model.summary().split())
+    save_model(model, tmp_path / "again.json")
+    again = json.loads((tmp_path / "again.json").read_text())
+    assert {key: again[key] for key in stored} | {"format_version": 5} == stored
