@@ -91,8 +91,11 @@ def _by_newton(
     )
     fit, n_reached = mended(polished), schedule.n_runs_reaching()
 
-    # Runs that part on a sample, or that all miss a small group, may meet on all rows.
-    is_unsure = problem.is_sampled and n_reached < 2 and len(finalists) > 1
+    # Among many rows, runs may part by a hair that climbs cannot resolve, or all miss a
+    # small group. Once polished, they may meet.
+    has_many_rows = problem.is_sampled or rankings.n_rows > tuning.SAMPLE_ROWS[1]
+    is_affordable = _affordable_climbs(problem, size) >= 2
+    is_unsure = n_reached < 2 and has_many_rows and is_affordable
     if is_unsure or fit.log_likelihood > polished.log_likelihood + tuning.TOLERANCE:
         leaders = _mixtures(rough, schedule.by_run.best_of_each_run(1, 0))
         ends = [mended(polisher.polish(leader)) for leader in leaders]

@@ -1,9 +1,12 @@
 """Search for a given number of components, starting from moments where they help."""
 
+from dataclasses import replace
+from typing import cast
+
 import numpy as np
 from scipy.special import gammaln
 
-from .._model.mixture import Fit, Mixture
+from .._model.mixture import Fit, Mixture, Support
 from .._model.refit import refit
 from .._moments.learn_mixture import starts_from_moments
 from .._moments.top_moments import obstacle_to_moments
@@ -53,11 +56,22 @@ def search_from(
     if not (problem.can_grow and _is_unsettled(problem, result.fit)):
         return result
     larger = problem.grown(rng)
-    seeds = result.optima.best_of_each_run(1, 0).restarted()
-    second = search(larger, larger.plan(n_components), rng, seeds)
-    if second.fit.log_likelihood > result.fit.log_likelihood - tuning.TOLERANCE:
-        return second
-    return result
+    return _combined([result, search(larger, larger.plan(n_components), rng)])
+
+
+def _combined(results: list[FitWithOptima]) -> FitWithOptima:
+    """Return the best of independent searches, with the runs of all counted."""
+    best = max(results, key=lambda result: result.fit.log_likelihood)
+    floor = best.fit.log_likelihood - tuning.TOLERANCE
+    n_runs = n_reached = 0
+    for fit, _ in results:
+        support = cast(Support, fit.support)
+        n_runs += support.n_runs
+        n_reached += support.n_reached if fit.log_likelihood > floor else 0
+    support = replace(
+        cast(Support, best.fit.support), n_runs=n_runs, n_reached=n_reached
+    )
+    return best._replace(fit=replace(best.fit, support=support))
 
 
 def _is_unsettled(problem: Problem, fit: Fit) -> bool:

@@ -93,7 +93,8 @@ def test_the_sample_grows_only_for_groups_that_are_more_than_chance(
 
     monkeypatch.setattr(Problem, "grown", record)
     X, _ = known(10, n_groups, 0.88, seed=1).sample(12_000, random_state=0)
-    fixed_size.search_from(Problem.of(Rankings.merged(X), rng), 2, [], rng)
+    fit = fixed_size.search_from(Problem.of(Rankings.merged(X), rng), 2, [], rng).fit
+    assert fit.support.n_runs == (8 if is_unsettled else 4)
     assert sizes == ([pytest.approx(4000, rel=0.15)] if is_unsettled else [])
 
 
