@@ -35,7 +35,8 @@ def finish(problem: Problem, schedule: Schedule, rng: np.random.Generator) -> Fi
     ranked = schedule.optima.as_one_run()
     size, n_finalists = ranked.n_components, _n_finalists(problem, ranked)
     finalists, others = ranked[:n_finalists], ranked[n_finalists:]
-    if size > 1 and problem.rough(size).mixture(ranked, 0).has_one_phi:
+    leader = problem.rough(size).mixture(ranked, 0)
+    if size > 1 and leader.has_one_phi and leader.n_items <= tuning.MAX_POLISHED_ITEMS:
         fit, rivals, n_reached = _by_newton(problem, finalists, schedule)
     else:
         fit, rivals = _by_em(problem, finalists, rng)
@@ -116,7 +117,7 @@ def _by_newton(
 def _by_em(
     problem: Problem, finalists: Population, rng: np.random.Generator
 ) -> tuple[Fit, list[Rival]]:
-    """Finish one component, or a family with many phis, by climbs on all the rows."""
+    """Finish by climbs on all the rows, where Newton's method does not serve."""
     size, n_jobs = finalists.n_components, problem.rankings.n_jobs
     exact = problem.exact(size)
     if size > 1 and problem.is_sampled and len(finalists) > 1:
@@ -129,7 +130,7 @@ def _by_em(
         finalists = finalists.as_one_run()[: tuning.N_POLISHED]
     finalists = settle(exact, finalists).as_one_run()
     if (
-        size > 1
+        size > tuning.FEW_COMPONENTS
         and not problem.is_sampled
         and exact.features.n_items <= tuning.MANY_ITEMS
     ):

@@ -46,12 +46,14 @@ class Plan:
         small_round = (size + 1) * tuning.SMALL_WORK / work
         is_many = size > tuning.MANY_COMPONENTS
         n_climbs = (tuning.ROUND_OF_MANY if is_many else tuning.ROUND) * size**2
-        round_size = max(n_climbs, small_round)
 
         # A more expensive family gets no more work, and so fewer climbs. Among few
         # items, it gets no more for ruggedness either.
         cost = landscape.step_work() / landscape.step_work(costs=(1, 1))
         affordable_round = max(n_climbs / cost, small_round)
+        # With several components its runs often agree too soon, so it waits as long.
+        is_patient = size > tuning.FEW_COMPONENTS
+        round_size = max(n_climbs, small_round) if is_patient else affordable_round
         is_rugged = cost == 1 or n_items > tuning.MANY_ITEMS
         n_rounds = tuning.N_ROUNDS * (_ruggedness(n_items) if is_rugged else 1)
         most = np.clip(size, 2, 6) * tuning.MOST_WORK / work

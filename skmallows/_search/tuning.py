@@ -21,6 +21,7 @@ RUGGED_POWER = 2.5  # close optima multiply as n_items / 10 to this power
 
 # When to pool and stop: hard_cases.py and overlapping_groups.py.
 N_RUNS = 4  # runs; they can outvote one that sticks
+FEW_COMPONENTS = 2  # components; above, a family with many phis gets more care
 CLOSE_RIVAL = 0.25  # nats to the runner-up that count as a sign of more optima
 NEAR_RIVAL = 10  # nats to the runner-up within which the landscape counts as rugged
 N_OPTIMA = 12  # mixtures kept in each run
@@ -48,6 +49,7 @@ MORE_OF_CENTRES = 3  # extra turns for the proposals that move items, if they ar
 # The finish: real_data.py.
 N_FINALISTS = 6  # mixtures
 N_POLISHED = 2  # of the finalists, once their weights and phis are fitted
+MAX_POLISHED_ITEMS = 1_500  # items; above, the moves' tables take too much memory
 MOVES_PER_CENTER = 3  # moves that are tried with the weights and phis refitted
 MAX_NEIGHBORS = 16  # of each kind, in one round
 MOVE_SLACK = 10  # nats that a move may lose before the refit, times a row's weight

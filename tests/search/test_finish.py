@@ -109,3 +109,12 @@ def test_a_long_center_jumps_to_the_order_of_totals_only_if_that_is_better(rng):
     assert_array_equal(improve_from_far(margins, center[None, ::-1], 0)[0], center)
     margins[0, center[9], center[-1]], margins[0, center[-1], center[9]] = 900, -900
     assert_array_equal(improve_from_far(margins, center[None], 0)[0], center)
+
+
+def test_both_finishes_reach_the_same_fit(monkeypatch):
+    X, _ = known(12, 2, 0.7, seed=2).sample(2000, random_state=0)
+    by_newton = MallowsMixture(2, random_state=0).fit(X)
+    monkeypatch.setattr(tuning, "MAX_POLISHED_ITEMS", 11)
+    monkeypatch.setattr(Polisher, "polish", pytest.fail)
+    by_em = MallowsMixture(2, random_state=0).fit(X)
+    assert by_em.log_likelihood_ == pytest.approx(by_newton.log_likelihood_)
