@@ -13,6 +13,7 @@ from .._fitted.observed import Observed
 from .._fitted.record import Assignment, FitRecord, TaskDetails
 from .._model.likelihood import RankingModel
 from .._parameters import check_choice, require
+from .._rankings.table import Rankings
 from .._search.sizes import best_size, choose_size
 from .._tasks.answers import Tasks
 from .._tasks.model import TaskModel
@@ -176,7 +177,9 @@ class HierarchicalMallowsMixture(SizedMixture):
         self, people: Tasks, noise: Noise, rng: np.random.Generator
     ) -> HierarchicalFit:
         """Fit one noiseless ranking a person, which is `MallowsMixture`'s problem."""
-        fit = super()._search(people.rows.sorted(people.n_jobs), rng)
+        # Merging orders the rows as `MallowsMixture` does, so a seed gives its fit.
+        rankings = Rankings.merged(people.tasks.T, people.counts, n_jobs=people.n_jobs)
+        fit = super()._search(rankings, rng)
         fit = replace(fit, mixture=fit.mixture.heaviest_first())
         resp = RankingModel(fit.mixture).posterior(people.rows).resp
         return HierarchicalFit(**vars(fit), noise=noise, resp=resp)

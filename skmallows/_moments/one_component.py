@@ -20,6 +20,11 @@ def one_component(rankings: Rankings, ordering: Orderings) -> Fit:
     return Fit(mixture, log_likelihood(rankings, mixture))
 
 
+def single_by_majorities(rankings: Rankings) -> Fit:
+    """Return the moment method's single Mallows model, whose center no search moves."""
+    return one_component(rankings, order_by_majorities(rankings.overall_margins))
+
+
 def best_single(rankings: Rankings) -> Fit:
     """Return a single Mallows model: the best, or with many items, nearly so."""
     margins = rankings.overall_margins

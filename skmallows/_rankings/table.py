@@ -162,10 +162,6 @@ class Rankings:
         """Return the rows with new counts, leaving out those at zero."""
         return self.take(np.flatnonzero(counts), counts[counts != 0])
 
-    def sorted(self, n_jobs: int | None) -> Self:
-        """Merge and order rows that show every item, just as `merged` would."""
-        return self.merged(self.ranks.T, self.counts, n_jobs=n_jobs)
-
     def take(self, rows: Array, counts: Counts) -> Self:
         return type(self)(self.ranks.take(rows, axis=1), counts, self.n_jobs)
 

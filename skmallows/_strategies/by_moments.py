@@ -6,8 +6,7 @@ import numpy as np
 
 from .._model.mixture import Fit, Mixture
 from .._moments.learn_mixture import learn_mixture
-from .._moments.learn_single_mallow import order_by_majorities
-from .._moments.one_component import one_component
+from .._moments.one_component import single_by_majorities
 from .._rankings.table import Rankings
 from .._rankings.weights import rows_at
 from .._search.proposals import row_orderings
@@ -34,8 +33,7 @@ def fit_by_moments(
             is_shown = size == n_components and (is_clear or size == 2)
             break
     else:
-        consensus = order_by_majorities(rankings.overall_margins)
-        fit = replace(one_component(rankings, consensus), route="majority")
+        fit = replace(single_by_majorities(rankings), route="majority")
         is_shown = n_components == 1
     route = fit.route if is_shown else BELOW_NOISE
     return replace(fit, mixture=fit.mixture.padded(n_components), route=route)

@@ -8,8 +8,7 @@ from .._model.likelihood import posterior
 from .._model.mixture import Fit, best_of
 from .._model.refit import refit
 from .._moments.learn_mixture import learn_mixture, starts_from_moments
-from .._moments.learn_single_mallow import order_by_majorities
-from .._moments.one_component import one_component
+from .._moments.one_component import single_by_majorities
 from .._moments.top_moments import obstacle_to_moments
 from .._rankings.canonical import public_ranks
 from .._rankings.table import Rankings
@@ -38,7 +37,7 @@ def fit_two(problem: Problem, refine: bool, rng: np.random.Generator) -> Fit:
         fit = _searched(problem, answers, rng)
     else:
         answers = learn_mixture(rankings, 2, _N_CANDIDATES, rng, problem.verbose).fits
-        single = one_component(rankings, order_by_majorities(rankings.overall_margins))
+        single = single_by_majorities(rankings)
         fit = prefer_simpler(rankings, single, best_of([*answers[:1], single]), answers)
     differ = not np.array_equal(*fit.mixture.orderings)
     return replace(fit, route=answers[0].route if answers and differ else "identical")
