@@ -11,7 +11,7 @@ from ._preflib import Lines, distinct_names
 _SIZES = re.compile(r"(\d{1,9})\s+\d+")
 _WITHDRAWN = re.compile(r"-\d+(?:\s+-\d+)*")
 _BALLOT = re.compile(
-    r"(?:\([^)]*\)\s*)?(\d{1,15}(?:\.\d+)?)"
+    r"(?:\([^)]*\)\s*)?(\d{1,15}(?:\.\d*)?|\.\d+)"
     r"((?:\s+(?:-|\d{1,9}(?:=\d{1,9})*))*?)(?:\s+0)?"
 )
 _QUOTED = re.compile(r'"((?:[^"]|"")*)"')

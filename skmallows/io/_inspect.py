@@ -1,5 +1,6 @@
 """Read every ranking question in a file, to show what a fit would see."""
 
+from functools import partial
 from typing import Any, NamedTuple
 
 from ._data import Notes, RankingData
@@ -50,24 +51,31 @@ def inspect_file(
             data = source.finish(source.data, source.notes)
             return Inspection([InspectedQuestion(title, data)])
         found = find_questions(source.tables)
-        labeled = [(f"Question {n}", one) for n, one in enumerate(found, start=1)]
+        labels = [f"Question {number + 1}" for number in range(len(found))]
         try:
             with offering_readings():
                 chosen = choose(source.tables, found, source.options)
         except ValueError as error:
             if is_selected or not found:
                 raise
-            verdict = f"As it stands, fit would stop and say: {error}"
-        else:
-            labels = (label for label, one in labeled if one is chosen)
-            label = next(labels, "Your selection")
-            verdict = f"fit would read {label.lower()}."
-            if is_selected or chosen not in found:
-                labeled = [(label, chosen)]
-    return Inspection([_inspected(*one, source) for one in labeled], verdict)
+            questions = list(map(partial(_inspected, source), labels, found))
+            return Inspection(
+                questions, f"As it stands, fit would stop and say: {error}"
+            )
+    label = labels[found.index(chosen)] if chosen in found else "Your selection"
+    if is_selected or chosen not in found:
+        labels, found = [label], [chosen]
+    questions = list(map(partial(_inspected, source), labels, found))
+    if questions[found.index(chosen)].data is None:
+        verdict = (
+            f"As it stands, fit would stop at {label.lower()}, for the reason above."
+        )
+    else:
+        verdict = f"fit would read {label.lower()}."
+    return Inspection(questions, verdict)
 
 
-def _inspected(label: str, found: Found, source: Source) -> InspectedQuestion:
+def _inspected(source: Source, label: str, found: Found) -> InspectedQuestion:
     table, question = found
     title = f"{label}: {question.name} (layout {question.layout!r}, {found.place})"
     data, reason, notes = None, None, Notes()

@@ -14,17 +14,16 @@ from . import _limits
 from ._data import FilePath
 from ._options import RECIPES, recipe
 
-_THROUGH_A_FRAME = (
-    "Load it as a data frame and pass that to read_rankings; see "
-    f"'Other formats' in {RECIPES}."
-)
+_AS_A_FRAME = "Load it as a data frame and pass that to read_rankings; see"
+_THROUGH_A_FRAME = f"{_AS_A_FRAME} 'Other formats' in {RECIPES}."
+_WITH_LABELS = f"{_AS_A_FRAME} 'SPSS and Stata' in {RECIPES}."
 _SIGNATURES = {
     b"\xd0\xcf\x11\xe0": "an old .xls or a locked workbook. Save it as .xlsx or CSV.",
     b"PAR1": f"a Parquet file. {_THROUGH_A_FRAME}",
     b"ARROW1": f"a Feather file. {_THROUGH_A_FRAME}",
-    b"$FL2": f"an SPSS file. {_THROUGH_A_FRAME}",
-    b"$FL3": f"an SPSS file. {_THROUGH_A_FRAME}",
-    b"<stata_dta>": f"a Stata file. {_THROUGH_A_FRAME}",
+    b"$FL2": f"an SPSS file. {_WITH_LABELS}",
+    b"$FL3": f"an SPSS file. {_WITH_LABELS}",
+    b"<stata_dta>": f"a Stata file. {_WITH_LABELS}",
     b"%PDF-": "a PDF document. Export its table as CSV.",
 }
 # For each pattern, what the file seems to hold and the recipe for it.

@@ -11,6 +11,7 @@ from .._tables import other_data, ranks
 from .._tables.cells import key
 from .._tables.columns import Column, Doubt, Question, Table
 from .._tables.counts import COUNT_LABEL
+from .._tables.unreadable import LABELS_ADVICE, hold_rank_labels
 from .._tasks.shapes import as_told
 from .find import LAYOUTS, Found
 
@@ -208,6 +209,11 @@ def _from_columns(table: Table, columns: list[Column], layout: str) -> Question:
     if len(columns) == 1:
         return LAYOUTS["lists"].force(table, columns)
     if not any(column.holds_numbers for column in columns if column.answers):
+        if hold_rank_labels(columns):
+            titles = listed([column.title for column in columns], 3)
+            doubt = f"The cells of {titles} seem to name places. {LABELS_ADVICE}"
+            reading = table.reading("orderings", columns)
+            raise Doubt(table, doubt, {"they are items": reading})
         return LAYOUTS["orderings"].force(table, columns)
     if ranks.are_bare(columns) and not table.options.higher_is_better:
         raise ranks.ambiguity(table, columns)

@@ -1,18 +1,24 @@
 """List the ranking questions in a file's tables, and read one."""
 
+import re
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
+
+import numpy as np
 
 from ..._wording import listed
 from .._data import TASK_LAYOUTS, Notes, RankingData
 from .._tables import lists, long, marks, orderings, ranks
 from .._tables.attributes import read_attributes
-from .._tables.columns import Column, Question, Table
+from .._tables.columns import ENOUGH_ROWS, Column, Question, Table
 from .._tables.counts import find_weight_column, read_weights
 from .._tables.people import id_column, read_people
 from .._tables.plausibility import implausibility
 from .._tasks.find import find_best_worst, find_pairs
 from .._tasks.shapes import force_best_worst, force_pairs
+
+# Qualtrics' names for the order in which it showed a question's items.
+_DISPLAY_ORDER = re.compile(r"Q[\w.]+_DO(_\d+)?|DO-Q-.+")
 
 
 class Layout(NamedTuple):
@@ -97,7 +103,10 @@ def _questions(table: Table) -> list[Question]:
     for name in names if layout == "auto" else [layout]:
         claimed = {column for question in questions for column in question.columns}
         questions += [
-            q for q in LAYOUTS[name].find(table) if claimed.isdisjoint(q.columns)
+            question
+            for question in LAYOUTS[name].find(table)
+            if claimed.isdisjoint(question.columns)
+            and not all(map(_is_display_order, question.columns))
         ]
     if layout in ("ranks", "orderings") and not questions:
         # Numbers that look like the other layout are what `layout` is there to settle.
@@ -109,8 +118,30 @@ def _questions(table: Table) -> list[Question]:
             q._replace(layout=layout, read=force(table, q.columns).read)
             for q in questions
         ]
+    tasks = [question for question in questions if question.layout in TASK_LAYOUTS]
+    questions = [q for q in questions if not _only_names(table, q, tasks)]
     # Tasks that give way to rankings come after them.
     return sorted(
         questions,
         key=lambda q: (q.is_weak and q.layout in TASK_LAYOUTS, q.columns[0].index),
     )
+
+
+def _is_display_order(column: Column) -> bool:
+    return any(map(_DISPLAY_ORDER.fullmatch, (column.label, *column.aliases)))
+
+
+def _only_names(table: Table, question: Question, tasks: list[Question]) -> bool:
+    """Tell whether a run of columns just gives other names to the items of tasks."""
+    if question.layout != "orderings" or len(table.rows) < ENOUGH_ROWS:
+        return False
+    return all(
+        any(_correspond(column, other) for task in tasks for other in task.columns)
+        for column in question.columns
+    )
+
+
+def _correspond(first: Column, second: Column) -> bool:
+    """Tell whether two columns' values go one to one, but for a few reworded ones."""
+    pairs = first.codes.astype(np.int64) * len(second.texts) + second.codes
+    return len(np.unique(pairs)) <= 1.1 * min(len(first.texts), len(second.texts))

@@ -25,16 +25,12 @@ _BRACKETED = re.compile(r"([^\[]+?) ?\[(.+)\]")
 
 def build_table(grid: Grid, options: Options, header: Header | None = None) -> Table:
     """Find the header, unless it is given, and label the columns by it."""
-    blanks = NO_ANSWER | BALLOT_MARKS | {key(text) for text in options.missing}
-    notes = Notes()
+    blanks, notes = blanks_of(options), Notes()
     for doubt in grid.doubts:
         notes.add(doubt, is_loss=True)
     if header is None:
         start = int(grid.numbers.searchsorted(options.first_row or 0))
-        top, step = start + 2 * HEADER_ROWS, max(1, len(grid) // _SAMPLE_ROWS)
-        sample = grid.texts[
-            np.vstack([grid.codes[:top], grid.codes[top::step]])
-        ].tolist()
+        sample = sample_rows(grid, start)
         is_told = options.first_row is not None
         header = header_above(sample, start) if is_told else find_header(sample, blanks)
         _note_skipped_rows(grid, header, notes)
@@ -53,6 +49,17 @@ def build_table(grid: Grid, options: Options, header: Header | None = None) -> T
         name = names[index] if index < len(names) else ("", "", ())
         columns.append(Column(index, *name, grid.texts[distinct], codes, blanks))
     return Table(grid, columns, rows, options, notes, header)
+
+
+def blanks_of(options: Options) -> frozenset[str]:
+    """Return the keys of the values that mean "no answer"."""
+    return NO_ANSWER | BALLOT_MARKS | {key(text) for text in options.missing}
+
+
+def sample_rows(grid: Grid, start: int = 0) -> list[list[str]]:
+    """Return every row in which the header may lie, and a sample of those below."""
+    top, step = start + 2 * HEADER_ROWS, max(1, len(grid) // _SAMPLE_ROWS)
+    return grid.texts[np.vstack([grid.codes[:top], grid.codes[top::step]])].tolist()
 
 
 def transposed(table: Table) -> Table:

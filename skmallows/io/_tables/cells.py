@@ -21,7 +21,18 @@ BALLOT_MARKS = frozenset(
 )
 
 SPREADSHEET_ERRORS = frozenset(
-    ["#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!"]
+    f"#{name}"
+    for name in (
+        "REF!",
+        "VALUE!",
+        "DIV/0!",
+        "NAME?",
+        "NUM!",
+        "NULL!",
+        "SPILL!",
+        "CALC!",
+        "ERROR!",
+    )
 )
 
 _ORDINALS = (
@@ -34,17 +45,19 @@ _ORDINAL = rf"\d{{1,4}} ?(?:st|nd|rd|th)|{'|'.join(_ORDINAL_VALUES)}"
 _RANK_WORD = (
     r"(?:rank(?:ing|ed)?|choice|pref(?:erence)?|position|pos|place|pick|priority)"
 )
-_NUMBER = r"[+-]?\d{1,15}(?:[.,]\d*)?(?:e[+-]?\d{1,2})?"
+# SPSS and Stata write 0.88 as ".88". In "Rank.1", the point is no part of a number.
+_NUMBER = r"[+-]?(?:\d{1,15}(?:[.,]\d*)?|(?<![a-z])[.,]\d+)(?:e[+-]?0?\d{1,2})?"
 _PLAIN = re.compile(r"-?[0-9]{1,15}(?:\.[0-9]+)?")
 _RANK = re.compile(
     rf"(?:{_RANK_WORD} ?)?[#']?(?P<value>{_ORDINAL}|{_NUMBER})(?: {_RANK_WORD})?"
     r"(?: ?\(\D*\)| ?[-\u2013:=] \D+)?"
 )
+_LONE_ORDINAL = re.compile(rf"(?<![a-z\d])({_ORDINAL})(?![a-z])")
 # From the surest way to name a position in a header to the loosest.
 _POSITIONS = [
     re.compile(rf"(?<![a-z\d])({_ORDINAL})[\W_]*{_RANK_WORD}"),
     re.compile(rf"(?<![a-z]){_RANK_WORD}[\W_]*(\d{{1,4}})(?!\d)"),
-    re.compile(rf"(?<![a-z\d])({_ORDINAL})(?![a-z])"),
+    _LONE_ORDINAL,
     re.compile(r"(?<!\d)(\d{1,4})\W*$"),
 ]
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060"))
@@ -73,6 +86,12 @@ def is_plain_number(text: str) -> bool:
 
 def _value(text: str) -> float:
     return float(_ORDINAL_VALUES.get(text) or text.rstrip("stndrh ").replace(",", "."))
+
+
+def ordinal_in(text: str) -> int | None:
+    """Return 2 for "2nd concern" or "Second best", and None if there is no ordinal."""
+    match = _LONE_ORDINAL.search(key(text))
+    return int(_value(match[1])) if match else None
 
 
 def parse_position(label: str) -> tuple[int, str, bool] | None:

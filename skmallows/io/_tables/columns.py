@@ -12,7 +12,7 @@ import numpy as np
 from ..._parameters import is_integer
 from ..._types import Array
 from .._data import Notes
-from .._options import Options, typed
+from .._options import Options
 from .cells import SPREADSHEET_ERRORS, key, parse_rank
 from .grid import Grid
 from .header import Header
@@ -24,7 +24,6 @@ ENOUGH_ROWS = 8
 MANY_COLUMNS = 300
 # A column's kind is judged by this many of its distinct values.
 _VALUES_JUDGED = 300
-_MAX_MARKS_SUGGESTED = 4
 
 # From what a table might mean, as in "If ...", to the options that say so.
 Readings = dict[str, dict[str, Any]]
@@ -186,20 +185,6 @@ class Table:
             f"{column.cell(row)[:60]!r}, {fault}"
         )
 
-    def not_a_rank(
-        self, column: Column, rows: Array, fault: str = "not a rank"
-    ) -> ValueError:
-        """Name the first of `rows`, and the option that would read them as blanks."""
-        marks = list(dict.fromkeys(column.texts[column.codes[rows]]))
-        option = typed(missing=[*self.options.missing, *marks[:_MAX_MARKS_SUGGESTED]])
-        advice = f"If it means 'not ranked', add {option}."
-        return self.cell_error(rows[0], column, f"which is {fault}. {advice}")
-
-    def checked_numbers(self, column: Column) -> Array:
-        if len(rows := column.rows_of_words()):
-            raise self.not_a_rank(column, rows)
-        return column.numbers
-
     def refuse_faults(self, columns: list[Column]) -> None:
         """Stop at a spreadsheet's error value, or a formula never calculated."""
         for column in columns:
@@ -266,6 +251,15 @@ class Question(NamedTuple):
     @property
     def is_sure(self) -> bool:
         return not (self.is_weak or self.doubt)
+
+
+def asking(question: Question, doubt: Doubt) -> Question:
+    """Return a question that cannot be read until the doubt is answered."""
+
+    def read(notes: Notes) -> TableRanks:
+        raise doubt
+
+    return question._replace(read=read)
 
 
 def span_name(columns: list[Column]) -> str:

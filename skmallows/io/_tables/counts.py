@@ -1,5 +1,6 @@
 """The column that says how many people gave each row, or its survey weight."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +12,7 @@ from .._options import typed
 from .columns import Column, Question, Table
 
 COUNT_LABEL = r"^(counts?|freq(uency)?|votes|(number of|num|n) (vote|voter|ballot)s)$"
+_THOUSANDS = re.compile(r"\+?[1-9]\d{0,2}(,\d{3})+")
 _MAY_COUNT = (
     r"^(n|num(ber)?|times|len|size"
     r"|(n |num |number of )?(people|voters|ballots|respondents|obs))$"
@@ -76,9 +78,7 @@ def read_weights(table: Table, column: Column | None, notes: Notes) -> Array:
     if column is None:
         return np.ones(len(table.rows), dtype=np.int64)
     counts, is_survey = column.numbers, table.options.weight_column is not None
-    invalid = (
-        ~(counts >= 0) | np.array(list(map(_has_thousands, column.texts)))[column.codes]
-    )
+    invalid = ~(counts >= 0) | _may_have_thousands(column)[column.codes]
     if invalid.any():
         noun = "weight" if is_survey else "count"
         fault = f"which is not a {noun}: write 0 or more, with no thousands separator."
@@ -90,5 +90,9 @@ def read_weights(table: Table, column: Column | None, notes: Notes) -> Array:
     return counts if (counts % 1).any() else counts.astype(np.int64)
 
 
-def _has_thousands(text: str) -> bool:
-    return text[-4:-3] == "," and text[:1] != "0"
+def _may_have_thousands(column: Column) -> Array:
+    """Mark texts such as "1,250", unless others such as "0,75" show a decimal comma."""
+    has_comma = np.array(["," in text for text in column.texts])
+    is_unclear = np.array([bool(_THOUSANDS.fullmatch(text)) for text in column.texts])
+    has_decimal_comma = (has_comma & ~is_unclear).any()
+    return is_unclear & ~has_decimal_comma

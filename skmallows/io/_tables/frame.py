@@ -9,10 +9,10 @@ import numpy as np
 from ..._rankings.frames import frame_columns, is_missing, is_pandas
 from .._limits import check_n_cells
 from .._options import Options
-from .build import build_table
+from .build import blanks_of, build_table, sample_rows
 from .columns import Table
 from .grid import Grid
-from .header import Header
+from .header import Header, find_header
 
 _NESTED = (list, tuple, set, frozenset, np.ndarray)
 
@@ -23,8 +23,11 @@ def read_frame(frame: Any, options: Options) -> Table:
     rows = zip(*(map(_as_text, values) for _, values in columns), strict=True)
     grid = Grid.collect(enumerate(rows))
     grid = replace(grid, numbers=grid.lines, unit="row")
-    table = build_table(grid, options, _header([name for name, _ in columns]))
-    return replace(table, values=[values[grid.lines] for _, values in columns])
+    names = [name for name, _ in columns]
+    header = _qualtrics_header(names, grid, options) or _header(names)
+    table = build_table(grid, options, header)
+    frame_rows = grid.lines[table.rows]
+    return replace(table, values=[values[frame_rows] for _, values in columns])
 
 
 def _index_columns(frame: Any) -> list[tuple[Any, Any]]:
@@ -37,6 +40,19 @@ def _index_columns(frame: Any) -> list[tuple[Any, Any]]:
         (name or "", values)
         for name, (_, values) in zip(index.names, frame_columns(levels), strict=True)
     ]
+
+
+def _qualtrics_header(names: list[Any], grid: Grid, options: Options) -> Header | None:
+    """Find a Qualtrics header, whose later rows a frame holds as if they were data."""
+    levels = [name if isinstance(name, tuple) else (name,) for name in names]
+    if len(set(map(len, levels))) != 1 or not len(grid):
+        return None
+    above = [list(map(str, level)) for level in zip(*levels, strict=True)]
+    header = find_header(above + sample_rows(grid), blanks_of(options))
+    # Codes are all different, unlike the questions in two levels of column names.
+    if header.codes is None or len(set(above[0])) < len(names):
+        return None
+    return header._replace(end=max(0, header.end - len(above)))
 
 
 def _header(names: list[Any]) -> Header:

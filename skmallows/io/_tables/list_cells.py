@@ -12,10 +12,31 @@ _NUMBERED = re.compile(r"(\d{1,4})[.:)] +(.+)")
 # A ">" that closes "<b>", or opens ">50", is part of a name.
 _ARROW = re.compile(r"<[^<>]{0,50}>|(?<=\S)(\s*+[>\u2192\u227b]+\s*+)")
 _IN_BRACKETS = re.compile(r"\[.*\]|c?\(.*\)", re.DOTALL)
+_OBJECT_KEY = re.compile(r"""\{\s*\\*["'][^"']*["']\s*:""")
+# Three levels of brackets, or a list that was written into a string.
+_LIST_IN_LIST = re.compile(r'\[\s*\[\s*\[|"\[\\"')
 _QUOTED = r"'(?:[^'\\]|\\.)*+'|\"(?:[^\"\\]|\\.)*+\""
 _TOKEN = re.compile(
     rf"np\.\w+\(({_QUOTED}|\d+)\)|({_QUOTED}|[][(){{}}]|[^][(){{}},\s'\"][^][(){{}},]*)"
 )
+
+
+def has_json_object(text: str) -> bool:
+    """Tell whether a cell has keys and values, as JSON or Python writes them."""
+    return "{" in text and _OBJECT_KEY.search(text) is not None
+
+
+def is_nested(text: str) -> bool:
+    """Tell whether a cell holds more than a list, whose inner lists would be ties."""
+    if not _IN_BRACKETS.fullmatch(text):
+        return has_json_object(text)
+    ties = [set(tie) for tie in _split_brackets(text) if len(tie) > 1]
+    holds_several_rankings = len(ties) > 1 and bool(set.intersection(*ties))
+    return (
+        has_json_object(text)
+        or holds_several_rankings
+        or _LIST_IN_LIST.search(text) is not None
+    )
 
 
 def split_list(text: str, separator: str) -> list[str | tuple[str, ...]]:

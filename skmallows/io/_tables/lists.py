@@ -9,10 +9,18 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from .._data import Notes
+from .._options import recipe
 from .ballots import Mentions, ranks_from_mentions
 from .cells import is_plain_number, key
 from .columns import Column, Doubt, Question, Table, TableRanks
-from .list_cells import BRACKETS, SEPARATORS, list_entries, split_list
+from .list_cells import (
+    BRACKETS,
+    SEPARATORS,
+    has_json_object,
+    is_nested,
+    list_entries,
+    split_list,
+)
 
 _RANKING = r"\brank|\border(ing)?\b"
 _LEADING_NAMES = 12
@@ -22,6 +30,8 @@ def find(table: Table) -> Iterator[Question]:
     """A column is a list only if people give the same few items in different orders."""
     for column in table.columns:
         if column.holds_numbers or (separator := _separator(column)) is None:
+            continue
+        if holds_json(column):
             continue
         lists = _sample(column, separator)
         is_named = column.is_named(_RANKING) or len(table.columns) == 1
@@ -37,6 +47,15 @@ def find(table: Table) -> Iterator[Question]:
         read = partial(_read, table, column, separator, is_forced=False)
         if is_sure or is_likely:
             yield Question("lists", column.title, [column], read, is_weak=not is_sure)
+
+
+def holds_json(column: Column) -> bool:
+    """Tell whether most cells hold nested JSON, which is not one list of items."""
+    return 2 * sum(map(is_nested, column.answers)) > len(column.answers)
+
+
+def json_advice(column: Column) -> str:
+    return recipe(f"nested JSON in column {column.title!r}", "JSON in a cell")
 
 
 def _order_varies(lists: list[list[str]]) -> bool:
@@ -90,6 +109,12 @@ def _separator(column: Column) -> str | None:
 def _read(
     table: Table, column: Column, separator: str, notes: Notes, is_forced: bool
 ) -> TableRanks:
+    if holds_json(column):
+        raise ValueError(json_advice(column))
+    for code, text in enumerate(column.texts):
+        if has_json_object(text):
+            row = int((column.codes == code).argmax())
+            raise table.cell_error(row, column, "which is JSON, and no list of items.")
     lists = [
         [text] if key(text) in column.blanks else split_list(text, separator)
         for text in column.texts

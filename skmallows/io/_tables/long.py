@@ -12,6 +12,7 @@ from .._data import Notes
 from .ballots import Mentions, ranks_from_mentions
 from .cells import key, parse_position
 from .columns import Column, Question, Table, TableRanks
+from .unreadable import checked_numbers, not_a_rank
 
 _RANK = r"\b(rank(ing)?|position|place|order|pref(erence)?|priority|choice)\b"
 PERSON = (
@@ -150,12 +151,12 @@ def find_roles(
 
 def _read(table: Table, columns: list[Column], rows: Array, notes: Notes) -> TableRanks:
     *keys, item, rank = columns
-    places = table.checked_numbers(rank)[rows]
+    places = checked_numbers(table, rank, [rank])[rows]
     people, firsts = rankings_of(table, keys, rows)
     if table.options.higher_is_better:
         places = -places
     elif not _are_ranks(people, places):
-        table.doubt(notes, str(table.not_a_rank(rank, rows[places <= 0])))
+        table.doubt(notes, str(not_a_rank(table, rank, rows[places <= 0], [rank])))
     # A voter may name an item twice, but if many do, each gave several rankings.
     is_item = np.array([key(text) not in item.blanks for text in item.texts])[
         item.codes[rows]
@@ -194,9 +195,12 @@ def placed(
 def rankings_of(table: Table, keys: list[Column], rows: Array) -> tuple[Array, Array]:
     keys = [table.person, *keys] if table.person else keys  # no ranking has two people
     for column in keys:
-        is_nameless = column.texts == ""
-        if column is table.person and not column.words:  # "NA" among numbers is nobody
-            is_nameless = np.array([key(t) in column.blanks for t in column.texts])
+        # "NA" among numbers is nobody, but among names it may be somebody's initials.
+        is_numbered = column is table.person and not column.words
+        blanks = column.blanks if is_numbered else {"", "#n/a"}
+        is_nameless = np.array(
+            [key(text) in blanks or table.is_faulty(text) for text in column.texts]
+        )
         if len(nameless := rows[is_nameless[column.codes[rows]]]):
             raise table.cell_error(
                 nameless[0], column, "but every row must name its person."

@@ -9,6 +9,7 @@ from .._data import Notes
 from .ballots import Mentions, ranks_from_mentions
 from .cells import key, parse_mark
 from .columns import Column, Question, Table, TableRanks
+from .unreadable import checked_numbers
 
 # For each column, its candidate and rank.
 _Contest = dict[Column, tuple[str, int]]
@@ -49,7 +50,7 @@ def _question(table: Table, name: str, contest: _Contest) -> Question:
 def _read(table: Table, contest: _Contest, notes: Notes) -> TableRanks:
     marked = []
     for column in contest:
-        numbers = table.checked_numbers(column)
+        numbers = checked_numbers(table, column, list(contest))
         odd = np.flatnonzero((numbers > 1) | (numbers < 0) | (numbers % 1 > 0))
         if len(odd):
             raise table.cell_error(odd[0], column, "but a mark is 0 or 1.")

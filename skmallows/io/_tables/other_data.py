@@ -18,10 +18,11 @@ from .columns import (
     span_name,
 )
 from .conventions import weigh, without_marks
-from .lists import may_be_lists
+from .lists import holds_json, json_advice, may_be_lists
 from .long import ITEM, find_roles
-from .orderings import numbered_groups
+from .orderings import numbered_groups, slot_numbers
 from .ranks import ambiguity
+from .unreadable import LABELS_ADVICE, hold_rank_labels
 
 _MAX_TRANSPOSED_CELLS = 5_000_000
 _ROWS_JUDGED, _MAX_OFFERED = 5_000, 4
@@ -56,7 +57,11 @@ def needed_recipe(table: Table, questions: list[Question]) -> str:
     slots = {_slot(column) for column in table.columns if not column.holds_numbers}
     for question in questions:
         own = {_slot(column) for column in question.columns}
-        if question.layout == "ranks" and len(own) > 1 and own <= slots - {""}:
+        is_in_slots = len(own) > 1 and own <= slots - {""}
+        is_beside_slots = not question.columns[0].question and any(
+            run == question.columns for run in slot_numbers(table)
+        )
+        if question.layout == "ranks" and (is_in_slots or is_beside_slots):
             return recipe("numbered slots, each with an item and its rank", "Slots")
     return ""
 
@@ -106,6 +111,11 @@ def nothing_found(table: Table) -> Doubt:
             "--design). With a row for each person, * stands for the task, as in 'B*'."
         )
         return Doubt(table, f"{opening} {advice}", {})
+    for column in filter(holds_json, table.columns):
+        return Doubt(table, f"{opening} {json_advice(column)}", {})
+    labeled = [c for c in table.columns if c.words and hold_rank_labels([c])]
+    if len(labeled) > 1:
+        return Doubt(table, f"{opening} {LABELS_ADVICE}", {})
     for column in filter(may_be_lists, table.columns):
         doubt = f"{opening} {column.title!r} may hold rankings, or ticked boxes."
         reading = table.reading("lists", [column])

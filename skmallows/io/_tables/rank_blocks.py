@@ -14,7 +14,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ..._types import Array
 from ..._wording import listed
-from .cells import key
+from .cells import key, parse_position
 from .columns import (
     ENOUGH_ROWS,
     MANY_COLUMNS,
@@ -36,6 +36,7 @@ from .conventions import (
     weigh,
 )
 from .counts import COUNT_LABEL
+from .unreadable import is_signed_scale
 
 _BOOKKEEPING = (
     r"^$|\b(id|name|e ?mail|time(stamp)?|date|comments?|notes?|remarks?|feedback|other|"
@@ -43,7 +44,7 @@ _BOOKKEEPING = (
     r"most|least|why|what|how|please|you|your)\b|^unnamed"
 )
 _WRITE_IN = r"\b(other|specify|comments?|text|why|explain|open ended)\b"
-_SAYS_RANK = re.compile(r"\brank|\border\b|prefer|priorit|\bsort\b|favou?rite")
+SAYS_RANK = re.compile(r"\brank|\border\b|prefer|priorit|\bsort\b|favou?rite")
 _SAYS_RATE = re.compile(
     r"\brat(e|ing)|\bscor(e|ing)|\bagree|satisf|\bstars\b|\bscale\b"
 )
@@ -138,7 +139,7 @@ def _judge(table: Table, name: str, columns: list[Column]) -> Iterator[Block]:
         return
     evidence, wording = weigh(sample_values(columns)), key(f"{name} {columns[0].label}")
     says_rate = _SAYS_RATE.search(wording) is not None
-    says_rank = _SAYS_RANK.search(wording) is not None and not says_rate
+    says_rank = SAYS_RANK.search(wording) is not None and not says_rate
     is_sure = evidence.is_ranking and not evidence.may_be_ratings
     is_sure |= lack_a_column(sample_values(columns))
     if table.options.higher_is_better and any(column.answers for column in columns):
@@ -166,13 +167,53 @@ def _runs(table: Table, pool: list[Column]) -> Iterator[Block]:
     may_be_ratings = weigh(values[:, start:stop]).may_be_ratings
     if may_be_ratings and len(columns) > MANY_COLUMNS:
         return
-    doubt = _missing_items(table, columns, others) or _spare_items(table, columns)
-    doubt = doubt or _either_end(table, pool, start, stop)
+    scale = _same_scale(pool, start, stop)
+    is_signed = is_signed_scale(np.array([c.numbers for c in pool[scale]]))
+    doubt: Doubt | None
+    is_battery = len(pool[scale]) > len(columns) or all(map(_stem, columns))
+    if is_signed or (may_be_ratings and is_battery):
+        # A few columns of a long scale look like ranks only by chance.
+        start, stop, columns = scale.start, scale.stop, pool[scale]
+        doubt = _may_be_ratings(table, columns)
+    else:
+        doubt = _missing_items(table, columns, others) or _spare_items(table, columns)
+        doubt = doubt or _either_end(table, pool, start, stop)
     if may_be_ratings and not doubt:
         doubt = _may_be_ratings(table, columns)
     yield from _runs(table, pool[:start])
     yield Block(span_name(columns), columns, len(filled[run]) == 2, doubt)
     yield from _runs(table, pool[stop:])
+
+
+def _same_scale(pool: list[Column], start: int, stop: int) -> slice:
+    """Widen a run over the neighbors that are headed like it and lie in its range."""
+    stems = {_stem(column) for column in pool[start:stop]}
+    values = [column.numbers for column in pool[start:stop]]
+    lowest, highest = np.nanmin(values), np.nanmax(values)
+
+    def joins(place: int, beside: int) -> bool:
+        if not 0 <= place < len(pool):
+            return False
+        column = pool[place]
+        numbers = column.numbers[~np.isnan(column.numbers)]
+        return (
+            abs(column.index - pool[beside].index) == 1
+            and _stem(column) in stems
+            and len(numbers) > 0
+            and np.mean((lowest <= numbers) & (numbers <= highest)) >= 0.5
+        )
+
+    while joins(start - 1, start):
+        start -= 1
+    while joins(stop, stop - 1):
+        stop += 1
+    return slice(start, stop)
+
+
+def _stem(column: Column) -> str | None:
+    """Return "c" for "c12", and None for a header that is not numbered."""
+    position = parse_position(column.label)
+    return position[1] if position else None
 
 
 def _best_run(values: Array, is_wide: bool) -> slice | None:

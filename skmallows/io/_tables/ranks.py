@@ -16,8 +16,9 @@ from .._options import typed
 from .ballots import close_up
 from .cells import is_plain_number, key
 from .columns import Column, Doubt, Question, Table, TableRanks, both_ways, span_name
-from .conventions import lack_a_column, sample_values, weigh
+from .conventions import lack_a_column, sample_values, weigh, without_marks
 from .rank_blocks import find_blocks
+from .unreadable import checked_numbers, is_signed_scale, not_a_rank
 
 _BARE_LABEL = re.compile(r"(?:[a-z]|col(?:umn)?|var|field|unnamed)?[\W_]*\d+(?:\.0)?|")
 # A rank past the last item is a slip in a few rows, and a lost column in more.
@@ -47,8 +48,14 @@ def are_bare(columns: list[Column]) -> bool:
 
 
 def ambiguity(table: Table, columns: list[Column], opening: str = "") -> Doubt:
+    """Ask whether numbered columns are items or positions."""
+    titles = listed([column.title for column in columns], 3)
+    values = np.column_stack([column.numbers for column in columns])
+    if is_signed_scale(values) or _mostly_repeat(values):
+        doubt = f"{opening}The numbers in {titles} may be scores, or ranks with ties."
+        return Doubt(table, doubt, both_ways(table.reading("ranks", columns)))
     marks: dict[str, Any] = {}
-    if (np.sum([column.numbers == 0 for column in columns], axis=0) > 1).any():
+    if ((values == 0).sum(axis=1) > 1).any():
         marks["missing"] = [*table.options.missing, "0"]
     readings = {
         "a column is an item, holding its rank": table.reading(
@@ -58,12 +65,18 @@ def ambiguity(table: Table, columns: list[Column], opening: str = "") -> Doubt:
             "orderings", columns, **marks
         ),
     }
-    titles = listed([column.title for column in columns], 3)
     return Doubt(
         table,
         f"{opening}The numbers in {titles} could be ranks or orderings.",
         readings,
     )
+
+
+def _mostly_repeat(values: Array) -> bool:
+    """Tell whether most rows have a number twice, which an ordering cannot have."""
+    rows = np.sort(without_marks(values, values.shape[1]), axis=1)
+    n_repeating = (np.diff(rows, axis=1) == 0).any(axis=1).sum()
+    return bool(2 * n_repeating > (~np.isnan(rows[:, 0])).sum())
 
 
 def _read(
@@ -72,7 +85,7 @@ def _read(
     X = empty_ranks(len(table.rows), len(columns))
     marked = []
     for item, column in enumerate(columns):
-        X[:, item] = ranks = table.checked_numbers(column)
+        X[:, item] = ranks = checked_numbers(table, column, columns)
         marked.append(
             np.flatnonzero(np.isnan(ranks) & (column.texts != "")[column.codes])
         )
@@ -145,15 +158,24 @@ def _doubt_cells(
         item = is_suspect[is_suspect.any(axis=1).argmax()].argmax()
         rows = np.flatnonzero(is_suspect[:, item])
         fault = f"no rank among {len(columns)} items"
-        table.doubt(notes, str(table.not_a_rank(columns[item], rows, fault)))
+        table.doubt(notes, str(not_a_rank(table, columns[item], rows, columns, fault)))
 
 
-def item_names_of(columns: list[Column]) -> list[str]:
-    """Drop the "Question - " that starts every label; older Qualtrics has no spaces."""
+def question_lengths(columns: list[Column]) -> list[int]:
+    """Return each length that a "Question - " before the items may have, longest first.
+
+    The last is 0. Older Qualtrics exports have no spaces around the dash.
+    """
     shared = shared_start([c.label.replace(" \u2013 ", " - ") for c in columns])
     is_qualtrics = bool(columns[0].aliases) and "[" not in columns[0].aliases[0]
     dash = "-" if is_qualtrics and " - " not in shared else " - "
-    skip = shared.rfind(dash) + len(dash) if dash in shared else 0
+    ends = [match.end() for match in re.finditer(dash, shared)]
+    return [*reversed(ends), 0]
+
+
+def item_names_of(columns: list[Column]) -> list[str]:
+    """Return the labels, without a "Question - " that starts them all."""
+    skip = question_lengths(columns)[0]
     names = [
         c.label[skip:].strip() or str(place + 1) for place, c in enumerate(columns)
     ]

@@ -7,12 +7,12 @@ from itertools import combinations
 import numpy as np
 
 from ..._wording import listed
-from .._data import Notes
 from .._tables.ballots import item_key
 from .._tables.cells import parse_position
-from .._tables.columns import Column, Doubt, Question, Readings, Table, TableRanks
+from .._tables.columns import Column, Doubt, Question, Readings, Table, asking
 from .._tables.conventions import STRICT, sample_values, weigh
 from .._tables.long import in_order_of_appearance
+from .._tables.unreadable import is_signed_scale
 from .design import slot_groups
 from .grids import find_grids
 from .picks import (
@@ -178,12 +178,8 @@ def _pair(
 
 
 def _asking(question: Question, doubt: Doubt) -> Question:
-    """Return a question that cannot be read until the doubt is answered."""
-
-    def read(notes: Notes) -> TableRanks:
-        raise doubt
-
-    return question._replace(read=read, is_weak=True)
+    """Return tasks that are in doubt, and that give way to any other question."""
+    return asking(question, doubt)._replace(is_weak=True)
 
 
 def find_best_worst(table: Table) -> Iterator[Question]:
@@ -208,7 +204,8 @@ def _rows_of_items(table: Table) -> Iterator[Question]:
         ([best, worst], word == "best") for best, worst, word in _pick_columns(flags)
     ]
     for column in (c for c in table.columns if holds_only(c, SIGNS)):
-        if {1, -1} <= {SIGNS[item_key(text)] for text in column.answers}:
+        has_both = {1, -1} <= {SIGNS[item_key(text)] for text in column.answers}
+        if has_both and not _is_in_a_scale(table, column):
             choices.append(
                 ([column], not column.holds_numbers or bool(table.options.codes))
             )
@@ -237,6 +234,17 @@ def _rows_of_items(table: Table) -> Iterator[Question]:
             yield question._replace(
                 doubt=_which_is_best(table, [*keys, items[0]], marks)
             )
+
+
+def _is_in_a_scale(table: Table, column: Column) -> bool:
+    """Tell whether a column is one of a numbered run scored as from -3 to +3."""
+    runs = (run for run in slot_groups(table.columns) if column in run)
+    return any(
+        len(run) > 2
+        and all(c.holds_numbers for c in run)
+        and is_signed_scale(np.array([c.numbers for c in run]))
+        for run in runs
+    )
 
 
 def _likely_items(
@@ -306,13 +314,14 @@ def _rows_of_people(table: Table) -> Iterator[Question]:
         for top, bottom in (words for words in _PICK_WORDS if words[0] in form):
             place = len(form) - 1 - form[::-1].index(top)
             worsts = by_form.get((*form[:place], bottom, *form[place + 1 :]), {})
-            is_best_only = is_sawtooth and form[-2:] == ("*", "b")
+            # An exercise may itself be named "Best", as in Best_1_b.
+            is_best_only = is_sawtooth and top == "b" and form[-2:] == ("*", "b")
             columns = [*bests.values(), *worsts.values()]
             if len(bests) < 2 or not (bests.keys() == worsts.keys() or is_best_only):
                 continue
             if weigh(sample_values(columns)).shares[STRICT] > 0.9:
                 continue  # items that happen to be called B1 and W1
-            tasks = sorted(bests, key=int)
+            tasks = sorted(bests | worsts, key=int)
             name = (
                 re.sub(r"(?i)_\d+_b$", "", columns[0].label)
                 if form[-2:] == ("*", "b")
@@ -321,7 +330,7 @@ def _rows_of_people(table: Table) -> Iterator[Question]:
             yield by_person(
                 table,
                 name,
-                {task: (bests[task], worsts.get(task)) for task in tasks},
+                {task: (bests.get(task), worsts.get(task)) for task in tasks},
                 {},
             )
 

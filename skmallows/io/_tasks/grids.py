@@ -1,227 +1,131 @@
 """Exports with a row for each person and a cell for each item of each task."""
 
 import re
-from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import groupby
 
 import numpy as np
 
-from ..._types import Array
 from ..._wording import listed
-from .._data import Notes
-from .._tables.ballots import item_key
 from .._tables.cells import clean, key, parse_rank
-from .._tables.columns import Column, Question, Table, TableRanks
-from .._tables.ranks import item_names_of
-from .picks import meant_by_words, once_a_task, read_grid
-from .table import Cells, to_ranks
+from .._tables.columns import Column, Question, Table
+from .marks import (
+    MAX_VALUES,
+    LeftOut,
+    are_surely_picks,
+    export_code,
+    grid_question,
+    items_where,
+    pick_values,
+)
+from .picks import meant_by_words
+from .qualtrics_grid import find_qualtrics_grid
+from .table import Cells
 
 # R puts an X before a digit, and pandas or R a number after a header that repeats.
 _MODULE_ITEM = re.compile(r"x?(\d+)\.(\d+)_maxdiff")
+_MODULE_MARK = re.compile(r"c(\d+)_\d+")
 _FORMS_CELL = re.compile(r"([^\[]*?) ?\[(.+)\](?:\.+\d+|_duplicated_\d+)?")
-_QUALTRICS_CELL = re.compile(r"(.+)_(\d+)")
-_MAX_VALUES = 6
 
 
 def find_grids(table: Table) -> Iterator[Question]:
-    by_code = {_code(table, column): column for column in table.columns}
-    yield from _qualtrics_module(table, by_code) or _qualtrics_grid(table, by_code)
+    yield from _qualtrics_module(table) or find_qualtrics_grid(table)
     yield from _google_forms(table)
 
 
-def _code(table: Table, column: Column) -> str:
-    """Return the name in Qualtrics' first header row, or in the only one."""
-    return key(
-        column.aliases[0] if table.header.codes and column.aliases else column.label
-    )
-
-
-def _question(
-    table: Table,
-    name: str,
-    marks: list[list[Column]],
-    others: list[Column],
-    shown: Callable[[], list[Cells]],
-) -> Question:
-    """`marks` and `shown` have an entry for each task, with a column for each slot."""
-
-    def read(notes: Notes) -> TableRanks:
-        rows = np.arange(len(table.rows)).repeat(len(marks))
-        picks = read_grid(table, rows, Cells.stack(shown()), _marks(marks), notes)
-        return to_ranks(table, picks, notes)[0]._replace(is_by_person=True)
-
-    return Question(
-        "best-worst", name, [c for task in marks for c in task] + others, read
-    )
-
-
-def _marks(tasks: list[list[Column]]) -> Cells:
-    return Cells.stack(list(map(Cells.of, tasks)))
-
-
-def _fixed(names: list[str], is_shown: Array) -> Cells:
-    return Cells(["", *names], is_shown * np.arange(1, len(names) + 1))
-
-
-def _qualtrics_module(table: Table, by_code: dict[str, Column]) -> list[Question]:
+def _qualtrics_module(table: Table) -> list[Question]:
     """`<task>.<slot>_MAXDIFF` names an item, and `C<task>_<slot>` has its mark."""
-    slots = sorted(
-        (int(match[1]), int(match[2]), column.index)
-        for code, column in by_code.items()
-        if (match := _MODULE_ITEM.fullmatch(code))
-    )
-    by_index = {column.index: column for column in table.columns}
-    items, marks = [], []
-    for task, own in groupby(slots, lambda slot: slot[0]):
-        cells = [
-            (by_index[index], by_code.get(f"c{task}_{slot}")) for _, slot, index in own
-        ]
-        if found := [mark for _, mark in cells if mark]:
-            if len(found) < len(cells):
-                raise ValueError(
-                    f"Task {task} has {len(cells)} items, but only {len(found)} "
-                    f"columns C{task}_1, ..."
-                )
-            items.append([item for item, _ in cells])
-            marks.append(found)
-    others = [column for task in items for column in task]
-    return [
-        _question(table, "MaxDiff", marks, others, lambda: list(map(Cells.of, items)))
-    ] * bool(marks)
-
-
-def _qualtrics_grid(table: Table, by_code: dict[str, Column]) -> list[Question]:
-    """`Q<task>_<item>` has a mark, and the display order says what was shown."""
-    blocks: dict[str, dict[str, Column]] = {}
+    by_code = {export_code(table, column): column for column in table.columns}
+    slots: dict[int, dict[int, Column]] = {}
     for code, column in by_code.items():
-        if match := _QUALTRICS_CELL.fullmatch(code):
-            blocks.setdefault(match[1], {})[match[2]] = column
-    tasks = []
-    for stem, block in blocks.items():
-        order = (
-            by_code.get(f"{stem}_do")
-            or by_code.get(f"do-q-{stem}")
-            or blocks.get(f"{stem}_do")
-        )
-        columns = list(block.values())
-        if (
-            len(columns) > 2
-            and (order or table.header.codes)
-            and _may_be_picks(table, [columns])
-        ):
-            own = item_names_of(columns) if table.header.codes else list(block)
-            tasks.append((columns, own, (list(block), order)))
-    # Another question with two marks has items of its own.
-    uses = Counter(name for _, own, _ in tasks for name in own)
-    if not (
-        tasks := [task for task in tasks if max(uses[name] for name in task[1]) > 1]
-    ):
-        return []
-    marks, names, orders = map(list, zip(*tasks, strict=True))
-    shown = [
-        _displayed(table, own, *order) for own, order in zip(names, orders, strict=True)
-    ]
-    varies = len({frozenset(own) for own in names}) > 1 or not all(
-        one.all() for one in shown
-    )
-    if not (varies or table.options.codes or meant_by_words(_marks(marks).values())):
-        return []  # these may be several rankings of a top two
-
-    def items() -> list[Cells]:
-        if not varies and not all(order for _, order in orders):
+        if match := _MODULE_ITEM.fullmatch(code):
+            slots.setdefault(int(match[1]), {})[int(match[2])] = column
+    items, marks, left_out = [], [], []
+    for task, own in sorted(slots.items()):
+        codes = [f"c{task}_{slot}" for slot in sorted(own)]
+        found = [by_code[code] for code in codes if code in by_code]
+        if not found:
+            reason = f"the file has its items, but no columns C{task}_1, ..."
+            left_out.append(LeftOut(f"C{task}", reason))
+        elif len(found) < len(own):
             raise ValueError(
-                "Every task lists all the items, and the file does not say which were "
-                "shown. Export it again, with the viewing order of randomised "
-                "questions."
+                f"Task {task} has {len(own)} items, but only {len(found)} columns "
+                f"C{task}_1, ..."
             )
-        return list(map(_fixed, names, shown))
+        else:
+            items.append([own[slot] for slot in sorted(own)])
+            marks.append(found)
+    if not marks:
+        return []
+    marked = {int(match[1]) for match in map(_MODULE_MARK.fullmatch, by_code) if match}
+    for task in sorted(marked - slots.keys()):
+        reason = f"the file has no columns {task}.1_MAXDIFF, ... to say what it showed"
+        left_out.append(LeftOut(f"C{task}", reason, is_loss=True))
 
-    others = [
-        c
-        for _, order in orders
-        if order
-        for c in (order.values() if isinstance(order, dict) else [order])
-    ]
-    return [_question(table, "MaxDiff", marks, others, items)]
+    def shown() -> list[Cells]:
+        return list(map(Cells.of, items))
 
-
-def _displayed(
-    table: Table,
-    names: list[str],
-    numbers: list[str],
-    order: Column | dict[str, Column] | None,
-) -> Array:
-    """Return which items each person was shown, shape (n_rows, n_items)."""
-    if order is None:
-        return np.ones((len(table.rows), len(names)), dtype=bool)
-    if isinstance(
-        order, dict
-    ):  # a column for each item, with its place if it was shown
-        blank = np.zeros(len(table.rows), dtype=bool)
-        return np.column_stack(
-            [Cells.of([order[n]]).codes > 0 if n in order else blank for n in numbers]
-        )
-    cells = Cells.of([order])
-    lists = [set(map(item_key, text.split("|"))) - {""} for text in cells.texts]
-    keys = list(map(item_key, names))
-    entries = set().union(*lists)
-    known = max(numbers, keys, key=lambda own: len(entries.intersection(own)))
-    if odd := sorted(entries.difference(known)):
-        raise ValueError(
-            f"The display order in {order.by_number} has {listed(odd, 3)}, with no "
-            "column of marks."
-        )
-    return np.array([[one in own for one in known] for own in lists])[cells.codes[:, 0]]
-
-
-def _may_be_picks(table: Table, tasks: list[list[Column]]) -> bool:
-    """Tell whether just two values are given at most once a task, as picks are."""
-    if len({text for task in tasks for c in task for text in c.answers}) > _MAX_VALUES:
-        return False
-    marks = _marks(tasks)
-    values = marks.values()
-    if meant_by_words(values):
-        return bool(once_a_task(marks))
-    codes = set(map(item_key, table.options.codes or ()))
-    fillers = {"0"} if not codes else set(map(item_key, values)) - codes
-    values = [text for text in values if item_key(text) not in fillers]
-    return len(values) == 2 and set(values) <= set(once_a_task(marks))
+    item_columns = [column for task in items for column in task]
+    return [grid_question(table, "MaxDiff", marks, shown, item_columns, left_out)]
 
 
 def _google_forms(table: Table) -> Iterator[Question]:
     """Runs of `title [item]`, which are cut into tasks if they share a title."""
-    labels = table.header.labels if table.header.codes is None else []
-    matches = [
-        (c, _FORMS_CELL.fullmatch(clean(labels[c.index])))
-        for c in table.columns
-        if c.index < len(labels)
-    ]
     marks, names = list[list[Column]](), list[list[str]]()
-    for title, run in groupby(matches, lambda pair: pair[1] and key(pair[1][1])):
-        cells = {column: clean(match[2]) for column, match in run if match}
-        texts = {text for column in cells for text in column.answers}
-        are_ranks = (
-            any(parse_rank(text) is not None for text in texts)
-            and not table.options.codes
-        )
-        if (
-            title is None
-            or len(cells) < 2
-            or not 0 < len(texts) <= _MAX_VALUES
-            or are_ranks
-        ):
-            continue
-        tasks = _cut(cells)
-        if _may_be_picks(table, tasks) or meant_by_words(Cells.of(cells).values()):
+    others = []
+    for title, cells in _bracketed_runs(table):
+        if tasks := _tasks_in_run(table, cells):
             marks += tasks
             names += [[cells[column] for column in task] for task in tasks]
-    if marks:
+        else:
+            others.append((title, cells))
+    if not marks:
+        return
+    items = {name for task in names for name in task}
+    left_out = []
+    for title, cells in others:
+        if not items.isdisjoint(cells.values()):
+            values = sorted(Cells.of(cells).values())
+            reason = f"its cells hold {listed(values)}, which are not just two picks"
+            has_picks = any(meant_by_words([value]) for value in values)
+            left_out.append(
+                LeftOut(title, reason if values else "nobody answered it", has_picks)
+            )
+
+    def shown() -> list[Cells]:
         everyone = np.ones((len(table.rows), 1), dtype=bool)
-        name = marks[0][0].question or "MaxDiff"
-        yield _question(
-            table, name, marks, [], lambda: [_fixed(own, everyone) for own in names]
-        )
+        return [items_where(everyone, own) for own in names]
+
+    name = marks[0][0].question or "MaxDiff"
+    yield grid_question(table, name, marks, shown, left_out=left_out)
+
+
+def _bracketed_runs(table: Table) -> Iterator[tuple[str, dict[Column, str]]]:
+    """Yield each title that neighboring headers share, and the item of each column."""
+    labels = table.header.labels if table.header.codes is None else []
+    matches = [
+        (column, _FORMS_CELL.fullmatch(clean(labels[column.index])))
+        for column in table.columns
+        if column.index < len(labels)
+    ]
+    for _, run in groupby(matches, lambda pair: pair[1] and key(pair[1][1])):
+        matched = [(column, match) for column, match in run if match]
+        if len(matched) > 1:
+            title = matched[0][1][1]
+            yield title, {column: clean(match[2]) for column, match in matched}
+
+
+def _tasks_in_run(table: Table, cells: dict[Column, str]) -> list[list[Column]]:
+    """Cut a run into tasks. Return none if its cells are not picks."""
+    texts = {text for column in cells for text in column.answers}
+    has_numbers = any(parse_rank(text) is not None for text in texts)
+    if not 0 < len(texts) <= MAX_VALUES or (has_numbers and not table.options.codes):
+        return []
+    tasks = _cut(cells)
+    in_words = meant_by_words(Cells.of(cells).values())
+    return (
+        tasks if in_words or are_surely_picks(table, pick_values(table, tasks)) else []
+    )
 
 
 def _cut(names: dict[Column, str]) -> list[list[Column]]:
