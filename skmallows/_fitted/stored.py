@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from .._model.families import checked_mixture
-from .._model.mixture import Fit, Support
+from .._model.mixture import Fit, Mixture, Support
 from .._parameters import (
     check_choice,
     check_integer,
@@ -58,6 +58,8 @@ _ATTRIBUTES = ("weights", "phis", "orderings", "log_likelihood", "n_iter", "conv
 # Up to version 4, these were attributes in a pickle, and optional keys in a file.
 _SEARCH_KEYS = ("route", "criteria", "log_likelihood_history")
 _CRITERIA = ("n_components", "log_likelihood", "aic", "bic")
+# A share that was summed in single precision may pass its bounds by this much.
+_ROUNDING = 1e-4
 
 
 def to_stored(fitted: FitRecord) -> dict[str, Any]:
@@ -122,8 +124,7 @@ def from_stored(stored: dict[str, Any]) -> FitRecord:
     )
     size, n_items = mixture.orderings.shape
     if stored["powers"] is not None:
-        powers = _numbers(stored, "powers", (size,))
-        require(0 <= powers.min() <= powers.max() <= 1, "powers", "from 0 to 1", powers)
+        powers = _numbers(stored, "powers", (size,), 0, 1)
         mixture = replace(mixture, powers=powers.astype(float))
     n_iter, converged, names = stored["n_iter"], stored["converged"], stored["items"]
     check_integer("n_iter", n_iter, 0)
@@ -135,7 +136,7 @@ def from_stored(stored: dict[str, Any]) -> FitRecord:
         return FitRecord.without_data(mixture, names)
     log_likelihood = float(_numbers(stored, "log_likelihood", ()))
     tallies = [
-        _numbers(stored["assignment"], key, (size,)) for key in _KEYS["assignment"]
+        _numbers(stored["assignment"], key, (size,), 0) for key in _KEYS["assignment"]
     ]
     route, history = stored["route"], stored["log_likelihood_history"]
     require(route is None or isinstance(route, str), "route", "text", route)
@@ -148,7 +149,7 @@ def from_stored(stored: dict[str, Any]) -> FitRecord:
         log_likelihood,
         n_iter,
         converged,
-        _support(stored["support"]),
+        _support(stored["support"], n_items),
         route,
         history,
         sizes_tried=_sizes_tried(stored["criteria"]),
@@ -157,9 +158,9 @@ def from_stored(stored: dict[str, Any]) -> FitRecord:
         fit,
         Assignment(*tallies),
         _blanks(stored["blanks"], n_items),
-        _observed(stored["observed"], size, n_items),
+        _observed(stored["observed"], mixture),
         names,
-        _tasks(stored["tasks"]),
+        _tasks(stored["tasks"], fit),
         stored["weight_type"],
     )
 
@@ -173,76 +174,104 @@ def _sizes_tried(table: dict[str, Any] | None) -> dict[str, Array] | None:
     return {key: _numbers(table, key, shape) for key in keys}
 
 
-def _numbers(stored: dict[str, Any], key: str, shape: tuple[int, ...]) -> Array:
-    values = np.asarray(stored[key])
+def _numbers(
+    stored: dict[str, Any],
+    key: str,
+    shape: tuple[int, ...],
+    lowest: float = -np.inf,
+    highest: float = np.inf,
+) -> Array:
+    """Return a stored array, after checking its shape and that it lies in a range."""
+    values = _as_array(stored, key)
     holds = values.shape == shape and values.dtype.kind in "if"
-    rule = f"{shape[0]} finite numbers" if shape else "a finite number"
+    rule = (
+        f"{' x '.join(map(str, shape))} finite numbers" if shape else "a finite number"
+    )
     require(holds and np.isfinite(values).all(), key, rule, stored[key])
+    rule = f"at least {lowest}" if highest == np.inf else f"from {lowest} to {highest}"
+    is_within = (lowest - _ROUNDING <= values) & (values <= highest + _ROUNDING)
+    require(is_within.all(), key, rule, stored[key])
     return values
 
 
-def _support(stored: dict[str, Any] | None) -> Support | None:
+def _as_array(stored: dict[str, Any], key: str, dtype: Any = None) -> Array:
+    try:
+        return np.asarray(stored[key], dtype=dtype)
+    except (TypeError, ValueError):
+        raise ValueError(f"{key} must be an array of numbers.") from None
+
+
+def _numbers_or_nan(stored: dict[str, Any], key: str, shape: tuple[int, ...]) -> Array:
+    """Like `_numbers`, for values of at least 0, in which null stands for NaN."""
+    values = _as_array(stored, key, float)
+    _numbers({key: np.where(np.isnan(values), 0, values)}, key, shape, 0)
+    return values
+
+
+def _support(stored: dict[str, Any] | None, n_items: int) -> Support | None:
     if stored is None:
         return None
-    n_runs, n_reached, gap, centres = (stored[key] for key in _KEYS["support"])
+    n_runs, n_reached, gap, centers = (stored[key] for key in _KEYS["support"])
     check_integer("n_runs", n_runs, 1)
     check_integer("n_reached", n_reached, 0)
     if gap is not None:
         _numbers(stored, "runner_up_gap", ())
-    return Support(
-        n_runs, n_reached, gap, None if centres is None else np.array(centres)
-    )
+    if centers is not None:
+        centers = _as_array(stored, "runner_up")
+        holds = centers.shape[1:] == (n_items,) and centers.dtype.kind == "i"
+        holds = holds and (np.sort(centers) == np.arange(n_items)).all()
+        require(holds, "runner_up", "orderings of the items", stored["runner_up"])
+    return Support(n_runs, n_reached, gap, centers)
 
 
 def _blanks(stored: dict[str, Any] | None, n_items: int) -> Blanks | None:
     if stored is None:
         return None
     check_unranked(stored["unranked"])
-    _numbers(stored, "share", ())
+    _numbers(stored, "share", (), 0, 1)
     items = stored["unconnected"]
-    holds = all(is_integer(item) and 0 <= item < n_items for item in items)
+    holds = isinstance(items, list) and all(
+        is_integer(item) and 0 <= item < n_items for item in items
+    )
     require(holds, "unconnected", "a list of column indices", items)
     return Blanks(*(stored[key] for key in _KEYS["blanks"]))
 
 
-def _observed(
-    stored: dict[str, Any] | None, size: int, n_items: int
-) -> Observed | None:
+def _observed(stored: dict[str, Any] | None, mixture: Mixture) -> Observed | None:
     if stored is None:
         return None
-    _, sizes, means, sds, evidence, is_preferred, ranked, left_open = (
-        np.array(stored[key], dtype=float) for key in _KEYS["observed"]
-    )
-    holds = (
-        means.shape == sds.shape == ranked.shape == (size, n_items)
-        and len(is_preferred) == n_items
-    )
-    require(
-        holds and len(sizes) == len(evidence) == len(left_open) == size,
-        "observed",
-        "by group and item",
-        "other shapes",
-    )
-    n_people = float(_numbers(stored, "n_people", ()))
+    by_item = size, n_items = mixture.orderings.shape
+    is_preferred = _as_array(stored, "is_preferred", float)
     return Observed(
-        n_people, sizes, means, sds, evidence, is_preferred > 0, ranked, left_open
+        float(_numbers(stored, "n_people", (), 0)),
+        _numbers(stored, "sizes", (size,), 0).astype(float),
+        _numbers_or_nan(stored, "mean_ranks", by_item),
+        _numbers_or_nan(stored, "rank_sds", by_item),
+        _numbers(stored, "phi_evidence", mixture.phi_table.shape, 0).astype(float),
+        _numbers({"is_preferred": is_preferred}, "is_preferred", (n_items,), 0, 1) > 0,
+        _numbers(stored, "ranked_shares", by_item, 0, 1).astype(float),
+        _numbers(stored, "open_shares", (size,), 0, 1).astype(float),
     )
 
 
-def _tasks(stored: dict[str, Any] | None) -> TaskDetails | None:
+def _tasks(stored: dict[str, Any] | None, fit: Fit) -> TaskDetails | None:
     if stored is None:
         return None
-    for key in "n_tasks", "error", "n_starts", "n_agreeing":
-        _numbers(stored, key, ())
-    for key in "rival_size", "careless_share":
-        if stored[key] is not None:
-            _numbers(stored, key, ())
-    shape = (max(1, len(stored["noise"]["levels"])),)
+    for key in "n_tasks", "error":
+        _numbers(stored, key, (), 0)
+    for key in "n_starts", "n_agreeing":
+        check_integer(key, stored[key], 1)
+    if stored["careless_share"] is not None:
+        _numbers(stored, "careless_share", (), 0, 1)
+    if (rival := stored["rival_size"]) is not None:
+        tried = fit.sizes_tried["n_components"].tolist() if fit.sizes_tried else []
+        holds = is_integer(rival) and rival in tried and rival <= len(tried)
+        require(holds, "rival_size", f"one of the sizes tried, {tried}", rival)
+    shape = (max(1, _as_array(stored["noise"], "levels").size),)
     levels, weights = (
-        _numbers(stored["noise"], key, shape) for key in ("levels", "weights")
+        _numbers(stored["noise"], key, shape, 0, 1) for key in ("levels", "weights")
     )
-    require(0 <= levels.min() <= levels.max() <= 1, "noise", "from 0 to 1", levels)
-    holds = weights.min() >= 0 and abs(weights.sum() - 1) < 1e-8
+    holds = abs(weights.sum() - 1) < 1e-8
     require(holds, "the noise's weights", "shares with sum 1", weights)
     noise = Noise(
         levels.astype(float), weights.astype(float), bool(stored["noise"]["is_fitted"])

@@ -126,6 +126,30 @@ def test_no_field_can_crash_the_loader(tmp_path, kind, junk):
             load_model(tmp_path / "model.json")
 
 
+@pytest.mark.parametrize(
+    ("part", "key", "value"),
+    [
+        ("tasks", "rival_size", 99),
+        ("tasks", "rival_size", 0),
+        ("tasks", "rival_size", 1.5),
+        ("tasks", "careless_share", 7),
+        ("observed", "phi_evidence", [1.0, 1.0]),
+        ("observed", "phi_evidence", [[1.0], [1.0, 2.0]]),
+        ("observed", "open_shares", [[0.5], [0.5]]),
+        ("observed", "open_shares", [0.5, 1.5]),
+        ("observed", "open_shares", [0.5, None]),
+        ("assignment", "sure", [-1, 5]),
+    ],
+)
+def test_a_measurement_out_of_range_or_misshapen(tmp_path, part, key, value):
+    record = json.loads((FIXTURES / "1c26158-tasks.json").read_text())
+    assert len(record["weights"]) == 2
+    record[part][key] = value
+    (tmp_path / "model.json").write_text(json.dumps(record))
+    with pytest.raises(ValueError, match=f"damaged: {key} must be"):
+        load_model(tmp_path / "model.json")
+
+
 def test_a_truncated_file(tmp_path):
     (tmp_path / "model.json").write_text(
         (FIXTURES / "version-1-two.json").read_text()[:99]
