@@ -307,3 +307,12 @@ def test_the_recipes_for_spss_and_stata(which, file, monkeypatch):
     data = run_recipe("SPSS and Stata", folder, monkeypatch, which)
     assert data.item_names == ["Alder", "Birch", "Cedar", "Dogwood"]
     assert data.X[:2].tolist() == [[4, 3, 2, 1], [3, 4, 1, 2]]
+
+
+def test_a_retyped_dash_or_id_names_the_same_item():
+    frame = pd.read_csv(FOLDER / "grid_dashes_in_names.csv")
+    frame.iloc[0, 1] = frame.iloc[0, 1].replace(" - ", " \u2013 ")
+    assert read_rankings(frame).X.shape == (120, 6)
+    frame = pd.read_csv(FOLDER / "pairs_with_labels.csv")
+    frame["choice_id1"] = frame["choice_id1"].map("{:.2E}".format)
+    assert read_rankings(frame).layout == "pairs"

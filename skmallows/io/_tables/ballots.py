@@ -94,10 +94,14 @@ def ranks_from_mentions(
 
 
 def item_key(text: str) -> str:
-    """Ids that a spreadsheet turned into 7.0 or 7E+00 are still 7."""
+    """Return what identifies an item, however a program has retyped it.
+
+    Ids that a spreadsheet turned into 7.0 or 7E+00 are still 7, and a dash that a word
+    processor lengthened is still a hyphen.
+    """
     if re.fullmatch(r"\d(\.\d+)?[eE]\+0[0-3]", text):
         return f"{float(text):g}"
-    return re.sub(r"^(\d+)[.,]0+$", r"\1", key(text))
+    return re.sub(r"^(\d+)[.,]0+$", r"\1", key(text).replace(" \u2013 ", " - "))
 
 
 def _marks_of_several(items: set[str]) -> set[str]:

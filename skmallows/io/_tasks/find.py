@@ -115,7 +115,7 @@ def _winners_and_losers(table: Table) -> list[tuple[Column, Column]]:
 
 def _are_sides(first: Column, second: Column) -> bool:
     """Two sides draw on the same items, and do not show one item twice."""
-    if not set(first.answers) & set(second.answers):
+    if set(map(item_key, first.answers)).isdisjoint(map(item_key, second.answers)):
         return False
     texts = [column.texts[column.codes[:_ROWS_JUDGED]] for column in (first, second)]
     is_pair = (texts[0] != texts[1]) & (texts[0] != "") & (texts[1] != "")
