@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import issparse
 
-from .._rankings.frames import as_cells, column_names, is_frame
+from .._rankings.frames import as_cells, collected, column_names, is_frame
 from .._tasks.answers import MAX_ITEMS
 from .._types import Array
 
@@ -45,6 +45,7 @@ def stacked(X: Any) -> tuple[Any, Array | None, Any]:
         check_n_task_items(X.shape[2])
         tasks = X.reshape(-1, X.shape[2])  # without a copy
         return tasks, np.full(len(X), X.shape[1]), tasks
+    X = list(map(collected, X))
     header = next(filter(_is_table, X))
     n_items = _table(header, list(map(_is_table, X)).index(True)).shape[1]
     names = column_names(header)

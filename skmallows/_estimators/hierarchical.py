@@ -160,6 +160,8 @@ class HierarchicalMallowsMixture(SizedMixture):
     def _search(self, people: Any, rng: np.random.Generator) -> HierarchicalFit:
         from .._tasks.fit import TaskSearch
 
+        if not people.n_tasks.any():
+            raise ValueError("Every person in X who has a task has a weight of 0.")
         noise = self._first_noise(people)
         is_complete = people.tasks.max() < people.n_items
         if noise.mean == 0 and is_complete and (people.n_tasks == 1).all():

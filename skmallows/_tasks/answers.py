@@ -119,6 +119,8 @@ class Tasks:
     def merged(self) -> Self:
         """Sort people, and merge those whom the likelihood cannot tell apart."""
         some = np.flatnonzero(self.counts)
+        # A person with no tasks must not stand for one whose tasks order nothing.
+        some = some[np.argsort(self.n_tasks[some] == 0, kind="stable")]
         _, firsts, alike = np.unique(
             self.keys[some], return_index=True, return_inverse=True
         )

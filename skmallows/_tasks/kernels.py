@@ -8,11 +8,13 @@ threads cannot change a result, and callers keep each call short, for Ctrl-C.
 
 import logging
 from collections.abc import Callable
+from contextlib import suppress
+from functools import partial, wraps
 from typing import Any, NamedTuple
 
 import numba
 import numpy as np
-from numba.core import event
+from numba.core import config, event
 from numba.extending import register_jitable
 
 from .._types import Array
@@ -81,10 +83,32 @@ _helper: Any = register_jitable(error_model="numpy")
 
 
 def _compiled(function: Callable[..., Any]) -> Any:
-    try:
-        return numba.njit(function, nogil=True, error_model="numpy", cache=True)
-    except RuntimeError:  # no folder is writable
-        return numba.njit(function, nogil=True, error_model="numpy")
+    """Compile a function at its first call, through Numba's cache if that works."""
+    if config.DISABLE_JIT:  # type: ignore[attr-defined]
+        return function
+    kernel = None
+
+    @wraps(function)
+    def call(*arguments: Any) -> Any:
+        nonlocal kernel
+        if kernel is None:
+            kernel = _kernel_for(function, tuple(map(numba.typeof, arguments)))
+        return kernel(*arguments)
+
+    return call
+
+
+def _kernel_for(function: Callable[..., Any], signature: tuple[Any, ...]) -> Any:
+    jit: Any = partial(numba.njit, function, nogil=True, error_model="numpy")
+    # The cache may have no writable folder, a full disk, or a damaged file, and
+    # unpickling a damaged file can raise an error of any type.
+    with suppress(Exception):
+        cached = jit(cache=True)
+        cached.compile(signature)
+        return cached
+    with suppress(RuntimeError, OSError):
+        jit(cache=True).recompile()  # empties the cache, so that later runs can use it
+    return jit()
 
 
 @_helper

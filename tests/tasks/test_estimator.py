@@ -4,6 +4,7 @@ from functools import cache
 
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 from numpy import nan
 from numpy.testing import assert_allclose, assert_array_equal
@@ -339,3 +340,21 @@ def test_beaches_agree_with_bayes_mallows(data_dir):
     theirs = np.array([9, 6, 3, 11, 15, 10, 1, 7, 5, 13, 4, 8, 12, 14, 2]) - 1
     assert 0.606 < model.phis_[0] < 0.676
     assert reference.distance(model.centers_, theirs) <= 5
+
+
+def test_people_whose_tasks_order_nothing_are_fitted_in_any_order():
+    X = [np.empty((0, 2)), [[np.nan, np.nan]]]
+    for people in X, X[::-1]:
+        assert HierarchicalMallowsMixture().fit(people).score(X) == pytest.approx(0)
+    with pytest.raises(ValueError, match="who has a task has a weight of 0"):
+        HierarchicalMallowsMixture().fit(X, sample_weight=[1, 0])
+
+
+def test_a_list_of_lazy_frames():
+    frames = [pl.DataFrame({"a": [1, 1], "b": [2, 2], "c": [3, None]})] * 3
+    lazy, eager = (
+        HierarchicalMallowsMixture(1, random_state=0).fit(X)
+        for X in ([frame.lazy() for frame in frames], frames)
+    )
+    assert lazy.feature_names_in_.tolist() == ["a", "b", "c"]
+    assert lazy.log_likelihood_ == eager.log_likelihood_

@@ -19,6 +19,11 @@ NO_CACHE = """
 from numba.core import caching
 caching._CacheLocator.ensure_cache_path = lambda self: open("/")
 """
+FULL_DISK = """
+from numba.core import caching
+def fail(*_): raise OSError(28, "No space left on device")
+caching.IndexDataCacheFile._open_for_write = fail
+"""
 FIT = """
 import sys
 from skmallows._cli import main
@@ -58,6 +63,19 @@ def test_the_command_says_when_it_compiles_and_needs_no_cache(tmp_path):
     uncached = run(NO_CACHE + FIT, tmp_path)
     assert "Compiling" in uncached.stderr
     assert uncached.stdout == first.stdout == second.stdout
+
+    indexes = list(tmp_path.rglob("*.nbi"))
+    for index in indexes:
+        index.write_bytes(b"")
+    assert run(FIT, tmp_path, NUMBA_CACHE_DIR=str(tmp_path)).stdout == first.stdout
+    assert indexes and all(index.read_bytes() for index in indexes)
+
+
+@pytest.mark.slow
+def test_a_full_disk_does_not_stop_a_fit(tmp_path):
+    done = run(FULL_DISK + FIT, tmp_path, NUMBA_CACHE_DIR=str(tmp_path))
+    assert "4 tasks" in done.stdout
+    assert not list(tmp_path.rglob("*.nbi"))
 
 
 @pytest.mark.slow
