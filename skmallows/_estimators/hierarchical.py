@@ -158,7 +158,7 @@ class HierarchicalMallowsMixture(SizedMixture):
         require(holds, "noise", '"auto", "shared" or a number from 0 to 1', noise)
 
     def _search(self, people: Any, rng: np.random.Generator) -> HierarchicalFit:
-        from .._tasks.fit import TaskSearch
+        from .._tasks.search import TaskSearch
 
         if not people.n_tasks.any():
             raise ValueError("Every person in X who has a task has a weight of 0.")
@@ -169,11 +169,12 @@ class HierarchicalMallowsMixture(SizedMixture):
         search = TaskSearch(people, self.spread, noise, self.effort, self.verbose, rng)
         if self.n_components == "auto":
             settings = people.total, self.criterion, self.max_components
-            fits = choose_size(search, *settings, patience=1)
+            choose_size(search, *settings, patience=1)
         else:
-            fits = [search(self.n_components, np.inf)]
-        rival = rival_size(fits, self.criterion)
-        return replace(best_size(fits, self.criterion), rival_size=rival)
+            search(self.n_components, np.inf)
+        fits = search.never_falling()
+        best, rival = best_size(fits, self.criterion), rival_size(fits, self.criterion)
+        return replace(best, repeats=search.repeats(best), rival_size=rival)
 
     def _search_own_rankings(
         self, people: Tasks, noise: Noise, rng: np.random.Generator
@@ -183,8 +184,8 @@ class HierarchicalMallowsMixture(SizedMixture):
         rankings = Rankings.merged(people.tasks.T, people.counts, n_jobs=people.n_jobs)
         fit = super()._search(rankings, rng)
         fit = replace(fit, mixture=fit.mixture.heaviest_first())
-        resp = RankingModel(fit.mixture).posterior(people.rows).resp
-        return HierarchicalFit(**vars(fit), noise=noise, resp=resp)
+        posterior = RankingModel(fit.mixture).posterior(people.rows)
+        return HierarchicalFit(**vars(fit), noise=noise, posterior=posterior)
 
     def _measure(
         self, fit: HierarchicalFit, people: Tasks, data: Input[Tasks]
@@ -198,15 +199,17 @@ class HierarchicalMallowsMixture(SizedMixture):
             fit.noise,
             float(data.weights.people @ everyone.n_tasks),
             fit.error,
-            fit.n_starts,
-            fit.n_agreeing,
+            fit.repeats.n_starts,
+            fit.repeats.n_agreeing,
             fit.rival_size,
-            careless_share(TaskModel(fit.mixture, fit.noise), people),
+            careless_share(fit.model, people),
+            fit.repeats.same_groups,
         )
-        resp_by_task = fit.resp[:, people.owners]
+        resp = fit.posterior.resp
+        resp_by_task = resp[:, people.owners]
         return FitRecord(
             fit.without_people(),
-            Assignment.measure(fit.resp, people.counts, n_people),
+            Assignment.measure(resp, people.counts, n_people),
             Blanks("unseen", 0.0, False, unconnected_items(people.rows)),
             Observed.measure(people.rows, fit.mixture, resp_by_task, n_people),
             tasks=tasks,

@@ -64,6 +64,9 @@ class TaskDetails:
         Another number of groups that the data could as well have had.
     careless_share : float or None
         The people who answer little better than chance. None with one level.
+    same_groups : float or None
+        The share of people whom an independent start, with nearly as good a fit, put
+        in the same groups. None if there was no such start.
     """
 
     noise: Noise
@@ -73,6 +76,7 @@ class TaskDetails:
     n_agreeing: int = 1
     rival_size: int | None = None
     careless_share: float | None = None
+    same_groups: float | None = None
 
     @property
     def starts_disagree(self) -> bool:

@@ -50,6 +50,7 @@ _KEYS = {
         "n_agreeing",
         "rival_size",
         "careless_share",
+        "same_groups",
     ),
     "noise": ("levels", "weights", "is_fitted"),
 }
@@ -113,6 +114,9 @@ def _upgraded(stored: dict[str, Any]) -> dict[str, Any]:
         stored = stored | {"tasks": tasks | {"noise": noise, "careless_share": None}}
     if version < 5:
         stored = dict.fromkeys(_SEARCH_KEYS) | stored | {"weight_type": None}
+    # Not every file of version 5 has this key.
+    if tasks := stored["tasks"]:
+        stored = stored | {"tasks": {"same_groups": None} | tasks}
     return stored
 
 
@@ -261,8 +265,9 @@ def _tasks(stored: dict[str, Any] | None, fit: Fit) -> TaskDetails | None:
         _numbers(stored, key, (), 0)
     for key in "n_starts", "n_agreeing":
         check_integer(key, stored[key], 1)
-    if stored["careless_share"] is not None:
-        _numbers(stored, "careless_share", (), 0, 1)
+    for key in "careless_share", "same_groups":
+        if stored[key] is not None:
+            _numbers(stored, key, (), 0, 1)
     if (rival := stored["rival_size"]) is not None:
         tried = fit.sizes_tried["n_components"].tolist() if fit.sizes_tried else []
         holds = is_integer(rival) and rival in tried and rival <= len(tried)

@@ -1,15 +1,35 @@
 """What a search of the hierarchical model returns. It needs no Numba."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields, replace
+from typing import Self
 
 import numpy as np
 
-from .._model.mixture import Fit
-from .._types import Members
+from .._model.mixture import Fit, Posterior
+from .answers import Tasks
+from .model import TaskModel
 from .noise import Noise
 
 # A smaller gap in a criterion is not decisive, and a longer search might close it.
 _CLOSE_CALL = 10.0
+
+
+@dataclass(frozen=True)
+class Repeats:
+    """How far the other starts of a search bear out its best.
+
+    Attributes
+    ----------
+    n_starts, n_agreeing : int
+        The short runs, and those of them that came close to the best.
+    same_groups : float or None
+        The share of people whom an independent start, with nearly as good a fit, put
+        in the same groups. None if there was no such start.
+    """
+
+    n_starts: int = 1
+    n_agreeing: int = 1
+    same_groups: float | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -19,26 +39,37 @@ class HierarchicalFit(Fit):
     Attributes
     ----------
     noise : Noise
-    resp : ndarray of shape (n_components, n_people)
-        P(component | answers), kept because it is costly to estimate again.
+    posterior : Posterior
+        Of the people fitted. It is kept because it is costly to estimate again.
     error : float
         The standard error of the log-likelihood; 0 if it is exact.
-    n_starts, n_agreeing : int
-        Short runs, and those of them that came close to the best.
+    repeats : Repeats
     rival_size : int or None
         Another number of groups that the data could as well have had.
     """
 
     noise: Noise
-    resp: Members
+    posterior: Posterior
     error: float = 0.0
-    n_starts: int = 1
-    n_agreeing: int = 1
+    repeats: Repeats = field(default_factory=Repeats)
     rival_size: int | None = None
+
+    @property
+    def model(self) -> TaskModel:
+        return TaskModel(self.mixture, self.noise)
+
+    def padded(self, n_components: int, people: Tasks) -> Self:
+        """Add empty components, which leave the likelihood as it is."""
+        mixture = self.mixture.padded(n_components)
+        n_empty = n_components - self.mixture.n_components
+        resp = np.pad(self.posterior.resp, [(0, n_empty), (0, 0)])
+        posterior = self.posterior._replace(resp=resp)
+        criteria = TaskModel(mixture, self.noise).criteria(people, posterior)
+        return replace(self, mixture=mixture, posterior=posterior, criteria=criteria)
 
     def without_people(self) -> Fit:
         """Return the part that every fit has, which does not grow with the data."""
-        return Fit(**{field.name: getattr(self, field.name) for field in fields(Fit)})
+        return Fit(**{one.name: getattr(self, one.name) for one in fields(Fit)})
 
 
 def rival_size(fits: list[HierarchicalFit], criterion: str) -> int | None:

@@ -33,6 +33,11 @@ _WINDOW, _DRIFT = 2, 0.006
 # Nats. A swap is made for the first gain, and means "not settled" at the second.
 _SMALL_GAIN, _CLEAR_GAIN = 0.05, 3.0
 _BLOCK_CELLS = 2**20
+# Weak priors, as imagined data. Differences of taste and slips can explain the same
+# answers, so among few people the likelihood alone may give a phi of 0, or call those
+# who differ from the rest careless. Each place in a center is overtaken once more, and
+# each noise level has some more pairs that were answered without a slip.
+_PRIOR_OVERTAKERS, _PRIOR_SOUND_PAIRS = 1, 10
 
 
 class Draw(NamedTuple):
@@ -217,7 +222,8 @@ class StochasticEM:
             self.model.mixture,
             np.arange(self.model.mixture.n_items, 1, -1),
         )
-        totals, overtakers = self.chains.counts @ draw.groups, draw.overtakers
+        totals = self.chains.counts @ draw.groups
+        overtakers = draw.overtakers + _PRIOR_OVERTAKERS
         if mixture.n_components > 1 or not mixture.has_one_phi:
             mean_decays = decays_by_place(mixture).mean(axis=1, keepdims=True)
             totals, overtakers = (
@@ -232,7 +238,7 @@ class StochasticEM:
         return replace(mixture, weights=totals / totals.sum(), phis=phis)
 
     def _best_noise(self, draw: Draw) -> Noise:
-        """Each level gets one more person, whose one pair slips one time in four."""
+        """Refit the levels. A quarter of a slip each keeps them above 0."""
         noise, chains, people = self.model.noise, self.chains, self.chains.people
         if not noise.is_fitted:
             return noise
@@ -243,7 +249,7 @@ class StochasticEM:
         )
         sizes = np.arange(1, people.n_items + 1)
         against = (powers @ (sizes - 1) - members @ draw.agreements) / 2 + 1 / 4
-        powers[:, 1] += 1
+        powers[:, 1] += 1 + _PRIOR_SOUND_PAIRS
         totals = members.sum(axis=1) + 1
         return Noise(
             solve_phis(against, sizes, powers, noise.levels, 0.1),
