@@ -9,9 +9,16 @@ from typing import Any
 import numpy as np
 from harness import parse_options, percents, print_table, run_trials, seeded
 from speed import seconds
-from studies import by_utilities
+from studies import by_themes, by_utilities, simulate
 
-from skmallows import MallowsMixture, MallowsMixture2, check_fit, profile, score_items
+from skmallows import (
+    HierarchicalMallowsMixture,
+    MallowsMixture,
+    MallowsMixture2,
+    check_fit,
+    profile,
+    score_items,
+)
 from skmallows.datasets import make_mallows_mixture, make_orderings
 
 SPREADS = ["group", "item", "stage"]
@@ -19,6 +26,14 @@ SHARES = np.array([0.85, 0.35])
 CHOOSERS = {"MallowsMixture2": MallowsMixture2(), "MallowsMixture": MallowsMixture()}
 UTILITIES = np.r_[np.linspace(-1.5, 0.8, 10), 1.3, 1.3]
 EDGES = np.array([0, 0.02, 0.5])
+STUDIES = {
+    "six themes, no groups": lambda rng: by_themes(600, rng),
+    "two Mallows groups": lambda rng: simulate(600, 24, 5, [0.6, 0.4], rng)[0],
+    "five Mallows groups": lambda rng: simulate(600, 24, 5, [0.2] * 5, rng)[0],
+    "three groups of utilities": lambda rng: np.concatenate(
+        [by_utilities(rng.normal(size=24), 200, 15, 5, rng) for _ in range(3)]
+    ),
+}
 
 
 def overlapping(spread: str, rng: np.random.Generator) -> dict[str, Any]:
@@ -175,6 +190,26 @@ def scores(options: Namespace) -> None:
     )
 
 
+def calls_arbitrary(name: str, rng: np.random.Generator) -> list[float]:
+    X = STUDIES[name](rng)
+    model = seeded(HierarchicalMallowsMixture(), rng).fit(X)
+    is_called_arbitrary = "Another start put only" in " ".join(model.summary().split())
+    return [model.n_components_, is_called_arbitrary]
+
+
+def arbitrary_groups(options: Namespace) -> None:
+    n_trials = 1 if options.quick else 20
+    results = run_trials(calls_arbitrary, list(STUDIES), n_trials, options)
+    print_table(
+        f"600 people, 15 best-worst tasks of 5 on 24 items; {n_trials} trials",
+        ["truth", "mean number of groups", "said to be arbitrary"],
+        (
+            [name, f"{size:.1f}", *percents([rate])]
+            for name, (size, rate) in zip(STUDIES, results.mean(axis=1), strict=True)
+        ),
+    )
+
+
 def shares_and_checks(options: Namespace) -> None:
     n_trials = 2 if options.quick else 100
     settings = [("group", 1_500), *((spread, 15_000) for spread in SPREADS)]
@@ -226,7 +261,7 @@ def shares_and_checks(options: Namespace) -> None:
 
 def main() -> None:
     options = parse_options(__doc__, with_sections=True)
-    for section in shares_and_checks, survey_weights, subsets, scores:
+    for section in shares_and_checks, survey_weights, subsets, scores, arbitrary_groups:
         if section.__name__ in (options.only or [section.__name__]):
             section(options)
 

@@ -37,7 +37,7 @@ def simulate(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return 15 best-worst tasks of `size` items for each person, and the centres."""
     centres = rng.random((len(weights), n_items)).argsort()
-    phis = [0.5, 0.6, 0.6][: len(weights)]
+    phis = [0.5, *[0.6] * (len(weights) - 1)]
     own, _ = make_mallows_mixture(
         n_people, weights=weights, phis=phis, orderings=centres, random_state=rng
     )
@@ -60,6 +60,19 @@ def by_utilities(
     shown = rng.random((n_people, n_tasks, len(means))).argsort()[..., :size]
     felt = np.take_along_axis(utilities, shown, 2) + rng.gumbel(0, 0.5, shown.shape)
     return _best_worst(shown, (-felt).argsort().argsort() + 1, len(means))
+
+
+def by_themes(n_people: int, rng: np.random.Generator) -> np.ndarray:
+    """Draw 15 best-worst tasks of 5 on 24 items, from people who form no groups.
+
+    Each person has an independent liking for each of six themes of four items.
+    """
+    utilities = rng.normal(size=(n_people, 6)).repeat(4, axis=1)
+    utilities += rng.normal(0, 0.5, 24) + rng.normal(0, 0.4, utilities.shape)
+    shown = rng.random((n_people, 15, 24)).argsort()[..., :5]
+    felt = np.take_along_axis(utilities[:, None], shown, 2)
+    felt += rng.gumbel(0, 0.5, shown.shape)
+    return _best_worst(shown, (-felt).argsort().argsort() + 1, 24)
 
 
 def shuffled(tasks: np.ndarray, rng: np.random.Generator) -> np.ndarray:

@@ -22,7 +22,7 @@ from harness import (
 from releases import ONE_THREAD, call_in, source_of
 from sklearn.metrics import roc_auc_score
 from speed import in_own_process, seconds
-from studies import NOISE, Study, by_utilities, load, shuffled, simulate
+from studies import NOISE, Study, by_themes, by_utilities, load, shuffled, simulate
 
 from skmallows import HierarchicalMallowsMixture, bootstrap, kendall_distance
 from skmallows.io import read_rankings
@@ -35,9 +35,13 @@ SIMULATED = {
     "130 x 130, 8 pairs": (130, 130, 8, 2),
     "2,000 x 40, 18 tasks": (2_000, 40, 18, 4),
 }
+THEMES = "600 x 24, six themes"
 
 
 def study(name: str, seed: int) -> Study:
+    if name == THEMES:
+        X = by_themes(600, np.random.default_rng(seed))
+        return list(X[:, :12]), list(X[:, 12:])
     if name not in SIMULATED:
         return load(required_data_folder(), name)
     (n_people, n_items, n_tasks, size), rng = (
@@ -89,19 +93,19 @@ def beside_release(names: list[str], options: Namespace) -> np.ndarray:
                 f"{right:.1%}, {log:.3f}, {elapsed:.1f} s"
                 for elapsed, right, log, *_ in (ours, theirs)
             ),
-            f"{theirs[0] / ours[0]:.1f}",
+            f"{ours[0] / theirs[0]:.2f}",
         ]
         for name, (ours, theirs) in zip(names, results, strict=True)
     )
-    header = ["data", "groups", "levels", "now", options.release, "times faster"]
+    header = ["data", "groups", "levels", "now", options.release, "ratio of times"]
     print_table("Hidden pairs: right, log probability and CPU time", header, rows)
     return results
 
 
 def real(options: Namespace) -> None:
     results = beside_release(SIX[1:2] if options.quick else [*SIX, "llmfao"], options)
-    speedup = np.exp(np.diff(np.log(results[..., 0])).mean())
-    print(f"\nGeometric mean: {speedup:.1f} times faster (bar: 5)")
+    ratio = np.exp(-np.diff(np.log(results[..., 0])).mean())
+    print(f"\nGeometric mean of the ratios of times (bar: 1.3): {ratio:.2f}")
     ours, theirs = results[:6, :, 2].mean(axis=0)
     print(f"Log probability on six (bar: -0.450): {ours:.4f}, against {theirs:.4f}")
 
@@ -271,7 +275,7 @@ def main() -> None:
     sections = {
         "real": real,
         "others": lambda options: beside_release(OTHERS, options),
-        "simulated": lambda options: beside_release(list(SIMULATED), options),
+        "simulated": lambda options: beside_release([*SIMULATED, THEMES], options),
         **{
             part.__name__: part
             for part in (planted, careless, doubts, growth, reading, first_command)

@@ -33,6 +33,13 @@ def listed(names: Sequence[str], limit: int = 8) -> str:
     return ", ".join(shown) + more
 
 
+def joined(words: Sequence[str], conjunction: str = "and") -> str:
+    """Return "a", "a and b" or "a, b and c"."""
+    if len(words) < 2:
+        return "".join(words)
+    return f"{', '.join(words[:-1])} {conjunction} {words[-1]}"
+
+
 def percent(share: float) -> str:
     """Round to a whole percent, but never to all or none."""
     if 0 < share <= 0.005 or 0.995 <= share < 1:

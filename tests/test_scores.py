@@ -186,7 +186,7 @@ def test_sparse_pairs_are_reported_by_their_scores(data_dir, capsys):
     assert text.startswith(
         "Item scores No item is clearly first: GPT 4 has the highest"
     )
-    assert "no settled order, but GPT 4 does best" in text
+    assert "Group 1 (" not in text  # the scores have already named the leader
     assert "leave much of the order open" in text
 
 
@@ -210,10 +210,12 @@ def test_a_report_on_tasks_leads_with_scores_by_group_and_first_choices(
         "50.0%",
         "25.0%",
     ]
-    shares = [
-        [int(cell[:-1]) for cell in table[name][-3:]] for name in ("lime", "kiwi")
-    ]
-    assert_allclose(shares, [[100, 0, 75], [0, 100, 25]], atol=2)
+    assert table["lime"][-4:-1] == ["160", "120", "40"]
+    firsts = [int(table[name][-1][:-1]) for name in ("lime", "kiwi")]
+    assert_allclose(firsts, [75, 25], atol=2)
+    by_group = lines[lines.index("Scores in each group") + 4].split()
+    assert by_group[0] == "lime"
+    assert_allclose([int(cell[:-1]) for cell in by_group[1:]], [100, 0], atol=2)
     html = page.read_text()
     assert (
         html.index("lime leads")

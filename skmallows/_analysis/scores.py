@@ -11,18 +11,18 @@ from .._estimators.by_person import is_by_person, stacked
 from .._estimators.misread import warn_if_guessed, warn_if_long
 from .._execution import row_blocks, serial_blas
 from .._fitted.record import names_of
-from .._model.bradley_terry import BradleyTerry
+from .._model.bradley_terry import TIED_SCORES, BradleyTerry
 from .._parameters import check_confidence_level, check_unranked, check_weight_type
 from .._rankings.canonical import canonical_ranks, unseen_mark
 from .._rankings.checks import check_counts, check_ranks
 from .._rankings.frames import collected, column_names
 from .._rankings.products import sparse_if_it_pays, weighted_gram
 from .._rankings.table import Rankings
-from .._rankings.ties import pair_tallies
+from .._rankings.ties import mid_ranks, pair_tallies
 from .._rankings.weights import Weights
 from .._report.notes import survey_notes
 from .._report.scores import ItemScores
-from .._types import Array, Unranked, WeightType
+from .._types import Array, Ranks, Unranked, WeightType
 from .._wording import listed
 
 
@@ -35,13 +35,17 @@ def score_items(
     confidence_level: float = 0.95,
     item_names: Sequence[str] | None = None,
 ) -> ItemScores:
-    """Score each item by its chance of beating another item drawn at random.
+    """Score each item by its share of wins against the others, with a tie as half.
 
-    The chances come from a Bradley-Terry model of everyone's wins, so they allow for
+    The shares come from a Bradley-Terry model of everyone's wins, so they allow for
     whom an item met, and need no fitted mixture. On complete rankings the score is
-    ``(n_items - mean rank) / (n_items - 1)``. On a balanced best-worst design it is
-    ``1/2 + (best - worst) / (2 * shown)``. If some item is unbeaten or never wins,
+    ``(n_items - mean rank) / (n_items - 1)``. If some item is unbeaten or never wins,
     each gets one tie with an average item, which keeps the scores inside 0 and 1.
+
+    In a best-worst task, the items that were not picked count as tied. On a balanced
+    design the score is then about ``1/2 + (best - worst) / (2 * shown)``, the usual
+    best-minus-worst score. It is not the chance of being preferred to another item:
+    the more items a task shows, the closer it lies to one half.
 
     Parameters
     ----------
@@ -119,6 +123,7 @@ def score_items(
     ].tolist()
     errors = np.sqrt((variances[top] + variances - 2 * covariance[top]).clip(1e-300))
     is_behind = scores[top] - scores > np.maximum(quantiles, quantiles[top]) * errors
+    is_behind &= scores[top] - scores >= TIED_SCORES
     is_behind &= model.sets == model.sets[top]
     return ItemScores(
         scores,
@@ -127,7 +132,30 @@ def score_items(
         confidence_level,
         _notes(model, names) + survey_notes(weights),
         [top, *(item for item in others if not is_behind[item])],
+        *_count_picks(ranks, weights.people[owners]),
     )
+
+
+def _count_picks(ranks: Ranks, people: Array) -> tuple[Array | None, bool]:
+    """Count how often each item was shown, alone at the top, and alone at the bottom.
+
+    Return shape (n_items, 3), and whether any answer ties some items but not all. For
+    ballots and complete rankings, which are not tasks, return None and False.
+    """
+    n_items, n_rows = ranks.shape
+    counts, has_ties, is_task = np.zeros((3, n_items)), False, False
+    for rows in row_blocks(n_rows, n_items):
+        middles, tie_sizes = mid_ranks(ranks[:, rows])
+        is_shown, is_tied = ~np.isnan(middles), tie_sizes > 1
+        n_shown = is_shown.sum(axis=0)
+        is_last = middles == n_shown
+        cells = np.array([is_shown, middles == 1, is_last]) & (n_shown > 1)
+        counts += cells @ people[rows]
+        has_ties |= bool((is_tied & (tie_sizes < n_shown)).any())
+        # A ballot ties only its tail, so a tie above a lone last item is a task's.
+        is_task |= bool((is_tied.any(axis=0) & is_last.any(axis=0)).mean() > 0.5)
+        is_task |= bool(((n_shown > 1) & (n_shown < n_items)).any())
+    return (counts.T, has_ties) if is_task else (None, False)
 
 
 def _covariance(

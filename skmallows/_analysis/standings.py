@@ -10,6 +10,7 @@ from .._estimators.base import BaseMallowsMixture
 from .._execution import serial_blas
 from .._model.bradley_terry import BradleyTerry
 from .._report.standings import Standings
+from .._tasks.model import TaskModel
 from .scores import score_items
 
 
@@ -35,7 +36,6 @@ def measure_standings(
         for group in groups:
             own = BradleyTerry.fit(people.rows, members[group, owners])
             by_group[f"Group {group + 1}"] = own.scores
-    if takes_tasks(model):
-        items = np.tile(np.arange(len(item_names)), (len(shares), 1))
-        first_choices = shares @ fitted.group_positions(people, items)[..., 0]
+    if isinstance(fitted, TaskModel):
+        first_choices = fitted.first_choices(people)
     return Standings(overall, by_group, first_choices)

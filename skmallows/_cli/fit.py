@@ -17,6 +17,7 @@ from .._estimators.hierarchical import HierarchicalMallowsMixture
 from .._estimators.mixture2 import MallowsMixture2
 from .._report.document import Document
 from .._report.notes import blank_notes
+from .._report.profile import column_blocks
 from .._report.scores import headline
 from .._types import Array
 from ..io import RankingData
@@ -124,16 +125,16 @@ def _estimator(arguments: Namespace, rows: RankingData) -> BaseMallowsMixture:
 
 
 def _print_text(analysis: Analysis, is_example: bool) -> None:
-    truth = example.beside_truth(analysis.model) if is_example else None
-    scores = None
+    report, blocks = analysis.report(), []
     if standings := analysis.standings:
-        scores = Document.of(
-            headline(standings.everyone) + standings.blocks(analysis.max_items)
-        )
-    parts = filter(
-        None, [truth, scores, *analysis.findings_and_details(), analysis.profile]
-    )
-    print(*parts, sep="\n\n", flush=True)
+        blocks += headline(standings.everyone) + standings.blocks(analysis.max_items)
+    blocks += report.opening + report.groups
+    if by_level := analysis.profile:
+        for column in by_level.shares:
+            blocks += column_blocks(by_level, column, analysis.max_items)
+    if is_example:
+        print(example.beside_truth(analysis.model), end="\n\n")
+    print(Document.of(blocks + report.closing()), flush=True)
 
 
 def _print_json(analysis: Analysis, is_example: bool) -> None:

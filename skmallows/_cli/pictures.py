@@ -14,10 +14,12 @@ from .. import plot
 from .._estimators.access import report_of
 from .._estimators.base import BaseMallowsMixture
 from .._extras import import_extra
-from .._report.document import Document, printable
+from .._report.document import printable
+from .._report.fit_check import FitCheck
 from .._report.intervals import Intervals
 from .._report.profile import Profile
 from .._report.standings import Standings
+from .._report.summary import Extras, Report
 from ..io import RankingData
 
 _FORMATS = ("png", "pdf", "svg", "jpg", "jpeg")
@@ -38,11 +40,9 @@ class Analysis:
     seed: int
     max_items: int
 
-    def findings_and_details(self) -> list[Document]:
-        settings = self.intervals, self.max_items, self.profile
-        return list(
-            map(Document.of, report_of(self.model, self.data.item_names, *settings))
-        )
+    def report(self, check: FitCheck | None = None) -> Report:
+        extras = Extras(self.intervals, self.profile, check, self.standings is not None)
+        return report_of(self.model, self.data.item_names, self.max_items, extras)
 
 
 class Panel(NamedTuple):

@@ -5,9 +5,12 @@ import html
 
 from .. import __version__
 from .._analysis.check_fit import check_fit
-from .._report.document import Document, Paragraph, printable
+from .._estimators.access import record_of
+from .._report.document import Block, Document, Paragraph, printable
+from .._report.fit_check import FitCheck, check_blocks, remedy_blocks
 from .._report.profile import column_blocks
 from .._report.scores import headline
+from .._report.summary import Report
 from . import pictures
 from .inspect import describe
 from .pictures import Analysis
@@ -39,46 +42,16 @@ _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 
 
 def report_page(analysis: Analysis) -> str:
-    model, data = analysis.model, analysis.data
-    profile, seed = analysis.profile, analysis.seed
-    rows, panels = (data.X, data.sample_weight), pictures.panels(analysis)
-    check = check_fit(model, *rows, item_names=data.item_names, random_state=seed)
-    no_intervals = Paragraph("Intervals were not asked for; --bootstrap 200 adds them.")
-    findings, details = analysis.findings_and_details()
-    standings, lead, subject = analysis.standings, "", "The groups"
-    if standings:
-        lead, subject = (
-            Document.of(headline(standings.everyone))._repr_html_(),
-            "The scores and groups",
-        )
-    sections = {
-        "The scores": [
-            *map(_image, panels.scores),
-            Document.of(standings.blocks(None))._repr_html_(),
-        ]
-        if standings
-        else [],
-        "The groups": [
-            _image(panels.centres),
-            details._repr_html_(),
-            "" if analysis.intervals else no_intervals.as_html(),
-            *map(_image, panels.criteria),
-        ],
-        "Inside each group": [
-            '<div class="pictures">',
-            *map(_image, panels.positions),
-            "</div>",
-        ],
-        "Who is in each group": [
-            Document.of(column_blocks(profile, column))._repr_html_() + _image(panel)
-            for column, panel in zip(profile.shares, panels.profiles, strict=True)
-        ]
-        if profile
-        else [],
-        "Whether to believe it": [check._repr_html_(), _image(panels.pairs)],
-        "What was read": [Document.of(describe(analysis.rows))._repr_html_()],
-    }
-    filled = list(enumerate((name, parts) for name, parts in sections.items() if parts))
+    data, seed = analysis.data, analysis.seed
+    rows, names = (data.X, data.sample_weight), data.item_names
+    check = check_fit(analysis.model, *rows, item_names=names, random_state=seed)
+    report = analysis.report(check)
+    opening, subject = report.opening, "The groups"
+    if analysis.standings:
+        opening = headline(analysis.standings.everyone) + opening
+        subject = "The scores and groups"
+    sections = _sections(analysis, report, check)
+    filled = list(enumerate(sections.items()))
     links = " ".join(
         f'<a href="#part{number}">{name}</a>' for number, (name, _) in filled
     )
@@ -94,13 +67,53 @@ def report_page(analysis: Analysis) -> str:
             f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
             f"<title>{heading}</title>\n<style>{_STYLE}</style>\n</head>\n<body>",
             f"<h1>{heading}</h1>",
-            f'<section class="findings">{lead}{findings._repr_html_()}</section>',
+            f'<section class="findings">{_html(opening)}</section>',
             f"<nav>{links}</nav>",
             *body,
             f"<footer>Made with skmallows {__version__}, seed {seed}.</footer>",
             "</body>\n</html>\n",
         ]
     )
+
+
+def _sections(
+    analysis: Analysis, report: Report, check: FitCheck
+) -> dict[str, list[str]]:
+    """Return the HTML under each heading."""
+    panels, sections = pictures.panels(analysis), {}
+    if standings := analysis.standings:
+        table = _html(standings.blocks(None))
+        sections["The scores"] = [*map(_image, panels.scores), table]
+    has_groups = record_of(analysis.model).n_groups > 1
+    if has_groups:
+        sections["The groups"] = [_image(panels.centres), _html(report.groups)]
+        images = map(_image, panels.positions)
+        sections["Inside each group"] = ['<div class="pictures">', *images, "</div>"]
+    elif report.groups:
+        sections["The order"] = [_html(report.groups)]
+    if profile := analysis.profile:
+        parts = sections["Who is in each group" if has_groups else "Who differs"] = []
+        for column, panel in zip(profile.shares, panels.profiles, strict=True):
+            parts.append(_html(column_blocks(profile, column, analysis.max_items)))
+            parts += [_image(panel)] if has_groups else []
+    sections["Whether to believe it"] = [
+        _html(check_blocks(check)),
+        _image(panels.pairs),
+    ]
+    technical = report.technical + remedy_blocks(check)
+    if not analysis.intervals:
+        advice = "Intervals were not asked for; --bootstrap 200 adds them."
+        technical.append(Paragraph(advice))
+    sections["Technical details"] = [
+        _html(technical),
+        *map(_image, panels.criteria),
+        _html([Paragraph("What was read", is_heading=True), *describe(analysis.rows)]),
+    ]
+    return sections
+
+
+def _html(blocks: list[Block]) -> str:
+    return Document.of(blocks)._repr_html_()
 
 
 def _image(panel: pictures.Panel) -> str:

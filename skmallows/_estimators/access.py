@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from sklearn.base import clone
@@ -10,7 +10,6 @@ from sklearn.base import clone
 from .._fitted.record import FitRecord
 from .._model.model import People
 from .._rankings.weights import Weights
-from .._report.document import Block
 from .._types import Unranked
 from .base import BaseMallowsMixture, Refitter
 from .inputs import Input, TaskInput
@@ -23,6 +22,10 @@ def check_mixture(name: str, value: object) -> None:
             f"{name} must be a MallowsMixture2, EMMallowsMixture or MallowsMixture, or "
             f"a HierarchicalMallowsMixture; got {type(value).__name__}."
         )
+
+
+if TYPE_CHECKING:
+    from .._report.summary import Extras, Report
 
 
 def record_of(model: BaseMallowsMixture) -> FitRecord:
@@ -91,13 +94,9 @@ def is_substitute(model: BaseMallowsMixture) -> bool:
 
 
 def report_of(
-    model: BaseMallowsMixture,
-    names: list[str],
-    intervals: Any,
-    max_items: int,
-    profile: Any,
-) -> tuple[list[Block], list[Block]]:
-    return model._report(names, intervals, max_items, profile)
+    model: BaseMallowsMixture, names: list[str], max_items: int, extras: "Extras"
+) -> "Report":
+    return model._report(names, max_items, extras)
 
 
 def refitter_of(

@@ -5,7 +5,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from inspect import signature
-from itertools import chain
 from math import prod
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
@@ -42,7 +41,7 @@ from .._parameters import (
 from .._rankings.convert import positions_of
 from .._rankings.frames import collected
 from .._rankings.table import Rankings
-from .._report.document import Block, Document
+from .._report.document import Document
 from .._report.notes import blank_doubts, blank_notes, search_doubts, weight_notes
 from .._search.problem import Problem
 from .._search.resamples import search_resamples, starts_for_resamples
@@ -53,7 +52,7 @@ from .misread import warn_if_guessed, warn_of_misreads
 
 if TYPE_CHECKING:
     from .._report.intervals import Intervals
-    from .._report.profile import Profile
+    from .._report.summary import Extras, Report
 
 # From people, counts of shape (n_resamples, n_people) and a seed, to a fit of each.
 Refitter = Callable[[Any, Array, int], Sequence[Model[Any]]]
@@ -411,35 +410,28 @@ class BaseMallowsMixture(
         summary : str
             80 columns wide. A notebook shows it as HTML.
         """
-        return Document.of(list(chain(*self._report(item_names, intervals, max_items))))
+        from .._report.summary import Extras
+
+        report = self._report(item_names, max_items, Extras(intervals))
+        return Document.of(report.opening + report.groups + report.closing())
 
     def _report(
-        self,
-        item_names: Sequence[str] | None,
-        intervals: "Intervals | None",
-        max_items: int | None,
-        profile: "Profile | None" = None,
-    ) -> tuple[list[Block], list[Block]]:
-        """Return what was found, in plain words, and then the details."""
-        # Imported only now, to keep the import quick.
-        from .._report.findings import findings
-        from .._report.summary import details, given_model
+        self, item_names: Sequence[str] | None, max_items: int | None, extras: "Extras"
+    ) -> "Report":
+        # Imported only now, to keep the import of the estimators quick.
+        from .._report.summary import report_on_fit, report_on_given_model
 
         if max_items is not None:
             check_integer("max_items", max_items, 1)
         fitted = self._record()
         names = fitted.names(item_names)
+        max_items = max_items or len(names)
         if not fitted.has_data:
-            rule = "None for a model that was not fitted to data"
-            require(intervals is None, "intervals", rule, type(intervals).__name__)
-            return given_model(fitted, names, max_items)
+            return report_on_given_model(fitted, names, max_items, extras)
         notes = self._notes() + weight_notes(fitted) + blank_notes(fitted.blanks, names)
         if not self.converged_:
             notes.append("The search had not converged.")
-        return (
-            findings(fitted, names, self._how_many(), profile),
-            details(fitted, names, notes, intervals, max_items),
-        )
+        return report_on_fit(fitted, names, max_items, self._how_many(), notes, extras)
 
     @property
     def _n_features_out(self) -> int:

@@ -211,7 +211,13 @@ class HierarchicalMallowsMixture(SizedMixture):
             fit.without_people(),
             Assignment.measure(resp, people.counts, n_people),
             Blanks("unseen", 0.0, False, unconnected_items(people.rows)),
-            Observed.measure(people.rows, fit.mixture, resp_by_task, n_people),
+            Observed.measure(
+                people.rows,
+                fit.mixture,
+                resp_by_task,
+                n_people,
+                people.rows.total / people.total,
+            ),
             tasks=tasks,
         )
 

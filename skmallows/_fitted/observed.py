@@ -8,6 +8,7 @@ from scipy.optimize import brentq
 
 from .._execution import row_blocks
 from .._model import insertion
+from .._model.bradley_terry import BradleyTerry
 from .._model.families import FAMILIES
 from .._model.groups import typical_orderings
 from .._model.mixture import Mixture
@@ -37,7 +38,7 @@ class Observed:
         The people behind `rank_sds`: those who were shown every item that anyone was.
     mean_ranks, rank_sds : ndarray of shape (n_components, n_items)
         Where the rows leave an item's rank open, its SD is NaN, and its mean follows
-        from the pairs that it won.
+        from the pairs that it won, as its score does.
     phi_evidence : ndarray of shape (n_components, n_phis)
         The people whose rows bear on each phi.
     is_preferred : ndarray of shape (n_items,)
@@ -59,15 +60,23 @@ class Observed:
 
     @classmethod
     def measure(
-        cls, rankings: Rankings, mixture: Mixture, resp: Members, n_people: float
+        cls,
+        rankings: Rankings,
+        mixture: Mixture,
+        resp: Members,
+        n_people: float,
+        rows_per_person: float = 1.0,
     ) -> Self:
+        """Count the rows, with `resp` as each one's P(component | answers)."""
         members = resp * (rankings.counts * (n_people / rankings.total))
         evidence = [
             FAMILIES[mixture.spread].phi_evidence(rankings, *component)
             for component in zip(members, mixture.orderings, strict=True)
         ]
         sizes, means, sds = _rank_moments(rankings, members)
-        if np.isnan(means).any():
+        if _has_subsets(rankings):
+            means = _ranks_by_scores(rankings, members * rows_per_person)
+        elif np.isnan(means).any():
             means = np.where(np.isnan(means), _ranks_by_wins(rankings, resp), means)
         left_open = [
             _open_share(rankings, *group)
@@ -162,6 +171,24 @@ def _rank_moments(rankings: Rankings, members: Array) -> tuple[Array, Array, Arr
     )
     means = np.where(is_known, first / size, np.nan)
     return sizes, means, np.sqrt(((second + left_open) / size - means**2).clip(0))
+
+
+def _has_subsets(rankings: Rankings) -> bool:
+    """Tell whether some rows lack an item that other rows compare."""
+    if rankings.is_strict:
+        return False
+    return bool(
+        (rankings.ranks.max(axis=1) >= rankings.n_items)[rankings.is_compared].any()
+    )
+
+
+def _ranks_by_scores(rankings: Rankings, members: Array) -> Array:
+    """Scale each group's item scores to ranks, shape (n_components, n_items).
+
+    Unlike a share of wins, a score allows for the strength of the items that were met.
+    """
+    scores = np.array([BradleyTerry.fit(rankings, own).scores for own in members])
+    return leads_as_ranks(np.nan_to_num(2 * scores - 1), rankings.is_compared.sum())
 
 
 def _ranks_by_wins(rankings: Rankings, resp: Members) -> Array:

@@ -47,6 +47,11 @@ class Assignment:
             )
         )
 
+    @property
+    def share_right(self) -> float:
+        """The share of people expected to be in their likeliest component."""
+        return float(self.expected_right.sum() / self.assigned.sum())
+
 
 @dataclass(frozen=True)
 class TaskDetails:
@@ -123,6 +128,11 @@ class FitRecord:
     @property
     def mixture(self) -> Mixture:
         return self.fit.mixture
+
+    @property
+    def n_groups(self) -> int:
+        """The components that have any weight."""
+        return int(np.count_nonzero(self.mixture.weights))
 
     @property
     def model(self) -> Model[Any]:

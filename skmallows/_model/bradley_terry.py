@@ -18,6 +18,8 @@ from .._types import Array, Counts
 _MAX_STEPS, _LONGEST_STEP = 200, 2.0
 # Where no prior is needed, this much fixes the origin of the strengths.
 _NO_PRIOR = 1e-9
+# Scores closer than this are tied.
+TIED_SCORES = 1e-7
 
 
 @dataclass(frozen=True, eq=False)

@@ -50,6 +50,17 @@ def pair_chances(mixture: Mixture, component: int, items: Items) -> Array:
     return by_place[np.ix_(places, places)]
 
 
+def expected_swaps(mixture: Mixture, component: int) -> float:
+    """Return the mean Kendall distance of a component's rankings from its order."""
+    order = typical_orderings(mixture)[component]
+    return float(np.tril(pair_chances(mixture, component, order), -1).sum())
+
+
+def random_swaps(n_items: int) -> float:
+    """Return the mean Kendall distance of a random ranking from any order."""
+    return n_items * (n_items - 1) / 4
+
+
 def position_chances(
     mixture: Mixture, component: int, items: Items, n_positions: int
 ) -> Array:

@@ -5,42 +5,59 @@ from typing import Any
 import numpy as np
 
 from .._fitted.record import FitRecord
-from .._model.groups import expected_ranks
-from .._types import Array
-from .._wording import counted, percent, without_prefix
+from .._model.groups import expected_swaps, random_swaps, typical_orderings
+from .._wording import counted, joined, percent, without_prefix
 from .document import Block, Paragraph
+from .fit_check import FitCheck, failure
 from .notes import carelessness, consistency
-from .profile import Profile
+from .profile import SIGNIFICANT, Profile, p_in_words
+from .tastes import is_open, tastes
 
-_N_FAVOURITES = 3
-# Mean ranks that span less than this share of the places show no order to speak of.
-_FLAT = 0.15
-# Mean ranks closer than this are level.
-_LEVEL = 0.05
-# Of the nearby pairs in an order.
-_MOSTLY_OPEN = 0.5
+# Groups are distinct if this share of people are expected to be in the right one.
+_DISTINCT = 0.9
+# With fewer people than this for each group, a model can part them by chance.
+_FEW_PEOPLE = 10
+# Two starts that agree on fewer people than this share have found different groups,
+# unless the model itself expects little more than that to be placed rightly.
+_SAME_GROUPS, _SAME_GROUPS_MARGIN = 0.8, 0.05
+# A tight group is this near its order, as a share of a random ranking's distance.
+_TIGHT = 1 / 3
 
 
 def findings(
-    fitted: FitRecord, names: list[str], how_many: str, profile: Profile | None
+    fitted: FitRecord,
+    names: list[str],
+    how_many: str,
+    profile: Profile | None = None,
+    check: FitCheck | None = None,
+    follows_scores: bool = False,
 ) -> list[Block]:
-    weights, people = fitted.mixture.weights, round(fitted.n_people)
-    groups, (_, names) = np.flatnonzero(weights).tolist(), without_prefix(names)
+    """Return the opening of a report.
+
+    Parameters
+    ----------
+    fitted : FitRecord
+    names : list of str
+    how_many : str
+        A sentence on where the number of groups came from.
+    profile : Profile, optional
+    check : FitCheck, optional
+    follows_scores : bool, default=False
+        Whether the items' scores come first. They describe a single group fully.
+    """
+    n_groups, (_, names) = fitted.n_groups, without_prefix(names)
+    people = round(fitted.n_people)
     source = counted(people, "ranking")
     if fitted.tasks:
         whose = "one person's" if people == 1 else f"{people:,} people's"
         source = f"{whose} {counted(round(fitted.tasks.n_tasks), 'task')}"
-    title = f"{counted(len(groups), 'group')} in {source} of {len(names):,} items"
-    means = expected_ranks(fitted.mixture)
-    tastes = [
-        f"Group {group + 1} ({percent(weights[group])} of people) "
-        f"{_taste(fitted, group, means[group], names).removesuffix('.')}."
-        for group in groups
-    ]
-    who = [_who(profile, column) for column in profile.shares] if profile else []
+    title = f"{counted(n_groups, 'group')} in {source} of {len(names):,} items"
+    who = [_who(profile, c, n_groups) for c in profile.shares] if profile else []
+    about_groups = [] if follows_scores and n_groups == 1 else tastes(fitted, names)
     paragraphs = (
-        tastes,
-        who if len(groups) > 1 else [],
+        *([text] for text in about_groups),
+        [*_left_as_shown(fitted), *_maybe_unseen(fitted), *failure(check)],
+        who,
         [how_many, *_open_orders(fitted), *_trust(fitted)],
     )
     return [
@@ -49,78 +66,110 @@ def findings(
     ]
 
 
-def _taste(fitted: FitRecord, group: int, means: Array, names: list[str]) -> str:
-    """Name favourites only as far as the fit and a count of the rows agree."""
-    items, counted_means = np.flatnonzero(fitted.is_placed), means
-    if fitted.observed:
-        counted_means = fitted.observed.mean_ranks[group]
-    span = max(np.ptp(means[items]), np.ptp(counted_means[items]))
-    if span <= _FLAT * (len(items) - 1):
-        return "has no clear order"
-    order = items[means[items].argsort(kind="stable")]
-    counted_order = items[counted_means[items].argsort(kind="stable")]
-    is_clear = np.diff(means[order]) > _LEVEL
-    is_clear &= (order == counted_order)[:-1]
-    if fitted.observed:
-        is_clear &= fitted.observed.is_preferred[order[:-1]]
-    if _is_open(fitted, group) and order[0] != counted_order[0]:
+def membership_doubt(fitted: FitRecord) -> str | None:
+    """Return a reason not to believe the model's own certainty of people's groups."""
+    if fitted.n_people < _FEW_PEOPLE * fitted.n_groups:
         return (
-            f"has no settled order, but {names[counted_order[0]]} does best in its "
-            "answers"
+            f"With only {round(fitted.n_people):,} people, the groups may be chance, "
+            "and there is no telling how well they are separated."
         )
-    first, *others = (names[item] for item in order[:_N_FAVOURITES])
-    if not is_clear[0]:
-        rival = order[1] if order[0] == counted_order[0] else counted_order[0]
-        return f"favours {first} and {names[rival]}"
-    others = others[: is_clear.cumprod().sum() - 1]
-    return f"ranks {first} highest" + "".join(f", then {name}" for name in others)
+    same = fitted.tasks.same_groups if fitted.tasks else None
+    if same is None or fitted.assignment is None:
+        return None
+    if same < min(_SAME_GROUPS, fitted.assignment.share_right - _SAME_GROUPS_MARGIN):
+        return (
+            f"The groups are partly arbitrary. Another start put only {same:.0%} of "
+            "people in the same groups."
+        )
+    return None
 
 
-def _is_open(fitted: FitRecord, group: int) -> bool:
-    return bool(fitted.observed and fitted.observed.open_shares[group] > _MOSTLY_OPEN)
+def _left_as_shown(fitted: FitRecord) -> list[str]:
+    """Point out a tight group whose order is that of the columns, or its reverse."""
+    mixture, columns = fitted.mixture, np.arange(fitted.mixture.n_items)
+    if fitted.tasks or len(columns) <= 2:
+        return []
+    habits = [
+        (columns, "the order", "left the list as it was shown"),
+        (columns[::-1], "the reverse of the order", "numbered the list from its end"),
+    ]
+    orderings = typical_orderings(mixture)
+    return [
+        f"Group {group + 1} is tight, and its order is {name} of the columns. These "
+        f"may be people who {habit}, and not a taste."
+        for group in np.flatnonzero(mixture.weights).tolist()
+        for order, name, habit in habits
+        if (orderings[group] == order).all()
+        and expected_swaps(mixture, group) <= _TIGHT * random_swaps(len(columns))
+    ]
+
+
+def _maybe_unseen(fitted: FitRecord) -> list[str]:
+    if not (fitted.blanks and fitted.blanks.look_unseen):
+        return []
+    return ["Blanks may have been read wrongly; the technical details say why."]
 
 
 def _open_orders(fitted: FitRecord) -> list[str]:
     groups = np.flatnonzero(fitted.mixture.weights).tolist()
-    numbers = [str(group + 1) for group in groups if _is_open(fitted, group)]
+    numbers = [str(group + 1) for group in groups if is_open(fitted, group)]
     if not numbers:
         return []
-    whose = (
-        "the order"
-        if len(groups) == 1
-        else f"the order of group{'s' * (len(numbers) > 1)} {' and '.join(numbers)}"
-    )
+    whose = "the order"
+    if len(groups) > 1:
+        whose += f" of {'groups' if len(numbers) > 1 else 'group'} {joined(numbers)}"
     return [
         f"The data leave much of {whose} open: they do not settle most pairs of nearby "
         "items."
     ]
 
 
-def _who(profile: Profile, column: Any) -> str:
-    if profile.p_values[column] >= 0.05:
-        return f"The groups do not clearly differ by {column}."
+def _who(profile: Profile, column: Any, n_groups: int) -> str:
+    """Say whether the groups, or failing that the rankings, differ by an attribute."""
+    if n_groups > 1 and profile.p_values[column] < SIGNIFICANT:
+        return f"The groups differ by {column}{_surest_contrast(profile, column)}."
+    if (p_value := profile.ranking_p_values[column]) < SIGNIFICANT:
+        evidence = f"({p_in_words(p_value)})"
+        if n_groups == 1:
+            return f"The rankings differ by {column} {evidence}."
+        return (
+            f"The groups do not clearly differ by {column}, but the rankings do "
+            f"{evidence}."
+        )
+    subject = "The rankings" if n_groups == 1 else "The groups and the rankings"
+    return f"{subject} do not clearly differ by {column}."
+
+
+def _surest_contrast(profile: Profile, column: Any) -> str:
+    """Contrast the two levels whose intervals for one group lie furthest apart.
+
+    The shares themselves would make a tiny level's luck the headline.
+    """
     levels = profile.levels[column]
     given = np.flatnonzero(~np.isin(levels, ["(blank)"]))
     shares, bounds = profile.shares[column][given], profile.intervals[column][given]
-    # The surest contrast, so that a tiny level's luck is not the headline.
     highest, lowest = bounds[..., 0].argmax(axis=0), bounds[..., 1].argmin(axis=0)
     gaps = bounds[..., 0].max(axis=0) - bounds[..., 1].min(axis=0)
     if not (is_contrast := highest != lowest).any():
-        return f"The groups differ by {column}."
+        return ""
     group = int(np.where(is_contrast, gaps.round(3), -np.inf).argmax())
-    high, low = (
-        f"{shares[row, group]:.0%} of {levels[given[row]]!r}"
-        for row in (highest[group], lowest[group])
+    high, low = highest[group], lowest[group]
+    return (
+        f": where it is {levels[given[high]]!r}, {shares[high, group]:.0%} of people "
+        f"are in group {group + 1}, and where it is {levels[given[low]]!r}, "
+        f"{shares[low, group]:.0%} are"
     )
-    return f"The groups differ by {column}: group {group + 1} has {high} and {low}."
 
 
 def _trust(fitted: FitRecord) -> list[str]:
+    """Say how careful people were, how sure their groups are, and the search."""
     assignment, support, tasks = fitted.assignment, fitted.fit.support, fitted.tasks
     sentences = [consistency(tasks), *carelessness(tasks)] if tasks else []
-    if assignment and np.count_nonzero(fitted.mixture.weights) > 1:
-        right = assignment.expected_right.sum() / assignment.assigned.sum()
-        verdict = "are distinct" if right >= 0.9 else "overlap"
+    if assignment and fitted.n_groups > 1:
+        if doubt := membership_doubt(fitted):
+            return [*sentences, doubt]
+        right = assignment.share_right
+        verdict = "are distinct" if right >= _DISTINCT else "overlap"
         sentences.append(
             f"The groups {verdict}: if the model holds, {percent(right)} of people are "
             "put in the right one."

@@ -69,48 +69,81 @@ class FitCheck(Printable):
     consensus_accuracy: float | None = None
 
     def _blocks(self) -> list[Block]:
-        _, names = without_prefix(self.item_names)
-        first, second = np.nonzero(self.observed_pairs > self.fitted_pairs)
-        pairs = [[names[i], names[j]] for i, j in zip(first, second, strict=True)]
-        shares = self.observed_pairs[first, second], self.fitted_pairs[first, second]
-        size = (
-            "The model misses the share who put one item above another by "
-            f"{self.misfit:.1f} percentage points on average; sampling alone would "
-            f"give {self.chance_misfit:.1f}."
-        )
-        firsts = self.observed_firsts, self.fitted_firsts
-        if self.n_items > len(names):
-            size += f" This covers the leading {len(names)} of {self.n_items:,} items."
-        return [
-            Paragraph("How well the model fits", is_heading=True),
-            *self._held_out(),
-            Paragraph(size),
-            *_worst(["This item", "above this one"], pairs, *shares),
-            *_worst(["First choice"], [[name] for name in names], *firsts),
-            Paragraph(" ".join([self._verdict(), *self.notes])),
-        ]
+        return [*check_blocks(self), *remedy_blocks(self)]
 
-    def _held_out(self) -> list[Block]:
-        if self.held_out_accuracy is None:
-            return []
-        text = (
-            "With a fifth of each person's tasks hidden, the model predicts "
-            f"{self.held_out_accuracy:.1%} of the pairs in them. One consensus for "
-            f"everybody predicts {self.consensus_accuracy:.1%}."
-        )
-        return [Paragraph(text)]
 
-    def _verdict(self) -> str:
-        test = f"(p = {self.p_value:.3f}, from {self.n_simulations:,} simulations)"
-        if self.p_value > 0.05:
-            return f"Gaps this large could be chance {test}."
-        verdict = f"Data from the model itself seldom fit this badly {test}."
-        if self.misfit - self.chance_misfit < _SMALL_MISFIT:
-            verdict += (
-                " With enough people any model is rejected, so judge by whether gaps "
-                "of this size matter to you."
-            )
-        return f"{verdict} For a closer fit, try {', or '.join(self.remedies)}."
+def failure(check: FitCheck | None) -> list[str]:
+    """Return a sentence for the opening of a report, if a check rejects the model."""
+    if check is None or not _is_rejected(check):
+        return []
+    size = "narrowly " if _is_small(check) else ""
+    return [f"The model {size}fails a check against the answers. It {_miss(check)}."]
+
+
+def check_blocks(check: FitCheck) -> list[Block]:
+    """Describe the check, without the remedies, which name options."""
+    _, names = without_prefix(check.item_names)
+    first, second = np.nonzero(check.observed_pairs > check.fitted_pairs)
+    pairs = [[names[i], names[j]] for i, j in zip(first, second, strict=True)]
+    shares = check.observed_pairs[first, second], check.fitted_pairs[first, second]
+    firsts = check.observed_firsts, check.fitted_firsts
+    size = f"The model {_miss(check)}."
+    if check.n_items > len(names):
+        size += f" This covers the leading {len(names)} of {check.n_items:,} items."
+    return [
+        Paragraph("How well the model fits", is_heading=True),
+        *_held_out(check),
+        Paragraph(size),
+        *_worst(["This item", "above this one"], pairs, *shares),
+        *_worst(["At the top of an answer"], [[name] for name in names], *firsts),
+        Paragraph(" ".join([_verdict(check), *check.notes])),
+    ]
+
+
+def remedy_blocks(check: FitCheck) -> list[Block]:
+    if not _is_rejected(check):
+        return []
+    return [Paragraph(f"For a closer fit, try {', or '.join(check.remedies)}.")]
+
+
+def _is_rejected(check: FitCheck) -> bool:
+    return check.p_value <= 0.05
+
+
+def _is_small(check: FitCheck) -> bool:
+    return check.misfit - check.chance_misfit < _SMALL_MISFIT
+
+
+def _miss(check: FitCheck) -> str:
+    return (
+        f"misses the share who put one item above another by {check.misfit:.1f} "
+        "percentage points on average; sampling alone would give "
+        f"{check.chance_misfit:.1f}"
+    )
+
+
+def _held_out(check: FitCheck) -> list[Block]:
+    if check.held_out_accuracy is None:
+        return []
+    text = (
+        "With a fifth of each person's tasks hidden, the model predicts "
+        f"{check.held_out_accuracy:.1%} of the pairs in them. One consensus for "
+        f"everybody predicts {check.consensus_accuracy:.1%}."
+    )
+    return [Paragraph(text)]
+
+
+def _verdict(check: FitCheck) -> str:
+    test = f"(p = {check.p_value:.3f}, from {check.n_simulations:,} simulations)"
+    if not _is_rejected(check):
+        return f"Gaps this large could be chance {test}."
+    verdict = f"Data from the model itself seldom fit this badly {test}."
+    if _is_small(check):
+        verdict += (
+            " With enough people any model is rejected, so judge by whether gaps of "
+            "this size matter to you."
+        )
+    return verdict
 
 
 def _worst(

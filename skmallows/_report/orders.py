@@ -5,10 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from .._fitted.record import FitRecord
 from .._model.groups import expected_ranks, leading_items, typical_orderings
 from .._model.mixture import Mixture
 from .document import WIDTH, Block, Paragraph, Table, display_width
 from .intervals import Intervals, rank_range
+from .tastes import favorites
 
 _N_BOTTOM_ITEMS = 3
 # Up to this many lists may wrap their names, and this many groups fit in a grid.
@@ -17,13 +19,10 @@ _MAX_GRID_COLUMNS = 10
 
 
 def order_tables(
-    mixture: Mixture,
-    names: list[str],
-    intervals: Intervals | None,
-    max_items: int,
-    source: str = "fitted",
+    fitted: FitRecord, names: list[str], intervals: Intervals | None, max_items: int
 ) -> list[Block]:
-    """`source` is the word for where the mean ranks come from."""
+    """Tabulate the model's order of the items for each group."""
+    mixture, source = fitted.mixture, "fitted" if fitted.has_data else "expected"
     groups, means = np.flatnonzero(mixture.weights), expected_ranks(mixture)
     # With one phi, the order and that phi say everything.
     shows_means = not mixture.has_one_phi
@@ -38,23 +37,23 @@ def order_tables(
         max(map(display_width, c)) for c in zip(lists.header, *lists.rows, strict=True)
     ]
     if len(groups) <= _MAX_WRAPPED_LISTS or sum(widths) + 2 * len(groups) <= WIDTH:
-        title = "Each group's order, best first"
+        title = "Each group's order" if len(groups) > 1 else "The model's order"
+        title += ", best first"
         title += f" ({source} mean rank)" if shows_means else ""
         title += " [range of the rank]" if intervals else ""
         return [Paragraph(title, is_heading=True), lists]
 
+    leaders = {group: favorites(fitted, group) for group in groups.tolist()}
+
+    def cell(group: int, item: int) -> str:
+        return f"{'*' if item in leaders[group] else ''}{means[group, item]:.1f}"
+
+    title = (
+        f"Each item's {source} mean rank in each group; * marks the group's favorite"
+    )
     blocks: list[Block] = [
-        Paragraph(
-            f"Each item's {source} mean rank in each group; * marks the group's "
-            "favourite",
-            True,
-        ),
-        *_grids(
-            mixture,
-            names,
-            lambda g, i: f"{'*' if i == means[g].argmin() else ''}{means[g, i]:.1f}",
-            max_items,
-        ),
+        Paragraph(title, is_heading=True),
+        *_grids(mixture, names, cell, max_items),
     ]
     if intervals:
         blocks.append(

@@ -12,6 +12,7 @@ from .document import Block, Paragraph, Printable, Table
 _GROUPS_PER_TABLE = 4
 _LEVELS_PER_TABLE = 6
 _MAX_ITEMS = 20
+SIGNIFICANT = 0.05
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -70,27 +71,31 @@ class Profile(Printable):
         ]
 
 
-def column_blocks(profile: Profile, column: Any) -> list[Block]:
+def column_blocks(
+    profile: Profile, column: Any, max_items: int = _MAX_ITEMS
+) -> list[Block]:
     has_groups = profile.shares[column].any(axis=0).sum() > 1
     n_given = len(set(profile.levels[column]) - {"(blank)"})
     blocks = _share_tables(profile, column) if has_groups else []
     if has_groups and n_given > 1:
         blocks.append(Paragraph(_verdict("The shares", profile.p_values[column])))
-    blocks += _rank_tables(profile, column, n_given)
+    blocks += _rank_tables(profile, column, n_given, max_items)
     verdict = "With one level, there is nothing to compare."
     if n_given > 1:
         verdict = _verdict("The rankings", profile.ranking_p_values[column])
     return [*blocks, Paragraph(" ".join([verdict, *profile.notes[column]]))]
 
 
-def _rank_tables(profile: Profile, column: Any, n_given: int) -> list[Block]:
+def _rank_tables(
+    profile: Profile, column: Any, n_given: int, max_items: int
+) -> list[Block]:
     means, levels = profile.mean_ranks[column], profile.levels[column]
     _, names = without_prefix(profile.item_names)
     sizes = profile.sizes[column][:n_given] * ~np.isnan(means[:n_given].T)
     known = np.nan_to_num(means[:n_given].T)
     overall = np.vecdot(sizes, known) / sizes.sum(axis=1).clip(1e-300)
     between = np.vecdot(sizes, (known - overall[:, None]) ** 2)
-    items = np.argsort(-between, kind="stable")[:_MAX_ITEMS]
+    items = np.argsort(-between, kind="stable")[:max_items]
     title = f"Observed mean rank by {column}, the largest differences first"
     blocks: list[Block] = [Paragraph(title, is_heading=True)]
     for some in _chunks(np.arange(len(levels)), _LEVELS_PER_TABLE):
@@ -115,10 +120,13 @@ def _chunks(indices: Array, size: int) -> list[Array]:
 
 
 def _verdict(subject: str, p_value: float) -> str:
-    if p_value >= 0.05:
+    if p_value >= SIGNIFICANT:
         return f"{subject} do not differ significantly (p = {p_value:.2f})."
-    size = "< 0.001" if p_value < 0.001 else f"= {p_value:.3f}"
-    return f"{subject} differ between the levels (p {size})."
+    return f"{subject} differ between the levels ({p_in_words(p_value)})."
+
+
+def p_in_words(p_value: float) -> str:
+    return "p < 0.001" if p_value < 0.001 else f"p = {p_value:.3f}"
 
 
 def _share_tables(profile: Profile, column: Any) -> list[Block]:

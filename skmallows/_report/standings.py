@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from .._types import Array
 from .document import Block, Paragraph
-from .scores import ItemScores, score_table
+from .scores import ItemScores, in_percent, item_table, score_table
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,19 +25,19 @@ class Standings:
     first_choices: Array | None
 
     def blocks(self, max_items: int | None) -> list[Block]:
-        columns, key = {}, []
-        if self.by_group:
-            columns = dict(self.by_group)
-            key.append(
-                "In a group's scores, each person counts by their chance of being in "
-                "it. The groups were found in the same answers, so their differences "
-                "are somewhat overstated."
-            )
-        if self.first_choices is not None:
-            columns["First choice"] = self.first_choices
-            key.append(
-                "First choice is the share of people who would put the item first of "
-                "all, as the model infers it."
-            )
-        table = score_table(self.everyone, columns, max_items)
-        return [*table, Paragraph(" ".join(key))] if key else table
+        """Return the table of everyone's scores, and that of each group's."""
+        blocks = score_table(self.everyone, self.first_choices, max_items)
+        if not self.by_group:
+            return blocks
+        columns = {name: in_percent(own) for name, own in self.by_group.items()}
+        key = (
+            "In a group's scores, each person counts by their chance of being in it. "
+            "The groups were found in the same answers, so their differences are "
+            "somewhat overstated."
+        )
+        return [
+            *blocks,
+            Paragraph("Scores in each group", is_heading=True),
+            item_table(self.everyone, columns, max_items),
+            Paragraph(key),
+        ]

@@ -15,7 +15,7 @@ from .._rankings.convert import positions_of
 from .._rankings.weights import rows_at
 from .._types import Array, Items, Ranks
 from .answers import Tasks
-from .noise import Noise
+from .noise import CARELESS, Noise
 
 if TYPE_CHECKING:
     from .inference import Beliefs
@@ -93,16 +93,36 @@ class TaskModel(Model[Tasks]):
         )
 
     def group_positions(self, people: Tasks, items: Items) -> Array:
-        size = min(len(people), max(100, MAX_CELLS // 2 // people.n_items**2))
-        if size < len(people):
-            drawn = rows_at(people.counts, (np.arange(size) + 0.5) / size)
-            people = people.take(*np.unique(drawn, return_counts=True))
+        people = _affordable_sample(people)
         groups = np.arange(len(items))[:, None]
         each = self.infer(
             people, lambda b: b.positions[:, groups, items], with_orders=True
         )
         totals = np.tensordot(people.counts, each, 1)
         return totals / totals.sum(axis=2, keepdims=True).clip(1e-300)
+
+    def first_choices(self, people: Tasks) -> Array:
+        """Return the share of people whose own ranking starts with each item.
+
+        The model would give the consensus to a person whose answers say nothing. So
+        the careless are shared evenly among the items, and those who ordered no pair
+        are left out.
+        """
+        people = _affordable_sample(
+            people.reweighted(people.counts * (people.n_pairs > 0))
+        )
+        is_careless = self.noise.levels >= CARELESS
+
+        def credit(beliefs: "Beliefs") -> Array:
+            firsts = beliefs.positions[..., 0].sum(axis=1)
+            careless = beliefs.chances[..., is_careless].sum(axis=(1, 2))[:, None]
+            return (1 - careless) * firsts + careless / people.n_items
+
+        if not len(people):
+            return np.full(people.n_items, np.nan)
+        return (
+            people.counts @ self.infer(people, credit, with_orders=True) / people.total
+        )
 
     def simulate(self, people: Tasks, n_copies: int, rng: np.random.Generator) -> Ranks:
         """Each task keeps its shown items, and the sizes of its ties."""
@@ -135,3 +155,12 @@ class TaskModel(Model[Tasks]):
     def n_parameters(self, people: Tasks) -> int:
         n_of_noise = (2 * len(self.noise) - 1) * self.noise.is_fitted
         return super().n_parameters(people) + n_of_noise
+
+
+def _affordable_sample(people: Tasks) -> Tasks:
+    """Return everyone, or an even sample if all their positions would be too many."""
+    size = max(100, MAX_CELLS // 2 // people.n_items**2)
+    if len(people) <= size:
+        return people
+    drawn = rows_at(people.counts, (np.arange(size) + 0.5) / size)
+    return people.take(*np.unique(drawn, return_counts=True))

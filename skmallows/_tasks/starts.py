@@ -53,7 +53,7 @@ def split_starts(
     has P(component | answers) under `model`, shape (n_components, n_people).
     """
     leads, mixture = _leads(people), model.mixture
-    groups = np.flatnonzero(mixture.weights)
+    groups = np.flatnonzero(mixture.weights).tolist()
     halves = {
         group: _k_means(leads, resp[group] * people.counts + 1e-12, 2, rng)
         for group in groups

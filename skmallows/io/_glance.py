@@ -5,7 +5,9 @@ from itertools import groupby
 import numpy as np
 
 from .._execution import row_blocks
+from .._model.bradley_terry import TIED_SCORES, BradleyTerry
 from .._rankings.canonical import canonical_ranks
+from .._rankings.table import Rankings
 from .._rankings.ties import leads, pair_tallies
 from .._types import Array, Unranked
 from .._wording import listed, without_prefix
@@ -23,15 +25,28 @@ def in_words(ranks: Array, names: list[str]) -> str:
 
 
 def leaders(data: RankingData, unranked: Unranked = "last") -> str:
-    """Return "'A' comes", or "'A', 'B' come": whatever wins most of its pairs."""
-    tallies = np.zeros((2, len(data.item_names)))
-    for rows in row_blocks(*data.X.shape):
-        by_row = pair_tallies(canonical_ranks(data.X[rows], unranked))
-        tallies += [tally @ data.sample_weight[rows] for tally in by_row]
-    merits = leads(*tallies)
-    (_, names) = without_prefix(data.item_names)
-    best = [names[item] for item in np.flatnonzero(merits >= merits.max() - 1e-12)]
+    """Return "'A' comes", or "'A', 'B' come": the items with the highest score."""
+    (_, names), merits = without_prefix(data.item_names), _merits(data, unranked)
+    best = [
+        names[item] for item in np.flatnonzero(merits >= merits.max() - TIED_SCORES)
+    ]
     return f"{listed(best, 3)} {'comes' if len(best) == 1 else 'come'}"
+
+
+def _merits(data: RankingData, unranked: Unranked) -> Array:
+    """Return numbers that order the items as `score_items` does."""
+    weights = data.sample_weight
+    if unranked == "unseen" and np.isnan(data.X).any():
+        if data._weight_type == "survey":
+            weights = weights / weights[weights > 0].mean()
+        rows = Rankings(canonical_ranks(data.X, unranked), weights.astype(float))
+        return np.nan_to_num(BradleyTerry.fit(rows, rows.counts).scores)
+    # Where every row compares all the items, the score is a plain share of wins.
+    tallies = np.zeros((2, len(data.item_names)))
+    for some in row_blocks(*data.X.shape):
+        by_row = pair_tallies(canonical_ranks(data.X[some], unranked))
+        tallies += [tally @ weights[some] for tally in by_row]
+    return leads(*tallies)
 
 
 def first_task(data: RankingData) -> str:

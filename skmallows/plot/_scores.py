@@ -54,7 +54,7 @@ def plot_scores(
     ax.set_yticks(places, [labels[item] for item in items], **LITERAL)
     ax.set_xlim(0, min(100, highs.max() + 8))
     ax.set_ylim(len(items) - 0.4, -0.6)
-    ax.set_xlabel("% chance of beating another item")
+    ax.set_xlabel("% of comparisons won, with a tie as half")
     ax.tick_params(axis="y", length=0)
     ax.spines[["top", "right"]].set_visible(False)
     title = f"Scores, with {100 * scores.confidence_level:g}% intervals"

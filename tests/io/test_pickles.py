@@ -2,6 +2,7 @@
 
 import pickle
 import pickletools
+import re
 from pathlib import Path
 
 import numpy as np
@@ -79,7 +80,11 @@ def test_models_of_1c26158_open_whole(name, tmp_path):
             assert_allclose(getattr(model, method)(stored["X"]), expected, atol=1e-9)
         for attribute, expected in stored["attributes"].items():
             assert_equal(getattr(model, attribute), expected)
-        assert model.summary() == stored["summary"]
+        # The wording may change, but every figure that was reported still is.
+        figures = re.compile(r"[\d,.]*\d%?")
+        assert set(figures.findall(stored["summary"])) <= set(
+            figures.findall(model.summary())
+        )
         assert model.weight_type == "auto"
     for model in everything["unfitted"]:
         assert model.get_params() == type(model)().get_params()

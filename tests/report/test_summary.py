@@ -19,8 +19,9 @@ def test_the_figures_are_the_models():
     )
     chances = model.predict_proba(FRAME)[:, 0]
     chances = chances[chances > 0.5]
+    assert ["1", f"{weight:.1%}", f"{phi:.3f}", f"{swaps:.1f}"] in rows
     assert [
-        *("1", f"{weight:.1%}", f"{phi:.3f}", f"{swaps:.1f}", str(len(chances))),
+        *("1", f"{weight:.1%}", str(len(chances))),
         *(f"{chances.mean():.0%}", f"{(chances >= 0.9).mean():.0%}"),
     ] in rows
     assert ["1", "pear", "fig"] in rows

@@ -20,7 +20,7 @@ from skmallows import (
     plot,
     profile,
 )
-from skmallows._tasks import fit, stochastic_em
+from skmallows._tasks import stochastic_em
 from skmallows.io import load_model, read_rankings, save_model
 from tests import reference
 from tests.command import main
@@ -105,7 +105,7 @@ def test_threads_order_and_repeats_change_nothing(monkeypatch):
 
 
 def test_many_people_start_from_a_sample(monkeypatch):
-    monkeypatch.setattr(fit, "_MAX_START_PEOPLE", 80)
+    monkeypatch.setattr("skmallows._tasks.search._MAX_START_PEOPLE", 80)
     assert make().fit(X).log_likelihood_ == pytest.approx(
         fitted().log_likelihood_, abs=1
     )

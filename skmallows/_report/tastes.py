@@ -1,0 +1,130 @@
+"""Each group's favorite, and what sets it apart from the other groups.
+
+Every sentence here goes by one statistic: an item's mean rank in the answers of the
+group's members. That is the item's score on the scale of ranks, so the sentences agree
+with a table of scores.
+"""
+
+import numpy as np
+
+from .._fitted.record import FitRecord
+from .._model.groups import expected_ranks
+from .._types import Array, Items
+from .._wording import joined, percent
+
+_N_NAMED = 3
+# Mean ranks that span less than this share of the places show no order to speak of.
+_FLAT = 0.15
+# Mean ranks closer than this are tied, and so are scores that may print alike.
+_TIED_RANKS, _TIED_SCORES = 0.05, 0.01
+# An order is open if the answers leave this share of its nearby pairs undecided.
+_MOSTLY_OPEN = 0.5
+# To set a group apart, an item must differ by this many places, and by this share of
+# the group's largest difference.
+_LEAST_DIFFERENCE, _LEAST_SHARE = 0.5, 0.25
+
+
+def mean_ranks(fitted: FitRecord) -> Array:
+    """Return shape (n_components, n_items). An older saved model has only its own."""
+    if fitted.observed is None:
+        return expected_ranks(fitted.mixture)
+    return fitted.observed.mean_ranks
+
+
+def is_open(fitted: FitRecord, group: int) -> bool:
+    """Tell whether the answers leave most of a group's order undecided."""
+    return bool(fitted.observed and fitted.observed.open_shares[group] > _MOSTLY_OPEN)
+
+
+def favorites(fitted: FitRecord, group: int) -> Items:
+    """Return the item with a group's best mean rank, and any that tie with it."""
+    items, means = _best_first(fitted, group)
+    return items[means <= means[0] + _tie_width(fitted)]
+
+
+def tastes(fitted: FitRecord, names: list[str]) -> list[str]:
+    """Return a short paragraph on each group, saying only once what all share."""
+    weights = fitted.mixture.weights
+    groups = np.flatnonzero(weights).tolist()
+    n_places = _N_NAMED if len(groups) == 1 else 1
+    leads = {group: _lead(fitted, group, names, n_places) for group in groups}
+    is_shared = len(groups) > 1 and len(set(leads.values())) == 1
+    texts = [_sentence(f"Every group {leads[groups[0]]}")] if is_shared else []
+    for group in groups:
+        subject = f"Group {group + 1} ({percent(weights[group])} of people)"
+        contrast = _contrast(fitted, group, names) if len(groups) > 1 else ""
+        if is_shared:
+            alike = "orders the items much as the other groups do"
+            texts.append(_sentence(f"{subject} {contrast or alike}"))
+        else:
+            more = _sentence(f" It {contrast}") if contrast else ""
+            texts.append(_sentence(f"{subject} {leads[group]}") + more)
+    return texts
+
+
+def _sentence(text: str) -> str:
+    """End a text with one period, since an item's name may end in one already."""
+    return f"{text.removesuffix('.')}."
+
+
+def _tie_width(fitted: FitRecord) -> float:
+    """Return the difference in mean rank within which two items count as tied."""
+    has_scores = fitted.blanks is not None and fitted.blanks.unranked == "unseen"
+    if has_scores and fitted.n_groups > 1:
+        return max(_TIED_RANKS, _TIED_SCORES * (fitted.mixture.n_items - 1))
+    return _TIED_RANKS
+
+
+def _best_first(fitted: FitRecord, group: int) -> tuple[Items, Array]:
+    """Return the items that comparisons link, and their mean ranks, sorted."""
+    items = np.flatnonzero(fitted.is_placed)
+    means = mean_ranks(fitted)[group, items]
+    order = means.round(9).argsort(kind="stable")
+    return items[order], means[order]
+
+
+def _lead(fitted: FitRecord, group: int, names: list[str], n_places: int) -> str:
+    """Name the items in a group's first `n_places`, as far as no tie blurs them."""
+    items, means = _best_first(fitted, group)
+    span = max(np.ptp(means), np.ptp(expected_ranks(fitted.mixture)[group, items]))
+    leaders = [names[item] for item in favorites(fitted, group)]
+    if span <= _FLAT * (len(items) - 1) or len(leaders) == len(items):
+        return "has no clear order"
+    if len(leaders) > _N_NAMED:
+        leaders[_N_NAMED - 1 :] = [f"{len(leaders) - _N_NAMED + 1:,} more"]
+    if len(leaders) > 1:
+        return f"favors {joined(leaders)} about equally"
+    if fitted.n_groups == 1 and is_open(fitted, group):
+        return f"has no settled order, but {leaders[0]} does best in its answers"
+    is_ahead_of_next = np.diff(means) > _tie_width(fitted)
+    if fitted.observed:
+        is_ahead_of_next &= fitted.observed.is_preferred[items[:-1]]
+    n_clear = min(n_places, is_ahead_of_next.cumprod().sum())
+    following = "".join(f", then {names[item]}" for item in items[1:n_clear])
+    return f"ranks {leaders[0]} highest{following}"
+
+
+def _contrast(fitted: FitRecord, group: int, names: list[str]) -> str:
+    """Name the items that a group ranks most unlike the others, up and down."""
+    means, weights = mean_ranks(fitted), fitted.mixture.weights
+    others = np.where(np.arange(len(weights)) == group, 0, weights)
+    rises = np.average(means, axis=0, weights=others) - means[group]
+    rises[~fitted.is_placed] = 0
+    if fitted.observed:
+        rises[~fitted.observed.is_preferred] = 0
+    least = max(_LEAST_DIFFERENCE, _LEAST_SHARE * np.abs(rises).max())
+
+    # Naming most of a short list would single out nothing.
+    n_named = int(np.clip(len(rises) // 3, 1, _N_NAMED))
+
+    def named(differences: Array) -> str:
+        items = np.argsort(-differences, kind="stable")[:n_named]
+        return joined([names[item] for item in items if differences[item] >= least])
+
+    higher, lower = named(rises), named(-rises)
+    if higher and lower:
+        return f"puts {higher} higher than the others do, and {lower} lower"
+    if higher or lower:
+        side = "higher" if higher else "lower"
+        return f"puts {higher or lower} {side} than the others do"
+    return ""
