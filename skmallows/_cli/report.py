@@ -36,7 +36,8 @@ td[style*=right] { white-space: nowrap }
 img { display: block; width: 100%; max-width: 46rem; margin: 1rem 0 }
 footer { margin-top: 3rem; color: #666 }
 @media (max-width: 40rem) {
-  table { font-size: 0.8rem } th, td { padding: 0.2rem 0.3rem } }
+  table { font-size: 0.8rem } th, td { padding: 0.2rem 0.25rem }
+  td[style*=right] { white-space: normal } }
 """
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 

@@ -41,7 +41,7 @@ def order_tables(
         title += ", best first"
         title += f" ({source} mean rank)" if shows_means else ""
         title += " [range of the rank]" if intervals else ""
-        return [Paragraph(title, is_heading=True), lists]
+        return [Paragraph(title, is_heading=True), lists, *_other_leaders(fitted)]
 
     leaders = {group: favorites(fitted, group) for group in groups.tolist()}
 
@@ -63,6 +63,22 @@ def order_tables(
             mixture, names, lambda *at: rank_range(intervals, *at), max_items
         )
     return blocks
+
+
+def _other_leaders(fitted: FitRecord) -> list[Block]:
+    """Explain it if an order starts with another item than its group's favorite."""
+    orders = typical_orderings(fitted.mixture)
+    if all(
+        orders[group, fitted.is_placed[orders[group]]][0] in favorites(fitted, group)
+        for group in np.flatnonzero(fitted.mixture.weights).tolist()
+    ):
+        return []
+    return [
+        Paragraph(
+            "The model orders items by which of two is more often preferred, so the "
+            "first in an order need not be the one that does best on average."
+        )
+    ]
 
 
 def _lists(mixture: Mixture, entry: Callable[[Any, Any], str], max_items: int) -> Table:

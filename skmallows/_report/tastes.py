@@ -8,7 +8,7 @@ with a table of scores.
 import numpy as np
 
 from .._fitted.record import FitRecord
-from .._model.groups import expected_ranks
+from .._model.groups import expected_ranks, typical_orderings
 from .._types import Array, Items
 from .._wording import joined, percent
 
@@ -99,6 +99,9 @@ def _lead(fitted: FitRecord, group: int, names: list[str], n_places: int) -> str
     is_ahead_of_next = np.diff(means) > _tie_width(fitted)
     if fitted.observed:
         is_ahead_of_next &= fitted.observed.is_preferred[items[:-1]]
+    # Later places are named only as far as the table of the model's order agrees.
+    order = typical_orderings(fitted.mixture)[group]
+    is_ahead_of_next &= (order[fitted.is_placed[order]] == items)[:-1]
     n_clear = min(n_places, is_ahead_of_next.cumprod().sum())
     following = "".join(f", then {names[item]}" for item in items[1:n_clear])
     return f"ranks {leaders[0]} highest{following}"

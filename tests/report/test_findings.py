@@ -193,3 +193,13 @@ def test_a_list_left_untouched_is_in_the_opening(is_as_shown):
     )
     text = opening(MallowsMixture(3), X)
     assert ("left the list as it was shown" in text) == is_as_shown
+
+
+@pytest.mark.parametrize(("n_against", "leader"), [(40, "Elm"), (5, "Ash")])
+def test_a_leader_that_the_models_order_does_not_start_with(n_against, leader):
+    """A majority puts Ash first, but the others put it last."""
+    X = [[1, 2, 3, 4, 5]] * 60 + [[5, 1, 2, 3, 4]] * n_against
+    text = " ".join(MallowsMixture(1).fit(X).summary(NAMES).split())
+    assert f"ranks {leader} highest" in text
+    assert ("highest, then" in text) == (leader == "Ash")
+    assert ("need not be the one that does best" in text) == (leader == "Elm")
