@@ -74,12 +74,18 @@ def hidden_pairs(name: str, seed: int) -> list[float]:
     return [elapsed, np.mean(np.array(said) > 0.5), np.log(said).mean(), *sizes]
 
 
+def mean_over_seeds(name: str, first_seed: int, n_seeds: int) -> np.ndarray:
+    """Among many items, one seed's log probability may be off by 0.005."""
+    return np.mean([hidden_pairs(name, first_seed + n) for n in range(n_seeds)], axis=0)
+
+
 def beside_release(names: list[str], options: Namespace) -> np.ndarray:
     """Print the comparison, and return it as (n_names, 2, 5)."""
+    seeds = options.seed, 1 if options.quick else 5
     results = np.array(
         [
             [
-                call_in(one, hidden_pairs, name, options.seed, **ONE_THREAD)
+                call_in(one, mean_over_seeds, name, *seeds, **ONE_THREAD)
                 for one in (None, options.release)
             ]
             for name in names
@@ -88,7 +94,7 @@ def beside_release(names: list[str], options: Namespace) -> np.ndarray:
     rows = (
         [
             name,
-            *(f"{size:.0f}" for size in ours[3:]),
+            *(f"{size:.1f}" for size in ours[3:]),
             *(
                 f"{right:.1%}, {log:.3f}, {elapsed:.1f} s"
                 for elapsed, right, log, *_ in (ours, theirs)

@@ -16,7 +16,7 @@ from .._execution import row_blocks
 from .._types import Array, Orderings, Ranks
 from .signs import Signs, pair_strengths
 
-# About 100 MB. Larger matrices are rebuilt in blocks on each pass.
+# About 100 MB. What a larger matrix has beyond this is rebuilt on each pass.
 _MAX_ENTRIES_HELD = 8_000_000
 _ENTRIES_PER_BLOCK = 1_000_000
 
@@ -141,19 +141,28 @@ class SparseSigns(Signs):
 
 
 class BlockedSigns(Signs):
-    """Sparse signs that are too many to hold, built a block of rows at a time."""
+    """Sparse signs that are too many to hold, in blocks of rows.
+
+    As many blocks as fit are kept, and the others are rebuilt on each pass.
+    """
 
     def __init__(
         self, builders: Sequence[Callable[[], csr_array]], n_items: int
     ) -> None:
         self._builders, self._n_items = builders, n_items
+        self._held: dict[int, tuple[int, SparseSigns]] = {}
 
     def _blocks(self) -> Iterator[tuple[slice, SparseSigns]]:
         start = 0
-        for build in self._builders:
-            wins = build()
-            yield slice(start, start + wins.shape[0]), SparseSigns(wins, self._n_items)
-            start += wins.shape[0]
+        for index, build in enumerate(self._builders):
+            if (block := self._held.get(index)) is None:
+                wins = build()
+                block = wins.shape[0], SparseSigns(wins, self._n_items)
+                if index < _MAX_ENTRIES_HELD // _ENTRIES_PER_BLOCK:
+                    self._held[index] = block
+            n_rows, signs = block
+            yield slice(start, start + n_rows), signs
+            start += n_rows
 
     def agreement(self, orderings: Orderings, strengths: Array) -> Array:
         return np.hstack([b.agreement(orderings, strengths) for _, b in self._blocks()])

@@ -11,6 +11,7 @@ from .._model.refit import refit
 from .._moments.learn_mixture import starts_from_moments
 from .._moments.top_moments import obstacle_to_moments
 from .._search import tuning
+from .._search.climb import settle
 from .._search.generation import ascend
 from .._search.population import Population
 from .._search.problem import Problem
@@ -53,10 +54,45 @@ def search_from(
     seeds = Population.of(starts, range(len(starts))) if starts else None
     answer = starts[0] if starts else None
     result = search(problem, problem.plan(n_components), rng, seeds, answer)
+    if _may_hide_groups(problem, result.fit):
+        return _or_from_plain_groups(problem, result, rng)
     if not (problem.can_grow and _is_unsettled(problem, result.fit)):
         return result
     larger = problem.grown(rng)
     return _combined([result, search(larger, larger.plan(n_components), rng)])
+
+
+def _may_hide_groups(problem: Problem, fit: Fit) -> bool:
+    """Tell whether runs with many phis disagreed on a sample of the rows."""
+    runs_disagree = fit.support is not None and fit.support.n_reached < 2
+    return problem.is_sampled and runs_disagree and not fit.mixture.has_one_phi
+
+
+def _or_from_plain_groups(
+    problem: Problem, result: FitWithOptima, rng: np.random.Generator
+) -> FitWithOptima:
+    """Climb from the best fit with one phi a group, and return the likelier result.
+
+    That family is a special case of the others, and its search resolves faint groups
+    at far less cost.
+    """
+    size = result.fit.mixture.n_components
+    plain = search_from(replace(problem, spread="group"), size, [], rng).fit
+    exact = problem.exact(size)
+    ones = np.ones(exact.family.phi_shape(plain.mixture.n_items))
+    start = replace(plain.mixture, phis=np.multiply.outer(plain.mixture.phis, ones))
+    end = settle(exact, Population.of([start], [0]))
+    if end.scores[0] <= result.fit.log_likelihood:
+        return result
+    fit = Fit(
+        exact.mixture(end, 0),
+        float(end.scores[0]),
+        int(end.n_steps[0]),
+        bool(end.is_settled[0]),
+        # The runner-up had one phi a group, so its likelihood is not comparable.
+        replace(cast(Support, plain.support), runner_up_gap=None, runner_up=None),
+    )
+    return result._replace(fit=exact.family.finish(problem.rankings, fit))
 
 
 def _combined(results: list[FitWithOptima]) -> FitWithOptima:

@@ -1,6 +1,7 @@
 """Rows stored as lists of wins give the products of the full matrix of signs."""
 
 import numpy as np
+import pytest
 from hypothesis import given
 from numpy.testing import assert_allclose
 
@@ -24,3 +25,14 @@ def test_sparse_signs_equal_dense_ones(rows_and_centre, unranked):
         dense.agreement(centre[None], strengths),
         atol=1e-12,
     )
+
+
+@pytest.mark.parametrize("n_held", [0, 200, 10**6])
+def test_blocks_give_the_same_whether_held_or_rebuilt(n_held, rng, monkeypatch):
+    monkeypatch.setattr("skmallows._rankings.sparse_signs._ENTRIES_PER_BLOCK", 100)
+    monkeypatch.setattr("skmallows._rankings.sparse_signs._MAX_ENTRIES_HELD", n_held)
+    rows, weights = Rankings.in_order(rng.random((50, 6))), rng.random((2, 50))
+    sparse = sparse_signs(rows.ranks, rows.n_listed_pairs, np.float64)
+    expected = DenseSigns(rows.ranks, np.float64).margins(weights)
+    for _ in range(2):
+        assert_allclose(sparse.margins(weights), expected, atol=1e-12)

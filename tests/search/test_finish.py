@@ -1,12 +1,14 @@
 """The polish on all rows, the early stop, and the sample that grows."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from skmallows import MallowsMixture, MallowsMixture2
 from skmallows._model.kemeny import improve_from_far
-from skmallows._model.mixture import Support
+from skmallows._model.mixture import Fit, Support
 from skmallows._model.refit import refit
 from skmallows._rankings.features import Features
 from skmallows._rankings.table import Rankings
@@ -96,6 +98,29 @@ def test_the_sample_grows_only_for_groups_that_are_more_than_chance(
     fit = fixed_size.search_from(Problem.of(Rankings.merged(X), rng), 2, [], rng).fit
     assert fit.support.n_runs == (8 if is_unsettled else 4)
     assert sizes == ([pytest.approx(4000, rel=0.15)] if is_unsettled else [])
+
+
+@pytest.mark.parametrize("spread", ["item", "stage"])
+def test_many_phis_fall_back_on_the_groups_that_one_phi_finds(spread, rng, monkeypatch):
+    """The first search is made to end at poor centers, on which no runs agree."""
+    monkeypatch.setattr(tuning, "SAMPLE_ROWS", (200, 1000))
+    truth, search = known(8, 2, 0.6, seed=1), fixed_size.search
+    rankings = Rankings.merged(truth.sample(4000, random_state=0)[0])
+
+    def failing(problem, *arguments):
+        result = search(problem, *arguments)
+        if problem.spread == "group":
+            return result
+        mixture = replace(result.fit.mixture, orderings=np.tile(np.arange(8), (2, 1)))
+        fit = Fit(mixture, -1e9, support=Support(4, 1, None))
+        return result._replace(fit=fit)
+
+    monkeypatch.setattr(fixed_size, "search", failing)
+    fit = fixed_size.search_from(Problem.of(rankings, rng, spread), 2, [], rng).fit
+    plain = search(problem := Problem.of(rankings, rng), problem.plan(2), rng).fit
+    assert fit.mixture.spread == spread
+    assert fit.mixture.centers_key == plain.mixture.centers_key
+    assert fit.log_likelihood > plain.log_likelihood
 
 
 def lone_support(fit, n_runs, n_reached, rivals):
