@@ -20,7 +20,7 @@ class DataSet(NamedTuple):
     def load(
         self, folder: Path, rng: np.random.Generator
     ) -> tuple[np.ndarray, np.ndarray]:
-        """Return ranks, with the items relabelled at random, and counts."""
+        """Return ranks, with the items relabeled at random, and counts."""
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", UserWarning)  # about overvotes
             data = read_rankings(folder / self.file)

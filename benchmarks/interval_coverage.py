@@ -41,7 +41,7 @@ def trial(n_resamples: int, rng: np.random.Generator) -> np.ndarray:
 
 
 def full_search(setting: tuple, rng: np.random.Generator) -> np.ndarray:
-    """Return the centres of a default fit to one resample, matched to the model's."""
+    """Return the centers of a default fit to one resample, matched to the model's."""
     model, X = setting
     refitted = seeded(model, rng).fit(X[rng.integers(len(X), size=len(X))])
     return refitted.centers_[recovery_errors(refitted, model).matching]

@@ -1,4 +1,4 @@
-"""One centre is the Kemeny problem: MallowsMixture(1) against an integer programme."""
+"""One center is the Kemeny problem: MallowsMixture(1) against an integer program."""
 
 from itertools import combinations
 

@@ -21,14 +21,14 @@ DISTANCES = [2, 4, 8, 16, 30]
 def trial(distance: int, rng: np.random.Generator) -> list[list[float]]:
     truth = overlapping_mixture(distance, rng)
     X, _ = truth.sample(10_000, rng)
-    at_true_centres = log_likelihood_at_centers(truth, X)
+    at_true_centers = log_likelihood_at_centers(truth, X)
     results = []
     for method in METHODS.values():
         model = seeded(method, rng)
         seconds = timed_fit(model, X)
         exact = recovery_errors(model, truth).is_exact
         results.append(
-            [exact, exact or model.log_likelihood_ > at_true_centres - 0.5, seconds]
+            [exact, exact or model.log_likelihood_ > at_true_centers - 0.5, seconds]
         )
     return results
 
@@ -40,7 +40,7 @@ def main() -> None:
     exact, as_likely, _ = np.moveaxis(results.mean(axis=1), -1, 0)
     seconds = np.median(results[..., 2], axis=(0, 1))
     print_table(
-        f"Both centres exact; {n_trials} trials a row",
+        f"Both centers exact; {n_trials} trials a row",
         ["distance", *METHODS],
         [
             *([d, *percents(row)] for d, row in zip(distances, exact, strict=True)),
@@ -50,7 +50,7 @@ def main() -> None:
         ],
     )
     shares = dict(zip(METHODS, exact.T, strict=True))
-    plot_shares(options.plot, distances, shares, "Distance between centres", "Exact, %")
+    plot_shares(options.plot, distances, shares, "Distance between centers", "Exact, %")
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""The paper's experiment: exact recovery of both centres from 5 million rankings."""
+"""The paper's experiment: exact recovery of both centers from 5 million rankings."""
 
 import numpy as np
 from harness import (
@@ -31,7 +31,7 @@ def main() -> None:
     table = np.column_stack([exact, PUBLISHED, PUBLISHED_EM])
     names = [*methods, "published", "published EM"]
     print_table(
-        f"Both centres exact; {n_samples:,} rankings, {n_trials} trials a row "
+        f"Both centers exact; {n_samples:,} rankings, {n_trials} trials a row "
         "(bars: moments 95%, and 85% a row; default 99%)",
         ["distance", *names],
         [
@@ -40,7 +40,7 @@ def main() -> None:
         ],
     )
     shares = dict(zip(names[:-1], table.T, strict=False))
-    plot_shares(options.plot, DISTANCES, shares, "Distance between centres", "Exact, %")
+    plot_shares(options.plot, DISTANCES, shares, "Distance between centers", "Exact, %")
 
 
 if __name__ == "__main__":

@@ -5,7 +5,7 @@ from scipy.special import logsumexp, softmax
 
 
 class PlackettLuceMixture:
-    """EM with Hunter's minorise-maximise step, from several starts.
+    """EM with Hunter's minorize-maximize step, from several starts.
 
     Like our families, each component has a prior worth about one person.
     """

@@ -1,4 +1,4 @@
-"""Whether each family's centres are recovered, and BIC picks the right family."""
+"""Whether each family's centers are recovered, and BIC picks the right family."""
 
 import numpy as np
 from harness import parse_options, percents, print_table, run_trials, seeded
@@ -28,7 +28,7 @@ def main() -> None:
     results = run_trials(trial, SPREADS, n_trials, options).mean(axis=1)
     print_table(
         f"20,000 rankings of 10 items; {n_trials} trials a row (bar: 95%)",
-        ["drawn from", "both centres exact", "BIC picks the family"],
+        ["drawn from", "both centers exact", "BIC picks the family"],
         (
             [spread, *percents(row)]
             for spread, row in zip(SPREADS, results, strict=True)

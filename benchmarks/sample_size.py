@@ -27,7 +27,7 @@ def main() -> None:
     exact = results.reshape(len(sizes), -1, len(METHODS)).mean(axis=1)
     labels = [f"{size:,}" for size in sizes]
     print_table(
-        f"Both centres exact; {n_trials * len(DISTANCES)} trials a row",
+        f"Both centers exact; {n_trials * len(DISTANCES)} trials a row",
         ["rankings", *METHODS],
         ([label, *percents(row)] for label, row in zip(labels, exact, strict=True)),
     )

@@ -35,11 +35,11 @@ def simulate(
     weights: list[float],
     rng: np.random.Generator,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Return 15 best-worst tasks of `size` items for each person, and the centres."""
-    centres = rng.random((len(weights), n_items)).argsort()
+    """Return 15 best-worst tasks of `size` items for each person, and the centers."""
+    centers = rng.random((len(weights), n_items)).argsort()
     phis = [0.5, *[0.6] * (len(weights) - 1)]
     own, _ = make_mallows_mixture(
-        n_people, weights=weights, phis=phis, orderings=centres, random_state=rng
+        n_people, weights=weights, phis=phis, orderings=centers, random_state=rng
     )
     own = own.repeat(15, axis=0)
     shown = rng.random(own.shape).argsort()[:, :size]
@@ -49,7 +49,7 @@ def simulate(
     )
     return _best_worst(shown, said, n_items).reshape(
         n_people, 15, n_items
-    ), centres.argsort()
+    ), centers.argsort()
 
 
 def by_utilities(

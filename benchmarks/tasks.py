@@ -118,11 +118,11 @@ def real(options: Namespace) -> None:
 
 def recovery(setting: tuple[str, list[float]], rng: np.random.Generator) -> list[bool]:
     name, weights = setting
-    X, centres = simulate(1_000, *PLANTED[name], weights, rng)
+    X, centers = simulate(1_000, *PLANTED[name], weights, rng)
     model = seeded(HierarchicalMallowsMixture(), rng).fit(X)
     return [
         model.n_components_ == len(weights),
-        kendall_distance(model.centers_, centres).min(axis=0).max() <= 2,
+        kendall_distance(model.centers_, centers).min(axis=0).max() <= 2,
         abs(model.noise_ - NOISE) <= 0.02,
         len(model.noise_levels_) == 1,
     ]

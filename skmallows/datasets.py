@@ -34,11 +34,11 @@ def make_mallows_mixture(
     weights : array-like of shape (n_components,)
         Shares of the components, summing to 1.
     phis : array-like of shape (n_components,) or (n_components, n_items - 1)
-        Spreads, from 0 (everyone gives the centre) to 1 (uniformly random).
+        Spreads, from 0 (everyone gives the center) to 1 (uniformly random).
     orderings : array-like of shape (n_components, n_items)
-        Each centre as column indices from 0, best first.
+        Each center as column indices from 0, best first.
     spread : {"group", "item", "stage"}, default="group"
-        Whether a component has one phi, one for each place in its centre, or one for
+        Whether a component has one phi, one for each place in its center, or one for
         each of a person's choices.
     n_ranked : int, optional
         Keep only each person's top `n_ranked` items, as on a ballot.

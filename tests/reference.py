@@ -68,12 +68,12 @@ def mixture(weights, phis, orderings, spread="group"):
     return checked_mixture(weights, phis, orderings, spread)
 
 
-def centres(orderings):
-    """Return centres in a form that compares equal in any component order."""
+def centers(orderings):
+    """Return centers in a form that compares equal in any component order."""
     return sorted(map(tuple, np.asarray(orderings).tolist()))
 
 
-def neighbours(ordering):
+def neighbors(ordering):
     """Return every other ordering that moving one item gives."""
     places = range(len(ordering))
     moved = {

@@ -48,5 +48,5 @@ def fitted_with(spread):
 
 
 def slow(*values):
-    """Leave one case of a parametrised test to the full run."""
+    """Leave one case of a parametrized test to the full run."""
     return pytest.param(*values, marks=pytest.mark.slow)

@@ -85,7 +85,7 @@ def test_bad_options(options):
 
 
 @pytest.mark.slow
-def test_a_resample_can_move_to_other_centres_than_the_fit_and_its_rivals():
+def test_a_resample_can_move_to_other_centers_than_the_fit_and_its_rivals():
     rows, _ = make_mallows_mixture(120, **TRUTH | {"phis": [0.6, 0.7]}, random_state=0)
     model = MallowsMixture(2, random_state=0).fit(rows)
     ours = bootstrap(model, rows, n_resamples=60, random_state=0)

@@ -36,7 +36,7 @@ def run(tmp_path, monkeypatch, capsys):
     return run
 
 
-def test_the_example_is_labelled_and_shown_beside_the_truth(run):
+def test_the_example_is_labeled_and_shown_beside_the_truth(run):
     out = run("fit").out
     assert out.startswith("Simulated example")
     assert out.count("mango peach cherry apple plum kiwi fig lemon") == 2

@@ -22,7 +22,7 @@ from skmallows.io import load_model, read_rankings, save_model
 from tests.command import main
 from tests.samples import slow
 
-CENTRES = [[2, 0, 5, 1, 4, 3], [3, 4, 0, 1, 5, 2]]
+CENTERS = [[2, 0, 5, 1, 4, 3], [3, 4, 0, 1, 5, 2]]
 
 
 def words(document):
@@ -34,7 +34,7 @@ def survey(shares, rng, n_people=800):
         n_people,
         weights=shares,
         phis=[0.6] * len(shares),
-        orderings=CENTRES[: len(shares)],
+        orderings=CENTERS[: len(shares)],
         random_state=rng,
     )
     return X, rng.lognormal(-0.32, 0.8, n_people)
@@ -154,12 +154,12 @@ def disagreements(model, names):
 
 def test_disagreements_are_those_that_ballots_expressed(rng):
     tail = np.arange(3, 14)
-    centres = [[0, 1, 2, *tail], [2, 1, 0, *tail[::-1]]]
+    centers = [[0, 1, 2, *tail], [2, 1, 0, *tail[::-1]]]
     X, _ = make_mallows_mixture(
         20_000,
         weights=[0.5, 0.5],
         phis=[0.45, 0.45],
-        orderings=centres,
+        orderings=centers,
         random_state=rng,
     )
     model = MallowsMixture(2, effort=0.2, random_state=0)

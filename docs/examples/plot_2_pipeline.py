@@ -15,9 +15,9 @@ from skmallows import MallowsMixture, RankingEncoder
 from skmallows.datasets import make_mallows_mixture
 
 fruits = np.array(["date", "fig", "kiwi", "lime", "pear", "plum"])
-centres = [[3, 1, 5, 0, 2, 4], [0, 4, 2, 3, 5, 1], [5, 2, 1, 4, 0, 3]]
+centers = [[3, 1, 5, 0, 2, 4], [0, 4, 2, 3, 5, 1], [5, 2, 1, 4, 0, 3]]
 X, _ = make_mallows_mixture(
-    900, weights=[0.5, 0.3, 0.2], phis=[0.4] * 3, orderings=centres, random_state=0
+    900, weights=[0.5, 0.3, 0.2], phis=[0.4] * 3, orderings=centers, random_state=0
 )
 top_fours = fruits[X.argsort(axis=1)[:, :4]].tolist()
 print(top_fours[0])

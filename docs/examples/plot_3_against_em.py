@@ -2,7 +2,7 @@
 A cross-validated comparison against EM
 =======================================
 
-Two loose groups with nearby centres are hard for EM, which tends to settle on a
+Two loose groups with nearby centers are hard for EM, which tends to settle on a
 compromise. ``compare`` scores each estimator on the same held-out people.
 """
 
@@ -11,9 +11,9 @@ import matplotlib.pyplot as plt
 from skmallows import EMMallowsMixture, MallowsMixture2, compare
 from skmallows.datasets import make_mallows_mixture
 
-centres = [[3, 1, 5, 0, 7, 2, 8, 4, 9, 6], [1, 5, 3, 7, 2, 0, 4, 9, 8, 6]]
+centers = [[3, 1, 5, 0, 7, 2, 8, 4, 9, 6], [1, 5, 3, 7, 2, 0, 4, 9, 8, 6]]
 X, _ = make_mallows_mixture(
-    10_000, weights=[0.8, 0.2], phis=[0.65, 0.6], orderings=centres, random_state=0
+    10_000, weights=[0.8, 0.2], phis=[0.65, 0.6], orderings=centers, random_state=0
 )
 estimators = {
     "MallowsMixture2": MallowsMixture2(),

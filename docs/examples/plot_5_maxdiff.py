@@ -22,9 +22,9 @@ features = [
     "repairs",
     "apps",
 ]
-centres = [[2, 3, 7, 5, 1, 0, 4, 6], [0, 6, 1, 4, 3, 2, 7, 5]]
+centers = [[2, 3, 7, 5, 1, 0, 4, 6], [0, 6, 1, 4, 3, 2, 7, 5]]
 own_ranks, _ = make_mallows_mixture(
-    300, weights=[0.6, 0.4], phis=[0.6, 0.6], orderings=centres, random_state=0
+    300, weights=[0.6, 0.4], phis=[0.6, 0.6], orderings=centers, random_state=0
 )
 rng = np.random.default_rng(0)
 

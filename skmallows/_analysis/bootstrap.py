@@ -56,7 +56,7 @@ def bootstrap(
     """Say how sure a fit is, by fitting resamples of the people.
 
     Each resample gets a search of its own, which starts from the fit and its rivals and
-    is free to move to other centres. EM and the moment method start afresh. Components
+    is free to move to other centers. EM and the moment method start afresh. Components
     are matched to the fit's by the distance between their orders. The intervals are
     percentile intervals.
 
@@ -99,9 +99,9 @@ def bootstrap(
     --------
     >>> from skmallows import MallowsMixture, bootstrap
     >>> from skmallows.datasets import make_mallows_mixture
-    >>> centres = [[2, 0, 1, 3], [3, 1, 2, 0]]
+    >>> centers = [[2, 0, 1, 3], [3, 1, 2, 0]]
     >>> X, _ = make_mallows_mixture(
-    ...     1000, weights=[0.7, 0.3], phis=[0.3, 0.3], orderings=centres, random_state=0
+    ...     1000, weights=[0.7, 0.3], phis=[0.3, 0.3], orderings=centers, random_state=0
     ... )
     >>> model = MallowsMixture(2, random_state=0).fit(X)
     >>> intervals = bootstrap(model, X, n_resamples=20, random_state=0)

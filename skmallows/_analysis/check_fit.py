@@ -71,9 +71,9 @@ def check_fit(
     --------
     >>> from skmallows import MallowsMixture, check_fit
     >>> from skmallows.datasets import make_mallows_mixture
-    >>> centres = [[2, 0, 1, 3], [3, 1, 2, 0]]
+    >>> centers = [[2, 0, 1, 3], [3, 1, 2, 0]]
     >>> X, _ = make_mallows_mixture(
-    ...     1000, weights=[0.7, 0.3], phis=[0.3, 0.3], orderings=centres, random_state=0
+    ...     1000, weights=[0.7, 0.3], phis=[0.3, 0.3], orderings=centers, random_state=0
     ... )
     >>> for k in 1, 2:
     ...     model = MallowsMixture(k, random_state=0).fit(X)
@@ -171,7 +171,7 @@ def _residuals(tallies: Array, fitted: Array) -> tuple[Array, Array]:
 
 
 def _surprise(tallies: Array, fitted: Array) -> Array:
-    """Sum the squared standardised gaps, weighing pairs and first choices alike."""
+    """Sum the squared standardized gaps, weighing pairs and first choices alike."""
     residuals, chances = _residuals(tallies, fitted)
     squares = residuals**2 / (chances * np.nan_to_num(fitted * (1 - fitted)) + 1)
     return squares[..., :-1, :].mean(axis=(-2, -1)) + squares[..., -1, :].mean(axis=-1)

@@ -98,9 +98,9 @@ def compare(
     --------
     >>> from skmallows import MallowsMixture, compare
     >>> from skmallows.datasets import make_mallows_mixture
-    >>> centres = [[2, 0, 1, 3], [3, 1, 2, 0]]
+    >>> centers = [[2, 0, 1, 3], [3, 1, 2, 0]]
     >>> X, _ = make_mallows_mixture(
-    ...     1000, weights=[0.7, 0.3], phis=[0.3, 0.3], orderings=centres, random_state=0
+    ...     1000, weights=[0.7, 0.3], phis=[0.3, 0.3], orderings=centers, random_state=0
     ... )
     >>> sizes = {"one": MallowsMixture(1), "two": MallowsMixture(2)}
     >>> result = compare(X, estimators=sizes, n_splits=3, random_state=0)

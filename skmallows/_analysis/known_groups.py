@@ -43,8 +43,8 @@ def permutation_test(
 ) -> float:
     """Test that the first `n_tested` levels prefer each pair's items equally often.
 
-    The statistic sums each level's squared, standardised gap on each pair. Only those
-    who order a pair count towards it, so levels may differ in how much they rank.
+    The statistic sums each level's squared, standardized gap on each pair. Only those
+    who order a pair count toward it, so levels may differ in how much they rank.
     """
     if n_tested < 2:
         return 1.0

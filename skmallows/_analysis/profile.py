@@ -39,7 +39,7 @@ def profile(
     """Compare the levels of some attributes: their groups, and their rankings.
 
     Each level's weights are fitted by likelihood, with the components held. Averaging
-    `predict_proba` instead would pull every level towards the overall shares.
+    `predict_proba` instead would pull every level toward the overall shares.
 
     Parameters
     ----------
@@ -52,7 +52,7 @@ def profile(
     sample_weight : array-like of shape (n_samples,), optional
         Frequencies or survey weights, as the model's `weight_type` says.
     confidence_level : float, default=0.95
-        The intervals allow for error in the phis, but take the centres as known.
+        The intervals allow for error in the phis, but take the centers as known.
     item_names : sequence of str, optional
         The default is the column names seen in `fit`.
 
@@ -72,9 +72,9 @@ def profile(
     --------
     >>> from skmallows import MallowsMixture, profile
     >>> from skmallows.datasets import make_mallows_mixture
-    >>> centres = [[2, 0, 1, 3], [3, 1, 2, 0]]
+    >>> centers = [[2, 0, 1, 3], [3, 1, 2, 0]]
     >>> X, labels = make_mallows_mixture(
-    ...     1000, weights=[0.7, 0.3], phis=[0.3, 0.3], orderings=centres, random_state=0
+    ...     1000, weights=[0.7, 0.3], phis=[0.3, 0.3], orderings=centers, random_state=0
     ... )
     >>> model = MallowsMixture(2, random_state=0).fit(X)
     >>> towns = [["Ayr", "Bath"][label] for label in labels]

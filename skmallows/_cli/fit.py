@@ -52,7 +52,7 @@ def run(arguments: Namespace) -> None:
                 promised.callback(lambda: files.write(path, content()))
 
         promise(arguments.save, lambda: model_text(model, data.item_names).encode())
-        analysis = _analyse(arguments, rows, data, model, attributes)
+        analysis = _analyze(arguments, rows, data, model, attributes)
         promise(arguments.plot, lambda: pictures.page(analysis, arguments.plot))
         promise(arguments.report, lambda: report_page(analysis).encode())
         if files.STANDARD_STREAM not in outputs:
@@ -60,7 +60,7 @@ def run(arguments: Namespace) -> None:
             show(analysis, is_example)
 
 
-def _analyse(
+def _analyze(
     arguments: Namespace,
     rows: RankingData,
     data: RankingData,

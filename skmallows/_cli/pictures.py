@@ -53,7 +53,7 @@ class Panel(NamedTuple):
 
 class Panels(NamedTuple):
     scores: list[Panel]
-    centres: Panel
+    centers: Panel
     pairs: Panel
     positions: list[Panel]
     criteria: list[Panel]
@@ -134,15 +134,15 @@ def png(panel: Panel) -> bytes:
 
 def page(analysis: Analysis, path: str) -> bytes:
     """Return all the panels on one page, in the format that `path` names."""
-    scores, centres, pairs, positions, criteria, profiles = panels(analysis)
+    scores, centers, pairs, positions, criteria, profiles = panels(analysis)
     scores = [
         one._replace(draw=partial(one.draw, max_items=_MAX_ITEMS)) for one in scores
     ]
-    every = [*scores, centres, pairs, *positions, *criteria, *profiles]
+    every = [*scores, centers, pairs, *positions, *criteria, *profiles]
     n_rows = -(-len(every) // 2)
     figure = _figure_class()(figsize=(16, 5.2 * n_rows), layout="constrained")
     figure.get_layout_engine().set(w_pad=0.15, h_pad=0.1)
-    # Subfigures keep one panel's long labels from squeezing its neighbours.
+    # Subfigures keep one panel's long labels from squeezing its neighbors.
     cells = figure.subfigures(n_rows, 2, wspace=0.04, hspace=0.04, squeeze=False)
     for panel, cell in zip(every, cells.flat, strict=False):
         panel.draw(ax=cell.subplots())

@@ -87,7 +87,7 @@ def _sections(
         sections["The scores"] = [*map(_image, panels.scores), table]
     has_groups = record_of(analysis.model).n_groups > 1
     if has_groups:
-        sections["The groups"] = [_image(panels.centres), _html(report.groups)]
+        sections["The groups"] = [_image(panels.centers), _html(report.groups)]
         images = map(_image, panels.positions)
         sections["Inside each group"] = ['<div class="pictures">', *images, "</div>"]
     elif report.groups:

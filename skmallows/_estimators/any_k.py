@@ -37,7 +37,7 @@ class MallowsMixture(SizedMixture):
     criterion : {"bic", "aic", "icl"}, default="bic"
         "icl" asks for groups that can be told apart, and so chooses fewer.
     refine : bool, default=True
-        Search the likelihood. If False, the centres come from moments alone, for up to
+        Search the likelihood. If False, the centers come from moments alone, for up to
         50 components, and `spread` must be "group". On data that have no moments, the
         search runs in any case, with a warning.
     effort : float, default=1.0
@@ -63,15 +63,15 @@ class MallowsMixture(SizedMixture):
     weights_ : ndarray of shape (n_components,)
         Shares of the groups, largest first.
     phis_ : ndarray of shape (n_components,) or (n_components, n_items - 1)
-        Spreads, from 0 (everyone gives the centre) to 1 (uniformly random): one for
-        each group, or by place in the centre, or by stage.
+        Spreads, from 0 (everyone gives the center) to 1 (uniformly random): one for
+        each group, or by place in the center, or by stage.
     centers_ : ndarray of shape (n_components, n_items)
-        Each item's rank, from 1, in each centre.
+        Each item's rank, from 1, in each center.
     orderings_ : ndarray of shape (n_components, n_items)
-        Each centre as column indices, best first.
+        Each center as column indices, best first.
     expected_ranks_ : ndarray of shape (n_components, n_items)
         Each item's mean rank, from 1. Describe groups by this: with a phi for each
-        item, a divisive item's place in the centre means little.
+        item, a divisive item's place in the center means little.
     log_likelihood_ : float
         Total over the training rows.
     criteria_ : dict of ndarrays
@@ -103,9 +103,9 @@ class MallowsMixture(SizedMixture):
     --------
     >>> from skmallows import MallowsMixture
     >>> from skmallows.datasets import make_mallows_mixture
-    >>> centres = [[2, 0, 1, 3], [3, 1, 2, 0]]
+    >>> centers = [[2, 0, 1, 3], [3, 1, 2, 0]]
     >>> X, _ = make_mallows_mixture(
-    ...     1000, weights=[0.7, 0.3], phis=[0.3, 0.3], orderings=centres, random_state=0
+    ...     1000, weights=[0.7, 0.3], phis=[0.3, 0.3], orderings=centers, random_state=0
     ... )
     >>> model = MallowsMixture(random_state=0).fit(X)
     >>> model.orderings_.tolist()

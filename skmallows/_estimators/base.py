@@ -282,7 +282,7 @@ class BaseMallowsMixture(
         return self._labels(self._read(X, sample_weight))
 
     def fit_transform(self, X: Any, y: Any = None, **fit_params: Any) -> Array:
-        """Fit the mixture, and return each person's distances to the centres."""
+        """Fit the mixture, and return each person's distances to the centers."""
         data = self.fit(X := collected(X), **fit_params)._read(X, **fit_params)
         return self._map(data, self._record().model.distances)
 
@@ -305,7 +305,7 @@ class BaseMallowsMixture(
         return float(np.average(self._scores(data), weights=data.sample_weight))
 
     def transform(self, X: Any) -> Array:
-        """Return the Kendall distances to the centres, (n_samples, n_components).
+        """Return the Kendall distances to the centers, (n_samples, n_components).
 
         With several tasks from each person, they are those expected of the person's
         own ranking.
@@ -362,7 +362,7 @@ class BaseMallowsMixture(
     def icl(self, X: Any, sample_weight: Any = None) -> float:
         """Return BIC plus twice the entropy of the assignments; lower is better.
 
-        It favours groups that can be told apart.
+        It favors groups that can be told apart.
         """
         return self._criteria(X, sample_weight)["icl"]
 
@@ -403,7 +403,7 @@ class BaseMallowsMixture(
             The default is the column names seen in `fit`.
         intervals : result of `bootstrap`, optional
         max_items : int or None, default=20
-            Longer centres are cut to their top and bottom. None lists every item.
+            Longer centers are cut to their top and bottom. None lists every item.
 
         Returns
         -------

@@ -32,12 +32,12 @@ from .inputs import Input
 
 
 class EMMallowsMixture(BaseMallowsMixture):
-    """A mixture of Mallows models by expectation-maximisation: the baseline.
+    """A mixture of Mallows models by expectation-maximization: the baseline.
 
-    The centre step is a weighted Kemeny problem, solved exactly up to 12 items and by
+    The center step is a weighted Kemeny problem, solved exactly up to 12 items and by
     local search above; with a phi for each item it is always a local search. The phi
     step is exact. The likelihood, with the prior if the family has one, never falls. A
-    component that loses all its rows keeps its centre, with weight 0.
+    component that loses all its rows keeps its center, with weight 0.
 
     Parameters
     ----------
@@ -84,15 +84,15 @@ class EMMallowsMixture(BaseMallowsMixture):
     weights_ : ndarray of shape (n_components,)
         Shares of the groups, largest first.
     phis_ : ndarray of shape (n_components,) or (n_components, n_items - 1)
-        Spreads, from 0 (everyone gives the centre) to 1 (uniformly random): one for
-        each group, or by place in the centre, or by stage.
+        Spreads, from 0 (everyone gives the center) to 1 (uniformly random): one for
+        each group, or by place in the center, or by stage.
     centers_ : ndarray of shape (n_components, n_items)
-        Each item's rank, from 1, in each centre.
+        Each item's rank, from 1, in each center.
     orderings_ : ndarray of shape (n_components, n_items)
-        Each centre as column indices, best first.
+        Each center as column indices, best first.
     expected_ranks_ : ndarray of shape (n_components, n_items)
         Each item's mean rank, from 1. Describe groups by this: with a phi for each
-        item, a divisive item's place in the centre means little.
+        item, a divisive item's place in the center means little.
     log_likelihood_ : float
         Total over the training rows.
     log_likelihood_history_ : ndarray of shape (n_iter,)
@@ -117,9 +117,9 @@ class EMMallowsMixture(BaseMallowsMixture):
     --------
     >>> from skmallows import EMMallowsMixture
     >>> from skmallows.datasets import make_mallows_mixture
-    >>> centres = [[2, 0, 1, 3], [3, 1, 2, 0]]
+    >>> centers = [[2, 0, 1, 3], [3, 1, 2, 0]]
     >>> X, _ = make_mallows_mixture(
-    ...     1000, weights=[0.7, 0.3], phis=[0.3, 0.3], orderings=centres, random_state=0
+    ...     1000, weights=[0.7, 0.3], phis=[0.3, 0.3], orderings=centers, random_state=0
     ... )
     >>> EMMallowsMixture(2, random_state=0).fit(X).orderings_.tolist()
     [[2, 0, 1, 3], [3, 1, 2, 0]]

@@ -80,11 +80,11 @@ class HierarchicalMallowsMixture(SizedMixture):
     weights_ : ndarray of shape (n_components,)
         Largest first.
     phis_ : ndarray of shape (n_components,) or (n_components, n_items - 1)
-        The spread of people's own rankings around each centre.
+        The spread of people's own rankings around each center.
     centers_ : ndarray of shape (n_components, n_items)
-        Each item's rank, from 1, in each centre.
+        Each item's rank, from 1, in each center.
     orderings_ : ndarray of shape (n_components, n_items)
-        Each centre as column indices, best first.
+        Each center as column indices, best first.
     expected_ranks_ : ndarray of shape (n_components, n_items)
         Each item's mean rank, from 1, in each group.
     criteria_ : dict of ndarrays

@@ -14,7 +14,7 @@ from .._types import Array, RankMatrix
 from .inputs import Input
 
 _MAX_PEOPLE = 2_000
-_MAX_NEIGHBOURS = 300
+_MAX_NEIGHBORS = 300
 _MIN_PEOPLE = 10
 _MAX_PAIRS = 20_000_000
 _FALSE_ALARM_RATE = 1e-5
@@ -107,20 +107,20 @@ def _holds_indices(X: RankMatrix) -> bool:
 
 
 def _inverses_fit_better(rankings: Rankings) -> bool:
-    """Compare both readings by distance to one centre, and to the nearest people.
+    """Compare both readings by distance to one center, and to the nearest people.
 
-    One centre alone would misjudge opposed groups, which look like noise to it.
+    One center alone would misjudge opposed groups, which look like noise to it.
     """
     ranks = _draw_people(rankings)
     if len(ranks) < _MIN_PEOPLE:
         return False
     readings = ranks, ranks.argsort(axis=1)
-    given, inverse = (_sorted_distances(rows[:_MAX_NEIGHBOURS]) for rows in readings)
+    given, inverse = (_sorted_distances(rows[:_MAX_NEIGHBORS]) for rows in readings)
     if _mean_of_nearest(inverse, 0.25).sum() >= _mean_of_nearest(given, 0.25).sum():
         return False
     return _clearly_less(
         _mean_of_nearest(inverse, 0.08), _mean_of_nearest(given, 0.08)
-    ) or _clearly_less(*map(_distances_to_centre, readings[::-1]))
+    ) or _clearly_less(*map(_distances_to_center, readings[::-1]))
 
 
 def _draw_people(rankings: Rankings) -> Array:
@@ -131,10 +131,10 @@ def _draw_people(rankings: Rankings) -> Array:
     return rankings.ranks[:, draw_people(rankings.counts, size, rng)].T
 
 
-def _distances_to_centre(ranks: Array) -> Array:
+def _distances_to_center(ranks: Array) -> Array:
     """Take rows of shape (n_people, n_items), and return (n_people,)."""
-    centre = ranks.sum(axis=0).argsort(kind="stable")
-    return Rankings.in_order(ranks).distances(centre[None])[0]
+    center = ranks.sum(axis=0).argsort(kind="stable")
+    return Rankings.in_order(ranks).distances(center[None])[0]
 
 
 def _sorted_distances(ranks: Array) -> Array:

@@ -21,14 +21,14 @@ from .base import BaseMallowsMixture, Refitter, fit_afresh
 class MallowsMixture2(BaseMallowsMixture):
     """Two Mallows models, by the tensor method of Awasthi et al. (2014).
 
-    If a second centre is not significant the two components share one, and if a
+    If a second center is not significant the two components share one, and if a
     second component is not, its weight is 0.
 
     Parameters
     ----------
     refine : bool, default=True
         Search the likelihood, starting from the moment method's best answers. If
-        False, the centres come from moments alone; on data that have no moments, the
+        False, the centers come from moments alone; on data that have no moments, the
         search runs in any case, with a warning.
     effort : float, default=1.0
         Multiplies the length of the search. `summary` says how sure the search was.
@@ -50,11 +50,11 @@ class MallowsMixture2(BaseMallowsMixture):
     weights_ : ndarray of shape (2,)
         Shares of the components, heaviest first.
     phis_ : ndarray of shape (2,)
-        Spreads, from 0 (everyone gives the centre) to 1 (uniformly random).
+        Spreads, from 0 (everyone gives the center) to 1 (uniformly random).
     centers_ : ndarray of shape (2, n_items)
-        Each item's rank, from 1, in each centre.
+        Each item's rank, from 1, in each center.
     orderings_ : ndarray of shape (2, n_items)
-        Each centre as column indices, best first.
+        Each center as column indices, best first.
     expected_ranks_ : ndarray of shape (2, n_items)
         Each item's mean rank, from 1, in each component.
     route_ : str
@@ -84,9 +84,9 @@ class MallowsMixture2(BaseMallowsMixture):
     Examples
     --------
     >>> from skmallows.datasets import make_mallows_mixture
-    >>> centres = [[3, 1, 5, 0, 2, 4], [0, 4, 2, 3, 5, 1]]
+    >>> centers = [[3, 1, 5, 0, 2, 4], [0, 4, 2, 3, 5, 1]]
     >>> X, _ = make_mallows_mixture(
-    ...     2000, weights=[0.7, 0.3], phis=[0.5, 0.6], orderings=centres, random_state=0
+    ...     2000, weights=[0.7, 0.3], phis=[0.5, 0.6], orderings=centers, random_state=0
     ... )
     >>> MallowsMixture2(random_state=0).fit(X).orderings_.tolist()
     [[3, 1, 5, 0, 2, 4], [0, 4, 2, 3, 5, 1]]

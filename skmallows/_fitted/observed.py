@@ -29,7 +29,7 @@ _AGREED, _DIVIDED = 0.6, 0.5
 
 @dataclass(frozen=True, eq=False)
 class Observed:
-    """Each person counts towards each group by their probability of being in it.
+    """Each person counts toward each group by their probability of being in it.
 
     Attributes
     ----------

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._types import Array, Orderings
-from .normaliser import solve_phis
+from .normalizer import solve_phis
 
 # The formula for a draw divides by the decay, -log(phi), which must not be 0.
 _MIN_DECAY = 1e-9

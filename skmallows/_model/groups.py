@@ -24,7 +24,7 @@ def whole_phis(mixture: Mixture, component: int) -> Array:
 
 
 def _mean_positions(mixture: Mixture) -> Array:
-    """Return them by place in the centre, shape (n_components, n_items)."""
+    """Return them by place in the center, shape (n_components, n_items)."""
     family, components = FAMILIES[mixture.spread], range(mixture.n_components)
     return np.vstack(
         [family.mean_positions(whole_phis(mixture, c)) for c in components]
@@ -38,7 +38,7 @@ def expected_ranks(mixture: Mixture) -> Array:
 
 
 def typical_orderings(mixture: Mixture) -> Array:
-    """Order the items by mean rank. This, not the centre, is what people are shown."""
+    """Order the items by mean rank. This, not the center, is what people are shown."""
     by_mean = _mean_positions(mixture).round(9).argsort(axis=1, kind="stable")
     return np.take_along_axis(mixture.orderings, by_mean, axis=1)
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from .._rankings.canonical import rank_dtype
 from .._types import Array
-from .normaliser import decays_of
+from .normalizer import decays_of
 
 
 def sample_from_front(phis: Array, n_samples: int, rng: np.random.Generator) -> Array:
@@ -40,7 +40,7 @@ def _insertion(phis: Array, item: int) -> tuple[Array, Array]:
     return lands, lands.cumsum(axis=1)[:, :-1]
 
 
-def _backwards(phis: Array) -> Iterator[tuple[int, Array, Array]]:
+def _backward(phis: Array) -> Iterator[tuple[int, Array, Array]]:
     return ((item, *_insertion(phis, item)) for item in reversed(range(phis.shape[1])))
 
 
@@ -76,7 +76,7 @@ def pairs(phis: Array) -> Array:
     n_items = phis.shape[1] + 1
     above = np.full((len(phis), n_items, n_items), 0.5)
     table = np.ones((len(phis), 1, 1))
-    for item, lands, pushes in _backwards(phis):
+    for item, lands, pushes in _backward(phis):
         above[:, item, item + 1 :] = np.vecdot(table, pushes[:, None])
         above[:, item + 1 :, item] = 1 - above[:, item, item + 1 :]
         table = np.hstack([lands[:, None], _push(table, pushes[:, None])])
@@ -99,7 +99,7 @@ def mean_positions(phis: Array, power: int = 1) -> Array:
 def mean_occupants(phis: Array) -> Array:
     """Return the mean index of the item that ends in each position."""
     means = np.full((len(phis), 1), float(phis.shape[1]))
-    for item, lands, pushes in _backwards(phis):
+    for item, lands, pushes in _backward(phis):
         means = item * lands + _push(means, pushes)
     return means
 
@@ -107,7 +107,7 @@ def mean_occupants(phis: Array) -> Array:
 def pairs_by_choosing(phis: Array) -> Array:
     """Return P(i is chosen before j), if choice s skips V items with odds phi_s^V."""
     before = np.zeros((len(phis), 1, 1))  # only for i < j
-    for _, picks, _ in _backwards(phis):
+    for _, picks, _ in _backward(phis):
         through = picks.cumsum(axis=1)
         earlier = through - picks
         rest, size = before, picks.shape[1]

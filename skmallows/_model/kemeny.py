@@ -12,7 +12,7 @@ import numpy as np
 from .._rankings.signs import net_wins
 from .._types import Array, Margins, Orderings
 
-# The exact programme visits all 2^n subsets.
+# The exact program visits all 2^n subsets.
 _MAX_EXACT_ITEMS = 12
 # Moves are checked against each other in pairs, so a round considers only the best.
 _MAX_MOVES_PER_ROUND = 1_000
@@ -32,21 +32,21 @@ def improve_by_insertion(
     noise = 10 * np.finfo(margins.dtype).eps * largest
     for _ in range(max_rounds):
         current = orderings[active]
-        # worth[s, c, i]: the margins over item i of the first s items in centre c.
+        # worth[s, c, i]: the margins over item i of the first s items in center c.
         worth = margins[active, np.vstack([current[:, 0], current.T])]
         worth[0] = 0
         accumulate(worth)
-        centres = np.arange(len(active))[:, None]
-        present = worth[np.arange(n_items), centres, current]
-        gains = worth.max(axis=0)[centres, current] - present - noise[active]
+        centers = np.arange(len(active))[:, None]
+        present = worth[np.arange(n_items), centers, current]
+        gains = worth.max(axis=0)[centers, current] - present - noise[active]
         n_gaining = (gains > 0).sum(axis=1)
         if not n_gaining.any():
             break
-        centres, active = centres[n_gaining > 0], active[n_gaining > 0]
-        gains, current = gains[centres[:, 0]], current[centres[:, 0]]
+        centers, active = centers[n_gaining > 0], active[n_gaining > 0]
+        gains, current = gains[centers[:, 0]], current[centers[:, 0]]
         each = np.arange(len(active))[:, None]
         places = np.argsort(-gains, axis=1)[:, : min(n_gaining.max(), max_moves)]
-        slots = worth[:, centres, current[each, places]].argmax(axis=0)
+        slots = worth[:, centers, current[each, places]].argmax(axis=0)
         is_made = (gains[each, places] > 0) & ~_crosses_a_better_move(places, slots)
         keys = np.tile(2 * np.arange(n_items) + 1, (len(active), 1))
         keys[each, places] = np.where(is_made, 2 * slots, 2 * places + 1)
@@ -98,7 +98,7 @@ def best_moves(margins: Margins, ordering: Orderings, n_moves: int) -> Array:
     places = np.arange(len(ordering))
     worth = np.pad(margins[np.ix_(ordering, ordering)].cumsum(axis=0), [(1, 0), (0, 0)])
     gains = worth - worth[places, places]
-    # Moving up by one is the same as moving the neighbour down.
+    # Moving up by one is the same as moving the neighbor down.
     offsets = np.arange(len(worth))[:, None] - places
     slots, sources = np.nonzero(np.abs(offsets) > 1)
     best = np.argsort(-gains[slots, sources], kind="stable")[:n_moves]

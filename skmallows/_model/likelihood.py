@@ -75,10 +75,10 @@ class RankingModel(Model[Rankings]):
         return np.tensordot(mixture.weights, shares, axes=1)
 
     def calibrated(self, people: Rankings) -> Self:
-        """Items far apart are neighbours in a subset, so its phi is far too tight.
+        """Items far apart are neighbors in a subset, so its phi is far too tight.
 
         Each component gets the power of its phis at which, in complete rankings, the
-        pairs shown would go against the centre as often as they did.
+        pairs shown would go against the center as often as they did.
         """
         if people.is_strict or (people.ranks < people.n_items).all():
             return self
@@ -115,12 +115,12 @@ class RankingModel(Model[Rankings]):
 
 def _whole_power(single: Mixture, margins: Array, meetings: Array) -> float:
     """Solve for one component, from totals of shape (n_items, n_items)."""
-    (centre,) = single.orderings
-    cells = np.ix_(centre, centre)
+    (center,) = single.orderings
+    cells = np.ix_(center, center)
     agreement, n_met = np.triu(margins[cells], 1).sum(), np.triu(meetings[cells], 1)
 
     def excess(power: float) -> float:
-        above = pair_chances(replace(single, powers=np.array([power])), 0, centre)
+        above = pair_chances(replace(single, powers=np.array([power])), 0, center)
         return float((n_met * (2 * above - 1)).sum() - agreement)
 
     if excess(1) <= 1e-9 * n_met.sum():

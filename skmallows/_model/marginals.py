@@ -1,14 +1,14 @@
-"""Position and pair probabilities of one Mallows model, indexed by centre position."""
+"""Position and pair probabilities of one Mallows model, indexed by center position."""
 
 import numpy as np
 
 from .._types import Array
 from . import insertion
-from .normaliser import z_factors
+from .normalizer import z_factors
 
 
 def first_place_marginals(n_items: int, phi: float) -> Array:
-    """Return the paper's representative vector, in the order of the centre."""
+    """Return the paper's representative vector, in the order of the center."""
     terms = phi ** np.arange(n_items, dtype=np.float64)
     return terms / terms.sum()
 
@@ -26,12 +26,12 @@ def gap_marginals(n_items: int, phi: float) -> Array:
 
 
 def pair_marginals(positions: Array, phi: float) -> Array:
-    """Return P(item i is above item j), given each item's position in the centre."""
+    """Return P(item i is above item j), given each item's position in the center."""
     stays = gap_marginals(len(positions), phi)
     by_offset = np.r_[stays, 1 - stays[:0:-1]]
     return by_offset[positions - positions[:, None]]
 
 
 def position_marginals(n_items: int, phi: float) -> Array:
-    """Return P(the centre's i-th item lands at position j)."""
+    """Return P(the center's i-th item lands at position j)."""
     return insertion.positions(np.full((1, n_items - 1), phi))[0]

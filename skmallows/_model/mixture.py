@@ -20,7 +20,7 @@ class Mixture:
     weights : ndarray of shape (n_components,)
     phis : ndarray of shape (n_components,) or (n_components, n_items - 1)
     orderings : ndarray of shape (n_components, n_items)
-        Each centre as column indices, best first.
+        Each center as column indices, best first.
     spread : str
         The name of the components' family.
     powers : ndarray of shape (n_components,) or None
@@ -43,7 +43,7 @@ class Mixture:
 
     @property
     def centers_key(self) -> bytes:
-        """Identify the centres, whatever the order of the components."""
+        """Identify the centers, whatever the order of the components."""
         return b"".join(sorted(ordering.tobytes() for ordering in self.orderings))
 
     @property
@@ -53,7 +53,7 @@ class Mixture:
 
     @property
     def has_one_phi(self) -> bool:
-        """Whether a component is a plain Mallows model: its centre and one number."""
+        """Whether a component is a plain Mallows model: its center and one number."""
         return self.phis.ndim == 1
 
     def reordered(self, order: Array) -> Self:
@@ -86,9 +86,9 @@ class Support:
     n_reached : int
         Those that reached the best fit.
     runner_up_gap : float or None
-        How far below it, in nats, the best fit with other centres was.
+        How far below it, in nats, the best fit with other centers was.
     runner_up : ndarray of shape (n_components, n_items) or None
-        Those centres, as orderings.
+        Those centers, as orderings.
     """
 
     n_runs: int
@@ -150,7 +150,7 @@ def with_weights(log_densities: Array, weights: Array) -> Array:
     return log_densities
 
 
-def normalise(joint: Array) -> Posterior:
+def normalize(joint: Array) -> Posterior:
     """Take the softmax over the components, the last axis but one, reusing `joint`."""
     peak = joint.max(axis=-2, keepdims=True)
     joint -= peak

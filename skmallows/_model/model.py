@@ -10,7 +10,7 @@ from scipy.special import entr
 from .._rankings.table import Rankings
 from .._types import Array, Counts, Items, Ranks
 from .families import FAMILIES
-from .mixture import Mixture, Posterior, normalise, with_weights
+from .mixture import Mixture, Posterior, normalize, with_weights
 
 CRITERIA = ("bic", "aic", "icl")
 
@@ -67,7 +67,7 @@ class Model(ABC, Generic[P]):
 
     @abstractmethod
     def distances(self, people: P) -> Array:
-        """Return the Kendall distances to the centres, (n_people, n_components)."""
+        """Return the Kendall distances to the centers, (n_people, n_components)."""
 
     @abstractmethod
     def group_positions(self, people: P, items: Items) -> Array:
@@ -96,7 +96,7 @@ class Model(ABC, Generic[P]):
         return with_weights(self.log_densities(people), self.mixture.weights)
 
     def posterior(self, people: P) -> Posterior:
-        return normalise(self.log_joint(people))
+        return normalize(self.log_joint(people))
 
     def n_parameters(self, people: P) -> int:
         """Count what the answers determine of each component, and the free weights."""

@@ -1,4 +1,4 @@
-"""Maximum-likelihood weights and phis for fixed centres, with one phi a group.
+"""Maximum-likelihood weights and phis for fixed centers, with one phi a group.
 
 The moment method asks for this for every answer, from close by, and mostly just to
 learn that the answer will not win. A trust-region Newton method answers in one to
@@ -11,8 +11,8 @@ import numpy as np
 
 from .._rankings.table import Rankings
 from .._types import Array, Orderings
-from .mixture import MIN_PHI, Fit, Mixture, normalise
-from .normaliser import count_moments, log_factors
+from .mixture import MIN_PHI, Fit, Mixture, normalize
+from .normalizer import count_moments, log_factors
 
 _MIN_WEIGHT = 1e-15
 _MAX_STEPS = 200
@@ -130,8 +130,8 @@ def _evaluate(histogram: _Histogram, parameters: Array) -> _Point:
     by_pattern = np.array([log_factors(*factors), *count_moments(*factors)]) @ powers.T
     by_pattern[0] -= log_weights[:, None]
     by_row = by_pattern if len(powers) == 1 else by_pattern.take(patterns, axis=-1)
-    log_normaliser, mean, variance = by_row
-    log_density, resp = normalise(distances * log_phi[:, None] - log_normaliser)
+    log_normalizer, mean, variance = by_row
+    log_density, resp = normalize(distances * log_phi[:, None] - log_normalizer)
 
     # Treating the weights as free Poisson rates removes the sum-to-one constraint.
     excess = distances - mean

@@ -74,7 +74,7 @@ class Conditional(ABC):
 
     @abstractmethod
     def to_ordering(self, statistic: Array, phi: float) -> Array:
-        """Return the centre that a single model's statistic points to."""
+        """Return the center that a single model's statistic points to."""
 
     def by_item(self, values: Array) -> Array:
         spread = np.zeros(self.joint.shape[1])

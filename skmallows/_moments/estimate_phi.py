@@ -12,7 +12,7 @@ _STANDARD_ERRORS = 3.0
 def estimate_phi(moments: TopMoments) -> list[float]:
     """Return the two likeliest values, from ratios of entries well above the noise.
 
-    Items that shift alike between the centres have ratios that are powers of phi, and
+    Items that shift alike between the centers have ratios that are powers of phi, and
     the paper takes the largest. Which items those are is unknown, so ratios that recur
     come first.
     """

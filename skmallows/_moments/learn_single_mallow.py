@@ -1,4 +1,4 @@
-"""Learn-Single-Mallow: a centre from one model's pair or position probabilities.
+"""Learn-Single-Mallow: a center from one model's pair or position probabilities.
 
 The paper sends each item to its likeliest position, which is wrong above phi = 0.62
 and need not give a permutation.

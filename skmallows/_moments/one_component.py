@@ -5,7 +5,7 @@ import numpy as np
 from .._model.kemeny import solve_kemeny
 from .._model.likelihood import log_likelihood
 from .._model.mixture import Fit, Mixture
-from .._model.normaliser import solve_phis
+from .._model.normalizer import solve_phis
 from .._rankings.table import Rankings
 from .._types import Array, Orderings
 from .learn_single_mallow import order_by_majorities

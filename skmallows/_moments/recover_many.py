@@ -12,7 +12,7 @@ from scipy.sparse import csr_array
 from scipy.special import softmax
 
 from .._model.marginals import first_place_marginals, gap_marginals
-from .._model.normaliser import z_factors
+from .._model.normalizer import z_factors
 from .._rankings.convert import positions_of
 from .._rankings.table import Rankings
 from .._types import Array, Counts, Margins, Members, Orderings

@@ -1,10 +1,10 @@
-"""Remove-Common-Prefix: find how far the two centres agree, and delete that much."""
+"""Remove-Common-Prefix: find how far the two centers agree, and delete that much."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from .._model.normaliser import z_factors
+from .._model.normalizer import z_factors
 from .._rankings.canonical import canonical_ranks
 from .._rankings.table import Rankings
 from .._types import Array, Items, Orderings
@@ -14,7 +14,7 @@ _PHI_GRID = np.r_[np.geomspace(1e-6, 0.01, 100)[:-1], np.linspace(0.01, 1, 400)]
 
 
 class CommonPrefix(NamedTuple):
-    """How many items of the consensus both centres start with, and the phi implied."""
+    """How many items of the consensus both centers start with, and the phi implied."""
 
     length: int
     phi: float
@@ -23,7 +23,7 @@ class CommonPrefix(NamedTuple):
 def find_common_prefix(rankings: Rankings, consensus: Orderings) -> CommonPrefix:
     """Test each item of `consensus` for being first once those before it are deleted.
 
-    An item that both centres put next is first with probability 1 / Z_(items left), so
+    An item that both centers put next is first with probability 1 / Z_(items left), so
     the prefix lasts while one phi explains every step. The first step always passes:
     the caller must also allow for no prefix at all.
     """
@@ -64,6 +64,6 @@ def keep_items(rankings: Rankings, items: Items) -> Rankings:
 
 
 def reverse(rankings: Rankings) -> Rankings:
-    """Read complete rows worst first: the same mixture with its centres reversed."""
+    """Read complete rows worst first: the same mixture with its centers reversed."""
     ranks = rankings.n_items - 1 - rankings.ranks
     return Rankings(ranks, rankings.counts, rankings.n_jobs)

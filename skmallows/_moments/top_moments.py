@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._model.normaliser import z_factors
+from .._model.normalizer import z_factors
 from .._rankings.table import Rankings
 from .._types import Array
 

@@ -1,6 +1,6 @@
 """The sets of items that rows show or tie, at a cost in proportion to what they list.
 
-A phi for each item needs, at each place of a centre, how many of a set's items stand
+A phi for each item needs, at each place of a center, how many of a set's items stand
 there or later. A set is stored by its members, or if they are most of the items, by the
 few that it lacks: a top-3 ballot's 33 unranked items cost as little as its 3.
 """
@@ -42,7 +42,7 @@ class ItemSets:
     def _locate(self, orderings: Orderings) -> tuple[Array, Array]:
         """Return each listed item's row, and how many listed items come after it.
 
-        Rows index a table of shape (n_centres, n_items + 1, 2), for each centre's
+        Rows index a table of shape (n_centers, n_items + 1, 2), for each center's
         places, with padding ahead of them all, and for small and large sets.
         """
         # The smallest integers that will do make this several times faster.
@@ -57,14 +57,14 @@ class ItemSets:
         return firsts[:, None, None] + (2 * slots + self._is_large), n_later
 
     def _cells(self, orderings: Orderings) -> Array:
-        """Index a table of shape (n_centres, n_items + 1, 2 * width)."""
+        """Index a table of shape (n_centers, n_items + 1, 2 * width)."""
         rows, n_later = self._locate(orderings)
         cells = np.multiply(rows, self.width, dtype=np.intp)
         cells += n_later
         return cells
 
     def sum_over_members(self, orderings: Orderings, terms: Array) -> Array:
-        """Add up `terms[centre, place, size]` in each set, as (n_centres, n_sets)."""
+        """Add up `terms[center, place, size]` in each set, as (n_centers, n_sets)."""
         table = np.zeros((len(terms), self.n_items + 1, terms.shape[2]))
         table[:, 1:-1] = terms
         small, large = table[..., : self.width], table[..., self.width :]
@@ -75,7 +75,7 @@ class ItemSets:
         return entries.sum(axis=1) + large[..., :1].sum(axis=1) * self._is_large
 
     def tally_sizes(self, orderings: Orderings, weights: Array) -> Array:
-        """Return the weight of the sets behind each of `sizes`, for each centre."""
+        """Return the weight of the sets behind each of `sizes`, for each center."""
         cells, width = self._cells(orderings), self.width
         shape = len(orderings), self.n_items + 1, 2 * width
         each = weights.astype(float).repeat(width, axis=0).ravel()
@@ -92,17 +92,17 @@ class ItemSets:
         """Sum 1, a count and its square over the sets that hold the item at place p.
 
         The count is of the set's items from place s on. Each result is indexed
-        [centre, s, p], with s up to n_items.
+        [center, s, p], with s up to n_items.
         """
         rows, n_later = (x.T.copy() for x in self._locate(orderings))
-        n_sets, width, n_centres = rows.shape
-        pointers = np.arange(n_sets + 1, dtype=np.int32) * (n_centres * width)
-        shape = n_sets, 2 * n_centres * (self.n_items + 1)
+        n_sets, width, n_centers = rows.shape
+        pointers = np.arange(n_sets + 1, dtype=np.int32) * (n_centers * width)
+        shape = n_sets, 2 * n_centers * (self.n_items + 1)
         each = weights.T[:, None].repeat(width, axis=1)
 
         def from_place_on(steps: Array) -> Array:
             by_set = csr_array((steps.ravel(), rows.ravel(), pointers), shape)
-            sums = (by_set.T @ self._dense).reshape(n_centres, -1, 2, self.n_items)
+            sums = (by_set.T @ self._dense).reshape(n_centers, -1, 2, self.n_items)
             ahead = sums.cumsum(axis=1, dtype=float)
             return ahead[:, -1:] - ahead
 

@@ -35,7 +35,7 @@ def kendall_distance(a: Any, b: Any, *, unranked: Unranked = "last") -> Any:
 
     See Also
     --------
-    MallowsMixture.transform : The distance from each row to each fitted centre.
+    MallowsMixture.transform : The distance from each row to each fitted center.
 
     References
     ----------

@@ -13,8 +13,8 @@ from .canonical import unseen_mark
 
 _UINT8_MAX = 255
 _MAX_CELLS_KEPT = 2**23
-_MAX_CENTRES_KEPT = 32
-# With fewer items, counting afresh is as quick as finding a centre to start from.
+_MAX_CENTERS_KEPT = 32
+# With fewer items, counting afresh is as quick as finding a center to start from.
 _MIN_ITEMS_TO_UPDATE = 30
 
 
@@ -109,13 +109,13 @@ def pairs_by_gap(n_items: int) -> tuple[Array, Array]:
 
 
 class Distances:
-    """A search moves a centre a little at a time, so most of a count carries over."""
+    """A search moves a center a little at a time, so most of a count carries over."""
 
     def __init__(self, ranks: Ranks, n_jobs: int | None) -> None:
         self._ranks = ranks
         self._n_jobs = n_jobs
         self._capacity = max(
-            2, min(_MAX_CENTRES_KEPT, _MAX_CELLS_KEPT // ranks.shape[1])
+            2, min(_MAX_CENTERS_KEPT, _MAX_CELLS_KEPT // ranks.shape[1])
         )
         self._recent: dict[bytes, tuple[Array, Array]] = {}
 
@@ -144,7 +144,7 @@ class Distances:
         return np.concatenate(list(parts))
 
     def _update(self, ordering: Orderings) -> Array | None:
-        """Recount only the pairs on which a recent centre differs, if they are few."""
+        """Recount only the pairs on which a recent center differs, if they are few."""
         n_items, n_rows = self._ranks.shape
         if n_items < _MIN_ITEMS_TO_UPDATE or not self._recent:
             return None

@@ -28,11 +28,11 @@ class Signs(ABC):
 
     @abstractmethod
     def agreement(self, orderings: Orderings, strengths: Array) -> Array:
-        """Sum, in each row, the pairs that follow a centre less those that go against.
+        """Sum, in each row, the pairs that follow a center less those that go against.
 
-        A pair counts for the strength of its earlier place in the centre. `strengths`
-        has shape (n_centres, n_items), or (n_centres, 1) for the same at every place.
-        The result has shape (n_centres, n_rows).
+        A pair counts for the strength of its earlier place in the center. `strengths`
+        has shape (n_centers, n_items), or (n_centers, 1) for the same at every place.
+        The result has shape (n_centers, n_rows).
         """
 
     @abstractmethod
@@ -59,9 +59,9 @@ class Signs(ABC):
 def pair_strengths(
     orderings: Orderings, strengths: Array, first: Array, second: Array
 ) -> Array:
-    """Return each pair's strength in each centre, negated if `second` comes first.
+    """Return each pair's strength in each center, negated if `second` comes first.
 
-    `first` and `second` have shape (n_pairs,), the result (n_centres, n_pairs).
+    `first` and `second` have shape (n_pairs,), the result (n_centers, n_pairs).
     """
     places = orderings.argsort(axis=1).astype(np.int16)
     is_ahead = places.take(first, axis=1) < places.take(second, axis=1)
@@ -72,7 +72,7 @@ def pair_strengths(
 
 
 def net_wins(margins: Margins, orderings: Orderings) -> Array:
-    """Sum each place's margins over the later places, shape (n_centres, n_items)."""
+    """Sum each place's margins over the later places, shape (n_centers, n_items)."""
     places = orderings.argsort(axis=1).astype(np.int16)
     by_item = np.einsum("cij,cij->ci", margins, places[:, :, None] < places[:, None])
     return np.take_along_axis(by_item, orderings, axis=1)
@@ -149,11 +149,11 @@ class StreamedSigns(Signs):
 
         def by_place(ranks: Ranks) -> Array:
             sums = np.empty((len(orderings), ranks.shape[1]), dtype=strengths.dtype)
-            for centre, ordering in enumerate(orderings):
+            for center, ordering in enumerate(orderings):
                 net = np.zeros(ranks.shape, dtype=np.int16)
                 for signs in signs_by_gap(ranks[ordering]):
                     net[: len(signs)] += signs
-                sums[centre] = strengths[centre] @ net
+                sums[center] = strengths[center] @ net
             return sums
 
         blocks = self._blocks()

@@ -20,7 +20,7 @@ class TiePatterns(NamedTuple):
     of_row : ndarray of shape (n_rows,)
         Index of each row's pattern.
     powers : ndarray of shape (n_patterns, n_items)
-        The power of Z_j in the normaliser [m]! / ([b_1]! [b_2]! ...).
+        The power of Z_j in the normalizer [m]! / ([b_1]! [b_2]! ...).
     n_shown, n_ahead : ndarray of shape (n_patterns,)
         The items that a row covers, and those of them ahead of its last group.
     """

@@ -19,10 +19,10 @@ class Intervals(Printable):
     phis : ndarray of shape (n_components, 2) or (n_components, n_items - 1, 2)
     ranks : ndarray of shape (n_components, n_items, 2)
         The range of each item's place when a group's items are ordered by mean rank.
-        With one phi a group, that order is the centre.
+        With one phi a group, that order is the center.
     expected_ranks : ndarray of shape (n_components, n_items, 2)
     centers, places : ndarray of shape (n_components, n_items)
-        The fit that resampled components were matched to: its centres, and its order.
+        The fit that resampled components were matched to: its centers, and its order.
     item_names : list of str
     confidence_level : float
     n_resamples : int

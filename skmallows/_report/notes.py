@@ -20,12 +20,12 @@ _N_DIFFERENCES = 3
 # A smaller share of careless people may be no more than the prior.
 _FEW_CARELESS = 0.01
 _ROUTE_NOTES = {
-    "few-items": "The moment method needs six items, so the centres were searched for "
+    "few-items": "The moment method needs six items, so the centers were searched for "
     "directly.",
     "partial-rows": "Too few rows settle a top three among all the items for the "
-    "moment method, so the centres were searched for directly.",
+    "moment method, so the centers were searched for directly.",
     "below-noise": "The moments do not show this many groups above their sampling "
-    "noise, so some centres may be arbitrary.",
+    "noise, so some centers may be arbitrary.",
 }
 
 
@@ -108,7 +108,7 @@ def support_notes(fit: Fit, names: list[str]) -> list[str]:
         return [f"{reached}."]
     if support.runner_up_gap >= _TIE:
         gap = f"{support.runner_up_gap:,.2f} nats"
-        return [f"{reached}; the best found with other centres is {gap} lower."]
+        return [f"{reached}; the best found with other centers is {gap} lower."]
     tie = "Another order ties with it for best"
     if support.runner_up is not None:
         tie += f": it puts {_differences(fit.mixture, support.runner_up, names)}"
@@ -116,7 +116,7 @@ def support_notes(fit: Fit, names: list[str]) -> list[str]:
 
 
 def _differences(mixture: Mixture, others: Orderings, names: list[str]) -> str:
-    """List the pairs that each of `others` orders against the centre nearest to it."""
+    """List the pairs that each of `others` orders against the center nearest to it."""
     positions = positions_of(others)
     distances = Rankings.in_order(positions).distances(mixture.orderings)
     pairs = []

@@ -26,10 +26,10 @@ def climb(
     monitor = Monitor(landscape, starts, optima or starts[:0], tolerance)
     lookahead = Lookahead(landscape, len(starts))
     momentum = Momentum(starts, max_momentum)
-    # EM goes on from wherever a centre step stops, so short centres need few rounds.
+    # EM goes on from wherever a center step stops, so short centers need few rounds.
     n_items = starts.orderings.shape[2]
     improve = improve_from_far if n_items > tuning.LONG_CENTER else improve_by_insertion
-    centre_step = partial(improve, max_rounds=1 + n_items // 5)
+    center_step = partial(improve, max_rounds=1 + n_items // 5)
 
     current = starts
     while True:
@@ -43,10 +43,10 @@ def climb(
         gains, rests = None, False
         if landscape.family.is_kemeny:
             gains = lookahead.gains(monitor, current, resp)
-        else:  # a costly centre step waits at every second step, while the phis settle
+        else:  # a costly center step waits at every second step, while the phis settle
             rests = monitor.n_steps % 2 == 0 and bool(monitor.is_soft.all())
         resp *= landscape.counts(current)[:, None].astype(resp.dtype)
-        stepped = landscape.m_step(current, resp, None if rests else centre_step, gains)
+        stepped = landscape.m_step(current, resp, None if rests else center_step, gains)
         current = momentum.carry_on(monitor, monitor.rolled_back(current, stepped))
 
 
@@ -72,7 +72,7 @@ class Monitor:
     active : ndarray of shape (n_active,)
         The starts that are still climbing.
     is_soft : ndarray of shape (n_active,)
-        Whether it is unsure of some rows. If not, it gains only when a centre moves.
+        Whether it is unsure of some rows. If not, it gains only when a center moves.
     has_fallen : ndarray of shape (n_active,)
         Whether an acceleration has just led it downhill.
     """
@@ -123,7 +123,7 @@ class Monitor:
         return last + np.where(has_fallen, last, gains)
 
     def _is_hopeless(self, keys: Array, pace: Array) -> Array:
-        """Mark those whose run has been higher at their centres, or is out of reach."""
+        """Mark those whose run has been higher at their centers, or is out of reach."""
         scores, runs = self.best.scores, self.best.runs
         own = scores[self.active, None]
         is_outdone = (keys[:, None] == self._keys) & (own < scores) & (self.n_steps > 1)

@@ -25,7 +25,7 @@ def confirm(
     given = Population.of([answer], [0])
     climbed = ascend(landscape, given, n_jobs)
     # An answer that a climb can improve shows that the model or the sample falls short.
-    if climbed.centre_keys() != given.centre_keys():
+    if climbed.center_keys() != given.center_keys():
         return None
 
     runs = np.zeros(tuning.CONFIRM_CHILDREN, dtype=int)
@@ -36,7 +36,7 @@ def confirm(
             break
         children = with_one_split(landscape, optima[:1], len(runs), rng)
         optima = ascend(landscape, children, n_jobs, optima)
-    if optima.centre_keys()[0] != given.centre_keys()[0]:
+    if optima.center_keys()[0] != given.center_keys()[0]:
         return None
     optima.runs[:] = 1
     return Population.join([climbed, optima])

@@ -1,4 +1,4 @@
-"""Plain expectation-maximisation, the baseline, on the same kernels as the search."""
+"""Plain expectation-maximization, the baseline, on the same kernels as the search."""
 
 from typing import NamedTuple
 
@@ -59,7 +59,7 @@ def run_em(landscape: Landscape, start: Population, max_iter: int, tol: float) -
 def random_start(
     landscape: Landscape, n_components: int, init: str, rng: np.random.Generator
 ) -> Population:
-    """Centre the components on people drawn at random, or far apart (k-means++)."""
+    """Center the components on people drawn at random, or far apart (k-means++)."""
     rankings = landscape.features.rankings
     odds = rankings.counts.copy()
     orderings, nearest = [], np.full(rankings.n_rows, np.inf)

@@ -152,7 +152,7 @@ def _with_best_swaps(problem: Problem, finalists: Population) -> Population:
     while True:
         best = finalists[:1]
         leader = ascend(rough, with_each_swap(rough, best), n_jobs, best)[:1]
-        if leader.centre_keys() == best.centre_keys():
+        if leader.center_keys() == best.center_keys():
             return finalists
         finalists = Population.join([finalists, settle(exact, leader)]).as_one_run()
         if finalists.scores[0] < best.scores[0] + tuning.TOLERANCE:
@@ -172,7 +172,7 @@ def _support(fit: Fit, n_runs: int, n_reached: int, rivals: list[Rival]) -> Supp
 
 
 def _closest_swap(problem: Problem, fit: Fit) -> list[Rival]:
-    """Return the fit with two neighbours swapped, if that may cost nothing.
+    """Return the fit with two neighbors swapped, if that may cost nothing.
 
     A run keeps only one of several equal optima, so it would not notice a tie.
     """

@@ -71,8 +71,8 @@ def ascend(
 def distances(population: Population) -> Array:
     """Return how far apart each two mixtures are, shape (n, n).
 
-    Each centre counts by its weight, with the Euclidean distance from its items' places
-    to those in the other mixture's nearest centre.
+    Each center counts by its weight, with the Euclidean distance from its items' places
+    to those in the other mixture's nearest center.
     """
     n, size = population.weights.shape
     places = population.components()[0].argsort(axis=1).astype(np.float64)

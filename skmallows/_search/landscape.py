@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from .._model.families import FAMILIES, Family
-from .._model.families.base import CentreStep
-from .._model.mixture import Mixture, Posterior, normalise, with_weights
+from .._model.families.base import Centerstep
+from .._model.mixture import Mixture, Posterior, normalize, with_weights
 from .._rankings.features import Features
 from .._types import Array, Counts
 from . import tuning
@@ -42,8 +42,8 @@ class Landscape:
         """Return the work of one component's EM step, by default in its own family."""
         rankings, n_items = self.features.rankings, self.features.n_items
         on_rows = rankings.n_signs + tuning.ROW_WORK * rankings.n_rows
-        on_centre = (n_items + 5) ** 2 * (n_items + tuning.CELL_WORK)
-        parts = 0 if self.features.is_averaged else on_rows, on_centre
+        on_center = (n_items + 5) ** 2 * (n_items + tuning.CELL_WORK)
+        parts = 0 if self.features.is_averaged else on_rows, on_center
         return float(np.dot(costs or self.family.step_costs, parts))
 
     def climb_work(self, n_components: int) -> float:
@@ -67,7 +67,7 @@ class Landscape:
     def e_step(self, population: Population) -> Posterior:
         densities = self.family.log_densities(self.features, *population.components())
         densities = densities.reshape(*population.weights.shape, -1)
-        return normalise(with_weights(densities, population.weights))
+        return normalize(with_weights(densities, population.weights))
 
     def log_priors(self, population: Population) -> Array:
         priors = self.family.log_prior(self.features, population.components()[1])
@@ -77,7 +77,7 @@ class Landscape:
         self,
         population: Population,
         members: Array,
-        centre_step: CentreStep | None,
+        center_step: Centerstep | None,
         lookahead: Array | None = None,
     ) -> Population:
         """The M-step, for `members` of shape (n, n_components, n_rows)."""
@@ -86,7 +86,7 @@ class Landscape:
             self.features,
             by_component,
             *population.components(),
-            centre_step,
+            center_step,
             lookahead,
         )
         sizes = members.sum(axis=2).astype(np.float64)

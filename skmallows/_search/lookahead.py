@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from .._model.normaliser import decays_of
+from .._model.normalizer import decays_of
 from .._rankings.pairs import as_rivals
 from .._types import Array, Counts, Members
 from .landscape import Landscape
@@ -20,7 +20,7 @@ _MAX_DECAY = 4.0
 
 
 def flip_gains(landscape: Landscape, current: Population, resp: Members) -> Array:
-    """Return the nats that each centre gains with i just ahead of j, not behind.
+    """Return the nats that each center gains with i just ahead of j, not behind.
 
     `resp` is from the E-step. The shape is (n * n_components, n_items, n_items).
     """
@@ -31,7 +31,7 @@ def flip_gains(landscape: Landscape, current: Population, resp: Members) -> Arra
 
 
 def swap_gains(landscape: Landscape, current: Population) -> Array:
-    """Return `flip_gains` for each centre's neighbours alone, in far less memory.
+    """Return `flip_gains` for each center's neighbors alone, in far less memory.
 
     The shape is (n_components, n_items - 1).
     """

@@ -89,20 +89,20 @@ class Population:
         return self.orderings.reshape(-1, n_items), self.phis.reshape(-1, n_phis)
 
     def keys(self) -> Array:
-        return self.centre_keys() + self.runs.astype(np.uint64)
+        return self.center_keys() + self.runs.astype(np.uint64)
 
-    def centre_keys(self) -> Array:
-        """Hash each mixture's centres, whatever the order of its components."""
-        by_centre = self.orderings.astype(np.uint64) @ _salts(self.orderings.shape[2])
-        by_centre ^= by_centre >> np.uint64(29)
-        return (by_centre * by_centre).sum(axis=1)
+    def center_keys(self) -> Array:
+        """Hash each mixture's centers, whatever the order of its components."""
+        by_center = self.orderings.astype(np.uint64) @ _salts(self.orderings.shape[2])
+        by_center ^= by_center >> np.uint64(29)
+        return (by_center * by_center).sum(axis=1)
 
     def ranked(self) -> Self:
         """Sort by run, and each run from its best down."""
         return self[np.lexsort((-self.scores, self.runs))]
 
     def as_one_run(self) -> Self:
-        """Put every run's mixtures in one, the best first, with no centres twice."""
+        """Put every run's mixtures in one, the best first, with no centers twice."""
         ranked = replace(self, runs=0 * self.runs).ranked()
         return ranked[np.sort(np.unique(ranked.keys(), return_index=True)[1])]
 

@@ -53,7 +53,7 @@ def _replaced_and_other(
 def from_scratch(
     landscape: Landscape, n_components: int, runs: Array, rng: Generator
 ) -> Population:
-    """Centre every component on a person drawn at random."""
+    """Center every component on a person drawn at random."""
     rankings, shape = landscape.features.rankings, (len(runs), n_components)
     n_items, size = rankings.n_items, len(runs) * n_components
     bases = rng.random((size, n_items)).argsort(axis=1)
@@ -111,7 +111,7 @@ def split(
 def _wide_direction(rankings: Rankings, members: Array, rng: Generator) -> Array:
     """Score the rows along a direction in which each set of members varies widely.
 
-    A few power iterations favour the main axes, but leave each call a different one.
+    A few power iterations favor the main axes, but leave each call a different one.
     `members` and the scores have shape (n, n_rows).
     """
     seen = rankings.ranks < rankings.n_items
@@ -130,31 +130,31 @@ def _wide_direction(rankings: Rankings, members: Array, rng: Generator) -> Array
 def move(
     landscape: Landscape, children: Population, donors: Population, rng: Generator
 ) -> None:
-    """Move a few items anywhere, in one centre."""
+    """Move a few items anywhere, in one center."""
     n, _, n_items = children.orderings.shape
     orderings = children.orderings.copy()
-    centres = np.arange(n), rng.integers(children.n_components, size=n)
+    centers = np.arange(n), rng.integers(children.n_components, size=n)
     n_moved = np.rint((1 + n_items / 5) ** rng.random((n, 1)))
     is_moved = rng.random((n, n_items)).argsort(axis=1) < n_moved
     targets = rng.uniform(-1, n_items, is_moved.shape)
     order = np.where(is_moved, targets, np.arange(n_items)).argsort(axis=1)
-    orderings[centres] = np.take_along_axis(orderings[centres], order, axis=1)
-    _recentre(landscape, children, orderings)
+    orderings[centers] = np.take_along_axis(orderings[centers], order, axis=1)
+    _recenter(landscape, children, orderings)
 
 
 def blend(
     landscape: Landscape, children: Population, donors: Population, rng: Generator
 ) -> None:
-    """Give half of the items their places in the donor's nearest centres."""
+    """Give half of the items their places in the donor's nearest centers."""
     n, _, n_items = children.orderings.shape
     own, theirs = children.orderings.argsort(axis=2), donors.orderings.argsort(axis=2)
     nearest = np.abs(own[:, :, None] - theirs[:, None]).sum(axis=3).argmin(axis=2)
     given = theirs[np.arange(n)[:, None], nearest] + rng.uniform(-0.5, 0.5, own.shape)
     is_given = rng.random((n, 1, n_items)) < 1 / 2
-    _recentre(landscape, children, np.where(is_given, given, own).argsort(axis=2))
+    _recenter(landscape, children, np.where(is_given, given, own).argsort(axis=2))
 
 
-def _recentre(landscape: Landscape, children: Population, orderings: Orderings) -> None:
+def _recenter(landscape: Landscape, children: Population, orderings: Orderings) -> None:
     before, phis = children.components()
     phis = landscape.family.carry(phis, before, orderings.reshape(before.shape))
     children.phis, children.orderings = phis.reshape(children.phis.shape), orderings
@@ -173,8 +173,8 @@ def reweight(
 
 
 # A lone component uses only these. The others are about sharing the rows out.
-_OF_CENTRES: list[Proposal] = [move, blend]
-PROPOSALS: list[Proposal] = [*_OF_CENTRES, afresh, spike, split, reweight]
+_OF_CENTERS: list[Proposal] = [move, blend]
+PROPOSALS: list[Proposal] = [*_OF_CENTERS, afresh, spike, split, reweight]
 
 
 def breed(
@@ -187,12 +187,12 @@ def breed(
     if optima.n_components == 1:
         # Nothing here starts afresh, so variety has to come from the parents.
         parents = optima[first + rng.integers(sizes)]
-        return _propose(landscape, parents, donors, _OF_CENTRES, rng)
+        return _propose(landscape, parents, donors, _OF_CENTERS, rng)
     parents = optima[first + (rng.geometric(tuning.BEST_PARENT, len(runs)) - 1) % sizes]
     is_long = landscape.features.n_items > tuning.MANY_ITEMS
     proposals = list(PROPOSALS)
     if is_long:
-        proposals += _OF_CENTRES * tuning.MORE_OF_CENTRES
+        proposals += _OF_CENTERS * tuning.MORE_OF_CENTERS
     if optima.n_components > tuning.MANY_COMPONENTS:
         # So many random centers take the longest to climb, and hardly ever win.
         proposals = [proposal for proposal in proposals if proposal is not afresh]
@@ -207,7 +207,7 @@ def with_each_swap(landscape: Landscape, optimum: Population) -> Population:
     orderings, each = children.orderings.copy(), np.arange(len(places))
     for target, source in (places, places + 1), (places + 1, places):
         orderings[each, components, target] = optimum.orderings[0, components, source]
-    _recentre(landscape, children, orderings)
+    _recenter(landscape, children, orderings)
     return children
 
 

@@ -93,7 +93,7 @@ class Plan:
 
 
 def _closeness(landscape: Landscape, size: int) -> float:
-    """Long centres have countless near ties, and many phis are slow to settle."""
+    """Long centers have countless near ties, and many phis are slow to settle."""
     n_items = landscape.features.n_items
     near_tie = (n_items / 40) ** 2 + (landscape.family.n_phis(n_items) - 1) / 10
     near_tie = min(near_tie, 1) * landscape.row_weight if size > 1 else 0
@@ -147,10 +147,10 @@ class Schedule:
         return self._n_runs_short() >= 2 and (is_late or self._has_stalled())
 
     def n_runs_reaching(self) -> int:
-        """Count the runs that found the best centres, or others just as good."""
+        """Count the runs that found the best centers, or others just as good."""
         best = self.optima[[self.optima.scores.argmax()]]
         is_level = self.by_run.scores >= best.scores - self._plan.closeness
-        is_same = self.by_run.centre_keys() == best.centre_keys()
+        is_same = self.by_run.center_keys() == best.center_keys()
         return len(np.unique(self.by_run.runs[is_level | is_same]))
 
     def _n_runs_short(self) -> int:

@@ -2,7 +2,7 @@
 
 It is a memetic algorithm: a population evolves by mutation and crossover, and every
 child climbs to a local optimum before it competes. See P. Moscato, "On evolution,
-search, optimization, genetic algorithms and martial arts: towards memetic algorithms",
+search, optimization, genetic algorithms and martial arts: toward memetic algorithms",
 Caltech Concurrent Computation Program, report 826, 1989.
 """
 

@@ -1,4 +1,4 @@
-"""Choose the number of components, letting each size seed its neighbours."""
+"""Choose the number of components, letting each size seed its neighbors."""
 
 from collections.abc import Callable
 from dataclasses import replace

@@ -10,7 +10,7 @@ SAMPLE_GROWTH = 4  # times as many rows, if the sample's evidence is weak
 FAINT_LEAD = 25  # nats to the runner-up, under which it may be weak
 STEPS_PER_CLIMB = 10  # EM steps, as measured on real files
 ROW_WORK, CELL_WORK = 40, 200  # signs that a row, and a cell of margins, are worth
-SMALL_WORK = 1e8  # signs, too little to economise on
+SMALL_WORK = 1e8  # signs, too little to economize on
 BATCH_WORK = 1e8  # signs a step; threads with less wait for the interpreter's lock
 MOST_WORK = 2.4e10  # signs for each component
 N_ROUNDS = 5  # rounds; runs that still disagree seldom come to agree
@@ -44,7 +44,7 @@ BEST_PARENT = 0.25  # chance that the best is the parent; then likewise for the 
 SPIKE_TIGHTNESS = 1, 6  # range of powers of a new component's phi
 MANY_COMPONENTS = 4  # components; above, no child starts afresh
 SCRATCH_STRIDE = 4  # with many components and seeds, one start in this many is made
-MORE_OF_CENTRES = 3  # extra turns for the proposals that move items, if they are many
+MORE_OF_CENTERS = 3  # extra turns for the proposals that move items, if they are many
 
 # The finish: real_data.py.
 N_FINALISTS = 6  # mixtures

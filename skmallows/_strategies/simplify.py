@@ -1,4 +1,4 @@
-"""Prefer one component, or one centre, unless the data insist on more."""
+"""Prefer one component, or one center, unless the data insist on more."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -8,7 +8,7 @@ import numpy as np
 
 from .._model.kemeny import best_moves
 from .._model.mixture import Fit, Mixture, best_of
-from .._model.normaliser import z_factors
+from .._model.normalizer import z_factors
 from .._model.refit import refit, resolution
 from .._moments.one_component import best_single, solve_phi
 from .._rankings.convert import positions_of
@@ -43,10 +43,10 @@ def prefer_simpler(
 ) -> Fit:
     """Return `best` if it is significant, else the most significant of `others`.
 
-    Failing that, return two components around one centre, or one and an empty second.
+    Failing that, return two components around one center, or one and an empty second.
     """
-    shared = _fit_shared_centre(rankings, single, best)
-    # If a free fit has one centre already, rounding must not displace its estimates.
+    shared = _fit_shared_center(rankings, single, best)
+    # If a free fit has one center already, rounding must not displace its estimates.
     shared_score = shared.log_likelihood - resolution(shared.log_likelihood)
     has_two_phis = shared_score > single.log_likelihood + _SECOND_PHI_COST
     bar = max(shared_score, single.log_likelihood + _SECOND_GROUP_COST)
@@ -63,11 +63,11 @@ def prefer_simpler(
     return Fit(mixture, simpler.log_likelihood, best.n_iter)
 
 
-def _fit_shared_centre(rankings: Rankings, single: Fit, best: Fit) -> Fit:
-    """Fit two phis around one centre; roughly, if that cannot rival `best`."""
+def _fit_shared_center(rankings: Rankings, single: Fit, best: Fit) -> Fit:
+    """Fit two phis around one center; roughly, if that cannot rival `best`."""
     starts = [_tight_and_loose(single.mixture, share) for share in (0.05, 0.5, 0.95)]
-    centre = best.mixture.heaviest_first().orderings[0]
-    tiled = np.tile(centre, (best.mixture.n_components, 1))
+    center = best.mixture.heaviest_first().orderings[0]
+    tiled = np.tile(center, (best.mixture.n_components, 1))
     starts.append(replace(best.mixture, orderings=tiled))
     to_beat = best.log_likelihood - description_length(best.mixture.orderings)
     shared = best_of([refit(rankings, start, to_beat, 0.01) for start in starts])
@@ -94,8 +94,8 @@ def _nearby_fits(rankings: Rankings, single: Fit) -> Iterator[Fit]:
         current = Population.of([mixture], [0])
         gains = flip_gains(landscape, current, landscape.e_step(current).resp)[1]
         first, second = mixture.orderings
-        centres = (np.array([first, c]) for c in best_moves(gains, second, _NEAR_MOVES))
-        starts = (replace(mixture, orderings=orderings) for orderings in centres)
+        centers = (np.array([first, c]) for c in best_moves(gains, second, _NEAR_MOVES))
+        starts = (replace(mixture, orderings=orderings) for orderings in centers)
         fits = [refit(rankings, start, tolerance=1e-3) for start in starts]
         yield from fits
         mixture = max(
@@ -107,7 +107,7 @@ def _nearby_fits(rankings: Rankings, single: Fit) -> Iterator[Fit]:
 
 
 def description_length(orderings: Orderings) -> float:
-    """Return the nats needed to name the second centre, given the first.
+    """Return the nats needed to name the second center, given the first.
 
     This is about the log of the number of orderings that lie as close, and so about
     what the best of them gains by chance.
@@ -117,5 +117,5 @@ def description_length(orderings: Orderings) -> float:
     if distance == 0:
         return 0.0
     phi = solve_phi(distance, np.ones(len(first)))
-    log_normaliser = np.log(z_factors(phi, len(first))).sum()
-    return log_normaliser - distance * np.log(phi)
+    log_normalizer = np.log(z_factors(phi, len(first))).sum()
+    return log_normalizer - distance * np.log(phi)

@@ -19,7 +19,7 @@ from .fixed_size import search_from
 from .simplify import prefer_simpler, simplest_for
 
 _N_CANDIDATES = 3
-# If the best fit is not significant, one of these, with closer centres, may be.
+# If the best fit is not significant, one of these, with closer centers, may be.
 _N_RIVALS = 6
 # Each of the moment method's answers takes dozens of item-by-item matrices. If it is
 # only to start the search, it need not see more items than this.
@@ -50,7 +50,7 @@ def _starts(problem: Problem, rng: np.random.Generator) -> list[Fit]:
 
 
 def _learn_from_leading_items(problem: Problem, rng: np.random.Generator) -> list[Fit]:
-    """Part the people by their favourite items, then order all items by mean rank."""
+    """Part the people by their favorite items, then order all items by mean rank."""
     rankings = problem.rankings
     ranks = np.minimum(problem.sample.ranks, rankings.n_items)
     items = np.sort(

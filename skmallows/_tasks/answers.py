@@ -29,7 +29,7 @@ class Tasks:
     net_wins : sparse array of shape (n_people, n_items ** 2)
         How often a person put i above j, less the reverse.
     powers : ndarray of shape (n_people, n_items)
-        The power of each Z_j in the product of the normalisers of their tasks.
+        The power of each Z_j in the product of the normalizers of their tasks.
     n_jobs : int or None
         Threads for large passes. Results do not depend on it.
     """

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._model.mixture import normalise, with_weights
+from .._model.mixture import normalize, with_weights
 from . import inference
 from .answers import Tasks
 from .model import TaskModel
@@ -30,11 +30,11 @@ def fit_from_model(
 
 
 def final_model(run: StochasticEM) -> TaskModel:
-    """Average the run, and among many items take back what its centres fit by chance.
+    """Average the run, and among many items take back what its centers fit by chance.
 
-    Where answers are few, a long centre fits them far better than it will fit new ones.
+    Where answers are few, a long center fits them far better than it will fit new ones.
     So the decays shrink by van Houwelingen and le Cessie's factor, 1 - df / chi-square.
-    Each swap of neighbours that the answers leave open counts as a degree of freedom.
+    Each swap of neighbors that the answers leave open counts as a degree of freedom.
     """
     model, people = run.averaged(), run.chains.people
     if people.n_items <= inference.MAX_EXACT_ITEMS:
@@ -92,6 +92,6 @@ def careless_share(model: TaskModel, people: Tasks) -> float | None:
     )
     shares = np.array([0.9, 0.1])
     for _ in range(50):
-        resp = normalise(with_weights(log_densities.copy(), shares)).resp
+        resp = normalize(with_weights(log_densities.copy(), shares)).resp
         shares = resp @ suspects.counts / suspects.total
     return float(shares[0] * suspects.total / people.total)

@@ -8,7 +8,7 @@ from scipy.special import softmax
 
 from .._execution import map_threads, row_blocks
 from .._model.mixture import Mixture
-from .._model.normaliser import centred_log_factors
+from .._model.normalizer import centered_log_factors
 from .._types import Array
 from .answers import Tasks
 from .noise import Noise
@@ -59,7 +59,7 @@ def infer(
     if n_particles is None and n_items > MAX_EXACT_ITEMS:
         n_particles = int(np.clip(_PARTICLE_CELLS // n_items**2, *_N_PARTICLES))
     odds = odds_of(mixture, noise, people.net_wins.data.max(initial=0))
-    factors = centred_log_factors(decays_by_place(mixture), np.arange(n_items, 1, -1))
+    factors = centered_log_factors(decays_by_place(mixture), np.arange(n_items, 1, -1))
     log_weights = np.log(mixture.weights.clip(1e-300))[:, None]
 
     def of_block(block: slice) -> Array:

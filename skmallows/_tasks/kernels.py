@@ -189,7 +189,7 @@ def _sweep(
             weight *= own[item, order[np.uint32(first)]]
             weights[np.uint32(first)] = weight
             total += weight
-        weight, upwards = 1.0, total - 1
+        weight, upward = 1.0, total - 1
         while last < n_items - 1 and floor < weight < _HUGE:
             last += 1
             weight *= own[order[np.uint32(last)], item]
@@ -200,10 +200,10 @@ def _sweep(
             for slot in range(first, n_items - 1):
                 through += weights[slot] / total if slot <= last else 0.0
                 above[item, order[slot + (slot >= here)]] += through
-        # The draw goes outwards too, and moves the others aside as it goes.
+        # The draw goes outward too, and moves the others aside as it goes.
         slot, left = here, uniforms[item] * total - 1
-        step, end = (-1, first) if left < upwards else (1, last)
-        left -= upwards * (step > 0)
+        step, end = (-1, first) if left < upward else (1, last)
+        left -= upward * (step > 0)
         while left > 0 and slot != end:
             order[np.uint32(slot)] = order[np.uint32(slot + step)]
             slot += step
@@ -214,19 +214,19 @@ def _sweep(
 @_helper
 def _build(
     own: Array,
-    centre: Array,
+    center: Array,
     places: Array,
     uniforms: Array,
     weights: Array,
     built: Array,
 ) -> float:
-    """Insert the centre's items from last to first, and return the log of the weight.
+    """Insert the center's items from last to first, and return the log of the weight.
 
     The ranking goes in `built`. With no uniforms, it is the one that has `places`.
     """
-    n_items, log_total, product = len(centre), 0.0, 1.0
+    n_items, log_total, product = len(center), 0.0, 1.0
     for size in range(n_items):
-        item = centre[n_items - 1 - size]
+        item = center[n_items - 1 - size]
         weights[0] = total = weight = 1.0
         for slot in range(size):
             weight = min(weight * own[built[slot], item], _HUGE)
@@ -279,27 +279,27 @@ def jump(
 ) -> None:
     """Offer each chain a ranking built in another group: a Metropolis-Hastings step.
 
-    Where answers are few, a chain's ranking mostly copies its group's centre, and so
-    would never leave that group. `log_priors` has log P(group, its centre).
+    Where answers are few, a chain's ranking mostly copies its group's center, and so
+    would never leave that group. `log_priors` has log P(group, its center).
     """
     size, n_items = odds.orderings.shape
     own, weights = np.empty((n_items, n_items)), np.empty(n_items)
     places, built = np.empty(n_items, np.uint16), np.empty(n_items, np.uint16)
-    at_centre = np.empty(n_items, np.uint16)
+    at_center = np.empty(n_items, np.uint16)
     for chain in range(len(owners)):
         person, group, level = owners[chain], states[chain, 0], states[chain, 1]
         other = (group + 1 + int(uniforms[chain, n_items] * (size - 1))) % size
         _locate(places, orders[chain])
         gain = 0.0
         for one, sign in (group, -1), (other, 1):
-            centre, draws = odds.orderings[one], uniforms[chain, : n_items * (sign > 0)]
+            center, draws = odds.orderings[one], uniforms[chain, : n_items * (sign > 0)]
             _own_odds(own, odds, wins, person, one, level)
-            _locate(at_centre, centre)
-            answers = odds.strengths[level] * _agreement(wins, person, at_centre) / 2
+            _locate(at_center, center)
+            answers = odds.strengths[level] * _agreement(wins, person, at_center) / 2
             gain += sign * (
                 log_priors[one]
                 + answers
-                + _build(own, centre, places, draws, weights, built)
+                + _build(own, center, places, draws, weights, built)
             )
         if np.log(uniforms[chain, n_items + 1]) < gain:
             states[chain, 0] = other
@@ -312,18 +312,18 @@ def _add_swap_changes(
     changes: Array,
     own: Array,
     shared: Array,
-    centre: Array,
+    center: Array,
     order: Array,
     places: Array,
 ) -> None:
-    """Estimate the relative change in a person's likelihood if two neighbours swap.
+    """Estimate the relative change in a person's likelihood if two neighbors swap.
 
-    To swap them in the centre is to swap them in the ranking. If that multiplies the
+    To swap them in the center is to swap them in the ranking. If that multiplies the
     ranking's prior by x and the answers' likelihood by y, then (x + y) / (1 + xy) has
     the right mean, and is exactly 1 for a person who said nothing of either item.
     """
-    for place in range(len(centre) - 1):
-        upper, lower = centre[place], centre[place + 1]
+    for place in range(len(center) - 1):
+        upper, lower = center[place], center[place + 1]
         if places[upper] > places[lower]:
             upper, lower = lower, upper
         x, xy = shared[lower, upper], own[lower, upper]
@@ -361,7 +361,7 @@ def advance(
         np.empty(n_items),
         np.empty((0, 0)),
     )
-    places, by_centre = np.empty(n_items, np.uint16), np.empty(n_items, np.uint16)
+    places, by_center = np.empty(n_items, np.uint16), np.empty(n_items, np.uint16)
     groups, levels = (
         np.empty((n_chains, size)),
         np.empty((n_chains, len(odds.strengths))),
@@ -376,18 +376,18 @@ def advance(
         )
         _locate(places, order)
         if len(swap_changes):
-            shared, centre = odds.ratios[group], odds.orderings[group]
+            shared, center = odds.ratios[group], odds.orderings[group]
             _add_swap_changes(
-                swap_changes[chain, group], own, shared, centre, order, places
+                swap_changes[chain, group], own, shared, center, order, places
             )
         for one in range(size):
             log_joint = log_priors[one]
             for place in range(n_items):
-                by_centre[place] = places[odds.orderings[one, place]]
+                by_center[place] = places[odds.orderings[one, place]]
             for place in range(n_items - 1):
-                count, position = 0, by_centre[place]
+                count, position = 0, by_center[place]
                 for later in range(place + 1, n_items):
-                    count += by_centre[np.uint32(later)] < position
+                    count += by_center[np.uint32(later)] < position
                 overtakers[one, place] = count
                 log_joint -= decays[one, place] * count
             groups[chain, one] = log_joint

@@ -9,7 +9,7 @@ from scipy.special import logsumexp
 
 from .._model import insertion
 from .._model.groups import sample_mixture
-from .._model.mixture import Posterior, normalise, with_weights
+from .._model.mixture import Posterior, normalize, with_weights
 from .._model.model import Model
 from .._rankings.convert import positions_of
 from .._rankings.weights import rows_at
@@ -59,7 +59,7 @@ class TaskModel(Model[Tasks]):
             ),
             n_particles=n_particles,
         ).T
-        posterior = normalise(with_weights(np.array(densities), self.mixture.weights))
+        posterior = normalize(with_weights(np.array(densities), self.mixture.weights))
         return posterior, float(np.sqrt(people.counts**2 @ variances))
 
     def level_chances(self, people: Tasks) -> Array:
@@ -81,8 +81,8 @@ class TaskModel(Model[Tasks]):
         return self._from_pairs(people, lambda pairs: pairs.clip(0, 1))
 
     def distances(self, people: Tasks) -> Array:
-        centres = positions_of(self.mixture.orderings)
-        is_against = centres[:, :, None] > centres[:, None]
+        centers = positions_of(self.mixture.orderings)
+        is_against = centers[:, :, None] > centers[:, None]
         return self._from_pairs(
             people, lambda pairs: np.einsum("pij,cij->pc", pairs, is_against)
         )

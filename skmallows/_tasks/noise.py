@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from .._model.normaliser import centred_log_factors, decays_of
+from .._model.normalizer import centered_log_factors, decays_of
 from .._types import Array
 
 # A noise of 0 is taken as this, so that a contradiction keeps a usable score.
@@ -59,10 +59,10 @@ class Noise:
     def log_terms(self, powers: Array) -> Array:
         """Return log P(level, answers) less the agreement's part: (n_people, n_levels).
 
-        `powers` has those of each person's normalisers, shape (n_people, n_items).
+        `powers` has those of each person's normalizers, shape (n_people, n_items).
         """
         sizes = np.arange(1, powers.shape[1] + 1)
-        factors = centred_log_factors(self.strengths[:, None], sizes)
+        factors = centered_log_factors(self.strengths[:, None], sizes)
         return np.log(self.weights.clip(1e-300)) - np.vecdot(powers[:, None], factors)
 
     def sorted(self) -> Self:
@@ -70,7 +70,7 @@ class Noise:
         return replace(self, levels=self.levels[order], weights=self.weights[order])
 
     def merged(self) -> Self:
-        """Put together the two neighbouring levels that lose least by it, as Ward."""
+        """Put together the two neighboring levels that lose least by it, as Ward."""
         noise = self.sorted()
         weights, angles = noise.weights, np.arcsin(np.sqrt(noise.slips))
         losses = np.diff(angles) ** 2 / (1 / weights[1:] + 1 / weights[:-1])

@@ -217,7 +217,7 @@ class TaskSearch:
             # If the likelihood is estimated, keep the centers fixed, so that only the
             # noise levels differ between the two estimates.
             merged = replace(run.model, noise=best.noise.merged())
-            run.restart(merged, moves_centres=not best.error)
+            run.restart(merged, moves_centers=not best.error)
             simpler = self._settled(run, n_epochs)
             loss = simpler.criteria["bic"] - best.criteria["bic"]
             is_distinct = np.diff(best.noise.slips).min() > _SAME_ERROR_RATE

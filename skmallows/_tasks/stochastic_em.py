@@ -9,7 +9,7 @@ from .._execution import map_threads, row_blocks
 from .._model.families import FAMILIES
 from .._model.kemeny import improve_by_insertion
 from .._model.mixture import MIN_PHI, Mixture
-from .._model.normaliser import count_moments, log_factors, solve_phis
+from .._model.normalizer import count_moments, log_factors, solve_phis
 from .._rankings.canonical import rank_dtype
 from .._rankings.features import Features
 from .._rankings.table import Rankings
@@ -102,8 +102,8 @@ class Chains:
             odds_of(mixture, model.noise, self._most_wins),
             decays_by_place(mixture),
         )
-        log_normalisers = log_factors(decays, np.arange(n_items, 1, -1)).sum(axis=1)
-        log_priors = np.log(mixture.weights.clip(1e-300)) - log_normalisers
+        log_normalizers = log_factors(decays, np.arange(n_items, 1, -1)).sum(axis=1)
+        log_priors = np.log(mixture.weights.clip(1e-300)) - log_normalizers
         level_terms = model.noise.log_terms(self.people.powers)
         jumps = jumps and mixture.n_components > 1
         uniforms = self._rng.random((1 + jumps, n_chains, n_items + 2))
@@ -135,12 +135,12 @@ class Chains:
 
 
 class StochasticEM:
-    """One run. Weights, phis and noise move at each step, and centres each epoch.
+    """One run. Weights, phis and noise move at each step, and centers each epoch.
 
     Attributes
     ----------
     n_open_swaps : float
-        About how many swaps of neighbours in the centres the answers leave open.
+        About how many swaps of neighbors in the centers the answers leave open.
     """
 
     def __init__(self, chains: Chains, model: TaskModel) -> None:
@@ -148,19 +148,19 @@ class StochasticEM:
         self.n_open_swaps = 0.0
         self.restart(model)
 
-    def restart(self, model: TaskModel, moves_centres: bool = True) -> None:
+    def restart(self, model: TaskModel, moves_centers: bool = True) -> None:
         """Go on from another model, with the rankings as they are."""
         limits = model.mixture.n_components - 1, len(model.noise) - 1
         np.minimum(self.chains.states, limits, out=self.chains.states)
         self.model = self._stepped = model
-        self._moves_centres = moves_centres
+        self._moves_centers = moves_centers
         self._means: list[TaskModel] = []
 
     def epoch(self) -> None:
         chains, mixture, models, drawn = self.chains, self.model.mixture, [], []
         shape = 2, len(chains.owners), mixture.n_components, mixture.n_items - 1
         swap_changes = (
-            np.zeros(shape, dtype=np.float32) if self._moves_centres else None
+            np.zeros(shape, dtype=np.float32) if self._moves_centers else None
         )
         for step in range(_STEPS_PER_EPOCH):
             half = (
@@ -172,14 +172,14 @@ class StochasticEM:
             before, self._stepped = self._stepped, self._m_step(draw)
             self.model = _carried_on(before, self._stepped)
             models.append(self._stepped)
-            if step % 2 and self._moves_centres:
+            if step % 2 and self._moves_centers:
                 drawn.append((chains.rankings().ranks, draw.groups.T * chains.counts))
         self.n_steps += _STEPS_PER_EPOCH
         self._means = [*self._means, _mean(models)][-2 * _WINDOW :]
         if swap_changes is not None:
             gains = self.swap_gains(swap_changes / (_STEPS_PER_EPOCH // 2))
             self.n_open_swaps = float((1 - np.tanh(gains / 2) ** 2).sum())
-            self._move_centres(gains, *map(np.hstack, zip(*drawn, strict=True)))
+            self._move_centers(gains, *map(np.hstack, zip(*drawn, strict=True)))
 
     def settle(self, max_epochs: int) -> bool:
         """Run until the parameters stop drifting, and say if they did."""
@@ -257,8 +257,8 @@ class StochasticEM:
             True,
         )
 
-    def _move_centres(self, gains: Array, ranks: Ranks, members: Members) -> None:
-        """Take the family's own step on some draws. A centre that stays tries swaps."""
+    def _move_centers(self, gains: Array, ranks: Ranks, members: Members) -> None:
+        """Take the family's own step on some draws. A center that stays tries swaps."""
         mixture, members = self.model.mixture, members / (_STEPS_PER_EPOCH // 2)
         features = Features(Rankings(ranks, members.sum(axis=0)))
         orderings, _ = FAMILIES[mixture.spread].m_step(
@@ -270,18 +270,18 @@ class StochasticEM:
         )
         is_held = (orderings == mixture.orderings).all(axis=1)
         for component in np.flatnonzero(is_held):
-            _swap_neighbours(orderings[component], gains[component].copy())
+            _swap_neighbors(orderings[component], gains[component].copy())
         if gains[is_held].max(initial=0) > _CLEAR_GAIN:
             self._means = []
         self.model, self._stepped, *self._means = (
-            _recentred(one, orderings)
+            _recentered(one, orderings)
             for one in (self.model, self._stepped, *self._means)
         )
 
     def swap_gains(self, changes: Array) -> Array:
-        """Return what the true likelihood gains from each swap of neighbours.
+        """Return what the true likelihood gains from each swap of neighbors.
 
-        The draws lean towards the centre that they were drawn around, so EM alone would
+        The draws lean toward the center that they were drawn around, so EM alone would
         seldom make such a swap. `changes` has two halves' means for each chain, and the
         result has shape (n_components, n_items - 1).
         """
@@ -296,7 +296,7 @@ class StochasticEM:
         return np.tensordot(chains.people.counts, gains, 1)
 
 
-def _swap_neighbours(ordering: Array, gains: Array) -> None:
+def _swap_neighbors(ordering: Array, gains: Array) -> None:
     while gains.max() > _SMALL_GAIN:
         place = int(gains.argmax())
         ordering[[place, place + 1]] = ordering[[place + 1, place]]
@@ -332,7 +332,7 @@ def _mean(models: list[TaskModel]) -> TaskModel:
     )
 
 
-def _recentred(model: TaskModel, orderings: Array) -> TaskModel:
+def _recentered(model: TaskModel, orderings: Array) -> TaskModel:
     mixture = model.mixture
     phis = FAMILIES[mixture.spread].carry(mixture.phis, mixture.orderings, orderings)
     return replace(model, mixture=replace(mixture, phis=phis, orderings=orderings))

@@ -11,7 +11,7 @@ from scipy.special import softmax
 
 from .._execution import row_blocks
 from .._model.mixture import Mixture
-from .._model.normaliser import decays_of
+from .._model.normalizer import decays_of
 from .._rankings.convert import positions_of
 from .._types import Array
 from . import kernels

@@ -233,7 +233,7 @@ class Notes:
 
 
 def name_key(name: str) -> str:
-    """Return what is left of a name without case, spacing or a final full stop."""
+    """Return what is left of a name without case, spacing or a final period."""
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
 
 

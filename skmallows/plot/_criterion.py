@@ -8,7 +8,7 @@ from .._estimators.access import check_mixture
 from .._estimators.base import BaseMallowsMixture
 from .._model.model import CRITERIA
 from .._parameters import check_choice
-from ._style import COLOURS, axes_for
+from ._style import COLORS, axes_for
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -56,8 +56,8 @@ def plot_criterion(
     sizes, values = model.criteria_["n_components"], model.criteria_[criterion]
     chosen = sizes == len(model.weights_)
     ax = axes_for(ax, size=(6, 4))
-    ax.plot(sizes, values, "o-", color=COLOURS[0])
-    ax.scatter(sizes[chosen], values[chosen], s=120, color=COLOURS[1], label="chosen")
+    ax.plot(sizes, values, "o-", color=COLORS[0])
+    ax.scatter(sizes[chosen], values[chosen], s=120, color=COLORS[1], label="chosen")
     ax.set_xticks(sizes)
     ax.yaxis.set_major_formatter("{x:,.0f}")
     ax.set_xlabel("Number of groups")

@@ -11,14 +11,14 @@ from .._model.groups import leading_items, position_chances, typical_orderings
 from .._parameters import check_integer, require
 from .._rankings.convert import positions_of
 from .._types import Array
-from ._style import COLOURS, LITERAL, axes_for, prepare, subset_note
+from ._style import COLORS, LITERAL, axes_for, prepare, subset_note
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 # With more groups, the lines of a slope chart are a tangle.
 _MAX_SLOPE_GROUPS = 3
-_N_COLOURED = 6
+_N_COLORED = 6
 
 
 def plot_centers(
@@ -31,7 +31,7 @@ def plot_centers(
     """Draw each group's order: as a slope chart, or past three groups, a grid.
 
     Items are ordered by their mean rank in the group. With one phi a group, that is the
-    order of its centre.
+    order of its center.
 
     Parameters
     ----------
@@ -84,24 +84,24 @@ def plot_centers(
 def _draw_grid(ax: "Axes", means: Array, labels: list[str]) -> None:
     ax.imshow(means.T, cmap="Blues_r", aspect="auto", vmin=1)
     for (group, item), mean in np.ndenumerate(means):
-        colour = "white" if mean < 1 + 0.4 * (means.max() - 1) else "black"
+        color = "white" if mean < 1 + 0.4 * (means.max() - 1) else "black"
         ax.text(
-            group, item, f"{mean:.1f}", ha="center", va="center", color=colour, size=9
+            group, item, f"{mean:.1f}", ha="center", va="center", color=color, size=9
         )
     ax.set_yticks(range(len(labels)), labels, **LITERAL)
 
 
 def _draw_slopes(ax: "Axes", ranks: Array, labels: list[str]) -> None:
-    """Join each item's places with a line. The biggest movers get colour."""
+    """Join each item's places with a line. The biggest movers get color."""
     heights = positions_of(ranks.argsort(axis=1))
     movement = np.ptp(ranks, axis=0)
     movers = np.argsort(-movement, kind="stable")[: np.count_nonzero(movement)]
-    colours = dict(zip(movers, COLOURS[:_N_COLOURED], strict=False))
+    colors = dict(zip(movers, COLORS[:_N_COLORED], strict=False))
     for index in range(len(labels)):
-        is_mover = index in colours
-        colour, width = colours.get(index, "0.7"), 1 + is_mover
+        is_mover = index in colors
+        color, width = colors.get(index, "0.7"), 1 + is_mover
         ax.plot(
-            heights[:, index], "o-", color=colour, linewidth=width, zorder=width, ms=4
+            heights[:, index], "o-", color=color, linewidth=width, zorder=width, ms=4
         )
 
     sides = [(ax.yaxis, 0)]
@@ -117,8 +117,8 @@ def _draw_slopes(ax: "Axes", ranks: Array, labels: list[str]) -> None:
         ]
         axis.set_ticks(heights[side], texts, **LITERAL)
         axis.set_tick_params(length=0)
-        for index, colour in colours.items():
-            axis.get_ticklabels()[index].set_color(colour)
+        for index, color in colors.items():
+            axis.get_ticklabels()[index].set_color(color)
 
 
 def plot_positions(

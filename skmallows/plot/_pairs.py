@@ -66,9 +66,9 @@ def plot_pairs(
     rankings, items = people.rows, leading_items(mixture, max_items)
     observed, comparisons = _pair_shares(rankings.ranks[items], rankings.counts)
     fitted = _fitted_shares(record_of(model).model, people, items)
-    favoured = np.where(fitted == 0.5, np.triu(fitted, 1) > 0, fitted > 0.5)
+    favored = np.where(fitted == 0.5, np.triu(fitted, 1) > 0, fitted > 0.5)
     enough = comparisons >= min(MIN_COMPARISONS, comparisons.max())
-    first, second = np.nonzero(favoured & enough & (comparisons > 0))
+    first, second = np.nonzero(favored & enough & (comparisons > 0))
     x, y = 100 * fitted[first, second], 100 * observed[first, second]
 
     ax = axes_for(ax, size=(7, 6))

@@ -7,7 +7,7 @@ import numpy as np
 from .._parameters import require
 from .._report.document import printable
 from .._report.profile import Profile
-from ._style import COLOURS, LITERAL, axes_for, short_labels
+from ._style import COLORS, LITERAL, axes_for, short_labels
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -56,7 +56,7 @@ def plot_profile(
     groups, rows = np.flatnonzero(shares.any(axis=0)), np.arange(len(shares))
     ax = axes_for(ax, size=(8, 1.8 + 0.5 * len(rows)))
     for place, group in enumerate(groups):
-        style: dict[str, Any] = {"color": COLOURS[place % len(COLOURS)]}
+        style: dict[str, Any] = {"color": COLORS[place % len(COLORS)]}
         label = f"Group {group + 1}"
         if len(groups) > _MAX_GROUPS_WITH_INTERVALS:
             left = shares[:, :group].sum(axis=1)

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from .._parameters import check_integer
 from .._report.scores import ItemScores, best_first
-from ._style import COLOURS, LITERAL, axes_for, short_labels, subset_note
+from ._style import COLORS, LITERAL, axes_for, short_labels, subset_note
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -46,7 +46,7 @@ def plot_scores(
     places = range(len(items))
 
     ax = axes_for(ax, size=(7, 1.3 + 0.26 * len(items)))
-    ax.barh(places, values, height=0.7, color=COLOURS[0], alpha=0.55)
+    ax.barh(places, values, height=0.7, color=COLORS[0], alpha=0.55)
     ax.hlines(places, lows, highs, color="0.15", linewidth=1.2)
     ax.axvline(50, color="0.55", linewidth=0.8, linestyle=":")
     for place, value, high in zip(places, values, highs, strict=True):

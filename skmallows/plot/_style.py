@@ -1,4 +1,4 @@
-"""What the plots share: axes, colours, and names that stay text."""
+"""What the plots share: axes, colors, and names that stay text."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 # Names are text: "$5 or $6" must not be typeset as a formula.
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False, "fontsize": 9}
-COLOURS = [
+COLORS = [
     "#0072b2",
     "#d55e00",
     "#009e73",

@@ -1,4 +1,4 @@
-"""Behaviour that the three mixtures share."""
+"""Behavior that the three mixtures share."""
 
 import tracemalloc
 

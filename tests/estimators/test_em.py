@@ -46,12 +46,12 @@ def test_starts_differ_by_seed_and_more_of_them_help():
 
 
 def test_kmeans_plus_plus_finds_a_small_distant_group_more_often(rng):
-    centre = rng.permutation(8)
+    center = rng.permutation(8)
     rows, _ = make_mallows_mixture(
         500,
         weights=[0.95, 0.05],
         phis=[0.1, 0.1],
-        orderings=[centre, centre[::-1]],
+        orderings=[center, center[::-1]],
         random_state=0,
     )
 
@@ -60,7 +60,7 @@ def test_kmeans_plus_plus_finds_a_small_distant_group_more_often(rng):
             EMMallowsMixture(init=init, n_init=1, tol=100, random_state=s)
             for s in range(20)
         )
-        return sum(m.fit(rows).orderings_[1, 0] == centre[-1] for m in models)
+        return sum(m.fit(rows).orderings_[1, 0] == center[-1] for m in models)
 
     assert successes("k-means++") > successes("random") + 5
 

@@ -11,7 +11,7 @@ from skmallows.io import read_rankings
 from tests.command import main
 
 DISHES = ["Soup", "Stew", "Green salad", "Pie", "Noodles", "Rice bowl", "Curry"]
-NEIGHBOURS = {
+NEIGHBORS = {
     "Canteen": ["Hall 1 - Floor 1", "Hall 2 - Floor 1", "Hall 2 - Floor 2"],
     "Shift": ["early, early lunch", "late, late lunch"],
     "Diet": ["none", "no meat; no fish", "no nuts; no fish", "no meat"],
@@ -38,7 +38,7 @@ def as_layout(ranks, layout):
 @settings(max_examples=3 * settings().max_examples)
 @given(
     st.sampled_from(["ranks", "orderings", "lists"]),
-    st.lists(st.sampled_from(list(NEIGHBOURS)), unique=True),
+    st.lists(st.sampled_from(list(NEIGHBORS)), unique=True),
     st.integers(3, 7),
     st.integers(8, 60),
     st.integers(0, 2**32),
@@ -49,7 +49,7 @@ def test_other_columns_do_not_change_the_reading(
     rng = np.random.default_rng(seed)
     ranks = rng.random((n_rows, n_items)).argsort(axis=1) + 1
     around = pd.DataFrame(
-        {name: rng.choice(NEIGHBOURS[name], n_rows) for name in others}
+        {name: rng.choice(NEIGHBORS[name], n_rows) for name in others}
     )
     cut = rng.integers(len(others) + 1)
     parts = [around.iloc[:, :cut], as_layout(ranks, layout), around.iloc[:, cut:]]
@@ -140,7 +140,7 @@ def test_an_item_that_is_nearly_always_last_is_not_dropped(read):
         read(text)
 
 
-def test_a_flag_is_not_taken_for_the_favourite(rng):
+def test_a_flag_is_not_taken_for_the_favorite(rng):
     rest = rng.random((20, 4)).argsort(axis=1) + 2
     frame = as_layout(np.c_[rest, np.ones(20, int)], "ranks")
     frame.insert(0, "Wave", 1)

@@ -272,7 +272,7 @@ def test_a_column_that_is_always_1_is_no_item_beside_real_firsts(rows):
     assert read_rankings(frame).item_names == ["Ash", "Elm", "Oak"]
 
 
-def test_everybodys_favourite_stays_an_item():
+def test_everybodys_favorite_stays_an_item():
     frame = pd.DataFrame([[1, 2, 3], [1, 3, 2]] * 5, columns=["Ash", "Elm", "Oak"])
     assert read_rankings(frame).item_names == ["Ash", "Elm", "Oak"]
 

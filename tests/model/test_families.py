@@ -1,4 +1,4 @@
-"""Each family against enumeration, with centres that are not the identity."""
+"""Each family against enumeration, with centers that are not the identity."""
 
 import numpy as np
 import pytest

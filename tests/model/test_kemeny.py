@@ -31,7 +31,7 @@ def test_no_single_move_improves_a_local_optimum(rng):
     margins, starts = random_problems(rng, 5, 20)
     for one, found in zip(margins, improve_by_insertion(margins, starts), strict=True):
         assert sorted(found) == list(range(20))
-        best = max(agreement(one, other) for other in reference.neighbours(found))
+        best = max(agreement(one, other) for other in reference.neighbors(found))
         assert best < agreement(one, found)
 
 
@@ -44,10 +44,10 @@ def test_moves_made_together_gain_at_least_what_the_best_does_alone(rng):
         )
 
 
-def test_best_moves_lists_every_neighbour_in_order(rng):
+def test_best_moves_lists_every_neighbor_in_order(rng):
     (margins,), (start,) = random_problems(rng, 1, 7)
     listed = best_moves(margins, start, 100)
-    assert reference.centres(listed) == reference.centres(reference.neighbours(start))
+    assert reference.centers(listed) == reference.centers(reference.neighbors(start))
     assert (np.diff([agreement(margins, one) for one in listed]) <= 0).all()
 
 

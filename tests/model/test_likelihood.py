@@ -78,7 +78,7 @@ def test_phi_step_is_exact(phi):
 
 
 @pytest.mark.parametrize("top", [2, 5])
-def test_refit_agrees_with_a_general_optimiser(top):
+def test_refit_agrees_with_a_general_optimizer(top):
     X, _ = make_mallows_mixture(3000, **TRUTH, random_state=0)
     rankings = Rankings.merged(np.where(top >= X, X, np.nan))
     orderings = np.array(TRUTH["orderings"])

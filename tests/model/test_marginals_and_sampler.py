@@ -5,7 +5,7 @@ from scipy.stats import chisquare
 
 from skmallows import kendall_distance, ranks_from_orderings
 from skmallows._model.marginals import pair_marginals, position_marginals
-from skmallows._model.normaliser import count_moments
+from skmallows._model.normalizer import count_moments
 from skmallows.datasets import make_mallows_mixture
 from tests import reference
 

@@ -12,14 +12,14 @@ from tests import reference
 from tests.samples import slow
 
 
-def swapped(centre, i, j):
-    other = centre.copy()
-    other[[i, j]] = centre[[j, i]]
+def swapped(center, i, j):
+    other = center.copy()
+    other[[i, j]] = center[[j, i]]
     return other
 
 
-def shuffled(centre):
-    return np.random.default_rng(len(centre)).permutation(centre)
+def shuffled(center):
+    return np.random.default_rng(len(center)).permutation(center)
 
 
 TENSOR = {"pivot", "linear-system"}
@@ -27,7 +27,7 @@ CASES = {
     "random": (shuffled, [0.35, 0.6], TENSOR),
     "high phi": (shuffled, [0.92, 0.96], {"linear-system"}),
     "reversed": (lambda c: c[::-1], [0.3, 0.3], {"pivot"}),
-    "one centre": (lambda c: c, [0.3, 0.7], {"identical"}),
+    "one center": (lambda c: c, [0.3, 0.7], {"identical"}),
     "shift down": (lambda c: np.roll(c, 1), [0.6, 0.6], {"staggered"}),
     "shift up": (lambda c: np.roll(c, -1), [0.93, 0.93], {"staggered"}),
     "shift by two": (lambda c: np.roll(c, 2), [0.4, 0.4], {"staggered"}),
@@ -40,7 +40,7 @@ CASES = {
 
 
 @pytest.fixture(autouse=True)
-def no_search_moves_a_centre(monkeypatch):
+def no_search_moves_a_center(monkeypatch):
     """EM, the climb and Kemeny's local search all go through these."""
     for module, name in (Landscape, "m_step"), (kemeny, "_crosses_a_better_move"):
         monkeypatch.setattr(module, name, None)
@@ -55,8 +55,8 @@ def fit_exact(weights, phis, orderings):
 @pytest.mark.parametrize("case", CASES)
 def test_recovers_everything(rng, case, n_items):
     make_other, phis, routes = CASES[case]
-    centre = rng.permutation(n_items)
-    orderings = [centre.tolist(), make_other(centre).tolist()]
+    center = rng.permutation(n_items)
+    orderings = [center.tolist(), make_other(center).tolist()]
     model = fit_exact([0.62, 0.38], phis, orderings)
     assert model.orderings_.tolist() == orderings
     assert_allclose(model.weights_, [0.62, 0.38], atol=1e-3)
@@ -66,10 +66,10 @@ def test_recovers_everything(rng, case, n_items):
 
 @pytest.mark.parametrize("n_items", [6, 7, 8])
 def test_identical_components_come_back_as_one(rng, n_items):
-    centre = rng.permutation(n_items).tolist()
-    model = fit_exact([0.6, 0.4], [0.55, 0.55], [centre, centre])
+    center = rng.permutation(n_items).tolist()
+    model = fit_exact([0.6, 0.4], [0.55, 0.55], [center, center])
     assert model.route_ == "identical"
-    assert model.orderings_.tolist() == [centre, centre]
+    assert model.orderings_.tolist() == [center, center]
     assert model.weights_.tolist() == [1, 0]
     assert_allclose(model.phis_, 0.55, atol=1e-3)
 
@@ -95,4 +95,4 @@ def test_many_items(rng):
         8000, weights=[0.6, 0.4], phis=[0.5, 0.6], orderings=orderings, random_state=0
     )
     model = MallowsMixture2(refine=False, random_state=0).fit(X)
-    assert reference.centres(model.orderings_) == reference.centres(orderings)
+    assert reference.centers(model.orderings_) == reference.centers(orderings)

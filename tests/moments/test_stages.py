@@ -148,7 +148,7 @@ def test_moments_alone_fit_any_number_of_groups(n_groups, n_items):
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         model = MallowsMixture(n_groups, refine=False, random_state=0).fit(rows)
-    assert reference.centres(model.orderings_) == reference.centres(truth["orderings"])
+    assert reference.centers(model.orderings_) == reference.centers(truth["orderings"])
     assert "Moment route" in model.summary()
     assert "independent run" not in model.summary()
 

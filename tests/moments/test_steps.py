@@ -28,13 +28,13 @@ from skmallows._rankings.table import Rankings
 from skmallows.datasets import make_mallows_mixture
 from tests import reference
 
-CENTRE = np.array([4, 1, 6, 0, 3, 5, 2])
+CENTER = np.array([4, 1, 6, 0, 3, 5, 2])
 OTHER = np.array([0, 5, 1, 2, 6, 4, 3])
 WEIGHTS = np.array([0.65, 0.35])
 
 
 def exact(phis, other):
-    return Rankings.merged(*reference.exact_sample(WEIGHTS, phis, [CENTRE, other]))
+    return Rankings.merged(*reference.exact_sample(WEIGHTS, phis, [CENTER, other]))
 
 
 def moments_of(rankings):
@@ -42,12 +42,12 @@ def moments_of(rankings):
 
 
 def vectors(phis, other):
-    pairs = zip(phis, [CENTRE, other], strict=True)
+    pairs = zip(phis, [CENTER, other], strict=True)
     return np.array([first_place_marginals(7, phi)[o.argsort()] for phi, o in pairs])
 
 
 def true_tops(phis, other):
-    prefixes = [CENTRE[:2], other[:2]]
+    prefixes = [CENTER[:2], other[:2]]
     return TensorEstimate(WEIGHTS, np.array(phis), vectors(phis, other), prefixes, 1e6)
 
 
@@ -87,27 +87,27 @@ def test_the_tensor_alone_gives_weights_phis_and_prefixes(rng, phis):
     tops = tensor_estimates(moments_of(exact(phis, OTHER)), 2, rng)[0]
     assert_masses(tops, phis, OTHER)
     assert_allclose(np.sort(tops.phis), phis)
-    assert reference.centres(tops.prefixes) == reference.centres([CENTRE, OTHER])
+    assert reference.centers(tops.prefixes) == reference.centers([CENTER, OTHER])
 
 
 @pytest.mark.parametrize(
-    "other", [CENTRE, np.roll(CENTRE, 1), CENTRE[[3, 1, 2, 0, 4, 5, 6]]]
+    "other", [CENTER, np.roll(CENTER, 1), CENTER[[3, 1, 2, 0, 4, 5, 6]]]
 )
 def test_the_conditioning_test_rejects_degenerate_mixtures(rng, other):
     assert tensor_estimates(moments_of(exact([0.6, 0.6], other)), 2, rng) == []
 
 
 def test_estimate_phi_sees_past_an_irregular_item():
-    moments = moments_of(exact([0.6, 0.6], np.roll(CENTRE, 1)))
+    moments = moments_of(exact([0.6, 0.6], np.roll(CENTER, 1)))
     assert estimate_phi(moments)[0] == pytest.approx(0.6)
 
 
 def test_closed_form_front_item_equals_a_real_one():
     """Compare with the moments of the mixture that has an eighth item in front."""
-    phi, other = 0.6, np.roll(CENTRE, 1)
+    phi, other = 0.6, np.roll(CENTER, 1)
     moments = moments_of(exact([phi, phi], other))
     closed = tensor_with_front_item(moments, phi)
-    longer = reference.exact_sample(WEIGHTS, [phi, phi], [[7, *CENTRE], [7, *other]])
+    longer = reference.exact_sample(WEIGHTS, [phi, phi], [[7, *CENTER], [7, *other]])
     real = moments_of(Rankings.merged(*longer))
     slots = real.items.argsort()[[*moments.items, 7]]
     third = real.third[np.ix_(slots, slots, slots)]
@@ -117,13 +117,13 @@ def test_closed_form_front_item_equals_a_real_one():
 
 
 def test_the_staggered_case_gives_the_weights(rng):
-    other = np.roll(CENTRE, 1)
+    other = np.roll(CENTER, 1)
     tops = staggered_estimates(moments_of(exact([0.6, 0.6], other)), 0.6, rng)[0]
     assert_masses(tops, [0.6, 0.6], other)
 
 
 def test_the_aligned_case_finds_the_two_irregular_items():
-    other = CENTRE[[3, 1, 2, 0, 4, 5, 6]]
+    other = CENTER[[3, 1, 2, 0, 4, 5, 6]]
     tops = aligned_estimates(moments_of(exact([0.6, 0.6], other)), 0.6)[0]
     assert_masses(tops, [0.6, 0.6], other)
 
@@ -132,7 +132,7 @@ def test_the_aligned_case_finds_the_two_irregular_items():
     ("other", "length"), [([0, 1, 2, 4, 3, 5, 6], 3), (range(7), 7)]
 )
 def test_common_prefix(other, length):
-    prefix = find_common_prefix(exact([0.7, 0.7], CENTRE[list(other)]), CENTRE)
+    prefix = find_common_prefix(exact([0.7, 0.7], CENTER[list(other)]), CENTER)
     assert prefix.length == length
     assert prefix.phi == pytest.approx(0.7, abs=1e-4)
 
@@ -140,7 +140,7 @@ def test_common_prefix(other, length):
 def test_assignment_succeeds_where_the_likeliest_position_fails():
     model = position_marginals(7, 0.9)
     assert model.argmax(axis=1).tolist() == [0, 0, 0, 3, 6, 6, 6]
-    assert_array_equal(order_by_positions(model[CENTRE.argsort()], model), CENTRE)
+    assert_array_equal(order_by_positions(model[CENTER.argsort()], model), CENTER)
 
 
 @pytest.mark.parametrize("form", [PairForm, PositionForm])
@@ -150,16 +150,16 @@ def test_conditional_law_and_find_pi_are_exact(form):
     statistic = form(rankings, leaders(rankings, 1)[0])
     for slot, joint in enumerate(statistic.joint):
         masses = masses_of(tops)[:, statistic.items] * (np.arange(7) == slot)
-        expected = sum(map(statistic.expected, [CENTRE, OTHER], phis, masses))
+        expected = sum(map(statistic.expected, [CENTER, OTHER], phis, masses))
         assert_allclose(joint, expected, atol=1e-12)
-    assert_array_equal(find_pi(statistic, tops, 0, CENTRE), [CENTRE, OTHER])
+    assert_array_equal(find_pi(statistic, tops, 0, CENTER), [CENTER, OTHER])
 
 
 @pytest.mark.parametrize("form", [PairForm, PositionForm])
-def test_each_form_of_the_linear_system_completes_the_centres(form):
+def test_each_form_of_the_linear_system_completes_the_centers(form):
     phis = [0.9, 0.8]
     rankings = exact(phis, OTHER)
     forms = [form(rankings, leaders(rankings, 1)[0])]
     route, orderings = list(recover_rest(forms, true_tops(phis, OTHER)))[-1]
     assert route == "linear-system"
-    assert_array_equal(orderings, [CENTRE, OTHER])
+    assert_array_equal(orderings, [CENTER, OTHER])

@@ -12,17 +12,17 @@ from tests import strategies
 
 
 @given(strategies.messy_rows(max_items=9), strategies.unranked_modes)
-def test_sparse_signs_equal_dense_ones(rows_and_centre, unranked):
-    X, centre = rows_and_centre
+def test_sparse_signs_equal_dense_ones(rows_and_center, unranked):
+    X, center = rows_and_center
     rows, rng = Rankings.in_order(X, unranked), np.random.default_rng(0)
     sparse = sparse_signs(rows.ranks, rows.n_listed_pairs, np.float64)
     dense = DenseSigns(rows.ranks, np.float64)
-    weights, strengths = rng.random((2, len(X))), rng.random((1, len(centre)))
+    weights, strengths = rng.random((2, len(X))), rng.random((1, len(center)))
     assert_allclose(sparse.margins(weights), dense.margins(weights), atol=1e-12)
     assert_allclose(sparse.comparisons(weights), dense.comparisons(weights), atol=1e-12)
     assert_allclose(
-        sparse.agreement(centre[None], strengths),
-        dense.agreement(centre[None], strengths),
+        sparse.agreement(center[None], strengths),
+        dense.agreement(center[None], strengths),
         atol=1e-12,
     )
 

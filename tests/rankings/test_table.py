@@ -87,7 +87,7 @@ def test_thinning_keeps_frequent_rows_and_the_total(rng):
 
 
 @pytest.mark.parametrize("unranked", ["last", "unseen"])
-def test_distances_updated_from_a_nearby_centre_are_exact(rng, unranked):
+def test_distances_updated_from_a_nearby_center_are_exact(rng, unranked):
     X = messy_matrix(rng, 12, 60)
     rankings, ordering = Rankings.in_order(X, unranked), rng.permutation(60)
     for _ in range(40):

@@ -10,10 +10,10 @@ from tests.samples import LABELS, X
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 SPREADS = ["group", "item", "stage"]
-CENTRE = [3, 1, 5, 0, 2, 4]
+CENTER = [3, 1, 5, 0, 2, 4]
 
 
-def one_group(phis, spread="group", ordering=CENTRE, size=2000):
+def one_group(phis, spread="group", ordering=CENTER, size=2000):
     settings = {"weights": [1], "phis": [phis], "orderings": [ordering]}
     return make_mallows_mixture(size, **settings, spread=spread, random_state=1)[0]
 
@@ -96,7 +96,7 @@ def test_only_the_choices_that_were_made_are_listed_and_averaged():
 
 @pytest.mark.parametrize(
     ("ordering", "phi", "is_named"),
-    [(range(6)[::-1], 0.1, True), (range(6)[::-1], 0.8, False), (CENTRE, 0.1, False)],
+    [(range(6)[::-1], 0.1, True), (range(6)[::-1], 0.8, False), (CENTER, 0.1, False)],
 )
 def test_a_tight_group_in_reversed_column_order(ordering, phi, is_named):
     text = said(one_group(phi, ordering=ordering))

@@ -20,12 +20,12 @@ from skmallows.datasets import make_mallows_mixture
 pytestmark = pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
 
 NAMES = ["Ash", "Elm", "Fir", "Oak", "Yew"]
-CENTRES = [[3, 0, 4, 1, 2], [2, 1, 0, 4, 3]]
+CENTERS = [[3, 0, 4, 1, 2], [2, 1, 0, 4, 3]]
 
 
 def people(phi, weights=(0.7, 0.3)):
     return make_mallows_mixture(
-        2000, weights=weights, phis=[phi] * 2, orderings=CENTRES, random_state=0
+        2000, weights=weights, phis=[phi] * 2, orderings=CENTERS, random_state=0
     )
 
 
@@ -39,7 +39,7 @@ def opening(model, X, attributes=None):
     )
 
 
-def test_sizes_favourites_and_members_come_first_and_without_jargon():
+def test_sizes_favorites_and_members_come_first_and_without_jargon():
     X, groups = people(0.3)
     towns = np.where(groups, "Rye", "Ely")
     text = opening(MallowsMixture(), X, {"town": towns, "day": np.arange(2000) % 2})
@@ -76,7 +76,7 @@ def test_where_the_number_of_groups_came_from(model, weights, words):
     assert words in opening(model, people(0.4, weights)[0])
 
 
-def test_no_favourite_is_named_that_the_rows_do_not_show():
+def test_no_favorite_is_named_that_the_rows_do_not_show():
     assert "has no clear order" in opening(MallowsMixture(1), people(1.0)[0])
     # Most put Ash above Elm, but their mean ranks are nearly the same.
     split = [[1, 2, 3, 4, 5]] * 32 + [[2, 1, 3, 4, 5]] * 29 + [[5, 1, 2, 3, 4]]
@@ -92,7 +92,7 @@ def test_no_favourite_is_named_that_the_rows_do_not_show():
     "model",
     [MallowsMixture(2, unranked="unseen"), HierarchicalMallowsMixture(2, effort=0.2)],
 )
-def test_an_item_that_nobody_saw_is_nobodys_favourite(model, seed):
+def test_an_item_that_nobody_saw_is_nobodys_favorite(model, seed):
     X = np.hstack([np.full((200, 3), np.nan), people(0.2)[0][:200]])
     model.set_params(random_state=seed).fit(X)
     text = " ".join(model.summary(["Unseen1", "Unseen2", "Unseen3", *NAMES]).split())
@@ -110,7 +110,7 @@ def test_one_ranking_is_counted_in_the_singular():
     "model", [MallowsMixture(1, unranked="unseen"), HierarchicalMallowsMixture(1)]
 )
 @pytest.mark.parametrize("ash_wins", [60, 100])
-def test_a_favourite_among_pairs_must_also_win_most(model, ash_wins):
+def test_a_favorite_among_pairs_must_also_win_most(model, ash_wins):
     """Ash has a majority against everything, but perhaps only a narrow one."""
     pairs = []
     for first, second in combinations(range(5), 2):
@@ -155,7 +155,7 @@ def test_groups_with_nearly_one_order_are_not_told_apart():
         3000,
         weights=[0.5, 0.5],
         phis=[0.05, 0.3],
-        orderings=CENTRES[:1] * 2,
+        orderings=CENTERS[:1] * 2,
         random_state=0,
     )
     text = opening(MallowsMixture(2), X)

@@ -11,7 +11,7 @@ import pytest
 from skmallows import HierarchicalMallowsMixture, score_items
 from skmallows.datasets import make_mallows_mixture
 from tests.command import main
-from tests.tasks.people import CENTRES, answers, shuffled
+from tests.tasks.people import CENTERS, answers, shuffled
 
 pytestmark = pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
 NAMES = ["Ash", "Bay", "Elm", "Fig", "Fir", "Oak", "Yew"]
@@ -50,7 +50,7 @@ def page(fit, tmp_path):
 
 
 def two_groups():
-    truth = {"weights": [0.6, 0.4], "phis": [0.4, 0.4], "orderings": CENTRES}
+    truth = {"weights": [0.6, 0.4], "phis": [0.4, 0.4], "orderings": CENTERS}
     return make_mallows_mixture(600, **truth, random_state=0)[0]
 
 
@@ -141,7 +141,7 @@ def test_rankings_get_no_counts_of_picks():
 
 @pytest.mark.parametrize("is_half_random", [True, False])
 def test_random_answers_are_not_credited_to_the_consensus(fit, is_half_random):
-    truth = {"weights": [1], "phis": [0.01], "orderings": CENTRES[:1]}
+    truth = {"weights": [1], "phis": [0.01], "orderings": CENTERS[:1]}
     X = answers(1, 44, 4, noise=0.1, **truth)[0]
     X = shuffled(X, slice(0, 22 * is_half_random), np.random.default_rng(0))
     found = json.loads(fit(X, "--json").out)

@@ -16,7 +16,7 @@ class Case(NamedTuple):
 
 
 def people(rng, n_people, n_items, weights, phis, jitter=None):
-    """Draw from centres that are unrelated, or `jitter` places from a common one."""
+    """Draw from centers that are unrelated, or `jitter` places from a common one."""
     if jitter is None:
         keys = rng.random((len(weights), n_items))
     else:

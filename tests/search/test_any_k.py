@@ -22,7 +22,7 @@ def test_auto_finds_the_groups_and_keeps_its_table(rng, size):
     X, orderings = simulate(rng, size)
     model = MallowsMixture(random_state=0).fit(X)
     assert model.n_components_ == size
-    assert reference.centres(model.orderings_) == reference.centres(orderings)
+    assert reference.centers(model.orderings_) == reference.centers(orderings)
     table = model.criteria_
     assert table["n_components"].tolist() == list(range(1, size + 3))
     assert (np.diff(table["log_likelihood"]) >= 0).all()

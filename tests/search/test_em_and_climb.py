@@ -62,7 +62,7 @@ def test_the_climb_never_ends_below_its_start(rows, unranked, spread):
 
 
 @given(strategies.messy_rows(), strategies.unranked_modes)
-def test_the_gain_of_swapping_neighbours_is_exact(rows, unranked):
+def test_the_gain_of_swapping_neighbors_is_exact(rows, unranked):
     X, ordering = rows
     landscape = landscape_of(X, None, unranked)
     rankings = landscape.features.rankings
@@ -110,15 +110,15 @@ def test_the_guide_for_moving_an_item_matches_refitting_its_phis(rng):
 
 
 def test_the_climb_escapes_where_em_sticks():
-    centre, other = [3, 0, 5, 2, 4, 1], [0, 3, 5, 4, 2, 1]
-    X, counts = reference.exact_sample([0.8, 0.2], [0.6, 0.6], [centre, other])
+    center, other = [3, 0, 5, 2, 4, 1], [0, 3, 5, 4, 2, 1]
+    X, counts = reference.exact_sample([0.8, 0.2], [0.6, 0.6], [center, other])
     landscape = landscape_of(X, counts / 1e6)
-    start = reference.mixture([0.8, 0.2], [0.55, 0.75], [centre, centre])
+    start = reference.mixture([0.8, 0.2], [0.55, 0.75], [center, center])
     stuck = run_em(landscape, Population.of([start], [0]), max_iter=300, tol=1e-9)
-    assert stuck.mixture.orderings.tolist() == [centre, centre]
+    assert stuck.mixture.orderings.tolist() == [center, center]
     found = climb(landscape, Population.of([stuck.mixture], [0]), 1e-6, 200)
     assert found.scores[0] > stuck.log_likelihood + 100
-    assert found.orderings[0].tolist() != [centre, centre]
+    assert found.orderings[0].tolist() != [center, center]
 
 
 def test_an_empty_component_stays_harmless():

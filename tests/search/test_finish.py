@@ -73,7 +73,7 @@ def test_a_wrong_answer_is_not_confirmed(rng):
         truth.weights_, truth.phis_, truth.orderings_[[0, 0, 2, 3, 4]]
     )
     fit = fixed_size.search_from(problem, 5, [wrong], rng).fit
-    assert reference.centres(fit.mixture.orderings) == reference.centres(
+    assert reference.centers(fit.mixture.orderings) == reference.centers(
         truth.orderings_
     )
     assert fit.support.n_runs == 4

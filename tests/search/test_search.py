@@ -49,7 +49,7 @@ def test_the_summary_says_how_sure_the_search_is():
     )
 
 
-def test_the_runner_up_gap_is_that_of_real_centres():
+def test_the_runner_up_gap_is_that_of_real_centers():
     X4 = reference.all_ranks(4)
     counts = np.random.default_rng(1).integers(1, 12, size=24) ** 2
     model = MallowsMixture(2, random_state=0).fit(X4, sample_weight=counts)
@@ -72,7 +72,7 @@ def test_threads_change_nothing_when_there_are_many_batches(monkeypatch, spread)
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_one_centre_is_the_kemeny_optimum(seed):
+def test_one_center_is_the_kemeny_optimum(seed):
     rows = np.random.default_rng(seed).random((9, 16))
     best, _ = best_over_subsets(Rankings.merged(rows).overall_margins)
     model = MallowsMixture(1, random_state=seed).fit(rows)
@@ -89,12 +89,12 @@ def test_a_sample_of_rows_is_explored_and_all_of_them_settle_the_fit(monkeypatch
 
 @pytest.mark.parametrize("spread", ["group", "stage"])
 def test_sparse_rows_too_many_to_hold_give_the_same_fit(monkeypatch, rng, spread):
-    centre = rng.permutation(30)
+    center = rng.permutation(30)
     rows, _ = make_mallows_mixture(
         400,
         weights=[0.5, 0.5],
         phis=[0.2] * 2,
-        orderings=[centre, centre[::-1]],
+        orderings=[center, center[::-1]],
         random_state=0,
     )
     rows = np.where(rows <= 3, rows, np.nan)
@@ -108,13 +108,13 @@ def test_sparse_rows_too_many_to_hold_give_the_same_fit(monkeypatch, rng, spread
 
 
 @pytest.mark.slow
-def test_moments_on_the_leading_items_start_a_very_long_centre(rng):
+def test_moments_on_the_leading_items_start_a_very_long_center(rng):
     orderings = [rng.permutation(520), rng.permutation(520)]
     rows, _ = make_mallows_mixture(
         100, weights=[0.6, 0.4], phis=[0.2, 0.3], orderings=orderings, random_state=0
     )
     model = MallowsMixture2(effort=0.3, random_state=0).fit(rows)
-    assert reference.centres(model.orderings_) == reference.centres(orderings)
+    assert reference.centers(model.orderings_) == reference.centers(orderings)
     assert model.route_ != "identical"
 
 
@@ -135,8 +135,8 @@ def test_large_passes_work_when_processes_are_preferred():
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_a_group_of_one_in_ten_thousand_among_very_many_people(seed):
-    centres = np.argsort([[3, 4, 6, 5, 2, 1], [6, 2, 5, 3, 1, 4], [2, 6, 1, 3, 4, 5]])
-    rows, counts = reference.exact_sample([0.7, 0.2999, 1e-4], [0.6, 0.6, 0.5], centres)
+    centers = np.argsort([[3, 4, 6, 5, 2, 1], [6, 2, 5, 3, 1, 4], [2, 6, 1, 3, 4, 5]])
+    rows, counts = reference.exact_sample([0.7, 0.2999, 1e-4], [0.6, 0.6, 0.5], centers)
     model = MallowsMixture(3, random_state=seed).fit(rows, sample_weight=counts / 1e4)
-    assert_array_equal(model.orderings_, centres)
+    assert_array_equal(model.orderings_, centers)
     assert model.weights_[2] == pytest.approx(1e-4, rel=0.01)

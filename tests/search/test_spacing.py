@@ -12,25 +12,25 @@ from skmallows._search.population import Population
 from skmallows._search.problem import Problem
 from skmallows._search.schedule import Schedule
 
-CENTRE = np.array([3, 0, 5, 1, 4, 2])
+CENTER = np.array([3, 0, 5, 1, 4, 2])
 
 
 def swapped(place):
-    ordering = CENTRE.copy()
+    ordering = CENTER.copy()
     ordering[[place, place + 1]] = ordering[[place + 1, place]]
     return ordering
 
 
 def best_first(orderings, runs):
     ones = np.ones((len(runs), 1))
-    centres = np.array(orderings)[:, None]
-    population = Population.start(ones, ones[:, None], centres, np.array(runs))
+    centers = np.array(orderings)[:, None]
+    population = Population.start(ones, ones[:, None], centers, np.array(runs))
     return replace(population, scores=-np.arange(len(runs), dtype=float))
 
 
-def test_distances_weigh_each_centre_against_the_nearest_of_the_other():
+def test_distances_weigh_each_center_against_the_nearest_of_the_other():
     orderings = np.array(
-        [[CENTRE, CENTRE[::-1]], [CENTRE[::-1], CENTRE], [CENTRE[::-1], swapped(2)]]
+        [[CENTER, CENTER[::-1]], [CENTER[::-1], CENTER], [CENTER[::-1], swapped(2)]]
     )
     weights = np.array([[0.8, 0.2], [0.5, 0.5], [0.6, 0.4]])
     population = Population.start(weights, np.ones((3, 2, 1)), orderings, np.zeros(3))
@@ -45,20 +45,20 @@ def test_distances_weigh_each_centre_against_the_nearest_of_the_other():
     ids=["the best", "the runner-up, then a far one", "never a copy"],
 )
 def test_which_summits_are_kept(n_kept, spacing, expected):
-    orderings = [CENTRE, CENTRE, swapped(0), swapped(4), CENTRE[::-1]]
+    orderings = [CENTER, CENTER, swapped(0), swapped(4), CENTER[::-1]]
     kept = spaced(best_first(orderings, [0] * 5), n_kept, spacing)
     assert (-kept.scores).tolist() == expected
 
 
 def test_runs_do_not_crowd_each_other_out():
-    kept = spaced(best_first([CENTRE] * 4, [1, 0, 1, 0]), 2, 3.0)
+    kept = spaced(best_first([CENTER] * 4, [1, 0, 1, 0]), 2, 3.0)
     assert kept.runs.tolist() == [0, 1]
     assert kept.scores.tolist() == [-1, 0]
 
 
 def test_spacing_shrinks_to_nothing_before_pooling_and_before_the_end(rng):
     plan = Problem.of(Rankings.merged(rng.random((20, 40))), rng).plan(2)
-    optima = best_first([CENTRE, CENTRE[::-1]], [0, 1])
+    optima = best_first([CENTER, CENTER[::-1]], [0, 1])
     schedule, spacings = Schedule(plan, 1.0, optima, 0), []
     for quarter in range(4):
         if quarter == 2:

@@ -11,7 +11,7 @@ from skmallows.datasets import make_mallows_mixture
 from tests import reference
 from tests.samples import TRUTH
 
-CENTRE = [4, 1, 6, 0, 3, 7, 5, 2]
+CENTER = [4, 1, 6, 0, 3, 7, 5, 2]
 
 
 def draw(n_samples, weights, phis, orderings, seed=0):
@@ -22,7 +22,7 @@ def draw(n_samples, weights, phis, orderings, seed=0):
 
 @pytest.mark.slow
 def test_refining_reaches_the_truth_where_moments_fall_short():
-    truth = [0.8, 0.2], [0.7, 0.8], [CENTRE, [1, 6, 4, 3, 0, 5, 7, 2]]
+    truth = [0.8, 0.2], [0.7, 0.8], [CENTER, [1, 6, 4, 3, 0, 5, 7, 2]]
     gains = []
     for seed in range(4):
         X = draw(6000, *truth, seed)
@@ -41,17 +41,17 @@ def test_refining_reaches_the_truth_where_moments_fall_short():
 @pytest.mark.parametrize("seed", range(3))
 def test_one_group_is_not_split(seed):
     model = MallowsMixture2(random_state=seed).fit(
-        draw(1000, [1], [0.5], [CENTRE], seed)
+        draw(1000, [1], [0.5], [CENTER], seed)
     )
     assert model.weights_.tolist() == [1, 0]
-    assert model.orderings_.tolist() == [CENTRE, CENTRE]
+    assert model.orderings_.tolist() == [CENTER, CENTER]
     assert model.route_ == "identical"
 
 
-def test_two_spreads_share_one_centre():
-    X = draw(2000, [0.7, 0.3], [0.3, 0.8], [CENTRE, CENTRE])
+def test_two_spreads_share_one_center():
+    X = draw(2000, [0.7, 0.3], [0.3, 0.8], [CENTER, CENTER])
     model = MallowsMixture2(random_state=0).fit(X)
-    assert model.orderings_.tolist() == [CENTRE, CENTRE]
+    assert model.orderings_.tolist() == [CENTER, CENTER]
     assert_allclose(model.phis_, [0.3, 0.8], atol=0.05)
 
 
@@ -59,8 +59,8 @@ def test_two_spreads_share_one_centre():
 @pytest.mark.parametrize("n_items", [3, 4, 5])
 @pytest.mark.filterwarnings("ignore:refine=False")
 def test_few_items_are_searched_directly(rng, refine, n_items):
-    centre = rng.permutation(n_items)
-    truth = [0.7, 0.3], [0.3, 0.5], [centre.tolist(), np.roll(centre, 1).tolist()]
+    center = rng.permutation(n_items)
+    truth = [0.7, 0.3], [0.3, 0.5], [center.tolist(), np.roll(center, 1).tolist()]
     X, counts = reference.exact_sample(*truth)
     model = MallowsMixture2(refine=refine, random_state=0).fit(X, sample_weight=counts)
     assert model.route_ == "few-items"
@@ -70,7 +70,7 @@ def test_few_items_are_searched_directly(rng, refine, n_items):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
-def test_the_search_matches_trying_every_pair_of_centres(seed):
+def test_the_search_matches_trying_every_pair_of_centers(seed):
     X = reference.all_ranks(4)
     counts = np.random.default_rng(seed).integers(1, 12, size=24) ** 2
     rankings = Rankings.merged(X, counts.astype(float))

@@ -4,13 +4,13 @@ import numpy as np
 
 from skmallows.datasets import make_mallows_mixture
 
-CENTRES = np.array([[3, 0, 5, 2, 6, 1, 4], [4, 6, 1, 0, 3, 5, 2]])
+CENTERS = np.array([[3, 0, 5, 2, 6, 1, 4], [4, 6, 1, 0, 3, 5, 2]])
 
 
 def answers(seed, n_people=300, size=2, n_tasks=10, noise=0.15, **truth):
     """Return tasks of shape (n_people, n_tasks, n_items), own rankings and groups."""
     rng = np.random.default_rng(seed)
-    truth = {"weights": [0.65, 0.35], "phis": [0.4, 0.5], "orderings": CENTRES} | truth
+    truth = {"weights": [0.65, 0.35], "phis": [0.4, 0.5], "orderings": CENTERS} | truth
     own, groups = make_mallows_mixture(n_people, **truth, random_state=rng)
     ranks = own.repeat(n_tasks, axis=0)
     shown = rng.random(ranks.shape).argsort()[:, :size]

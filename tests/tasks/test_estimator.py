@@ -25,7 +25,7 @@ from skmallows.io import load_model, read_rankings, save_model
 from tests import reference
 from tests.command import main
 
-from .people import CENTRES, answers
+from .people import CENTERS, answers
 
 X, OWN, GROUPS = answers(0, size=4, n_tasks=6)
 NAMES = list("abcdefg")
@@ -49,7 +49,7 @@ def text_of(report):
 
 def test_planted_groups_noise_and_own_rankings_come_back():
     model = fitted()
-    assert_array_equal(model.orderings_, CENTRES)
+    assert_array_equal(model.orderings_, CENTERS)
     assert model.noise_ == pytest.approx(0.15, abs=0.03)
     assert_allclose(model.weights_, [0.65, 0.35], atol=0.06)
     assert (model.predict(X) == GROUPS).mean() > 0.95
@@ -71,7 +71,7 @@ def test_auto_finds_the_number_of_groups(weights, size):
 
 @quiet
 def test_criterion_and_max_components_limit_the_groups():
-    close = answers(2, 500, orderings=[CENTRES[0], np.roll(CENTRES[0], 2)], n_tasks=5)[
+    close = answers(2, 500, orderings=[CENTERS[0], np.roll(CENTERS[0], 2)], n_tasks=5)[
         0
     ]
     sizes = [
@@ -84,10 +84,10 @@ def test_criterion_and_max_components_limit_the_groups():
 
 def test_a_phi_for_each_item_finds_the_loose_one():
     phis = [[0.2, 0.2, 0.95, 0.2, 0.2, 0.2]]
-    truth = {"weights": [1], "phis": phis, "orderings": CENTRES[:1], "spread": "item"}
+    truth = {"weights": [1], "phis": phis, "orderings": CENTERS[:1], "spread": "item"}
     tasks = answers(3, 600, 4, **truth)[0]
     item, group = (make(1, spread=s, effort=1).fit(tasks) for s in ("item", "group"))
-    assert item.orderings_[0, item.phis_[0].argmax()] == CENTRES[0, 2]
+    assert item.orderings_[0, item.phis_[0].argmax()] == CENTERS[0, 2]
     assert item.log_likelihood_ > group.log_likelihood_ + 50
 
 
@@ -262,7 +262,7 @@ def test_profile_and_bootstrap_deal_in_people():
     assert_allclose(result.shares["group"], np.eye(2), atol=0.05)
     assert result.sizes["coin"].tolist() == [150, 150]
     assert result.ranking_p_values["group"] < 0.01 < result.ranking_p_values["coin"]
-    assert result.mean_ranks["group"].argmin(axis=1).tolist() == CENTRES[:, 0].tolist()
+    assert result.mean_ranks["group"].argmin(axis=1).tolist() == CENTERS[:, 0].tolist()
     intervals = bootstrap(fitted(), X, n_resamples=12, random_state=0)
     low, high = intervals.weights[0]
     assert low < fitted().weights_[0] < high

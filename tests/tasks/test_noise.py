@@ -11,7 +11,7 @@ from sklearn.metrics import roc_auc_score
 from skmallows import HierarchicalMallowsMixture
 from skmallows.io import load_model, save_model
 
-from .people import CENTRES, answers, shuffled
+from .people import CENTERS, answers, shuffled
 
 pytestmark = pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
 
@@ -73,7 +73,7 @@ def test_a_consistent_minority_is_not_called_careless(size, n_groups):
     truth = {
         "weights": [0.93, 0.07],
         "phis": [0.4, 0.4],
-        "orderings": [CENTRES[0], CENTRES[0, ::-1]],
+        "orderings": [CENTERS[0], CENTERS[0, ::-1]],
     }
     model = fit(answers(1, 300, 4, 8, 0.1, **truth)[0], size)
     assert model.n_components_ == n_groups

@@ -98,7 +98,7 @@ def test_ctrl_c_inside_a_kernel_is_a_keyboard_interrupt():
     before = signal.signal(signal.SIGVTALRM, signal.default_int_handler)
     try:
         for step in range(12):
-            # It repeats, since Python ignores one that comes inside a finaliser.
+            # It repeats, since Python ignores one that comes inside a finalizer.
             with pytest.raises(KeyboardInterrupt):
                 signal.setitimer(signal.ITIMER_VIRTUAL, 0.03 + step / 300, 1)
                 model.fit(X)

@@ -11,9 +11,9 @@ from ..._rankings.table import Rankings
 from ..._types import Array, Orderings, Ranks
 from .. import insertion
 from ..mixture import Fit
-from ..normaliser import count_moments, decays_of, log_factors, solve_phis
+from ..normalizer import count_moments, decays_of, log_factors, solve_phis
 
-CentreStep = Callable[[Array, Array], Array]
+Centerstep = Callable[[Array, Array], Array]
 
 # The prior is one more person, whose every choice is the average one at this phi.
 _PRIOR_DECAY = np.log(2)
@@ -27,15 +27,15 @@ class Family(ABC):
 
     A set of tied or shown items follows the same family on just those items. So the
     sampler and the marginals take many sets of one size, as `phis_within` describes
-    them, and index the items by their order in the centre. Their defaults are those of
+    them, and index the items by their order in the center. Their defaults are those of
     repeated insertion, so a new family writes only the three abstract methods.
     """
 
     #: What a row that needs coarsening has, and what to do about it.
     refusal: ClassVar[str] = ""
-    #: Whether the best centre follows from pair margins alone, which is cheap.
+    #: Whether the best center follows from pair margins alone, which is cheap.
     is_kemeny: ClassVar[bool] = True
-    #: How much dearer than with one phi a step is: on the rows, and on the centre.
+    #: How much dearer than with one phi a step is: on the rows, and on the center.
     step_costs: ClassVar[tuple[float, float]] = 1, 1
     #: Whether the phis follow a person's choices, down the ballot.
     has_phis_by_choice: ClassVar[bool] = False
@@ -75,13 +75,13 @@ class Family(ABC):
         members: Array,
         orderings: Orderings,
         phis: Array,
-        centre_step: CentreStep | None,
+        center_step: Centerstep | None,
         lookahead: Array | None = None,
     ) -> tuple[Array, Array]:
-        """Return centres and phis that fit `members` no worse: the M-step.
+        """Return centers and phis that fit `members` no worse: the M-step.
 
-        With no `centre_step`, the centres stay.
-        `lookahead[c, i, j]` adds that many nats for centre c to have i ahead of j.
+        With no `center_step`, the centers stay.
+        `lookahead[c, i, j]` adds that many nats for center c to have i ahead of j.
         """
 
     def log_prior(self, features: Features, phis: Array) -> Array:
@@ -94,14 +94,14 @@ class Family(ABC):
         return fit
 
     def carry(self, phis: Array, before: Array, after: Array) -> Array:
-        """Return the phis of the centres `before`, indexed for those `after`."""
+        """Return the phis of the centers `before`, indexed for those `after`."""
         return phis
 
     @abstractmethod
     def phis_within(self, phis: Array, places: Array, starts: Array) -> Array:
         """Return one component's phis on sets of items, shape (n_sets or 1, size - 1).
 
-        `places` has each set's places in the centre, in order, and `starts` how many
+        `places` has each set's places in the center, in order, and `starts` how many
         items come ahead of the set in its row.
         """
 

@@ -11,9 +11,9 @@ from ..._types import Array, Orderings
 from .. import insertion
 from ..marginals import gap_marginals, pair_marginals
 from ..mixture import Fit
-from ..normaliser import centred_log_factors, decays_of, solve_phis
+from ..normalizer import centered_log_factors, decays_of, solve_phis
 from ..refit import refit
-from .base import CentreStep, Family, tolerance_of
+from .base import Centerstep, Family, tolerance_of
 
 
 class GroupFamily(Family):
@@ -27,7 +27,7 @@ class GroupFamily(Family):
     ) -> Array:
         decays, sizes = decays_of(phis), np.arange(1, features.n_items + 1)
         powers = features.rankings.ties.powers
-        by_pattern = centred_log_factors(decays, sizes) @ powers.T
+        by_pattern = centered_log_factors(decays, sizes) @ powers.T
         densities = features.signs.agreement(orderings, decays / 2)
         densities = np.ascontiguousarray(densities, dtype=features.dtype)
         features.patterns.subtract(by_pattern, densities)
@@ -39,14 +39,14 @@ class GroupFamily(Family):
         members: Array,
         orderings: Orderings,
         phis: Array,
-        centre_step: CentreStep | None,
+        center_step: Centerstep | None,
         lookahead: Array | None = None,
     ) -> tuple[Array, Array]:
         guide = margins = features.signs.margins(members)
         if lookahead is not None:
             decays = decays_of(phis).clip(1e-6).astype(margins.dtype)
             guide = margins + lookahead / decays[:, :, None]
-        orderings = centre_step(guide, orderings) if centre_step else orderings
+        orderings = center_step(guide, orderings) if center_step else orderings
 
         sizes = np.arange(1, features.n_items + 1)
         powers = features.patterns.totals(members) @ features.rankings.ties.powers

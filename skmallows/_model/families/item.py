@@ -1,4 +1,4 @@
-"""A phi for each item: how readily it falls behind the items after it in the centre."""
+"""A phi for each item: how readily it falls behind the items after it in the center."""
 
 import numpy as np
 
@@ -9,8 +9,8 @@ from ..._rankings.signs import net_wins
 from ..._rankings.table import Rankings
 from ..._types import Array, Margins, Orderings
 from ..kemeny import improve_by_insertion
-from ..normaliser import centred_log_factors, count_moments, decays_of
-from .base import CentreStep, Family, solve_phis_with_prior
+from ..normalizer import centered_log_factors, count_moments, decays_of
+from .base import Centerstep, Family, solve_phis_with_prior
 
 _MIN_ROUNDS = 3
 
@@ -40,7 +40,7 @@ class ItemFamily(Family):
         self, features: Features, orderings: Orderings, phis: Array
     ) -> Array:
         decays, (sets, incidence) = decays_of(phis), features.item_sets
-        factors = centred_log_factors(decays[:, :, None], sets.sizes)
+        factors = centered_log_factors(decays[:, :, None], sets.sizes)
         strengths = np.pad(decays / 2, [(0, 0), (0, 1)])
         densities = features.signs.agreement(orderings, strengths)
         densities = np.ascontiguousarray(densities, dtype=features.dtype)
@@ -53,10 +53,10 @@ class ItemFamily(Family):
         members: Array,
         orderings: Orderings,
         phis: Array,
-        centre_step: CentreStep | None,
+        center_step: Centerstep | None,
         lookahead: Array | None = None,
     ) -> tuple[Array, Array]:
-        """This is no Kemeny problem, so `centre_step` only says whether to move."""
+        """This is no Kemeny problem, so `center_step` only says whether to move."""
         sets, incidence = features.item_sets
         margins, powers = features.signs.margins(members), incidence.totals(members)
         phis, values = _fit_phis(features, margins, powers, orderings, phis)
@@ -64,7 +64,7 @@ class ItemFamily(Family):
         max_moves = 1 + features.n_items // 8
 
         # Moves are checked: the guide is exact only for one move and complete rows.
-        for _ in range(max(_MIN_ROUNDS, max_moves) if centre_step else 0):
+        for _ in range(max(_MIN_ROUNDS, max_moves) if center_step else 0):
             before = orderings[active]
             guide = passing_gains(sets, margins[active], powers[active], before)
             after = improve_by_insertion(guide, before, 1, max_moves)
@@ -84,7 +84,7 @@ class ItemFamily(Family):
         return orderings, phis
 
     def carry(self, phis: Array, before: Array, after: Array) -> Array:
-        """Each phi follows its item. The last has none, so takes its neighbour's."""
+        """Each phi follows its item. The last has none, so takes its neighbor's."""
         places = np.take_along_axis(before.argsort(axis=1), after[:, :-1], axis=1)
         return np.take_along_axis(phis, places.clip(max=phis.shape[1] - 1), axis=1)
 
@@ -99,9 +99,9 @@ def _fit_phis(
     orderings: Orderings,
     start: Array,
 ) -> tuple[Array, Array]:
-    """Return the best phis for these centres, and the M-step's objective.
+    """Return the best phis for these centers, and the M-step's objective.
 
-    Their shapes are (n_centres, n_items - 1) and (n_centres,).
+    Their shapes are (n_centers, n_items - 1) and (n_centers,).
     """
     sets, _ = features.item_sets
     sizes, powers = sets.sizes, sets.tally_sizes(orderings, powers)
@@ -109,8 +109,8 @@ def _fit_phis(
     distances = (np.vecdot(powers, sizes - 1.0) - agreement) / 2
     phis = solve_phis_with_prior(features, distances, sizes, powers, start)
     decays = decays_of(phis)
-    normalisers = np.vecdot(centred_log_factors(decays[..., None], sizes), powers)
-    values = (decays * agreement / 2 - normalisers).sum(axis=1)
+    normalizers = np.vecdot(centered_log_factors(decays[..., None], sizes), powers)
+    values = (decays * agreement / 2 - normalizers).sum(axis=1)
     return phis, values + ItemFamily().log_prior(features, phis)
 
 
@@ -119,15 +119,15 @@ def passing_gains(
 ) -> Array:
     """Return the nats gained if j, having come to just ahead of i, passes behind it.
 
-    An item's term depends only on the set of items after it. When two neighbours swap,
+    An item's term depends only on the set of items after it. When two neighbors swap,
     one gains the other in its set and the other loses it, and no more changes.
-    `margins` and the result have shape (n_centres, n_items, n_items).
+    `margins` and the result have shape (n_centers, n_items, n_items).
     """
-    centres, places = np.arange(len(orderings))[:, None, None], np.arange(sets.n_items)
-    wins = margins[centres, orderings[:, :, None], orderings[:, None]]
+    centers, places = np.arange(len(orderings))[:, None, None], np.arange(sets.n_items)
+    wins = margins[centers, orderings[:, :, None], orderings[:, None]]
     held, counts, squares = sets.count_sums(orderings, powers)
 
-    # The mover at place p, were it just ahead of place s: indexed [centre, s, p].
+    # The mover at place p, were it just ahead of place s: indexed [center, s, p].
     agreement = np.zeros(counts.shape)
     agreement[:, :-1] = -wins[:, ::-1].cumsum(axis=1)[:, ::-1]
     counts_itself = np.arange(len(places) + 1)[:, None] <= places
@@ -148,7 +148,7 @@ def passing_gains(
     gains = np.diff(mover, axis=1) + change * (passed - mover[as_it_stands])
     gains[:, places, places] = 0
     positions = orderings.argsort(axis=1)
-    return gains[centres, positions[:, :, None], positions[:, None]]
+    return gains[centers, positions[:, :, None], positions[:, None]]
 
 
 def _best_terms(agreement: Array, n_pairs: Array, squares: Array) -> Array:
@@ -165,6 +165,6 @@ def _best_terms(agreement: Array, n_pairs: Array, squares: Array) -> Array:
     decays = np.log1p(2 * lead * (3 - lead**2) / (1 - lead**2) / (sizes + 1 - 2 * lead))
     mean, variance = count_moments(decays, sizes)
     half = (sizes - 1) / 2
-    gains = decays * lead * half - centred_log_factors(decays, sizes) + np.log(sizes)
+    gains = decays * lead * half - centered_log_factors(decays, sizes) + np.log(sizes)
     gains += (mean - (1 - lead) * half) ** 2 / (2 * variance)
     return gains * n_pairs / (sizes - 1)

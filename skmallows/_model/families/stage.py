@@ -7,14 +7,14 @@ from ..._rankings.table import Rankings
 from ..._rankings.ties import tied_groups
 from ..._types import Array, Orderings, Ranks
 from .. import insertion
-from ..normaliser import centred_log_factors, decays_of
-from .base import CentreStep, Family, solve_phis_with_prior
+from ..normalizer import centered_log_factors, decays_of
+from .base import Centerstep, Family, solve_phis_with_prior
 
 
 class StageFamily(Family):
     """P(row) is the product, over the choices made, of phi^V / Z_(items left).
 
-    V counts the items left that the centre prefers to the one chosen. This is the
+    V counts the items left that the center prefers to the one chosen. This is the
     item family with the roles of items and positions exchanged.
     """
 
@@ -42,7 +42,7 @@ class StageFamily(Family):
         self, features: Features, orderings: Orderings, phis: Array
     ) -> Array:
         decays = decays_of(phis[:, : features.n_stages])
-        factors = centred_log_factors(decays[:, :, None], _items_left(features))
+        factors = centered_log_factors(decays[:, :, None], _items_left(features))
         strengths: Array = (decays / 2).astype(features.dtype)
         densities = (features.choice_agreement(orderings) @ strengths[..., None])[
             ..., 0
@@ -56,7 +56,7 @@ class StageFamily(Family):
         members: Array,
         orderings: Orderings,
         phis: Array,
-        centre_step: CentreStep | None,
+        center_step: Centerstep | None,
         lookahead: Array | None = None,
     ) -> tuple[Array, Array]:
         phis, by_row = phis[:, : features.n_stages], members.T.copy()
@@ -66,7 +66,7 @@ class StageFamily(Family):
         weights *= decays.ravel()
         margins = features.choices.margins(weights.reshape(-1, len(members)).T)
         margins = margins if lookahead is None else margins + lookahead
-        orderings = centre_step(margins, orderings) if centre_step else orderings
+        orderings = center_step(margins, orderings) if center_step else orderings
 
         agreement = (members[:, None] @ features.choice_agreement(orderings))[:, 0]
         sizes, powers = _items_left(features), features.patterns.totals(members)

@@ -29,7 +29,7 @@ def choose(tables: list[Table], found: list[Found], options: Options) -> Found:
             raise ValueError(
                 f"There is no question {options.question}. The file has "
                 f"{counted(len(found), 'ranking question')}: "
-                f"{_catalogue(found, found) or 'none'}."
+                f"{_catalog(found, found) or 'none'}."
             )
         return found[options.question - 1]
     if options.columns is not None:
@@ -117,13 +117,13 @@ def _only_one(candidates: list[Found], found: list[Found]) -> Found:
     )
     raise ValueError(
         f"The file has {len(candidates)} ranking questions: "
-        f"{_catalogue(candidates, found)}. Pick one, as with {option}{by_sheet}. "
+        f"{_catalog(candidates, found)}. Pick one, as with {option}{by_sheet}. "
         "'skmallows inspect' shows what each holds, and columns= takes a question's "
         "name."
     )
 
 
-def _catalogue(some: list[Found], found: list[Found]) -> str:
+def _catalog(some: list[Found], found: list[Found]) -> str:
     return "; ".join(
         f"{listed([one.question.name])} (question {found.index(one) + 1}, "
         f"{one.question.layout}, {one.place})"
@@ -184,7 +184,7 @@ def _asked_for(
     ]
     raise ValueError(
         f"columns matches no question or column: {listed(unknown)}. The ranking "
-        f"questions are: {_catalogue(found, found) or 'none found'}."
+        f"questions are: {_catalog(found, found) or 'none found'}."
     )
 
 

@@ -59,11 +59,11 @@ def ranks_from_mentions(
         item: _usual_spelling(spellings[item])
         for item in sorted(spellings, key=_natural)
     }
-    respelt = [
+    respelled = [
         names.get(item, text) != text
         for (text, _), item in zip(tally, keys, strict=True)
     ]
-    report("Matched names that differ in case or spacing", respelt)
+    report("Matched names that differ in case or spacing", respelled)
 
     _note_look_alikes(list(names.values()), notes)
 

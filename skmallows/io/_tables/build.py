@@ -1,4 +1,4 @@
-"""Cut a grid into a table's labelled columns."""
+"""Cut a grid into a table's labeled columns."""
 
 import re
 from collections import Counter

@@ -1,4 +1,4 @@
-"""A grid split into labelled columns, and the ranking questions that they may hold."""
+"""A grid split into labeled columns, and the ranking questions that they may hold."""
 
 import re
 from collections.abc import Callable, Sequence

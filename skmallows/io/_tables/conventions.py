@@ -136,8 +136,8 @@ def weigh(values: Array) -> Evidence:
     starts, ends = np.ones((2, *rows.shape), dtype=bool)
     starts[..., 1:] = ends[..., :-1] = rows[..., 1:] != rows[..., :-1]
     lowest = np.maximum.accumulate(places * starts, axis=-1)
-    ends_backwards = np.where(ends, places, width)[..., ::-1]
-    highest = np.minimum.accumulate(ends_backwards, axis=-1)[..., ::-1]
+    ends_backward = np.where(ends, places, width)[..., ::-1]
+    highest = np.minimum.accumulate(ends_backward, axis=-1)[..., ::-1]
     n_ranked = width - blank.sum(axis=-1)
     n_distinct = (starts & ~blank).sum(axis=-1)
 

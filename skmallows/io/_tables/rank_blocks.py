@@ -113,7 +113,7 @@ def _may_hold_ranks(table: Table, column: Column) -> bool:
 def _dashed(
     columns: list[Column], pick: Callable[..., int]
 ) -> Iterator[tuple[str, list[Column]]]:
-    """Group neighbours by what comes before the first or the last dash."""
+    """Group neighbors by what comes before the first or the last dash."""
 
     def prefix(column: Column) -> str:
         dashes = [match.start() for match in _DASH.finditer(column.label)]
@@ -272,7 +272,7 @@ def _adding_up(values: Array, width: int) -> Array:
 def _with_unranked(
     pool: list[Column], values: Array, start: int, stop: int
 ) -> tuple[int, int]:
-    """Take in empty neighbours as items nobody ranked, if headed like items."""
+    """Take in empty neighbors as items nobody ranked, if headed like items."""
     is_blank, own = np.isnan(values), pool[start:stop]
     answered = is_blank[~is_blank[:, start:stop].all(axis=1), start:stop]
     # Where people rank every item, a wordier header is taken for another question's.
@@ -339,7 +339,7 @@ def _spare_items(table: Table, columns: list[Column]) -> Doubt | None:
             rest.convention == STRICT < whole.convention and rest.share >= whole.share
         )
         is_loose = whole.convention == DENSE and rest.share >= whole.share - 0.1
-        # A column of zeros is a flag, or with ranks from 0, everyone's favourite.
+        # A column of zeros is a flag, or with ranks from 0, everyone's favorite.
         is_zero = (columns[end].numbers == 0).all() and 0 not in columns[1].numbers
         if is_zero or (is_spare and (is_tidier or is_loose)):
             return _either(
@@ -351,13 +351,13 @@ def _spare_items(table: Table, columns: list[Column]) -> Doubt | None:
 def _either_end(
     table: Table, pool: list[Column], start: int, stop: int
 ) -> Doubt | None:
-    """Ask if a flag of 1 at one end may stand in for a favourite beyond the other."""
+    """Ask if a flag of 1 at one end may stand in for a favorite beyond the other."""
     for inside, outside, shift in (start, stop, 1), (stop - 1, start - 1, -1):
         if not 0 <= outside < len(pool):
             continue
         runs = {inside: pool[start:stop], outside: pool[start + shift : stop + shift]}
-        flag, favourite = pool[inside].numbers, pool[outside].numbers
-        if not ((flag == 1).all() and np.median(favourite) == 1 <= favourite.min()):
+        flag, favorite = pool[inside].numbers, pool[outside].numbers
+        if not ((flag == 1).all() and np.median(favorite) == 1 <= favorite.min()):
             continue
         if weigh(sample_values(runs[outside])).plausible >= 0.9:
             readings = {

@@ -32,7 +32,7 @@ def log_factors(decays: Array, sizes: Array) -> Array:
     return np.log(np.expm1(-decays * sizes) / np.expm1(-decays))
 
 
-def centred_log_factors(decays: Array, sizes: Array) -> Array:
+def centered_log_factors(decays: Array, sizes: Array) -> Array:
     """Return log Z_size for a count that is measured from the middle of its range."""
     return log_factors(decays, sizes) + decays * (sizes - 1) / 2
 
@@ -49,7 +49,7 @@ def count_moments(decays: Array, sizes: Array) -> tuple[Array, Array]:
 def solve_phis(
     distances: Array, sizes: Array, powers: Array, start: Array, tolerance: float
 ) -> Array:
-    """Maximise each `phi^distance / product of Z_size^power`, from `start`.
+    """Maximize each `phi^distance / product of Z_size^power`, from `start`.
 
     The factors run along the last axis of `sizes` and `powers`. Newton's method works
     on the log of the mean distance, which is nearly linear in the decay.
