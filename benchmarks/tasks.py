@@ -172,7 +172,7 @@ def careless(options: Namespace) -> None:
 def stated_error(setting: tuple[Path, str], rng: np.random.Generator) -> list[float]:
     model = seeded(HierarchicalMallowsMixture(), rng).fit(load(*setting)[0])
     words = model.summary().split()
-    return [model.log_likelihood_, float(words[words.index("error") + 2])]
+    return [model.log_likelihood_, float(words[words.index("error") + 2].rstrip("."))]
 
 
 def covers(name: str, rng: np.random.Generator) -> np.ndarray:

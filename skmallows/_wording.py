@@ -1,10 +1,34 @@
 """Names, counts and shares as a reader should see them in a message or a report."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from itertools import takewhile
 
 _PREFIX = re.compile(r".*(?:: | - | \u2013 )", re.DOTALL)
+_IS_COMMAND = ContextVar("is_command", default=False)
+
+
+@contextmanager
+def in_the_command() -> Iterator[None]:
+    """Have messages name the command's flags, in place of Python's parameters."""
+    token = _IS_COMMAND.set(True)
+    try:
+        yield
+    finally:
+        _IS_COMMAND.reset(token)
+
+
+def for_reader(in_python: str, in_command: str) -> str:
+    """Choose between a wording that names parameters and one that names flags."""
+    return in_command if _IS_COMMAND.get() else in_python
+
+
+def setting(parameter: str, value: object) -> str:
+    """Write a setting as its reader would type it: `effort=3`, or `--effort 3`."""
+    flag = parameter.replace("_", "-")
+    return for_reader(f"{parameter}={value!r}", f"--{flag} {value}")
 
 
 def shared_start(texts: list[str]) -> str:

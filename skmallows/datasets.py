@@ -31,10 +31,11 @@ def make_mallows_mixture(
     Parameters
     ----------
     n_samples : int
+        The number of rankings to draw.
     weights : array-like of shape (n_components,)
         Shares of the components, summing to 1.
     phis : array-like of shape (n_components,) or (n_components, n_items - 1)
-        Spreads, from 0 (everyone gives the center) to 1 (uniformly random).
+        Dispersions, from 0 (everyone gives the center) to 1 (uniformly random).
     orderings : array-like of shape (n_components, n_items)
         Each center as column indices from 0, best first.
     spread : {"group", "item", "stage"}, default="group"
@@ -47,6 +48,7 @@ def make_mallows_mixture(
         ``unranked="unseen"``. As in that likelihood, the phis describe the order of the
         items shown. It cannot be combined with `n_ranked`.
     random_state : int, RandomState or Generator, optional
+        Seeds the random draws. Pass an integer to get the same result on every call.
 
     Returns
     -------
@@ -102,11 +104,13 @@ def make_orderings(
     n_items : int
         From 2 to 5,000.
     n_components : int, default=2
+        The number of components.
     distance : int, optional
         A Kendall distance, from 0 to ``n_items * (n_items - 1) / 2``. Each ordering
         after the first is then uniform among those this far from the first, and
         independent of the other later ones. By default all are uniform and independent.
     random_state : int, RandomState or Generator, optional
+        Seeds the random draws. Pass an integer to get the same result on every call.
 
     Returns
     -------

@@ -29,6 +29,7 @@ def recovery_errors(
     Parameters
     ----------
     estimated : fitted mixture
+        The fit to judge.
     truth : fitted mixture
         Usually from `MallowsMixture.from_parameters`.
 

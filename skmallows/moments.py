@@ -66,6 +66,7 @@ def top_moments(
     Returns
     -------
     moments : TopMoments
+        The three moments, and the items that they cover.
 
     Raises
     ------
@@ -111,6 +112,7 @@ def tensor_stage(
     Returns
     -------
     estimate : TensorEstimate
+        The raw weights, phis and representative vectors, and their conditioning.
 
     Raises
     ------

@@ -60,7 +60,7 @@ def test_fitting_options(run):
     assert run("fit survey.csv --components 1").out.startswith("1 group in")
     assert "BIC chose" in run("fit survey.csv --components auto").out
     capped = run("fit survey.csv --components auto --max-components 2")
-    assert "warning: The search stopped at max_components=2" in capped.err
+    assert "warning: The search stopped at --max-components 2" in capped.err
     assert "(4 more)" in run("fit survey.csv --max-items 3").out
     out, err = run("fit survey.csv --bootstrap 3 --verbose")
     assert "from 3 bootstrap resamples" in out

@@ -1,5 +1,6 @@
 """Run the manual's Python examples, each page as one program."""
 
+import dataclasses
 import inspect
 import re
 import shutil
@@ -8,6 +9,7 @@ from pathlib import Path
 
 import matplotlib
 import pytest
+from numpydoc.validate import validate
 
 import skmallows
 from tests.samples import slow
@@ -73,6 +75,35 @@ def test_docstrings_are_the_reference(name):
     for parameter in inspect.signature(thing).parameters:
         entry = rf"(?m)^(\w+, )*{parameter}(, \w+)* : "
         assert parameter.startswith("_") or re.search(entry, text), parameter
+
+
+def public_callables():
+    """Yield the full name of every public function, class and method, once each."""
+    seen = set()
+    for module in skmallows, *filter(inspect.ismodule, MEMBERS):
+        for name in module.__all__:
+            thing, path = getattr(module, name), f"{module.__name__}.{name}"
+            members = inspect.getmembers(thing) if inspect.isclass(thing) else []
+            own = [(f"{path}.{key}", one) for key, one in members if key[0] != "_"]
+            for full_name, one in (path, thing), *own:
+                is_ours = getattr(one, "__module__", "").startswith("skmallows")
+                if callable(one) and is_ours and one not in seen:
+                    seen.add(one)
+                    yield full_name, one
+
+
+CALLABLES = dict(public_callables())
+
+
+@pytest.mark.parametrize("name", CALLABLES)
+def test_docstrings_pass_numpydoc_validation(name):
+    # Like scikit-learn, a docstring starts on the line of its quotes, may name what it
+    # returns, and needs no extended summary. Methods need no examples or links.
+    allowed = {"GL01", "RT02", "ES01", "EX01", "SA01"}
+    if dataclasses.is_dataclass(CALLABLES[name]):
+        allowed.add("PR01")  # a result lists its fields as attributes
+    errors = validate(name)["errors"]
+    assert [message for code, message in errors if code not in allowed] == []
 
 
 def test_the_method_page_points_at_real_functions():

@@ -66,16 +66,21 @@ def bootstrap(
         Fitted to X, or not yet fitted, in which case a clone is. It is not changed.
         With ``n_components="auto"``, resamples keep the number that the fit chose.
     X : array-like of shape (n_samples, n_items)
+        Each item's rank, as for `fit`; for a hierarchical model, each respondent's
+        tasks.
     sample_weight : array-like of shape (n_samples,), optional
         Frequencies or survey weights, as the estimator's `weight_type` says.
         Either way, people are resampled.
     n_resamples : int, default=200
+        The number of resamples to fit.
     confidence_level : float, default=0.95
+        The share of intervals that should cover the true value.
     item_names : sequence of str, optional
         The default is the column names of X.
     n_jobs : int, optional
         Resamples to fit at once, through joblib. The result does not depend on it.
     random_state : int, RandomState or Generator, optional
+        Seeds the random draws. Pass an integer to get the same result on every call.
     verbose : int, default=0
         If positive, show a progress bar.
 

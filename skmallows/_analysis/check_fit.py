@@ -16,6 +16,7 @@ from .._rankings.pairs import as_rivals, pair_wins
 from .._report.fit_check import FitCheck
 from .._report.notes import survey_notes
 from .._types import Array, Counts, Items, Seed
+from .._wording import for_reader, setting
 
 # Larger data are simulated with fewer people, and their gaps are scaled to match.
 _MAX_CELLS_PER_SIMULATION = 200_000
@@ -45,7 +46,10 @@ def check_fit(
     Parameters
     ----------
     model : fitted mixture
+        A fitted instance of any of the four mixture estimators.
     X : array-like of shape (n_samples, n_items)
+        Each item's rank, as for `fit`; for a hierarchical model, each respondent's
+        tasks.
     sample_weight : array-like of shape (n_samples,), optional
         Frequencies or survey weights, as the model's `weight_type` says.
     n_simulations : int, default=199
@@ -55,6 +59,7 @@ def check_fit(
     max_items : int, default=30
         With more items, those that some group ranks highest are checked.
     random_state : int, RandomState or Generator, optional
+        Seeds the random draws. Pass an integer to get the same result on every call.
 
     Returns
     -------
@@ -188,14 +193,16 @@ def _mean_gap(tallies: Array, fitted: Array) -> Array:
 
 
 def _remedies(fitted: FitRecord) -> list[str]:
-    more = np.count_nonzero(fitted.mixture.weights) + 1
-    remedies = [f"more groups (n_components={more}, --components {more})"]
+    """Return changes to the model that may fit better, the most promising first."""
+    size, remedies = fitted.n_groups + 1, []
+    if fitted.blanks is not None and fitted.blanks.look_unseen:
+        remedies.append(setting("unranked", "unseen"))
     if fitted.mixture.has_one_phi:
-        remedies.insert(0, "a phi for each item (spread='item', --spread item)")
-    elif len(fitted.model.spreads) > 2:
+        remedies.append(f"a phi for each item ({setting('spread', 'item')})")
+    more_groups = for_reader(f"n_components={size}", f"--components {size}")
+    remedies.append(f"more groups ({more_groups})")
+    if not fitted.mixture.has_one_phi and "stage" in fitted.model.spreads:
         remedies.append(
             "another spread ('skmallows compare FILE --spreads' says which)"
         )
-    if fitted.blanks is not None and fitted.blanks.look_unseen:
-        remedies.insert(0, "unranked='unseen' (--unranked unseen)")
     return remedies

@@ -63,6 +63,8 @@ def compare(
     Parameters
     ----------
     X : array-like of shape (n_samples, n_items)
+        Each item's rank, as for `fit`; for a hierarchical model, each respondent's
+        tasks.
     sample_weight : array-like of shape (n_samples,), optional
         Frequencies or survey weights, as `weight_type` says.
     estimators : dict of name to estimator, optional
@@ -71,6 +73,7 @@ def compare(
         A pipeline or a search such as `GridSearchCV` may be given, if it ends in a
         mixture. A search on counted rows gets a shuffled row for each person.
     n_splits : int, default=5
+        The number of folds.
     unranked : {"last", "unseen"}, optional
         Set on every estimator, if given.
     weight_type : {"auto", "frequency", "survey"}, default="auto"

@@ -44,7 +44,10 @@ def profile(
     Parameters
     ----------
     model : fitted mixture
+        A fitted instance of any of the four mixture estimators.
     X : array-like of shape (n_samples, n_items)
+        Each item's rank, as for `fit`; for a hierarchical model, each respondent's
+        tasks.
     attributes : data frame, dict of columns, or one column
         A value for each row of X, matched by position. A column of numbers or dates
         with more than 10 values is binned, levels of under 10 people are pooled, and

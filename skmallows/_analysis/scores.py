@@ -59,6 +59,7 @@ def score_items(
     weight_type : {"auto", "frequency", "survey"}, default="auto"
         What `sample_weight` means, as for `MallowsMixture`.
     confidence_level : float, default=0.95
+        The share of intervals that should cover the true value.
     item_names : sequence of str, optional
         The default is the column names of X.
 

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import Any
 
+from .._wording import in_the_command
 from .parser import build_parser
 
 _INTERRUPTED = 130
@@ -26,7 +27,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         # Only now, so that --help need not load scikit-learn.
         command = import_module(f".{arguments.command}", __name__)
 
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), in_the_command():
             warnings.simplefilter("default", UserWarning)
             warnings.showwarning = _show_warning
             command.run(arguments)

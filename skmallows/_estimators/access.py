@@ -15,6 +15,9 @@ from .base import BaseMallowsMixture, Refitter
 from .inputs import Input, TaskInput
 from .misread import warn_if_guessed
 
+if TYPE_CHECKING:
+    from .._report.summary import Extras, Report
+
 
 def check_mixture(name: str, value: object) -> None:
     if not isinstance(value, BaseMallowsMixture):
@@ -22,10 +25,6 @@ def check_mixture(name: str, value: object) -> None:
             f"{name} must be a MallowsMixture2, EMMallowsMixture or MallowsMixture, or "
             f"a HierarchicalMallowsMixture; got {type(value).__name__}."
         )
-
-
-if TYPE_CHECKING:
-    from .._report.summary import Extras, Report
 
 
 def record_of(model: BaseMallowsMixture) -> FitRecord:

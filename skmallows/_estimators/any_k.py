@@ -54,17 +54,19 @@ class MallowsMixture(SizedMixture):
     n_jobs : int, optional
         Threads for the search and for large passes. The fit does not depend on it.
     random_state : int, RandomState or Generator, optional
+        Seeds the random draws. Pass an integer to get the same result on every call.
     verbose : int, default=0
         If positive, show progress bars.
 
     Attributes
     ----------
     n_components_ : int
+        The number of components that was chosen or given.
     weights_ : ndarray of shape (n_components,)
         Shares of the groups, largest first.
     phis_ : ndarray of shape (n_components,) or (n_components, n_items - 1)
-        Spreads, from 0 (everyone gives the center) to 1 (uniformly random): one for
-        each group, or by place in the center, or by stage.
+        Dispersions, from 0 (everyone gives the center) to 1 (uniformly random). There
+        is one for each group, each place in its center, or each stage.
     centers_ : ndarray of shape (n_components, n_items)
         Each item's rank, from 1, in each center.
     orderings_ : ndarray of shape (n_components, n_items)
@@ -80,8 +82,11 @@ class MallowsMixture(SizedMixture):
     n_iter_ : int
         Steps of the climb that gave the fit.
     converged_ : bool
+        Whether the fit stopped because it had converged.
     n_features_in_ : int
+        The number of items seen in `fit`.
     feature_names_in_ : ndarray of shape (n_items,)
+        The item names, if X had column names.
 
     See Also
     --------
@@ -179,6 +184,7 @@ class MallowsMixture(SizedMixture):
         Returns
         -------
         model : MallowsMixture
+            A model that predicts, scores and samples like a fitted one.
 
         See Also
         --------

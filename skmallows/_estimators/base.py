@@ -54,18 +54,21 @@ if TYPE_CHECKING:
     from .._report.intervals import Intervals
     from .._report.summary import Extras, Report
 
-# From people, counts of shape (n_resamples, n_people) and a seed, to a fit of each.
+# A function that fits bootstrap resamples. It takes the respondents, their counts in
+# each resample, shape (n_resamples, n_samples), and a seed.
 Refitter = Callable[[Any, Array, int], Sequence[Model[Any]]]
 _MAX_RESULT_BYTES = 2**32
+_CELLS_PER_BLOCK = 2**19
 
 
 class BaseMallowsMixture(
     ClassNamePrefixFeaturesOutMixin, TransformerMixin, DensityMixin, BaseEstimator, ABC
 ):
-    """Every prediction, score and criterion, written once against `Model`.
+    """The fitting steps, predictions, scores and criteria that all mixtures share.
 
-    A subclass says how it searches. One with another model also says how it reads X,
-    in `_input`, and how it measures a fit, in `_measure`.
+    They are written against the `Model` interface. A subclass implements `_search`. If
+    it fits another kind of model, it also sets `_input`, which reads X, and overrides
+    `_measure`.
     """
 
     spread: Spread
@@ -101,7 +104,7 @@ class BaseMallowsMixture(
         return search_doubts(self._fitted, self.effort)
 
     def _departures(self) -> list[str]:
-        """Return each way in which the fit is not what the parameters asked for."""
+        """Return a warning for each setting that the fit was unable to follow."""
         return []
 
     def _refitter(self, people: Any, rng: np.random.Generator) -> Refitter:
@@ -114,7 +117,10 @@ class BaseMallowsMixture(
     def _held_out_accuracy(
         self, people: Any, rng: np.random.Generator
     ) -> tuple[float, float] | None:
-        """Predict hidden answers from people's others, and from one consensus."""
+        """Hide some answers, and return the accuracy of the model and of one consensus.
+
+        Return None if a respondent has no answer that could be hidden.
+        """
         return None
 
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
@@ -124,14 +130,16 @@ class BaseMallowsMixture(
         ----------
         X : array-like of shape (n_samples, n_items)
             Each item's rank; lower is better. Equal values tie, and NaN is unranked.
-            `HierarchicalMallowsMixture` takes such a matrix for each person.
+            `HierarchicalMallowsMixture` takes such a matrix for each respondent.
         y : ignored
+            Present for compatibility with scikit-learn.
         sample_weight : array-like of shape (n_samples,), optional
             Frequencies or survey weights, as the `weight_type` parameter says.
 
         Returns
         -------
-        self
+        self : object
+            The fitted estimator.
         """
         self._fit(X, sample_weight)
         self._warn_of_unconnected(None)
@@ -139,7 +147,10 @@ class BaseMallowsMixture(
 
     @serial_blas()
     def _fit(self, X: Any, sample_weight: Any) -> None:
-        """Validate, build the data, search, measure, store."""
+        """Validate the input, search, measure the fit, and only then store it.
+
+        A fit that fails therefore leaves the estimator as it was.
+        """
         self._check_parameters()
         rng = make_rng(self.random_state)
         data = self._read_for_fit(X, sample_weight)
@@ -159,11 +170,12 @@ class BaseMallowsMixture(
             warn(doubt, ConvergenceWarning)
 
     def _warn_of_unconnected(self, item_names: Sequence[str] | None) -> None:
+        """Warn of items that no chain of comparisons links to the others."""
         if (blanks := self._fitted.blanks) and blanks.unconnected:
             warn(blank_doubts(blanks, self._record().names(item_names))[0])
 
     def _measure(self, fit: Any, people: Any, data: Input[Any]) -> FitRecord:
-        """Describe the fit on its own people, for the summary and the plots."""
+        """Compute what the summary and the plots need to know of the training data."""
         model = RankingModel(fit.mixture.heaviest_first()).calibrated(people)
         resp, n_people = model.posterior(people).resp, data.weights.n_people
         return FitRecord(
@@ -213,7 +225,7 @@ class BaseMallowsMixture(
         )
 
     def __getstate__(self) -> dict[str, Any]:
-        """Pickle the stored format, so that no private class or name is relied on."""
+        """Pickle the fit as plain values, so that later releases can read it."""
         state = dict(super().__getstate__())
         if "_fitted" in state:
             state["_stored"] = to_stored(state.pop("_fitted"))
@@ -235,6 +247,7 @@ class BaseMallowsMixture(
         )
 
     def _read_for_fit(self, X: Any, sample_weight: Any) -> Input[Any]:
+        """Read X for `fit`, which unlike a prediction needs at least two items."""
         settings = self._input_settings()._replace(min_items=2)
         return self._input(X, sample_weight, settings)
 
@@ -252,10 +265,16 @@ class BaseMallowsMixture(
     def _map(
         self, data: Input[Any], function: Callable[[Any], Array], n_item_axes: int = 0
     ) -> Array:
-        """Apply `function` to a block of people at a time. They are its first axis."""
+        """Apply `function` to a block of respondents at a time, and join the results.
+
+        `n_item_axes` says how many axes of length n_items each respondent's result has.
+        It sets the size of the blocks, and the check that the result fits in memory.
+        """
         n_items = self.n_features_in_
         _check_result_size((len(data), *[n_items] * n_item_axes))
-        first, *others = row_blocks(len(data), n_items ** max(1, n_item_axes), 2**19)
+        row_size = n_items ** max(1, n_item_axes)
+        first, *others = row_blocks(len(data), row_size, _CELLS_PER_BLOCK)
+        # The first block shows the shape and the type of the result.
         head = function(data.take(first))
         result = np.empty((len(data), *head.shape[1:]), dtype=head.dtype)
         result[first] = head
@@ -263,9 +282,9 @@ class BaseMallowsMixture(
         def fill(people: slice) -> None:
             result[people] = function(data.take(people))
 
-        list(
-            map_threads(fill, others, self.n_jobs, data.ranks.size * (n_items + 20) / 5)
-        )
+        # A rough count of operations, to tell whether threads are worth starting.
+        work = data.ranks.size * (n_items + 20) / 5
+        list(map_threads(fill, others, self.n_jobs, work))
         return result
 
     def _labels(self, data: Input[Any]) -> Array:
@@ -277,72 +296,181 @@ class BaseMallowsMixture(
         return self._map(data, lambda people: model.posterior(people).log_density)
 
     def fit_predict(self, X: Any, y: Any = None, sample_weight: Any = None) -> Array:
-        """Fit the mixture, and return each person's likeliest component."""
+        """Fit the mixture, and return each respondent's likeliest component.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, n_items)
+            Each item's rank, or each respondent's tasks, as for `fit`.
+        y : ignored
+            Present for compatibility with scikit-learn.
+        sample_weight : array-like of shape (n_samples,), optional
+            Frequencies or survey weights, as the `weight_type` parameter says.
+
+        Returns
+        -------
+        labels : ndarray of shape (n_samples,)
+            The index of the likeliest component, from 0.
+        """
         self.fit(X := collected(X), sample_weight=sample_weight)
         return self._labels(self._read(X, sample_weight))
 
     def fit_transform(self, X: Any, y: Any = None, **fit_params: Any) -> Array:
-        """Fit the mixture, and return each person's distances to the centers."""
+        """Fit the mixture, and return each respondent's distances to the centers.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, n_items)
+            Each item's rank, or each respondent's tasks, as for `fit`.
+        y : ignored
+            Present for compatibility with scikit-learn.
+        **fit_params : dict
+            Passed to `fit`, which takes `sample_weight`.
+
+        Returns
+        -------
+        distances : ndarray of shape (n_samples, n_components)
+            The number of pairs that each respondent orders against each center.
+        """
         data = self.fit(X := collected(X), **fit_params)._read(X, **fit_params)
         return self._map(data, self._record().model.distances)
 
     def predict(self, X: Any) -> Array:
-        """Return each person's likeliest component, shape (n_samples,)."""
+        """Return each respondent's likeliest component.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, n_items)
+            Each item's rank, or each respondent's tasks, as for `fit`.
+
+        Returns
+        -------
+        labels : ndarray of shape (n_samples,)
+            The index of the likeliest component, from 0.
+        """
         return self._labels(self._read(X))
 
     def predict_proba(self, X: Any) -> Array:
-        """Return P(component | answers), shape (n_samples, n_components)."""
+        """Return the probability that each respondent belongs to each component.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, n_items)
+            Each item's rank, or each respondent's tasks, as for `fit`.
+
+        Returns
+        -------
+        resp : ndarray of shape (n_samples, n_components)
+            The responsibilities, P(component | answers). Each row sums to 1.
+        """
         model = self._record().model
         return self._map(self._read(X), lambda people: model.posterior(people).resp.T)
 
     def score_samples(self, X: Any) -> Array:
-        """Return the log-probability of each person's answers, shape (n_samples,)."""
+        """Return the log-likelihood of each respondent's answers.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, n_items)
+            Each item's rank, or each respondent's tasks, as for `fit`.
+
+        Returns
+        -------
+        log_likelihoods : ndarray of shape (n_samples,)
+            The natural log of the probability of each row.
+        """
         return self._scores(self._read(X))
 
     def score(self, X: Any, y: Any = None, sample_weight: Any = None) -> float:
-        """Return the mean log-likelihood of a person, weighted by `sample_weight`."""
+        """Return the mean log-likelihood of a respondent.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, n_items)
+            Each item's rank, or each respondent's tasks, as for `fit`.
+        y : ignored
+            Present for compatibility with scikit-learn.
+        sample_weight : array-like of shape (n_samples,), optional
+            Frequencies or survey weights, as the `weight_type` parameter says.
+
+        Returns
+        -------
+        score : float
+            The weighted mean of `score_samples`. Higher is better.
+        """
         data = self._read(X, sample_weight)
         return float(np.average(self._scores(data), weights=data.sample_weight))
 
     def transform(self, X: Any) -> Array:
-        """Return the Kendall distances to the centers, (n_samples, n_components).
+        """Return the Kendall distance from each respondent to each center.
 
-        With several tasks from each person, they are those expected of the person's
-        own ranking.
+        With several tasks from each respondent, it is the expected distance of the
+        respondent's own complete ranking.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, n_items)
+            Each item's rank, or each respondent's tasks, as for `fit`.
+
+        Returns
+        -------
+        distances : ndarray of shape (n_samples, n_components)
+            The number of pairs that each respondent orders against each center.
         """
         return self._map(self._read(X), self._record().model.distances)
 
     def predict_ranks(self, X: Any) -> Array:
-        """Return each item's expected rank, from 1, in each person's own ranking.
+        """Return each item's expected rank in each respondent's complete ranking.
 
-        This is exact for complete, top-t and tied rows, and a row that ranks nothing
-        gets the population's values. Under ``unranked="unseen"`` it assumes that an
-        unseen item stands where it would in any ranking from the person's group, and
-        that the shown items fill the other places in the row's order; that part is
+        This is exact for complete, top-t and tied rows. A row that ranks nothing gets
+        the population's values. Under ``unranked="unseen"`` it assumes that an unseen
+        item stands where it would in any ranking from the respondent's component, and
+        that the shown items fill the other places in the row's order. That part is
         averaged over 2,000 fixed draws.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, n_items)
+            Each item's rank, or each respondent's tasks, as for `fit`.
 
         Returns
         -------
         ranks : ndarray of shape (n_samples, n_items)
+            Expected ranks, from 1.
         """
         return self._map(self._read(X), self._record().model.ranks, 1)
 
     def predict_pairs(self, X: Any) -> Array:
-        """Return P(item i is above item j | answers), as for `predict_ranks`.
+        """Return the probability that each respondent prefers one item to another.
+
+        Unranked and unseen items are treated as in `predict_ranks`.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, n_items)
+            Each item's rank, or each respondent's tasks, as for `fit`.
 
         Returns
         -------
         chances : ndarray of shape (n_samples, n_items, n_items)
-            With one half on the diagonal.
+            P(item i is above item j | answers), with one half on the diagonal.
         """
         return self._map(self._read(X), self._record().model.pairs, 2)
 
     def predict_positions(self, X: Any) -> Array:
-        """Return P(item i is in position p | answers), as for `predict_ranks`.
+        """Return the probability that each respondent puts each item in each position.
+
+        Unranked and unseen items are treated as in `predict_ranks`.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, n_items)
+            Each item's rank, or each respondent's tasks, as for `fit`.
 
         Returns
         -------
         chances : ndarray of shape (n_samples, n_items, n_items)
+            P(item i is in position p | answers), with positions counted from 0.
         """
         return self._map(self._read(X), self._record().model.positions, 2)
 
@@ -352,17 +480,56 @@ class BaseMallowsMixture(
         return self._record().model.criteria(data.merged())
 
     def aic(self, X: Any, sample_weight: Any = None) -> float:
-        """Return Akaike's information criterion on X; lower is better."""
+        """Return Akaike's information criterion on X.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, n_items)
+            Each item's rank, or each respondent's tasks, as for `fit`.
+        sample_weight : array-like of shape (n_samples,), optional
+            Frequencies or survey weights, as the `weight_type` parameter says.
+
+        Returns
+        -------
+        aic : float
+            Lower is better.
+        """
         return self._criteria(X, sample_weight)["aic"]
 
     def bic(self, X: Any, sample_weight: Any = None) -> float:
-        """Return the Bayesian information criterion on X; lower is better."""
+        """Return the Bayesian information criterion on X.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, n_items)
+            Each item's rank, or each respondent's tasks, as for `fit`.
+        sample_weight : array-like of shape (n_samples,), optional
+            Frequencies or survey weights, as the `weight_type` parameter says.
+
+        Returns
+        -------
+        bic : float
+            Lower is better.
+        """
         return self._criteria(X, sample_weight)["bic"]
 
     def icl(self, X: Any, sample_weight: Any = None) -> float:
-        """Return BIC plus twice the entropy of the assignments; lower is better.
+        """Return the integrated completed likelihood criterion on X.
 
-        It favors groups that can be told apart.
+        This is BIC plus twice the entropy of the responsibilities, so it favors
+        components that can be told apart.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, n_items)
+            Each item's rank, or each respondent's tasks, as for `fit`.
+        sample_weight : array-like of shape (n_samples,), optional
+            Frequencies or survey weights, as the `weight_type` parameter says.
+
+        Returns
+        -------
+        icl : float
+            Lower is better.
         """
         return self._criteria(X, sample_weight)["icl"]
 
@@ -374,6 +541,7 @@ class BaseMallowsMixture(
         Parameters
         ----------
         n_samples : int, default=1
+            The number of rankings to draw.
         random_state : int, RandomState or Generator, optional
             The default is the estimator's own `random_state`.
 
@@ -382,6 +550,7 @@ class BaseMallowsMixture(
         X : ndarray of shape (n_samples, n_items)
             Ranks from 1, with the rows in random order.
         labels : ndarray of shape (n_samples,)
+            The component that drew each row.
         """
         mixture = self._record().mixture
         check_integer("n_samples", n_samples, 1)
@@ -402,6 +571,7 @@ class BaseMallowsMixture(
         item_names : sequence of str, optional
             The default is the column names seen in `fit`.
         intervals : result of `bootstrap`, optional
+            If given, the summary includes the intervals and the range of each rank.
         max_items : int or None, default=20
             Longer centers are cut to their top and bottom. None lists every item.
 
@@ -418,6 +588,7 @@ class BaseMallowsMixture(
     def _report(
         self, item_names: Sequence[str] | None, max_items: int | None, extras: "Extras"
     ) -> "Report":
+        """Return the parts of `summary`, which the command also lays out as a page."""
         # Imported only now, to keep the import of the estimators quick.
         from .._report.summary import report_on_fit, report_on_given_model
 
@@ -456,7 +627,11 @@ def _check_result_size(shape: tuple[int, ...]) -> None:
 def fit_afresh(
     template: BaseMallowsMixture, rankings: Rankings, resamples: Counts, seed: int
 ) -> list[RankingModel]:
-    """Fit each resample from scratch, without starting from the fitted model."""
+    """Fit each resample from scratch, without starting from the fitted model.
+
+    `resamples` holds the count of each row in each resample, shape (n_resamples,
+    n_rows). `template` gives the parameters.
+    """
     rng, template = (
         np.random.default_rng(seed),
         clone(template).set_params(n_jobs=1, verbose=0),

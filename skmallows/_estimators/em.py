@@ -42,6 +42,7 @@ class EMMallowsMixture(BaseMallowsMixture):
     Parameters
     ----------
     n_components : int, default=2
+        The number of components.
     spread : {"group", "item", "stage"}, default="group"
         What has a phi of its own, as for `MallowsMixture`.
     init : {"random", "k-means++", "moments"}, default="random"
@@ -76,6 +77,7 @@ class EMMallowsMixture(BaseMallowsMixture):
     n_jobs : int, optional
         Starts to run at once, through joblib. The fit does not depend on it.
     random_state : int, RandomState or Generator, optional
+        Seeds the random draws. Pass an integer to get the same result on every call.
     verbose : int, default=0
         If positive, show a progress bar.
 
@@ -84,8 +86,8 @@ class EMMallowsMixture(BaseMallowsMixture):
     weights_ : ndarray of shape (n_components,)
         Shares of the groups, largest first.
     phis_ : ndarray of shape (n_components,) or (n_components, n_items - 1)
-        Spreads, from 0 (everyone gives the center) to 1 (uniformly random): one for
-        each group, or by place in the center, or by stage.
+        Dispersions, from 0 (everyone gives the center) to 1 (uniformly random). There
+        is one for each group, each place in its center, or each stage.
     centers_ : ndarray of shape (n_components, n_items)
         Each item's rank, from 1, in each center.
     orderings_ : ndarray of shape (n_components, n_items)
@@ -98,10 +100,13 @@ class EMMallowsMixture(BaseMallowsMixture):
     log_likelihood_history_ : ndarray of shape (n_iter,)
         The total log-likelihood after each iteration of the best start.
     n_iter_ : int
+        The number of iterations of the run that gave the fit.
     converged_ : bool
         False if the best start stopped at `max_iter`.
     n_features_in_ : int
+        The number of items seen in `fit`.
     feature_names_in_ : ndarray of shape (n_items,)
+        The item names, if X had column names.
 
     See Also
     --------

@@ -33,6 +33,7 @@ class RankingEncoder(TransformerMixin, BaseEstimator):
     Attributes
     ----------
     items_ : ndarray of shape (n_items,)
+        The item of each column.
 
     See Also
     --------
@@ -59,7 +60,20 @@ class RankingEncoder(TransformerMixin, BaseEstimator):
         self.handle_unknown = handle_unknown
 
     def fit(self, X: Any, y: Any = None) -> Self:
-        """Learn the items from X, a sequence of lists of names."""
+        """Learn the items.
+
+        Parameters
+        ----------
+        X : sequence of lists
+            Each respondent's item names, best first.
+        y : ignored
+            Present for compatibility with scikit-learn.
+
+        Returns
+        -------
+        self : object
+            The fitted encoder.
+        """
         check_choice("handle_unknown", self.handle_unknown, ("error", "ignore"))
         if self.items is None:
             seen = {name for row in _rankings(X) for group in row for name in group}
@@ -77,12 +91,36 @@ class RankingEncoder(TransformerMixin, BaseEstimator):
         return self
 
     def fit_transform(self, X: Any, y: Any = None) -> Array:
-        """Learn the items from X and return its ranks. X may be an iterator."""
+        """Learn the items, and return the ranks.
+
+        Parameters
+        ----------
+        X : sequence or iterator of lists
+            Each respondent's item names, best first.
+        y : ignored
+            Present for compatibility with scikit-learn.
+
+        Returns
+        -------
+        ranks : ndarray of shape (n_samples, n_items)
+            Ranks from 1, with NaN for an item that a list leaves out.
+        """
         rows = list(X) if isinstance(X, Iterator) else X
         return self.fit(rows).transform(rows)
 
     def transform(self, X: Any) -> Array:
-        """Return ranks from 1, shape (n_samples, n_items), with NaN if unranked."""
+        """Turn lists of names into ranks.
+
+        Parameters
+        ----------
+        X : sequence of lists
+            Each respondent's item names, best first.
+
+        Returns
+        -------
+        ranks : ndarray of shape (n_samples, n_items)
+            Ranks from 1, with NaN for an item that a list leaves out.
+        """
         check_is_fitted(self)
         columns = {name: column for column, name in enumerate(self.items_)}
         rankings = list(_rankings(X))
@@ -105,7 +143,18 @@ class RankingEncoder(TransformerMixin, BaseEstimator):
         return ranks
 
     def inverse_transform(self, X: Any) -> list[list[Any]]:
-        """Return each row of ranks as a list of names, with ties as tuples."""
+        """Turn ranks into lists of names.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, n_items)
+            Each item's rank, with NaN if it is unranked.
+
+        Returns
+        -------
+        rankings : list of lists
+            Each row's names, best first, with a tuple for each tie.
+        """
         check_is_fitted(self)
         ranks = check_ranks(X)
         if ranks.shape[1] != len(self.items_):
@@ -122,7 +171,18 @@ class RankingEncoder(TransformerMixin, BaseEstimator):
         return [group[0] if len(group) == 1 else tuple(group) for group in groups]
 
     def get_feature_names_out(self, input_features: Any = None) -> Array:
-        """Return the item names, as strings."""
+        """Return the names of the columns that `transform` gives.
+
+        Parameters
+        ----------
+        input_features : ignored
+            Present for compatibility with scikit-learn.
+
+        Returns
+        -------
+        names : ndarray of shape (n_items,)
+            The item names, as strings.
+        """
         check_is_fitted(self)
         return np.array([str(name) for name in self.items_], dtype=object)
 

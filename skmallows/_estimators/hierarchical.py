@@ -24,6 +24,7 @@ from .base import Refitter
 from .inputs import Input, TaskInput
 from .sized import SizedMixture
 
+# Where a search starts: careful, ordinary and nearly random respondents, or one level.
 _FIRST_NOISE = {
     "auto": Noise(np.array([0.04, 0.25, 0.8]), np.array([0.45, 0.45, 0.1]), True),
     "shared": Noise.single(0.2, is_fitted=True),
@@ -53,6 +54,7 @@ class HierarchicalMallowsMixture(SizedMixture):
         one of them. "shared" fits one for everybody, and a number fixes it. If nobody
         has two tasks there is nothing to fit it to, and it is 0.
     criterion : {"bic", "aic", "icl"}, default="bic"
+        The information criterion by which "auto" chooses the number of components.
     max_components : int, default=6
         The most that "auto" tries. It warns if it ends up choosing this many.
     effort : float, default=1.0
@@ -65,6 +67,7 @@ class HierarchicalMallowsMixture(SizedMixture):
     n_jobs : int, optional
         Threads. The fit does not depend on it.
     random_state : int, RandomState or Generator, optional
+        Seeds the random draws. Pass an integer to get the same result on every call.
     verbose : int, default=0
         If positive, show progress bars.
 
@@ -75,12 +78,13 @@ class HierarchicalMallowsMixture(SizedMixture):
     noise_weights_ : ndarray of shape (n_levels,)
         Each level's share of people.
     noise_ : float
-        The noise with everyone's mean chance of a slip.
+        The single noise level that has the same average error rate.
     n_components_ : int
+        The number of components that was chosen or given.
     weights_ : ndarray of shape (n_components,)
-        Largest first.
+        Shares of the groups, largest first.
     phis_ : ndarray of shape (n_components,) or (n_components, n_items - 1)
-        The spread of people's own rankings around each center.
+        The dispersion of people's own rankings around each center.
     centers_ : ndarray of shape (n_components, n_items)
         Each item's rank, from 1, in each center.
     orderings_ : ndarray of shape (n_components, n_items)
@@ -90,10 +94,15 @@ class HierarchicalMallowsMixture(SizedMixture):
     criteria_ : dict of ndarrays
         "n_components", "log_likelihood", "aic", "bic" and "icl" for each size tried.
     log_likelihood_ : float
+        The total over the training data.
     n_iter_ : int
+        The number of iterations of the run that gave the fit.
     converged_ : bool
+        Whether the fit stopped because it had converged.
     n_features_in_ : int
+        The number of items seen in `fit`.
     feature_names_in_ : ndarray of shape (n_items,)
+        The item names, if X had column names.
 
     See Also
     --------
@@ -179,7 +188,7 @@ class HierarchicalMallowsMixture(SizedMixture):
     def _search_own_rankings(
         self, people: Tasks, noise: Noise, rng: np.random.Generator
     ) -> HierarchicalFit:
-        """Fit one noiseless ranking a person, which is `MallowsMixture`'s problem."""
+        """Fit one complete, error-free ranking each, as `MallowsMixture` would."""
         # Merging orders the rows as `MallowsMixture` does, so a seed gives its fit.
         rankings = Rankings.merged(people.tasks.T, people.counts, n_jobs=people.n_jobs)
         fit = super()._search(rankings, rng)
@@ -222,6 +231,10 @@ class HierarchicalMallowsMixture(SizedMixture):
         )
 
     def _first_noise(self, people: Tasks) -> Noise:
+        """Return the noise levels from which a search starts.
+
+        If nobody has two tasks, slips cannot be told from taste, and the noise is 0.
+        """
         if not isinstance(self.noise, str):
             return Noise.single(self.noise)
         has_several = (people.n_telling_tasks > 1).any()
@@ -246,7 +259,7 @@ class HierarchicalMallowsMixture(SizedMixture):
 
     @property
     def noise_(self) -> float:
-        """The noise with everyone's mean chance of a slip."""
+        """The single noise level that has the same average error rate."""
         return cast(TaskModel, self._record().model).noise.mean
 
     @noise_.setter
@@ -254,15 +267,21 @@ class HierarchicalMallowsMixture(SizedMixture):
         self.noise_levels_, self.noise_weights_ = np.array([level]), np.ones(1)
 
     def predict_noise(self, X: Any) -> Array:
-        """Return the noise with each person's expected chance of a slip.
+        """Return each respondent's noise, from 0 (never a slip) to 1 (random answers).
 
-        Near 1, the person answers at random. Asked about a pair that `predict_pairs`
-        gives the chance p, they agree with a chance of about
-        ``(p + noise * (1 - p)) / (1 + noise)``.
+        It is the single noise level that has the respondent's expected error rate.
+        Asked about a pair that `predict_pairs` gives the probability p, they agree with
+        a probability of about ``(p + noise * (1 - p)) / (1 + noise)``.
+
+        Parameters
+        ----------
+        X : sequence of array-likes of shape (n_tasks, n_items)
+            Each respondent's tasks, as for `fit`.
 
         Returns
         -------
-        noise : ndarray of shape (n_people,)
+        noise : ndarray of shape (n_samples,)
+            The odds that each respondent answers a pair against their own ranking.
         """
         model = cast(TaskModel, self._record().model)
         return model.noise.average(self._map(self._read(X), model.level_chances))
@@ -290,6 +309,7 @@ def _warn_of_contradictions(everyone: Tasks) -> None:
 def _refit_resamples(
     model: Any, effort: float, people: Tasks, resamples: Counts, seed: int
 ) -> list[TaskModel]:
+    """Fit each row of counts in `resamples`, starting from the fitted model."""
     from .._tasks.fit import fit_from_model
 
     rng = np.random.default_rng(seed)

@@ -11,6 +11,7 @@ from .._rankings.frames import column_names
 from .._rankings.table import Rankings
 from .._rankings.weights import Weights, draw_people
 from .._types import Array, RankMatrix
+from .._wording import for_reader
 from .inputs import Input
 
 _MAX_PEOPLE = 2_000
@@ -44,19 +45,23 @@ def warn_if_guessed(weights: Weights) -> None:
         return
     total = weights.values.sum()
     if not weights.is_survey:
+        advice = for_reader(
+            "pass weight_type='survey'. If not, weight_type='frequency' silences this "
+            "warning",
+            "name the column with --weight-column",
+        )
         warn(
             "The weights are not whole numbers, but the rows all differ and look "
             f"merged, so they were taken as frequencies: {total:,.0f} people in "
             f"{np.count_nonzero(weights.values):,} rows. If each row is one person, "
-            "this overstates the evidence and can invent groups: pass "
-            "weight_type='survey' (--weight-column). If not, weight_type='frequency' "
-            "silences this warning."
+            f"this overstates the evidence and can invent groups: {advice}."
         )
     elif total < _SHARES_TOTAL and weights.n_people > 1:
+        source = for_reader("sample_weight", "The column of counts (--count-column)")
         warn(
-            f"sample_weight sums to {total:.3g}, so it was taken as survey "
-            "weights, with each row one person. If a row stands for several people, "
-            "pass their number."
+            f"{source} sums to {total:.3g}, so it was taken as survey weights, with "
+            "each row one person. If a row stands for several people, give their "
+            "number."
         )
 
 

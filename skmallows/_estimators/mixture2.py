@@ -42,6 +42,7 @@ class MallowsMixture2(BaseMallowsMixture):
     n_jobs : int, optional
         Threads for the search and for large passes. The fit does not depend on it.
     random_state : int, RandomState or Generator, optional
+        Seeds the random draws. Pass an integer to get the same result on every call.
     verbose : int, default=0
         If positive, show progress bars.
 
@@ -50,7 +51,7 @@ class MallowsMixture2(BaseMallowsMixture):
     weights_ : ndarray of shape (2,)
         Shares of the components, heaviest first.
     phis_ : ndarray of shape (2,)
-        Spreads, from 0 (everyone gives the center) to 1 (uniformly random).
+        Dispersions, from 0 (everyone gives the center) to 1 (uniformly random).
     centers_ : ndarray of shape (2, n_items)
         Each item's rank, from 1, in each center.
     orderings_ : ndarray of shape (2, n_items)
@@ -66,7 +67,9 @@ class MallowsMixture2(BaseMallowsMixture):
     n_iter_ : int
         Steps of the climb that gave the fit.
     converged_ : bool
+        Whether the fit stopped because it had converged.
     n_features_in_ : int
+        The number of items seen in `fit`.
     feature_names_in_ : ndarray of shape (n_items,)
         Item names, if X had column names.
 

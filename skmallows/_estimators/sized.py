@@ -18,6 +18,7 @@ from .._rankings.table import Rankings
 from .._search.problem import Problem
 from .._search.sizes import SizeSearch, best_size, choose_size, with_criteria
 from .._strategies.fixed_size import moment_starts, search_from
+from .._wording import setting
 from .base import BaseMallowsMixture
 
 
@@ -81,15 +82,16 @@ class SizedMixture(BaseMallowsMixture):
             and 1 < self.n_components_ == self.max_components
         ):
             return []
+        limit = setting("max_components", self.max_components)
         note = (
-            f"The search stopped at max_components={self.max_components} with "
-            f"{self.criterion.upper()} still falling: more groups may fit better."
+            f"The search stopped at {limit} with {self.criterion.upper()} still "
+            "falling: more groups may fit better."
         )
         # Files of format version 1 have no ICL.
         if self.criterion != "icl" and "icl" in self.criteria_:
             note += (
                 " ICL, which asks for groups that can be told apart, would choose "
-                f"{self.criteria_['icl'].argmin() + 1} (criterion='icl')."
+                f"{self.criteria_['icl'].argmin() + 1} ({setting('criterion', 'icl')})."
             )
         return [note]
 

@@ -110,6 +110,7 @@ def orderings_from_ranks(ranks: Any) -> Array:
     Returns
     -------
     orderings : ndarray of the same shape
+        Each row's column indices, best first.
 
     See Also
     --------

@@ -12,7 +12,7 @@ from .._rankings.table import Rankings
 from .._rankings.weights import Weights
 from .._tasks.noise import Noise
 from .._types import Orderings
-from .._wording import counted, listed, percent
+from .._wording import counted, listed, percent, setting
 
 # A smaller gap would be printed as 0.00.
 _TIE = 0.005
@@ -75,7 +75,8 @@ def blank_notes(blanks: Blanks | None, names: list[str]) -> list[str]:
     meaning = {"last": "tied below every ranked item", "unseen": "never shown"}
     note = (
         f"{percent(blanks.share).capitalize()} of people left some items blank. Blanks "
-        f"were read as {meaning[blanks.unranked]} (unranked={blanks.unranked!r})."
+        f"were read as {meaning[blanks.unranked]} "
+        f"({setting('unranked', blanks.unranked)})."
     )
     return [note, *blank_doubts(blanks, names)]
 
@@ -85,7 +86,7 @@ def blank_doubts(blanks: Blanks, names: list[str]) -> list[str]:
         return [
             "The items that are ranked most often are not the best liked, so each "
             "person may have been shown only some. If so, this fit orders the items by "
-            "how often they were shown: use unranked='unseen' (--unranked unseen)."
+            f"how often they were shown: use {setting('unranked', 'unseen')}."
         ]
     if blanks.unconnected:
         items = listed([names[item] for item in blanks.unconnected])
@@ -107,8 +108,10 @@ def support_notes(fit: Fit, names: list[str]) -> list[str]:
     if support.runner_up_gap is None:
         return [f"{reached}."]
     if support.runner_up_gap >= _TIE:
-        gap = f"{support.runner_up_gap:,.2f} nats"
-        return [f"{reached}; the best found with other centers is {gap} lower."]
+        return [
+            f"{reached}; with other centers, the best log-likelihood found is "
+            f"{support.runner_up_gap:,.2f} lower."
+        ]
     tie = "Another order ties with it for best"
     if support.runner_up is not None:
         tie += f": it puts {_differences(fit.mixture, support.runner_up, names)}"
@@ -137,9 +140,7 @@ def task_notes(tasks: TaskDetails | None) -> list[str]:
     notes = []
     if tasks and tasks.error:
         error = f"{tasks.error:,.1f}" if tasks.error >= 0.1 else "under 0.1"
-        notes.append(
-            f"With so many items it is an estimate, with an error of {error} nats."
-        )
+        notes.append(f"With so many items it is an estimate, with an error of {error}.")
     if tasks and tasks.n_starts > 1:
         notes.append(
             f"{tasks.n_agreeing} of {tasks.n_starts} starts came close to the best."
@@ -187,16 +188,17 @@ def carelessness(tasks: TaskDetails) -> list[str]:
 
 def search_doubts(fitted: FitRecord, effort: float) -> list[str]:
     fit, doubts = fitted.fit, []
+    more_effort = setting("effort", float(f"{3 * effort:.2g}"))
     if not fit.converged:
         doubts.append(f"The best fit had not converged in {fit.n_iter} steps.")
     if fit.support and fit.support.n_reached < 2:
         doubts.append(
-            "The best fit was reached only once, so a better one may exist. A "
-            f"higher effort (--effort) than {effort:g} searches for longer."
+            "The best fit was reached only once, so a better one may exist. For a "
+            f"longer search, use {more_effort}."
         )
     if fitted.tasks and fitted.tasks.starts_disagree:
         doubts.append(
-            "The starts disagree, so a better fit may exist. A higher effort "
-            f"(--effort) than {effort:g} tries more."
+            "The starts disagree, so a better fit may exist. For more starts, use "
+            f"{more_effort}."
         )
     return doubts

@@ -152,6 +152,11 @@ class RankingData:
         counts : bool, optional
             Whether to add `sample_weight` as a last column, "count". The default is
             not to, with a warning if some row stands for more or less than one person.
+
+        Returns
+        -------
+        frame : pandas DataFrame of shape (n_rows, n_items)
+            The ranks, with `source_rows` for an index.
         """
         if self.X.ndim == 1:
             raise ValueError(

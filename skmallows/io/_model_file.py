@@ -46,6 +46,7 @@ def save_model(
     model : fitted mixture
         A `random_state` that is not an integer is saved as None.
     path : str or path
+        The model file.
     item_names : sequence of str, optional
         The default is the column names seen in `fit`, if there were any.
 
@@ -92,10 +93,12 @@ def load_model(path: FilePath) -> BaseMallowsMixture:
     Parameters
     ----------
     path : str or path
+        The model file.
 
     Returns
     -------
     model : fitted estimator of the class that was saved
+        It predicts and reports as the saved one did.
 
     See Also
     --------

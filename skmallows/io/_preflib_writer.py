@@ -41,6 +41,7 @@ def write_preflib(
     item_names : sequence of str, optional
         The default is the column names of X, or else the ids 1, 2, ...
     title : str, default=""
+        The title in the file's header.
 
     See Also
     --------

@@ -26,10 +26,12 @@ def plot_criterion(
     criterion : {"bic", "aic", "icl"}, optional
         The default is the model's own.
     ax : matplotlib Axes, optional
+        The axes to draw on. By default a new figure is made.
 
     Returns
     -------
     ax : matplotlib Axes
+        The axes that were drawn on.
 
     See Also
     --------

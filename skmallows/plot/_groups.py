@@ -36,15 +36,18 @@ def plot_centers(
     Parameters
     ----------
     model : fitted mixture
+        A fitted instance of any of the four mixture estimators.
     item_names : sequence of str, optional
         The default is the column names seen in `fit`.
     max_items : int, default=20
         With more items, those that some group ranks highest are drawn.
     ax : matplotlib Axes, optional
+        The axes to draw on. By default a new figure is made.
 
     Returns
     -------
     ax : matplotlib Axes
+        The axes that were drawn on.
 
     See Also
     --------
@@ -136,21 +139,26 @@ def plot_positions(
     Parameters
     ----------
     model : fitted mixture
+        A fitted instance of any of the four mixture estimators.
     X : array-like of shape (n_samples, n_items), optional
         If given, show where the group's members put each item, leaving out tied and
         unranked items. With several tasks from each person, it is inferred.
         Otherwise show the model's probabilities.
     sample_weight : array-like of shape (n_samples,), optional
+        Frequencies or survey weights, as the model's `weight_type` says.
     component : int, default=0
         From 0, as `predict` counts. The title counts from 1, as `summary` does.
     item_names : sequence of str, optional
+        The default is the column names seen in `fit`.
     max_items : int, default=20
         How many items to draw, from the top of the group's order.
     ax : matplotlib Axes, optional
+        The axes to draw on. By default a new figure is made.
 
     Returns
     -------
     ax : matplotlib Axes
+        The axes that were drawn on.
 
     See Also
     --------

@@ -38,16 +38,23 @@ def plot_pairs(
     Parameters
     ----------
     model : fitted mixture
+        A fitted instance of any of the four mixture estimators.
     X : array-like of shape (n_samples, n_items)
+        Each item's rank, as for `fit`; for a hierarchical model, each respondent's
+        tasks.
     sample_weight : array-like of shape (n_samples,), optional
+        Frequencies or survey weights, as the model's `weight_type` says.
     item_names : sequence of str, optional
+        The default is the column names seen in `fit`.
     max_items : int, default=20
         With more items, the pairs among those that some group ranks highest are drawn.
     ax : matplotlib Axes, optional
+        The axes to draw on. By default a new figure is made.
 
     Returns
     -------
     ax : matplotlib Axes
+        The axes that were drawn on.
 
     See Also
     --------

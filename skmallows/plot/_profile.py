@@ -25,13 +25,16 @@ def plot_profile(
     Parameters
     ----------
     profile : result of `skmallows.profile`
+        The shares to draw.
     column : str, optional
         The attribute to draw. The default is the first.
     ax : matplotlib Axes, optional
+        The axes to draw on. By default a new figure is made.
 
     Returns
     -------
     ax : matplotlib Axes
+        The axes that were drawn on.
 
     See Also
     --------

@@ -18,13 +18,16 @@ def plot_scores(
     Parameters
     ----------
     scores : result of `score_items`
+        The scores to draw.
     max_items : int, default=60
         With more items, the highest are drawn.
     ax : matplotlib Axes, optional
+        The axes to draw on. By default a new figure is made.
 
     Returns
     -------
     ax : matplotlib Axes
+        The axes that were drawn on.
 
     See Also
     --------

@@ -112,7 +112,7 @@ def test_a_tie_for_best_is_shown(tmp_path, seed, counts, is_tie):
     text = " ".join(load_model(tmp_path / "model.json").summary(list("abcd")).split())
     other = "a above d" if model.centers_[0, 0] == 3 else "d above a"
     assert (f"ties with it for best: it puts {other}." in text) == is_tie
-    assert "0.00 nats" not in text
+    assert "0.00 lower" not in text
 
 
 def test_the_share_with_blanks_is_never_rounded_to_all_or_none():

@@ -54,7 +54,7 @@ def test_the_runner_up_gap_is_that_of_real_centers():
     counts = np.random.default_rng(1).integers(1, 12, size=24) ** 2
     model = MallowsMixture(2, random_state=0).fit(X4, sample_weight=counts)
     assert 0 < model._fitted.fit.support.runner_up_gap < 20
-    assert f"{model._fitted.fit.support.runner_up_gap:.2f} nats" in " ".join(
+    assert f"{model._fitted.fit.support.runner_up_gap:.2f} lower" in " ".join(
         model.summary().split()
     )
 

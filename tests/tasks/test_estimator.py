@@ -303,7 +303,7 @@ def test_from_a_file_of_pairs_to_each_person(tmp_path, monkeypatch, capsys):
     assert main(["fit", "p.csv"]) == 0
     plain = capsys.readouterr()
     assert "1 group in 1,200" in plain.out
-    assert "unranked='unseen'" in plain.out
+    assert "--unranked unseen" in " ".join(plain.out.split())
     assert "(--person judge)" in plain.err
 
     flags = "p.csv --person judge --effort 0.3"
