@@ -21,7 +21,7 @@ def size_by_em(X: np.ndarray, n_init: int, rng: np.random.Generator) -> int:
     """Add components until two in a row fail to lower BIC, as "auto" does."""
     criteria: list[float] = []
     while len(criteria) < min(10, np.argmin(criteria or [0]) + 3):
-        # BIC needs the likelihood only to about a nat.
+        # BIC needs the log-likelihood only to within about 1.
         model = seeded(
             EMMallowsMixture(len(criteria) + 1, n_init=n_init, tol=1e-5), rng
         )

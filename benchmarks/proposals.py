@@ -75,7 +75,7 @@ def main() -> None:
         scores = run_trials(short_runs, settings, 1, options)[:, 0]
         columns.append(np.expm1(np.log1p(scores.max() - scores).mean(axis=1)))
     print_table(
-        "Typical nats short of the best, after a short run (geometric mean of 1 + gap)",
+        "Gap to the best log-likelihood after a short run (geometric mean of 1 + it)",
         ["left out", *CASES],
         (
             [kind, *(f"{gap:.2f}" for gap in gaps)]

@@ -195,7 +195,9 @@ def doubts(options: Namespace) -> None:
     )
     header = ["data", "stated error", f"SD over {n_seeds} seeds"]
     print_table(
-        "Nats", header, ([name, *row] for name, row in zip(names, figures, strict=True))
+        "Log-likelihood",
+        header,
+        ([name, *row] for name, row in zip(names, figures, strict=True)),
     )
     n_trials = 1 if options.quick else 40
     covered = run_trials(covers, list(PLANTED), n_trials, options).mean(axis=1)

@@ -107,7 +107,8 @@ class ShareEstimator:
             intervals.append(
                 [_interval(*own, c, best[c], floors[c]) for c in range(size)]
             )
-            gain += value * (level < n_tested)
+            if level < n_tested:
+                gain += value
         p_value, tested = 1.0, levels < n_tested
         if n_tested > 1:
             gain -= fit_weights(self._likelihoods[tested], counts[tested])[1]

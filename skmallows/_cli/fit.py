@@ -106,12 +106,11 @@ def _estimator(arguments: Namespace, rows: RankingData) -> BaseMallowsMixture:
         "max_components": arguments.max_components,
     }
     choosing = {name: value for name, value in choosing.items() if value is not None}
-    for name in choosing if size != "auto" else []:
-        flag = "--" + name.replace("_", "-")
-        tell(
-            "warning",
-            f"{flag} has no effect here: it applies only with --components auto.",
-        )
+    if size != "auto":
+        for name in choosing:
+            flag = "--" + name.replace("_", "-")
+            rule = "it applies only with --components auto"
+            tell("warning", f"{flag} has no effect here: {rule}.")
     settings = {"effort": arguments.effort, **files.execution(arguments)}
     settings["weight_type"] = rows._weight_type
     if has_people:

@@ -1,4 +1,4 @@
-"""All that the rest of the package may ask of an estimator, beyond its public names."""
+"""How the rest of the package reaches the private parts of an estimator."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -28,25 +28,26 @@ def check_mixture(name: str, value: object) -> None:
 
 
 def record_of(model: BaseMallowsMixture) -> FitRecord:
+    """Return everything that a fitted estimator knows."""
     check_mixture("model", model)
     return model._record()
 
 
 def restore(model: BaseMallowsMixture, fitted: FitRecord) -> None:
-    """Make a new estimator as it was after this fit."""
+    """Put a new estimator in the state that it had after this fit."""
     model._check_parameters()
     model._store(fitted)
 
 
 def unnamed(model: BaseMallowsMixture) -> BaseMallowsMixture:
-    """Return a model that predicts alike, for rows whose columns have no names."""
+    """Return a copy of a fitted model that expects columns with no names."""
     twin = clone(model)
     restore(twin, replace(record_of(model), item_names=None))
     return twin
 
 
 def remember_unranked(model: BaseMallowsMixture, unranked: Unranked) -> None:
-    """Have a model of tasks read blanks as its training tasks were filled in."""
+    """Make a model of tasks read blanks in new data as `unranked` says."""
     record = record_of(model)
     if record.tasks and record.blanks:
         model._store(replace(record, blanks=replace(record.blanks, unranked=unranked)))
@@ -63,7 +64,7 @@ def everyone_in(
 def people_to_resample(
     model: BaseMallowsMixture, X: Any, sample_weight: Any
 ) -> tuple[People, Weights]:
-    """Check X against the model. Equal rows may merge, and those of no weight go."""
+    """Check X against the model, and return its respondents for the bootstrap."""
     data = model._read(X, sample_weight)
     return _with_weights(data.for_resampling(), data)
 
@@ -76,7 +77,10 @@ def _with_weights(people: People, data: Input[Any]) -> tuple[People, Weights]:
 def checked_input(
     estimator: BaseMallowsMixture, X: Any, sample_weight: Any
 ) -> Input[Any]:
-    """Raise now what a fit would, while rows can still be named by their place in X."""
+    """Check the parameters and X as a fit would, without fitting.
+
+    This comes before X is split into folds, so that an error can name a row of X.
+    """
     estimator._check_parameters()
     data = estimator._read_for_fit(X, sample_weight)
     data.merged()
@@ -84,6 +88,7 @@ def checked_input(
 
 
 def takes_tasks(estimator: BaseMallowsMixture) -> bool:
+    """Tell whether an estimator takes several tasks from each respondent."""
     return estimator._input is TaskInput
 
 
@@ -119,5 +124,5 @@ def fit_named(
 
 
 def fit_fold(model: BaseMallowsMixture, X: Any, sample_weight: Any) -> None:
-    """Fit some of the people, who may well leave an item out."""
+    """Fit one fold, without the warning of unconnected items that a fold may cause."""
     model._fit(X, sample_weight)

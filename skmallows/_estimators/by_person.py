@@ -27,7 +27,11 @@ def _is_table(entry: Any) -> bool:
 
 
 def stacked(X: Any) -> tuple[Any, Array | None, Any]:
-    """Return all the tasks, how many each person has, and a table with the names."""
+    """Stack every respondent's tasks into one matrix.
+
+    Return the matrix, each respondent's number of tasks, and a table whose columns name
+    the items. If X is already a plain matrix, the numbers of tasks are None.
+    """
     # One sparse format is a dict, and scikit-learn has a better error for those.
     if isinstance(X, Mapping | Iterator) and not issparse(X):
         raise TypeError(
@@ -63,10 +67,11 @@ def stacked(X: Any) -> tuple[Any, Array | None, Any]:
             raise ValueError(f"Person {person}'s columns differ from {names}.")
         tables.append(table)
     n_tasks = np.array(list(map(len, tables)))
-    # A row that shows nothing keeps the matrix from being empty.
-    n_tasks[0] += not n_tasks.any()
     tasks = np.concatenate(tables)
-    tasks = tasks if len(tasks) else np.full((1, n_items), np.nan)
+    if not len(tasks):
+        # scikit-learn refuses an empty matrix, so the first respondent gets a blank
+        # task.
+        n_tasks[0], tasks = 1, np.full((1, n_items), np.nan)
     return tasks, n_tasks, header if names else tasks
 
 

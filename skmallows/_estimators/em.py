@@ -178,6 +178,7 @@ class EMMallowsMixture(BaseMallowsMixture):
 
     @property
     def _is_warm(self) -> bool:
+        """Whether the next fit starts from the last one."""
         return self.warm_start and hasattr(self, "_fitted")
 
     def _read_for_fit(self, X: Any, sample_weight: Any) -> Input[Any]:
@@ -187,6 +188,7 @@ class EMMallowsMixture(BaseMallowsMixture):
         return data
 
     def _search(self, rankings: Rankings, rng: np.random.Generator) -> Fit:
+        """Work out the starting values, run EM from each start, and keep the best."""
         given = self._warm_start() if self._is_warm else self._given(rankings.n_items)
         route = None
         if self.init == "moments" and given.orderings is None:
@@ -220,6 +222,7 @@ class EMMallowsMixture(BaseMallowsMixture):
         return GivenStart(weights, phis, orderings)
 
     def _warm_start(self) -> GivenStart:
+        """Return the fitted parameters, if they suit the present size and family."""
         mixture = self._record().mixture
         for name in "n_components", "spread":
             fitted, asked = getattr(mixture, name), getattr(self, name)
@@ -263,6 +266,7 @@ def _one_start(
     max_iter: int,
     tol: float,
 ) -> Fit:
+    """Run EM from one start. This is the task that joblib runs."""
     with serial_blas():
         start = random_start(landscape, n_components, init, np.random.default_rng(seed))
         return run_em(landscape, given.applied_to(start), max_iter, tol)

@@ -167,6 +167,7 @@ class HierarchicalMallowsMixture(SizedMixture):
         require(holds, "noise", '"auto", "shared" or a number from 0 to 1', noise)
 
     def _search(self, people: Any, rng: np.random.Generator) -> HierarchicalFit:
+        """Fit the size asked for, or each size in turn, and return the best."""
         from .._tasks.search import TaskSearch
 
         if not people.n_tasks.any():
@@ -199,6 +200,7 @@ class HierarchicalMallowsMixture(SizedMixture):
     def _measure(
         self, fit: HierarchicalFit, people: Tasks, data: Input[Tasks]
     ) -> FitRecord:
+        """Measure the fit, reusing the posterior that the search computed."""
         from .._tasks.fit import careless_share
 
         everyone, n_people = data.in_order(), data.weights.n_people

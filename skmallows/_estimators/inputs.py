@@ -1,4 +1,4 @@
-"""From what a user passes as `X` to the people that a model takes."""
+"""Check what a user passes as `X`, and convert it to the form that a model takes."""
 
 from abc import ABC, abstractmethod
 from dataclasses import replace
@@ -24,7 +24,11 @@ _ROWS_INSPECTED = 100
 
 
 class RefusedRowError(ValueError):
-    """Carries the row, so that the command can number it as the file does."""
+    """A row that the family cannot take.
+
+    It carries the row's index, so that the command can give the row's number in the
+    file.
+    """
 
     def __init__(self, row: int, fault: str) -> None:
         super().__init__(row, fault)
@@ -80,7 +84,7 @@ class Input(ABC, Generic[P]):
 
     @cached_property
     def weights(self) -> Weights:
-        """The one reading of `sample_weight`. A prediction never needs it."""
+        """The weights, and what they mean. Predictions never need this."""
         return Weights.decide(
             self.sample_weight,
             len(self),
@@ -102,7 +106,11 @@ class Input(ABC, Generic[P]):
         """Merge the entries that are equal in every way."""
 
     def merged(self) -> P:
-        """Return the distinct people to fit, with counts in units of evidence."""
+        """Return the distinct respondents to fit.
+
+        Their counts are in units of evidence: frequencies as they are, and survey
+        weights divided by the largest.
+        """
         return self._as_evidence(self._merge())
 
     def in_order(self) -> P:
@@ -110,7 +118,11 @@ class Input(ABC, Generic[P]):
         return self._as_evidence(self.take(slice(None)))
 
     def for_resampling(self) -> P:
-        """Return the people who count, merged only if the weights are frequencies."""
+        """Return the respondents with a weight above 0, for the bootstrap.
+
+        Equal ones are merged only if the weights are frequencies, since a survey weight
+        belongs to one respondent.
+        """
         if not self.weights.is_survey:
             return self._merge_repeats()
         everyone = self.in_order()
@@ -135,7 +147,7 @@ class RankingInput(Input[Rankings]):
         self._family = FAMILIES[settings.spread]
 
     def take(self, entries: slice) -> Rankings:
-        """Refuse a row that the family cannot take, unless its weight is 0."""
+        """Return some rows. A refused row is an error, unless its weight is 0."""
         ranks = canonical_ranks(self.ranks[entries], self.settings.unranked)
         if self.sample_weight is None:
             counts = np.ones(ranks.shape[1])

@@ -1,4 +1,4 @@
-"""Notice orderings that were passed as ranks, and weights that may be misread."""
+"""Warn of inputs that were probably misunderstood, such as orderings given as ranks."""
 
 import re
 from typing import Any
@@ -14,15 +14,20 @@ from .._types import Array, RankMatrix
 from .._wording import for_reader
 from .inputs import Input
 
+# The test for orderings uses a sample of respondents, and fewer still for neighbors.
 _MAX_PEOPLE = 2_000
 _MAX_NEIGHBORS = 300
 _MIN_PEOPLE = 10
 _MAX_PAIRS = 20_000_000
+# The level of its t-tests, and the share by which the distances must also fall.
 _FALSE_ALARM_RATE = 1e-5
 _MIN_IMPROVEMENT = 0.03
+# The shares of the other rows that count as near, and as very near.
+_NEAR, _VERY_NEAR = 0.25, 0.08
 # Weights that add up to less than this look like shares of the people.
 _SHARES_TOTAL = 1.5
 _MAX_LONG_COLUMNS, _LONG_ROWS_INSPECTED = 12, 10_000
+# A long table has a word from each of these sets among its column names.
 _LONG_ROLES = (
     {"person", "respondent", "resp", "id", "user", "voter", "judge", "task", "set"},
     {"item", "alt", "alternative", "option", "candidate", "product"},
@@ -106,31 +111,35 @@ def _warn_if_orderings(X: RankMatrix, rankings: Rankings) -> None:
 
 
 def _holds_indices(X: RankMatrix) -> bool:
+    """Tell whether some 50 rows hold just the numbers 0 to n - 1, or 1 to n."""
     values = np.unique(X[:: -(-len(X) // 50)])
     indices = np.arange(X.shape[1])
     return np.array_equal(values, indices) or np.array_equal(values, indices + 1)
 
 
 def _inverses_fit_better(rankings: Rankings) -> bool:
-    """Compare both readings by distance to one center, and to the nearest people.
+    """Tell whether the rows are more alike when they are read as orderings.
 
-    One center alone would misjudge opposed groups, which look like noise to it.
+    Both readings are judged by each row's distance to its nearest neighbors, and by its
+    distance to one center. One center alone would misjudge two opposed groups, which
+    look like noise to it.
     """
     ranks = _draw_people(rankings)
     if len(ranks) < _MIN_PEOPLE:
         return False
     readings = ranks, ranks.argsort(axis=1)
     given, inverse = (_sorted_distances(rows[:_MAX_NEIGHBORS]) for rows in readings)
-    if _mean_of_nearest(inverse, 0.25).sum() >= _mean_of_nearest(given, 0.25).sum():
+    if _mean_of_nearest(inverse, _NEAR).sum() >= _mean_of_nearest(given, _NEAR).sum():
         return False
     return _clearly_less(
-        _mean_of_nearest(inverse, 0.08), _mean_of_nearest(given, 0.08)
+        _mean_of_nearest(inverse, _VERY_NEAR), _mean_of_nearest(given, _VERY_NEAR)
     ) or _clearly_less(*map(_distances_to_center, readings[::-1]))
 
 
 def _draw_people(rankings: Rankings) -> Array:
     """Return a sample of rows, shape (n_people, n_items)."""
-    # A seed of its own, so that the check neither changes the fit nor comes and goes.
+    # The seed is fixed, so that the check uses none of the fit's random numbers, and
+    # always gives the same verdict.
     rng = np.random.default_rng(0)
     size = min(_MAX_PEOPLE, max(40, _MAX_PAIRS // rankings.n_pairs))
     return rankings.ranks[:, draw_people(rankings.counts, size, rng)].T
@@ -154,6 +163,7 @@ def _sorted_distances(ranks: Array) -> Array:
 
 
 def _mean_of_nearest(distances: Array, share: float) -> Array:
+    """Return each row's mean distance to the nearest `share` of the others."""
     return distances[:, : max(2, int(share * len(distances)))].mean(axis=1)
 
 

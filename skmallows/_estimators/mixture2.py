@@ -162,7 +162,7 @@ class MallowsMixture2(BaseMallowsMixture):
 def _refit_and_simplify(
     refitter: Refitter, rankings: Rankings, resamples: Counts, seed: int
 ) -> list[RankingModel]:
-    """Put each resample's best pair to the test of significance that a fit has."""
+    """Fit each resample, and simplify it unless its second center is significant."""
     models = []
     for model, counts in zip(
         refitter(rankings, resamples, seed), resamples, strict=True

@@ -23,6 +23,8 @@ from .base import BaseMallowsMixture
 
 
 class SizedMixture(BaseMallowsMixture):
+    """Base class for the mixtures that accept ``n_components="auto"``."""
+
     n_components: int | Literal["auto"]
     criterion: Literal["bic", "aic", "icl"]
     max_components: int
@@ -77,6 +79,7 @@ class SizedMixture(BaseMallowsMixture):
         return notes + self._close_call()
 
     def _at_limit(self) -> list[str]:
+        """Return a warning if "auto" chose the largest size that it could try."""
         if not (
             self.n_components == "auto"
             and 1 < self.n_components_ == self.max_components
@@ -96,6 +99,7 @@ class SizedMixture(BaseMallowsMixture):
         return [note]
 
     def _close_call(self) -> list[str]:
+        """Return a warning if another size was nearly as good as the one chosen."""
         if not (rival := self._fitted.rival_size):
             return []
         values = self.criteria_[self.criterion]

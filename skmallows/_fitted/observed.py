@@ -116,10 +116,11 @@ class Observed:
 
 
 def _ranked_shares(rankings: Rankings, members: Array) -> Array:
+    """Return the share of each group that did not leave an item in a ballot's tail."""
     in_tail = np.zeros((len(members), rankings.n_items))
-    for rows in (
-        [] if rankings.is_strict else row_blocks(rankings.n_rows, rankings.n_items)
-    ):
+    if rankings.is_strict:
+        return np.ones_like(in_tail)
+    for rows in row_blocks(rankings.n_rows, rankings.n_items):
         ranks = rankings.ranks[:, rows]
         # A subset has no tail: its highest mark is that of the items not shown.
         is_last = (ranks == ranks.max(axis=0)) & (ranks < rankings.n_items - 1)

@@ -62,7 +62,7 @@ class TaskDetails:
     noise : Noise
     n_tasks : float
     error : float
-        Of the total log-likelihood, in nats; 0 if it is exact.
+        The standard error of the total log-likelihood; 0 if it is exact.
     n_starts, n_agreeing : int
         Short runs, and those of them that came close to the best.
     rival_size : int or None

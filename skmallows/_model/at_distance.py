@@ -12,7 +12,12 @@ _MIN_DECAY = 1e-9
 def ordering_at_distance(
     center: Orderings, distance: int, rng: np.random.Generator
 ) -> Orderings:
-    """Build the ordering by jumps: each takes the next item from that far down."""
+    """Return a random ordering at exactly this Kendall distance from `center`.
+
+    The ordering is built from the front. Each step skips some of the remaining items of
+    the center and takes the next. The numbers skipped, or jumps, add up to the
+    distance.
+    """
     n_items = len(center)
     n_pairs = n_items * (n_items - 1) // 2
     if 2 * distance > n_pairs:
@@ -26,10 +31,11 @@ def ordering_at_distance(
 def _jumps(n_items: int, distance: int, rng: np.random.Generator) -> Array:
     """Draw jumps that add up to `distance`, with every such sequence equally likely.
 
-    A Mallows model gives one chance to all the sequences with one sum, so its draws
-    can be kept by rejection. The first jump is not drawn, but set to make up the sum,
-    and kept with its relative chance. That needs a few dozen tries, where a table of
-    the counts would take gigabytes for 1,000 items.
+    A Mallows model gives the same probability to all sequences with the same sum, so
+    rejection sampling from one is uniform. To reject less often, the first jump is set
+    to complete the sum, and is accepted with its probability relative to a jump of 0.
+    That takes a few dozen tries, whereas a table of the number of sequences would take
+    gigabytes for 1,000 items.
     """
     sizes = np.arange(n_items, 0, -1)
     phi = solve_phis(np.array(distance), sizes, np.ones(n_items), np.array(0.5), 1e-6)

@@ -16,7 +16,8 @@ from .._rankings.table import Rankings
 from .._types import Array, Counts
 
 _MAX_STEPS, _LONGEST_STEP = 200, 2.0
-# Where no prior is needed, this much fixes the origin of the strengths.
+# Only differences between strengths are determined. Where no prior is needed, this tiny
+# one keeps the equations solvable.
 _NO_PRIOR = 1e-9
 # Scores closer than this are tied.
 TIED_SCORES = 1e-7
@@ -30,10 +31,11 @@ class BradleyTerry:
     ----------
     strengths : ndarray of shape (n_items,)
     meetings : ndarray of shape (n_items, n_items)
+        How often each pair was compared.
     sets : ndarray of shape (n_items,)
         Labels the sets of items that chains of comparisons link.
     prior : float
-        The ties that each item is given with an average one.
+        The number of imagined ties between each item and an average one.
     """
 
     strengths: Array
@@ -43,11 +45,12 @@ class BradleyTerry:
 
     @classmethod
     def fit(cls, rows: Rankings, counts: Counts) -> Self:
-        """Take Newton steps. A tie is half a win for each side."""
+        """Fit the strengths by Newton's method. A tie is half a win for each side."""
         meetings = rows.meetings(counts)
         wins = (meetings + rows.signs.margins(counts[None])[0]) / 2
         n_sets, sets = connected_components(meetings > 0)
-        # Some items are unbeaten, unless wins lead from each to every other.
+        # The estimates are finite only if a chain of wins leads from each item to every
+        # other in its set. Otherwise a prior is needed.
         n_circles = connected_components(wins > 1e-6 * meetings, connection="strong")[0]
         prior = 1.0 if n_circles > n_sets else _NO_PRIOR * max(1, meetings.max())
         model = cls(np.zeros(rows.n_items), meetings, sets, prior)
@@ -67,12 +70,13 @@ class BradleyTerry:
 
     @property
     def information(self) -> Array:
+        """Fisher's information for the strengths, shape (n_items, n_items)."""
         own = expit(self.strengths)
         return self._slopes_of(self.meetings) + np.diag(self.prior * own * (1 - own))
 
     @cached_property
     def _rivals(self) -> Array:
-        """Each item's chance of drawing each other item of its set."""
+        """Weights that average over each item's rivals, the other items of its set."""
         is_rival = (self.sets[:, None] == self.sets) & ~np.eye(
             len(self.sets), dtype=bool
         )

@@ -1,7 +1,8 @@
-"""What a row leaves open: the chances of each complete ranking that agrees with it.
+"""Predict a respondent's complete ranking from a partial one, within one component.
 
-Within a component, each tied group follows the family on just its items, whatever the
-rest of the row says, so the answers are exact. For unseen items, see `_subsets`.
+Tied items follow the component's own family, restricted to those items, whatever the
+rest of the row says. So the predictions for ties are exact. Unseen items need a further
+assumption, which `Completer._subsets` describes.
 """
 
 from collections.abc import Iterator
@@ -22,7 +23,11 @@ _N_DRAWS = 2_000
 
 
 class Completer:
-    """One component's answers. Each takes canonical ranks and puts the rows first."""
+    """Makes one component's predictions.
+
+    Each public method takes canonical ranks of shape (n_items, n_rows), and returns an
+    array with the rows along its first axis.
+    """
 
     def __init__(self, mixture: Mixture, component: int) -> None:
         self._family = FAMILIES[mixture.spread]
@@ -30,6 +35,7 @@ class Completer:
         self._ordering = mixture.orderings[component]
 
     def ranks(self, ranks: Ranks) -> Array:
+        """Return each item's expected rank from 1, shape (n_rows, n_items)."""
         means = ranks.T + 1.0
         for rows, items, _, phis in self._ties(ranks):
             means[rows[:, None], items] += self._family.mean_positions(phis)
@@ -39,6 +45,7 @@ class Completer:
         return means
 
     def pairs(self, ranks: Ranks) -> Array:
+        """Return P(item i is above item j), shape (n_rows, n_items, n_items)."""
         above = (ranks.T[:, :, None] < as_rivals(ranks).T[:, None]).astype(np.float64)
         for rows, items, _, phis in self._ties(ranks):
             cells = rows[:, None, None], items[:, :, None], items[:, None]
@@ -55,6 +62,7 @@ class Completer:
         return above
 
     def positions(self, ranks: Ranks) -> Array:
+        """Return P(item i is in position p), shape (n_rows, n_items, n_items)."""
         table = self._among_shown(ranks)
         for rows, shown, slots, places in self._subsets(ranks):
             table[rows] = self._drawn_positions
@@ -62,6 +70,7 @@ class Completer:
         return table
 
     def _among_shown(self, ranks: Ranks) -> Array:
+        """Return P(item i is the p-th of the items that its row shows)."""
         table = (ranks.T[:, :, None] == np.arange(len(ranks))).astype(np.float64)
         for rows, items, starts, phis in self._ties(ranks):
             positions = starts[:, None, None] + np.arange(items.shape[1])
@@ -70,7 +79,11 @@ class Completer:
         return table
 
     def _ties(self, ranks: Ranks) -> Iterator[tuple[Array, Array, Array, Array]]:
-        """Yield the rows, items, first positions and phis of the ties of each size."""
+        """Yield the ties of one size at a time.
+
+        Each tie comes with its row, its items in the order of the center, the first
+        position that it covers, and the phis that order its items.
+        """
         rows, starts = tied_groups(ranks)
         holds = (ranks[self._ordering][:, rows] == starts).T
         sizes, phis = holds.sum(axis=1), self._mixture.phis[self._component]
@@ -84,11 +97,20 @@ class Completer:
             yield rows[ties], self._ordering[places], starts[ties], within
 
     def _subsets(self, ranks: Ranks) -> Iterator[tuple[Array, Array, Array, Array]]:
-        """Yield the rows that show one subset, its items, and how they are placed.
+        """Yield the rows that show the same subset of items, and how to complete them.
 
-        In a ranking drawn from the component, the unseen items keep their positions.
-        The shown items fill the other positions in the row's order: `slots` has each
-        one's chance of being the j-th of them, and `places` those positions by draw.
+        Draw a complete ranking from the component. The unseen items keep their
+        positions in it, and the shown items fill the other positions in the row's
+        order.
+
+        Yields
+        ------
+        rows, shown : ndarray
+            The indices of the rows, and of the items that they show.
+        slots : ndarray of shape (n_rows, n_shown, n_shown)
+            The probability that each shown item is the j-th of them.
+        places : ndarray of shape (n_draws, n_shown)
+            The positions that the shown items fill in each draw, in order.
         """
         is_shown = ranks < len(ranks)
         partial = np.flatnonzero(~is_shown.all(axis=0))
@@ -102,7 +124,8 @@ class Completer:
 
     @cached_property
     def _draws(self) -> Array:
-        # A seed of its own, so that a row's answer never varies.
+        """Rankings drawn from the component, as positions, (n_draws, n_items)."""
+        # The seed is fixed, so that a row always gets the same prediction.
         phis, rng = whole_phis(self._mixture, self._component), np.random.default_rng(0)
         by_place = self._family.sample(phis, _N_DRAWS, rng)
         return by_place[self._ordering.argsort()].T.astype(np.int16)

@@ -11,9 +11,9 @@ from .mixture import Mixture
 
 
 def whole_phis(mixture: Mixture, component: int) -> Array:
-    """Return a component's phis on all the items, as the marginals take them.
+    """Return a component's phis for complete rankings, shape (1, n_items - 1).
 
-    The shape is (1, n_items - 1).
+    This is the form that a family's sampler and marginals take.
     """
     places = np.arange(mixture.orderings.shape[1])[None]
     return FAMILIES[mixture.spread].phis_within(
@@ -24,7 +24,7 @@ def whole_phis(mixture: Mixture, component: int) -> Array:
 
 
 def _mean_positions(mixture: Mixture) -> Array:
-    """Return them by place in the center, shape (n_components, n_items)."""
+    """Return the mean position of the item in each place of each center."""
     family, components = FAMILIES[mixture.spread], range(mixture.n_components)
     return np.vstack(
         [family.mean_positions(whole_phis(mixture, c)) for c in components]
@@ -38,7 +38,11 @@ def expected_ranks(mixture: Mixture) -> Array:
 
 
 def typical_orderings(mixture: Mixture) -> Array:
-    """Order the items by mean rank. This, not the center, is what people are shown."""
+    """Order each component's items by their mean rank.
+
+    Reports show this order. With one phi a component it is the center, but with more
+    phis it may differ.
+    """
     by_mean = _mean_positions(mixture).round(9).argsort(axis=1, kind="stable")
     return np.take_along_axis(mixture.orderings, by_mean, axis=1)
 
@@ -75,7 +79,7 @@ def position_chances(
 
 
 def leading_items(mixture: Mixture, n_items: int) -> Array:
-    """Return the items that some group ranks highest."""
+    """Return the `n_items` items that stand highest in the order of some component."""
     positions = positions_of(typical_orderings(mixture)[mixture.weights > 0])
     return np.lexsort((positions.sum(axis=0), positions.min(axis=0)))[:n_items]
 
@@ -102,9 +106,9 @@ def sample_mixture(
 def sample_like(
     mixture: Mixture, templates: Ranks, labels: Array, rng: np.random.Generator
 ) -> Ranks:
-    """Redraw each row of `templates` from the component that `labels` gives it.
+    """Draw a ranking like each row of `templates`, from the component in `labels`.
 
-    A row keeps its shown items, and the sizes of its ties.
+    A new row has the same shown items as its template, and ties of the same sizes.
     """
     family = FAMILIES[mixture.spread]
     shown = templates < len(templates)

@@ -1,7 +1,9 @@
-"""Repeated insertion, which builds a ranking from independent counts.
+"""The repeated insertion model, which builds a ranking from independent counts.
 
-Going from the last item to the first, item j goes in behind V of those already placed,
-with odds phi_j^V. `phis` has shape (n_models, n_items - 1) throughout.
+Items are numbered in the order of the center. Going from the last item to the first,
+item j is inserted behind V of the items already placed, with a probability in
+proportion to phi_j^V. Throughout, `phis` has shape (n_models, n_items - 1), and the
+results have the models along their first axis.
 """
 
 from collections.abc import Iterator
@@ -14,11 +16,16 @@ from .normalizer import decays_of
 
 
 def sample_from_front(phis: Array, n_samples: int, rng: np.random.Generator) -> Array:
-    """Run the mirror image, in which item j + 1 jumps V places with odds phi_j^V."""
+    """Draw ranks from 0, shape (n_items, n_samples), inserting the first item first.
+
+    Item j + 1 is inserted ahead of V of the earlier items, with a probability in
+    proportion to phi_j^V. This is the mirror image of the model above, and equals it if
+    all the phis are the same.
+    """
     n_items = phis.shape[1] + 1
     ranks = np.zeros((n_items, n_samples), dtype=rank_dtype(n_items))
     for item, decays in enumerate(decays_of(phis).T, start=1):
-        # This inverts the distribution function of a geometric count, cut off.
+        # This inverts the distribution function of a truncated geometric variable.
         jumps = rng.random(n_samples)
         jumps *= np.expm1(-(item + 1) * decays)
         np.log1p(jumps, out=jumps)
@@ -34,18 +41,23 @@ def sample_from_back(phis: Array, n_samples: int, rng: np.random.Generator) -> A
 
 
 def _insertion(phis: Array, item: int) -> tuple[Array, Array]:
-    """Return P(V = v), and the chance that an item at position p is pushed down."""
+    """Return the probabilities of inserting `item`.
+
+    The first array has P(it lands in position v). The second has the probability that
+    it lands ahead of the item now in position p, and so pushes that item down.
+    """
     odds = phis[:, item, None] ** np.arange(phis.shape[1] + 1 - item)
     lands = odds / odds.sum(axis=1, keepdims=True)
     return lands, lands.cumsum(axis=1)[:, :-1]
 
 
 def _backward(phis: Array) -> Iterator[tuple[int, Array, Array]]:
+    """Yield each item with its `_insertion`, in the order of insertion."""
     return ((item, *_insertion(phis, item)) for item in reversed(range(phis.shape[1])))
 
 
 def _push(masses: Array, pushes: Array) -> Array:
-    """Carry masses over positions, on the last axis, through one more insertion."""
+    """Update a distribution over positions (the last axis) for one insertion."""
     pushed = masses * pushes
     result = np.zeros((*masses.shape[:-1], masses.shape[-1] + 1))
     np.subtract(masses, pushed, out=result[..., :-1])
@@ -56,14 +68,15 @@ def _push(masses: Array, pushes: Array) -> Array:
 def positions(phis: Array, size: int | None = None) -> Array:
     """Return P(item i ends in position p), for i and p below `size`.
 
-    Later items go in sooner, so they cannot affect those.
+    The items from `size` on are inserted earlier, so they cannot move these.
     """
     n_items = phis.shape[1] + 1
     size = size or n_items
     n_later = n_items - size
-    table = np.ones(
-        (len(phis), 0, min(size, n_later)) if n_later else (len(phis), 1, 1)
-    )
+    if n_later:
+        table = np.ones((len(phis), 0, min(size, n_later)))
+    else:  # the last item starts alone, in the only position
+        table = np.ones((len(phis), 1, 1))
     for item in reversed(range(min(size, n_items - 1))):
         lands, pushes = _insertion(phis, item)
         pushed = _push(table, pushes[:, None, : table.shape[2]])
@@ -72,7 +85,10 @@ def positions(phis: Array, size: int | None = None) -> Array:
 
 
 def pairs(phis: Array) -> Array:
-    """Return P(item i ends above item j), which is settled when the earlier goes in."""
+    """Return P(item i ends above item j), with one half on the diagonal.
+
+    The order of a pair is decided when the second of the two is inserted.
+    """
     n_items = phis.shape[1] + 1
     above = np.full((len(phis), n_items, n_items), 0.5)
     table = np.ones((len(phis), 1, 1))
@@ -84,10 +100,14 @@ def pairs(phis: Array) -> Array:
 
 
 def mean_positions(phis: Array, power: int = 1) -> Array:
-    """Return a moment of each item's position, without `positions`' cubic cost."""
+    """Return the mean of each item's position, raised to `power`.
+
+    This costs n_items squared, whereas `positions` costs n_items cubed.
+    """
     n_items = phis.shape[1] + 1
     means = np.empty((len(phis), n_items))
-    final = np.arange(n_items)[None] ** power  # the moment, by present position
+    # The expected final value for an item that is now in each position.
+    final = np.arange(n_items)[None] ** power
     for item in range(n_items - 1):
         lands, pushes = _insertion(phis, item)
         means[:, item] = np.vecdot(lands, final)
@@ -105,7 +125,11 @@ def mean_occupants(phis: Array) -> Array:
 
 
 def pairs_by_choosing(phis: Array) -> Array:
-    """Return P(i is chosen before j), if choice s skips V items with odds phi_s^V."""
+    """Return P(item i is chosen before item j) in the stage family.
+
+    There the s-th choice skips V of the remaining items, with a probability in
+    proportion to phi_s^V.
+    """
     before = np.zeros((len(phis), 1, 1))  # only for i < j
     for _, picks, _ in _backward(phis):
         through = picks.cumsum(axis=1)

@@ -12,7 +12,7 @@ import numpy as np
 from .._rankings.signs import net_wins
 from .._types import Array, Margins, Orderings
 
-# The exact program visits all 2^n subsets.
+# The exact solution visits all 2^n subsets of the items.
 _MAX_EXACT_ITEMS = 12
 # Moves are checked against each other in pairs, so a round considers only the best.
 _MAX_MOVES_PER_ROUND = 1_000
@@ -21,18 +21,22 @@ _MAX_MOVES_PER_ROUND = 1_000
 def improve_by_insertion(
     margins: Margins, orderings: Orderings, max_rounds: int = 10_000, max_moves: int = 0
 ) -> Array:
-    """Move items to their best places, until no such move gains.
+    """Return local optima, found by moving single items to their best places.
 
-    A round makes several moves: up to `max_moves`, if that is given.
+    Each round makes up to `max_moves` moves that do not interfere with each other. The
+    default is a quarter of the items. The search stops after `max_rounds`, or when no
+    move increases the total margin of the pairs that an ordering keeps.
     """
     orderings, active = orderings.copy(), np.arange(len(orderings))
     n_items = orderings.shape[1]
     max_moves = max_moves or min(max(3, n_items // 4), _MAX_MOVES_PER_ROUND)
     largest = margins.reshape(len(margins), -1).max(axis=1, keepdims=True)
+    # A gain below this may be rounding error.
     noise = 10 * np.finfo(margins.dtype).eps * largest
     for _ in range(max_rounds):
         current = orderings[active]
-        # worth[s, c, i]: the margins over item i of the first s items in center c.
+        # worth[s, c, i] sums the margins over item i of the first s items in center c.
+        # Up to a constant, that is the value of putting i in slot s.
         worth = margins[active, np.vstack([current[:, 0], current.T])]
         worth[0] = 0
         accumulate(worth)
@@ -48,6 +52,8 @@ def improve_by_insertion(
         places = np.argsort(-gains, axis=1)[:, : min(n_gaining.max(), max_moves)]
         slots = worth[:, centers, current[each, places]].argmax(axis=0)
         is_made = (gains[each, places] > 0) & ~_crosses_a_better_move(places, slots)
+        # Items have odd keys and the gaps between them even ones, so sorting moves
+        # them.
         keys = np.tile(2 * np.arange(n_items) + 1, (len(active), 1))
         keys[each, places] = np.where(is_made, 2 * slots, 2 * places + 1)
         orderings[active] = current[each, keys.argsort(axis=1, kind="stable")]
@@ -55,9 +61,10 @@ def improve_by_insertion(
 
 
 def improve_from_far(margins: Margins, orderings: Orderings, max_rounds: int) -> Array:
-    """Improve by insertion, from the order of the total margins where that is better.
+    """Like `improve_by_insertion`, but restart from the Borda order if that is better.
 
-    Among hundreds of items, that order saves a poor center dozens of rounds.
+    The Borda order sorts the items by their total margins. Among hundreds of items, it
+    saves a poor center dozens of rounds.
     """
     by_totals = np.argsort(-margins.sum(axis=2), axis=1, kind="stable")
     before, after = (
@@ -68,9 +75,10 @@ def improve_from_far(margins: Margins, orderings: Orderings, max_rounds: int) ->
 
 
 def accumulate(values: Array) -> None:
-    """Take running sums down the first axis in place, several times faster than cumsum.
+    """Take cumulative sums down the first axis, in place.
 
-    Working in blocks takes few calls, each long enough to let other threads run.
+    This is several times faster than `cumsum`. It works in blocks, which takes few
+    calls, each long enough to let other threads run.
     """
     size = isqrt(len(values))
     for offset in range(1, size):
@@ -80,9 +88,10 @@ def accumulate(values: Array) -> None:
 
 
 def _crosses_a_better_move(places: Array, slots: Array) -> Array:
-    """Mark the moves whose gain assumes that an earlier one is not made.
+    """Mark the moves whose gain would be wrong if a better move were also made.
 
-    All three arrays have shape (n, n_moves).
+    A move takes the item at one of `places` to just before one of `slots`, and the
+    moves are sorted by gain. All three arrays have shape (n, n_moves).
     """
     old, new = (2 * places + 1).astype(np.int16), (2 * slots).astype(np.int16)
     was_ahead = old[:, :, None] < old[:, None]
@@ -107,7 +116,7 @@ def best_moves(margins: Margins, ordering: Orderings, n_moves: int) -> Array:
 
 
 def solve_kemeny(margins: Margins, orderings: Orderings) -> Array:
-    """Return orderings at least as good as those given: the best, if items are few."""
+    """Improve the orderings: to the optimum up to 12 items, else to a local one."""
     orderings = improve_by_insertion(margins, orderings)
     if orderings.shape[1] > _MAX_EXACT_ITEMS:
         return orderings
@@ -122,6 +131,7 @@ def solve_kemeny(margins: Margins, orderings: Orderings) -> Array:
 
 @cache
 def _subsets(n_items: int) -> tuple[Array, list[Array]]:
+    """Return which items each subset holds, and the subsets of each size."""
     subsets = np.arange(2**n_items)
     contains = (subsets[:, None] >> np.arange(n_items) & 1).astype(bool)
     sizes = contains.sum(axis=1)
@@ -129,7 +139,11 @@ def _subsets(n_items: int) -> tuple[Array, list[Array]]:
 
 
 def best_over_subsets(margins: Margins) -> tuple[Array, float]:
-    """Solve one problem, finding each subset's best order from smaller subsets'."""
+    """Return the optimal ordering for one matrix, and its total margin.
+
+    This is dynamic programming: the best order of a subset is the best order of a
+    smaller one, followed by the remaining item.
+    """
     n_items = len(margins)
     contains, by_size = _subsets(n_items)
     bits = 1 << np.arange(n_items)

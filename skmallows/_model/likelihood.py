@@ -22,7 +22,7 @@ from .model import Model
 
 
 class RankingModel(Model[Rankings]):
-    """A row is part of its person's own ranking, told without error."""
+    """Each row is all or part of a respondent's own ranking, given without error."""
 
     def log_densities(self, people: Rankings) -> Array:
         mixture = self.mixture
@@ -43,7 +43,7 @@ class RankingModel(Model[Rankings]):
         return people.distances(self.mixture.orderings).T.astype(float)
 
     def group_positions(self, people: Rankings, items: Items) -> Array:
-        """An item in a tie, such as the unranked of a ballot, has no position."""
+        """Count the positions in the rows. Tied and unranked items are left out."""
         members, n_items = self.posterior(people).resp * people.counts, people.n_items
         tables = np.zeros((*items.shape, n_items))
         for rows in row_blocks(people.n_rows, n_items):
@@ -61,7 +61,7 @@ class RankingModel(Model[Rankings]):
     def simulate(
         self, people: Rankings, n_copies: int, rng: np.random.Generator
     ) -> Ranks:
-        """Each row keeps its shown items, and the sizes of its ties."""
+        """Draw new rows, each with the shown items and sizes of ties of a real one."""
         mixture, templates = self.mixture, np.tile(people.ranks, n_copies)
         size = (templates.shape[1],)
         labels = rng.choice(mixture.n_components, size, p=mixture.weights)
@@ -75,10 +75,12 @@ class RankingModel(Model[Rankings]):
         return np.tensordot(mixture.weights, shares, axes=1)
 
     def calibrated(self, people: Rankings) -> Self:
-        """Items far apart are neighbors in a subset, so its phi is far too tight.
+        """Calibrate phi, fitted on subsets, for predictions about complete rankings.
 
-        Each component gets the power of its phis at which, in complete rankings, the
-        pairs shown would go against the center as often as they did.
+        Items that are far apart in the center can be neighbors in a subset, so a phi
+        that was fitted on subsets is far too small for complete rankings. Each
+        component gets an exponent for its phis. It is chosen so that complete rankings
+        would reverse the pairs that were shown as often as the rows did.
         """
         if people.is_strict or (people.ranks < people.n_items).all():
             return self
@@ -102,7 +104,10 @@ class RankingModel(Model[Rankings]):
     def _complete(
         self, people: Rankings, answer: Callable[[Completer, Ranks], Array]
     ) -> Array:
-        """Average `answer` over each row's components. The rows are the first axis."""
+        """Average a prediction over the components, weighted by the responsibilities.
+
+        `answer` is a method of `Completer`. It is computed once for each distinct row.
+        """
         keys = encode(people.ranks)
         _, examples, inverse = np.unique(keys, return_index=True, return_inverse=True)
         ranks = people.ranks[:, examples]
@@ -114,7 +119,11 @@ class RankingModel(Model[Rankings]):
 
 
 def _whole_power(single: Mixture, margins: Array, meetings: Array) -> float:
-    """Solve for one component, from totals of shape (n_items, n_items)."""
+    """Return the exponent that `calibrated` gives to a single component.
+
+    `margins` and `meetings` have each pair's net wins and number of comparisons among
+    the component's members, shape (n_items, n_items).
+    """
     (center,) = single.orderings
     cells = np.ix_(center, center)
     agreement, n_met = np.triu(margins[cells], 1).sum(), np.triu(meetings[cells], 1)
@@ -129,8 +138,10 @@ def _whole_power(single: Mixture, margins: Array, meetings: Array) -> float:
 
 
 def posterior(rankings: Rankings, mixture: Mixture) -> Posterior:
+    """Return each row's log-likelihood, and its responsibilities."""
     return RankingModel(mixture).posterior(rankings)
 
 
 def log_likelihood(rankings: Rankings, mixture: Mixture) -> float:
+    """Return the total log-likelihood of the rows."""
     return float(posterior(rankings, mixture).log_density @ rankings.counts)

@@ -1,4 +1,4 @@
-"""The records that algorithms exchange."""
+"""The parameters of a mixture, the result of a fit, and the E-step on log-densities."""
 
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, Self
@@ -7,7 +7,7 @@ import numpy as np
 
 from .._types import Array, Orderings
 
-# A fitted phi stops here, so that a ranking never seen before keeps a usable score.
+# A fitted phi stops here, so that every ranking keeps a finite log-likelihood.
 MIN_PHI = 1e-12
 
 
@@ -24,7 +24,7 @@ class Mixture:
     spread : str
         The name of the components' family.
     powers : ndarray of shape (n_components,) or None
-        If the phis describe subsets of the items, what to raise them to for all.
+        If the phis were fitted on subsets, their exponents for complete rankings.
     """
 
     weights: Array
@@ -43,7 +43,7 @@ class Mixture:
 
     @property
     def centers_key(self) -> bytes:
-        """Identify the centers, whatever the order of the components."""
+        """A key that is equal for mixtures with the same centers, in any order."""
         return b"".join(sorted(ordering.tobytes() for ordering in self.orderings))
 
     @property
@@ -57,11 +57,13 @@ class Mixture:
         return self.phis.ndim == 1
 
     def reordered(self, order: Array) -> Self:
+        """Return the components at these indices, which may repeat or skip some."""
         parts = self.weights[order], self.phis[order], self.orderings[order]
         powers = None if self.powers is None else self.powers[order]
         return type(self)(*parts, self.spread, powers)
 
     def whole_power(self, component: int) -> float:
+        """Return the exponent of a component's phis for complete rankings."""
         return 1.0 if self.powers is None else float(self.powers[component])
 
     def heaviest_first(self) -> Self:
@@ -86,7 +88,7 @@ class Support:
     n_reached : int
         Those that reached the best fit.
     runner_up_gap : float or None
-        How far below it, in nats, the best fit with other centers was.
+        How much lower the log-likelihood of the best fit with other centers was.
     runner_up : ndarray of shape (n_components, n_items) or None
         Those centers, as orderings.
     """
@@ -137,7 +139,7 @@ def best_of(fits: list[Fit]) -> Fit:
 
 
 class Posterior(NamedTuple):
-    """Each row's log-probability, and P(component | row), (n_components, n_rows)."""
+    """Each row's log-likelihood, and P(component | row), (n_components, n_rows)."""
 
     log_density: Array
     resp: Array
@@ -151,7 +153,10 @@ def with_weights(log_densities: Array, weights: Array) -> Array:
 
 
 def normalize(joint: Array) -> Posterior:
-    """Take the softmax over the components, the last axis but one, reusing `joint`."""
+    """Turn log P(component, row) into a posterior, overwriting `joint`.
+
+    The components run along the last axis but one.
+    """
     peak = joint.max(axis=-2, keepdims=True)
     joint -= peak
     if joint.dtype == np.float32:

@@ -1,4 +1,4 @@
-"""The one interface behind which both models stand, and the people that they take."""
+"""The interface that the ranking model and the hierarchical model share."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ CRITERIA = ("bic", "aic", "icl")
 
 
 class People(Protocol):
-    """What people said, with their counts: a ranking each, or several tasks."""
+    """Respondents and their counts. This is `Rankings`, or `Tasks` for several each."""
 
     item_ranks_note: ClassVar[str]
 
@@ -39,14 +39,15 @@ P = TypeVar("P", bound=People)
 
 @dataclass(frozen=True, eq=False)
 class Model(ABC, Generic[P]):
-    """A mixture of people's own rankings, and how their answers follow from those."""
+    """A mixture over complete rankings, and how respondents' answers follow from it."""
 
     mixture: Mixture
-    #: The families that it can have.
+    #: The values of `spread` that the model supports.
     spreads: ClassVar[tuple[str, ...]] = tuple(FAMILIES)
-    #: How `group_positions` knows where people put the items.
+    #: For a plot's title: whether `group_positions` is "observed" or "inferred".
     positions_source: ClassVar[str] = "observed"
-    #: For slopes in phi: the relative step, and the most phis that get one each.
+    #: For numerical derivatives by phi: the relative step, and the most phis in a
+    #: component that are differentiated one by one.
     slope_settings: ClassVar[tuple[float, int]] = 1e-5, 15
 
     @abstractmethod
@@ -55,15 +56,15 @@ class Model(ABC, Generic[P]):
 
     @abstractmethod
     def ranks(self, people: P) -> Array:
-        """Return expected ranks in people's own rankings, (n_people, n_items)."""
+        """Return each respondent's expected complete ranking, (n_people, n_items)."""
 
     @abstractmethod
     def pairs(self, people: P) -> Array:
-        """Return P(i above j) in those, shape (n_people, n_items, n_items)."""
+        """Return P(item i is above item j), shape (n_people, n_items, n_items)."""
 
     @abstractmethod
     def positions(self, people: P) -> Array:
-        """Return P(i in position p) in those, shape (n_people, n_items, n_items)."""
+        """Return P(item i is in position p), shape (n_people, n_items, n_items)."""
 
     @abstractmethod
     def distances(self, people: P) -> Array:
@@ -71,35 +72,42 @@ class Model(ABC, Generic[P]):
 
     @abstractmethod
     def group_positions(self, people: P, items: Items) -> Array:
-        """Return where each group's members put its row of `items`.
+        """Return the share of each component's members who put an item in a position.
 
-        `items` has shape (n_components, n), and the result (n_components, n, n_items).
+        `items` lists the items wanted for each component, shape (n_components, n). The
+        result has shape (n_components, n, n_items).
         """
 
     @abstractmethod
     def simulate(self, people: P, n_copies: int, rng: np.random.Generator) -> Ranks:
-        """Answer the same questions afresh, shape (n_items, n_copies * n_rows)."""
+        """Simulate new answers to the same questions, (n_items, n_copies * n_rows)."""
 
     def pair_shares(self, people: P, items: Items) -> Array | None:
         """Return P(an answer puts i above j) among `items`, if it has a closed form."""
         return None
 
     def calibrated(self, people: P) -> Self:
-        """Return the model, set to speak truly of these people's complete rankings."""
+        """Calibrate phi, if fitted on subsets, for predictions of complete rankings."""
         return self
 
     def other_parameters(self) -> dict[str, Any]:
-        """Return what was fitted or fixed beside the mixture, by its public name."""
+        """Return the parameters other than the mixture's, by their public names."""
         return {}
 
     def log_joint(self, people: P) -> Array:
+        """Return log P(component, answers), shape (n_components, n_people)."""
         return with_weights(self.log_densities(people), self.mixture.weights)
 
     def posterior(self, people: P) -> Posterior:
+        """Return each respondent's log-likelihood, and their responsibilities."""
         return normalize(self.log_joint(people))
 
     def n_parameters(self, people: P) -> int:
-        """Count what the answers determine of each component, and the free weights."""
+        """Return the number of free parameters, for the information criteria.
+
+        Each component has a weight, the ranks of its center and its phis. A rank or a
+        phi on which no answer bears is not counted.
+        """
         family, rows = FAMILIES[self.mixture.spread], people.rows
         n_phis = (
             int(np.count_nonzero(family.phi_evidence(rows, rows.counts, ordering)))

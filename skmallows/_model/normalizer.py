@@ -1,9 +1,11 @@
-"""The factors Z_j = 1 + phi + ... + phi^(j-1), and the phi that fits a distance.
+"""The normalizer of a Mallows model, and the phi that fits a given mean distance.
 
-A Mallows distance is a sum of independent counts, each 0 to j - 1 with probability
-phi^count / Z_j. The formulas are in the decay, -log(phi). Rows enter through their pair
-signs, which measure a count from the middle of its range, so the factors do too.
-Arguments broadcast against each other, unless a function gives their shapes.
+The Kendall distance of a Mallows ranking is a sum of independent counts. The j-th runs
+from 0 to j - 1, with probability phi^count / Z_j, where Z_j = 1 + phi + ... +
+phi^(j-1). The normalizer is the product of these factors.
+
+The formulas take the decay, -log(phi), and `sizes`, the values of j. Arguments
+broadcast against each other, unless a function gives their shapes.
 """
 
 import numpy as np
@@ -15,6 +17,8 @@ _MAX_DECAY = -np.log(MIN_PHI)
 # Below this decay, the two terms of a moment cancel to rounding error.
 _FLAT = 1e-6
 _MAX_NEWTON_STEPS = 60
+# Larger exponents are cut here, to avoid overflow. Their terms are 0 in any case.
+_MAX_EXPONENT = 300
 
 
 def decays_of(phis: Array) -> Array:
@@ -33,15 +37,19 @@ def log_factors(decays: Array, sizes: Array) -> Array:
 
 
 def centered_log_factors(decays: Array, sizes: Array) -> Array:
-    """Return log Z_size for a count that is measured from the middle of its range."""
+    """Return log Z_size for a count that is measured from the middle of its range.
+
+    Rows are stored as a sign, 1 or -1, for each pair. A sum of signs measures a count
+    from the middle of its range, so the factors that go with it must do the same.
+    """
     return log_factors(decays, sizes) + decays * (sizes - 1) / 2
 
 
 def count_moments(decays: Array, sizes: Array) -> tuple[Array, Array]:
     """Return the mean and the variance of a count from 0 to size - 1."""
     decays = np.maximum(decays, _FLAT)
-    unbounded = 1 / np.expm1(np.minimum(decays, 300))
-    cut_off = sizes / np.expm1(np.minimum(decays * sizes, 300))
+    unbounded = 1 / np.expm1(np.minimum(decays, _MAX_EXPONENT))
+    cut_off = sizes / np.expm1(np.minimum(decays * sizes, _MAX_EXPONENT))
     variance = unbounded * (unbounded + 1) - cut_off * (cut_off + sizes)
     return unbounded - cut_off, variance
 
@@ -49,11 +57,14 @@ def count_moments(decays: Array, sizes: Array) -> tuple[Array, Array]:
 def solve_phis(
     distances: Array, sizes: Array, powers: Array, start: Array, tolerance: float
 ) -> Array:
-    """Maximize each `phi^distance / product of Z_size^power`, from `start`.
+    """Return the maximum-likelihood phis for given total distances.
 
-    The factors run along the last axis of `sizes` and `powers`. Newton's method works
-    on the log of the mean distance, which is nearly linear in the decay.
+    Each phi maximizes `phi^distance / product of Z_size^power`. The factors run along
+    the last axis of `sizes` and `powers`. Newton's method goes from `start` until the
+    relative error in the decay is about `tolerance`. It works on the log of the
+    expected distance, which is nearly linear in the decay.
     """
+    # A distance as large as that of random rankings gives phi = 1.
     is_random = distances >= (powers * (sizes - 1)).sum(axis=-1) / 2
     targets = np.log(np.maximum(distances, 1e-300, dtype=np.float64))
     decays = decays_of(start).clip(_FLAT, _MAX_DECAY)

@@ -1,8 +1,8 @@
-"""Maximum-likelihood weights and phis for fixed centers, with one phi a group.
+"""Maximum-likelihood weights and phis for fixed centers, with one phi a component.
 
-The moment method asks for this for every answer, from close by, and mostly just to
-learn that the answer will not win. A trust-region Newton method answers in one to
-four evaluations; SciPy's L-BFGS takes dozens and cannot give up early.
+This is called very often, from a good start, and mostly just to learn that some centers
+will not win. A trust-region Newton method tells that in one to four evaluations.
+SciPy's L-BFGS takes dozens, and cannot give up early.
 """
 
 from typing import NamedTuple
@@ -16,13 +16,27 @@ from .normalizer import count_moments, log_factors
 
 _MIN_WEIGHT = 1e-15
 _MAX_STEPS = 200
+# The most that a step may change a log weight or a log phi.
 _LONGEST_STEP = 2.0
+# The amounts of damping that are tried, from the least.
 _DAMPINGS = np.geomspace(1e-13, 1e6, 39)
-# Newton's forecast of the gain is trusted to within this factor.
+# The true gain is assumed to be at most this many times what Newton's step predicts.
 _FORECAST_SLACK = 3.0
 
 
 class _Histogram(NamedTuple):
+    """The rows, reduced to all that the likelihood needs once the centers are fixed.
+
+    Attributes
+    ----------
+    distances : ndarray of shape (n_components, n_cells)
+        The Kendall distance to each center.
+    patterns, counts : ndarray of shape (n_cells,)
+        Each cell's pattern of ties, and its number of respondents.
+    powers : ndarray of shape (n_patterns, n_items)
+        How often each factor Z_j occurs in the normalizer of each pattern.
+    """
+
     distances: Array
     patterns: Array
     counts: Array
@@ -30,7 +44,19 @@ class _Histogram(NamedTuple):
 
 
 class _Point(NamedTuple):
-    """Log weights then log phis, with the local shape of the log-likelihood."""
+    """Parameters, with the log-likelihood and its derivatives there.
+
+    Attributes
+    ----------
+    parameters : ndarray of shape (2 * n_components,)
+        The log weights, followed by the log phis.
+    value : float
+    gradient : ndarray of shape (2 * n_components,)
+    curvature : ndarray of shape (2 * n_components, 2 * n_components)
+        The negative Hessian.
+    scale : ndarray of shape (2 * n_components,)
+        About the information if the components were known. Steps are damped by it.
+    """
 
     parameters: Array
     value: float
@@ -40,7 +66,7 @@ class _Point(NamedTuple):
 
 
 def resolution(log_likelihood: float) -> float:
-    """Return the smallest change in a total log-likelihood that is more than noise."""
+    """Return the smallest change in a log-likelihood that exceeds rounding error."""
     return 1e-6 + 1e-13 * abs(log_likelihood)
 
 
@@ -50,9 +76,10 @@ def refit(
     to_beat: float = -np.inf,
     tolerance: float = 0.0,
 ) -> Fit:
-    """Fit the weights and phis of `start`, stopping early if `to_beat` is out of reach.
+    """Fit the weights and phis of `start`, with its centers fixed.
 
-    The search also stops once the next step would gain less than `tolerance`.
+    Stop early if the log-likelihood clearly cannot reach `to_beat`, or once the next
+    step would gain less than `tolerance`.
     """
     histogram = _collapse(rankings, start.orderings)
     lower, _ = _bounds(start.n_components)
@@ -77,6 +104,7 @@ def _bounds(n_components: int) -> tuple[Array, Array]:
 def _maximize(
     histogram: _Histogram, point: _Point, to_beat: float, tolerance: float
 ) -> _Point:
+    """Take trust-region steps from `point`, with the stopping rules of `refit`."""
     lower, upper = _bounds(len(histogram.distances))
     tolerance = max(tolerance, resolution(point.value) / 100)
     radius = _LONGEST_STEP
@@ -93,7 +121,8 @@ def _maximize(
             break
         trial, length = advance(point, step), np.abs(step).max()
         if trial.value <= point.value:
-            # A long step along a curved ridge falls off it; a short one gets back on.
+            # A long step overshoots where the likelihood has a curved ridge. One short
+            # step from there often gets back onto the ridge.
             trial = advance(trial, _best_step(trial, length / 4, lower, upper)[0])
         if trial.value > point.value:
             point, radius = trial, min(2 * radius, _LONGEST_STEP)
@@ -103,7 +132,7 @@ def _maximize(
 
 
 def _collapse(rankings: Rankings, orderings: Orderings) -> _Histogram:
-    """Merge rows that agree in tie pattern and in every distance, where that pays."""
+    """Merge rows with the same ties and distances, if that leaves far fewer."""
     distances = rankings.distances(orderings)
     patterns, powers = rankings.ties[:2]
     counts = rankings.counts
@@ -120,7 +149,7 @@ def _collapse(rankings: Rankings, orderings: Orderings) -> _Histogram:
 
 
 def _evaluate(histogram: _Histogram, parameters: Array) -> _Point:
-    """`parameters` has shape (2 * n_components,)."""
+    """Compute the log-likelihood and its first two derivatives at `parameters`."""
     distances, patterns, counts, powers = histogram
     k = len(distances)
     weights = np.exp(parameters[:k])

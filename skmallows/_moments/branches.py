@@ -26,10 +26,11 @@ from .top_moments import (
     without_rare_items,
 )
 
-# Completing an estimate takes dozens of item-by-item matrices. With hundreds of items,
-# only the estimates that fit the moments best are completed: this many cells' worth.
+# Completing an estimate takes dozens of item-by-item matrices. So at most
+# _MAX_CELLS / n_items**2 estimates are completed, those that fit the moments best.
 _MAX_CELLS = 500_000
 _MIN_ESTIMATES = 2
+# The degenerate branches divide by 1 - phi.
 _MAX_PHI = 0.999
 # A tensor with this conditioning is certainly not degenerate.
 _DECISIVE = 10.0
@@ -52,9 +53,10 @@ def propose_mixtures(
 ) -> Iterator[Proposal]:
     """Yield the answer of each branch, the most trustworthy branches first.
 
-    The paper takes its degenerate branches only if the tensor fails. A tensor that is
-    just above the noise can be the worse guide, so here it must be far above the noise
-    to rule them out, unless the answers only start a search.
+    The paper takes its degenerate branches only if the tensor fails. But a tensor that
+    is only just above the noise can give a worse answer than they do, so here they run
+    unless the tensor is far above it. With `is_start`, the answers only start a search,
+    and any clear tensor is enough.
     """
     top = leaders(reading.rankings, 3)
     moments = without_rare_items(estimate_top_moments(reading.rankings, top))
@@ -85,9 +87,11 @@ def propose_mixtures(
 def complete_centers(
     rankings: Rankings, top: Array, estimates: list[TensorEstimate]
 ) -> Iterator[tuple[int, str, Orderings]]:
-    """Run the recovery stage: yield an estimate's index, a route and a set of centers.
+    """Run the recovery stage, which completes the centers of each estimate.
 
-    The estimates all have the same number of components. `top` is from `leaders`.
+    Yield the estimate's index, the name of the branch, and the complete centers, shape
+    (n_components, n_items). The estimates all have the same number of components. `top`
+    has each row's first three items, from `leaders`.
     """
     if not estimates:
         return
@@ -116,7 +120,7 @@ def _degenerate_estimates(
 
 
 def _distinct(phis: list[float], n_samples: float) -> list[float]:
-    """Drop each phi that is within sampling noise of an earlier one."""
+    """Drop each phi that is within three standard errors of an earlier one."""
     noise = 1e-4 + 3 / np.sqrt(n_samples)
     kept: list[float] = []
     for phi in phis:

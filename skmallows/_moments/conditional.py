@@ -1,7 +1,7 @@
-"""The statistics that Recover-Rest conditions on the first item.
+"""The statistics that the paper's Recover-Rest conditions on the first item.
 
-Given its first item, a Mallows ranking is a Mallows ranking of the other items,
-shifted down one place. Both forms below use that exact law.
+Given its first item, a Mallows ranking is a Mallows ranking of the other items, shifted
+down one place. Both forms of statistic below use that exact distribution.
 """
 
 from abc import ABC, abstractmethod
@@ -15,27 +15,34 @@ from .._rankings.table import Rankings
 from .._types import Array, Orderings
 from .learn_single_mallow import order_by_majorities, order_by_positions
 
+# The first items to cover, and the most cells that their matrices may have in all.
 _MAX_FIRST_ITEMS = 30
 _MAX_CELLS = 2**24
-# The model's position matrix costs n^3.
+# The position form is used up to this many items, since it costs n_items**3.
 _MAX_POSITION_ITEMS = 100
 
 _position_marginals = lru_cache(maxsize=8)(position_marginals)
 
 
 class Conditional(ABC):
-    """A matrix statistic, tallied apart for each of the likeliest first items.
+    """An item-by-item statistic, averaged over the rows with each first item.
+
+    Only the m most frequent first items are covered. Where a method takes `masses` or
+    `values`, they have shape (m,), with an entry for each of those.
 
     Attributes
     ----------
     items : ndarray of shape (m,)
+        The first items that are covered.
     frequencies : ndarray of shape (m,)
         P(item first).
     joint : ndarray of shape (m, n_items, n_items)
-        The statistic's expectation over rows with that first item, times its share.
+        The mean of the statistic over the rows with that first item, times its
+        frequency.
     n_samples : float
     is_exact : bool
-        Whether the rows are complete, so that `expected` and `marginal` describe them.
+        Whether the rows are complete. Only then do `expected` and `marginal` describe
+        them.
     """
 
     def __init__(self, rankings: Rankings, first: Array) -> None:
@@ -54,36 +61,43 @@ class Conditional(ABC):
 
     @abstractmethod
     def _tally(self, rankings: Rankings) -> Array:
-        """Sum the statistic over rows."""
+        """Sum the statistic over the rows."""
 
     @abstractmethod
     def marginal(self, ordering: Orderings, phi: float) -> Array:
-        """Return the statistic's expectation under one model."""
+        """Return the expected statistic under a Mallows model with this center."""
 
     @abstractmethod
     def expected(self, ordering: Orderings, phi: float, masses: Array) -> Array:
-        """Sum its expectation given each first item, weighted by `masses`."""
+        """Sum the expected statistic given each first item, weighted by `masses`."""
 
     @abstractmethod
     def settled(self, masses: Array) -> Array:
-        """Return the part of `expected` that the first item itself decides."""
+        """Return the part of `expected` that is known from the first item alone.
+
+        For example, the first item is above every other item, whatever the model.
+        """
 
     @abstractmethod
     def informative(self, values: Array) -> Array:
-        """Sum, for each cell, the `values` of the first items that leave it open."""
+        """For each cell, sum `values` over the first items that do not settle it."""
 
     @abstractmethod
     def to_ordering(self, statistic: Array, phi: float) -> Array:
-        """Return the center that a single model's statistic points to."""
+        """Return the center of the single Mallows model that has this statistic."""
 
     def by_item(self, values: Array) -> Array:
+        """Expand values of shape (m,) to all the items, with 0 for the others."""
         spread = np.zeros(self.joint.shape[1])
         spread[self.items] = values
         return spread
 
 
 class PairForm(Conditional):
-    """Margins P(i above j) - P(j above i): the paper's 3-wise queries."""
+    """The margin of each pair, P(i above j) - P(j above i).
+
+    Together with the first item, these are the paper's 3-wise queries.
+    """
 
     def _tally(self, rankings: Rankings) -> Array:
         return rankings.overall_margins
@@ -96,10 +110,11 @@ class PairForm(Conditional):
         places = np.arange(len(ordering))
         gaps = (places - places[:, None]).clip(0)
         margin = 2 * gap_marginals(len(ordering), phi) - 1
+        # For each pair of places, the mass of the first items between and outside them.
         through = mass.cumsum()
         between = through - mass - through[:, None]
         outside = through[-1] - between - mass - mass[:, None]
-        # A first item that lay between the two closes their gap by one.
+        # Removing a first item from between the two brings them one place closer.
         upper = between * margin[gaps - 1] + outside * margin[gaps]
         upper = np.where(gaps > 0, upper, 0)
         positions = positions_of(ordering)
@@ -133,6 +148,7 @@ class PositionForm(Conditional):
         through = mass.cumsum()[:-1, None]
         others = _position_marginals(len(ordering) - 1, phi)
         table = np.zeros((len(ordering), len(ordering)))
+        # An item moves up a place among the others if the first item was ahead of it.
         table[1:, 1:] = through * others
         table[:-1, 1:] += (mass.sum() - through) * others
         return table[positions_of(ordering)] + self.settled(masses)
@@ -150,7 +166,10 @@ class PositionForm(Conditional):
 
 
 def conditional_forms(rankings: Rankings, first: Array) -> list[Conditional]:
-    """Tally the pair form, and the position form too where the rows allow it."""
+    """Return the pair form, and also the position form if the rows allow it.
+
+    `first` has each row's first item, or -1 if it has none.
+    """
     forms: list[Conditional] = [PairForm(rankings, first)]
     if rankings.is_strict and rankings.n_items <= _MAX_POSITION_ITEMS:
         forms.append(PositionForm(rankings, first))

@@ -4,17 +4,20 @@ import numpy as np
 
 from .top_moments import TopMoments
 
+# Only the most frequent first items are used, and only if they came first this often.
 _MIN_FIRST_PLACES = 50
 _MAX_ITEMS = 10
+# Two counts or ratios that differ by less than this are taken to be equal.
 _STANDARD_ERRORS = 3.0
 
 
 def estimate_phi(moments: TopMoments) -> list[float]:
-    """Return the two likeliest values, from ratios of entries well above the noise.
+    """Return up to two guesses at the phi that both components share.
 
-    Items that shift alike between the centers have ratios that are powers of phi, and
-    the paper takes the largest. Which items those are is unknown, so ratios that recur
-    come first.
+    If two items are shifted by the same number of places between the centers, the ratio
+    of their first moments is a power of phi, and the paper takes the largest such
+    ratio. Which items those are is unknown here, so a ratio that several pairs of items
+    show is preferred to a larger one that only one pair shows.
     """
     counts = np.sort(moments.first)[::-1][:_MAX_ITEMS] * moments.n_samples
     counts = counts[counts >= _MIN_FIRST_PLACES]

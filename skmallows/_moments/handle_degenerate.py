@@ -1,4 +1,8 @@
-"""Handle-Degenerate: equal phis, and centers that agree but for one or two items."""
+"""The paper's Handle-Degenerate, for mixtures whose tensor has rank 1.
+
+That happens when the phis are equal and the centers agree in all but one or two items,
+since the representative vectors are then nearly parallel.
+"""
 
 from itertools import combinations
 
@@ -11,6 +15,7 @@ from .tensor_decomp import random_partitions
 from .tensor_step import rank_two_estimates
 from .top_moments import TopMoments, moment_constants
 
+# The swapped pair is looked for among this many of the most frequent first items.
 _N_SWAP_SUSPECTS = 8
 _N_SWAPS_KEPT = 2
 
@@ -18,10 +23,12 @@ _N_SWAPS_KEPT = 2
 def staggered_estimates(
     moments: TopMoments, phi: float, rng: np.random.Generator
 ) -> list[TensorEstimate]:
-    """Decompose the tensor again with three artificial items in front of both centers.
+    """Handle centers of which one is the other shifted by a few places.
 
-    A shift leaves the representative vectors parallel; an item that does not shift,
-    one to each part, tells them apart.
+    A shift multiplies every entry of a representative vector by the same power of phi,
+    which leaves the two vectors parallel. The paper therefore puts an artificial item
+    in front of both centers, in each of the three parts. Those items do not shift, so
+    the vectors differ in direction, and the tensor can be decomposed.
     """
     size = len(moments.items)
     if size < 3:
@@ -35,11 +42,13 @@ def staggered_estimates(
 
 
 def tensor_with_front_item(moments: TopMoments, phi: float) -> Array:
-    """Return sum(w x (x) x (x) x), with a last coordinate of 1 added to each x.
+    """Return the tensor of the representative vectors, each extended by a final 1.
 
-    An artificial item has one mass in both components, and a part's scale is free, so
-    this coordinate serves for all three. Its cells are the lower moments.
-    The shape is (m + 1, m + 1, m + 1), for the moments' m items.
+    That is the sum over components of the weight times the third tensor power of the
+    extended vector. An artificial item has the same entry in both components, and the
+    scale of each part is arbitrary, so one extra coordinate serves all three parts. Its
+    cells are the first and second moments. The shape is (m + 1, m + 1, m + 1), for the
+    moments' m items.
     """
     c2, c3 = moment_constants(moments.n_items, phi)
     tensor = np.ones(np.add(moments.third.shape, 1))
@@ -51,9 +60,11 @@ def tensor_with_front_item(moments: TopMoments, phi: float) -> Array:
 
 
 def aligned_estimates(moments: TopMoments, phi: float) -> list[TensorEstimate]:
-    """Find the two items that trade the first place for some other place.
+    """Handle centers that differ by a swap of the first item with a later one.
 
-    Every other item has a first moment of phi^r / Z, so it fills a slot by itself.
+    Every other item has the same place r in both centers, so its first moment is phi^r
+    / Z. The two swapped items share the moments of their two places. Each pair of
+    frequent items is tried as the swapped pair, and the best two are returned.
     """
     first = moments.first
     size = len(first)
@@ -62,6 +73,7 @@ def aligned_estimates(moments: TopMoments, phi: float) -> list[TensorEstimate]:
         return []
     order = np.argsort(-first, kind="stable")
     other_slots = np.array([np.delete(slots, [0, place]) for place in range(1, size)])
+    # Square roots give all the frequencies about the same sampling variance.
     expected = np.sqrt(np.column_stack([slots[0] + slots[1:], other_slots]))
 
     swaps = []
@@ -77,6 +89,7 @@ def aligned_estimates(moments: TopMoments, phi: float) -> list[TensorEstimate]:
         vectors = np.empty((2, size))
         vectors[:, others] = other_slots[place - 1]
         vectors[:, [a, b]] = slots[[[0, place], [place, 0]]]
+        # Item b leads in the lighter component, so its share gives that weight.
         ratio = slots[place] / slots[0]
         share = first[b] / (first[a] + first[b] + 1e-100)
         weight = np.clip((share * (1 + ratio) - ratio) / (1 - ratio), 1e-6, 0.5)

@@ -8,6 +8,7 @@ from .._model.marginals import first_place_marginals
 from .._types import Array
 from .top_moments import TopMoments
 
+# Later formulas divide by phi and by 1 - phi.
 _PHI_RANGE = (1e-4, 0.999)
 # An item joins a prefix if its mass is this many standard errors above zero.
 _STANDARD_ERRORS = 5
@@ -65,8 +66,11 @@ def masses_of(estimate: TensorEstimate) -> Array:
 def infer_top_k(
     masses: Array, moments: TopMoments, conditioning: float
 ) -> TensorEstimate | None:
-    """Read the estimates off P(component, item first) for `moments.items`.
+    """Estimate the weights, phis and prefixes from the masses of the components.
 
+    `masses` has P(component, item first) for `moments.items`, shape (n_components, m).
+    Within a component they fall by a factor of phi from each place of the center to the
+    next, which gives both phi and the order. `conditioning` is passed on to the result.
     Return None if some component has no mass.
     """
     covered = masses.sum(axis=1)
@@ -75,14 +79,14 @@ def infer_top_k(
     noise = np.sqrt((moments.first + 1 / moments.n_samples) / moments.n_samples)
     floors = _STANDARD_ERRORS * noise
     left_out = max(0.0, 1 - moments.first.sum())
-    # Below the rarest item that is covered, a vector may skip items that are not.
+    # A prefix must stop before an item outside the tensor could have come next.
     floors = np.maximum(floors, min(left_out, moments.first.min()))
 
     phis, prefixes, shortfalls = [], [], []
     for mass in masses:
         order = np.argsort(-mass, kind="stable")
         n_clear = max(1, int(np.cumprod(mass[order] > floors[order]).sum()))
-        # Summing the ratios of successive entries is steadier than the first alone.
+        # Each ratio of successive entries estimates phi. Pooling them lowers the noise.
         head = mass[order[: max(2, n_clear)]]
         phi = float(np.clip(head[1:].sum() / head[:-1].sum(), *_PHI_RANGE))
         head_share = first_place_marginals(moments.n_items, phi)[: len(head)].sum()

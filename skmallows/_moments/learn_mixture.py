@@ -1,4 +1,4 @@
-"""Algorithm 1: run every branch on every reading, and rank the answers."""
+"""The paper's Algorithm 1: run every branch on every reading, and rank the answers."""
 
 from typing import NamedTuple
 
@@ -12,8 +12,8 @@ from .branches import Proposal, propose_mixtures
 from .readings import readings
 from .screening import distinct, first_subsample_size, likeliest
 
-# The readings are first tried on a subsample with this many pairs of items in all,
-# or with the least number of rows, if the data are at least `_MIN_SAVING` times that.
+# The subsample has this many pairs of items over all its rows, and at least this many
+# rows. It is used only if the data have `_MIN_SAVING` times as many rows.
 _TRIAL_PAIRS = 2_000_000
 _MIN_TRIAL_ROWS = 20_000
 _MIN_SAVING = 4
@@ -36,12 +36,13 @@ def learn_mixture(
     rng: np.random.Generator,
     verbose: int = 0,
 ) -> MomentAnswers:
-    """Return up to `n_best` answers whose centers come from moments alone.
+    """Return up to `n_best` fits whose centers come from moments alone.
 
-    Weights and phis are fitted to each set of centers, so that they compare fairly.
+    The weights and phis are fitted by likelihood to each set of centers, so that the
+    answers of different branches compare fairly.
 
-    With many rows, every reading is first tried on a subsample. The readings of all
-    the rows then stop once a clear tensor confirms the subsample's answer.
+    With many rows, every reading is first tried on a subsample. The readings of all the
+    rows then stop as soon as a clear tensor gives the subsample's centers.
     """
     trial = _answer_of_subsample(rankings, n_components, rng)
     proposals: list[Proposal] = []
@@ -61,12 +62,13 @@ def learn_mixture(
 def _answer_of_subsample(
     rankings: Rankings, n_components: int, rng: np.random.Generator
 ) -> list[Proposal]:
-    """Return the best answer of a subsample, or nothing if the data are small."""
+    """Return the best answer of a subsample, or nothing if the rows are few."""
     n_rows = max(_MIN_TRIAL_ROWS, _TRIAL_PAIRS // rankings.n_pairs)
     if rankings.n_rows < _MIN_SAVING * n_rows:
         return []
     sample = rankings.thinned(n_rows, rng)
-    # The tensor's test for noise must count a row that stands for many as one.
+    # Thinning scales the counts up. They are scaled back, or the test for sampling
+    # noise would take the subsample for as large as the data.
     sample = sample.reweighted(sample.counts / sample.counts.min())
     fits = learn_mixture(sample, n_components, 1, rng).fits
     return [Proposal(str(fit.route), fit.mixture, is_clear=False) for fit in fits]

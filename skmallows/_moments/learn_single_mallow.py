@@ -1,7 +1,8 @@
-"""Learn-Single-Mallow: a center from one model's pair or position probabilities.
+"""The paper's Learn-Single-Mallow: find the center of one Mallows model.
 
-The paper sends each item to its likeliest position, which is wrong above phi = 0.62
-and need not give a permutation.
+The paper sends each item to its likeliest position. Above a phi of about 0.62 that is
+not its position in the center, and the result need not be a permutation. So these
+functions use majorities between pairs, or an assignment of items to positions.
 """
 
 import numpy as np
@@ -16,8 +17,9 @@ def order_by_majorities(margins: Margins) -> Array:
 
 
 def order_by_positions(observed: Array, model: Array) -> Array:
-    """Match each item's row of position probabilities to one of the model's rows.
+    """Return the ordering under which the items' positions best match the model's.
 
-    Both tables have shape (n_items, n_items).
+    `observed[i, p]` is the probability that item i takes position p. `model[r, p]` is
+    the same for the item in place r of the center.
     """
     return linear_sum_assignment(model @ observed.T, maximize=True)[1]

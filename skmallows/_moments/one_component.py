@@ -21,18 +21,21 @@ def one_component(rankings: Rankings, ordering: Orderings) -> Fit:
 
 
 def single_by_majorities(rankings: Rankings) -> Fit:
-    """Return the moment method's single Mallows model, whose center no search moves."""
+    """Return the moment method's single Mallows model, centered by majorities alone."""
     return one_component(rankings, order_by_majorities(rankings.overall_margins))
 
 
 def best_single(rankings: Rankings) -> Fit:
-    """Return a single Mallows model: the best, or with many items, nearly so."""
+    """Return the likeliest single Mallows model; above 12 items, a local optimum."""
     margins = rankings.overall_margins
     start = order_by_majorities(margins)
     return one_component(rankings, solve_kemeny(margins[None], start[None])[0])
 
 
 def solve_phi(distance: float, powers: Array) -> float:
-    """Return the phi that expects this total distance; `powers` counts each Z_j."""
+    """Return the phi under which the expected total Kendall distance is `distance`.
+
+    `powers[j - 1]` says how often the factor Z_j occurs in the rows' normalizers.
+    """
     sizes = np.arange(1, len(powers) + 1)
     return float(solve_phis(np.array(distance), sizes, powers, np.array(0.5), 1e-14))

@@ -16,7 +16,8 @@ from .learn_single_mallow import order_by_majorities
 from .remove_common_prefix import find_common_prefix, keep_items, reverse
 from .top_moments import leaders
 
-# Complete rows allow exact formulas, which are worth the loss of the other tenth.
+# If this share of the rows are complete, the others are dropped, because exact formulas
+# exist only for complete rows.
 _NEARLY_ALL = 0.9
 
 

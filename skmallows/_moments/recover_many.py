@@ -19,6 +19,7 @@ from .._types import Array, Counts, Margins, Members, Orderings
 from .infer_top_k import TensorEstimate
 from .learn_single_mallow import order_by_majorities
 
+# How often the regression is corrected for its bias, given the last centers.
 _N_CORRECTIONS = 2
 # The pairs of places within the top three.
 _TOP_PAIRS = (0, 1), (0, 2), (1, 2)
@@ -27,11 +28,12 @@ _TOP_PAIRS = (0, 1), (0, 2), (1, 2)
 def recover_many(
     rankings: Rankings, top: Array, estimate: TensorEstimate
 ) -> Iterator[Orderings]:
-    """Yield sets of centers, each of shape (n_components, n_items).
+    """Yield candidate sets of centers, each of shape (n_components, n_items).
 
-    `top` is from `leaders`. The memberships come first from the estimate's vectors,
+    `top` has each row's first three items, from `leaders`. A row's membership is
+    P(component | its top three). It is computed twice: from the estimate's vectors,
     which are noisy, and then from the exact vectors of the centers just found, which
-    may be wrong. The caller chooses among the answers.
+    may be wrong. The caller chooses among the answers by likelihood.
     """
     is_settled = top[2] >= 0
     if not is_settled.any():
@@ -50,7 +52,9 @@ def recover_many(
         membership = _membership(triples, estimate, vectors, rankings.total)
         sums = rankings.signs.margins(membership[:, triple_of_row] * rankings.counts)
         found = [_solve_for_centers(sums, triples, counts, membership)]
-        for _ in range(_N_CORRECTIONS if rankings.is_strict else 0):
+        if not rankings.is_strict:
+            return found
+        for _ in range(_N_CORRECTIONS):
             bias = _effect_of_closed_gaps(triples, counts, membership, found[-1], phis)
             corrected = _solve_for_centers(sums - bias, triples, counts, membership)
             if np.array_equal(corrected, found[-1]):
@@ -69,7 +73,7 @@ def _membership(
     """Return P(component | the top three, in order), (n_components, n_triples)."""
     z = z_factors(estimate.phis, vectors.shape[1])
     constants = estimate.weights * z[:, -1] ** 2 / (z[:, -2] * z[:, -3])
-    # No sample can show that a chance is far below one in its size.
+    # An estimated probability of 0 would rule a component out, which no sample can do.
     log_vectors = np.log(vectors + 0.01 / n_samples)
     log_joint = np.log(constants + 1e-300)[:, None] + log_vectors[:, top].sum(axis=1)
     for earlier, later in _TOP_PAIRS:
@@ -114,7 +118,8 @@ def _solve_for_centers(
         both = in_top[later][:, rows] @ products.reshape(n_components**2, -1).T
         gram = everyone - by_item[item] - by_item[later]
         gram += both.reshape(gram.shape)
-        # The ridge is worth one respondent, for a component that has no open rows.
+        # A ridge of one respondent keeps the system solvable when every row of some
+        # component settles the pair.
         ridge = np.eye(n_components) * max(1, 1e-12 * counts.sum())
         means = np.linalg.solve(gram + ridge, open_sums[:, item, later].T[..., None])
         n_open = gram.sum(axis=2)
@@ -125,10 +130,11 @@ def _solve_for_centers(
 def _effect_of_closed_gaps(
     top: Array, counts: Counts, membership: Members, centers: Orderings, phis: Array
 ) -> Margins:
-    """Return how much conditioning on the top three changes the expected `sums`.
+    """Return the bias in `sums` that comes from conditioning on the top three.
 
-    The regression takes a component's margin on a pair to be the same in every row.
-    In truth, each top item that lay between the two in the center closes their gap.
+    The regression assumes that a component's margin on a pair is the same in every row.
+    In truth, removing a top item that lay between the two in the center brings them one
+    place closer, which lowers their margin.
     """
     n_components, n_items = centers.shape
     places = np.arange(n_items)
@@ -155,10 +161,11 @@ def _effect_of_closed_gaps(
 def _sum_rectangles(
     rows: tuple[Array, Array], columns: tuple[Array, Array], weights: Array, size: int
 ) -> Array:
-    """Add each weight to a rectangle of a square table, given by starts and stops.
+    """Add each weight to every cell of a rectangle in a square table.
 
-    There is a table for each row of `weights`. Only the corners are marked, and two
-    cumulative sums fill the rectangles in.
+    `rows` and `columns` hold the starts and stops of the rectangles. There is a table
+    for each row of `weights`. Only the corners are marked, and two cumulative sums then
+    fill the rectangles in.
     """
     corners = np.zeros((len(weights), (size + 1) ** 2))
     for i, j in product(range(2), repeat=2):

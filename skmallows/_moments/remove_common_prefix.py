@@ -1,4 +1,4 @@
-"""Remove-Common-Prefix: find how far the two centers agree, and delete that much."""
+"""The paper's Remove-Common-Prefix: find the items with which both centers start."""
 
 from typing import NamedTuple
 
@@ -9,23 +9,25 @@ from .._rankings.canonical import canonical_ranks
 from .._rankings.table import Rankings
 from .._types import Array, Items, Orderings
 
+# The half-width of each interval, and the values among which phi is interpolated.
 _STANDARD_ERRORS = 3.5
 _PHI_GRID = np.r_[np.geomspace(1e-6, 0.01, 100)[:-1], np.linspace(0.01, 1, 400)]
 
 
 class CommonPrefix(NamedTuple):
-    """How many items of the consensus both centers start with, and the phi implied."""
+    """The number of items with which both centers start, and the phi that implies."""
 
     length: int
     phi: float
 
 
 def find_common_prefix(rankings: Rankings, consensus: Orderings) -> CommonPrefix:
-    """Test each item of `consensus` for being first once those before it are deleted.
+    """Return how many leading items of `consensus` both centers share.
 
-    An item that both centers put next is first with probability 1 / Z_(items left), so
-    the prefix lasts while one phi explains every step. The first step always passes:
-    the caller must also allow for no prefix at all.
+    Delete the items before a place. If both centers put the same item next, it comes
+    first with probability 1 / Z_(items left). So each place gives an interval for phi,
+    and the prefix lasts for as long as those intervals overlap. The first place always
+    passes, so the caller must also allow for no prefix at all.
     """
     ranks = rankings.ranks[consensus]
     best_of_rest = ranks[-1]
@@ -34,6 +36,7 @@ def find_common_prefix(rankings: Rankings, consensus: Orderings) -> CommonPrefix
         outcomes = ranks[place] < best_of_rest, ranks[place] > best_of_rest
         tallies[:, place] = [outcome @ rankings.counts for outcome in outcomes]
         best_of_rest = np.minimum(best_of_rest, ranks[place])
+    # One imagined win and one loss keep the standard errors above 0.
     trials = tallies.sum(axis=0) + 2
     losses = (tallies[1] + 1) / trials
     slack = _STANDARD_ERRORS * np.sqrt(losses * (1 - losses) / trials)
@@ -47,12 +50,15 @@ def find_common_prefix(rankings: Rankings, consensus: Orderings) -> CommonPrefix
         )
 
     curves = 1 - 1 / z_factors(_PHI_GRID, rankings.n_items).T[:0:-1]
-    # The grid's own error must not look like disagreement when the counts are huge.
+    # The margin of 1e-4 covers the error of the interpolation, which with huge counts
+    # would otherwise exceed the sampling error.
     lows = np.maximum.accumulate(implied_phis(losses - slack))
     highs = np.minimum.accumulate(implied_phis(losses + slack)) * (1 + 1e-4)
     length = int(np.count_nonzero(lows <= highs))
     phi = float(np.median(implied_phis(losses)[:length]))
-    return CommonPrefix(length + (length == len(losses)), phi)
+    if length == len(losses):
+        length += 1  # only one item is left, so the centers share that too
+    return CommonPrefix(length, phi)
 
 
 def keep_items(rankings: Rankings, items: Items) -> Rankings:
@@ -64,6 +70,6 @@ def keep_items(rankings: Rankings, items: Items) -> Rankings:
 
 
 def reverse(rankings: Rankings) -> Rankings:
-    """Read complete rows worst first: the same mixture with its centers reversed."""
+    """Reverse complete rows, which gives the same mixture with reversed centers."""
     ranks = rankings.n_items - 1 - rankings.ranks
     return Rankings(ranks, rankings.counts, rankings.n_jobs)

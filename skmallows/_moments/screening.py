@@ -1,4 +1,4 @@
-"""Rank the moment method's answers by likelihood, on no more rows than it takes."""
+"""Rank the moment method's answers by likelihood, on subsamples where possible."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -14,13 +14,16 @@ from .branches import Proposal
 _FIRST_ROWS = 20_000
 _FIRST_PAIRS = 10_000_000
 _MIN_ROWS = 100
+# Each subsample is this many times as large as the last.
 _GROWTH = 8
-# The true centers trail others by this much log-likelihood with a chance near e^-20.
+# A proposal this far behind in log-likelihood is dropped. The probability that the true
+# centers fall so far behind is about exp(-20).
 _HOPELESS = 20.0
 _SUBSAMPLE_TOLERANCE = 0.1
 
 
 def first_subsample_size(rankings: Rankings) -> int:
+    """Return the number of rows on which answers are first compared."""
     return min(_FIRST_ROWS, max(_MIN_ROWS, _FIRST_PAIRS // rankings.n_pairs))
 
 
@@ -43,7 +46,8 @@ def likeliest(
     n_rows = first_subsample_size(rankings)
     while 2 * n_rows < rankings.n_rows and len(proposals) > n_best:
         sample = rankings.thinned(n_rows, rng)
-        # A row of the subsample stands for this many, and scales the noise with it.
+        # Each row of the subsample stands for several, so the margin grows with its
+        # count.
         margin = _HOPELESS * float(sample.counts.min())
         ranked = _ranked(sample, proposals, n_best, margin, _SUBSAMPLE_TOLERANCE)
         proposals = [proposals[index] for index in sorted(ranked)]
@@ -58,9 +62,10 @@ def _ranked(
     margin: float = 0.0,
     tolerance: float = 0.0,
 ) -> dict[int, Fit]:
-    """Return the `n_best` likeliest fits and all within `margin` of the first.
+    """Refit the proposals, and keep the `n_best` likeliest and any near the best.
 
-    The keys are places in `proposals`. Of two equal fits, the earlier one leads.
+    Near means within `margin` in log-likelihood. The result is in order of likelihood,
+    and its keys are indices into `proposals`. Of two equal fits, the earlier leads.
     """
     ranked: list[tuple[int, Fit]] = []
     to_beat = -np.inf

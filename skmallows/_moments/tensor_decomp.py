@@ -1,4 +1,4 @@
-"""Tensor-Decomp: random three-way partitions, and Jennrich's decomposition."""
+"""The paper's Tensor-Decomp: split the items in three, and apply Jennrich's method."""
 
 from typing import NamedTuple
 
@@ -7,7 +7,8 @@ import numpy as np
 from .._types import Array
 
 _N_PARTITIONS = 8
-# Beyond this many samples, rounding error would pass for a component.
+# The number of samples is capped here. Above it, sampling noise would be smaller than
+# rounding error, which would then be taken for a component.
 MAX_SAMPLES = 1e14
 
 
@@ -31,9 +32,10 @@ class Decomposition(NamedTuple):
 
 
 def random_partitions(size: int, rng: np.random.Generator) -> list[list[Array]]:
-    """Split 0..size-1 in three, several ways, each dealing out every run of three.
+    """Return several random ways to split the indices 0 to size - 1 in three.
 
-    Indices are in order of frequency, so no part is left with only rare items.
+    The indices are in order of frequency. Each run of three is dealt out among the
+    three parts, so that no part is left with only rare items.
     """
     runs = np.tile(np.arange(3), (_N_PARTITIONS, -(-size // 3), 1))
     runs[:, 1:] = rng.permuted(runs[:, 1:], axis=2)
@@ -52,9 +54,11 @@ def decompose(
     rng: np.random.Generator,
     min_conditioning: float = 0.0,
 ) -> Decomposition | None:
-    """Write the block of `tensor` on `parts` as `rank` terms of rank 1.
+    """Write one block of `tensor` as a sum of `rank` terms of rank 1.
 
-    Return None if the block is too small, or its conditioning is below the minimum.
+    The block has the items of one of `parts` along each axis. It is compressed to a
+    cube with sides of length `rank`, which Jennrich's method then decomposes. Return
+    None if the block is too small, or its conditioning is below `min_conditioning`.
     """
     counts = tensor[np.ix_(*parts)] * min(n_samples, MAX_SAMPLES)
     if min(counts.shape) < rank or counts.sum() <= 0:
@@ -85,11 +89,11 @@ def decompose(
 
 
 def _main_directions(counts: Array, rank: int) -> tuple[Array, float]:
-    """Return `rank` vectors that span a table's columns, and how clear the last one is.
+    """Return `rank` vectors that span a table's columns, and the strength of the last.
 
-    The first vector holds the row totals. The others are the main directions of the
-    table's departure from rank 1, as in correspondence analysis. The last one's
-    singular value is given as a multiple of the largest that noise would have.
+    The first vector holds the row totals. The others are the main directions in which
+    the table departs from rank 1, as in correspondence analysis. The strength is the
+    last one's singular value, divided by the largest that noise alone would give.
     """
     row_totals, column_totals = counts.sum(axis=1), counts.sum(axis=0)
     expected = np.outer(row_totals, column_totals / column_totals.sum())
@@ -108,11 +112,12 @@ def _main_directions(counts: Array, rank: int) -> tuple[Array, float]:
 
 
 def _jennrich(core: Array, rng: np.random.Generator) -> tuple[list[Array], bool]:
-    """Diagonalize the slices of a cube together, and say if the result is exact.
+    """Return the three factor matrices of a cube, and whether they are exact.
 
-    The first slice has every term with the same sign, so it is the one to invert.
-    Noise can make two eigenvalues complex. Their vectors are then replaced by two real
-    ones with the same span.
+    The eigenvectors of one mix of slices times the inverse of another are the first
+    factors. The first slice is the one to invert, since all its terms have the same
+    sign. Noise can make two eigenvalues complex. Their vectors are then replaced by two
+    real ones with the same span, and the result is not exact.
     """
     mix = core[..., 1:] @ rng.normal(size=core.shape[2] - 1)
     ratios, vectors = np.linalg.eig(mix @ np.linalg.inv(core[..., 0]))

@@ -1,4 +1,4 @@
-"""The moments P_i, P_ij and P_ijk: who takes the first one, two and three places."""
+"""The moments P_i, P_ij and P_ijk: which items fill the first one to three places."""
 
 from dataclasses import dataclass, replace
 from itertools import permutations
@@ -12,7 +12,8 @@ from .._types import Array
 
 # Each of the three parts of a partition needs two items to show two components.
 MIN_ITEMS = 6
-# Rows with a settled top three must be at least this share to speak for the rest.
+# If a smaller share of the rows have an untied top three, they are too unlikely to
+# represent the rest.
 _MIN_USABLE_SHARE = 0.1
 # The tensor grows with the cube of this number.
 _MAX_TENSOR_ITEMS = 100
@@ -97,9 +98,9 @@ def obstacle_to_moments(rankings: Rankings) -> Obstacle | None:
 
 
 def leaders(rankings: Rankings, n_places: int) -> Array:
-    """Return the item at each top place, or -1 where a row does not settle it.
+    """Return the item in each of the first places, shape (n_places, n_rows).
 
-    The shape is (n_places, n_rows).
+    It is -1 from a row's first tie on, and throughout a row that has unseen items.
     """
     ranks = rankings.ranks
     ids = np.arange(rankings.n_items, dtype=ranks.dtype)[:, None]
@@ -114,7 +115,10 @@ def leaders(rankings: Rankings, n_places: int) -> Array:
 
 
 def estimate_top_moments(rankings: Rankings, top: Array) -> TopMoments:
-    """Estimate each moment from the rows that settle it; `top` is from `leaders`."""
+    """Count the three moments, each from the rows that determine it.
+
+    `top` has each row's first three items, from `leaders`.
+    """
     n_items, counts = rankings.n_items, rankings.counts
     by_place = np.array([np.bincount(row + 1, counts, n_items + 1)[1:] for row in top])
     appearances = by_place.sum(axis=0)

@@ -21,15 +21,17 @@ from .top_moments import TopMoments
 # The polish solves for every factor at once, at a cost of (items * rank)^3 a step.
 _MAX_COMPONENTS = 50
 _MIN_STARTS = 8
-# Few items give more local optima and cheaper starts, so they get this many / items.
+# Few items give more local optima and cheaper starts, so there are at least
+# _STARTS_TIMES_ITEMS / n_items starts.
 _STARTS_TIMES_ITEMS = 200
 _MIN_STARTS_POLISHED = 2
 _N_MULTIPLICATIVE_STEPS = 30
 _MAX_SCORING_STEPS = 200
-# In the log of a factor's entry.
+# The most that a step may change the log of an entry of a factor.
 _LONGEST_STEP = 2.0
 # The polish stops when a step lowers the deviance by less than this share.
 _TOLERANCE = 1e-3
+# The smallest entry of a factor, so that its log stays finite.
 _TINY = 1e-30
 
 
@@ -46,7 +48,7 @@ def check_rank(name: str, n_components: int) -> None:
 
 
 def max_rank(n_items: int) -> int:
-    """Return the most components whose parameters the moments' cells outnumber."""
+    """Return the most components that have fewer parameters than there are moments."""
     n_cells = sum(comb(n_items, order) for order in (1, 2, 3))
     return max(1, (n_cells - 1) // (n_items + 2))
 
@@ -137,6 +139,7 @@ class StackedMoments:
         self._distinct_cells = np.flatnonzero(is_observed & (i < j) & (j < k))
 
     def fit_of(self, factors: Array) -> LowRankFit:
+        """Return the factors with their Poisson deviance."""
         cells = self._distinct_cells
         expected = (factors @ _pair_products(factors).T).take(cells)
         divergence = kl_div(self._shares.take(cells), expected).sum()
@@ -177,7 +180,8 @@ class StackedMoments:
                     return fit
             gain, fit = fit.deviance - trial.deviance, trial
             damping = max(damping / 5, 1e-10)
-            # An entry on its way up from near zero gains nothing until it arrives.
+            # An entry that is rising from near zero lowers the deviance very little at
+            # first, so a small gain does not yet mean convergence.
             is_rising = step.max() == _LONGEST_STEP
             if gain < _TOLERANCE * (fit.deviance + 1) and not is_rising:
                 break

@@ -170,11 +170,11 @@ def consistency(tasks: TaskDetails) -> str:
 
 
 def noise_in_figures(noise: Noise) -> str:
+    if len(noise) == 1:
+        return f"{noise.mean:.3f}"
     levels = zip(noise.levels, noise.weights, strict=True)
     by_level = ", ".join(f"{level:.2f} for {percent(share)}" for level, share in levels)
-    return f"{noise.mean:.3f}" + f" on average ({by_level} of people)" * (
-        len(noise) > 1
-    )
+    return f"{noise.mean:.3f} on average ({by_level} of people)"
 
 
 def carelessness(tasks: TaskDetails) -> list[str]:

@@ -22,11 +22,24 @@ def climb(
     optima: Population | None = None,
     max_momentum: float = tuning.MAX_MOMENTUM,
 ) -> Population:
-    """Return the highest point that each start reaches, given its run's `optima`."""
+    """Take EM steps from every start at once, and return the best point of each.
+
+    Parameters
+    ----------
+    landscape : Landscape
+    starts : Population
+    tolerance : float
+        A climb ends when two steps together gain less log-likelihood than this.
+    max_steps : int
+    optima : Population, optional
+        What the runs have found before. A climb ends early if it cannot beat those.
+    max_momentum : float
+        The largest share of its last change by which a parameter is carried on.
+    """
     monitor = Monitor(landscape, starts, optima or starts[:0], tolerance)
     lookahead = Lookahead(landscape, len(starts))
     momentum = Momentum(starts, max_momentum)
-    # EM goes on from wherever a center step stops, so short centers need few rounds.
+    # The next EM step continues where a center step stops, so few rounds are needed.
     n_items = starts.orderings.shape[2]
     improve = improve_from_far if n_items > tuning.LONG_CENTER else improve_by_insertion
     center_step = partial(improve, max_rounds=1 + n_items // 5)
@@ -43,7 +56,8 @@ def climb(
         gains, rests = None, False
         if landscape.family.is_kemeny:
             gains = lookahead.gains(monitor, current, resp)
-        else:  # a costly center step waits at every second step, while the phis settle
+        else:
+            # Moving the centers is expensive, so every second step fits only the phis.
             rests = monitor.n_steps % 2 == 0 and bool(monitor.is_soft.all())
         resp *= landscape.counts(current)[:, None].astype(resp.dtype)
         stepped = landscape.m_step(current, resp, None if rests else center_step, gains)
@@ -51,7 +65,11 @@ def climb(
 
 
 def settle(landscape: Landscape, starts: Population) -> Population:
-    """Climb until the steps gain almost nothing. Long ridges call for more momentum."""
+    """Climb to convergence, for the final fit.
+
+    The likelihood often has a long, flat ridge near its optimum, so this allows more
+    momentum than a climb during the search.
+    """
     tolerance = tuning.FINAL_TOLERANCE if starts.n_components > 1 else 0
     return climb(
         landscape,
@@ -63,18 +81,19 @@ def settle(landscape: Landscape, starts: Population) -> Population:
 
 
 class Monitor:
-    """Watches the climbs from `starts`.
+    """Keeps each climb's best point, and decides which climbs go on.
 
     Attributes
     ----------
     best : Population
-        Each start's highest point, followed by the optima known before.
+        Each start's highest point so far, followed by the optima known before.
     active : ndarray of shape (n_active,)
-        The starts that are still climbing.
+        The indices of the starts that are still climbing.
     is_soft : ndarray of shape (n_active,)
-        Whether it is unsure of some rows. If not, it gains only when a center moves.
+        Whether some responsibilities are neither 0 nor 1. If none are, a climb can gain
+        only when a center moves.
     has_fallen : ndarray of shape (n_active,)
-        Whether an acceleration has just led it downhill.
+        Whether momentum or the lookahead has just lowered the likelihood.
     """
 
     def __init__(
@@ -117,13 +136,17 @@ class Monitor:
         return goes_on
 
     def _pace(self, gains: Array, has_fallen: Array) -> Array:
-        """Return the gain of two steps. A fall is taken back, so it does not count."""
+        """Return the gain of the last two steps, ignoring a step that is taken back."""
         last = self._last_gains[self.active]
         self._last_gains[self.active] = np.where(has_fallen, last / 2, gains)
         return last + np.where(has_fallen, last, gains)
 
     def _is_hopeless(self, keys: Array, pace: Array) -> Array:
-        """Mark those whose run has been higher at their centers, or is out of reach."""
+        """Mark the climbs that will not give their run anything new.
+
+        Either the run already has a better fit with the same centers, or at its present
+        pace the climb would not catch up with the run's best.
+        """
         scores, runs = self.best.scores, self.best.runs
         own = scores[self.active, None]
         is_outdone = (keys[:, None] == self._keys) & (own < scores) & (self.n_steps > 1)
@@ -132,7 +155,7 @@ class Monitor:
         return ((is_outdone | is_out_of_reach) & is_same_run).any(axis=1)
 
     def rolled_back(self, before: Population, stepped: Population) -> Population:
-        """Return `stepped`, with those that had fallen put back at their best."""
+        """Return `stepped`, with each climb that has fallen reset to its best point."""
         if self.has_fallen.any():
             stepped[self.has_fallen] = self.best[self.active[self.has_fallen]]
         has_moved = (stepped.orderings != before.orderings).any(axis=(1, 2))
@@ -168,12 +191,18 @@ class Momentum:
 
 
 def extrapolate(before: Array, now: Array, power: Array | float) -> Array:
-    """Carry positive values on, by a power of their last ratio."""
+    """Continue the change from `before` to `now`, on the scale of logs.
+
+    `power` is the share of the change to add. A ratio above 2 counts as 2.
+    """
     return now * np.minimum(now / np.maximum(before, 1e-300), 2) ** power
 
 
 class Lookahead:
-    """Looks ahead at every second step, for each mixture until that has failed it."""
+    """Supplies `overlooked_gains` at every second step.
+
+    Once they have lowered a mixture's likelihood, that mixture gets no more of them.
+    """
 
     def __init__(self, landscape: Landscape, n_starts: int) -> None:
         self._landscape, self._is_trusted = landscape, np.ones(n_starts, dtype=bool)
@@ -181,6 +210,7 @@ class Lookahead:
     def gains(
         self, monitor: Monitor, current: Population, resp: Members
     ) -> Array | None:
+        """Return this step's extra gains for the M-step, or None if it has none."""
         if monitor.n_steps % 2:
             self._is_trusted[monitor.active[monitor.has_fallen]] = False
             return None

@@ -23,6 +23,7 @@ class GivenStart(NamedTuple):
     orderings: Orderings | None
 
     def completed_by(self, mixture: Mixture) -> "GivenStart":
+        """Fill in the values that were not given from `mixture`."""
         return GivenStart(
             mixture.weights if self.weights is None else self.weights,
             mixture.phis if self.phis is None else self.phis,
@@ -42,7 +43,7 @@ class GivenStart(NamedTuple):
 
 
 def run_em(landscape: Landscape, start: Population, max_iter: int, tol: float) -> Fit:
-    """Iterate until the mean log-likelihood gains under `tol`."""
+    """Take EM steps from one start, until the mean log-likelihood gains under `tol`."""
     counts, current, history = landscape.features.counts, start, list[float]()
     log_density, resp = landscape.e_step(current)
     value, converged = float(log_density[0] @ counts), False
@@ -59,7 +60,11 @@ def run_em(landscape: Landscape, start: Population, max_iter: int, tol: float) -
 def random_start(
     landscape: Landscape, n_components: int, init: str, rng: np.random.Generator
 ) -> Population:
-    """Center the components on people drawn at random, or far apart (k-means++)."""
+    """Center the components on the rankings of random respondents.
+
+    With `init="k-means++"`, each is drawn in proportion to its squared Kendall distance
+    from the nearest center so far.
+    """
     rankings = landscape.features.rankings
     odds = rankings.counts.copy()
     orderings, nearest = [], np.full(rankings.n_rows, np.inf)

@@ -1,4 +1,4 @@
-"""Find a group of one in ten thousand, which single precision cannot see."""
+"""Find a component as small as one in ten thousand, which single precision misses."""
 
 import numpy as np
 
@@ -14,7 +14,11 @@ _N_SEEDS = 3
 
 
 def regrow_faintest(polisher: Polisher, rankings: Rankings, fit: Fit) -> Fit:
-    """Replace the component that adds least, if it is faint and a better is found."""
+    """Try to replace the component that adds least to the likelihood.
+
+    If dropping it loses almost nothing, it is restarted on the rankings that the other
+    components underestimate most. The likelier of the two fits is returned.
+    """
     mixture, components = fit.mixture, np.arange(fit.mixture.n_components)
     floor = fit.log_likelihood - tuning.FAINT * rankings.total
     rest = best_of(

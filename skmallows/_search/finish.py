@@ -1,4 +1,4 @@
-"""Settle which of a search's best optima wins, on every row in double precision."""
+"""Choose among a search's best optima, on every row and in double precision."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -20,12 +20,15 @@ from .problem import Problem
 from .proposals import with_each_swap
 from .schedule import Schedule
 
-# Where a total rounds by more than this, single precision may hide a small group.
+# If float32 rounds the log-likelihood by more than this, it may hide a small component.
 _COARSE = 0.1
+# The generations on all the rows, when a sample has left several finalists.
 _N_GENERATIONS = 3
 
 
 class Rival(NamedTuple):
+    """Centers other than the best, and their log-likelihood."""
+
     log_likelihood: float
     orderings: Orderings
 
@@ -43,6 +46,7 @@ def finish(problem: Problem, schedule: Schedule, rng: np.random.Generator) -> Fi
         n_reached = schedule.n_runs_reaching()
     fit = problem.exact(size).family.finish(problem.rankings, fit)
 
+    # The other optima were not finished, so their gaps to the best are carried over.
     scores = fit.log_likelihood - (ranked.scores[0] - others.scores)
     rivals += [*_closest_swap(problem, fit), *map(Rival, scores, others.orderings)]
     n_runs = len(np.unique(schedule.by_run.runs))
@@ -50,17 +54,18 @@ def finish(problem: Problem, schedule: Schedule, rng: np.random.Generator) -> Fi
 
 
 def _affordable_climbs(problem: Problem, size: int) -> float:
+    """Return how many climbs on all the rows the finish may take."""
     work = problem.exact(size).climb_work(size)
     return problem.effort * size * tuning.FINALISTS_WORK / work
 
 
 def _n_finalists(problem: Problem, ranked: Population) -> int:
-    """Count the optima that may be the best, as far as finishing them is affordable."""
+    """Return how many optima may still be the best, within the finish's budget."""
     size = ranked.n_components
     if size == 1:
         error = 0.0
     elif problem.is_sampled:
-        # A rare row stands in for many, so a gap of ten of them may be sampling error.
+        # Each sampled row stands for several, so a larger gap may be sampling error.
         error = 10 * problem.rough(size).row_weight
     else:
         error = tuning.ROUGH_ERROR
@@ -76,7 +81,11 @@ def _mixtures(landscape: Landscape, population: Population) -> list[Mixture]:
 def _by_newton(
     problem: Problem, finalists: Population, schedule: Schedule
 ) -> tuple[Fit, list[Rival], int]:
-    """Polish the best finalists. Also return the rivals, and the runs that agree."""
+    """Finish with `Polisher`, which needs one phi a component.
+
+    Return the best fit, the other fits that were tried, and the number of runs that
+    reached the best.
+    """
     rankings, size = problem.rankings, finalists.n_components
     rough = problem.rough(size)
     may_hide_a_group = not problem.is_sampled and rough.rounding > _COARSE
@@ -92,8 +101,8 @@ def _by_newton(
     )
     fit, n_reached = mended(polished), schedule.n_runs_reaching()
 
-    # Among many rows, runs may part by a hair that climbs cannot resolve, or all miss a
-    # small group. Once polished, they may meet.
+    # Among many rows, the runs may end at slightly different centers, or all miss a
+    # small component. They count as agreeing if polishing takes them to the same fit.
     has_many_rows = problem.is_sampled or rankings.n_rows > tuning.SAMPLE_ROWS[1]
     is_affordable = _affordable_climbs(problem, size) >= 2
     is_unsure = n_reached < 2 and has_many_rows and is_affordable
@@ -117,7 +126,10 @@ def _by_newton(
 def _by_em(
     problem: Problem, finalists: Population, rng: np.random.Generator
 ) -> tuple[Fit, list[Rival]]:
-    """Finish by climbs on all the rows, where Newton's method does not serve."""
+    """Finish by EM steps on all the rows, for any family.
+
+    Return the best fit, and every finalist as a rival.
+    """
     size, n_jobs = finalists.n_components, problem.rankings.n_jobs
     exact = problem.exact(size)
     if size > 1 and problem.is_sampled and len(finalists) > 1:
@@ -144,8 +156,9 @@ def _by_em(
 def _with_best_swaps(problem: Problem, finalists: Population) -> Population:
     """Climb from every swap of two neighbors in the best, for as long as one gains.
 
-    With many phis, such a swap may pay only once they have all adapted to it. Runs can
-    then agree on the worse order, and random proposals seldom try the right swap.
+    With many phis, such a swap may gain only after they have all been refitted. The
+    runs can then agree on the worse order, and random proposals seldom try the right
+    swap.
     """
     size, n_jobs = finalists.n_components, problem.rankings.n_jobs
     rough, exact = problem.rough(size), problem.exact(size)
@@ -160,7 +173,7 @@ def _with_best_swaps(problem: Problem, finalists: Population) -> Population:
 
 
 def _support(fit: Fit, n_runs: int, n_reached: int, rivals: list[Rival]) -> Support:
-    """Name the likeliest rival whose centers differ from the fit's."""
+    """Record how many runs reached the fit, and its best rival with other centers."""
     for score, centers in sorted(rivals, key=lambda rival: -rival.log_likelihood):
         if (
             replace(fit.mixture, orderings=centers).centers_key
@@ -172,9 +185,9 @@ def _support(fit: Fit, n_runs: int, n_reached: int, rivals: list[Rival]) -> Supp
 
 
 def _closest_swap(problem: Problem, fit: Fit) -> list[Rival]:
-    """Return the fit with two neighbors swapped, if that may cost nothing.
+    """Return the fit with two neighbors swapped, if that may be equally likely.
 
-    A run keeps only one of several equal optima, so it would not notice a tie.
+    A run keeps only one of several equal optima, so it would not notice such a tie.
     """
     mixture, landscape = fit.mixture, problem.rough(fit.mixture.n_components)
     by_swap = swap_gains(landscape, Population.of([mixture], [0]))

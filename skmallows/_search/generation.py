@@ -1,4 +1,4 @@
-"""One generation: breed, climb in batches, and keep each run's best optima apart."""
+"""One generation: make new starts, climb from them, and keep each run's best optima."""
 
 import numpy as np
 
@@ -12,8 +12,8 @@ from .proposals import breed
 
 
 def resolution_of(landscape: Landscape, n_components: int) -> float:
-    """Return the gap in nats under which two optima count as one."""
-    # A lone component is settled by every step, so only rounding changes its score.
+    """Return the gap in log-likelihood under which two optima count as the same."""
+    # One step fits a single component exactly, so only rounding changes its score.
     if n_components == 1:
         return 3 * landscape.rounding
     n_phis = landscape.family.n_phis(landscape.features.n_items)
@@ -30,7 +30,10 @@ def next_generation(
     n_jobs: int | None,
     spacing: float = 0,
 ) -> Population:
-    """Breed a child for each entry of `runs`, and climb."""
+    """Make a child for each entry of `runs`, climb, and return the new optima.
+
+    Climbs that were cut short in the last generation continue too.
+    """
     children = breed(landscape, optima, runs, rng)
     starts = Population.join([optima[~optima.is_settled], children])
     return ascend(landscape, starts, n_jobs, optima[optima.is_settled], spacing)
@@ -43,13 +46,16 @@ def ascend(
     optima: Population | None = None,
     spacing: float = 0,
 ) -> Population:
-    """Climb from `starts`, and return each run's best optima, `spacing` apart.
+    """Climb from `starts` in threads, and return each run's best optima.
 
-    The batches depend on sizes alone, so the number of threads cannot change a result.
+    Those are chosen among the new ones and `optima`, and lie at least `spacing` apart
+    if they can. The batches depend only on the sizes of the data, so the number of
+    threads cannot change a result.
     """
     resolution = resolution_of(landscape, starts.n_components)
     optima = optima or starts[:0]
     load = len(starts) * starts.n_components * landscape.step_work() / tuning.BATCH_WORK
+    # An even number of batches shares out well among threads.
     n_batches = 1 if load < 0.7 else 2 * max(1, round(load / 4))
     by_run = starts.runs.argsort(kind="stable")
     climbed = map_threads(
@@ -60,19 +66,21 @@ def ascend(
         n_jobs,
         work=np.inf,
     )
-    # Of equal scores the newer is kept, which lets a run drift across a plateau.
+    # Of two equal scores the newer is kept, so a run can move among equally good fits.
     found = Population.join([*climbed, optima])
     if spacing > 0:
-        n_runs_held = 1 if found.runs.any() else tuning.N_RUNS  # a pool keeps more
+        # After pooling, the one run keeps as many optima as all the runs did.
+        n_runs_held = 1 if found.runs.any() else tuning.N_RUNS
         return spaced(found, n_runs_held * tuning.N_OPTIMA, spacing)
     return found.best_of_each_run(tuning.N_OPTIMA, resolution)
 
 
 def distances(population: Population) -> Array:
-    """Return how far apart each two mixtures are, shape (n, n).
+    """Return the distance between each two mixtures, shape (n, n).
 
-    Each center counts by its weight, with the Euclidean distance from its items' places
-    to those in the other mixture's nearest center.
+    Each center is compared with the nearest center of the other mixture, by the
+    Euclidean distance between the items' places. Those distances are averaged with the
+    weights of the components.
     """
     n, size = population.weights.shape
     places = population.components()[0].argsort(axis=1).astype(np.float64)
@@ -83,7 +91,7 @@ def distances(population: Population) -> Array:
 
 
 def spaced(population: Population, n_kept: int, spacing: float) -> Population:
-    """Keep each run's best few that lie `spacing` apart, or else as far as they can."""
+    """Keep up to `n_kept` of each run's best optima, `spacing` apart if they can be."""
     ranked = population.ranked()
     by_run = (ranked[ranked.runs == run] for run in np.unique(ranked.runs))
     return Population.join(
@@ -92,7 +100,11 @@ def spaced(population: Population, n_kept: int, spacing: float) -> Population:
 
 
 def _pick(gaps: Array, n_kept: int, spacing: float) -> list[int]:
-    """Pick from mixtures, best first, whose distances have shape (n, n)."""
+    """Return the indices of the mixtures to keep, given their distances, (n, n).
+
+    The mixtures are sorted, best first. Each pick is the best that lies `spacing` from
+    all earlier picks, or failing that, the one that lies furthest from them.
+    """
     # The runner-up stays however near it is, since it shows how sure the search can be.
     gaps[0, (gaps[0] > 0).argmax()] = spacing
     room, picked = np.full(len(gaps), spacing), list[int]()

@@ -1,4 +1,4 @@
-"""The likelihood that a population climbs, and the two steps of EM on it."""
+"""The likelihood that a population climbs, with the E-step and the M-step."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from .._model.families import FAMILIES, Family
-from .._model.families.base import Centerstep
+from .._model.families.base import CenterStep
 from .._model.mixture import Mixture, Posterior, normalize, with_weights
 from .._rankings.features import Features
 from .._types import Array, Counts
@@ -23,10 +23,10 @@ class Landscape:
     spread : str
     features : Features
     resamples : ndarray of shape (n_runs, n_rows), optional
-        Counts for each run, in place of those of the rows.
+        For the bootstrap, each run's own counts of the rows.
     row_weight : float
-        The people that a rare row stands in for, if the rows are a sample. Gaps in
-        log-likelihood are that much coarser.
+        If the rows are a sample, the number of respondents that its lightest row stands
+        for. The sampling error of a log-likelihood is that many times as large.
     """
 
     spread: str
@@ -39,7 +39,10 @@ class Landscape:
         return FAMILIES[self.spread]
 
     def step_work(self, costs: tuple[float, float] | None = None) -> float:
-        """Return the work of one component's EM step, by default in its own family."""
+        """Return the work of one component's EM step.
+
+        `costs` replaces the family's own `step_costs`.
+        """
         rankings, n_items = self.features.rankings, self.features.n_items
         on_rows = rankings.n_signs + tuning.ROW_WORK * rankings.n_rows
         on_center = (n_items + 5) ** 2 * (n_items + tuning.CELL_WORK)
@@ -47,7 +50,7 @@ class Landscape:
         return float(np.dot(costs or self.family.step_costs, parts))
 
     def climb_work(self, n_components: int) -> float:
-        """A lone component settles at once."""
+        """Return the work of one climb. A single component needs only two steps."""
         n_steps = tuning.STEPS_PER_CLIMB if n_components > 1 else 2
         return n_steps * n_components * self.step_work()
 
@@ -59,17 +62,19 @@ class Landscape:
         return float(max(np.finfo(features.dtype).eps / 4, 1e-14) * scale)
 
     def counts(self, population: Population) -> Array:
-        """Return shape (n or 1, n_rows)."""
+        """Return the counts of the rows for each mixture, shape (n or 1, n_rows)."""
         if self.resamples is None:
             return self.features.counts[None]
         return self.resamples[population.runs]
 
     def e_step(self, population: Population) -> Posterior:
+        """Return each mixture's posterior, with the mixtures along the first axis."""
         densities = self.family.log_densities(self.features, *population.components())
         densities = densities.reshape(*population.weights.shape, -1)
         return normalize(with_weights(densities, population.weights))
 
     def log_priors(self, population: Population) -> Array:
+        """Return the log of the prior on each mixture's phis, shape (n,)."""
         priors = self.family.log_prior(self.features, population.components()[1])
         return priors.reshape(population.weights.shape).sum(axis=1)
 
@@ -77,10 +82,13 @@ class Landscape:
         self,
         population: Population,
         members: Array,
-        center_step: Centerstep | None,
+        center_step: CenterStep | None,
         lookahead: Array | None = None,
     ) -> Population:
-        """The M-step, for `members` of shape (n, n_components, n_rows)."""
+        """Return the mixtures that fit `members`, shape (n, n_components, n_rows).
+
+        `center_step` and `lookahead` are as for `Family.m_step`.
+        """
         by_component = members.reshape(-1, members.shape[2])
         orderings, phis = self.family.m_step(
             self.features,
@@ -98,6 +106,7 @@ class Landscape:
         )
 
     def mixture(self, population: Population, index: int) -> Mixture:
+        """Return a copy of one mixture of a population."""
         shape = self.family.phi_shape(self.features.n_items)
         return Mixture(
             population.weights[index].copy(),

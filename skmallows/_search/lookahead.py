@@ -1,8 +1,10 @@
-"""What EM overlooks about flipping a pair: that the responsibilities would follow.
+"""The true gain from reversing a pair in a center, of which EM sees only a part.
 
-A flip multiplies a component's probability of a row by phi or 1 / phi, and so gains the
-sum of `count * log(1 + resp * (phi ** change - 1))`. EM counts only the part that is
-linear in the change, which is why it sticks when groups overlap.
+Reversing, or flipping, a pair multiplies a component's probability of a row by phi or 1
+/ phi. The log-likelihood then gains the sum over rows of `count * log(1 + resp * (phi
+** change - 1))`, where the change is 1 or -1. EM holds the responsibilities fixed, and
+so counts only the part that is linear in the change. That is why it gets stuck when
+components overlap.
 """
 
 from itertools import pairwise
@@ -15,14 +17,15 @@ from .._types import Array, Counts, Members
 from .landscape import Landscape
 from .population import Population
 
-# A tighter component is taken at this decay, so that nothing overflows.
+# A larger decay is cut to this, so that nothing overflows in single precision.
 _MAX_DECAY = 4.0
 
 
 def flip_gains(landscape: Landscape, current: Population, resp: Members) -> Array:
-    """Return the nats that each center gains with i just ahead of j, not behind.
+    """Return the log-likelihood gained by having item i just ahead of j, not behind.
 
-    `resp` is from the E-step. The shape is (n * n_components, n_items, n_items).
+    There is a matrix for each center, so the shape is (n * n_components, n_items,
+    n_items). `resp` is from the E-step.
     """
     counts = landscape.counts(current)[:, None]
     either_way, one_way = _row_gains(current, resp, counts)
@@ -31,9 +34,10 @@ def flip_gains(landscape: Landscape, current: Population, resp: Members) -> Arra
 
 
 def swap_gains(landscape: Landscape, current: Population) -> Array:
-    """Return `flip_gains` for each center's neighbors alone, in far less memory.
+    """Return the log-likelihood gained by swapping each two neighbors in a center.
 
-    The shape is (n_components, n_items - 1).
+    This is a part of `flip_gains` for one mixture, in far less memory. The shape is
+    (n_components, n_items - 1).
     """
     rankings, resp = landscape.features.rankings, landscape.e_step(current).resp[0]
     ranks, rivals = rankings.ranks, as_rivals(rankings.ranks)

@@ -14,7 +14,7 @@ from .._rankings.convert import positions_of
 from .._types import Array, Counts, Members, Orderings
 from . import tuning
 
-# How far an item may move in the first center of an exchange.
+# How far an item may move in the first center of a trade.
 _STEPS = (-2, -1, 1, 2)
 # How many other items it may have to pass in the second center.
 _MAX_BYSTANDERS = 2
@@ -45,14 +45,15 @@ def overlapping_pairs(resp: Members, counts: Counts) -> Array:
     return np.argwhere(shared > _MIN_OVERLAP * np.minimum.outer(sizes, sizes))
 
 
-def exchanges(centers: Orderings, gains: Array, pairs: Array) -> Iterator[Neighbor]:
-    """Yield moves by which two centers trade their orders of one or two pairs of items.
+def trades(centers: Orderings, gains: Array, pairs: Array) -> Iterator[Neighbor]:
+    """Yield trades: moves in which two centers exchange their orders of a few items.
 
-    Where components overlap, either half of such a trade loses a lot, since it changes
-    the items' overall margin. The whole changes that little, so single moves miss it.
+    Where components overlap, changing either center alone loses a lot, since it changes
+    the mixture's overall margin between the items. Changing both leaves that margin
+    nearly as it was. So a trade can gain although no single move does.
     """
     for pair in pairs:
-        for traded in _trades(*centers[pair]):
+        for traded in _traded_centers(*centers[pair]):
             changed = centers.copy()
             changed[pair] = traded
             halves = (_gain(gains[one], centers[one], changed[one]) for one in pair)
@@ -62,7 +63,7 @@ def exchanges(centers: Orderings, gains: Array, pairs: Array) -> Iterator[Neighb
             yield Neighbor(-((first - second) ** 2), changed)
 
 
-def _trades(first: Orderings, second: Orderings) -> Iterator[list[Orderings]]:
+def _traded_centers(first: Orderings, second: Orderings) -> Iterator[list[Orderings]]:
     """Move an item past its neighbors in `first`, and back past them in `second`."""
     positions = positions_of(second)
     for source, step in product(range(len(first)), _STEPS):

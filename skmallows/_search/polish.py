@@ -16,7 +16,7 @@ from .._types import Orderings
 from . import tuning
 from .landscape import Landscape
 from .lookahead import flip_gains
-from .neighbors import Neighbor, exchanges, overlapping_pairs, single_moves
+from .neighbors import Neighbor, overlapping_pairs, single_moves, trades
 from .population import Population
 
 
@@ -72,7 +72,7 @@ class Polisher:
         return None
 
     def _neighbors(self, mixture: Mixture) -> Iterator[list[Orderings]]:
-        """Yield all the gaining moves at once, then single moves, then exchanges."""
+        """Yield all the gaining moves at once, then single moves, then trades."""
         centers, current = mixture.orderings, Population.of([mixture], [0])
         resp = self._landscape.e_step(current).resp
         gains = flip_gains(self._landscape, current, resp)
@@ -81,9 +81,10 @@ class Polisher:
             yield [improved]
         yield self._most_hopeful(single_moves(centers, gains))
         pairs = overlapping_pairs(resp[0], self._rankings.counts)
-        yield self._most_hopeful(exchanges(centers, gains, pairs))
+        yield self._most_hopeful(trades(centers, gains, pairs))
 
     def _most_hopeful(self, neighbors: Iterable[Neighbor]) -> list[Orderings]:
+        """Return the distinct centers with the best forecasts, best first."""
         hopeful = [one for one in neighbors if one.forecast > -self._slack]
         hopeful.sort(key=lambda one: -one.forecast)
         distinct = {one.centers.tobytes(): one.centers for one in hopeful}

@@ -42,9 +42,11 @@ class Population:
     def start(
         cls, weights: Array, phis: Array, orderings: Orderings, runs: Array
     ) -> Self:
+        """Return mixtures that have not climbed yet, with weights that sum to 1."""
         weights = weights / weights.sum(axis=1, keepdims=True)
         scores, n_steps = np.full(len(runs), -np.inf), np.zeros(len(runs), dtype=int)
-        return cls(weights, phis, orderings, runs, scores, n_steps, n_steps > 0)
+        is_settled = np.zeros(len(runs), dtype=bool)
+        return cls(weights, phis, orderings, runs, scores, n_steps, is_settled)
 
     @classmethod
     def of(cls, mixtures: Sequence[Mixture], runs: Iterable[int]) -> Self:
@@ -77,6 +79,7 @@ class Population:
         return self[np.arange(len(self))]
 
     def restarted(self) -> Self:
+        """Return the same mixtures as new starts, without their scores."""
         return self.start(self.weights, self.phis, self.orderings, self.runs)
 
     @property
@@ -89,11 +92,13 @@ class Population:
         return self.orderings.reshape(-1, n_items), self.phis.reshape(-1, n_phis)
 
     def keys(self) -> Array:
+        """Hash each mixture's centers together with its run."""
         return self.center_keys() + self.runs.astype(np.uint64)
 
     def center_keys(self) -> Array:
         """Hash each mixture's centers, whatever the order of its components."""
         by_center = self.orderings.astype(np.uint64) @ _salts(self.orderings.shape[2])
+        # The hash must not be linear, or different sets of centers would add up alike.
         by_center ^= by_center >> np.uint64(29)
         return (by_center * by_center).sum(axis=1)
 
@@ -102,12 +107,15 @@ class Population:
         return self[np.lexsort((-self.scores, self.runs))]
 
     def as_one_run(self) -> Self:
-        """Put every run's mixtures in one, the best first, with no centers twice."""
-        ranked = replace(self, runs=0 * self.runs).ranked()
+        """Put all the mixtures in one run, best first, dropping repeated centers."""
+        ranked = replace(self, runs=np.zeros_like(self.runs)).ranked()
         return ranked[np.sort(np.unique(ranked.keys(), return_index=True)[1])]
 
     def best_of_each_run(self, n_kept: int, resolution: float) -> Self:
-        """Keep each run's best few, in order. Of those that score alike, keep one."""
+        """Keep up to `n_kept` of each run's best mixtures, in order.
+
+        A mixture is dropped if its score is within `resolution` of the one above it.
+        """
         ranked = self.ranked()
         is_first = np.diff(ranked.runs, prepend=-1) > 0
         ranked = ranked[is_first | (np.diff(ranked.scores, prepend=0) < -resolution)]
@@ -117,4 +125,5 @@ class Population:
 
 @cache
 def _salts(n_items: int) -> Array:
+    """Return a fixed random multiplier for each place, for hashing."""
     return np.random.default_rng(0).integers(2**64, size=n_items, dtype=np.uint64)

@@ -1,4 +1,4 @@
-"""What is to be fitted, and the landscapes on which to explore and to finish."""
+"""The rows and settings of a fit, and the landscapes that are built from them."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -11,6 +11,9 @@ from .._rankings.table import Rankings
 from . import tuning
 from .landscape import Landscape
 from .schedule import Plan
+
+# A sign takes four bytes, and one more while the matrix is built.
+_BYTES_PER_SIGN = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +35,7 @@ class Problem:
         effort: float = 1.0,
         verbose: int = 0,
     ) -> Self:
+        """Draw the sample to explore: all the rows, if their signs fit in memory."""
         n_rows = np.clip(_rows_that_fit(rankings), *tuning.SAMPLE_ROWS)
         return cls(rankings, rankings.thinned(n_rows, rng), spread, effort, verbose)
 
@@ -61,13 +65,14 @@ class Problem:
 
     @cached_property
     def _averaged(self) -> Landscape:
+        """The landscape for one component, which needs only the mean of the rows."""
         return Landscape(self.spread, Features(self.rankings, is_averaged=True))
 
     @cached_property
     def _sampled(self) -> Landscape:
         rows = self.sample
         if not rows.is_strict:
-            # Sorted so, each pattern of ties is a slice of the rows.
+            # Sorting makes each pattern of ties a slice of the rows, which is faster.
             order = rows.ties.of_row.argsort(kind="stable")
             rows = rows.take(order, rows.counts[order])
         features = Features(rows, np.float32, is_reused=True)
@@ -79,12 +84,13 @@ class Problem:
         return Landscape(self.spread, Features(self.rankings, is_reused=True))
 
     def plan(self, n_components: int) -> Plan:
+        """Return the budget of work for a search with this many components."""
         return Plan.of(self.rough(n_components), n_components, self.effort)
 
 
 def _rows_that_fit(rankings: Rankings) -> int:
-    """Return how many rows' signs can be held, at four bytes and one more to build."""
+    """Return how many rows have signs that fit in the memory allowed for them."""
     entries_per_row = rankings.n_pairs
     if rankings.is_sparse:
         entries_per_row = 2 * rankings.n_listed_pairs // rankings.n_rows + 1
-    return MAX_DENSE_BYTES // 5 // entries_per_row
+    return MAX_DENSE_BYTES // _BYTES_PER_SIGN // entries_per_row

@@ -1,6 +1,7 @@
-"""Starting points: from scratch, or by changing one of a run's best optima.
+"""New starting points: from scratch, or by changing one of a run's best optima.
 
-A proposal changes `children` in place. Each has a donor: another optimum of its run.
+Every proposal takes the same arguments. `children` are copies of their parents, and are
+changed in place. `donors` has another optimum of the same run for each child.
 """
 
 from collections.abc import Callable
@@ -20,12 +21,16 @@ Proposal = Callable[[Landscape, Population, Population, Generator], None]
 
 
 def broad_phi(n_items: int) -> float:
-    """Return a phi at which new components share the rows out softly."""
+    """Return a phi so large that a new component gets a share of most rows."""
     return max(0.5, 1 - 3 / n_items)
 
 
 def row_orderings(rankings: Rankings, rows: Array, bases: Orderings) -> Array:
-    """Reorder each of `bases` as a row does; ties and unseen items follow the base."""
+    """Turn some rows into complete orderings, shape (len(rows), n_items).
+
+    Each row has an ordering in `bases`. It breaks the row's ties, and unseen items keep
+    their places in it.
+    """
     ranks = rankings.ranks[bases, rows[:, None]]
     slots = (ranks >= rankings.n_items).argsort(axis=1, kind="stable")
     items = np.take_along_axis(bases, ranks.argsort(axis=1, kind="stable"), axis=1)
@@ -35,7 +40,7 @@ def row_orderings(rankings: Rankings, rows: Array, bases: Orderings) -> Array:
 
 
 def _draw(odds: Array, rng: Generator) -> tuple[Array, Array]:
-    """Index one entry in each row of `odds`, drawn with those odds."""
+    """Draw one entry from each row of `odds`, and return an index for them all."""
     drawn = (odds / rng.exponential(size=odds.shape)).argmax(axis=1)
     return np.arange(len(odds)), drawn
 
@@ -43,7 +48,11 @@ def _draw(odds: Array, rng: Generator) -> tuple[Array, Array]:
 def _replaced_and_other(
     children: Population, rng: Generator
 ) -> tuple[tuple[Array, Array], tuple[Array, Array]]:
-    """Pick a component to replace, an empty one if any, and another by size."""
+    """Index two different components of each child.
+
+    The first is to be replaced: an empty one if there is any, and otherwise any. The
+    second is drawn in proportion to its weight.
+    """
     replaced = _draw(np.where(children.weights > 0, 1, 1e9), rng)
     odds = children.weights + 1e-12
     odds[replaced] = 0
@@ -53,7 +62,7 @@ def _replaced_and_other(
 def from_scratch(
     landscape: Landscape, n_components: int, runs: Array, rng: Generator
 ) -> Population:
-    """Center every component on a person drawn at random."""
+    """Return a start for each entry of `runs`, centered on random respondents."""
     rankings, shape = landscape.features.rankings, (len(runs), n_components)
     n_items, size = rankings.n_items, len(runs) * n_components
     bases = rng.random((size, n_items)).argsort(axis=1)
@@ -74,7 +83,7 @@ def afresh(
 def spike(
     landscape: Landscape, children: Population, donors: Population, rng: Generator
 ) -> None:
-    """Put a small, tight component on a ranking that is commoner than expected."""
+    """Replace a component by a small, tight one on an unexpectedly common ranking."""
     rankings = landscape.features.rankings
     replaced, other = _replaced_and_other(children, rng)
     children.weights[replaced] = 0
@@ -83,6 +92,7 @@ def spike(
     counts = landscape.counts(children)
     expected = np.log(rankings.total) + landscape.e_step(children).log_density
     surprise = counts * (np.log(counts + 1e-9) - expected).clip(0)
+    # The fourth power concentrates the draw on the most surprising rows.
     _, rows = _draw(surprise**4 + 1e-9, rng)
     bases = children.orderings[other]
     tightness = rng.uniform(*tuning.SPIKE_TIGHTNESS, (len(rows), 1))
@@ -94,7 +104,7 @@ def spike(
 def split(
     landscape: Landscape, children: Population, donors: Population, rng: Generator
 ) -> None:
-    """Merge one component into the rest, and cut another's rows in two."""
+    """Drop one component, and divide another's rows between two."""
     replaced, halved = _replaced_and_other(children, rng)
     children.weights[replaced] = 0
     children.weights[halved] += 1e-9
@@ -109,10 +119,11 @@ def split(
 
 
 def _wide_direction(rankings: Rankings, members: Array, rng: Generator) -> Array:
-    """Score the rows along a direction in which each set of members varies widely.
+    """Project the rows on a direction in which each set of members varies widely.
 
-    A few power iterations favor the main axes, but leave each call a different one.
-    `members` and the scores have shape (n, n_rows).
+    A few power iterations from a random vector lean toward the main axes, but still
+    give each call a different direction. `members` and the result have shape (n,
+    n_rows).
     """
     seen = rankings.ranks < rankings.n_items
     ranks = np.where(seen, rankings.ranks, 0).astype(members.dtype)
@@ -130,10 +141,11 @@ def _wide_direction(rankings: Rankings, members: Array, rng: Generator) -> Array
 def move(
     landscape: Landscape, children: Population, donors: Population, rng: Generator
 ) -> None:
-    """Move a few items anywhere, in one center."""
+    """Move a few random items to random places, in one center."""
     n, _, n_items = children.orderings.shape
     orderings = children.orderings.copy()
     centers = np.arange(n), rng.integers(children.n_components, size=n)
+    # From one item to a fifth of them, uniformly on the scale of logs.
     n_moved = np.rint((1 + n_items / 5) ** rng.random((n, 1)))
     is_moved = rng.random((n, n_items)).argsort(axis=1) < n_moved
     targets = rng.uniform(-1, n_items, is_moved.shape)
@@ -155,6 +167,7 @@ def blend(
 
 
 def _recenter(landscape: Landscape, children: Population, orderings: Orderings) -> None:
+    """Give the children new centers, and rearrange their phis to match."""
     before, phis = children.components()
     phis = landscape.family.carry(phis, before, orderings.reshape(before.shape))
     children.phis, children.orderings = phis.reshape(children.phis.shape), orderings
@@ -163,8 +176,12 @@ def _recenter(landscape: Landscape, children: Population, orderings: Orderings) 
 def reweight(
     landscape: Landscape, children: Population, donors: Population, rng: Generator
 ) -> None:
-    """Take two EM steps with noisy counts, under which close optima trade places."""
+    """Take two EM steps with randomly perturbed counts.
+
+    Under other counts a nearby optimum may be the better one, so the steps lead there.
+    """
     counts = landscape.counts(children)
+    # The cube of an exponential variable has a heavy tail, and a mean of 6.
     noise = rng.standard_exponential((len(children), counts.shape[1]), np.float32) ** 3
     counts = (counts * (noise + 1e-6) / 6).astype(landscape.features.dtype)[:, None]
     for _ in range(2):
@@ -172,7 +189,7 @@ def reweight(
         children[:] = landscape.m_step(children, members, improve_by_insertion)
 
 
-# A lone component uses only these. The others are about sharing the rows out.
+# A single component can use only these. The others divide the rows among components.
 _OF_CENTERS: list[Proposal] = [move, blend]
 PROPOSALS: list[Proposal] = [*_OF_CENTERS, afresh, spike, split, reweight]
 
@@ -180,12 +197,16 @@ PROPOSALS: list[Proposal] = [*_OF_CENTERS, afresh, spike, split, reweight]
 def breed(
     landscape: Landscape, optima: Population, runs: Array, rng: Generator
 ) -> Population:
-    """Return a child for each entry of `runs`, from that run's optima."""
+    """Return a child for each entry of `runs`, made from that run's optima.
+
+    `optima` must be sorted by run, and within a run from the best down.
+    """
     first = np.searchsorted(optima.runs, runs)
     sizes = np.searchsorted(optima.runs, runs, side="right") - first
     donors = optima[first + rng.integers(sizes)]
     if optima.n_components == 1:
-        # Nothing here starts afresh, so variety has to come from the parents.
+        # Neither proposal starts from scratch, so for variety all parents are equally
+        # likely.
         parents = optima[first + rng.integers(sizes)]
         return _propose(landscape, parents, donors, _OF_CENTERS, rng)
     parents = optima[first + (rng.geometric(tuning.BEST_PARENT, len(runs)) - 1) % sizes]
@@ -194,7 +215,8 @@ def breed(
     if is_long:
         proposals += _OF_CENTERS * tuning.MORE_OF_CENTERS
     if optima.n_components > tuning.MANY_COMPONENTS:
-        # So many random centers take the longest to climb, and hardly ever win.
+        # With many components, random starts take the longest to climb, and hardly ever
+        # win.
         proposals = [proposal for proposal in proposals if proposal is not afresh]
     return _propose(landscape, parents, donors, proposals, rng)
 
@@ -260,6 +282,7 @@ def _propose(
     proposals: list[Proposal],
     rng: Generator,
 ) -> Population:
+    """Change a copy of each parent by one of `proposals`, drawn at random."""
     children, kinds = parents.copy(), rng.integers(len(proposals), size=len(parents))
     for kind in np.unique(kinds):
         some = children[kinds == kind]

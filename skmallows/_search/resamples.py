@@ -37,13 +37,18 @@ def search_resamples(
     resamples: Counts,
     seed: int,
 ) -> list[RankingModel]:
-    """Return the best fit to each row of `resamples`, shape (n, n_rows)."""
+    """Return the best fit to each resample.
+
+    `resamples` has the counts of the rows in each, shape (n, n_rows). Every resample
+    climbs from the first few of `starts`, and then has a few generations of its own.
+    """
     rng = np.random.default_rng(seed)
     size, each = starts.n_components, np.arange(len(resamples))
     rough, exact = (
         Landscape(spread, Features(rankings, dtype, is_reused=True), resamples)
         for dtype in (np.float32, np.float64)
     )
+    # A resample starts near its optimum, so it needs far fewer climbs than a fit.
     wanted = 6 * size * min(size, 4) * max(1, rankings.n_items / 20)
     n_climbs = effort * min(
         wanted, size * tuning.RESAMPLE_WORK / rough.climb_work(size)
@@ -53,7 +58,8 @@ def search_resamples(
     optima = ascend(rough, replace(copies, runs=each.repeat(n_starts)), n_jobs=1)
     n_children = int(max(n_climbs - n_starts, 0)) // tuning.RESAMPLE_GENERATIONS
     runs = each.repeat(n_children)
-    for _ in range(tuning.RESAMPLE_GENERATIONS if n_children else 0):
-        optima = next_generation(rough, optima, runs, rng, n_jobs=1)
+    if n_children:
+        for _ in range(tuning.RESAMPLE_GENERATIONS):
+            optima = next_generation(rough, optima, runs, rng, n_jobs=1)
     winners = settle(exact, optima.best_of_each_run(1, 0))
     return [RankingModel(exact.mixture(winners, index)) for index in each.tolist()]

@@ -13,22 +13,25 @@ from .population import Population
 
 @dataclass(frozen=True)
 class Plan:
-    """The work for one search, counted in climbs.
+    """The budget of one search, counted in climbs.
 
     A round is about 8 k^2 climbs for k components, or more if the table is so small
-    that they cost nothing. The budget is five rounds, times the ruggedness that many
-    items bring, but never more than a fixed amount of work for each component.
+    that climbs cost almost nothing. The budget is five rounds, and more with many
+    items, but never above a fixed amount of work for each component.
 
     Attributes
     ----------
     n_components, n_items : int
-    climb_work, round_size, budget : float
+    climb_work : float
+        The work of one climb.
+    round_size, budget : float
+        The climbs in a round, and in the whole search.
     min_patience : float
-        The climbs that cost too little not to wait for.
+        The search always waits at least this many climbs for an improvement.
     pool_after : float
-        The climbs after which runs that disagree are pooled.
+        The climbs after which runs that still disagree are pooled into one.
     closeness : float
-        The nats within which two fits count as equally good.
+        Two fits whose log-likelihoods differ by less than this count as equally good.
     """
 
     n_components: int
@@ -42,16 +45,18 @@ class Plan:
 
     @classmethod
     def of(cls, landscape: Landscape, size: int, effort: float) -> Self:
+        """Plan a search for `size` components, with its work multiplied by `effort`."""
         n_items, work = landscape.features.n_items, landscape.climb_work(size)
         small_round = (size + 1) * tuning.SMALL_WORK / work
         is_many = size > tuning.MANY_COMPONENTS
         n_climbs = (tuning.ROUND_OF_MANY if is_many else tuning.ROUND) * size**2
 
-        # A more expensive family gets no more work, and so fewer climbs. Among few
-        # items, it gets no more for ruggedness either.
+        # A more expensive family gets the same work, and so fewer climbs. Unless the
+        # items are many, its budget does not grow with their number either.
         cost = landscape.step_work() / landscape.step_work(costs=(1, 1))
         affordable_round = max(n_climbs / cost, small_round)
-        # With several components its runs often agree too soon, so it waits as long.
+        # With several components, such a family's runs often agree on a poor fit. So it
+        # waits as many climbs for an improvement as the cheapest family does.
         is_patient = size > tuning.FEW_COMPONENTS
         round_size = max(n_climbs, small_round) if is_patient else affordable_round
         is_rugged = cost == 1 or n_items > tuning.MANY_ITEMS
@@ -71,7 +76,7 @@ class Plan:
         )
 
     def capped(self, n_rounds: float) -> Self:
-        """Return a shorter search, whose runs stay independent to the end."""
+        """Return a plan of about `n_rounds`, whose runs are never pooled."""
         budget = n_rounds * self.round_size * max(1, self.n_items / 10)
         budget = min(self.budget / 2, budget)
         return replace(self, budget=budget, pool_after=np.inf, min_patience=0)
@@ -82,7 +87,11 @@ class Plan:
 
     @property
     def n_children(self) -> int:
-        """For each run in each generation. Many small generations beat a few large."""
+        """The new starts for each run in each generation.
+
+        Many small generations do better than a few large ones, but a generation must be
+        large enough to keep the threads busy.
+        """
         two_batches = 2 * tuning.STEPS_PER_CLIMB * tuning.BATCH_WORK / self.climb_work
         enough = 4 * self.n_components**2 * _ruggedness(self.n_items)
         wanted = min(
@@ -93,7 +102,11 @@ class Plan:
 
 
 def _closeness(landscape: Landscape, size: int) -> float:
-    """Long centers have countless near ties, and many phis are slow to settle."""
+    """Return the gap in log-likelihood within which two fits count as equally good.
+
+    It grows with the items, since long centers have very many nearly equal variants. It
+    grows with the phis too, since a climb with many stops further from its optimum.
+    """
     n_items = landscape.features.n_items
     near_tie = (n_items / 40) ** 2 + (landscape.family.n_phis(n_items) - 1) / 10
     near_tie = min(near_tie, 1) * landscape.row_weight if size > 1 else 0
@@ -101,18 +114,19 @@ def _closeness(landscape: Landscape, size: int) -> float:
 
 
 def _ruggedness(n_items: int) -> float:
+    """Return how many times as many close optima there are as with 10 items."""
     return max(1, n_items / 10) ** tuning.RUGGED_POWER
 
 
 class Schedule:
-    """Follows one search from its first optima, and says what it does next.
+    """Follows the progress of one search, and says when to pool its runs and to stop.
 
     Attributes
     ----------
     optima : Population
-        The latest.
+        The latest optima.
     by_run : Population
-        The last that the runs held while they were independent.
+        The last optima that the runs held while they were independent.
     """
 
     def __init__(
@@ -125,6 +139,7 @@ class Schedule:
         self._pooled_at: int | None = None
 
     def record(self, optima: Population, n_climbs: int) -> None:
+        """Take the optima after a generation of `n_climbs`."""
         if optima.scores.max() > self.optima.scores.max() + self._plan.closeness:
             self._gained_at = self._spent
         self._spent += n_climbs
@@ -133,16 +148,19 @@ class Schedule:
             self.by_run = optima
 
     def pool(self) -> None:
+        """Merge all the runs into one."""
         self.optima = self.optima.as_one_run()
         self._pooled_at = self._gained_at = self._spent
 
     def is_over(self) -> bool:
+        """Tell whether the budget is spent, or the runs agree and have stalled."""
         if self._spent >= self._plan.budget:
             return True
         is_spaced_pool = self._pooled_at is not None and self.min_distance > 0
         return self._n_runs_short() < 2 and not is_spaced_pool and self._has_stalled()
 
     def should_pool(self) -> bool:
+        """Tell whether the runs still disagree, and are unlikely to come to agree."""
         is_late = self._spent > self._plan.pool_after
         return self._n_runs_short() >= 2 and (is_late or self._has_stalled())
 
@@ -154,11 +172,16 @@ class Schedule:
         return len(np.unique(self.by_run.runs[is_level | is_same]))
 
     def _n_runs_short(self) -> int:
+        """Count the independent runs that have not reached the best fit."""
         is_pooled = self._pooled_at is not None
         return 0 if is_pooled else self._plan.n_runs - self.n_runs_reaching()
 
     def _has_stalled(self) -> bool:
-        """Patience doubles with each sign that there are more optima to find."""
+        """Tell whether the search has waited long enough for an improvement.
+
+        The wait doubles for each run that falls short, and for a very close runner-up,
+        since those suggest that there are more optima to find.
+        """
         plan, scores = self._plan, self.optima.as_one_run().scores
         gap = (scores[0] - scores[1:].max(initial=-np.inf)) / self._row_weight
         n_signs = self._n_runs_short() + (1 if gap < tuning.CLOSE_RIVAL else 0)
@@ -169,7 +192,7 @@ class Schedule:
 
     @property
     def min_distance(self) -> float:
-        """How far apart to hold a run's optima. It shrinks to 0 as a phase ends."""
+        """The least distance between a run's optima, which falls to 0 over time."""
         plan = self._plan
         if plan.n_items <= tuning.MANY_ITEMS:
             return 0

@@ -41,13 +41,22 @@ def search(
 ) -> FitWithOptima:
     """Return the best fit found with `plan.n_components`.
 
-    A few independent runs start from people drawn at random, and from any `seeds`. Each
+    A few independent runs start from the rankings of random respondents. Each run
     proposes changes to its own best optima and climbs from them, until the schedule
-    ends. All of this is in single precision, and perhaps on a sample of rows. The best
-    few are then finished exactly.
+    ends. All of this is in single precision, and perhaps on a sample of the rows. The
+    best few optima are then finished exactly.
 
-    `answer` was found by another method, and is among the seeds. If one short run
-    from scratch arrives at the same centers, no more is searched.
+    Parameters
+    ----------
+    problem : Problem
+    plan : Plan
+        The budget of work.
+    rng : Generator
+    seeds : Population, optional
+        More starts, each marked with the run that it joins.
+    answer : Mixture, optional
+        One of the seeds, which another method found. If one short run from scratch
+        arrives at the same centers, the search ends there.
     """
     landscape, n_jobs = problem.rough(plan.n_components), problem.rankings.n_jobs
     if answer and (agreed := confirm(problem, plan, answer, rng)):
@@ -86,11 +95,12 @@ def _starts(
     seeds = replace(seeds, runs=seeds.runs % plan.n_runs)
     is_seeded = np.isin(np.arange(plan.n_runs), seeds.runs)
     if plan.n_components > tuning.MANY_COMPONENTS and is_seeded.all():
-        # So many random centers take the longest to climb, and hardly ever beat a seed.
+        # With many components, random starts take the longest to climb, and hardly ever
+        # beat a seed.
         runs = runs[:: tuning.SCRATCH_STRIDE]
     starts = Population.join(
         [seeds, from_scratch(landscape, plan.n_components, runs, rng)]
     )
-    if plan.budget < 2 * plan.n_runs:  # only each run's first can be afforded
+    if plan.budget < 2 * plan.n_runs:  # the budget allows only one start for each run
         return starts[np.unique(starts.runs, return_index=True)[1]]
     return starts

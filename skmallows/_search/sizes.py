@@ -1,4 +1,4 @@
-"""Choose the number of components, letting each size seed its neighbors."""
+"""Choose the number of components, starting each size from the sizes beside it."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -19,6 +19,7 @@ AnyFit = TypeVar("AnyFit", bound=Fit)
 
 
 def with_criteria(fit: Fit, rankings: Rankings) -> Fit:
+    """Return the fit with its information criteria on these rows."""
     return replace(fit, criteria=RankingModel(fit.mixture).criteria(rankings))
 
 
@@ -40,15 +41,26 @@ def choose_size(
     max_components: int,
     patience: int = tuning.SIZES_PAST_BEST,
 ) -> list[AnyFit]:
-    """Return a fit of each size from 1, until `patience` in a row fail to pay.
+    """Return a fit of each size from 1 up, until larger ones stop helping.
 
-    `try_size(size, n_rounds)` searches for that long, from all that it has found. Each
-    size gets a look, and those that may win get a longer search.
+    Every size gets a short search, and those that may win get a longer one.
+
+    Parameters
+    ----------
+    try_size : callable
+        Takes a size and a number of rounds. It searches for that long, starting from
+        all that it has found so far, and returns its best fit of that size.
+    n_people : float
+    criterion : {"bic", "aic", "icl"}
+    max_components : int
+    patience : int
+        Stop after this many sizes in a row fail to lower the criterion.
     """
     fits, searched = {1: try_size(1, tuning.LOOK)}, set[int]()
+    # BIC's penalty for one more component: the first one's, and one more weight.
     one_group = fits[1].criteria["bic"] + 2 * fits[1].log_likelihood
     close_call = tuning.CLOSE_CALL * max(one_group + np.log(n_people), 0)
-    # With about one person's worth of weight, BIC's penalty would reward more groups.
+    # Below two respondents, log(n_people) is too small for BIC to penalize anything.
     max_components = max_components if n_people >= 2 else 1
 
     def is_better_start(size: int, n_rounds: float) -> bool:
@@ -62,7 +74,7 @@ def choose_size(
         values = {size: fit.criteria[criterion] for size, fit in fits.items()}
         best = min(values, key=values.__getitem__)
         close = [size for size in values if values[size] <= values[best] + close_call]
-        # The leader may owe its place to a poor fit of the size below.
+        # The best size may lead only because the size below was fitted poorly.
         rivals = [*close, best - 1] if best > 2 else close
         if len(fits) < min(max_components, best + patience):
             fits[len(fits) + 1] = try_size(len(fits) + 1, tuning.LOOK)
@@ -103,6 +115,7 @@ class SizeSearch:
         return with_criteria(fit, problem.rankings)
 
     def _seeds(self, size: int) -> Population | None:
+        """Return starts from this size's earlier optima, and the sizes beside it."""
         landscape, results, seeds = self._problem.rough(size), self._results, []
         if size in results:
             seeds.append(results[size].optima.best_of_each_run(3, 0).restarted())

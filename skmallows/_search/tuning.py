@@ -1,72 +1,129 @@
-"""The search's tuned numbers. Each section names the benchmark that sets it.
+"""The numbers that set how long the search for rankings runs, and when it stops.
 
-Work is counted in pair signs read, from sizes and never from a clock, so that a seed
-always gives one fit. A nat is a unit of total log-likelihood.
+Each section names the script in benchmarks/ by which its numbers were chosen. Work is
+counted as the number of signs of pairs that are read. It is computed from the sizes of
+the data and never from a clock, so that a seed always gives the same fit. Gaps and
+tolerances are in units of total log-likelihood.
 """
 
-# How much work: speed.py against hard_cases.py.
-SAMPLE_ROWS = 200, 30_000  # the fewest and the most rows that are explored
-SAMPLE_GROWTH = 4  # times as many rows, if the sample's evidence is weak
-FAINT_LEAD = 25  # nats to the runner-up, under which it may be weak
-STEPS_PER_CLIMB = 10  # EM steps, as measured on real files
-ROW_WORK, CELL_WORK = 40, 200  # signs that a row, and a cell of margins, are worth
-SMALL_WORK = 1e8  # signs, too little to economize on
-BATCH_WORK = 1e8  # signs a step; threads with less wait for the interpreter's lock
-MOST_WORK = 2.4e10  # signs for each component
-N_ROUNDS = 5  # rounds; runs that still disagree seldom come to agree
-ROUND = 8  # climbs, times the square of the number of components
-ROUND_OF_MANY = 6.5  # the same with many components, where none is spent afresh
-MANY_ITEMS = 14  # items; above, optima are held apart
-RUGGED_POWER = 2.5  # close optima multiply as n_items / 10 to this power
+# How much work (speed.py against hard_cases.py)
 
-# When to pool and stop: hard_cases.py and overlapping_groups.py.
-N_RUNS = 4  # runs; they can outvote one that sticks
-FEW_COMPONENTS = 2  # components; above, a family with many phis gets more care
-CLOSE_RIVAL = 0.25  # nats to the runner-up that count as a sign of more optima
-NEAR_RIVAL = 10  # nats to the runner-up within which the landscape counts as rugged
-N_OPTIMA = 12  # mixtures kept in each run
-FIRST_SPACING = 0.5  # of the distance between random starts
+# The fewest and the most distinct rows in the sample that is explored.
+SAMPLE_ROWS = 200, 30_000
+# If the runs disagree and the runner-up is within FAINT_LEAD, the sample may be too
+# small to resolve the components. One that is SAMPLE_GROWTH times as large is tried.
+SAMPLE_GROWTH = 4
+FAINT_LEAD = 25
+# The EM steps in a typical climb, as measured on real files.
+STEPS_PER_CLIMB = 10
+# The overhead of one row, and of one cell of a matrix of margins, as work.
+ROW_WORK, CELL_WORK = 40, 200
+# An amount of work so small that there is no point in saving it.
+SMALL_WORK = 1e8
+# The work in one step of a thread. With less, threads wait for the interpreter's lock.
+BATCH_WORK = 1e8
+# The most work that a search gets for each component.
+MOST_WORK = 2.4e10
+# The budget, in rounds. Runs that still disagree by then seldom come to agree.
+N_ROUNDS = 5
+# A round has this many climbs, times the square of the number of components. The second
+# applies above MANY_COMPONENTS, where no climbs are spent on fresh starts.
+ROUND = 8
+ROUND_OF_MANY = 6.5
+# Above this many items, a run's optima are kept a minimum distance apart.
+MANY_ITEMS = 14
+# The number of nearly equal optima grows as n_items / 10 to this power.
+RUGGED_POWER = 2.5
 
-# Confirming the moment method's answer: corners.py.
-CONFIRM_WORK = 3e9  # signs; a first generation with less is too quick to cut short
-CONFIRM_CHILDREN = 2  # climbs in each generation
-CONFIRM_ROUNDS = 0.2  # rounds
+# When to pool the runs, and when to stop (hard_cases.py and overlapping_groups.py)
 
-# One climb: speed.py.
-TOLERANCE = 0.02  # nats in two steps, for each of up to four phis
-MAX_STEPS = 20  # steps; a longer climb carries on in the next generation
-LONG_CENTER = 200  # items; above, a center step may jump to the order of total margins
-HORIZON = 20  # pairs of steps within which a climb must be able to take the lead
-MAX_MOMENTUM = 0.8  # of the last change
+# The independent runs. With several, one that is stuck is noticed.
+N_RUNS = 4
+# Above this many components, a family with many phis gets a longer search.
+FEW_COMPONENTS = 2
+# A runner-up this close to the best suggests that there are more optima to find.
+CLOSE_RIVAL = 0.25
+# A runner-up within this makes the search wait longer, the more items there are.
+NEAR_RIVAL = 10
+# The optima that each run keeps.
+N_OPTIMA = 12
+# The first minimum distance between optima, as a share of that between random starts.
+FIRST_SPACING = 0.5
 
-# Proposals: proposals.py.
-BEST_PARENT = 0.25  # chance that the best is the parent; then likewise for the next
-SPIKE_TIGHTNESS = 1, 6  # range of powers of a new component's phi
-MANY_COMPONENTS = 4  # components; above, no child starts afresh
-SCRATCH_STRIDE = 4  # with many components and seeds, one start in this many is made
-MORE_OF_CENTERS = 3  # extra turns for the proposals that move items, if they are many
+# Confirming the moment method's answer (corners.py)
 
-# The finish: real_data.py.
-N_FINALISTS = 6  # mixtures
-N_POLISHED = 2  # of the finalists, once their weights and phis are fitted
-MAX_POLISHED_ITEMS = 1_500  # items; above, the moves' tables take too much memory
-MOVES_PER_CENTER = 3  # moves that are tried with the weights and phis refitted
-MAX_NEIGHBORS = 16  # of each kind, in one round
-MOVE_SLACK = 10  # nats that a move may lose before the refit, times a row's weight
-FINAL_MOVES = 100  # rounds of moves
-FINALISTS_WORK = 2.5e9  # signs for each component
-ROUGH_ERROR = 0.3  # nats by which an unfinished climb may be short
-FINAL_TOLERANCE = 1e-3  # nats in two steps
-FINAL_MOMENTUM = 0.98  # of the last change
-FINAL_STEPS = 500  # steps
-FAINT = 1e-3  # nats a person; a component that adds more is within EM's reach
+# If the first generation is less work than this, the full search is quick enough.
+CONFIRM_WORK = 3e9
+# The climbs in each generation of the confirming run, and its length in rounds.
+CONFIRM_CHILDREN = 2
+CONFIRM_ROUNDS = 0.2
 
-# The number of components: choosing_k.py.
-SIZES_PAST_BEST = 2  # larger sizes in a row that must fail to pay
-LOOK, LEADER, RIVAL = 0.15, 0.9, 0.3  # rounds for any size, the best, and its rivals
-BELOW_LEADER = 0.16  # rounds for the size below the best, if it is far behind
-CLOSE_CALL = 0.3  # of one component's penalty; a size this close is a rival
+# One climb (speed.py)
 
-# Resamples: interval_coverage.py.
-RESAMPLE_GENERATIONS = 3  # generations
-RESAMPLE_WORK = 3.5e8  # signs for each component
+# A climb ends when two steps gain less than this, for each of up to four phis.
+TOLERANCE = 0.02
+# A climb that needs more steps than this continues in the next generation.
+MAX_STEPS = 20
+# Above this many items, a center may jump to the Borda order.
+LONG_CENTER = 200
+# A climb ends if it would not reach its run's best in this many more pairs of steps.
+HORIZON = 20
+# The largest share of its last change by which a parameter is carried on.
+MAX_MOMENTUM = 0.8
+
+# Proposals (proposals.py)
+
+# The probability that a child's parent is the best optimum. Failing that, the next
+# best has the same probability, and so on.
+BEST_PARENT = 0.25
+# A new tight component gets `broad_phi` raised to a power in this range.
+SPIKE_TIGHTNESS = 1, 6
+# Above this many components, no child starts from scratch. If there are seeds, only
+# one in SCRATCH_STRIDE of the first starts does.
+MANY_COMPONENTS = 4
+SCRATCH_STRIDE = 4
+# With many items, the proposals that move items get this many extra turns.
+MORE_OF_CENTERS = 3
+
+# The finish (real_data.py)
+
+# The best optima that are refitted on all rows, and how many of those are polished.
+N_FINALISTS = 6
+N_POLISHED = 2
+# Above this many items, the polish would take too much memory.
+MAX_POLISHED_ITEMS = 1_500
+# The moves of each center that are tried with the weights and phis refitted.
+MOVES_PER_CENTER = 3
+# The most single moves, and the most trades, that are tried in one round.
+MAX_NEIGHBORS = 16
+# A move is still tried if it loses this much before the refit, times a row's weight.
+MOVE_SLACK = 10
+# The most rounds of moves.
+FINAL_MOVES = 100
+# The work that the finish may take for each component.
+FINALISTS_WORK = 2.5e9
+# How far below its optimum a climb in single precision may have stopped.
+ROUGH_ERROR = 0.3
+# TOLERANCE, MAX_MOMENTUM and MAX_STEPS for the last climbs, in double precision.
+FINAL_TOLERANCE = 1e-3
+FINAL_MOMENTUM = 0.98
+FINAL_STEPS = 500
+# A component that adds less than this for each respondent may be too faint for EM.
+FAINT = 1e-3
+
+# The number of components (choosing_k.py)
+
+# The search stops after this many larger sizes in a row fail to lower the criterion.
+SIZES_PAST_BEST = 2
+# The rounds for a first look at any size, for the best size, and for its close rivals.
+LOOK, LEADER, RIVAL = 0.15, 0.9, 0.3
+# The rounds for the size below the best, if it is not a close rival.
+BELOW_LEADER = 0.16
+# A size is a close rival if it is within this share of one component's penalty.
+CLOSE_CALL = 0.3
+
+# Bootstrap resamples (interval_coverage.py)
+
+# The generations for each resample, and its work for each component.
+RESAMPLE_GENERATIONS = 3
+RESAMPLE_WORK = 3.5e8

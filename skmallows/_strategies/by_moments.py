@@ -74,7 +74,8 @@ def try_sizes_by_moments(
         fits.append(with_criteria(fit, rankings))
         best_size = 1 + np.argmin([one.criteria[criterion] for one in fits])
         is_exhausted = fit.route == BELOW_NOISE and size >= best_size + SIZES_PAST_BEST
-        # With about one respondent's weight, BIC's penalty would reward more groups.
+        # Below two respondents, log(n_samples) is too small for BIC to penalize
+        # anything.
         if is_exhausted or rankings.total < 2:
             break
     return fits

@@ -1,4 +1,4 @@
-"""Prefer one component, or one center, unless the data insist on more."""
+"""Prefer one component, or one shared center, unless two are significantly better."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -20,9 +20,10 @@ from .._search.lookahead import flip_gains
 from .._search.population import Population
 from .._types import Orderings
 
-# A second weight and phi must pass a likelihood-ratio test at 1% on two degrees.
+# A second weight and phi must pass a likelihood-ratio test at 1%, on two degrees of
+# freedom.
 _SECOND_PHI_COST = np.log(100)
-# With the description length, this lets few single groups pass for two.
+# Added to `description_length`, this makes a false second component rare.
 _SECOND_GROUP_COST = 4.0
 _NEAR_STEPS = 4
 _NEAR_MOVES = 4
@@ -31,7 +32,7 @@ _MAX_NEAR_ITEMS = 200
 
 
 def simplest_for(rankings: Rankings, best: Fit, others: Iterable[Fit]) -> Fit:
-    """Apply `prefer_simpler` to a searched fit, giving faint groups their turn too."""
+    """Apply `prefer_simpler` to a searched fit, also trying faint second components."""
     single = best_single(rankings)
     return prefer_simpler(
         rankings, single, best, chain(others, _nearby_fits(rankings, single))
@@ -64,7 +65,10 @@ def prefer_simpler(
 
 
 def _fit_shared_center(rankings: Rankings, single: Fit, best: Fit) -> Fit:
-    """Fit two phis around one center; roughly, if that cannot rival `best`."""
+    """Fit two components with the same center and different phis.
+
+    The fit stops early if it cannot come close to `best`.
+    """
     starts = [_tight_and_loose(single.mixture, share) for share in (0.05, 0.5, 0.95)]
     center = best.mixture.heaviest_first().orderings[0]
     tiled = np.tile(center, (best.mixture.n_components, 1))
@@ -76,6 +80,7 @@ def _fit_shared_center(rankings: Rankings, single: Fit, best: Fit) -> Fit:
 
 
 def _tight_and_loose(single: Mixture, tight_share: float) -> Mixture:
+    """Split a single model into a tighter and a looser component, as a start."""
     powers = np.array([2 - tight_share, 1 - 0.7 * tight_share])
     phis = single.phis**powers / [1.05, 1]
     weights = np.array([tight_share, 1 - tight_share])
@@ -83,14 +88,16 @@ def _tight_and_loose(single: Mixture, tight_share: float) -> Mixture:
 
 
 def _nearby_fits(rankings: Rankings, single: Fit) -> Iterator[Fit]:
-    """Lead a small second group away from the first, a move at a time.
+    """Yield fits whose small second component is one to four moves from the first.
 
-    A faint group near the first costs little to describe, so it can be significant
-    where the likeliest fit, a far one on a few odd rows, is not.
+    A center near the first pays a small penalty, so it can be significant even when the
+    likeliest fit, with a distant center on a few unusual rows, is not.
     """
     mixture = replace(single.mixture.padded(2), weights=np.array([0.85, 0.15]))
     landscape = Landscape("group", Features(rankings))
-    for _ in range(_NEAR_STEPS if rankings.n_items <= _MAX_NEAR_ITEMS else 0):
+    if rankings.n_items > _MAX_NEAR_ITEMS:
+        return
+    for _ in range(_NEAR_STEPS):
         current = Population.of([mixture], [0])
         gains = flip_gains(landscape, current, landscape.e_step(current).resp)[1]
         first, second = mixture.orderings
@@ -107,10 +114,10 @@ def _nearby_fits(rankings: Rankings, single: Fit) -> Iterator[Fit]:
 
 
 def description_length(orderings: Orderings) -> float:
-    """Return the nats needed to name the second center, given the first.
+    """Return the penalty in log-likelihood for having a second center.
 
-    This is about the log of the number of orderings that lie as close, and so about
-    what the best of them gains by chance.
+    It is about the log of the number of orderings that lie as close to the first center
+    as the second does. That is also about what the best of them gains by chance.
     """
     first, second = orderings[0], orderings[-1]
     distance = count_inversions(positions_of(second)[first, None]).item()

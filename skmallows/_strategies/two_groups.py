@@ -44,13 +44,14 @@ def fit_two(problem: Problem, refine: bool, rng: np.random.Generator) -> Fit:
 
 
 def _starts(problem: Problem, rng: np.random.Generator) -> list[Fit]:
+    """Return the moment method's best answers, from which to start the search."""
     if problem.rankings.n_items > _MAX_MOMENT_ITEMS:
         return _learn_from_leading_items(problem, rng)
     return starts_from_moments(problem.rankings, 2, _N_CANDIDATES, rng, problem.verbose)
 
 
 def _learn_from_leading_items(problem: Problem, rng: np.random.Generator) -> list[Fit]:
-    """Part the people by their favorite items, then order all items by mean rank."""
+    """Run the method on the favorite items alone, and order the rest by mean rank."""
     rankings = problem.rankings
     ranks = np.minimum(problem.sample.ranks, rankings.n_items)
     items = np.sort(

@@ -1,4 +1,4 @@
-"""People's tasks, and the few totals through which they bear on a person's ranking."""
+"""Respondents' tasks, and the totals of them on which the likelihood depends."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -19,7 +19,7 @@ MAX_ITEMS = 300
 
 @dataclass(frozen=True, eq=False)
 class Tasks:
-    """People, with counts.
+    """Respondents, their tasks and their counts.
 
     Attributes
     ----------
@@ -29,7 +29,7 @@ class Tasks:
     net_wins : sparse array of shape (n_people, n_items ** 2)
         How often a person put i above j, less the reverse.
     powers : ndarray of shape (n_people, n_items)
-        The power of each Z_j in the product of the normalizers of their tasks.
+        How often each factor Z_j occurs in the normalizers of their tasks.
     n_jobs : int or None
         Threads for large passes. Results do not depend on it.
     """
@@ -48,6 +48,7 @@ class Tasks:
     def of(
         cls, tasks: Ranks, n_tasks: Array, counts: Array, n_jobs: int | None = 1
     ) -> Self:
+        """Build the totals from canonical ranks and the numbers of tasks."""
         owners = np.arange(len(n_tasks)).repeat(n_tasks)
         by_person = _by_person(owners, len(n_tasks))
         blocks = row_blocks(len(owners), len(tasks) ** 2, 2**24)
@@ -73,16 +74,17 @@ class Tasks:
 
     @cached_property
     def owners(self) -> Array:
+        """The index of the respondent of each task, shape (n_tasks,)."""
         return np.arange(len(self)).repeat(self.n_tasks)
 
     @cached_property
     def rows(self) -> Rankings:
-        """The tasks, as if each were another person's."""
+        """The tasks as rankings, as if each came from a different respondent."""
         return Rankings(self.tasks, self.counts[self.owners])
 
     @property
     def n_telling_tasks(self) -> Array:
-        """How many of each person's tasks order something."""
+        """How many of each respondent's tasks put some item above another."""
         orders_some = as_rivals(self.tasks).max(axis=0) > 0
         return np.bincount(self.owners[orders_some], minlength=len(self))
 
@@ -93,7 +95,7 @@ class Tasks:
 
     @cached_property
     def keys(self) -> Array:
-        """Hash all that the likelihood knows of each person."""
+        """A hash of each respondent's net wins and sizes of tasks."""
         size = self.n_items
         salts = np.random.default_rng(0).integers(2**63, size=size * (size + 1))
         keys = self.net_wins.astype(np.int64) @ salts[size:]
@@ -106,6 +108,7 @@ class Tasks:
         return ranks.argsort(axis=1, kind="stable").astype(np.uint16)
 
     def take(self, people: Array, counts: Array) -> Self:
+        """Return the respondents at these indices, with new counts."""
         n_tasks, firsts = self.n_tasks[people], self.n_tasks.cumsum() - self.n_tasks
         shifts = firsts[people] - (n_tasks.cumsum() - n_tasks)
         tasks = self.tasks[:, np.arange(n_tasks.sum()) + shifts.repeat(n_tasks)]
@@ -117,7 +120,7 @@ class Tasks:
         return self.take(np.flatnonzero(counts), counts[counts > 0])
 
     def merged(self) -> Self:
-        """Sort people, and merge those whom the likelihood cannot tell apart."""
+        """Merge the respondents whose likelihood is the same, and sort them."""
         some = np.flatnonzero(self.counts)
         # A person with no tasks must not stand for one whose tasks order nothing.
         some = some[np.argsort(self.n_tasks[some] == 0, kind="stable")]
@@ -127,7 +130,10 @@ class Tasks:
         return self.take(some[firsts], np.bincount(alike, self.counts[some]))
 
     def pooled_counts(self) -> Array:
-        """Move the counts of people with the very same tasks to the first of them."""
+        """Return counts in which respondents with identical tasks are added together.
+
+        The first of them gets the total, and the others get 0.
+        """
         salts = np.random.default_rng(0).integers(2**64, size=self.n_items, dtype="u8")
         by_task = np.zeros(len(self.owners), dtype=np.uint64)
         for salt, ranks in zip(salts, self.tasks, strict=True):
@@ -143,7 +149,7 @@ class Tasks:
         return np.bincount(counted[firsts][alike], self.counts[counted], len(self))
 
     def only(self, is_kept: Array) -> Self:
-        """Return the same people, with some of their tasks."""
+        """Return the same respondents, with only the tasks that `is_kept` marks."""
         n_tasks = np.bincount(self.owners[is_kept], minlength=len(self))
         kept = self.of(self.tasks[:, is_kept], n_tasks, self.counts)
         return replace(kept, n_jobs=self.n_jobs)
@@ -152,6 +158,7 @@ class Tasks:
         """Return a person whose answers no one ranking could give, if there is any."""
         n_items, cells = self.n_items, self.net_wins.tocoo()
         person, cell, wins = (x[cells.data > 0] for x in (*cells.coords, cells.data))
+        # One graph holds every respondent's wins. A cycle of wins is a contradiction.
         nodes = [person.astype(int) * n_items + item for item in divmod(cell, n_items)]
         graph = csr_array((wins, tuple(nodes)), (len(self) * n_items,) * 2)
         parts = connected_components(graph, connection="strong")[1]
@@ -161,7 +168,10 @@ class Tasks:
         return int(found[0]) if len(found) else None
 
     def item_ranks(self) -> Array:
-        """Scale each item's share of wins to ranks, shape (n_people, n_items)."""
+        """Return each respondent's share of wins for each item, scaled to ranks.
+
+        The shape is (n_people, n_items), with NaN for an item that was never compared.
+        """
         net, met = np.zeros((2, len(self), self.n_items))
         for rows in row_blocks(len(self.owners), self.n_items):
             by_person = _by_person(self.owners[rows], len(self))
@@ -179,7 +189,10 @@ class Tasks:
         )
 
     def split(self, share: float, rng: np.random.Generator) -> tuple[Self, Self] | None:
-        """Hide a share of each person's tasks, if that hides any pair."""
+        """Hide a share of each respondent's tasks. Return the rest, and the hidden.
+
+        Return None if the hidden tasks would order no pair.
+        """
         n_tasks, owners = self.n_tasks, self.owners
         firsts = (n_tasks.cumsum() - n_tasks)[owners]
         turns = np.lexsort((rng.random(len(owners)), owners)) - firsts

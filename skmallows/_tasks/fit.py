@@ -16,25 +16,29 @@ from .stochastic_em import Chains, StochasticEM
 _MAX_EPOCHS = 30
 # Particles for a rough estimate of the likelihood, which is enough to compare models.
 FEW_PARTICLES = 8
-# The shrinkage is estimated on this many people, and keeps this share of a decay.
+# The shrinkage is estimated on this many respondents, and its factor is at least this.
 _MAX_SHRINK_PEOPLE, _LEAST_SHRUNK = 150, 0.25
+# Respondents who are less likely than this to be careless are not examined.
+_LEAST_SUSPECT = 0.01
+_N_SHARE_STEPS = 50
 
 
 def fit_from_model(
     model: TaskModel, people: Tasks, effort: float, rng: np.random.Generator
 ) -> TaskModel:
-    """Fit other people, from a model that is nearly right for them."""
+    """Fit other respondents, starting from a model that is nearly right for them."""
     run = warmed_up(Chains(people, rng), model)
     run.settle(max_epochs(effort))
     return final_model(run)
 
 
 def final_model(run: StochasticEM) -> TaskModel:
-    """Average the run, and among many items take back what its centers fit by chance.
+    """Average the last steps of a run, and correct the phis for overfitting.
 
-    Where answers are few, a long center fits them far better than it will fit new ones.
-    So the decays shrink by van Houwelingen and le Cessie's factor, 1 - df / chi-square.
-    Each swap of neighbors that the answers leave open counts as a degree of freedom.
+    With many items and few answers, a center fits the answers far better than it will
+    fit new ones. So each -log(phi) is multiplied by the shrinkage factor of van
+    Houwelingen and le Cessie, 1 - df / chi-square. The degrees of freedom are the swaps
+    of neighbors in the centers that the answers leave undecided.
     """
     model, people = run.averaged(), run.chains.people
     if people.n_items <= inference.MAX_EXACT_ITEMS:
@@ -58,21 +62,26 @@ def _log_likelihood(model: TaskModel, people: Tasks, n_particles: int | None) ->
 
 
 def max_epochs(effort: float) -> int:
+    """Return the most epochs that a run may take at this effort."""
     return max(1, round(_MAX_EPOCHS * effort))
 
 
 def careless_share(model: TaskModel, people: Tasks) -> float | None:
-    """Return the share of people who answer little better than chance, if known.
+    """Return the share of respondents who answer little better than chance.
 
-    A person may be at a high level only because no group has their taste. So those
-    there are split between that level and any ranking, answered with the others' care.
+    A respondent may be at a high noise level only because no component has their taste.
+    So those at such a level are fitted by a mixture of two explanations: that they are
+    careless, or that they carefully follow an arbitrary ranking. Only the first counts.
+    Return None if there is just one level.
     """
     noise, n_items = model.noise, people.n_items
     is_careless = noise.levels >= CARELESS
-    if len(noise) == 1 or is_careless.all() or not is_careless.any():
-        return None if len(noise) == 1 else float(is_careless.all())
+    if len(noise) == 1:
+        return None
+    if is_careless.all() or not is_careless.any():
+        return float(is_careless.all())
     members = model.level_chances(people)[:, is_careless].sum(axis=1) * people.counts
-    suspects = people.reweighted(members * (members > 0.01 * people.counts))
+    suspects = people.reweighted(members * (members > _LEAST_SUSPECT * people.counts))
     if not len(suspects):
         return 0.0
     usual, high = (
@@ -90,8 +99,9 @@ def careless_share(model: TaskModel, people: Tasks) -> float | None:
             )
         ]
     )
+    # EM for the shares of the two explanations, starting from mostly careless.
     shares = np.array([0.9, 0.1])
-    for _ in range(50):
+    for _ in range(_N_SHARE_STEPS):
         resp = normalize(with_weights(log_densities.copy(), shares)).resp
         shares = resp @ suspects.counts / suspects.total
     return float(shares[0] * suspects.total / people.total)

@@ -15,9 +15,11 @@ from .noise import Noise
 from .sums import EstimatedSums, ExactSums, decays_by_place, odds_of
 
 MAX_EXACT_ITEMS = 15
-# A person's particles in each half of an estimate: fewer as items make each dearer.
+# Each half of an estimate has _PARTICLE_CELLS / n_items**2 particles, kept within the
+# range _N_PARTICLES, since a particle costs more with more items.
 _PARTICLE_CELLS, _N_PARTICLES = 2**16, (48, 256)
-# The steps in a block of people: a tenth of a second or so, which Ctrl-C waits for.
+# The operations in one block. That is about a tenth of a second, the longest that
+# Ctrl-C has to wait.
 _BLOCK_WORK = 2**25
 
 
@@ -51,9 +53,21 @@ def infer(
     with_orders: bool = False,
     n_particles: int | None = None,
 ) -> Array:
-    """Return `answer` for everyone, with the people on the first axis.
+    """Compute the `Beliefs` of a block of respondents at a time, and reduce each.
 
-    It is exact for few items, unless `n_particles` asks for an estimate.
+    Parameters
+    ----------
+    mixture : Mixture
+    noise : Noise
+    people : Tasks
+    answer : callable
+        Takes a block's beliefs, and returns an array with a row for each respondent.
+        Those arrays are joined and returned.
+    with_orders : bool, default=False
+        Whether to compute `pairs` and `positions` too, which is far more work.
+    n_particles : int, optional
+        Estimate the sums over rankings with this many particles. By default they are
+        exact up to `MAX_EXACT_ITEMS`, and estimated above.
     """
     n_items, n_jobs_each = people.n_items, mixture.n_components * len(noise)
     if n_particles is None and n_items > MAX_EXACT_ITEMS:
@@ -77,7 +91,8 @@ def infer(
         log_joint = terms + log_sums.reshape(terms.shape)
         chances = softmax(log_joint + log_weights, axis=(1, 2))
         variances = np.bincount(jobs[:, 0], chances.ravel() ** 2 * variances)
-        tables = np.zeros((2, *terms.shape[:2], *[n_items * with_orders] * 2))
+        size = n_items if with_orders else 0
+        tables = np.zeros((2, *terms.shape[:2], size, size))
         if with_orders:
             kept = np.flatnonzero(chances > sums.negligible)
             (person, group, _), shares = jobs[kept].T, chances.ravel()[kept]
@@ -88,10 +103,12 @@ def infer(
                 np.add.at(table, (person, group), part * shares[:, None, None])
         return answer(Beliefs(log_joint, chances, variances, *tables))
 
-    work = n_jobs_each * (
-        20 * n_items**2 + (0 if n_particles else 2**n_items * n_items // 4)
-    )
-    work += 4 * n_items**2 * (n_particles or 0) * (1 + 2 * with_orders)
+    # Roughly the operations for one respondent, to set the size of the blocks.
+    work = n_jobs_each * 20 * n_items**2
+    if n_particles:
+        work += 4 * n_items**2 * n_particles * (3 if with_orders else 1)
+    else:
+        work += n_jobs_each * (2**n_items * n_items // 4)
     blocks = row_blocks(len(people), work, _BLOCK_WORK)
     return np.concatenate(
         list(map_threads(of_block, blocks, people.n_jobs, work * len(people)))

@@ -1,9 +1,12 @@
-"""The sequential loops over one person's own ranking, compiled by Numba.
+"""The sequential loops over one respondent's own ranking, compiled by Numba.
 
-A ranking weighs the product, over its pairs, of the root of their odds: the group's,
-times the person's for each net win. Everything that is compiled stays in this file,
-since Numba's cache does not see an edit in another. Uniforms are passed in, so that
-threads cannot change a result, and callers keep each call short, for Ctrl-C.
+The weight of a ranking is the product, over its pairs, of the square root of their
+odds. A pair's odds are the component's, times the respondent's for each net win.
+
+Everything that is compiled stays in this file, since Numba's cache does not notice an
+edit in another. Random numbers are passed in as `uniforms`, so that threads cannot
+change a result. Callers keep each call short, since Ctrl-C waits for it. Arguments
+named `own` and `weights` are scratch space, which the helpers overwrite.
 """
 
 import logging
@@ -19,7 +22,7 @@ from numba.extending import register_jitable
 
 from .._types import Array
 
-# A running product of odds stops here, short of overflow.
+# A running product of odds is capped here, so that it cannot overflow.
 _HUGE = 1e100
 
 
@@ -78,7 +81,8 @@ class _Announcer(event.Listener):
 event.register("numba:compile", _Announcer())
 
 
-# A helper gets no wrapper for calls from Python, which would double the compiling.
+# A helper is called only from compiled code. Leaving out its Python wrapper halves the
+# time that it takes to compile.
 _helper: Any = register_jitable(error_model="numpy")
 
 
@@ -99,6 +103,7 @@ def _compiled(function: Callable[..., Any]) -> Any:
 
 
 def _kernel_for(function: Callable[..., Any], signature: tuple[Any, ...]) -> Any:
+    """Return the compiled function, using the cache only if it works."""
     jit: Any = partial(numba.njit, function, nogil=True, error_model="numpy")
     # The cache may have no writable folder, a full disk, or a damaged file, and
     # unpickling a damaged file can raise an error of any type.
@@ -131,6 +136,7 @@ def _own_odds(
 
 @_helper
 def _locate(places: Array, order: Array) -> None:
+    """Fill `places` with the position of each item in `order`."""
     for place in range(len(order)):
         places[order[place]] = place
 
@@ -155,6 +161,7 @@ def _log_weight(
     order: Array,
     places: Array,
 ) -> float:
+    """Return the log of the weight of the ranking `order`, and fill `places`."""
     _locate(places, order)
     total = odds.strengths[level] * _agreement(wins, person, places)
     for first in range(len(order)):
@@ -172,9 +179,11 @@ def _sweep(
     weights: Array,
     above: Array,
 ) -> None:
-    """Take each item out of `order` and put it back at a place drawn from its odds.
+    """Redraw the position of each item in `order`, given the order of the others.
 
-    Unless `above` is empty, add each step's P(the item is above each other) to it.
+    `own` has the odds of each pair. The scan of an item's positions goes outward from
+    where it is, and stops once their weight falls below `floor`. Unless `above` is
+    empty, the probability that the item lands above each other item is added to it.
     """
     n_items = len(order)
     for item in range(n_items):
@@ -183,7 +192,7 @@ def _sweep(
             here += 1
         first = last = here
         weights[here] = total = weight = 1.0
-        # Unsigned indices spare a test for negative ones.
+        # With an unsigned index, Numba skips its check for a negative one.
         while first > 0 and floor < weight < _HUGE:
             first -= 1
             weight *= own[item, order[np.uint32(first)]]
@@ -200,10 +209,11 @@ def _sweep(
             for slot in range(first, n_items - 1):
                 through += weights[slot] / total if slot <= last else 0.0
                 above[item, order[slot + (slot >= here)]] += through
-        # The draw goes outward too, and moves the others aside as it goes.
+        # Walk outward to the drawn position, shifting the other items on the way.
         slot, left = here, uniforms[item] * total - 1
         step, end = (-1, first) if left < upward else (1, last)
-        left -= upward * (step > 0)
+        if step > 0:
+            left -= upward
         while left > 0 and slot != end:
             order[np.uint32(slot)] = order[np.uint32(slot + step)]
             slot += step
@@ -220,9 +230,11 @@ def _build(
     weights: Array,
     built: Array,
 ) -> float:
-    """Insert the center's items from last to first, and return the log of the weight.
+    """Build a ranking by inserting the center's items from the last to the first.
 
-    The ranking goes in `built`. With no uniforms, it is the one that has `places`.
+    Each item's position is drawn in proportion to its odds, and the ranking is left in
+    `built`. With no `uniforms`, the ranking with the positions `places` is built
+    instead. Return the log of its importance weight.
     """
     n_items, log_total, product = len(center), 0.0, 1.0
     for size in range(n_items):
@@ -252,7 +264,7 @@ def _build(
 
 @_helper
 def _draw(chances: Array, uniform: float) -> int:
-    """Turn log weights into chances, in place, and draw one."""
+    """Turn log weights into probabilities, in place, and return a random index."""
     peak, total = -np.inf, 0.0
     for value in chances:
         peak = max(peak, value)
@@ -277,10 +289,11 @@ def jump(
     uniforms: Array,
     log_priors: Array,
 ) -> None:
-    """Offer each chain a ranking built in another group: a Metropolis-Hastings step.
+    """Offer each chain a ranking in another component, by Metropolis-Hastings.
 
-    Where answers are few, a chain's ranking mostly copies its group's center, and so
-    would never leave that group. `log_priors` has log P(group, its center).
+    Where answers are few, a chain's ranking mostly copies its component's center, so
+    sweeps alone would never take it to another component. `log_priors` has, for each
+    component, the log of its weight times the probability of its own center.
     """
     size, n_items = odds.orderings.shape
     own, weights = np.empty((n_items, n_items)), np.empty(n_items)
@@ -292,7 +305,9 @@ def jump(
         _locate(places, orders[chain])
         gain = 0.0
         for one, sign in (group, -1), (other, 1):
-            center, draws = odds.orderings[one], uniforms[chain, : n_items * (sign > 0)]
+            # The present ranking is retraced, and only the offered one is drawn.
+            n_draws = n_items if sign > 0 else 0
+            center, draws = odds.orderings[one], uniforms[chain, :n_draws]
             _own_odds(own, odds, wins, person, one, level)
             _locate(at_center, center)
             answers = odds.strengths[level] * _agreement(wins, person, at_center) / 2
@@ -316,11 +331,13 @@ def _add_swap_changes(
     order: Array,
     places: Array,
 ) -> None:
-    """Estimate the relative change in a person's likelihood if two neighbors swap.
+    """Estimate how a swap of two neighbors in the center changes one likelihood.
 
-    To swap them in the center is to swap them in the ranking. If that multiplies the
-    ranking's prior by x and the answers' likelihood by y, then (x + y) / (1 + xy) has
-    the right mean, and is exactly 1 for a person who said nothing of either item.
+    Swapping two items in the center has the same effect as swapping them in the drawn
+    ranking. Suppose that this multiplies the ranking's prior probability by x, and the
+    likelihood of the answers by y. Then (x + y) / (1 + xy) is an unbiased estimate of
+    the ratio of likelihoods, and is exactly 1 for a respondent who said nothing of
+    either item. The ratio less 1 is added to `changes`, for each place.
     """
     for place in range(len(center) - 1):
         upper, lower = center[place], center[place + 1]
@@ -408,17 +425,20 @@ def advance(
 
 @_compiled
 def sum_over_sets(low: Array, high: Array, in_logs: bool) -> Array:
-    """Weigh all the orders of each set of items, for many jobs side by side.
+    """Sum the weights of all the orders of each set of items, for many jobs at once.
 
-    `low[item, set, job]` weighs the item's coming behind a set of the first few items,
-    and `high` behind a set of the others. The result has shape (2 ** n_items, n_jobs).
+    Sets are coded as bits. `low[item, set, job]` is the weight of the item coming
+    behind a set of items from the first half, and `high` the same for the second half.
+    Two small tables replace one of size 2**n_items. The result has shape (2**n_items,
+    n_jobs), and with `in_logs` all the weights are logs.
     """
     n_items, n_low, n_jobs = low.shape
     totals, row = np.empty((1 << n_items, n_jobs)), np.empty(n_jobs)
     for subset in range(len(totals)):
         upper, lower = np.uint32(subset // n_low), np.uint32(subset % n_low)
+        empty_weight = 1.0 if subset == 0 else 0.0
         for job in range(n_jobs):
-            row[job] = np.log(1.0 * (subset == 0)) if in_logs else 1.0 * (subset == 0)
+            row[job] = np.log(empty_weight) if in_logs else empty_weight
         for last in range(n_items):
             before = np.uint32(subset ^ 1 << last)
             if before < subset and in_logs:
@@ -445,10 +465,11 @@ def sum_over_sets(low: Array, high: Array, in_logs: bool) -> Array:
 def follow_steps(
     totals: Array, low: Array, high: Array, in_logs: bool
 ) -> tuple[Array, Array, Array]:
-    """Go back through `sum_over_sets`, from the last position to the first.
+    """Run the backward pass of `sum_over_sets`, from the last position to the first.
 
-    Return the chance that an item comes just behind each set of `low` and of `high`,
-    in their shapes, and in each position, shape (n_items, n_items, n_jobs).
+    Return the probability that an item comes right behind each set of `low` and of
+    `high`, in their shapes, and that it takes each position, shape (n_items, n_items,
+    n_jobs).
     """
     n_items, n_low, n_jobs = low.shape
     visits, chances = np.zeros(totals.shape), np.empty(n_jobs)
@@ -510,6 +531,7 @@ def _likely_order(
     totals = np.zeros(n_items)
     for sweep in range(n_sweeps):
         _sweep(own, floor, order, uniforms[sweep * n_items :], weights, nothing)
+        # The first sweeps count for less, since they still reflect the start.
         for place in range(n_items):
             totals[order[place]] += place * min(sweep, 3)
     for size in range(1, n_items):
@@ -523,11 +545,12 @@ def _likely_order(
 def _particles(
     own: Array, floor: float, order: Array, n_particles: int, uniforms: Array
 ) -> float:
-    """Estimate the log of the weight of all rankings, over that of `order`.
+    """Estimate the log of the total weight of all rankings, relative to `order`.
 
-    Sequential Monte Carlo builds rankings an item at a time, and after each keeps those
-    that fit. It goes from the last item of `order` to its first: an item that lands in
-    front hardly depends on the order of the rest, so few are lost.
+    Sequential Monte Carlo builds many rankings one item at a time, and after each item
+    resamples them by their weights. It inserts the items from the last of `order` to
+    the first. A new item then mostly lands in front, whatever the order of the rest, so
+    the weights stay even.
     """
     n_items, log_total = len(order), 0.0
     parents, children = (
@@ -573,10 +596,11 @@ def _particles(
 def sum_by_particles(
     odds: Odds, wins: Wins, jobs: Array, orders: Array, uniforms: Array
 ) -> Array:
-    """Estimate the log of the weight of all rankings, twice over: (n_jobs, 2).
+    """Return two independent estimates of each job's log total weight, (n_jobs, 2).
 
-    A job's row has a person, a group and a level, and then its sweeps, its particles
-    and where its uniforms start. Its row of `orders`, a guess, is improved in place.
+    A row of `jobs` has the respondent, the component, the level, the number of sweeps,
+    the number of particles, and where its uniforms start. Its row of `orders` is a
+    guess at the respondent's ranking, which the sweeps improve in place.
     """
     n_items = odds.orderings.shape[1]
     own, weights, places = (
@@ -607,8 +631,9 @@ def average_sweeps(
 ) -> tuple[Array, Array]:
     """Estimate P(i above j) and P(i in position p), each (n_jobs, n_items, n_items).
 
-    Jobs are as for `sum_by_particles`, with the sweeps to drop and those to keep. Pairs
-    average each step's own chances, which unlike a count are seldom quite 0 or 1.
+    `jobs` is as for `sum_by_particles`, but its two numbers are the sweeps to discard
+    and the sweeps to keep. The pairs average the conditional probabilities of each
+    step, which unlike counts are seldom exactly 0 or 1.
     """
     n_items = odds.orderings.shape[1]
     own, weights = np.empty((n_items, n_items)), np.empty(n_items)
@@ -628,13 +653,13 @@ def average_sweeps(
                 order,
                 uniforms[start + sweep * n_items :],
                 weights,
-                above[: n_items * is_kept],
+                above if is_kept else above[:0],
             )
             for place in range(n_items):
                 positions[index, order[place], place] += is_kept / n_sweeps
         for i in range(n_items):
             for j in range(n_items):
-                pairs[index, i, j] = (
-                    (i != j) * (1 + (above[i, j] - above[j, i]) / n_sweeps) / 2
-                )
+                if i != j:
+                    margin = (above[i, j] - above[j, i]) / n_sweeps
+                    pairs[index, i, j] = (1 + margin) / 2
     return pairs, positions

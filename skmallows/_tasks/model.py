@@ -20,13 +20,13 @@ from .noise import CARELESS, Noise
 if TYPE_CHECKING:
     from .inference import Beliefs
 
-# People times the square of the items, past which a sample of people is predicted.
+# If n_people * n_items**2 exceeds this, averages over people use a sample of them.
 MAX_CELLS = 2_000_000
 
 
 @dataclass(frozen=True, eq=False)
 class TaskModel(Model[Tasks]):
-    """Each task is answered around its person's own ranking, with their noise for phi.
+    """Each task is a Mallows draw around a respondent's ranking, with phi = noise.
 
     The modules that need Numba are imported only when they are used, so that the other
     estimators never load it.
@@ -35,12 +35,13 @@ class TaskModel(Model[Tasks]):
     noise: Noise
     spreads = ("group", "item")
     positions_source = "inferred"
-    # An estimated likelihood is dear, and too rough for a tiny step.
+    # An estimated likelihood is expensive, and too noisy for a small step.
     slope_settings = 0.1, 1
 
     def infer(
         self, people: Tasks, answer: "Callable[[Beliefs], Array]", **settings: Any
     ) -> Array:
+        """Call `inference.infer` with the parameters of this model."""
         from .inference import infer
 
         return infer(self.mixture, self.noise, people, answer, **settings)
@@ -69,6 +70,7 @@ class TaskModel(Model[Tasks]):
         return self.infer(people, lambda b: b.chances.sum(axis=1))
 
     def _from_pairs(self, people: Tasks, reduce: Callable[[Array], Array]) -> Array:
+        """Apply `reduce` to each respondent's matrix of P(item i is above item j)."""
         half = np.eye(people.n_items) / 2
         return self.infer(
             people, lambda b: reduce(b.pairs.sum(axis=1) + half), with_orders=True
@@ -108,9 +110,8 @@ class TaskModel(Model[Tasks]):
         the careless are shared evenly among the items, and those who ordered no pair
         are left out.
         """
-        people = _affordable_sample(
-            people.reweighted(people.counts * (people.n_pairs > 0))
-        )
+        counts = np.where(people.n_pairs > 0, people.counts, 0)
+        people = _affordable_sample(people.reweighted(counts))
         is_careless = self.noise.levels >= CARELESS
 
         def credit(beliefs: "Beliefs") -> Array:
@@ -125,7 +126,7 @@ class TaskModel(Model[Tasks]):
         )
 
     def simulate(self, people: Tasks, n_copies: int, rng: np.random.Generator) -> Ranks:
-        """Each task keeps its shown items, and the sizes of its ties."""
+        """Draw new answers, with the shown items and sizes of ties of the real ones."""
         tasks, n_people = np.tile(people.tasks, n_copies), n_copies * len(people)
         owners = np.arange(n_people).repeat(np.tile(people.n_tasks, n_copies))
         own = sample_mixture(self.mixture, n_people, rng)[0].T

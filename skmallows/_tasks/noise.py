@@ -8,22 +8,25 @@ import numpy as np
 from .._model.normalizer import centered_log_factors, decays_of
 from .._types import Array
 
-# A noise of 0 is taken as this, so that a contradiction keeps a usable score.
+# A noise of 0 is taken as this, so that a contradiction has a finite log-likelihood.
 MIN_NOISE = 1e-30
-# From here a person follows their own order at most five times in eight.
+# At this noise or more, a respondent counts as careless: they follow their own order at
+# most five times in eight.
 CARELESS = 0.6
 
 
 @dataclass(frozen=True, eq=False)
 class Noise:
-    """Each person has one level, whatever their group.
+    """The noise levels. Each respondent has one, independently of their component.
 
     Attributes
     ----------
     levels : ndarray of shape (n_levels,)
         The odds of answering a pair against one's own ranking.
     weights : ndarray of shape (n_levels,)
+        The share of respondents at each level.
     is_fitted : bool
+        False if the user fixed the level.
     """
 
     levels: Array
@@ -43,23 +46,28 @@ class Noise:
         return decays_of(np.maximum(self.levels, MIN_NOISE))
 
     @property
-    def slips(self) -> Array:
-        """The chance of a slip on a pair, shape (n_levels,)."""
+    def error_rates(self) -> Array:
+        """The probability of a slip on a pair, shape (n_levels,)."""
         return self.levels / (1 + self.levels)
 
     @property
     def mean(self) -> float:
+        """The single noise level that has the same average error rate."""
         return float(self.average(self.weights))
 
     def average(self, chances: Array) -> Array:
-        """Return the noise with the mean slip, for chances of shape (..., n_levels)."""
-        slips = chances @ self.slips
-        return (slips / (1 - slips)).clip(self.levels.min(), self.levels.max())
+        """Return the noise level that has the expected error rate.
+
+        `chances` has the probability of each level, shape (..., n_levels).
+        """
+        rates = chances @ self.error_rates
+        return (rates / (1 - rates)).clip(self.levels.min(), self.levels.max())
 
     def log_terms(self, powers: Array) -> Array:
-        """Return log P(level, answers) less the agreement's part: (n_people, n_levels).
+        """Return the part of log P(level, answers) that does not depend on the ranking.
 
-        `powers` has those of each person's normalizers, shape (n_people, n_items).
+        That is the level's weight, and the normalizers of the tasks. `powers` is
+        `Tasks.powers`. The result has shape (n_people, n_levels).
         """
         sizes = np.arange(1, powers.shape[1] + 1)
         factors = centered_log_factors(self.strengths[:, None], sizes)
@@ -70,11 +78,12 @@ class Noise:
         return replace(self, levels=self.levels[order], weights=self.weights[order])
 
     def merged(self) -> Self:
-        """Put together the two neighboring levels that lose least by it, as Ward."""
+        """Merge the two neighboring levels that are closest by Ward's criterion."""
         noise = self.sorted()
-        weights, angles = noise.weights, np.arcsin(np.sqrt(noise.slips))
+        # The arcsine of the root gives every error rate the same sampling variance.
+        weights, angles = noise.weights, np.arcsin(np.sqrt(noise.error_rates))
         losses = np.diff(angles) ** 2 / (1 / weights[1:] + 1 / weights[:-1])
         starts = np.delete(np.arange(len(self)), losses.argmin() + 1)
         totals = np.add.reduceat(weights, starts)
-        slips = np.add.reduceat(weights * noise.slips, starts) / totals
-        return replace(self, levels=slips / (1 - slips), weights=totals)
+        rates = np.add.reduceat(weights * noise.error_rates, starts) / totals
+        return replace(self, levels=rates / (1 - rates), weights=totals)

@@ -10,7 +10,7 @@ from .answers import Tasks
 from .model import TaskModel
 from .noise import Noise
 
-# A smaller gap in a criterion is not decisive, and a longer search might close it.
+# A smaller gap in a criterion is not decisive, since a longer search might close it.
 _CLOSE_CALL = 10.0
 
 
@@ -77,7 +77,8 @@ def rival_size(fits: list[HierarchicalFit], criterion: str) -> int | None:
     best, *others = sorted(fits, key=lambda fit: fit.criteria[criterion])
     for other in others:
         gap = other.criteria[criterion] - best.criteria[criterion]
-        # A criterion doubles the log-likelihood, and two errors are allowed.
+        # Allow two standard errors. A criterion doubles them, as it does the
+        # log-likelihood.
         if gap < _CLOSE_CALL + 4 * np.hypot(other.error, best.error):
             return other.mixture.n_components
     return None

@@ -220,7 +220,7 @@ class TaskSearch:
             run.restart(merged, moves_centers=not best.error)
             simpler = self._settled(run, n_epochs)
             loss = simpler.criteria["bic"] - best.criteria["bic"]
-            is_distinct = np.diff(best.noise.slips).min() > _SAME_ERROR_RATE
+            is_distinct = np.diff(best.noise.error_rates).min() > _SAME_ERROR_RATE
             if is_distinct and loss > 2 * np.hypot(best.error, simpler.error):
                 break
             best = simpler

@@ -18,23 +18,30 @@ from .noise import Noise
 from .stochastic_em import Chains, StochasticEM
 
 _FIRST_SWEEPS = 4
+# A start with a smaller phi would hold on to the chains that it begins with.
 _LOWEST_PHI = 0.3
-_LLOYD_STEPS, _FIRST_NOISE = 10, 0.1
+_LLOYD_STEPS = 10
+# The noise that is assumed when rankings are drawn from the answers alone.
+_FIRST_NOISE = 0.1
+# Among this few items, drawn rankings repeat and merge, so several cost no more than
+# one.
 _FEW_ITEMS, _N_FEW_DRAWS = 7, 6
+# The work for the climbs of one start, and the range of their number.
 _START_WORK, _N_CLIMBS = 6e7, (4, 48)
 
 
 def fresh_start(
     people: Tasks, size: int, noise: Noise, number: int, rng: np.random.Generator
 ) -> StochasticEM:
-    """Return a run that owes nothing to any other fit.
+    """Return a run that does not depend on any other fit.
 
-    The two ways to guess fail on different data, so they take turns by `number`.
+    The two ways to guess the components fail on different data, so they alternate with
+    `number`, the index of the start.
     """
     chains = Chains(people, rng)
     guess = _by_climbing if number % 2 else _by_k_means
     mixture, chains.states[:, 0] = guess(chains, size, rng)
-    # A tight or tiny group would keep the chains that it has, and gain no others.
+    # A tiny component would gain no chains, so the weights are moved toward equal.
     weights, phis = (mixture.weights + 1 / size) / 2, mixture.phis.clip(_LOWEST_PHI)
     mixture = replace(mixture, weights=weights, phis=phis)
     return warmed_up(chains, TaskModel(mixture, noise))
@@ -76,7 +83,7 @@ def split_starts(
 
 
 def warmed_up(chains: Chains, model: TaskModel) -> StochasticEM:
-    """Return a run from `model`, whose chains have had time to forget their start."""
+    """Return a run from `model`, after a few sweeps to let the chains adapt to it."""
     for _ in range(_FIRST_SWEEPS):
         chains.step(model, jumps=True)
     return StochasticEM(chains, model)
@@ -140,9 +147,10 @@ def _by_k_means(
 def _by_climbing(
     chains: Chains, size: int, rng: np.random.Generator
 ) -> tuple[Mixture, Array]:
-    """Fit a mixture to rankings that are drawn from the answers alone.
+    """Guess the components by fitting a mixture to rankings drawn for each chain.
 
-    Among few items the draws repeat, so more of them and more climbs cost little.
+    The rankings are drawn from the answers alone, under a uniform prior. Return each
+    chain's component too.
     """
     n_items, draws = chains.people.n_items, []
     alone = TaskModel(no_taste(n_items), Noise.single(_FIRST_NOISE))
@@ -161,4 +169,5 @@ def _by_climbing(
 
 
 def no_taste(n_items: int) -> Mixture:
+    """Return the uniform distribution over rankings, as a mixture."""
     return Mixture(np.ones(1), np.ones(1), np.arange(n_items)[None])

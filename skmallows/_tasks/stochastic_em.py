@@ -21,16 +21,20 @@ from .model import TaskModel
 from .noise import Noise
 from .sums import decays_by_place, odds_of, wins_of
 
-# benchmarks/tasks.py sets these.
-# Few people get several chains each, as far as that many pairs of items allow.
+# The numbers in this block were chosen with benchmarks/tasks.py.
+# A small study gets several chains for each respondent, to reach _N_CHAINS in all, or
+# fewer if n_chains * n_items**2 would exceed _CHAIN_CELLS. Counted respondents are
+# copied into separate chains, up to _MAX_COPIED in all.
 _N_CHAINS, _CHAIN_CELLS, _MAX_COPIED = 400, 400_000, 5_000
 _STEPS_PER_EPOCH = 8
-# The share of its last change by which a parameter carries on. EM alone is slow here,
-# since the drawn rankings say far more than the answers do.
+# The share of its last change that is added to each parameter. EM alone is slow here,
+# because the drawn rankings hold far more information than the answers do.
 _MOMENTUM = 0.7
-# Epochs in each of the two windows whose mean parameters must agree, and how closely.
+# A run has settled when the mean parameters of two windows of this many epochs differ
+# by less than _DRIFT, for 1,000 respondents.
 _WINDOW, _DRIFT = 2, 0.006
-# Nats. A swap is made for the first gain, and means "not settled" at the second.
+# Two neighbors in a center are swapped if that gains _SMALL_GAIN in log-likelihood.
+# If it gains _CLEAR_GAIN, the run has not settled.
 _SMALL_GAIN, _CLEAR_GAIN = 0.05, 3.0
 _BLOCK_CELLS = 2**20
 # Weak priors, as imagined data. Differences of taste and slips can explain the same
@@ -46,11 +50,11 @@ class Draw(NamedTuple):
     Attributes
     ----------
     groups, levels : ndarray of shape (n_chains, n_components) and (n_chains, n_levels)
-        The chances of each, given the chain's ranking.
+        The probability of each component and level, given the chain's ranking.
     agreements : ndarray of shape (n_chains,)
         The pairs answered with that ranking, less those against it.
     overtakers : ndarray of shape (n_components, n_items - 1)
-        In all of a group's rankings, the later items that overtook each place's.
+        For each place in a center, how often a later item was ranked ahead of it.
     """
 
     groups: Array
@@ -85,6 +89,7 @@ class Chains:
         self._most_wins = self._wins.margins.max(initial=0)
 
     def rankings(self) -> Rankings:
+        """Return the chains' present rankings, with their counts."""
         ranks = self.orders.argsort(axis=1).T.astype(
             rank_dtype(self.people.n_items), order="C"
         )
@@ -93,9 +98,11 @@ class Chains:
     def step(
         self, model: TaskModel, jumps: bool, swap_changes: Array | None = None
     ) -> Draw:
-        """Sweep every ranking, after a chance to jump to another group.
+        """Advance every chain by one sweep, and return what the M-step needs.
 
-        Add to `swap_changes`, of shape (n_chains, n_components, n_items - 1), if given.
+        With `jumps`, each chain is first offered a jump to another component. If
+        `swap_changes` is given, of shape (n_chains, n_components, n_items - 1), the
+        effect of swapping each two neighbors in a center is added to it.
         """
         mixture, (n_chains, n_items) = model.mixture, self.orders.shape
         odds, decays = (
@@ -106,7 +113,7 @@ class Chains:
         log_priors = np.log(mixture.weights.clip(1e-300)) - log_normalizers
         level_terms = model.noise.log_terms(self.people.powers)
         jumps = jumps and mixture.n_components > 1
-        uniforms = self._rng.random((1 + jumps, n_chains, n_items + 2))
+        uniforms = self._rng.random((2 if jumps else 1, n_chains, n_items + 2))
         changes = (
             np.empty((0, 0, 0), np.float32) if swap_changes is None else swap_changes
         )
@@ -135,12 +142,15 @@ class Chains:
 
 
 class StochasticEM:
-    """One run. Weights, phis and noise move at each step, and centers each epoch.
+    """One run of stochastic EM.
+
+    The weights, phis and noise are updated at every step. The centers are updated once
+    an epoch, which is `_STEPS_PER_EPOCH` steps.
 
     Attributes
     ----------
     n_open_swaps : float
-        About how many swaps of neighbors in the centers the answers leave open.
+        About how many swaps of neighbors in the centers the answers leave undecided.
     """
 
     def __init__(self, chains: Chains, model: TaskModel) -> None:
@@ -149,7 +159,7 @@ class StochasticEM:
         self.restart(model)
 
     def restart(self, model: TaskModel, moves_centers: bool = True) -> None:
-        """Go on from another model, with the rankings as they are."""
+        """Continue from another model, keeping the chains' present rankings."""
         limits = model.mixture.n_components - 1, len(model.noise) - 1
         np.minimum(self.chains.states, limits, out=self.chains.states)
         self.model = self._stepped = model
@@ -157,6 +167,7 @@ class StochasticEM:
         self._means: list[TaskModel] = []
 
     def epoch(self) -> None:
+        """Take one epoch of steps, and then update the centers."""
         chains, mixture, models, drawn = self.chains, self.model.mixture, [], []
         shape = 2, len(chains.owners), mixture.n_components, mixture.n_items - 1
         swap_changes = (
@@ -178,6 +189,7 @@ class StochasticEM:
         self._means = [*self._means, _mean(models)][-2 * _WINDOW :]
         if swap_changes is not None:
             gains = self.swap_gains(swap_changes / (_STEPS_PER_EPOCH // 2))
+            # A swap with no gain or loss counts as 1, and a decisive one as 0.
             self.n_open_swaps = float((1 - np.tanh(gains / 2) ** 2).sum())
             self._move_centers(gains, *map(np.hstack, zip(*drawn, strict=True)))
 
@@ -190,25 +202,29 @@ class StochasticEM:
         return self._has_settled()
 
     def averaged(self) -> TaskModel:
+        """Return the mean of the last epochs, which has far less Monte Carlo noise."""
         mean = _mean(self._means[-_WINDOW:] or [self._stepped])
         return TaskModel(mean.mixture.heaviest_first(), mean.noise.sorted())
 
     def _has_settled(self) -> bool:
+        """Tell whether the mean parameters of the last two windows agree."""
         if len(self._means) < 2 * _WINDOW:
             return False
         before, now = _mean(self._means[:_WINDOW]), _mean(self._means[_WINDOW:])
         old, new = before.mixture, now.mixture
         phi_drifts = new.weights * (new.phi_table - old.phi_table).mean(axis=1)
-        slip_drifts = now.noise.weights * (now.noise.slips - before.noise.slips)
+        error_drifts = now.noise.weights * (
+            now.noise.error_rates - before.noise.error_rates
+        )
         drift = np.abs(
             [
                 *(new.weights - old.weights),
                 *phi_drifts,
-                *slip_drifts,
+                *error_drifts,
                 now.noise.mean - before.noise.mean,
             ]
         )
-        # Among few people, sampling error is the larger by far.
+        # The tolerance follows the sampling error, which is larger among few people.
         return bool(
             drift.max() < _DRIFT * np.sqrt(1_000 / min(self.chains.people.total, 5_000))
         )
@@ -217,7 +233,11 @@ class StochasticEM:
         return TaskModel(self._best_mixture(draw), self._best_noise(draw))
 
     def _best_mixture(self, draw: Draw) -> Mixture:
-        """Each group gets one more typical person, so that it never empties."""
+        """Refit the weights and phis to the drawn rankings.
+
+        Each component also gets one imagined respondent who is typical of it, so that
+        it never becomes empty.
+        """
         mixture, sizes = (
             self.model.mixture,
             np.arange(self.model.mixture.n_items, 1, -1),
@@ -238,7 +258,11 @@ class StochasticEM:
         return replace(mixture, weights=totals / totals.sum(), phis=phis)
 
     def _best_noise(self, draw: Draw) -> Noise:
-        """Refit the levels. A quarter of a slip each keeps them above 0."""
+        """Refit the noise levels and their weights to the drawn rankings.
+
+        Each level also gets one imagined respondent, with a quarter of a slip on one
+        pair, so that neither its weight nor its noise becomes 0.
+        """
         noise, chains, people = self.model.noise, self.chains, self.chains.people
         if not noise.is_fitted:
             return noise
@@ -258,7 +282,11 @@ class StochasticEM:
         )
 
     def _move_centers(self, gains: Array, ranks: Ranks, members: Members) -> None:
-        """Take the family's own step on some draws. A center that stays tries swaps."""
+        """Update the centers from rankings that were drawn during the epoch.
+
+        A center that the family's own M-step leaves unchanged is improved by swaps of
+        neighbors, which `gains` has from `swap_gains`.
+        """
         mixture, members = self.model.mixture, members / (_STEPS_PER_EPOCH // 2)
         features = Features(Rankings(ranks, members.sum(axis=0)))
         orderings, _ = FAMILIES[mixture.spread].m_step(
@@ -279,11 +307,12 @@ class StochasticEM:
         )
 
     def swap_gains(self, changes: Array) -> Array:
-        """Return what the true likelihood gains from each swap of neighbors.
+        """Return the log-likelihood that each swap of neighbors in a center would gain.
 
-        The draws lean toward the center that they were drawn around, so EM alone would
-        seldom make such a swap. `changes` has two halves' means for each chain, and the
-        result has shape (n_components, n_items - 1).
+        The rankings were drawn around the present center and lean toward it, so EM
+        alone would seldom make such a swap. `changes` has each chain's mean relative
+        change in likelihood, for the first and the second half of the epoch. The result
+        has shape (n_components, n_items - 1).
         """
         chains = self.chains
         firsts = chains.n_each.cumsum() - chains.n_each
@@ -291,12 +320,14 @@ class StochasticEM:
             :, None, None
         ].astype(np.float32)
         ratios = (1 + (first + second) / 2).clip(1e-6)
-        # The log of a noisy ratio is too low, by an amount that the two halves reveal.
+        # The log of a noisy ratio is biased downward by half its relative variance,
+        # which the difference between the two halves estimates.
         gains = np.log(ratios) + (first - second) ** 2 / (8 * ratios**2)
         return np.tensordot(chains.people.counts, gains, 1)
 
 
 def _swap_neighbors(ordering: Array, gains: Array) -> None:
+    """Make the swaps that gain, best first and never two that overlap, in place."""
     while gains.max() > _SMALL_GAIN:
         place = int(gains.argmax())
         ordering[[place, place + 1]] = ordering[[place + 1, place]]
@@ -309,6 +340,7 @@ def _parameters(model: TaskModel) -> list[Array]:
 
 
 def _with_parameters(model: TaskModel, parameters: list[Array]) -> TaskModel:
+    """Return the model with new `_parameters`, brought within their ranges."""
     weights, phis, shares, levels = parameters
     mixture = replace(
         model.mixture, weights=weights / weights.sum(), phis=phis.clip(MIN_PHI, 1)
@@ -321,6 +353,7 @@ def _with_parameters(model: TaskModel, parameters: list[Array]) -> TaskModel:
 
 
 def _carried_on(before: TaskModel, now: TaskModel) -> TaskModel:
+    """Apply momentum: continue the change from `before` to `now`."""
     pairs = zip(_parameters(before), _parameters(now), strict=True)
     return _with_parameters(now, [extrapolate(*pair, _MOMENTUM) for pair in pairs])
 

@@ -1,6 +1,7 @@
-"""Sums over a person's own rankings: exact for few items, and estimated for many.
+"""Sums over all the rankings that a respondent may have: exact, or estimated.
 
-A job is a person in one group, at one level of noise: a row of those three indices.
+A job is one respondent, in one component, at one noise level. An array of jobs has a
+row with those three indices for each.
 """
 
 from functools import cache
@@ -20,23 +21,30 @@ from .noise import MIN_NOISE, Noise
 
 # A sum under this may have lost terms to underflow, and is taken again in logs.
 _SMALLEST_SUM = 1e-250
-# Exact sums go side by side, in about this many cells, and at least this many jobs.
+# Exact sums are computed in batches of about this many cells, and at least this many
+# jobs, so that the inner loop over jobs is vectorized.
 _EXACT_CELLS, _MIN_SIDE_BY_SIDE = 2**17, 32
 # Sweeps to find a person's likely order, and particles in each half of an estimate.
 _ROUGH_SWEEPS, _ROUGH_PARTICLES, _SWEEPS = 4, 2, 12
-# A rough estimate may be nats off, so it is believed only to this power.
+# A rough estimate may be off by a large factor, so particles are shared out in
+# proportion to this power of it.
 _TRUST = 0.5
-# Sweeps over which a person's chances are averaged, and those dropped before them.
+# A respondent's probabilities are averaged over _CHANCE_CELLS / n_items**2 sweeps, kept
+# within the range _N_CHANCE_SWEEPS, after a burn-in of _N_BURNT.
 _CHANCE_CELLS, _N_CHANCE_SWEEPS, _N_BURNT = 2**20, (300, 1_500), 8
 
 
 def decays_by_place(mixture: Mixture) -> Array:
-    """Return shape (n_components, n_items - 1)."""
+    """Return -log(phi) for each place of each center, (n_components, n_items - 1)."""
     return decays_of(mixture.phi_table) * np.ones(mixture.n_items - 1)
 
 
 def wins_of(people: Tasks) -> kernels.Wins:
-    """Copy to set types. Others, or read-only arrays, would be compiled for anew."""
+    """Return the net wins in the form that the kernels take.
+
+    The arrays are copied to fixed types, since Numba would compile the kernels again
+    for any other type, or for a read-only array.
+    """
     wins = people.net_wins
     is_won = wins.data > 0
     starts = np.r_[0, is_won.cumsum()][wins.indptr]
@@ -45,6 +53,10 @@ def wins_of(people: Tasks) -> kernels.Wins:
 
 
 def odds_of(mixture: Mixture, noise: Noise, largest_margin: int) -> kernels.Odds:
+    """Return the model in the form that the kernels take.
+
+    `largest_margin` is the most net wins that any respondent has on one pair.
+    """
     places, bound = positions_of(mixture.orderings), -np.log(MIN_NOISE)
     groups, strengths = np.arange(len(places))[:, None], noise.strengths
     by_item = decays_by_place(mixture)[groups, np.minimum(places, mixture.n_items - 2)]
@@ -57,13 +69,15 @@ def odds_of(mixture: Mixture, noise: Noise, largest_margin: int) -> kernels.Odds
         np.exp(logs.clip(-bound, bound)),
         strengths,
         np.exp(powers[..., None] * [1, -1]),
-        1e-5 * np.exp(-2 * strengths),  # which even two answers would not bring back
+        # A weight this small stays negligible even after two more net wins.
+        1e-5 * np.exp(-2 * strengths),
     )
 
 
 class ExactSums:
-    """By a recursion over the sets that can lead a ranking, in `2^n n` steps a job."""
+    """Exact sums, by dynamic programming over subsets, in `2^n n` steps for a job."""
 
+    #: A job with a lower posterior probability is left out of pairs and positions.
     negligible = 1e-14
 
     def __init__(self, odds: kernels.Odds, people: Tasks) -> None:
@@ -89,7 +103,11 @@ class ExactSums:
 
 
 def _recurse(logs: Array, with_orders: bool, in_logs: bool = False) -> list[Array]:
-    """Take log odds of shape (n_jobs, n_items, n_items). Jobs stay the first axis."""
+    """Return each job's log sum, and with `with_orders`, its pairs and positions.
+
+    `logs` has the log odds of each pair, shape (n_jobs, n_items, n_items). Sums that
+    underflow are computed again with `in_logs`, which is slower.
+    """
     # Each pair is scaled so that its likelier way weighs 1.
     behind, n_items = -np.maximum(logs.transpose(1, 2, 0), 0), logs.shape[1]
     halves = np.split(behind if in_logs else np.exp(behind), [n_items // 2], axis=1)
@@ -119,7 +137,11 @@ def _members(n_items: int) -> Array:
 
 
 def _over_sets(behind: Array, in_logs: bool) -> Array:
-    """From (n_items, n, n_jobs) to each item's coming behind each set of those n."""
+    """Combine the weights of pairs into weights of an item coming behind a whole set.
+
+    `behind[i, j]` weighs item i coming behind item j, shape (n_items, n, n_jobs). The
+    result has an entry for each subset of those n, shape (n_items, 2**n, n_jobs).
+    """
     n_items, size, n_jobs = behind.shape
     table, times = (
         np.empty((n_items, 2**size, n_jobs)),
@@ -136,10 +158,12 @@ def _over_sets(behind: Array, in_logs: bool) -> Array:
 
 
 class EstimatedSums:
-    """By sequential Monte Carlo. Rough estimates show which jobs deserve good ones.
+    """Sums estimated by sequential Monte Carlo.
 
-    A job's uniforms start at a hash of its person's answers. So a result does not
-    depend on who else is there, and yet errors average out over people.
+    A rough estimate of every job shows which matter, and those get most of the
+    particles. A job's random numbers start at a hash of its respondent's answers. So a
+    result does not depend on who else is in the data, and yet the errors of different
+    respondents are independent.
     """
 
     negligible = 1e-4
@@ -149,7 +173,11 @@ class EstimatedSums:
         self._wins = wins_of(people)
 
     def log_sums(self, jobs: Array, log_priors: Array) -> tuple[Array, Array]:
-        """`log_priors`, (n_people, n_jobs_each), is the rest of each job's weight."""
+        """Return each job's log sum and its variance, shape (n_jobs,).
+
+        `log_priors`, of shape (n_people, n_jobs_each), has the other factors of each
+        job's probability. It decides how the particles are shared out.
+        """
         self._orders = self._people.likely_orders[jobs[:, 0]]
         halves = self._run(
             kernels.sum_by_particles,
@@ -173,6 +201,7 @@ class EstimatedSums:
         return np.logaddexp(*halves.T) - np.log(2) + np.tanh(gaps) ** 2 / 2, gaps**2
 
     def chances(self, jobs: Array, kept: Array, shares: Array) -> list[Array]:
+        """Return the pairs and positions of the `kept` jobs, sharing out the sweeps."""
         n_sweeps = np.clip(_CHANCE_CELLS // self._people.n_items**2, *_N_CHANCE_SWEEPS)
         return self._run(
             kernels.average_sweeps, jobs, kept, _N_BURNT, np.ceil(n_sweeps * shares)
@@ -181,8 +210,13 @@ class EstimatedSums:
     def _run(
         self, kernel: Any, jobs: Array, kept: Array, n_sweeps: int, sizes: Array | int
     ) -> Any:
+        """Call a kernel on the `kept` jobs, each from its own place in `_uniforms`.
+
+        `n_sweeps` and `sizes` are the two numbers that the kernel takes for each job.
+        """
         jobs, orders, uniforms = jobs[kept], self._orders[kept], _uniforms()
         keys = (self._people.keys[jobs[:, 0]] >> np.uint64(20)).astype(np.int64)
+        # The prime spreads a respondent's different jobs over the random numbers.
         starts = (keys + 7_919 * (jobs[:, 1:] @ [3, 1] + 20 * n_sweeps)) % (
             len(uniforms) // 2
         )
@@ -200,4 +234,5 @@ class EstimatedSums:
 
 @cache
 def _uniforms() -> Array:
+    """Return the fixed random numbers that all the estimates draw on."""
     return np.random.default_rng(0).random(2**18)

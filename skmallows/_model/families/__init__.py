@@ -29,7 +29,10 @@ def check_spread(spread: object) -> None:
 def checked_mixture(
     weights: Any, phis: Any, orderings: Any, spread: str = "group", suffix: str = ""
 ) -> Mixture:
-    """Check a user's parameters. An error calls each by its name and `suffix`."""
+    """Check parameters that a user gave, and return them as a mixture.
+
+    An error adds `suffix` to the name of the parameter, as in "weights_".
+    """
     check_spread(spread)
     centers = checked_orderings(f"orderings{suffix}", orderings)
     return Mixture(
@@ -70,6 +73,7 @@ def checked_phis(
 
 
 def _fractions(name: str, values: Any, shape: tuple[int, ...], rule: str) -> Array:
+    """Return numbers from 0 to 1 in this shape, or raise an error with `rule`."""
     require(np.shape(np.array(values, dtype=object)) == shape, name, rule, values)
     array = np.asarray(values)
     holds = array.dtype.kind in "iuf" and ((array >= 0) & (array <= 1)).all()

@@ -13,31 +13,36 @@ from .. import insertion
 from ..mixture import Fit
 from ..normalizer import count_moments, decays_of, log_factors, solve_phis
 
-Centerstep = Callable[[Array, Array], Array]
+# Takes margins and centers, and returns centers that agree with the margins better.
+CenterStep = Callable[[Array, Array], Array]
 
-# The prior is one more person, whose every choice is the average one at this phi.
+# The prior is one imagined respondent, who at each place reverses the number of pairs
+# that is expected at phi = 1/2.
 _PRIOR_DECAY = np.log(2)
 
 
 class Family(ABC):
-    """The array functions behind one value of `spread`.
+    """One kind of component, which is one value of the parameter `spread`.
 
-    Fitting takes many components at once: `orderings` has shape (n, n_items), `phis`
-    (n, n_phis), and `members`, each component's weight on each row, (n, n_rows).
+    The methods for fitting take n components at once. `orderings` has shape (n,
+    n_items), `phis` has shape (n, n_phis), and `members`, each row's count times its
+    responsibility, has shape (n, n_rows).
 
-    A set of tied or shown items follows the same family on just those items. So the
-    sampler and the marginals take many sets of one size, as `phis_within` describes
-    them, and index the items by their order in the center. Their defaults are those of
-    repeated insertion, so a new family writes only the three abstract methods.
+    The sampler and the marginals take many sets of items at once, all of one size,
+    because the items of a tie or a subset follow the same family on their own. Their
+    `phis` come from `phis_within`, and they number the items in the order of the
+    center. Their defaults are those of repeated insertion, so a new family needs only
+    the three abstract methods.
     """
 
-    #: What a row that needs coarsening has, and what to do about it.
+    #: The end of the error message for a row that `coarsened` would change.
     refusal: ClassVar[str] = ""
     #: Whether the best center follows from pair margins alone, which is cheap.
     is_kemeny: ClassVar[bool] = True
-    #: How much dearer than with one phi a step is: on the rows, and on the center.
+    #: The cost of an EM step relative to the group family's: for the pass over the
+    #: rows, and for the update of the center.
     step_costs: ClassVar[tuple[float, float]] = 1, 1
-    #: Whether the phis follow a person's choices, down the ballot.
+    #: Whether the phis belong to a respondent's first, second and later choices.
     has_phis_by_choice: ClassVar[bool] = False
 
     def phi_shape(self, n_items: int) -> tuple[int, ...]:
@@ -50,16 +55,16 @@ class Family(ABC):
     def phi_evidence(
         self, rankings: Rankings, members: Array, ordering: Orderings
     ) -> Array:
-        """Return how many of one component's `members` bear on each phi: (n_phis,).
+        """Return how many of a component's members say something about each phi.
 
-        Where none does, the prior alone has set the phi.
+        The shape is (n_phis,). Where it is 0, the prior alone has set the phi.
         """
         ties = rankings.ties
         n_ordering = (ties.n_ahead > 0) @ np.bincount(ties.of_row, members)
         return np.full(self.n_phis(rankings.n_items), n_ordering)
 
     def coarsened(self, ranks: Ranks) -> Ranks:
-        """Cut back any row whose probability has no closed form, until it has one."""
+        """Add ties to a row whose probability has no closed form, until it has one."""
         return ranks
 
     @abstractmethod
@@ -75,26 +80,27 @@ class Family(ABC):
         members: Array,
         orderings: Orderings,
         phis: Array,
-        center_step: Centerstep | None,
+        center_step: CenterStep | None,
         lookahead: Array | None = None,
     ) -> tuple[Array, Array]:
-        """Return centers and phis that fit `members` no worse: the M-step.
+        """Return centers and phis that fit `members` at least as well: the M-step.
 
-        With no `center_step`, the centers stay.
-        `lookahead[c, i, j]` adds that many nats for center c to have i ahead of j.
+        `center_step` takes margins and centers, and returns better centers. If it is
+        None, the centers stay. `lookahead[c, i, j]` is an extra gain in log-likelihood
+        for center c to have item i ahead of item j.
         """
 
     def log_prior(self, features: Features, phis: Array) -> Array:
-        """Return what the M-step adds to each component's log-likelihood."""
+        """Return the log of the prior on each component's phis, shape (n,)."""
         decays, sizes = decays_of(phis), features.n_items - np.arange(phis.shape[1])
         return -(decays * _prior_counts(sizes) + log_factors(decays, sizes)).sum(axis=1)
 
     def finish(self, rankings: Rankings, fit: Fit) -> Fit:
-        """Settle the weights and phis more exactly than EM does, if there is a way."""
+        """Fit the weights and phis more exactly than EM does, if the family can."""
         return fit
 
     def carry(self, phis: Array, before: Array, after: Array) -> Array:
-        """Return the phis of the centers `before`, indexed for those `after`."""
+        """Rearrange the phis of the centers `before` to suit the centers `after`."""
         return phis
 
     @abstractmethod
@@ -128,13 +134,14 @@ def tolerance_of(features: Features) -> float:
 
 
 def _prior_counts(sizes: Array) -> Array:
+    """Return the imagined respondent's number of reversed pairs at each place."""
     return count_moments(np.array(_PRIOR_DECAY), sizes)[0]
 
 
 def solve_phis_with_prior(
     features: Features, distances: Array, sizes: Array, powers: Array, start: Array
 ) -> Array:
-    """Run `solve_phis` for a phi at each place or stage, with one person added.
+    """Run `solve_phis` for a phi at each place or stage, with the prior added.
 
     `distances`, `start` and the result have shape (n, n_phis).
     """

@@ -13,7 +13,7 @@ from ..marginals import gap_marginals, pair_marginals
 from ..mixture import Fit
 from ..normalizer import centered_log_factors, decays_of, solve_phis
 from ..refit import refit
-from .base import Centerstep, Family, tolerance_of
+from .base import CenterStep, Family, tolerance_of
 
 
 class GroupFamily(Family):
@@ -39,9 +39,11 @@ class GroupFamily(Family):
         members: Array,
         orderings: Orderings,
         phis: Array,
-        center_step: Centerstep | None,
+        center_step: CenterStep | None,
         lookahead: Array | None = None,
     ) -> tuple[Array, Array]:
+        """Improve each center on its margins, and solve for the phi of its distance."""
+        # The centers follow the margins plus the lookahead, and phi the margins alone.
         guide = margins = features.signs.margins(members)
         if lookahead is not None:
             decays = decays_of(phis).clip(1e-6).astype(margins.dtype)
@@ -74,4 +76,6 @@ class GroupFamily(Family):
 
     def mean_positions(self, phis: Array) -> Array:
         stays = np.r_[0, gap_marginals(phis.shape[1] + 1, phis[0, 0])[1:].cumsum()]
+        # An item's position counts the earlier items that stay ahead of it, and the
+        # later items that do not stay behind.
         return (stays + (np.arange(len(stays)) - stays)[::-1])[None]

@@ -10,16 +10,16 @@ from ..._rankings.table import Rankings
 from ..._types import Array, Margins, Orderings
 from ..kemeny import improve_by_insertion
 from ..normalizer import centered_log_factors, count_moments, decays_of
-from .base import Centerstep, Family, solve_phis_with_prior
+from .base import CenterStep, Family, solve_phis_with_prior
 
 _MIN_ROUNDS = 3
 
 
 class ItemFamily(Family):
-    """P(row) is the product, over places, of phi^V Z_(T+1) / Z_(L+1).
+    """P(row) is the product, over the center's places, of phi^V Z_(T+1) / Z_(L+1).
 
-    Of the items after a place, the row puts V ahead of that place's item, ties T with
-    it, and shows L.
+    Take the item in a place, and the items after it in the center. The row shows L of
+    those, puts V of them ahead of the item, and ties T with it.
     """
 
     is_kemeny = False
@@ -53,18 +53,25 @@ class ItemFamily(Family):
         members: Array,
         orderings: Orderings,
         phis: Array,
-        center_step: Centerstep | None,
+        center_step: CenterStep | None,
         lookahead: Array | None = None,
     ) -> tuple[Array, Array]:
-        """This is no Kemeny problem, so `center_step` only says whether to move."""
+        """Refit the phis, and move items in the centers where that gains.
+
+        The best center is not a Kemeny problem here, so `center_step` is never called.
+        It only says whether the centers may move.
+        """
         sets, incidence = features.item_sets
         margins, powers = features.signs.margins(members), incidence.totals(members)
         phis, values = _fit_phis(features, margins, powers, orderings, phis)
         orderings, active = orderings.copy(), np.arange(len(orderings))
+        if center_step is None:
+            return orderings, phis
         max_moves = 1 + features.n_items // 8
 
-        # Moves are checked: the guide is exact only for one move and complete rows.
-        for _ in range(max(_MIN_ROUNDS, max_moves) if center_step else 0):
+        # The predicted gains are exact only for a single move on complete rows, so each
+        # round of moves is kept only if the refitted objective is higher.
+        for _ in range(max(_MIN_ROUNDS, max_moves)):
             before = orderings[active]
             guide = passing_gains(sets, margins[active], powers[active], before)
             after = improve_by_insertion(guide, before, 1, max_moves)
@@ -77,14 +84,16 @@ class ItemFamily(Family):
             kept = active[is_kept]
             orderings[kept], phis[kept] = after[is_kept], new_phis[is_kept]
             values[kept] = new_values[is_kept]
-            active = active if max_moves > 1 else kept
+            if max_moves == 1:  # a single move that failed would only be tried again
+                active = kept
             if not len(active):
                 break
-            max_moves = max_moves if is_kept.all() else max(1, max_moves // 4)
+            if not is_kept.all():
+                max_moves = max(1, max_moves // 4)
         return orderings, phis
 
     def carry(self, phis: Array, before: Array, after: Array) -> Array:
-        """Each phi follows its item. The last has none, so takes its neighbor's."""
+        """Keep each phi with its item. The last item takes its neighbor's phi."""
         places = np.take_along_axis(before.argsort(axis=1), after[:, :-1], axis=1)
         return np.take_along_axis(phis, places.clip(max=phis.shape[1] - 1), axis=1)
 
@@ -117,17 +126,20 @@ def _fit_phis(
 def passing_gains(
     sets: ItemSets, margins: Margins, powers: Array, orderings: Orderings
 ) -> Array:
-    """Return the nats gained if j, having come to just ahead of i, passes behind it.
+    """Return the log-likelihood gained when item j moves back past item i.
 
-    An item's term depends only on the set of items after it. When two neighbors swap,
-    one gains the other in its set and the other loses it, and no more changes.
-    `margins` and the result have shape (n_centers, n_items, n_items).
+    An item's term of the likelihood depends only on the set of items after it in the
+    center. When two neighbors swap, one set gains an item and the other loses one, and
+    nothing else changes. A longer move is a series of such swaps, so these gains can be
+    added up like margins. `margins` and the result have shape (n_centers, n_items,
+    n_items).
     """
     centers, places = np.arange(len(orderings))[:, None, None], np.arange(sets.n_items)
     wins = margins[centers, orderings[:, :, None], orderings[:, None]]
     held, counts, squares = sets.count_sums(orderings, powers)
 
-    # The mover at place p, were it just ahead of place s: indexed [center, s, p].
+    # The term of the item from place p if it moves to just ahead of place s. These
+    # arrays are indexed by [center, s, p].
     agreement = np.zeros(counts.shape)
     agreement[:, :-1] = -wins[:, ::-1].cumsum(axis=1)[:, ::-1]
     counts_itself = np.arange(len(places) + 1)[:, None] <= places
@@ -135,7 +147,8 @@ def passing_gains(
     n_squares = squares + counts_itself * (held - 2 * counts)
     mover = _best_terms(agreement, n_pairs, n_squares)
 
-    # The item at place q, which gains a mover from ahead or loses one from behind.
+    # The term of the item that is passed. A mover from ahead of it joins the set of
+    # items after it, and a mover from behind leaves that set.
     as_it_stands = (slice(None), places + 1, places, None)
     change = np.where(places < places[:, None], 1, -1)
     n_together, square_steps = -np.diff(counts, axis=1), -np.diff(squares, axis=1)
@@ -152,16 +165,19 @@ def passing_gains(
 
 
 def _best_terms(agreement: Array, n_pairs: Array, squares: Array) -> Array:
-    """Return what an item's best phi gains over phi = 1.
+    """Return the log-likelihood that an item's best phi gains over phi = 1.
 
-    `n_pairs` and `squares` sum, over people, the number of later items that they order
-    against it, and its square. Partial rows vary in that number, so they are treated
-    as complete rows with the same two totals.
+    For each respondent, count the later items of the center that they compare with this
+    item. `n_pairs` is the sum of those counts, and `squares` the sum of their squares.
+    `agreement` is the number of those pairs that follow the center, less the number
+    that go against it. The counts vary among partial rows, so the rows are approximated
+    by complete ones with the same two sums.
     """
     n_pairs = np.maximum(n_pairs, 1e-30)
     sizes = 1 + np.clip(squares / n_pairs, 1, 2 * agreement.shape[-1])
     lead = np.clip(agreement / n_pairs, 1e-9, 0.999)
-    # This matches the best decay at both ends of its range; Newton does the rest.
+    # This approximation to the best decay is exact as `lead` goes to 0 or 1. The last
+    # term below adds what one Newton step from it would gain.
     decays = np.log1p(2 * lead * (3 - lead**2) / (1 - lead**2) / (sizes + 1 - 2 * lead))
     mean, variance = count_moments(decays, sizes)
     half = (sizes - 1) / 2

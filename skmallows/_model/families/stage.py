@@ -1,4 +1,4 @@
-"""Fligner and Verducci's model: a phi for each choice that a person makes."""
+"""Fligner and Verducci's model: a phi for each choice that a respondent makes."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from ..._rankings.ties import tied_groups
 from ..._types import Array, Orderings, Ranks
 from .. import insertion
 from ..normalizer import centered_log_factors, decays_of
-from .base import Centerstep, Family, solve_phis_with_prior
+from .base import CenterStep, Family, solve_phis_with_prior
 
 
 class StageFamily(Family):
@@ -44,9 +44,8 @@ class StageFamily(Family):
         decays = decays_of(phis[:, : features.n_stages])
         factors = centered_log_factors(decays[:, :, None], _items_left(features))
         strengths: Array = (decays / 2).astype(features.dtype)
-        densities = (features.choice_agreement(orderings) @ strengths[..., None])[
-            ..., 0
-        ]
+        agreement = features.choice_agreement(orderings)
+        densities = (agreement @ strengths[..., None])[..., 0]
         features.patterns.subtract(factors.sum(axis=1), densities)
         return densities
 
@@ -56,9 +55,14 @@ class StageFamily(Family):
         members: Array,
         orderings: Orderings,
         phis: Array,
-        center_step: Centerstep | None,
+        center_step: CenterStep | None,
         lookahead: Array | None = None,
     ) -> tuple[Array, Array]:
+        """Improve the centers, and then refit the phis.
+
+        With the phis fixed, the best center solves a Kemeny problem in which each
+        choice is weighted by the decay of its stage.
+        """
         phis, by_row = phis[:, : features.n_stages], members.T.copy()
         decays = decays_of(phis).T.clip(1e-6).astype(members.dtype)
         # Broadcasting along so short a last axis would be several times slower.
@@ -72,7 +76,7 @@ class StageFamily(Family):
         sizes, powers = _items_left(features), features.patterns.totals(members)
         distances = (powers @ (sizes.T - 1.0) - agreement) / 2
         phis = solve_phis_with_prior(features, distances, sizes, powers[:, None], phis)
-        # Stages that no row reaches carry on as the last one that some row does.
+        # A stage that no row reaches gets the phi of the last stage that some row does.
         stages = np.arange(features.n_items - 1).clip(max=features.n_stages - 1)
         return orderings, phis[:, stages]
 
@@ -98,6 +102,9 @@ class StageFamily(Family):
 
 
 def _items_left(features: Features) -> Array:
-    """Return shape (n_stages, n_patterns), with 1 where no choice is made."""
+    """Return the number of items to choose from, shape (n_stages, n_patterns).
+
+    It is 1 at a stage that rows with that pattern of ties do not reach.
+    """
     ties, stages = features.rankings.ties, np.arange(features.n_stages)[:, None]
     return np.where(stages < ties.n_ahead, ties.n_shown - stages, 1)

@@ -124,11 +124,14 @@ def _only_one(candidates: list[Found], found: list[Found]) -> Found:
 
 
 def _catalog(some: list[Found], found: list[Found]) -> str:
-    return "; ".join(
+    entries = [
         f"{listed([one.question.name])} (question {found.index(one) + 1}, "
         f"{one.question.layout}, {one.place})"
         for one in some[:_MAX_LISTED]
-    ) + "; ..." * (len(some) > _MAX_LISTED)
+    ]
+    if len(some) > _MAX_LISTED:
+        entries.append("...")
+    return "; ".join(entries)
 
 
 def _all_but_labels(table: Table) -> list[Column]:

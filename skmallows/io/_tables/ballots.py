@@ -134,5 +134,7 @@ def _natural(item: str) -> tuple[bool, int, str]:
 
 def close_up(X: Array) -> None:
     """Turn each row's values into ranks from 1, in place; equal values tie."""
-    for rows in row_blocks(*X.shape) if X.size else []:
+    if not X.size:
+        return
+    for rows in row_blocks(*X.shape):
         X[rows] = public_ranks(canonical_ranks(X[rows], "unseen"))

@@ -229,7 +229,7 @@ def _best_run(values: Array, is_wide: bool) -> slice | None:
         # Tick boxes, and yes or no coded 1 and 2, easily pass for ranks with ties.
         has_ticks = sliding_window_view(is_tick_box, width)[starts].any(axis=1)
         least_strict = np.where(
-            has_ticks | (width == 2 < size), 0.9, 0.6 * (width == 2)
+            has_ticks | (width == 2 < size), 0.9, 0.6 if width == 2 else 0
         )
         is_ranking = evidence.is_ranking & (evidence.shares[STRICT] >= least_strict)
         for run in np.flatnonzero(is_ranking):
@@ -245,7 +245,9 @@ def _best_run(values: Array, is_wide: bool) -> slice | None:
                 best, best_merit = columns, merit
         if best_merit[:2] == (1, True):
             break
-        for start in starts[evidence.is_untied] if is_whole else []:
+        if not is_whole:
+            continue
+        for start in starts[evidence.is_untied]:
             if not widest_untied and lack_a_column(values[:, start : start + width]):
                 widest_untied = slice(start, start + width)
     if best and not lack_a_column(values[:, best]):
@@ -277,7 +279,9 @@ def _with_unranked(
     answered = is_blank[~is_blank[:, start:stop].all(axis=1), start:stop]
     # Where people rank every item, a wordier header is taken for another question's.
     is_partial = answered[:, ~answered.all(axis=0)].any() or len(answered) < ENOUGH_ROWS
-    most_words = max(len(column.label.split()) for column in own) + 3 * is_partial
+    most_words = max(len(column.label.split()) for column in own) + (
+        3 if is_partial else 0
+    )
 
     def joins(place: int, beside: int) -> bool:
         if not (0 <= place < len(pool) and is_blank[:, place].all()):
@@ -330,9 +334,11 @@ def _missing_items(
 
 def _spare_items(table: Table, columns: list[Column]) -> Doubt | None:
     """Ask about a column at either end that fits only by a looser convention."""
+    if len(columns) <= 2:
+        return None
     values = sample_values(columns)
     whole = weigh(values)
-    for end in (0, len(columns) - 1) if len(columns) > 2 else ():
+    for end in 0, len(columns) - 1:
         rest = weigh(np.delete(values, end, axis=1))
         is_spare = rest.distinct and not np.isnan(values[:, end]).all()
         is_tidier = (

@@ -72,7 +72,9 @@ def find_pairs(table: Table) -> Iterator[Question]:
         if c.is_named(f"{_VERDICT}|{_OUTCOME}") and not _is_position(c)
     ]
     # Many columns headed like "Preference for tea" are items.
-    for verdict in verdicts if len(verdicts) <= _MAX_VERDICTS else []:
+    if len(verdicts) > _MAX_VERDICTS:
+        return
+    for verdict in verdicts:
         near = sorted(filled, key=lambda column: abs(column.index - verdict.index))
         others = sorted(near[1:_MAX_SIDES], key=lambda column: column.index)
         for sides in map(list, combinations(others, 2)):

@@ -209,9 +209,9 @@ def _advice(table: Table, unread: list[str], said: Said) -> str:
             f"The items shown are numbers, and picks such as {listed(unread, 2)} are "
             "not. Name the items with item_names (--item-names)."
         )
-    such = f"Picks such as {listed(unread, 3)} are not among the items shown. " * bool(
-        unread
-    )
+    such = ""
+    if unread:
+        such = f"Picks such as {listed(unread, 3)} are not among the items shown. "
     if table.options.design is not None:
         return f"{such}The likely cause is the wrong design, or only a part of it."
     return (

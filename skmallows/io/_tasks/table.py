@@ -187,7 +187,7 @@ def _report(
             places = ", ".join(
                 table.grid.place(row) for row in table.rows[rows[:_N_ROWS_NAMED]]
             )
-            more = " and others" * (len(rows) > _N_ROWS_NAMED)
+            more = " and others" if len(rows) > _N_ROWS_NAMED else ""
             sentences.append(
                 f"{counted(int(own.sum()), 'task')} with {fault}, at {places}{more}"
             )
