@@ -103,8 +103,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--release", default=LAST_RELEASE, help="any commit")
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--numbers", action="store_true", help="ignore the wording")
     options = parser.parse_args()
     old, new = (call_in(one, record, options.seed) for one in (options.release, None))
+    if options.numbers:
+        old, new = (
+            {key: re.findall(r"-?\d[\d,.]*\d|\d", text) for key, text in one.items()}
+            for one in (old, new)
+        )
     changed = [key for key in old if new.get(key) != old[key]]
     for case, name in changed:
         print(f"{case}: {name} differs")
