@@ -39,17 +39,17 @@ def finish(problem: Problem, schedule: Schedule, rng: np.random.Generator) -> Fi
     size, n_finalists = ranked.n_components, _n_finalists(problem, ranked)
     finalists, others = ranked[:n_finalists], ranked[n_finalists:]
     leader = problem.rough(size).mixture(ranked, 0)
+    n_runs = len(np.unique(schedule.by_run.runs))
     if size > 1 and leader.has_one_phi and leader.n_items <= tuning.MAX_POLISHED_ITEMS:
         fit, rivals, n_reached = _by_newton(problem, finalists, schedule)
     else:
-        fit, rivals = _by_em(problem, finalists, rng)
         n_reached = schedule.n_runs_reaching()
+        fit, rivals = _by_em(problem, finalists, n_reached == n_runs, rng)
     fit = problem.exact(size).family.finish(problem.rankings, fit)
 
     # The other optima were not finished, so their gaps to the best are carried over.
     scores = fit.log_likelihood - (ranked.scores[0] - others.scores)
     rivals += [*_closest_swap(problem, fit), *map(Rival, scores, others.orderings)]
-    n_runs = len(np.unique(schedule.by_run.runs))
     return replace(fit, support=_support(fit, n_runs, n_reached, rivals))
 
 
@@ -124,11 +124,12 @@ def _by_newton(
 
 
 def _by_em(
-    problem: Problem, finalists: Population, rng: np.random.Generator
+    problem: Problem, finalists: Population, all_agree: bool, rng: np.random.Generator
 ) -> tuple[Fit, list[Rival]]:
     """Finish by EM steps on all the rows, for any family.
 
-    Return the best fit, and every finalist as a rival.
+    `all_agree` says whether every run reached the best finalist. Return the best fit,
+    and every finalist as a rival.
     """
     size, n_jobs = finalists.n_components, problem.rankings.n_jobs
     exact = problem.exact(size)
@@ -141,11 +142,9 @@ def _by_em(
             finalists = next_generation(exact, finalists, runs, rng, n_jobs)
         finalists = finalists.as_one_run()[: tuning.N_POLISHED]
     finalists = settle(exact, finalists).as_one_run()
-    if (
-        size > tuning.FEW_COMPONENTS
-        and not problem.is_sampled
-        and exact.features.n_items <= tuning.MANY_ITEMS
-    ):
+    may_be_stuck = size > tuning.FEW_COMPONENTS or (size > 1 and not all_agree)
+    is_small = not problem.is_sampled and exact.features.n_items <= tuning.MANY_ITEMS
+    if may_be_stuck and is_small:
         finalists = _with_best_swaps(problem, finalists)
     n_steps, is_settled = int(finalists.n_steps[0]), bool(finalists.is_settled[0])
     score = float(finalists.scores[0])
