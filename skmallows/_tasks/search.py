@@ -1,6 +1,7 @@
 """Search the hierarchical model: several short runs, and the best of them in full."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
@@ -35,14 +36,23 @@ _FAILED, _FAILED_SIZE = 0.2, 0.01
 _SURELY_THE_SAME = 0.9
 
 
-@dataclass(frozen=True, eq=False)
 class _Start:
-    """A short run on the sample, and its posterior there."""
+    """A short run on the sample, and its model at the time that this was made."""
 
-    run: StochasticEM
-    posterior: Posterior
-    log_likelihood: float
-    is_split: bool
+    def __init__(self, run: StochasticEM, is_split: bool) -> None:
+        self.run, self.is_split = run, is_split
+        self._model, self._sample = run.averaged(), run.chains.people
+
+    @cached_property
+    def posterior(self) -> Posterior:
+        is_exact = self._sample.n_items <= _FEW_ITEMS
+        return self._model.estimate(self._sample, None if is_exact else FEW_PARTICLES)[
+            0
+        ]
+
+    @property
+    def log_likelihood(self) -> float:
+        return float(self.posterior.log_density @ self._sample.counts)
 
 
 class TaskSearch:
@@ -100,6 +110,8 @@ class TaskSearch:
     def repeats(self, fit: HierarchicalFit) -> Repeats:
         """Measure how far the other starts of a fit's size bear it out."""
         best, *others = starts = self._starts[fit.mixture.n_components]
+        if not others:
+            return Repeats()
         margin = max(2, _AGREEMENT * self._sample.total)
         n_agreeing = sum(
             start.log_likelihood >= best.log_likelihood - margin for start in starts
@@ -112,7 +124,7 @@ class TaskSearch:
         resp = fit.posterior.resp[:, self._sampled]
         if same_group_share(resp, second.posterior.resp, counts) < _SURELY_THE_SAME:
             second.run.settle(_LOOK_EPOCHS)
-            second = self._measured(second.run, second.is_split)
+            second = _Start(second.run, second.is_split)
         share = same_group_share(resp, second.posterior.resp, counts)
         if share >= _SURELY_THE_SAME:
             n_agreeing = max(n_agreeing, 2)
@@ -136,20 +148,15 @@ class TaskSearch:
                     run = fresh_start(self._sample, size, noise, number, self._rng)
                 for _ in range(max(1, round(_START_EPOCHS * min(self._effort, 2)))):
                     run.epoch()
-                starts.append(self._measured(run, is_split))
+                starts.append(_Start(run, is_split))
                 bar.update()
+        if n_starts == 1:
+            return starts
         return sorted(starts, key=lambda start: -start.log_likelihood)
 
     def _splits(self, fit: HierarchicalFit, n_starts: int) -> list[StochasticEM]:
         model, resp = fit.model, fit.posterior.resp[:, self._sampled]
         return split_starts(self._sample, model, resp, n_starts, self._rng)
-
-    def _measured(self, run: StochasticEM, is_split: bool) -> _Start:
-        sample = self._sample
-        n_particles = None if sample.n_items <= _FEW_ITEMS else FEW_PARTICLES
-        posterior, _ = run.averaged().estimate(sample, n_particles)
-        total = float(posterior.log_density @ sample.counts)
-        return _Start(run, posterior, total, is_split)
 
     def _on_everyone(self, run: StochasticEM) -> StochasticEM:
         """Carry a start, which has one phi a group, to the real family and people."""
