@@ -34,6 +34,8 @@ _MIN_ESTIMATES = 2
 _MAX_PHI = 0.999
 # A tensor with this conditioning is certainly not degenerate.
 _DECISIVE = 10.0
+# Without a clear tensor, a start is only a guess, which this many rows are enough for.
+_ROWS_FOR_GUESSES = 50_000
 
 
 class Proposal(NamedTuple):
@@ -76,8 +78,11 @@ def propose_mixtures(
         misfits = [_misfit(estimate, moments) for _, estimate in found]
         found = [found[index] for index in np.sort(np.argsort(misfits)[:limit])]
 
-    estimates = [estimate for _, estimate in found]
-    for index, route, orderings in complete_centers(reading.rankings, top, estimates):
+    rows, estimates = reading.rankings, [estimate for _, estimate in found]
+    if is_start and not clear and rows.n_rows > 2 * _ROWS_FOR_GUESSES:
+        rows = rows.thinned(_ROWS_FOR_GUESSES, rng)
+        top = leaders(rows, 3)
+    for index, route, orderings in complete_centers(rows, top, estimates):
         case, estimate = found[index]
         centers = reading.whole_centers(orderings)
         mixture = Mixture(estimate.weights, estimate.phis, centers)

@@ -107,11 +107,17 @@ def _by_newton(
     is_affordable = _affordable_climbs(problem, size) >= 2
     is_unsure = n_reached < 2 and has_many_rows and is_affordable
     if is_unsure or fit.log_likelihood > polished.log_likelihood + tuning.TOLERANCE:
-        leaders = _mixtures(rough, schedule.by_run.best_of_each_run(1, 0))
-        ends = [mended(polisher.polish(leader)) for leader in leaders]
-        fit = best_of([fit, *ends])
-        floor = fit.log_likelihood - tuning.TOLERANCE
-        n_reached = sum(end.log_likelihood > floor for end in ends)
+        by_run = schedule.by_run.best_of_each_run(1, 0)
+        leaders = _mixtures(rough, by_run[np.argsort(-by_run.scores, kind="stable")])
+        ends: list[Fit] = []
+        for leader in leaders:
+            ends.append(mended(polisher.polish(leader)))
+            fit = best_of([fit, ends[-1]])
+            floor = fit.log_likelihood - tuning.TOLERANCE
+            n_reached = sum(end.log_likelihood > floor for end in ends)
+            # Each polish reads all the rows many times, and two runs confirm a fit.
+            if n_reached >= 2 and not may_hide_a_group:
+                break
 
     rivals = [
         Rival(one.log_likelihood, one.mixture.orderings) for one in polisher.tried
