@@ -30,6 +30,9 @@ STUDIES = {
     "six themes, no groups": lambda rng: by_themes(600, rng),
     "two Mallows groups": lambda rng: simulate(600, 24, 5, [0.6, 0.4], rng)[0],
     "five Mallows groups": lambda rng: simulate(600, 24, 5, [0.2] * 5, rng)[0],
+    "five overlapping groups of utilities": lambda rng: np.concatenate(
+        [by_utilities(rng.normal(0, 0.7, 24), 120, 15, 5, rng) for _ in range(5)]
+    ),
     "three groups of utilities": lambda rng: np.concatenate(
         [by_utilities(rng.normal(size=24), 200, 15, 5, rng) for _ in range(3)]
     ),

@@ -19,7 +19,7 @@ _DISTINCT = 0.9
 _FEW_PEOPLE = 10
 # Two starts that agree on fewer people than this share have found different groups,
 # unless the model itself expects little more than that to be placed rightly.
-_SAME_GROUPS, _SAME_GROUPS_MARGIN = 0.8, 0.05
+_SAME_GROUPS, _SAME_GROUPS_MARGIN = 0.7, 0.05
 # A tight group is this near its order, as a share of a random ranking's distance.
 _TIGHT = 1 / 3
 

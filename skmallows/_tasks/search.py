@@ -30,8 +30,11 @@ _SAME_ERROR_RATE = 0.02
 _FEW_ITEMS = 12
 # A start agrees with the best if its log-likelihood is within this much a person.
 _AGREEMENT = 0.03
-# A start has failed if it is this far behind, and a size if it is behind the one below.
-_FAILED, _FAILED_SIZE = 0.2, 0.01
+# A start has failed if it loses this much log-likelihood for each person whom it puts
+# in another group than the fit does.
+_FAILED_START = 0.8
+# A size has failed if it is less likely than the one below by this much a person.
+_FAILED_SIZE = 0.01
 # A start that already places this share of people as the fit does needs no more epochs.
 _SURELY_THE_SAME = 0.9
 
@@ -127,10 +130,11 @@ class TaskSearch:
             second = _Start(second.run, second.is_split)
         share = same_group_share(resp, second.posterior.resp, counts)
         if share >= _SURELY_THE_SAME:
-            n_agreeing = max(n_agreeing, 2)
+            return Repeats(len(starts), max(n_agreeing, 2), share)
         fitted = fit.posterior.log_density[self._sampled] @ counts
         # A start that is far less likely has failed, and says nothing of the groups.
-        has_failed = fitted - second.log_likelihood > _FAILED * self._sample.total
+        n_moved = (1 - share) * self._sample.total
+        has_failed = fitted - second.log_likelihood > _FAILED_START * n_moved
         return Repeats(len(starts), n_agreeing, None if has_failed else share)
 
     def _short_runs(self, size: int) -> list[_Start]:
