@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from ._report.profile import Profile
     from ._report.scores import ItemScores
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 
 __all__ = [
     "Comparison",

@@ -150,6 +150,14 @@ def test_a_measurement_out_of_range_or_misshapen(tmp_path, part, key, value):
         load_model(tmp_path / "model.json")
 
 
+@pytest.mark.parametrize("kind", ["two", "moments", "em", "tasks"])
+def test_every_estimator_of_version_5_saves_as_it_was_read(kind, tmp_path):
+    path = FIXTURES / f"version-5-{kind}.json"
+    save_model(load_model(path), tmp_path / "again.json")
+    stored, again = (json.loads(f.read_text()) for f in (path, tmp_path / "again.json"))
+    assert {key: again[key] for key in stored} | {"format_version": 5} == stored
+
+
 def test_a_truncated_file(tmp_path):
     (tmp_path / "model.json").write_text(
         (FIXTURES / "version-1-two.json").read_text()[:99]

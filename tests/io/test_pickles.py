@@ -48,7 +48,11 @@ def test_a_pickle_names_no_class_of_ours_but_the_estimator():
         ("07343ad", "07343ad-predictions", name)
         for name in ("few", "item", "many", "subsets")
     ]
-    + [("version-4", "predictions-4", name) for name in ("subsets", "levels")],
+    + [("version-4", "predictions-4", name) for name in ("subsets", "levels")]
+    + [
+        ("version-5", "predictions-5", name)
+        for name in ("two", "moments", "em", "tasks")
+    ],
 )
 def test_stored_models_predict_as_they_did(prefix, pickled, name):
     stored = pickle.loads((FOLDER / f"{pickled}.pickle").read_bytes())[name]
