@@ -48,10 +48,8 @@ class _Start:
 
     @cached_property
     def posterior(self) -> Posterior:
-        is_exact = self._sample.n_items <= _FEW_ITEMS
-        return self._model.estimate(self._sample, None if is_exact else FEW_PARTICLES)[
-            0
-        ]
+        n_particles = None if self._sample.n_items <= _FEW_ITEMS else FEW_PARTICLES
+        return self._model.estimate(self._sample, n_particles)[0]
 
     @property
     def log_likelihood(self) -> float:

@@ -107,7 +107,8 @@ def find_qualtrics_grid(table: Table) -> list[Question]:
 
     marks = [task.columns for task in tasks]
     others = [column for task in tasks for column in task.order_columns]
-    # Left free, a task's two marks would be read as a ranking of a top two.
+    # If the question did not claim such a task, its two marks would be read as a
+    # ranking of a top two.
     others += [column for task in unreadable for column in task.columns]
     return [grid_question(table, "MaxDiff", marks, items, others, left_out)]
 
