@@ -34,14 +34,23 @@ def test_the_share_in_the_same_groups_ignores_their_numbers():
     assert search.same_group_share(first, second, np.array([5, 2, 1, 2])) == 0.8
 
 
-@pytest.mark.parametrize("seed", [0, pytest.param(1, marks=pytest.mark.slow)])
-def test_arbitrary_groups_are_called_so(seed, tmp_path):
-    model = HierarchicalMallowsMixture(5, random_state=seed).fit(by_themes(seed, 300))
+def test_arbitrary_groups_are_called_so(tmp_path):
+    model = HierarchicalMallowsMixture(5, random_state=0).fit(by_themes(0, 300))
     save_model(model, tmp_path / "model.json")
     for text in words(model), words(load_model(tmp_path / "model.json")):
         assert "Another start put only" in text
         assert "in the right one" not in text
         assert "Certainty" not in text
+
+
+@pytest.mark.slow
+def test_arbitrary_groups_are_called_so_in_most_studies():
+    # Not in all, since two starts sometimes divide the people alike by chance.
+    models = [
+        HierarchicalMallowsMixture(5, random_state=seed).fit(by_themes(seed, 300))
+        for seed in range(10)
+    ]
+    assert sum("Another start put only" in words(model) for model in models) > 5
 
 
 @pytest.mark.parametrize("phi", [0.4, 0.75])
