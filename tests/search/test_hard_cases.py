@@ -9,7 +9,7 @@ from . import hard_cases
 
 pytestmark = pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
 
-# The seed of the data, the best log-likelihood known, and the nats allowed below it.
+# The seed of the data, the best log-likelihood known, and the shortfall allowed.
 CASES = [
     ("overlapping_groups", 1, -151855.78, 0.5),
     ("small_tight_group", 3, -29604.10, 0.5),
