@@ -128,7 +128,7 @@ def from_stored(stored: dict[str, Any]) -> FitRecord:
     )
     size, n_items = mixture.orderings.shape
     if stored["powers"] is not None:
-        powers = _numbers(stored, "powers", (size,), 0, 1)
+        powers = _numbers(stored, "powers", (size,), 0, 1, slack=0)
         mixture = replace(mixture, powers=powers.astype(float))
     n_iter, converged, names = stored["n_iter"], stored["converged"], stored["items"]
     check_integer("n_iter", n_iter, 0)
@@ -184,8 +184,12 @@ def _numbers(
     shape: tuple[int, ...],
     lowest: float = -np.inf,
     highest: float = np.inf,
+    slack: float = _ROUNDING,
 ) -> Array:
-    """Return a stored array, after checking its shape and that it lies in a range."""
+    """Return a stored array, after checking its shape and that it lies in a range.
+
+    The model's own parameters get no `slack`, since logs are taken of them.
+    """
     values = _as_array(stored, key)
     holds = values.shape == shape and values.dtype.kind in "if"
     rule = (
@@ -193,7 +197,7 @@ def _numbers(
     )
     require(holds and np.isfinite(values).all(), key, rule, stored[key])
     rule = f"at least {lowest}" if highest == np.inf else f"from {lowest} to {highest}"
-    is_within = (lowest - _ROUNDING <= values) & (values <= highest + _ROUNDING)
+    is_within = (lowest - slack <= values) & (values <= highest + slack)
     require(is_within.all(), key, rule, stored[key])
     return values
 
@@ -273,9 +277,8 @@ def _tasks(stored: dict[str, Any] | None, fit: Fit) -> TaskDetails | None:
         holds = is_integer(rival) and rival in tried and rival <= len(tried)
         require(holds, "rival_size", f"one of the sizes tried, {tried}", rival)
     shape = (max(1, _as_array(stored["noise"], "levels").size),)
-    levels, weights = (
-        _numbers(stored["noise"], key, shape, 0, 1) for key in ("levels", "weights")
-    )
+    levels = _numbers(stored["noise"], "levels", shape, 0, 1, slack=0)
+    weights = _numbers(stored["noise"], "weights", shape, 0, slack=0)
     holds = abs(weights.sum() - 1) < 1e-8
     require(holds, "the noise's weights", "shares with sum 1", weights)
     noise = Noise(

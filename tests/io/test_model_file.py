@@ -150,6 +150,26 @@ def test_a_measurement_out_of_range_or_misshapen(tmp_path, part, key, value):
         load_model(tmp_path / "model.json")
 
 
+@pytest.mark.parametrize(
+    ("key", "values"),
+    [
+        ("levels", [-1e-6, 0.5]),
+        ("levels", [0.1, 1 + 1e-6]),
+        ("weights", [-1e-6, 1 + 1e-6]),
+    ],
+)
+def test_a_noise_that_is_barely_out_of_range(tmp_path, key, values):
+    record = json.loads((FIXTURES / "1c26158-tasks.json").read_text())
+    record["tasks"]["noise"] |= {
+        "levels": [0.1, 0.5],
+        "weights": [0.5, 0.5],
+        key: values,
+    }
+    (tmp_path / "model.json").write_text(json.dumps(record))
+    with pytest.raises(ValueError, match=f"damaged: {key} must be"):
+        load_model(tmp_path / "model.json")
+
+
 @pytest.mark.parametrize("kind", ["two", "moments", "em", "tasks"])
 def test_every_estimator_of_version_5_saves_as_it_was_read(kind, tmp_path):
     path = FIXTURES / f"version-5-{kind}.json"
