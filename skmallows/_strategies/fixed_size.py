@@ -79,8 +79,8 @@ def _or_from_plain_groups(
     size = result.fit.mixture.n_components
     plain = search_from(replace(problem, spread="group"), size, [], rng).fit
     exact = problem.exact(size)
-    ones = np.ones(exact.family.phi_shape(plain.mixture.n_items))
-    start = replace(plain.mixture, phis=np.multiply.outer(plain.mixture.phis, ones))
+    phis = exact.family.phis_from_one(plain.mixture.phis, plain.mixture.n_items)
+    start = replace(plain.mixture, phis=phis)
     end = settle(exact, Population.of([start], [0]))
     if end.scores[0] <= result.fit.log_likelihood:
         return result

@@ -163,8 +163,7 @@ class TaskSearch:
     def _on_everyone(self, run: StochasticEM) -> StochasticEM:
         """Carry a start, which has one phi a group, to the real family and people."""
         mixture, family = run.model.mixture, FAMILIES[self._spread]
-        ones = np.ones(family.phi_shape(mixture.n_items))
-        phis = np.multiply.outer(mixture.phis, ones)
+        phis = family.phis_from_one(mixture.phis, mixture.n_items)
         model = replace(
             run.model, mixture=replace(mixture, phis=phis, spread=self._spread)
         )

@@ -49,6 +49,10 @@ class Family(ABC):
         """Return the shape of one component's entry in `phis_`."""
         return (n_items - 1,)
 
+    def phis_from_one(self, phis: Array, n_items: int) -> Array:
+        """Return the phis of this family that equal one phi for each component."""
+        return np.multiply.outer(phis, np.ones(self.phi_shape(n_items)))
+
     def n_phis(self, n_items: int) -> int:
         return int(np.prod(self.phi_shape(n_items)))
 
