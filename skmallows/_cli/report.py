@@ -96,7 +96,8 @@ def _sections(
         parts = sections["Who is in each group" if has_groups else "Who differs"] = []
         for column, panel in zip(profile.shares, panels.profiles, strict=True):
             parts.append(_html(column_blocks(profile, column, analysis.max_items)))
-            parts += [_image(panel)] if has_groups else []
+            if has_groups:
+                parts.append(_image(panel))
     sections["Whether to believe it"] = [
         _html(check_blocks(check)),
         _image(panels.pairs),

@@ -29,6 +29,20 @@ def words(model):
     return " ".join(model.summary().split())
 
 
+def spoil_fresh_starts(monkeypatch, above_size):
+    """Make each fresh start with more groups stay at useless centers of 7 items."""
+    fresh_start = search.fresh_start
+
+    def hopeless(people, size, *arguments):
+        run = fresh_start(people, size, *arguments)
+        if size > above_size:
+            run.model.mixture.orderings[:] = np.arange(7)
+            run.epoch = lambda: None
+        return run
+
+    monkeypatch.setattr(search, "fresh_start", hopeless)
+
+
 def test_the_share_in_the_same_groups_ignores_their_numbers():
     first, second = np.eye(3)[[0, 0, 1, 2]].T, np.eye(3)[[2, 1, 1, 0]].T
     assert search.same_group_share(first, second, np.array([5, 2, 1, 2])) == 0.8
@@ -65,16 +79,8 @@ def test_planted_groups_are_not(phi):
 def test_splits_find_the_groups_when_fresh_starts_fail(monkeypatch, spread):
     orderings = np.random.default_rng(3).random((3, 7)).argsort()
     truth = {"weights": [0.4, 0.3, 0.3], "phis": [0.2] * 3, "orderings": orderings}
-    X, fresh_start = answers(0, 200, 4, **truth)[0], search.fresh_start
-
-    def hopeless(people, size, *arguments):
-        run = fresh_start(people, size, *arguments)
-        if size > 2:
-            run.model.mixture.orderings[:] = np.arange(7)
-            run.epoch = lambda: None
-        return run
-
-    monkeypatch.setattr(search, "fresh_start", hopeless)
+    X = answers(0, 200, 4, **truth)[0]
+    spoil_fresh_starts(monkeypatch, above_size=2)
     model = HierarchicalMallowsMixture(spread=spread, random_state=0).fit(X)
     assert sorted(model.orderings_.tolist()) == sorted(orderings.tolist())
 
@@ -89,16 +95,7 @@ def test_a_larger_size_is_never_less_likely(seed):
 
 def test_a_size_that_falls_behind_is_searched_again_or_padded(monkeypatch):
     X, restart = answers(0, 150, 4)[0], search.TaskSearch._restart_from_smaller
-    fresh_start = search.fresh_start
-
-    def hopeless(people, size, *arguments):
-        run = fresh_start(people, size, *arguments)
-        if size > 1:
-            run.model.mixture.orderings[:] = np.arange(7)
-            run.epoch = lambda: None
-        return run
-
-    monkeypatch.setattr(search, "fresh_start", hopeless)
+    spoil_fresh_starts(monkeypatch, above_size=1)
     monkeypatch.setattr(search.TaskSearch, "_restart_from_smaller", lambda *_: None)
     table = HierarchicalMallowsMixture(random_state=0).fit(X).criteria_
     assert table["log_likelihood"][1] == table["log_likelihood"][0]

@@ -28,15 +28,13 @@ def has_json_object(text: str) -> bool:
 
 def is_nested(text: str) -> bool:
     """Tell whether a cell holds more than a list, whose inner lists would be ties."""
+    if has_json_object(text):
+        return True
     if not _IN_BRACKETS.fullmatch(text):
-        return has_json_object(text)
+        return False
     ties = [set(tie) for tie in _split_brackets(text) if len(tie) > 1]
     holds_several_rankings = len(ties) > 1 and bool(set.intersection(*ties))
-    return (
-        has_json_object(text)
-        or holds_several_rankings
-        or _LIST_IN_LIST.search(text) is not None
-    )
+    return holds_several_rankings or _LIST_IN_LIST.search(text) is not None
 
 
 def split_list(text: str, separator: str) -> list[str | tuple[str, ...]]:
