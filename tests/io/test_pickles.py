@@ -3,6 +3,7 @@
 import pickle
 import pickletools
 import re
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -70,14 +71,20 @@ def test_stored_models_predict_as_they_did(prefix, pickled, name):
 
 
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
-@pytest.mark.parametrize("name", ["two", "moments", "em", "auto", "tasks"])
-def test_models_of_1c26158_open_whole(name, tmp_path):
-    everything = pickle.loads((FOLDER / "1c26158-predictions.pickle").read_bytes())
+@pytest.mark.parametrize(
+    ("release", "name"),
+    [
+        *product(["1c26158", "4fd8c87"], ["two", "moments", "em", "auto", "tasks"]),
+        *product(["4fd8c87"], ["survey", "one"]),
+    ],
+)
+def test_models_of_recent_releases_open_whole(release, name, tmp_path):
+    everything = pickle.loads((FOLDER / f"{release}-predictions.pickle").read_bytes())
     stored = everything[name]
     save_model(stored["estimator"], tmp_path / "again.json")
     for model in (
         stored["estimator"],
-        load_model(FOLDER / f"1c26158-{name}.json"),
+        load_model(FOLDER / f"{release}-{name}.json"),
         load_model(tmp_path / "again.json"),
     ):
         for method, expected in stored["expected"].items():
