@@ -72,7 +72,6 @@ HARDER = {
     "Cost of living": DATA_SETS["Cost of living"]._replace(
         best={2: -1849.0}, tolerance=5
     ),
-    "Countries": DataSet("preflib/00051-00000002.soc", {3: -2337.7}, tolerance=5),
 }
 
 # Lower bounds, from a few starts with phis on a grid.

@@ -27,7 +27,6 @@ CASES = {
     "Star Wars, 8": (HARDER["Star Wars, all rows"], 8, 200, 8),
     "Dublin West, 6": (HARDER["Dublin West"], 6, 40, 8),
     "Cost of living, 2": (HARDER["Cost of living"], 2, 60, 30),
-    "Countries, 3": (HARDER["Countries"], 3, 40, 12),
     "Minneapolis, 3": (HARDER["Minneapolis 2013"], 3, 24, 16),
 }
 LEFT_OUT = ["nothing", *(proposal.__name__ for proposal in proposals.PROPOSALS)]

@@ -9,6 +9,9 @@ from sklearn.utils import check_random_state
 
 from ._types import Seed
 
+# Far more groups than any study can tell apart. A step costs their number squared.
+MAX_COMPONENTS = 500
+
 
 def require(holds: object, name: str, rule: str, value: object) -> None:
     if not holds:
@@ -22,6 +25,11 @@ def is_integer(value: object) -> bool:
 def check_integer(name: str, value: Any, minimum: int) -> None:
     rule = f"an integer of at least {minimum}"
     require(is_integer(value) and value >= minimum, name, rule, value)
+
+
+def check_n_components(value: Any) -> None:
+    check_integer("n_components", value, 1)
+    require(value <= MAX_COMPONENTS, "n_components", f"at most {MAX_COMPONENTS}", value)
 
 
 def check_non_negative(name: str, value: Any) -> None:

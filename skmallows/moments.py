@@ -233,6 +233,8 @@ def _read(
     settings = InputSettings("the moment method", "group", unranked, weight_type)
     data = RankingInput(X, sample_weight, settings)
     rankings = data.merged()
+    # The test against sampling noise assumes that no row counts for more than 1.
+    rankings = rankings.reweighted(rankings.counts / data.weights.heaviest)
     if obstacle := obstacle_to_moments(rankings):
         raise ValueError(obstacle.reason)
     warn_of_misreads(data, rankings)

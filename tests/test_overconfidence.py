@@ -55,7 +55,8 @@ def test_survey_weights_weigh_the_estimates_whatever_their_scale():
     X = [[1, 2, 3, 4]] * 50 + [[4, 3, 2, 1]] * 50
     for scale in 1, 1001:
         weights = scale * np.repeat([0.5, 1.5], 50)
-        model = MallowsMixture(random_state=0).fit(X, sample_weight=weights)
+        model = MallowsMixture(prior_strength=0, random_state=0)
+        model.fit(X, sample_weight=weights)
         assert_allclose(model.weights_, [0.75, 0.25])
         assert model.bic(X, weights) == pytest.approx(model.criteria_["bic"].min())
 

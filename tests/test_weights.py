@@ -132,6 +132,7 @@ def test_auto_warns_only_when_it_takes_fractions_for_frequencies():
         score_items(rows, heavy)
     with warnings.catch_warnings():
         warnings.simplefilter("error")
+        warnings.filterwarnings("ignore", "The survey weights are so unequal")
         model.score(rows, sample_weight=heavy)
         model.fit(rows, sample_weight=one_group(1.9)[1])
         model.fit(rows, sample_weight=heavy.round())

@@ -132,7 +132,7 @@ def bootstrap(
     if weights.n_people < 2:
         raise ValueError("X holds one person, which is too few to resample.")
     with serial_blas():
-        refitter = refitter_of(estimator, replace(people, n_jobs=n_jobs), rng)
+        refitter = refitter_of(estimator, replace(people, n_jobs=n_jobs), weights, rng)
     batch = int(np.clip(_BATCH_CELLS // people.n_cells, 1, _MAX_BATCH))
     sizes = np.diff([*range(0, n_resamples, batch), n_resamples])
     seeds = draw_seeds(rng, len(sizes))

@@ -104,9 +104,12 @@ def report_of(
 
 
 def refitter_of(
-    model: BaseMallowsMixture, people: People, rng: np.random.Generator
+    model: BaseMallowsMixture,
+    people: People,
+    weights: Weights,
+    rng: np.random.Generator,
 ) -> Refitter:
-    return model._refitter(people, rng)
+    return model._resample_fitter(people, weights, rng)
 
 
 def held_out_accuracy_of(

@@ -13,7 +13,7 @@ from .._model.families import checked_mixture
 from .._model.mixture import Fit
 from .._moments.top_moments import obstacle_to_moments
 from .._moments.whole_tensor import check_rank
-from .._parameters import check_flag, require
+from .._parameters import check_flag, check_non_negative, require
 from .._rankings.table import Rankings
 from .._report.notes import route_notes, substitute_warnings
 from .._search.sizes import best_size, with_criteria
@@ -29,7 +29,8 @@ class MallowsMixture(SizedMixture):
     Parameters
     ----------
     n_components : int or "auto", default="auto"
-        "auto" chooses the number with the lowest `criterion`.
+        "auto" takes the numbers whose further groups are more than chance would give,
+        and chooses the one with the lowest `criterion`. The limit is 500.
     spread : {"group", "item", "stage"}, default="group"
         What has a phi of its own: each group; each item in each group, so that a group
         can hold some items firmly and others loosely; or each of a person's choices, so
@@ -40,6 +41,10 @@ class MallowsMixture(SizedMixture):
         Search the likelihood. If False, the centers come from moments alone, for up to
         50 components, and `spread` must be "group". On data that have no moments, the
         search runs in any case, with a warning.
+    prior_strength : float, default=1.0
+        Keeps a small group from collapsing onto one or two rows: each also owns this
+        many people's worth of all the rows. It fades as a group grows from 8 members
+        to 200. With 0, the fit is the likelihood's maximum at any size.
     effort : float, default=1.0
         Multiplies the length of the search. `summary` says how sure the search was.
     max_components : int, default=10
@@ -78,7 +83,8 @@ class MallowsMixture(SizedMixture):
         Total over the training rows.
     criteria_ : dict of ndarrays
         "n_components", "log_likelihood", "aic", "bic" and "icl" for each size that
-        "auto" tried, or for the one size asked for.
+        "auto" tried, or for the one size asked for. "significant" says whether a size
+        paid for its description against every smaller one in the table.
     n_iter_ : int
         Steps of the climb that gave the fit.
     converged_ : bool
@@ -128,6 +134,7 @@ class MallowsMixture(SizedMixture):
         spread: Spread = "group",
         criterion: Literal["bic", "aic", "icl"] = "bic",
         refine: bool = True,
+        prior_strength: float = 1.0,
         effort: float = 1.0,
         max_components: int = 10,
         unranked: Unranked = "last",
@@ -140,6 +147,7 @@ class MallowsMixture(SizedMixture):
         self.spread = spread
         self.criterion = criterion
         self.refine = refine
+        self.prior_strength = prior_strength
         self.effort = effort
         self.max_components = max_components
         self.unranked = unranked
@@ -212,6 +220,7 @@ class MallowsMixture(SizedMixture):
 
     def _check_parameters(self) -> None:
         super()._check_parameters()
+        check_non_negative("prior_strength", self.prior_strength)
         check_flag("refine", self.refine)
         if self.refine:
             return
@@ -227,11 +236,12 @@ class MallowsMixture(SizedMixture):
             return super()._search(rankings, rng)
         if obstacle := obstacle_to_moments(rankings):
             return replace(super()._search(rankings, rng), route=obstacle.route)
+        prior = self._problem(rankings, rng).prior
         if self.n_components == "auto":
-            settings = self.criterion, self.max_components, rng, self.verbose
+            settings = self.criterion, self.max_components, prior, rng, self.verbose
             fits = try_sizes_by_moments(rankings, *settings)
         else:
-            fit = fit_by_moments(rankings, self.n_components, rng, self.verbose)
+            fit = fit_by_moments(rankings, self.n_components, prior, rng, self.verbose)
             fits = [with_criteria(fit, rankings)]
         return best_size(fits, self.criterion)
 

@@ -28,8 +28,11 @@ from .._fitted.stored import from_stored, pop_pickled_record, to_stored
 from .._model.families import check_spread, checked_mixture
 from .._model.groups import expected_ranks, sample_mixture
 from .._model.likelihood import RankingModel
-from .._model.mixture import Fit
-from .._model.model import Model
+from .._model.mixture import Fit, Mixture
+from .._model.model import Model, People
+from .._model.optimism import without_optimism
+from .._model.prior import Prior
+from .._moments.top_moments import NO_MOMENTS
 from .._parameters import (
     check_execution,
     check_integer,
@@ -41,11 +44,15 @@ from .._parameters import (
 from .._rankings.convert import positions_of
 from .._rankings.frames import collected
 from .._rankings.table import Rankings
+from .._rankings.weights import Weights
 from .._report.document import Document
 from .._report.notes import blank_doubts, blank_notes, search_doubts, weight_notes
 from .._search.problem import Problem
 from .._search.resamples import search_resamples, starts_for_resamples
+from .._search.sizes import with_refitted
+from .._strategies.reweigh import reweigh, reweigh_moments
 from .._types import Array, Counts, Seed, Spread, Unranked, WeightType
+from .._wording import counted
 from .columns import check_same_items, item_names_of
 from .inputs import Input, InputSettings, RankingInput, TaskInput
 from .misread import warn_if_guessed, warn_of_misreads
@@ -75,6 +82,8 @@ class BaseMallowsMixture(
     unranked: Unranked
     weight_type: WeightType
     effort: float
+    prior_strength: float
+    refine: bool
     n_jobs: int | None
     random_state: Seed
     verbose: int
@@ -91,6 +100,38 @@ class BaseMallowsMixture(
     def _search(self, people: Any, rng: np.random.Generator) -> Fit:
         """Find the mixture for these merged people, and change no attribute."""
 
+    def _problem(self, rankings: Rankings, rng: np.random.Generator) -> Problem:
+        settings = self.spread, self.effort, self.verbose, self.prior_strength
+        return Problem.of(rankings, rng, *settings)
+
+    def _estimate(self, people: Any, data: Input[Any], rng: np.random.Generator) -> Fit:
+        """Search with the heaviest survey weights trimmed, and conclude the fit."""
+        heaviest = data.weights.heaviest
+        trimmed = people if heaviest == 1 else data.trimmed()
+        found = self._search(trimmed, rng)
+        fit = self._conclude(found, people, heaviest, rng)
+        table = found.sizes_tried
+        if table is not None and fit is not found:
+            table = with_refitted(table, self._model_of(fit), trimmed)
+        return replace(fit, route=found.route, sizes_tried=table)
+
+    def _model_of(self, fit: Any) -> Model[Any]:
+        return RankingModel(fit.mixture)
+
+    def _conclude(
+        self, found: Fit, people: Any, heaviest: float, rng: np.random.Generator
+    ) -> Fit:
+        """Take groups that a search found to the weights and phis that are reported.
+
+        The search saw nobody count for more than 1. In `people`, the survey weights are
+        untrimmed, and go up to `heaviest`.
+        """
+        if heaviest > 1 and (self.refine or found.route in NO_MOMENTS):
+            found = reweigh(self._problem(people, rng), found, heaviest, rng)
+        elif heaviest > 1:
+            found = reweigh_moments(self._problem(people, rng), found)
+        return without_optimism(found, people, Prior(self.prior_strength))
+
     def _notes(self) -> list[str]:
         """Return what a reader of the summary should know about the search."""
         return []
@@ -98,6 +139,10 @@ class BaseMallowsMixture(
     def _how_many(self) -> str:
         """Say in plain words where the number of groups came from."""
         return "The number of groups was set in advance, not found from the data."
+
+    def _is_size_tested(self) -> bool:
+        """Tell whether the groups had to be more than chance would give."""
+        return False
 
     def _doubts(self) -> list[str]:
         """Return the reasons to doubt that the search found the best fit."""
@@ -108,11 +153,24 @@ class BaseMallowsMixture(
         return []
 
     def _refitter(self, people: Any, rng: np.random.Generator) -> Refitter:
-        """Return the function with which `bootstrap` fits resamples of these people."""
+        """Return the function that does for resamples what `_search` does for X."""
         fitted = self._record().mixture
-        problem = Problem.of(people, rng, fitted.spread, self.effort)
+        settings = fitted.spread, self.effort
+        problem = Problem.of(people, rng, *settings, prior_strength=self.prior_strength)
         starts = starts_for_resamples(problem, fitted, rng)
-        return partial(search_resamples, fitted.spread, self.effort, starts)
+        return partial(search_resamples, *settings, problem.prior, starts)
+
+    def _resample_fitter(
+        self, people: Any, weights: Weights, rng: np.random.Generator
+    ) -> Refitter:
+        """Return the function with which `bootstrap` fits resamples of these people.
+
+        Like `_estimate`, it searches with trimmed weights, and then concludes each fit.
+        """
+        excess = np.maximum(weights.each, 1)
+        searcher = self._refitter(replace(people, counts=people.counts / excess), rng)
+        template = clone(self).set_params(n_jobs=1, verbose=0)
+        return partial(_search_and_conclude, template, searcher, excess)
 
     def _held_out_accuracy(
         self, people: Any, rng: np.random.Generator
@@ -159,9 +217,11 @@ class BaseMallowsMixture(
         people = data.merged()
         warn_of_misreads(data, people.rows)
 
-        fit = self._search(people, rng)
+        fit = self._estimate(people, data, rng)
+        _warn_of_spare_components(fit.mixture, people)
 
-        record = self._measure(fit, people, data).weighted_by(data.weights)
+        record = self._measure(fit, _as_informative(people, data.weights), data)
+        record = record.weighted_by(data.weights)
         self._store(replace(record, item_names=item_names))
 
         for departure in self._departures():
@@ -183,6 +243,7 @@ class BaseMallowsMixture(
             Assignment.measure(resp, people.counts, n_people),
             Blanks.measure(data.ranks, data.weights.in_people, people, self.unranked),
             Observed.measure(people, model.mixture, resp, n_people),
+            is_tiny=data.tiny_groups(model, resp, people),
         )
 
     def _store(self, fitted: FitRecord) -> None:
@@ -477,7 +538,7 @@ class BaseMallowsMixture(
     def _criteria(self, X: Any, sample_weight: Any) -> dict[str, float]:
         data = self._read(X, sample_weight)
         warn_if_guessed(data.weights)
-        return self._record().model.criteria(data.merged())
+        return self._record().model.criteria(data.trimmed())
 
     def aic(self, X: Any, sample_weight: Any = None) -> float:
         """Return Akaike's information criterion on X.
@@ -590,6 +651,7 @@ class BaseMallowsMixture(
     ) -> "Report":
         """Return the parts of `summary`, which the command also lays out as a page."""
         # Imported only now, to keep the import of the estimators quick.
+        from .._report.findings import HowMany
         from .._report.summary import report_on_fit, report_on_given_model
 
         if max_items is not None:
@@ -602,7 +664,8 @@ class BaseMallowsMixture(
         notes = self._notes() + weight_notes(fitted) + blank_notes(fitted.blanks, names)
         if not self.converged_:
             notes.append("The search had not converged.")
-        return report_on_fit(fitted, names, max_items, self._how_many(), notes, extras)
+        how_many = HowMany(self._how_many(), self._is_size_tested())
+        return report_on_fit(fitted, names, max_items, how_many, notes, extras)
 
     @property
     def _n_features_out(self) -> int:
@@ -612,6 +675,24 @@ class BaseMallowsMixture(
         tags = super().__sklearn_tags__()
         tags.input_tags.allow_nan = True
         return tags
+
+
+def _as_informative(people: Any, weights: Weights) -> Any:
+    """Scale the counts down, if heavy rows make them more than the effective size."""
+    if people.total <= weights.effective_size or not weights.is_survey:
+        return people
+    share = weights.effective_size / people.total
+    return replace(people, counts=people.counts * share)
+
+
+def _warn_of_spare_components(mixture: Mixture, people: People) -> None:
+    n_groups, n_distinct = mixture.n_components, len(people.counts)
+    if n_groups > n_distinct:
+        warn(
+            f"There are {n_groups:,} components, but only "
+            f"{counted(n_distinct, 'distinct row')} in X, so some of the groups are "
+            "empty or copies of others."
+        )
 
 
 def _check_result_size(shape: tuple[int, ...]) -> None:
@@ -638,3 +719,22 @@ def fit_afresh(
     )
     fits = (template._search(rankings.reweighted(one), rng) for one in resamples)
     return [RankingModel(fit.mixture) for fit in fits]
+
+
+@serial_blas()
+def _search_and_conclude(
+    template: BaseMallowsMixture,
+    searcher: Refitter,
+    excess: Array,
+    people: Rankings,
+    resamples: Counts,
+    seed: int,
+) -> list[RankingModel]:
+    """Fit each resample. Trimming divides each row's weight by its `excess`."""
+    rng, models = np.random.default_rng(seed), []
+    found = searcher(people, resamples / excess, seed)
+    for model, counts in zip(found, resamples, strict=True):
+        rows, heaviest = people.reweighted(counts), excess[counts > 0].max()
+        fit = template._conclude(Fit(model.mixture, np.nan), rows, heaviest, rng)
+        models.append(RankingModel(fit.mixture))
+    return models

@@ -16,14 +16,17 @@ from .._parameters import (
     check_choice,
     check_flag,
     check_integer,
+    check_n_components,
     check_non_negative,
     draw_seeds,
     require,
 )
 from .._rankings.features import Features
 from .._rankings.table import Rankings
+from .._rankings.weights import Weights
 from .._search.em import GivenStart, random_start, run_em
 from .._search.landscape import Landscape
+from .._search.problem import prior_for
 from .._strategies.by_moments import start_from_moments
 from .._types import Seed, Spread, Unranked, WeightType
 from .base import BaseMallowsMixture, Refitter, fit_afresh
@@ -42,7 +45,7 @@ class EMMallowsMixture(BaseMallowsMixture):
     Parameters
     ----------
     n_components : int, default=2
-        The number of components.
+        The number of components, at most 500.
     spread : {"group", "item", "stage"}, default="group"
         What has a phi of its own, as for `MallowsMixture`.
     init : {"random", "k-means++", "moments"}, default="random"
@@ -63,6 +66,8 @@ class EMMallowsMixture(BaseMallowsMixture):
     warm_start : bool, default=False
         If the model is fitted, start the next `fit` from its parameters. To update a
         fit when new rows arrive, pass the old and the new rows together.
+    prior_strength : float, default=0.0
+        The prior on the components, as for `MallowsMixture`. The baseline has none.
     max_iter : int, default=1000
         Iterations for each start.
     tol : float, default=1e-7
@@ -141,6 +146,7 @@ class EMMallowsMixture(BaseMallowsMixture):
         phis_init: Any = None,
         orderings_init: Any = None,
         warm_start: bool = False,
+        prior_strength: float = 0.0,
         max_iter: int = 1000,
         tol: float = 1e-7,
         unranked: Unranked = "last",
@@ -157,6 +163,7 @@ class EMMallowsMixture(BaseMallowsMixture):
         self.phis_init = phis_init
         self.orderings_init = orderings_init
         self.warm_start = warm_start
+        self.prior_strength = prior_strength
         self.max_iter = max_iter
         self.tol = tol
         self.unranked = unranked
@@ -167,7 +174,8 @@ class EMMallowsMixture(BaseMallowsMixture):
 
     def _check_parameters(self) -> None:
         super()._check_parameters()
-        check_integer("n_components", self.n_components, 1)
+        check_n_components(self.n_components)
+        check_non_negative("prior_strength", self.prior_strength)
         check_choice("init", self.init, ("random", "k-means++", "moments"))
         if self.init == "moments":
             check_rank("n_components", self.n_components)
@@ -201,11 +209,18 @@ class EMMallowsMixture(BaseMallowsMixture):
 
         # The starts are what runs in parallel, so each takes one thread.
         features = Features(replace(rankings, n_jobs=1), is_reused=True)
-        landscape = Landscape(self.spread, features)
+        prior = prior_for(rankings, self.spread, self.prior_strength)
+        landscape = Landscape(self.spread, features, prior)
         settings = given, self.n_components, self.init, self.max_iter, self.tol
         tasks = [(landscape, seed, *settings) for seed in draw_seeds(rng, n_starts)]
         fits = map_jobs(_one_start, tasks, self.n_jobs, self.verbose, "EM starts")
         return replace(best_of(list(fits)), route=route)
+
+    def _estimate(
+        self, people: Rankings, data: Input[Any], rng: np.random.Generator
+    ) -> Fit:
+        """The baseline takes survey weights as they are, and reports where EM ends."""
+        return self._search(people, rng)
 
     def _given(self, n_items: int) -> GivenStart:
         """Check the starting values against the size of the model."""
@@ -236,7 +251,9 @@ class EMMallowsMixture(BaseMallowsMixture):
         super()._store(fitted)
         self.log_likelihood_history_ = fitted.fit.history
 
-    def _refitter(self, people: Rankings, rng: np.random.Generator) -> Refitter:
+    def _resample_fitter(
+        self, people: Rankings, weights: Weights, rng: np.random.Generator
+    ) -> Refitter:
         return partial(fit_afresh, self)
 
     def _departures(self) -> list[str]:

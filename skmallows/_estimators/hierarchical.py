@@ -12,9 +12,12 @@ from .._fitted.blanks import Blanks, unconnected_items
 from .._fitted.observed import Observed
 from .._fitted.record import Assignment, FitRecord, TaskDetails
 from .._model.likelihood import RankingModel
+from .._model.mixture import Fit
 from .._parameters import check_choice, require
 from .._rankings.table import Rankings
+from .._rankings.weights import Weights
 from .._search.sizes import best_size, choose_size
+from .._strategies.reweigh import centers_can_move
 from .._tasks.answers import Tasks
 from .._tasks.model import TaskModel
 from .._tasks.noise import Noise
@@ -45,7 +48,8 @@ class HierarchicalMallowsMixture(SizedMixture):
     Parameters
     ----------
     n_components : int or "auto", default="auto"
-        "auto" adds groups for as long as `criterion` falls.
+        "auto" adds groups for as long as they are more than chance would give, and
+        `criterion` falls.
     spread : {"group", "item"}, default="group"
         What has a phi of its own: each group, or each item in each group.
     noise : "auto", "shared" or float, default="auto"
@@ -92,7 +96,8 @@ class HierarchicalMallowsMixture(SizedMixture):
     expected_ranks_ : ndarray of shape (n_components, n_items)
         Each item's mean rank, from 1, in each group.
     criteria_ : dict of ndarrays
-        "n_components", "log_likelihood", "aic", "bic" and "icl" for each size tried.
+        "n_components", "log_likelihood", "aic", "bic", "icl" and "significant" for
+        each size tried, as for `MallowsMixture`.
     log_likelihood_ : float
         The total over the training data.
     n_iter_ : int
@@ -127,6 +132,8 @@ class HierarchicalMallowsMixture(SizedMixture):
     """
 
     unranked = "unseen"
+    # These apply to complete rankings, which are fitted as `MallowsMixture` would.
+    prior_strength, refine = 1.0, True
     _input = TaskInput
 
     def __init__(
@@ -173,8 +180,7 @@ class HierarchicalMallowsMixture(SizedMixture):
         if not people.n_tasks.any():
             raise ValueError("Every person in X who has a task has a weight of 0.")
         noise = self._first_noise(people)
-        is_complete = people.tasks.max() < people.n_items
-        if noise.mean == 0 and is_complete and (people.n_tasks == 1).all():
+        if _has_own_rankings(people, noise):
             return self._search_own_rankings(people, noise, rng)
         search = TaskSearch(people, self.spread, noise, self.effort, self.verbose, rng)
         if self.n_components == "auto":
@@ -183,7 +189,8 @@ class HierarchicalMallowsMixture(SizedMixture):
         else:
             search(self.n_components, np.inf)
         fits = search.never_falling()
-        best, rival = best_size(fits, self.criterion), rival_size(fits, self.criterion)
+        best = best_size(fits, self.criterion)
+        rival = rival_size(best, fits, self.criterion)
         return replace(best, repeats=search.repeats(best), rival_size=rival)
 
     def _search_own_rankings(
@@ -192,10 +199,32 @@ class HierarchicalMallowsMixture(SizedMixture):
         """Fit one complete, error-free ranking each, as `MallowsMixture` would."""
         # Merging orders the rows as `MallowsMixture` does, so a seed gives its fit.
         rankings = Rankings.merged(people.tasks.T, people.counts, n_jobs=people.n_jobs)
-        fit = super()._search(rankings, rng)
-        fit = replace(fit, mixture=fit.mixture.heaviest_first())
-        posterior = RankingModel(fit.mixture).posterior(people.rows)
-        return HierarchicalFit(**vars(fit), noise=noise, posterior=posterior)
+        return _on_own_rankings(super()._search(rankings, rng), people, noise)
+
+    def _model_of(self, fit: HierarchicalFit) -> TaskModel:
+        return fit.model
+
+    def _conclude(
+        self, found: Any, people: Tasks, heaviest: float, rng: np.random.Generator
+    ) -> HierarchicalFit:
+        from .._tasks.fit import fit_from_model
+
+        if _has_own_rankings(people, found.noise):
+            fit = super()._conclude(found, people.rows, heaviest, rng)
+            return _on_own_rankings(fit, people, found.noise)
+        if heaviest == 1:
+            return found
+        moves_centers = centers_can_move(found.mixture, people.total, heaviest)
+        model = fit_from_model(found.model, people, self.effort, rng, moves_centers)
+        posterior, error = model.estimate(people)
+        return replace(
+            found,
+            mixture=model.mixture,
+            log_likelihood=float(posterior.log_density @ people.counts),
+            noise=model.noise,
+            posterior=posterior,
+            error=max(error, found.error),
+        )
 
     def _measure(
         self, fit: HierarchicalFit, people: Tasks, data: Input[Tasks]
@@ -230,6 +259,7 @@ class HierarchicalMallowsMixture(SizedMixture):
                 people.rows.total / people.total,
             ),
             tasks=tasks,
+            is_tiny=data.tiny_groups(fit.model, resp, people),
         )
 
     def _first_noise(self, people: Tasks) -> Noise:
@@ -288,7 +318,9 @@ class HierarchicalMallowsMixture(SizedMixture):
         model = cast(TaskModel, self._record().model)
         return model.noise.average(self._map(self._read(X), model.level_chances))
 
-    def _refitter(self, people: Tasks, rng: np.random.Generator) -> Refitter:
+    def _resample_fitter(
+        self, people: Tasks, weights: Weights, rng: np.random.Generator
+    ) -> Refitter:
         return partial(_refit_resamples, self._record().model, self.effort)
 
     def _held_out_accuracy(
@@ -297,6 +329,19 @@ class HierarchicalMallowsMixture(SizedMixture):
         from .._tasks.held_out import held_out_accuracy
 
         return held_out_accuracy(cast(TaskModel, self._record().model), people, rng)
+
+
+def _has_own_rankings(people: Tasks, noise: Noise) -> bool:
+    """Tell whether each person gave one complete ranking, which is free of error."""
+    is_complete = people.tasks.max() < people.n_items
+    return bool(noise.mean == 0 and is_complete and (people.n_tasks == 1).all())
+
+
+def _on_own_rankings(fit: Fit, people: Tasks, noise: Noise) -> HierarchicalFit:
+    """Take a fit to complete rankings for one to tasks."""
+    fit = replace(fit, mixture=fit.mixture.heaviest_first())
+    posterior = RankingModel(fit.mixture).posterior(people.rows)
+    return HierarchicalFit(**vars(fit) | {"noise": noise, "posterior": posterior})
 
 
 def _warn_of_contradictions(everyone: Tasks) -> None:

@@ -9,15 +9,16 @@ import numpy as np
 from sklearn.utils import check_array
 
 from .._execution import row_blocks
+from .._fitted.record import are_tiny
 from .._model.families import FAMILIES
-from .._model.model import P
+from .._model.model import Model, P
 from .._rankings.canonical import canonical_ranks
 from .._rankings.checks import check_counts, check_ranks
 from .._rankings.frames import collected
 from .._rankings.table import Rankings
 from .._rankings.weights import Weights
 from .._tasks.answers import Tasks
-from .._types import Array, Unranked, WeightType
+from .._types import Array, Counts, Members, Unranked, WeightType
 from .by_person import check_n_task_items, is_by_person, stacked
 
 _ROWS_INSPECTED = 100
@@ -98,7 +99,7 @@ class Input(ABC, Generic[P]):
         """Return some entries in order, with their weights as given for counts."""
 
     @abstractmethod
-    def _merge(self) -> P:
+    def _merge(self, weights: Counts | None) -> P:
         """Merge the entries that the likelihood cannot tell apart, and sort them."""
 
     @abstractmethod
@@ -109,9 +110,15 @@ class Input(ABC, Generic[P]):
         """Return the distinct respondents to fit.
 
         Their counts are in units of evidence: frequencies as they are, and survey
-        weights divided by the largest.
+        weights divided by `Weights.unit`.
         """
-        return self._as_evidence(self._merge())
+        return self._as_evidence(self._merge(self.sample_weight))
+
+    def trimmed(self) -> P:
+        """Return the same as `merged`, but with nobody counting for more than 1."""
+        if self.weights.heaviest == 1:
+            return self.merged()
+        return self._as_evidence(self._merge(self.weights.trimmed))
 
     def in_order(self) -> P:
         """Return every entry, with counts in units of evidence."""
@@ -127,6 +134,17 @@ class Input(ABC, Generic[P]):
             return self._merge_repeats()
         everyone = self.in_order()
         return everyone.reweighted(everyone.counts)
+
+    def tiny_groups(self, model: Model[P], resp: Members, merged: P) -> Array:
+        """Mark the components that are one or two people, however heavy those are.
+
+        `resp` has the responsibilities of the `merged` respondents.
+        """
+        people = merged.counts
+        if self.weights.is_survey:
+            resp, people = model.posterior(self.in_order()).resp, self.weights.people
+        assigned = np.bincount(resp.argmax(axis=0), people, len(resp))
+        return are_tiny(assigned, resp @ people)
 
     def _as_evidence(self, people: Any) -> P:
         unit = self.weights.unit
@@ -161,9 +179,9 @@ class RankingInput(Input[Rankings]):
                 raise RefusedRowError(row, self._family.refusal)
         return Rankings(accepted, counts)
 
-    def _merge(self) -> Rankings:
+    def _merge(self, weights: Counts | None) -> Rankings:
         unranked, n_jobs = self.settings.unranked, self.settings.n_jobs
-        rankings = Rankings.merged(self.ranks, self.sample_weight, unranked, n_jobs)
+        rankings = Rankings.merged(self.ranks, weights, unranked, n_jobs)
         if not np.array_equal(self._family.coarsened(rankings.ranks), rankings.ranks):
             # Taking the rows in order raises the error that names the refused one.
             for entries in row_blocks(*self.ranks.shape):
@@ -171,7 +189,7 @@ class RankingInput(Input[Rankings]):
         return rankings
 
     def _merge_repeats(self) -> Rankings:
-        return self._merge()
+        return self._merge(self.sample_weight)
 
 
 class TaskInput(Input[Tasks]):
@@ -199,8 +217,10 @@ class TaskInput(Input[Tasks]):
             return everyone
         return everyone.take(np.arange(len(self))[entries], everyone.counts[entries])
 
-    def _merge(self) -> Tasks:
-        return self._everyone.merged()
+    def _merge(self, weights: Counts | None) -> Tasks:
+        if weights is None:
+            return self._everyone.merged()
+        return replace(self._everyone, counts=weights).merged()
 
     def _merge_repeats(self) -> Tasks:
         return self._everyone.reweighted(self._everyone.pooled_counts())

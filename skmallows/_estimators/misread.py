@@ -26,6 +26,8 @@ _MIN_IMPROVEMENT = 0.03
 _NEAR, _VERY_NEAR = 0.25, 0.08
 # Weights that add up to less than this look like shares of the people.
 _SHARES_TOTAL = 1.5
+# Survey weights that leave less than this share of the sample get a warning.
+_MIN_EFFECTIVE_SHARE = 0.5
 _MAX_LONG_COLUMNS, _LONG_ROWS_INSPECTED = 12, 10_000
 # A long table has a word from each of these sets among its column names.
 _LONG_ROLES = (
@@ -39,6 +41,7 @@ def warn_of_misreads(data: Input[Any], rows: Rankings) -> None:
     """Warn if X or its weights may not mean what they were taken to mean."""
     warn_if_long(data.ranks, column_names(data.header))
     warn_if_guessed(data.weights)
+    warn_if_unequal(data.weights)
     # That test takes the rows to be independent, which one person's tasks are not.
     if len(data.ranks) == len(data):
         _warn_if_orderings(data.ranks, rows)
@@ -67,6 +70,18 @@ def warn_if_guessed(weights: Weights) -> None:
             f"{source} sums to {total:.3g}, so it was taken as survey weights, with "
             "each row one person. If a row stands for several people, give their "
             "number."
+        )
+
+
+def warn_if_unequal(weights: Weights) -> None:
+    """Warn if survey weights, or their trimming, cost much of the sample."""
+    evidence = weights.trimmed.sum() / weights.unit
+    if min(evidence, weights.effective_size) < _MIN_EFFECTIVE_SHARE * weights.n_people:
+        warn(
+            f"The survey weights are so unequal that the {weights.n_people:,.0f} "
+            f"people have an effective size of {weights.effective_size:,.0f}. As "
+            "evidence for the number of groups, with the heaviest weights trimmed, "
+            f"they count as {evidence:,.0f}."
         )
 
 

@@ -8,10 +8,10 @@ from .._execution import serial_blas
 from .._fitted.record import FitRecord
 from .._model.likelihood import RankingModel, log_likelihood
 from .._model.mixture import Fit
-from .._parameters import check_flag, check_positive, require
+from .._model.prior import Prior
+from .._parameters import check_flag, check_non_negative, check_positive, require
 from .._rankings.table import Rankings
 from .._report.notes import route_notes, substitute_warnings
-from .._search.problem import Problem
 from .._strategies.simplify import simplest_for
 from .._strategies.two_groups import fit_two
 from .._types import Counts, Seed, Unranked, WeightType
@@ -30,6 +30,10 @@ class MallowsMixture2(BaseMallowsMixture):
         Search the likelihood, starting from the moment method's best answers. If
         False, the centers come from moments alone; on data that have no moments, the
         search runs in any case, with a warning.
+    prior_strength : float, default=1.0
+        Keeps a small group from collapsing onto one or two rows: each also owns this
+        many people's worth of all the rows. It fades as a group grows from 8 members
+        to 200. With 0, the fit is the likelihood's maximum at any size.
     effort : float, default=1.0
         Multiplies the length of the search. `summary` says how sure the search was.
     unranked : {"last", "unseen"}, default="last"
@@ -101,6 +105,7 @@ class MallowsMixture2(BaseMallowsMixture):
         self,
         *,
         refine: bool = True,
+        prior_strength: float = 1.0,
         effort: float = 1.0,
         unranked: Unranked = "last",
         weight_type: WeightType = "auto",
@@ -109,6 +114,7 @@ class MallowsMixture2(BaseMallowsMixture):
         verbose: int = 0,
     ) -> None:
         self.refine = refine
+        self.prior_strength = prior_strength
         self.effort = effort
         self.unranked = unranked
         self.weight_type = weight_type
@@ -119,11 +125,11 @@ class MallowsMixture2(BaseMallowsMixture):
     def _check_parameters(self) -> None:
         super()._check_parameters()
         check_positive("effort", self.effort)
+        check_non_negative("prior_strength", self.prior_strength)
         check_flag("refine", self.refine)
 
     def _search(self, rankings: Rankings, rng: np.random.Generator) -> Fit:
-        problem = Problem.of(rankings, rng, self.spread, self.effort, self.verbose)
-        return fit_two(problem, self.refine, rng)
+        return fit_two(self._problem(rankings, rng), self.refine, rng)
 
     def _store(self, fitted: FitRecord) -> None:
         weights, route = fitted.mixture.weights, fitted.fit.route
@@ -135,7 +141,8 @@ class MallowsMixture2(BaseMallowsMixture):
     def _refitter(self, people: Rankings, rng: np.random.Generator) -> Refitter:
         if not self.refine:
             return partial(fit_afresh, self)
-        return partial(_refit_and_simplify, super()._refitter(people, rng))
+        prior = self._problem(people, rng).prior
+        return partial(_refit_and_simplify, prior, super()._refitter(people, rng))
 
     def _departures(self) -> list[str]:
         return [] if self.refine else substitute_warnings(self.route_)
@@ -146,6 +153,9 @@ class MallowsMixture2(BaseMallowsMixture):
         return (
             "The second group is more than chance would give. No third was looked for."
         )
+
+    def _is_size_tested(self) -> bool:
+        return True
 
     def _notes(self) -> list[str]:
         if self.weights_[1] == 0:
@@ -160,7 +170,7 @@ class MallowsMixture2(BaseMallowsMixture):
 
 @serial_blas()
 def _refit_and_simplify(
-    refitter: Refitter, rankings: Rankings, resamples: Counts, seed: int
+    prior: Prior, refitter: Refitter, rankings: Rankings, resamples: Counts, seed: int
 ) -> list[RankingModel]:
     """Fit each resample, and simplify it unless its second center is significant."""
     models = []
@@ -169,5 +179,5 @@ def _refit_and_simplify(
     ):
         rows = rankings.reweighted(counts)
         best = Fit(model.mixture, log_likelihood(rows, model.mixture))
-        models.append(RankingModel(simplest_for(rows, best, []).mixture))
+        models.append(RankingModel(simplest_for(rows, prior, best, []).mixture))
     return models

@@ -10,14 +10,15 @@ from .._model.model import CRITERIA
 from .._parameters import (
     check_choice,
     check_integer,
+    check_n_components,
     check_positive,
     is_integer,
     require,
 )
 from .._rankings.table import Rankings
-from .._search.problem import Problem
 from .._search.sizes import SizeSearch, best_size, choose_size, with_criteria
 from .._strategies.fixed_size import moment_starts, search_from
+from .._types import Array
 from .._wording import setting
 from .base import BaseMallowsMixture
 
@@ -38,13 +39,15 @@ class SizedMixture(BaseMallowsMixture):
             size == "auto" if isinstance(size, str) else is_integer(size) and size > 0
         )
         require(holds, "n_components", '"auto" or an integer of at least 1', size)
+        if size != "auto":
+            check_n_components(size)
         check_integer("max_components", self.max_components, 1)
 
     def _search(self, rankings: Rankings, rng: np.random.Generator) -> Fit:
-        problem = Problem.of(rankings, rng, self.spread, self.effort, self.verbose)
+        problem = self._problem(rankings, rng)
         if self.n_components == "auto":
-            settings = self.criterion, self.max_components
-            fits = choose_size(SizeSearch(problem, rng), rankings.total, *settings)
+            settings = rankings.total, self.criterion, self.max_components
+            fits = choose_size(SizeSearch(problem, rng), *settings)
         else:
             starts = moment_starts(problem, self.n_components, rng)
             fit = search_from(problem, self.n_components, starts, rng).fit
@@ -68,6 +71,9 @@ class SizedMixture(BaseMallowsMixture):
             return "No larger number of groups was tried, so there may be more."
         return "The number of groups was chosen from the data."
 
+    def _is_size_tested(self) -> bool:
+        return self.n_components == "auto" and "significant" in self.criteria_
+
     def _doubts(self) -> list[str]:
         return self._at_limit() + self._close_call() + super()._doubts()
 
@@ -76,7 +82,23 @@ class SizedMixture(BaseMallowsMixture):
         notes = self._at_limit()
         if not notes and len(sizes) > 1:
             notes = [f"{name} chose the number of groups, from 1 to {sizes[-1]}."]
-        return notes + self._close_call()
+        return notes + self._passed_over() + self._close_call()
+
+    def _values(self, criterion: str) -> Array:
+        """Return a criterion for each size, or infinity if it is not significant."""
+        # Files before format version 6 had no test of significance.
+        is_significant = self.criteria_.get("significant", True)
+        return np.where(is_significant, self.criteria_[criterion], np.inf)
+
+    def _passed_over(self) -> list[str]:
+        """Say so if the criterion alone would have chosen more groups."""
+        lowest = self.criteria_[self.criterion].argmin()
+        if np.isfinite(self._values(self.criterion)[lowest]):
+            return []
+        return [
+            f"{self.criterion.upper()} is lower with {lowest + 1} groups, but those "
+            "are no more than chance would give."
+        ]
 
     def _at_limit(self) -> list[str]:
         """Return a warning if "auto" chose the largest size that it could try."""
@@ -94,7 +116,7 @@ class SizedMixture(BaseMallowsMixture):
         if self.criterion != "icl" and "icl" in self.criteria_:
             note += (
                 " ICL, which asks for groups that can be told apart, would choose "
-                f"{self.criteria_['icl'].argmin() + 1} ({setting('criterion', 'icl')})."
+                f"{self._values('icl').argmin() + 1} ({setting('criterion', 'icl')})."
             )
         return [note]
 
@@ -103,7 +125,7 @@ class SizedMixture(BaseMallowsMixture):
         if not (rival := self._fitted.rival_size):
             return []
         values = self.criteria_[self.criterion]
-        gap = values[rival - 1] - values.min()
+        gap = abs(values[rival - 1] - values[self.n_components_ - 1])
         return [
             f"The choice between {self.n_components_} and {rival} groups is within the "
             f"margin of doubt: {self.criterion.upper()} differs by only {gap:.1f}."

@@ -17,6 +17,19 @@ from .blanks import Blanks
 from .observed import Observed
 
 SURE = 0.9
+# A group is tiny if it has fewer members than this. It may have a few more in
+# expectation, from people who are likelier to be in another.
+_TINY, _TINY_EXPECTED = 2.5, 5.0
+
+
+def are_tiny(assigned: Array, expected: Array) -> Array:
+    """Mark the components that are one or two people, unless there is only one.
+
+    `assigned` and `expected` have each component's number of members, by their
+    likeliest component and by their probabilities.
+    """
+    has_several = np.count_nonzero(expected) > 1
+    return (assigned < _TINY) & (expected < _TINY_EXPECTED) & has_several
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,10 +54,9 @@ class Assignment:
         counts = counts * (n_people / counts.sum())
         labels, chances = resp.argmax(axis=0), resp.max(axis=0)
         return cls(
-            *(
-                np.bincount(labels, counts * value, len(resp))
-                for value in (1, chances >= SURE, chances)
-            )
+            assigned=np.bincount(labels, counts, len(resp)),
+            sure=np.bincount(labels, counts * (chances >= SURE), len(resp)),
+            expected_right=np.bincount(labels, counts * chances, len(resp)),
         )
 
     @property
@@ -93,6 +105,7 @@ class FitRecord:
     """A fit and its measurements. An older saved model has None for some.
 
     `weight_type` is "frequency" or "survey" if the rows had weights other than 1.
+    `is_tiny` marks the components that are one or two people, however weighted.
     A model that was given its parameters has no measurements, and a NaN likelihood.
     """
 
@@ -103,6 +116,7 @@ class FitRecord:
     item_names: list[str] | None = None
     tasks: TaskDetails | None = None
     weight_type: str | None = None
+    is_tiny: Array | None = None
 
     @classmethod
     def without_data(cls, mixture: Mixture, item_names: list[str] | None) -> Self:
@@ -133,6 +147,14 @@ class FitRecord:
     def n_groups(self) -> int:
         """The components that have any weight."""
         return int(np.count_nonzero(self.mixture.weights))
+
+    @property
+    def described_groups(self) -> list[int]:
+        """The components with enough members for a report to speak of their taste."""
+        is_described = self.mixture.weights > 0
+        if self.is_tiny is not None and len(self.is_tiny) == len(is_described):
+            is_described &= ~self.is_tiny
+        return np.flatnonzero(is_described).tolist()
 
     @property
     def model(self) -> Model[Any]:

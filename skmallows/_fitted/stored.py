@@ -24,9 +24,9 @@ from .._tasks.noise import Noise
 from .._types import Array
 from .blanks import Blanks
 from .observed import Observed
-from .record import Assignment, FitRecord, TaskDetails
+from .record import Assignment, FitRecord, TaskDetails, are_tiny
 
-VERSION = 5
+VERSION = 6
 # Each part's keys, in the order of its class's fields.
 _KEYS = {
     "assignment": ("assigned", "sure", "expected_right"),
@@ -75,9 +75,11 @@ def to_stored(fitted: FitRecord) -> dict[str, Any]:
         "orderings": mixture.orderings,
         "powers": mixture.powers,
         "log_likelihood": fit.log_likelihood if fitted.has_data else None,
+        "log_prior": fit.log_prior,
         "n_iter": fit.n_iter,
         "converged": fit.converged,
         "weight_type": fitted.weight_type,
+        "is_tiny": fitted.is_tiny,
         "route": fit.route,
         "criteria": fit.sizes_tried,
         "log_likelihood_history": fit.history,
@@ -117,6 +119,8 @@ def _upgraded(stored: dict[str, Any]) -> dict[str, Any]:
     # Not every file of version 5 has this key.
     if tasks := stored["tasks"]:
         stored = stored | {"tasks": {"same_groups": None} | tasks}
+    if version < 6:
+        stored = stored | {"is_tiny": None, "log_prior": 0.0}
     return stored
 
 
@@ -139,9 +143,12 @@ def from_stored(stored: dict[str, Any]) -> FitRecord:
     if stored["assignment"] is None and stored["log_likelihood"] is None:
         return FitRecord.without_data(mixture, names)
     log_likelihood = float(_numbers(stored, "log_likelihood", ()))
-    tallies = [
-        _numbers(stored["assignment"], key, (size,), 0) for key in _KEYS["assignment"]
-    ]
+    assignment = Assignment(
+        *(
+            _numbers(stored["assignment"], key, (size,), 0)
+            for key in _KEYS["assignment"]
+        )
+    )
     route, history = stored["route"], stored["log_likelihood_history"]
     require(route is None or isinstance(route, str), "route", "text", route)
     if history is not None:
@@ -157,16 +164,24 @@ def from_stored(stored: dict[str, Any]) -> FitRecord:
         route,
         history,
         sizes_tried=_sizes_tried(stored["criteria"]),
+        log_prior=float(_numbers(stored, "log_prior", ())),
     )
     return FitRecord(
         fit,
-        Assignment(*tallies),
+        assignment,
         _blanks(stored["blanks"], n_items),
         _observed(stored["observed"], mixture),
         names,
         _tasks(stored["tasks"], fit),
         stored["weight_type"],
+        _is_tiny(stored, assignment.assigned, mixture),
     )
+
+
+def _is_tiny(stored: dict[str, Any], assigned: Array, mixture: Mixture) -> Array:
+    if stored["is_tiny"] is None:  # up to version 5, which kept only weighted counts
+        return are_tiny(assigned, mixture.weights * assigned.sum())
+    return _flags(stored, "is_tiny", assigned.shape)
 
 
 def _sizes_tried(table: dict[str, Any] | None) -> dict[str, Array] | None:
@@ -175,7 +190,11 @@ def _sizes_tried(table: dict[str, Any] | None) -> dict[str, Array] | None:
     shape = (max(1, len(table["bic"])),)
     # A model that began in version 1 has no ICL, which needs its data.
     keys = [*_CRITERIA, *({"icl"} & table.keys())]
-    return {key: _numbers(table, key, shape) for key in keys}
+    checked = {key: _numbers(table, key, shape) for key in keys}
+    # Nor has one that began before version 6 had its sizes tested.
+    if "significant" in table:
+        checked["significant"] = _flags(table, "significant", shape)
+    return checked
 
 
 def _numbers(
@@ -207,6 +226,10 @@ def _as_array(stored: dict[str, Any], key: str, dtype: Any = None) -> Array:
         return np.asarray(stored[key], dtype=dtype)
     except (TypeError, ValueError):
         raise ValueError(f"{key} must be an array of numbers.") from None
+
+
+def _flags(stored: dict[str, Any], key: str, shape: tuple[int, ...]) -> Array:
+    return _numbers({key: _as_array(stored, key, float)}, key, shape, 0, 1) > 0
 
 
 def _numbers_or_nan(stored: dict[str, Any], key: str, shape: tuple[int, ...]) -> Array:
@@ -249,14 +272,13 @@ def _observed(stored: dict[str, Any] | None, mixture: Mixture) -> Observed | Non
     if stored is None:
         return None
     by_item = size, n_items = mixture.orderings.shape
-    is_preferred = _as_array(stored, "is_preferred", float)
     return Observed(
         float(_numbers(stored, "n_people", (), 0)),
         _numbers(stored, "sizes", (size,), 0).astype(float),
         _numbers_or_nan(stored, "mean_ranks", by_item),
         _numbers_or_nan(stored, "rank_sds", by_item),
         _numbers(stored, "phi_evidence", mixture.phi_table.shape, 0).astype(float),
-        _numbers({"is_preferred": is_preferred}, "is_preferred", (n_items,), 0, 1) > 0,
+        _flags(stored, "is_preferred", (n_items,)),
         _numbers(stored, "ranked_shares", by_item, 0, 1).astype(float),
         _numbers(stored, "open_shares", (size,), 0, 1).astype(float),
     )

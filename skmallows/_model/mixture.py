@@ -121,6 +121,10 @@ class Fit:
         The information criteria, if the search compares sizes.
     sizes_tried : dict of str to ndarray, or None
         The table behind the choice of size, with an entry for each size.
+    log_prior : float
+        What the prior on the components adds to the objective.
+    cost : float
+        What it takes to describe the components after the first, if sizes are compared.
     """
 
     mixture: Mixture
@@ -132,10 +136,22 @@ class Fit:
     history: Array | None = None
     criteria: dict[str, float] = field(default_factory=dict)
     sizes_tried: dict[str, Array] | None = None
+    log_prior: float = 0.0
+    cost: float = 0.0
+
+    @property
+    def objective(self) -> float:
+        """The value by which fits of one size are ranked."""
+        return self.log_likelihood + self.log_prior
+
+    @property
+    def net_log_likelihood(self) -> float:
+        """A richer fit is significant if this is higher than for a simpler one."""
+        return self.log_likelihood - self.cost
 
 
 def best_of(fits: list[Fit]) -> Fit:
-    return max(fits, key=lambda fit: fit.log_likelihood)
+    return max(fits, key=lambda fit: fit.objective)
 
 
 class Posterior(NamedTuple):

@@ -1,4 +1,4 @@
-"""Maximum-likelihood weights and phis for fixed centers, with one phi a component.
+"""The best weights and phis for fixed centers, with one phi a component.
 
 This is called very often, from a good start, and mostly just to learn that some centers
 will not win. A trust-region Newton method tells that in one to four evaluations.
@@ -13,6 +13,7 @@ from .._rankings.table import Rankings
 from .._types import Array, Orderings
 from .mixture import MIN_PHI, Fit, Mixture, normalize
 from .normalizer import count_moments, log_factors
+from .prior import NO_PRIOR, Prior
 
 _MIN_WEIGHT = 1e-15
 _MAX_STEPS = 200
@@ -35,22 +36,26 @@ class _Histogram(NamedTuple):
         Each cell's pattern of ties, and its number of respondents.
     powers : ndarray of shape (n_patterns, n_items)
         How often each factor Z_j occurs in the normalizer of each pattern.
+    prior : Prior
     """
 
     distances: Array
     patterns: Array
     counts: Array
     powers: Array
+    prior: Prior
 
 
 class _Point(NamedTuple):
-    """Parameters, with the log-likelihood and its derivatives there.
+    """Parameters, with the objective and its derivatives there.
 
     Attributes
     ----------
     parameters : ndarray of shape (2 * n_components,)
         The log weights, followed by the log phis.
-    value : float
+    log_likelihood : float
+    strengths, affinities : ndarray of shape (n_components,)
+        The terms of the prior.
     gradient : ndarray of shape (2 * n_components,)
     curvature : ndarray of shape (2 * n_components, 2 * n_components)
         The negative Hessian.
@@ -59,10 +64,24 @@ class _Point(NamedTuple):
     """
 
     parameters: Array
-    value: float
+    log_likelihood: float
+    strengths: Array
+    affinities: Array
     gradient: Array
     curvature: Array
     scale: Array
+
+    @property
+    def value(self) -> float:
+        return self.log_likelihood + float(self.strengths @ self.affinities)
+
+    def gain_over(self, origin: "_Point") -> float:
+        """Return the gain in the objective, with the prior as strong as at `origin`.
+
+        A step is taken for fixed strengths, and so it must be judged by them.
+        """
+        change = origin.strengths @ (self.affinities - origin.affinities)
+        return self.log_likelihood - origin.log_likelihood + float(change)
 
 
 def resolution(log_likelihood: float) -> float:
@@ -75,13 +94,14 @@ def refit(
     start: Mixture,
     to_beat: float = -np.inf,
     tolerance: float = 0.0,
+    prior: Prior = NO_PRIOR,
 ) -> Fit:
     """Fit the weights and phis of `start`, with its centers fixed.
 
-    Stop early if the log-likelihood clearly cannot reach `to_beat`, or once the next
+    Stop early if the objective clearly cannot reach `to_beat`, or once the next
     step would gain less than `tolerance`.
     """
-    histogram = _collapse(rankings, start.orderings)
+    histogram = _collapse(rankings, start.orderings, prior)
     lower, _ = _bounds(start.n_components)
     parameters = np.log(np.maximum(np.r_[start.weights, start.phis], np.exp(lower)))
     point = _maximize(histogram, _evaluate(histogram, parameters), to_beat, tolerance)
@@ -92,7 +112,9 @@ def refit(
         if exchanged.value > point.value + resolution(point.value):
             point = _maximize(histogram, exchanged, to_beat, tolerance)
     weights, phis = np.exp(point.parameters).reshape(2, -1)
-    return Fit(Mixture(weights, phis, start.orderings), point.value)
+    mixture = Mixture(weights, phis, start.orderings)
+    log_prior = float(point.strengths @ point.affinities)
+    return Fit(mixture, point.log_likelihood, log_prior=log_prior)
 
 
 def _bounds(n_components: int) -> tuple[Array, Array]:
@@ -120,18 +142,18 @@ def _maximize(
         if is_newton and point.value + _FORECAST_SLACK * forecast < to_beat:
             break
         trial, length = advance(point, step), np.abs(step).max()
-        if trial.value <= point.value:
+        if trial.gain_over(point) <= 0:
             # A long step overshoots where the likelihood has a curved ridge. One short
             # step from there often gets back onto the ridge.
             trial = advance(trial, _best_step(trial, length / 4, lower, upper)[0])
-        if trial.value > point.value:
+        if trial.gain_over(point) > 0:
             point, radius = trial, min(2 * radius, _LONGEST_STEP)
         else:
             radius = length / 4
     return point
 
 
-def _collapse(rankings: Rankings, orderings: Orderings) -> _Histogram:
+def _collapse(rankings: Rankings, orderings: Orderings, prior: Prior) -> _Histogram:
     """Merge rows with the same ties and distances, if that leaves far fewer."""
     distances = rankings.distances(orderings)
     patterns, powers = rankings.ties[:2]
@@ -145,12 +167,12 @@ def _collapse(rankings: Rankings, orderings: Orderings) -> _Histogram:
         filled = np.flatnonzero(counts)
         patterns, *columns = np.unravel_index(filled, shape)
         distances, counts = np.array(columns), counts[filled]
-    return _Histogram(distances.astype(np.float64), patterns, counts, powers)
+    return _Histogram(distances.astype(np.float64), patterns, counts, powers, prior)
 
 
 def _evaluate(histogram: _Histogram, parameters: Array) -> _Point:
-    """Compute the log-likelihood and its first two derivatives at `parameters`."""
-    distances, patterns, counts, powers = histogram
+    """Compute the objective and its first two derivatives at `parameters`."""
+    distances, patterns, counts, powers, prior = histogram
     k = len(distances)
     weights = np.exp(parameters[:k])
     weights /= weights.sum()
@@ -160,26 +182,32 @@ def _evaluate(histogram: _Histogram, parameters: Array) -> _Point:
     by_pattern[0] -= log_weights[:, None]
     by_row = by_pattern if len(powers) == 1 else by_pattern.take(patterns, axis=-1)
     log_normalizer, mean, variance = by_row
-    log_density, resp = normalize(distances * log_phi[:, None] - log_normalizer)
+    log_joint, n_people = distances * log_phi[:, None] - log_normalizer, counts.sum()
+    affinities = prior.affinities(log_joint @ counts / n_people)
+    log_density, resp = normalize(log_joint)
 
     # Treating the weights as free Poisson rates removes the sum-to-one constraint.
     excess = distances - mean
     scores = np.concatenate([resp, resp * excess])
     weighted = scores * counts
     totals = weighted.sum(axis=1)
-    expected = counts.sum() * weights
-    information = (weighted[:k] * variance).sum(axis=1)
+    strengths = prior.strengths(totals[:k])
+    expected = (n_people + strengths.sum()) * weights
+    information = (prior.added_to(weighted[:k], counts) * variance).sum(axis=1)
     curvature = weighted @ scores.T
     own, phi_index = np.arange(k), np.arange(k, 2 * k)
     curvature[own, own] += expected - totals[:k]
     curvature[own, phi_index] -= totals[k:]
     curvature[phi_index, own] -= totals[k:]
     curvature[phi_index, phi_index] += information - np.vecdot(weighted[k:], excess)
-    totals[:k] -= expected
+    totals[:k] += strengths - expected
+    totals[k:] += strengths * (excess @ counts) / n_people
     scale = np.concatenate([expected, information]) + np.abs(totals) + 1e-100
     return _Point(
         np.concatenate([log_weights, log_phi]),
         float(log_density @ counts),
+        strengths,
+        affinities,
         totals,
         curvature,
         scale,

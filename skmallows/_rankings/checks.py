@@ -122,7 +122,7 @@ def check_counts(sample_weight: Any, n_rows: int) -> Array | None:
         return None
     try:
         counts = np.asarray(sample_weight, dtype=np.float64)
-    except (TypeError, ValueError) as error:
+    except (TypeError, ValueError, OverflowError) as error:
         raise ValueError(f"sample_weight must hold numbers: {error}") from error
     if counts.ndim == 0:
         counts = np.full(n_rows, counts)
@@ -136,6 +136,12 @@ def check_counts(sample_weight: Any, n_rows: int) -> Array | None:
             row = rows.argmax()
             raise ValueError(
                 f"sample_weight must be {fault}; row {row} has {counts[row]}."
+            )
+    with np.errstate(over="ignore"):
+        if np.isinf(counts.sum()):
+            raise ValueError(
+                f"sample_weight is too large to add up; row {counts.argmax()} has "
+                f"{counts.max():g}."
             )
     if not counts.any():
         raise ValueError("sample_weight is zero in every row; one must be positive.")

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from .._execution import map_threads, row_blocks
-from .._types import Array, Counts, Orderings, Ranks
+from .._types import Array, Counts, Items, Orderings, Ranks
 from .canonical import unseen_mark
 
 _UINT8_MAX = 255
@@ -33,6 +33,12 @@ def pair_wins(ranks: Ranks, counts: Counts) -> Array:
     """
     rivals = as_rivals(ranks)
     return np.array([(own < rivals) @ counts for own in ranks])
+
+
+def neighbor_margins(ranks: Ranks, items: Items, counts: Counts) -> Array:
+    """Return the weight of the rows with each of `items` above the next, net."""
+    ranks, rivals = ranks[items], as_rivals(ranks)[items]
+    return (ranks[:-1] < rivals[1:]) @ counts - (ranks[1:] < rivals[:-1]) @ counts
 
 
 def count_wins(ranks: Ranks, is_strict: bool, n_jobs: int | None) -> Array:

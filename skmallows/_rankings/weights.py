@@ -14,6 +14,10 @@ from .merge import tally_rows
 _MAX_MEAN_WEIGHT = 2
 # Among unmerged rows, this many pairs could not all fail to be equal by chance.
 _MAX_COINCIDENCES = 10
+# Survey weights are trimmed at this quantile to look for groups.
+_TRIM_QUANTILE = 0.9
+# People are counted in 64-bit integers.
+_MAX_PEOPLE = 1e18
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +37,15 @@ class Weights:
     values: Array
     weight_type: Literal["frequency", "survey"] = "frequency"
     is_guessed: bool = False
+
+    def __post_init__(self) -> None:
+        if not self.is_survey and self.n_people > _MAX_PEOPLE:
+            raise ValueError(
+                f"The frequencies in sample_weight add up to {self.n_people:.3g} "
+                f"people, past the limit of {_MAX_PEOPLE:g} that can be counted; row "
+                f"{self.values.argmax()} has the most. If they are survey weights, "
+                "pass weight_type='survey'."
+            )
 
     @classmethod
     def decide(
@@ -84,9 +97,31 @@ class Weights:
     def unit(self) -> float:
         """The weight that is one person's worth of evidence.
 
-        A row that counted for more could pass for a small, tight group by itself.
+        A row that counted for more could pass for a small, tight group by itself, so
+        the heaviest survey weights are trimmed to this while groups are looked for.
         """
-        return float(self.values.max()) if self.is_survey else 1.0
+        if not self.is_survey:
+            return 1.0
+        weights = self.values[self.values > 0]
+        return float(np.quantile(weights, _TRIM_QUANTILE, method="lower"))
+
+    @property
+    def heaviest(self) -> float:
+        """The largest weight of one person, in units of evidence."""
+        return float(self.values.max() / self.unit) if self.is_survey else 1.0
+
+    @property
+    def trimmed(self) -> Array:
+        """The weights, with no person counting for more than `unit`."""
+        return np.minimum(self.values, self.unit) if self.is_survey else self.values
+
+    @property
+    def effective_size(self) -> float:
+        """Kish's number of equally weighted people who would be as informative."""
+        if not self.is_survey:
+            return self.n_people
+        shares = self.values / self.values.sum()
+        return float(1 / (shares @ shares))
 
     @property
     def in_people(self) -> Array:

@@ -1,6 +1,6 @@
 """What was found, in a few sentences for a reader who knows no statistics."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,10 +24,17 @@ _SAME_GROUPS, _SAME_GROUPS_MARGIN = 0.7, 0.05
 _TIGHT = 1 / 3
 
 
+class HowMany(NamedTuple):
+    """A sentence on where the number of groups came from, and whether it was tested."""
+
+    sentence: str
+    is_tested: bool = False
+
+
 def findings(
     fitted: FitRecord,
     names: list[str],
-    how_many: str,
+    how_many: HowMany,
     profile: Profile | None = None,
     check: FitCheck | None = None,
     follows_scores: bool = False,
@@ -38,8 +45,7 @@ def findings(
     ----------
     fitted : FitRecord
     names : list of str
-    how_many : str
-        A sentence on where the number of groups came from.
+    how_many : HowMany
     profile : Profile, optional
     check : FitCheck, optional
     follows_scores : bool, default=False
@@ -58,7 +64,7 @@ def findings(
         *([text] for text in about_groups),
         [*_left_as_shown(fitted), *_maybe_unseen(fitted), *failure(check)],
         who,
-        [how_many, *_open_orders(fitted), *_trust(fitted)],
+        [how_many.sentence, *_open_orders(fitted), *_trust(fitted, how_many.is_tested)],
     )
     return [
         Paragraph(title, is_heading=True),
@@ -66,13 +72,18 @@ def findings(
     ]
 
 
-def membership_doubt(fitted: FitRecord) -> str | None:
-    """Return a reason not to believe the model's own certainty of people's groups."""
+def membership_doubt(fitted: FitRecord, is_tested: bool = False) -> str | None:
+    """Return a reason not to believe the model's own certainty of people's groups.
+
+    `is_tested` says that the groups are known to be more than chance would give.
+    """
+    doubt = "the groups may be chance, and there is no telling how well they"
+    if is_tested:
+        doubt = "there is no telling how well the groups"
     if fitted.n_people < _FEW_PEOPLE * fitted.n_groups:
-        return (
-            f"With only {round(fitted.n_people):,} people, the groups may be chance, "
-            "and there is no telling how well they are separated."
-        )
+        return f"With only {round(fitted.n_people):,} people, {doubt} are separated."
+    if len(fitted.described_groups) < 2:
+        return f"With nearly everyone in one group, {doubt} are separated."
     same = fitted.tasks.same_groups if fitted.tasks else None
     if same is None or fitted.assignment is None:
         return None
@@ -97,7 +108,7 @@ def _left_as_shown(fitted: FitRecord) -> list[str]:
     return [
         f"Group {group + 1} is tight, and its order is {name} of the columns. These "
         f"may be people who {habit}, and not a taste."
-        for group in np.flatnonzero(mixture.weights).tolist()
+        for group in fitted.described_groups
         for order, name, habit in habits
         if (orderings[group] == order).all()
         and expected_swaps(mixture, group) <= _TIGHT * random_swaps(len(columns))
@@ -111,12 +122,12 @@ def _maybe_unseen(fitted: FitRecord) -> list[str]:
 
 
 def _open_orders(fitted: FitRecord) -> list[str]:
-    groups = np.flatnonzero(fitted.mixture.weights).tolist()
+    groups = fitted.described_groups
     numbers = [str(group + 1) for group in groups if is_open(fitted, group)]
     if not numbers:
         return []
     whose = "the order"
-    if len(groups) > 1:
+    if fitted.n_groups > 1:
         whose += f" of {'groups' if len(numbers) > 1 else 'group'} {joined(numbers)}"
     return [
         f"The data leave much of {whose} open: they do not settle most pairs of nearby "
@@ -161,17 +172,20 @@ def _surest_contrast(profile: Profile, column: Any) -> str:
     )
 
 
-def _trust(fitted: FitRecord) -> list[str]:
+def _trust(fitted: FitRecord, is_tested: bool) -> list[str]:
     """Say how careful people were, how sure their groups are, and the search."""
     assignment, support, tasks = fitted.assignment, fitted.fit.support, fitted.tasks
     sentences = [consistency(tasks), *carelessness(tasks)] if tasks else []
     if assignment and fitted.n_groups > 1:
-        if doubt := membership_doubt(fitted):
+        if doubt := membership_doubt(fitted, is_tested):
             return [*sentences, doubt]
         right = assignment.share_right
         verdict = "are distinct" if right >= _DISTINCT else "overlap"
+        subject = "The groups"
+        if len(fitted.described_groups) < fitted.n_groups:
+            subject += " of some size"
         sentences.append(
-            f"The groups {verdict}: if the model holds, {percent(right)} of people are "
+            f"{subject} {verdict}: if the model holds, {percent(right)} of people are "
             "put in the right one."
         )
     if (tasks and tasks.starts_disagree) or (support and support.n_reached < 2):

@@ -36,9 +36,9 @@ def shares(fitted: FitRecord, intervals: Intervals | None) -> list[Block]:
     key = "Each person is assigned to their likeliest group."
     if membership_doubt(fitted) is None:
         columns["Certainty"] = _of_assigned(
-            assignment.expected_right, assignment, groups
+            assignment.expected_right, assignment, fitted
         )
-        columns["Clear-cut"] = _of_assigned(assignment.sure, assignment, groups)
+        columns["Clear-cut"] = _of_assigned(assignment.sure, assignment, fitted)
         key += (
             " Certainty is their mean probability of being in it, and clear-cut is the "
             f"share at {SURE:.0%} or more."
@@ -47,14 +47,19 @@ def shares(fitted: FitRecord, intervals: Intervals | None) -> list[Block]:
     return [Table(list(columns), rows, ">" * len(columns)), Paragraph(key)]
 
 
-def _of_assigned(parts: Array, assignment: Assignment, groups: list[int]) -> list[str]:
-    wholes = assignment.assigned
-    return [f"{parts[g] / wholes[g]:.0%}" if wholes[g] else "-" for g in groups]
+def _of_assigned(parts: Array, assignment: Assignment, fitted: FitRecord) -> list[str]:
+    wholes, described = assignment.assigned, fitted.described_groups
+    return [
+        f"{parts[g] / wholes[g]:.0%}" if wholes[g] and g in described else "-"
+        for g in np.flatnonzero(fitted.mixture.weights)
+    ]
 
 
 def disagreements(fitted: FitRecord, names: list[str]) -> list[Block]:
     """List pairs that groups order in opposite ways, by the variance between groups."""
-    mixture, groups = fitted.mixture, np.flatnonzero(fitted.mixture.weights)
+    mixture, groups = fitted.mixture, np.array(fitted.described_groups)
+    if len(groups) < 2:
+        return []
     items = np.sort(leading_items(mixture, _MAX_COMPARED))
     items = items[fitted.is_placed[items]]
     if fitted.observed is not None:
@@ -70,6 +75,7 @@ def disagreements(fitted: FitRecord, names: list[str]) -> list[Block]:
         # Those who left both items in the tail of their ballot took no side.
         silent = 1 - fitted.observed.ranked_shares[np.ix_(groups, items)]
         leans *= 1 - silent[:, first] * silent[:, second]
+    weights = weights / weights.sum()
     variance = weights @ (leans - weights @ leans) ** 2
     rows = [
         [
@@ -109,7 +115,7 @@ def outstanding_items(fitted: FitRecord, names: list[str]) -> list[Block]:
     if (observed := fitted.observed) is None:
         return []
     title = "Items that stand out (standard deviation of the rank that members gave)"
-    groups = np.flatnonzero(fitted.mixture.weights).tolist()
+    groups = fitted.described_groups
     return by_group(title, {group: _items(observed, group, names) for group in groups})
 
 

@@ -108,9 +108,10 @@ def support_notes(fit: Fit, names: list[str]) -> list[str]:
     if support.runner_up_gap is None:
         return [f"{reached}."]
     if support.runner_up_gap >= _TIE:
+        with_prior = ", counting the prior" if fit.log_prior else ""
         return [
             f"{reached}; with other centers, the best log-likelihood found is "
-            f"{support.runner_up_gap:,.2f} lower."
+            f"{support.runner_up_gap:,.2f} lower{with_prior}."
         ]
     tie = "Another order ties with it for best"
     if support.runner_up is not None:

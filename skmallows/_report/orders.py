@@ -43,10 +43,12 @@ def order_tables(
         title += " [range of the rank]" if intervals else ""
         return [Paragraph(title, is_heading=True), lists, *_other_leaders(fitted)]
 
-    leaders = {group: favorites(fitted, group) for group in groups.tolist()}
+    leaders = {group: favorites(fitted, group) for group in fitted.described_groups}
 
     def cell(group: int, item: int) -> str:
-        return f"{'*' if item in leaders[group] else ''}{means[group, item]:.1f}"
+        return (
+            f"{'*' if item in leaders.get(group, ()) else ''}{means[group, item]:.1f}"
+        )
 
     title = (
         f"Each item's {source} mean rank in each group; * marks the group's favorite"
@@ -70,7 +72,7 @@ def _other_leaders(fitted: FitRecord) -> list[Block]:
     orders = typical_orderings(fitted.mixture)
     if all(
         orders[group, fitted.is_placed[orders[group]]][0] in favorites(fitted, group)
-        for group in np.flatnonzero(fitted.mixture.weights).tolist()
+        for group in fitted.described_groups
     ):
         return []
     return [

@@ -10,7 +10,7 @@ from .._parameters import require
 from .._rankings.convert import positions_of
 from .._wording import counted, without_prefix
 from .document import Block, Paragraph
-from .findings import findings
+from .findings import HowMany, findings
 from .fit_check import FitCheck
 from .groups import disagreements, outstanding_items, shares
 from .intervals import Intervals
@@ -54,7 +54,7 @@ def report_on_fit(
     fitted: FitRecord,
     names: list[str],
     max_items: int,
-    how_many: str,
+    how_many: HowMany,
     notes: list[str],
     extras: Extras,
 ) -> Report:

@@ -44,15 +44,22 @@ def favorites(fitted: FitRecord, group: int) -> Items:
 
 def tastes(fitted: FitRecord, names: list[str]) -> list[str]:
     """Return a short paragraph on each group, saying only once what all share."""
-    weights = fitted.mixture.weights
-    groups = np.flatnonzero(weights).tolist()
-    n_places = _N_NAMED if len(groups) == 1 else 1
-    leads = {group: _lead(fitted, group, names, n_places) for group in groups}
-    is_shared = len(groups) > 1 and len(set(leads.values())) == 1
-    texts = [_sentence(f"Every group {leads[groups[0]]}")] if is_shared else []
-    for group in groups:
+    weights, described = fitted.mixture.weights, fitted.described_groups
+    n_places = _N_NAMED if len(described) == 1 else 1
+    leads = {group: _lead(fitted, group, names, n_places) for group in described}
+    is_shared = len(described) > 1 and len(set(leads.values())) == 1
+    texts = []
+    if is_shared:
+        every = "group" if len(described) == fitted.n_groups else "group of some size"
+        texts.append(_sentence(f"Every {every} {leads[described[0]]}"))
+    for group in np.flatnonzero(weights).tolist():
+        if group not in described:
+            texts.append(
+                f"Group {group + 1} is at most two people, too few to show a taste."
+            )
+            continue
         subject = f"Group {group + 1} ({percent(weights[group])} of people)"
-        contrast = _contrast(fitted, group, names) if len(groups) > 1 else ""
+        contrast = _contrast(fitted, group, names) if len(described) > 1 else ""
         if is_shared:
             alike = "orders the items much as the other groups do"
             texts.append(_sentence(f"{subject} {contrast or alike}"))
@@ -110,8 +117,8 @@ def _lead(fitted: FitRecord, group: int, names: list[str], n_places: int) -> str
 def _contrast(fitted: FitRecord, group: int, names: list[str]) -> str:
     """Name the items that a group ranks most unlike the others, up and down."""
     means, weights = mean_ranks(fitted), fitted.mixture.weights
-    others = np.where(np.arange(len(weights)) == group, 0, weights)
-    rises = np.average(means, axis=0, weights=others) - means[group]
+    others = [other for other in fitted.described_groups if other != group]
+    rises = np.average(means[others], axis=0, weights=weights[others]) - means[group]
     rises[~fitted.is_placed] = 0
     if fitted.observed:
         rises[~fitted.observed.is_preferred] = 0

@@ -85,7 +85,7 @@ def _care_by_choice(fitted: FitRecord) -> list[Block]:
         return []
     claims = {
         group: _care(mixture.phis[group], observed.phi_evidence[group])
-        for group in np.flatnonzero(mixture.weights).tolist()
+        for group in fitted.described_groups
     }
     return by_group("How care changes from choice to choice", claims)
 

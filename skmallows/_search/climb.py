@@ -9,7 +9,7 @@ from .._model.kemeny import improve_by_insertion, improve_from_far
 from .._model.mixture import MIN_PHI
 from .._types import Array, Members
 from . import tuning
-from .landscape import Landscape
+from .landscape import Expectation, Landscape
 from .lookahead import overlooked_gains
 from .population import Population
 
@@ -21,6 +21,7 @@ def climb(
     max_steps: int,
     optima: Population | None = None,
     max_momentum: float = tuning.MAX_MOMENTUM,
+    moves_centers: bool = True,
 ) -> Population:
     """Take EM steps from every start at once, and return the best point of each.
 
@@ -35,6 +36,7 @@ def climb(
         What the runs have found before. A climb ends early if it cannot beat those.
     max_momentum : float
         The largest share of its last change by which a parameter is carried on.
+    moves_centers : bool
     """
     monitor = Monitor(landscape, starts, optima or starts[:0], tolerance)
     lookahead = Lookahead(landscape, len(starts))
@@ -46,17 +48,17 @@ def climb(
 
     current = starts
     while True:
-        log_density, resp = landscape.e_step(current)
-        goes_on = monitor.judge(current, log_density, resp)
+        expectation = landscape.e_step(current)
+        goes_on, resp = monitor.judge(current, expectation), expectation.resp
         if monitor.n_steps == max_steps or not goes_on.any():
             return monitor.best[: len(starts)]
         if not goes_on.all():
             current, resp = current[goes_on], resp[goes_on]
 
-        gains, rests = None, False
-        if landscape.family.is_kemeny:
+        gains, rests = None, not moves_centers
+        if moves_centers and landscape.family.is_kemeny:
             gains = lookahead.gains(monitor, current, resp)
-        else:
+        elif moves_centers:
             # Moving the centers is expensive, so every second step fits only the phis.
             rests = monitor.n_steps % 2 == 0 and bool(monitor.is_soft.all())
         resp *= landscape.counts(current)[:, None].astype(resp.dtype)
@@ -64,7 +66,9 @@ def climb(
         current = momentum.carry_on(monitor, monitor.rolled_back(current, stepped))
 
 
-def settle(landscape: Landscape, starts: Population) -> Population:
+def settle(
+    landscape: Landscape, starts: Population, moves_centers: bool = True
+) -> Population:
     """Climb to convergence, for the final fit.
 
     The likelihood often has a long, flat ridge near its optimum, so this allows more
@@ -77,6 +81,7 @@ def settle(landscape: Landscape, starts: Population) -> Population:
         max(tolerance, landscape.rounding),
         tuning.FINAL_STEPS,
         max_momentum=tuning.FINAL_MOMENTUM,
+        moves_centers=moves_centers,
     )
 
 
@@ -108,22 +113,29 @@ class Monitor:
         self._landscape, self._tolerance = landscape, tolerance
         self._keys, self._earlier_steps = self.best.keys(), starts.n_steps
         self._heights = np.full(len(starts), -np.inf)
+        self._strengths = np.zeros(starts.weights.shape)
         self._last_gains = np.full(len(starts), np.inf)
         self._may_change = np.ones(len(starts), dtype=bool)
 
-    def judge(self, current: Population, log_density: Array, resp: Members) -> Array:
+    def judge(self, current: Population, expectation: Expectation) -> Array:
         """Record an E-step of the active mixtures, and mark those that go on."""
         self.n_steps += 1
         active, keys = self.active, current.keys()
-        scores = np.vecdot(log_density.astype(float), self._landscape.counts(current))
-        heights = scores + self._landscape.log_priors(current)
-        gains = heights - self._heights[active]
+        resp, log_priors = expectation.resp, expectation.log_priors
+        scores = expectation.log_likelihoods + log_priors
+        heights = scores + self._landscape.phi_priors(current)
+        # The step was taken for the strengths that the prior had before it.
+        change = expectation.strengths - self._strengths[active]
+        gains = heights - np.vecdot(change, expectation.affinities)
+        gains -= self._heights[active]
         has_risen, has_fallen = gains > 0, gains < -self._tolerance / 10
 
         risen = active[has_risen]
         self.best[risen] = current[has_risen]
         self.best.scores[risen], self._keys[risen] = scores[has_risen], keys[has_risen]
+        self.best.log_priors[risen] = log_priors[has_risen]
         self._heights[risen] = heights[has_risen]
+        self._strengths[risen] = expectation.strengths[has_risen]
 
         pace = self._pace(gains, has_fallen)
         is_soft = np.vecdot(resp, resp).sum(axis=1) < (1 - 1e-5) * resp.shape[2]

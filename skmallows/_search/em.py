@@ -45,16 +45,22 @@ class GivenStart(NamedTuple):
 def run_em(landscape: Landscape, start: Population, max_iter: int, tol: float) -> Fit:
     """Take EM steps from one start, until the mean log-likelihood gains under `tol`."""
     counts, current, history = landscape.features.counts, start, list[float]()
-    log_density, resp = landscape.e_step(current)
-    value, converged = float(log_density[0] @ counts), False
+    expectation = landscape.e_step(current)
+    value, converged = float(expectation.log_likelihoods[0]), False
     while not converged and len(history) < max_iter:
-        current = landscape.m_step(current, resp * counts, solve_kemeny)
-        log_density, resp = landscape.e_step(current)
-        previous, value = value, float(log_density[0] @ counts)
+        current = landscape.m_step(current, expectation.resp * counts, solve_kemeny)
+        expectation = landscape.e_step(current)
+        previous, value = value, float(expectation.log_likelihoods[0])
         history.append(value)
         converged = bool(abs(value - previous) < tol * counts.sum())
-    mixture = landscape.mixture(current, 0)
-    return Fit(mixture, value, len(history), converged, history=np.array(history))
+    return Fit(
+        landscape.mixture(current, 0),
+        value,
+        len(history),
+        converged,
+        history=np.array(history),
+        log_prior=float(expectation.log_priors[0]),
+    )
 
 
 def random_start(

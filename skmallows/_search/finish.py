@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._model.likelihood import log_likelihood
 from .._model.mixture import Fit, Mixture, Support, best_of
 from .._types import Orderings
 from . import tuning
@@ -27,9 +26,9 @@ _N_GENERATIONS = 3
 
 
 class Rival(NamedTuple):
-    """Centers other than the best, and their log-likelihood."""
+    """Centers other than the best, and their objective."""
 
-    log_likelihood: float
+    objective: float
     orderings: Orderings
 
 
@@ -45,10 +44,10 @@ def finish(problem: Problem, schedule: Schedule, rng: np.random.Generator) -> Fi
     else:
         n_reached = schedule.n_runs_reaching()
         fit, rivals = _by_em(problem, finalists, n_reached == n_runs, rng)
-    fit = problem.exact(size).family.finish(problem.rankings, fit)
+    fit = problem.exact(size).family.finish(problem.rankings, fit, problem.prior)
 
     # The other optima were not finished, so their gaps to the best are carried over.
-    scores = fit.log_likelihood - (ranked.scores[0] - others.scores)
+    scores = fit.objective - (ranked.scores[0] - others.scores)
     rivals += [*_closest_swap(problem, fit), *map(Rival, scores, others.orderings)]
     return replace(fit, support=_support(fit, n_runs, n_reached, rivals))
 
@@ -95,7 +94,7 @@ def _by_newton(
         return regrow_faintest(polisher, rankings, fit) if may_hide_a_group else fit
 
     fits = [polisher.refit(start) for start in _mixtures(rough, finalists)]
-    fits.sort(key=lambda fit: -fit.log_likelihood)
+    fits.sort(key=lambda fit: -fit.objective)
     polished = best_of(
         [polisher.polish(one.mixture) for one in fits[: tuning.N_POLISHED]]
     )
@@ -106,22 +105,20 @@ def _by_newton(
     has_many_rows = problem.is_sampled or rankings.n_rows > tuning.SAMPLE_ROWS[1]
     is_affordable = _affordable_climbs(problem, size) >= 2
     is_unsure = n_reached < 2 and has_many_rows and is_affordable
-    if is_unsure or fit.log_likelihood > polished.log_likelihood + tuning.TOLERANCE:
+    if is_unsure or fit.objective > polished.objective + tuning.TOLERANCE:
         by_run = schedule.by_run.best_of_each_run(1, 0)
         leaders = _mixtures(rough, by_run[np.argsort(-by_run.scores, kind="stable")])
         ends: list[Fit] = []
         for leader in leaders:
             ends.append(mended(polisher.polish(leader)))
             fit = best_of([fit, ends[-1]])
-            floor = fit.log_likelihood - tuning.TOLERANCE
-            n_reached = sum(end.log_likelihood > floor for end in ends)
+            floor = fit.objective - tuning.TOLERANCE
+            n_reached = sum(end.objective > floor for end in ends)
             # Each polish reads all the rows many times, and two runs confirm a fit.
             if n_reached >= 2 and not may_hide_a_group:
                 break
 
-    rivals = [
-        Rival(one.log_likelihood, one.mixture.orderings) for one in polisher.tried
-    ]
+    rivals = [Rival(one.objective, one.mixture.orderings) for one in polisher.tried]
     return (
         replace(fit, n_iter=fit.n_iter + int(finalists.n_steps[0])),
         rivals,
@@ -152,9 +149,7 @@ def _by_em(
     is_small = not problem.is_sampled and exact.features.n_items <= tuning.MANY_ITEMS
     if may_be_stuck and is_small:
         finalists = _with_best_swaps(problem, finalists)
-    n_steps, is_settled = int(finalists.n_steps[0]), bool(finalists.is_settled[0])
-    score = float(finalists.scores[0])
-    fit = Fit(exact.mixture(finalists, 0), score, n_steps, is_settled)
+    fit = exact.fit(finalists, 0)
     return fit, list(map(Rival, finalists.scores, finalists.orderings))
 
 
@@ -179,12 +174,12 @@ def _with_best_swaps(problem: Problem, finalists: Population) -> Population:
 
 def _support(fit: Fit, n_runs: int, n_reached: int, rivals: list[Rival]) -> Support:
     """Record how many runs reached the fit, and its best rival with other centers."""
-    for score, centers in sorted(rivals, key=lambda rival: -rival.log_likelihood):
+    for score, centers in sorted(rivals, key=lambda rival: -rival.objective):
         if (
             replace(fit.mixture, orderings=centers).centers_key
             != fit.mixture.centers_key
         ):
-            gap = max(0.0, float(fit.log_likelihood - score))
+            gap = max(0.0, float(fit.objective - score))
             return Support(n_runs, n_reached, gap, centers)
     return Support(n_runs, n_reached, None)
 
@@ -202,6 +197,8 @@ def _closest_swap(problem: Problem, fit: Fit) -> list[Rival]:
         return []
     swapped = mixture.orderings.copy()
     swapped[component, [place, place + 1]] = swapped[component, [place + 1, place]]
-    score = log_likelihood(problem.rankings, replace(mixture, orderings=swapped))
-    is_no_better = score < fit.log_likelihood + tuning.FINAL_TOLERANCE
+    rival = Population.of([replace(mixture, orderings=swapped)], [0])
+    expectation = problem.exact(mixture.n_components).e_step(rival)
+    score = (expectation.log_likelihoods + expectation.log_priors).item()
+    is_no_better = score < fit.objective + tuning.FINAL_TOLERANCE
     return [Rival(score, swapped)] if is_no_better else []

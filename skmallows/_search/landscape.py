@@ -1,27 +1,53 @@
-"""The likelihood that a population climbs, with the E-step and the M-step."""
+"""The objective that a population climbs, with the E-step and the M-step."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from .._model.families import FAMILIES, Family
 from .._model.families.base import CenterStep
-from .._model.mixture import Mixture, Posterior, normalize, with_weights
+from .._model.mixture import Fit, Mixture, normalize, with_weights
+from .._model.prior import NO_PRIOR, Prior
 from .._rankings.features import Features
-from .._types import Array, Counts
+from .._types import Array, Counts, Members
 from . import tuning
 from .population import Population
 
 
+class Expectation(NamedTuple):
+    """The result of an E-step, with the mixtures along the first axis.
+
+    Attributes
+    ----------
+    log_density : ndarray of shape (n, n_rows)
+    resp : ndarray of shape (n, n_components, n_rows)
+    log_likelihoods : ndarray of shape (n,)
+    strengths, affinities : ndarray of shape (n, n_components)
+        The terms of the prior on the components.
+    """
+
+    log_density: Array
+    resp: Members
+    log_likelihoods: Array
+    strengths: Array
+    affinities: Array
+
+    @property
+    def log_priors(self) -> Array:
+        return np.vecdot(self.strengths, self.affinities)
+
+
 @dataclass(frozen=True, eq=False)
 class Landscape:
-    """Rows, a family, and the counts that each run gives the rows.
+    """Rows, a family, a prior, and the counts that each run gives the rows.
 
     Attributes
     ----------
     spread : str
     features : Features
+    prior : Prior
     resamples : ndarray of shape (n_runs, n_rows), optional
         For the bootstrap, each run's own counts of the rows.
     row_weight : float
@@ -31,6 +57,7 @@ class Landscape:
 
     spread: str
     features: Features
+    prior: Prior = NO_PRIOR
     resamples: Counts | None = None
     row_weight: float = 1.0
 
@@ -67,13 +94,23 @@ class Landscape:
             return self.features.counts[None]
         return self.resamples[population.runs]
 
-    def e_step(self, population: Population) -> Posterior:
-        """Return each mixture's posterior, with the mixtures along the first axis."""
+    def e_step(self, population: Population) -> Expectation:
         densities = self.family.log_densities(self.features, *population.components())
         densities = densities.reshape(*population.weights.shape, -1)
-        return normalize(with_weights(densities, population.weights))
+        counts = self.counts(population)
+        strengths = affinities = np.zeros(population.weights.shape)
+        if self.prior.strength:
+            n_people = counts.sum(axis=1, keepdims=True)
+            shares = (counts / n_people).astype(densities.dtype)[:, :, None]
+            means = with_weights(densities @ shares, population.weights)
+            affinities = self.prior.affinities(means[..., 0].astype(float))
+        log_density, resp = normalize(with_weights(densities, population.weights))
+        if self.prior.strength:
+            strengths = self.prior.strengths((resp @ shares)[..., 0] * n_people)
+        log_likelihoods = np.vecdot(log_density.astype(float), counts)
+        return Expectation(log_density, resp, log_likelihoods, strengths, affinities)
 
-    def log_priors(self, population: Population) -> Array:
+    def phi_priors(self, population: Population) -> Array:
         """Return the log of the prior on each mixture's phis, shape (n,)."""
         priors = self.family.log_prior(self.features, population.components()[1])
         return priors.reshape(population.weights.shape).sum(axis=1)
@@ -89,6 +126,7 @@ class Landscape:
 
         `center_step` and `lookahead` are as for `Family.m_step`.
         """
+        members = self.prior.added_to(members, self.counts(population))
         by_component = members.reshape(-1, members.shape[2])
         orderings, phis = self.family.m_step(
             self.features,
@@ -113,4 +151,15 @@ class Landscape:
             population.phis[index].reshape(-1, *shape).copy(),
             population.orderings[index].copy(),
             self.spread,
+        )
+
+    def fit(self, population: Population, index: int) -> Fit:
+        """Return one mixture that has climbed this landscape, with its results."""
+        log_prior = float(population.log_priors[index])
+        return Fit(
+            self.mixture(population, index),
+            float(population.scores[index]) - log_prior,
+            int(population.n_steps[index]),
+            bool(population.is_settled[index]),
+            log_prior=log_prior,
         )

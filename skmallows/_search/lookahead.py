@@ -22,14 +22,15 @@ _MAX_DECAY = 4.0
 
 
 def flip_gains(landscape: Landscape, current: Population, resp: Members) -> Array:
-    """Return the log-likelihood gained by having item i just ahead of j, not behind.
+    """Return the objective gained by having item i just ahead of j, not behind.
 
     There is a matrix for each center, so the shape is (n * n_components, n_items,
     n_items). `resp` is from the E-step.
     """
-    counts = landscape.counts(current)[:, None]
-    either_way, one_way = _row_gains(current, resp, counts)
-    one_way += resp * counts * decays_of(current.phis.mean(axis=2, keepdims=True))
+    counts = landscape.counts(current)
+    either_way, one_way = _row_gains(current, resp, counts[:, None])
+    members = landscape.prior.added_to(resp * counts[:, None], counts)
+    one_way += members * decays_of(current.phis.mean(axis=2, keepdims=True))
     return _by_pair(landscape, current, either_way, one_way)
 
 

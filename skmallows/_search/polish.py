@@ -41,15 +41,17 @@ class Polisher:
 
     def refit(self, start: Mixture, to_beat: float = -np.inf) -> Fit:
         """Fit the weights and phis, stopping early if `to_beat` is out of reach."""
-        self.tried.append(refit(self._rankings, start, to_beat, tuning.FINAL_TOLERANCE))
-        return self.tried[-1]
+        prior = self._landscape.prior
+        fit = refit(self._rankings, start, to_beat, tuning.FINAL_TOLERANCE, prior)
+        self.tried.append(fit)
+        return fit
 
     def polish(self, start: Mixture) -> Fit:
         """Return the optimum that `start` leads to. `n_iter` counts the moves."""
         fit, path = self.refit(start), []
         for _ in range(tuning.FINAL_MOVES):
             known = self._outcomes.get(key := fit.mixture.centers_key)
-            if known and known.log_likelihood > fit.log_likelihood - tuning.TOLERANCE:
+            if known and known.objective > fit.objective - tuning.TOLERANCE:
                 fit = known
                 break
             path.append(key)
@@ -63,11 +65,11 @@ class Polisher:
 
     def _better_neighbor(self, fit: Fit) -> Fit | None:
         """Return the first likelier fit among the most promising centers, if any."""
-        to_beat = fit.log_likelihood + tuning.FINAL_TOLERANCE + self._landscape.rounding
+        to_beat = fit.objective + tuning.FINAL_TOLERANCE + self._landscape.rounding
         for batch in self._neighbors(fit.mixture):
             starts = (replace(fit.mixture, orderings=centers) for centers in batch)
             best = best_of([fit, *(self.refit(start, to_beat) for start in starts)])
-            if best.log_likelihood > to_beat:
+            if best.objective > to_beat:
                 return best
         return None
 

@@ -23,7 +23,9 @@ class Population:
     runs : ndarray of shape (n,)
         The independent run that each belongs to.
     scores : ndarray of shape (n,)
-        Total log-likelihoods, once they have climbed.
+        The objective, once they have climbed.
+    log_priors : ndarray of shape (n,)
+        The part of each score that is not log-likelihood.
     n_steps : ndarray of shape (n,)
         The steps that each has climbed.
     is_settled : ndarray of shape (n,)
@@ -35,6 +37,7 @@ class Population:
     orderings: Orderings
     runs: Array
     scores: Array
+    log_priors: Array
     n_steps: Array
     is_settled: Array
 
@@ -44,9 +47,16 @@ class Population:
     ) -> Self:
         """Return mixtures that have not climbed yet, with weights that sum to 1."""
         weights = weights / weights.sum(axis=1, keepdims=True)
-        scores, n_steps = np.full(len(runs), -np.inf), np.zeros(len(runs), dtype=int)
-        is_settled = np.zeros(len(runs), dtype=bool)
-        return cls(weights, phis, orderings, runs, scores, n_steps, is_settled)
+        return cls(
+            weights,
+            phis,
+            orderings,
+            runs,
+            scores=np.full(len(runs), -np.inf),
+            log_priors=np.zeros(len(runs)),
+            n_steps=np.zeros(len(runs), dtype=int),
+            is_settled=np.zeros(len(runs), dtype=bool),
+        )
 
     @classmethod
     def of(cls, mixtures: Sequence[Mixture], runs: Iterable[int]) -> Self:

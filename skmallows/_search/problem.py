@@ -6,6 +6,8 @@ from typing import Self
 
 import numpy as np
 
+from .._model.families import FAMILIES
+from .._model.prior import NO_PRIOR, Prior
 from .._rankings.features import MAX_DENSE_BYTES, Features
 from .._rankings.table import Rankings
 from . import tuning
@@ -25,6 +27,7 @@ class Problem:
     spread: str
     effort: float
     verbose: int
+    prior: Prior
 
     @classmethod
     def of(
@@ -34,10 +37,13 @@ class Problem:
         spread: str = "group",
         effort: float = 1.0,
         verbose: int = 0,
+        prior_strength: float = 0.0,
     ) -> Self:
         """Draw the sample to explore: all the rows, if their signs fit in memory."""
         n_rows = np.clip(_rows_that_fit(rankings), *tuning.SAMPLE_ROWS)
-        return cls(rankings, rankings.thinned(n_rows, rng), spread, effort, verbose)
+        sample = rankings.thinned(n_rows, rng)
+        prior = prior_for(sample, spread, prior_strength)
+        return cls(rankings, sample, spread, effort, verbose, prior)
 
     @property
     def is_sampled(self) -> bool:
@@ -77,15 +83,31 @@ class Problem:
             rows = rows.take(order, rows.counts[order])
         features = Features(rows, np.float32, is_reused=True)
         row_weight = float(self.sample.counts.min()) if self.is_sampled else 1.0
-        return Landscape(self.spread, features, row_weight=row_weight)
+        return Landscape(self.spread, features, self.prior, row_weight=row_weight)
 
     @cached_property
     def _whole(self) -> Landscape:
-        return Landscape(self.spread, Features(self.rankings, is_reused=True))
+        features = Features(self.rankings, is_reused=True)
+        return Landscape(self.spread, features, self.prior)
 
     def plan(self, n_components: int) -> Plan:
         """Return the budget of work for a search with this many components."""
         return Plan.of(self.rough(n_components), n_components, self.effort)
+
+
+def prior_for(rankings: Rankings, spread: str, strength: float) -> Prior:
+    """Return the prior of this strength, with its baseline measured on these rows.
+
+    The baseline need only be rough, so its component is centered on the Borda order.
+    """
+    if not strength:
+        return NO_PRIOR
+    family, features = FAMILIES[spread], Features(rankings, is_averaged=True)
+    margins = features.signs.margins(features.counts[None])
+    center = np.argsort(-margins.sum(axis=2), kind="stable")
+    phis = np.full((1, family.n_phis(rankings.n_items)), 0.5)
+    _, phis = family.m_step(features, features.counts[None], center, phis, None)
+    return Prior(strength, family.log_densities(features, center, phis).item())
 
 
 def _rows_that_fit(rankings: Rankings) -> int:

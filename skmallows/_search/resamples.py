@@ -7,6 +7,7 @@ import numpy as np
 from .._execution import serial_blas
 from .._model.likelihood import RankingModel
 from .._model.mixture import Mixture
+from .._model.prior import Prior
 from .._rankings.features import Features
 from .._rankings.table import Rankings
 from .._types import Counts
@@ -32,6 +33,7 @@ def starts_for_resamples(
 def search_resamples(
     spread: str,
     effort: float,
+    prior: Prior,
     starts: Population,
     rankings: Rankings,
     resamples: Counts,
@@ -45,7 +47,7 @@ def search_resamples(
     rng = np.random.default_rng(seed)
     size, each = starts.n_components, np.arange(len(resamples))
     rough, exact = (
-        Landscape(spread, Features(rankings, dtype, is_reused=True), resamples)
+        Landscape(spread, Features(rankings, dtype, is_reused=True), prior, resamples)
         for dtype in (np.float32, np.float64)
     )
     # A resample starts near its optimum, so it needs far fewer climbs than a fit.

@@ -8,7 +8,10 @@ import numpy as np
 
 from .._model.likelihood import RankingModel
 from .._model.mixture import Fit
+from .._model.model import Model, P
+from .._model.significance import are_significant, with_cost
 from .._rankings.table import Rankings
+from .._types import Array
 from . import tuning
 from .population import Population
 from .problem import Problem
@@ -19,19 +22,36 @@ AnyFit = TypeVar("AnyFit", bound=Fit)
 
 
 def with_criteria(fit: Fit, rankings: Rankings) -> Fit:
-    """Return the fit with its information criteria on these rows."""
-    return replace(fit, criteria=RankingModel(fit.mixture).criteria(rankings))
+    """Return the fit with its information criteria and its cost on these rows."""
+    criteria = RankingModel(fit.mixture).criteria(rankings)
+    return replace(with_cost(fit, rankings), criteria=criteria)
 
 
 def best_size(fits: list[AnyFit], criterion: str) -> AnyFit:
-    """Return the fit with the lowest criterion, carrying the table of them all."""
+    """Return the significant fit with the lowest criterion, and the table of them all.
+
+    The fits are in order of size.
+    """
     table = {
         "n_components": np.array([fit.mixture.n_components for fit in fits]),
         "log_likelihood": np.array([fit.log_likelihood for fit in fits]),
     }
     for name in fits[0].criteria:
         table[name] = np.array([fit.criteria[name] for fit in fits])
-    return replace(fits[table[criterion].argmin()], sizes_tried=table)
+    table["significant"] = are_significant(fits)
+    best = np.where(table["significant"], table[criterion], np.inf).argmin()
+    return replace(fits[best], sizes_tried=table)
+
+
+def with_refitted(
+    table: dict[str, Array], model: Model[P], people: P
+) -> dict[str, Array]:
+    """Return the table of `best_size`, with the chosen size's row measured anew."""
+    posterior = model.posterior(people)
+    row = model.criteria(people, posterior)
+    row["log_likelihood"] = float(posterior.log_density @ people.counts)
+    is_chosen = table["n_components"] == model.mixture.n_components
+    return table | {key: np.where(is_chosen, row[key], table[key]) for key in row}
 
 
 def choose_size(
@@ -72,8 +92,14 @@ def choose_size(
 
     while True:
         values = {size: fit.criteria[criterion] for size, fit in fits.items()}
-        best = min(values, key=values.__getitem__)
-        close = [size for size in values if values[size] <= values[best] + close_call]
+        nets = {size: fit.net_log_likelihood for size, fit in fits.items()}
+        best = best_size(list(fits.values()), criterion).mixture.n_components
+        close = [
+            size
+            for size in fits
+            if values[size] <= values[best] + close_call
+            and nets[size] >= nets[best] - close_call / 2
+        ]
         # The best size may lead only because the size below was fitted poorly.
         rivals = [*close, best - 1] if best > 2 else close
         if len(fits) < min(max_components, best + patience):
@@ -105,7 +131,11 @@ class SizeSearch:
         fit, optima = search(problem, plan, self._rng, self._seeds(size))
         # No size may fall below its own earlier fit, or below a smaller size's.
         for earlier in (results[s].fit for s in (size, size - 1) if s in results):
-            if earlier.log_likelihood > fit.log_likelihood:
+            if earlier.mixture.n_components == size:
+                is_better = earlier.objective > fit.objective
+            else:
+                is_better = earlier.log_likelihood > fit.log_likelihood
+            if is_better:
                 is_same = earlier.mixture.centers_key == fit.mixture.centers_key
                 support = (fit if is_same else earlier).support
                 fit = replace(

@@ -5,12 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from .._model.mixture import Fit, Mixture
+from .._model.prior import NO_PRIOR, Prior
+from .._model.refit import refit
 from .._moments.learn_mixture import learn_mixture
 from .._moments.one_component import single_by_majorities
 from .._rankings.table import Rankings
 from .._rankings.weights import rows_at
 from .._search.proposals import row_orderings
-from .._search.sizes import with_criteria
+from .._search.sizes import best_size, with_criteria
 from .._search.tuning import SIZES_PAST_BEST
 
 #: The route of a fit whose last component no tensor showed above the sampling noise.
@@ -18,8 +20,19 @@ BELOW_NOISE = "below-noise"
 _SMALL_SHARE = 0.1
 
 
+def with_prior(rankings: Rankings, prior: Prior, answer: Fit) -> Fit:
+    """Refit the weights and phis of an answer, which were fitted with no prior."""
+    if not prior.strengths(answer.mixture.weights * rankings.total).any():
+        return answer
+    return replace(refit(rankings, answer.mixture, prior=prior), route=answer.route)
+
+
 def fit_by_moments(
-    rankings: Rankings, n_components: int, rng: np.random.Generator, verbose: int = 0
+    rankings: Rankings,
+    n_components: int,
+    prior: Prior,
+    rng: np.random.Generator,
+    verbose: int = 0,
 ) -> Fit:
     """Return the moment method's likeliest answer. The rows must have moments.
 
@@ -28,7 +41,7 @@ def fit_by_moments(
     for size in range(n_components, 1, -1):
         fits, is_clear = learn_mixture(rankings, size, 1, rng, verbose)
         if fits:
-            fit = fits[0]
+            fit = with_prior(rankings, prior, fits[0])
             # Two components need no clear tensor: they have the degenerate branches.
             is_shown = size == n_components and (is_clear or size == 2)
             break
@@ -47,7 +60,7 @@ def start_from_moments(
     EM cannot revive an empty component, so each of those gets a small weight and is
     centered on a person drawn at random.
     """
-    mixture = fit_by_moments(rankings, n_components, rng).mixture
+    mixture = fit_by_moments(rankings, n_components, NO_PRIOR, rng).mixture
     is_empty = mixture.weights == 0
     rows = rows_at(rankings.counts, rng.random(n_components))
     drawn = row_orderings(rankings, rows, mixture.orderings)
@@ -60,6 +73,7 @@ def try_sizes_by_moments(
     rankings: Rankings,
     criterion: str,
     max_components: int,
+    prior: Prior,
     rng: np.random.Generator,
     verbose: int = 0,
 ) -> list[Fit]:
@@ -70,10 +84,10 @@ def try_sizes_by_moments(
     """
     fits: list[Fit] = []
     for size in range(1, max_components + 1):
-        fit = fit_by_moments(rankings, size, rng, verbose)
+        fit = fit_by_moments(rankings, size, prior, rng, verbose)
         fits.append(with_criteria(fit, rankings))
-        best_size = 1 + np.argmin([one.criteria[criterion] for one in fits])
-        is_exhausted = fit.route == BELOW_NOISE and size >= best_size + SIZES_PAST_BEST
+        best = best_size(fits, criterion).mixture.n_components
+        is_exhausted = fit.route == BELOW_NOISE and size >= best + SIZES_PAST_BEST
         # Below two respondents, log(n_samples) is too small for BIC to penalize
         # anything.
         if is_exhausted or rankings.total < 2:

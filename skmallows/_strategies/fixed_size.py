@@ -82,28 +82,22 @@ def _or_from_plain_groups(
     phis = exact.family.phis_from_one(plain.mixture.phis, plain.mixture.n_items)
     start = replace(plain.mixture, phis=phis)
     end = settle(exact, Population.of([start], [0]))
-    if end.scores[0] <= result.fit.log_likelihood:
+    if end.scores[0] <= result.fit.objective:
         return result
-    fit = Fit(
-        exact.mixture(end, 0),
-        float(end.scores[0]),
-        int(end.n_steps[0]),
-        bool(end.is_settled[0]),
-        # The runner-up had one phi a group, so its likelihood is not comparable.
-        replace(cast(Support, plain.support), runner_up_gap=None, runner_up=None),
-    )
-    return result._replace(fit=exact.family.finish(problem.rankings, fit))
+    # The runner-up had one phi a group, so its likelihood is not comparable.
+    support = replace(cast(Support, plain.support), runner_up_gap=None, runner_up=None)
+    return result._replace(fit=replace(exact.fit(end, 0), support=support))
 
 
 def _combined(results: list[FitWithOptima]) -> FitWithOptima:
     """Return the best of independent searches, with the runs of all counted."""
-    best = max(results, key=lambda result: result.fit.log_likelihood)
-    floor = best.fit.log_likelihood - tuning.TOLERANCE
+    best = max(results, key=lambda result: result.fit.objective)
+    floor = best.fit.objective - tuning.TOLERANCE
     n_runs = n_reached = 0
     for fit, _ in results:
         support = cast(Support, fit.support)
         n_runs += support.n_runs
-        n_reached += support.n_reached if fit.log_likelihood > floor else 0
+        n_reached += support.n_reached if fit.objective > floor else 0
     support = replace(
         cast(Support, best.fit.support), n_runs=n_runs, n_reached=n_reached
     )

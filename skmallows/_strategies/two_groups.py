@@ -15,6 +15,7 @@ from .._rankings.table import Rankings
 from .._search.population import Population
 from .._search.problem import Problem
 from .._search.search import search
+from .by_moments import with_prior
 from .fixed_size import search_from
 from .simplify import prefer_simpler, simplest_for
 
@@ -37,8 +38,10 @@ def fit_two(problem: Problem, refine: bool, rng: np.random.Generator) -> Fit:
         fit = _searched(problem, answers, rng)
     else:
         answers = learn_mixture(rankings, 2, _N_CANDIDATES, rng, problem.verbose).fits
+        answers = [with_prior(rankings, problem.prior, one) for one in answers]
         single = single_by_majorities(rankings)
-        fit = prefer_simpler(rankings, single, best_of([*answers[:1], single]), answers)
+        best = answers[0] if answers else single
+        fit = prefer_simpler(rankings, problem.prior, single, best, answers)
     differ = not np.array_equal(*fit.mixture.orderings)
     return replace(fit, route=answers[0].route if answers and differ else "identical")
 
@@ -73,15 +76,16 @@ def _searched(problem: Problem, answers: list[Fit], rng: np.random.Generator) ->
     rankings, mixtures = problem.rankings, [answer.mixture for answer in answers]
     best, optima = search_from(problem, 2, mixtures, rng)
     if answers and answers[0].log_likelihood > best.log_likelihood:
-        is_same = answers[0].mixture.centers_key == best.mixture.centers_key
-        support = best.support if is_same else None
-        best = replace(refit(rankings, answers[0].mixture), support=support)
+        answer = refit(rankings, answers[0].mixture, prior=problem.prior)
+        is_same = answer.mixture.centers_key == best.mixture.centers_key
+        answer = replace(answer, support=best.support if is_same else None)
+        best = best_of([best, answer])
     rivals = optima.as_one_run()[:_N_RIVALS]
     mixtures += [
         problem.rough(2).mixture(rivals, index) for index in range(len(rivals))
     ]
-    others = (refit(rankings, mixture) for mixture in mixtures)
-    fit = simplest_for(rankings, best, others)
+    others = (refit(rankings, mixture, prior=problem.prior) for mixture in mixtures)
+    fit = simplest_for(rankings, problem.prior, best, others)
     if fit.mixture.weights[1] > 0:
         return fit
     alone = search(

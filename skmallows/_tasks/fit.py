@@ -24,10 +24,16 @@ _N_SHARE_STEPS = 50
 
 
 def fit_from_model(
-    model: TaskModel, people: Tasks, effort: float, rng: np.random.Generator
+    model: TaskModel,
+    people: Tasks,
+    effort: float,
+    rng: np.random.Generator,
+    moves_centers: bool = True,
 ) -> TaskModel:
     """Fit other respondents, starting from a model that is nearly right for them."""
     run = warmed_up(Chains(people, rng), model)
+    if not moves_centers:
+        run.restart(model, moves_centers=False)
     run.settle(max_epochs(effort))
     return final_model(run)
 

@@ -1,11 +1,13 @@
 """What a search of the hierarchical model returns. It needs no Numba."""
 
 from dataclasses import dataclass, field, fields, replace
-from typing import Self
+from itertools import compress
+from typing import Self, cast
 
 import numpy as np
 
 from .._model.mixture import Fit, Posterior
+from .._types import Array
 from .answers import Tasks
 from .model import TaskModel
 from .noise import Noise
@@ -72,10 +74,17 @@ class HierarchicalFit(Fit):
         return Fit(**{one.name: getattr(self, one.name) for one in fields(Fit)})
 
 
-def rival_size(fits: list[HierarchicalFit], criterion: str) -> int | None:
-    """Return the second best size, if the choice of the best is too close to call."""
-    best, *others = sorted(fits, key=lambda fit: fit.criteria[criterion])
-    for other in others:
+def rival_size(
+    best: HierarchicalFit, fits: list[HierarchicalFit], criterion: str
+) -> int | None:
+    """Return the second best significant size, if it is too close to call."""
+    is_significant = cast(dict[str, Array], best.sizes_tried)["significant"]
+    others = [
+        fit
+        for fit in compress(fits, is_significant)
+        if fit.mixture.n_components != best.mixture.n_components
+    ]
+    for other in sorted(others, key=lambda fit: fit.criteria[criterion]):
         gap = other.criteria[criterion] - best.criteria[criterion]
         # Allow two standard errors. A criterion doubles them, as it does the
         # log-likelihood.

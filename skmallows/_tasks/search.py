@@ -9,6 +9,7 @@ from scipy.optimize import linear_sum_assignment
 from .._execution import progress_bar
 from .._model.families import FAMILIES
 from .._model.mixture import Posterior
+from .._model.significance import description_cost
 from .._search import tuning
 from .._types import Counts, Members
 from .answers import Tasks
@@ -212,6 +213,7 @@ class TaskSearch:
             run.n_steps,
             is_settled,
             criteria=model.criteria(people, posterior),
+            cost=description_cost(model.mixture, people.rows.is_preferred),
             noise=model.noise,
             posterior=posterior,
             error=error,

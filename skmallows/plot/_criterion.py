@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
 from .._estimators.access import check_mixture
@@ -60,6 +61,10 @@ def plot_criterion(
     ax = axes_for(ax, size=(6, 4))
     ax.plot(sizes, values, "o-", color=COLORS[0])
     ax.scatter(sizes[chosen], values[chosen], s=120, color=COLORS[1], label="chosen")
+    is_chance = np.logical_not(model.criteria_.get("significant", True))
+    if is_chance.any():
+        points = sizes[is_chance], values[is_chance]
+        ax.plot(*points, "o", color=COLORS[0], mfc="white", label="not significant")
     ax.set_xticks(sizes)
     ax.yaxis.set_major_formatter("{x:,.0f}")
     ax.set_xlabel("Number of groups")

@@ -97,7 +97,7 @@ def test_a_version_3_file_of_people_opens():
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"format_version": 6}, "format version 6, newer .* Upgrade"),
+        ({"format_version": 7}, "format version 7, newer .* Upgrade"),
         ({"format_version": "one"}, "damaged: format_version"),
         ({"format": "other"}, "not a skmallows model"),
         ({"estimator": "os.system"}, "damaged: estimator must be"),
@@ -170,12 +170,19 @@ def test_a_noise_that_is_barely_out_of_range(tmp_path, key, values):
         load_model(tmp_path / "model.json")
 
 
+def assert_keeps(again, stored):
+    """A file that is saved again may gain keys and parameters, but loses nothing."""
+    assert again["parameters"].items() >= stored["parameters"].items()
+    for key in stored.keys() - {"format_version", "parameters"}:
+        assert again[key] == stored[key]
+
+
 @pytest.mark.parametrize("kind", ["two", "moments", "em", "tasks"])
 def test_every_estimator_of_version_5_saves_as_it_was_read(kind, tmp_path):
     path = FIXTURES / f"version-5-{kind}.json"
     save_model(load_model(path), tmp_path / "again.json")
     stored, again = (json.loads(f.read_text()) for f in (path, tmp_path / "again.json"))
-    assert {key: again[key] for key in stored} | {"format_version": 5} == stored
+    assert_keeps(again, stored)
 
 
 def test_a_truncated_file(tmp_path):
@@ -216,4 +223,4 @@ def test_version_5_files_open_and_save_unchanged(kind, tmp_path):
     assert said in " ".join(model.summary().split())
     save_model(model, tmp_path / "again.json")
     again = json.loads((tmp_path / "again.json").read_text())
-    assert {key: again[key] for key in stored} | {"format_version": 5} == stored
+    assert_keeps(again, stored)

@@ -35,7 +35,7 @@ def start_for(landscape, n_components=2):
 
 def height(landscape, population):
     total = landscape.e_step(population).log_density @ landscape.features.counts
-    return (total + landscape.log_priors(population)).item()
+    return (total + landscape.phi_priors(population)).item()
 
 
 spreads = st.sampled_from(list(FAMILIES))

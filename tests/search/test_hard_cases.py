@@ -27,7 +27,9 @@ def test_the_search_finds_the_best_fit_known(name, seed, best, slack, random_sta
     X, size, spread, unranked, effort = getattr(hard_cases, name)(
         np.random.default_rng(seed)
     )
-    model = MallowsMixture(size, spread=spread, unranked=unranked, effort=effort)
+    model = MallowsMixture(
+        size, spread=spread, unranked=unranked, effort=effort, prior_strength=0
+    )
     assert (
         model.set_params(random_state=random_state).fit(X).log_likelihood_
         > best - slack

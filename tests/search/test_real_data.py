@@ -16,6 +16,8 @@ def test_best_known_fit_is_reached(data_dir, rng, name, size):
     for model in [MallowsMixture(size)] + [MallowsMixture2()] * (size == 2):
         model.set_params(unranked=data_set.unranked, random_state=0)
         model.fit(X, sample_weight=counts)
+        assert model.log_likelihood_ > data_set.best[size] - 1
+        model.set_params(prior_strength=0).fit(X, sample_weight=counts)
         assert model.log_likelihood_ > data_set.best[size] - data_set.tolerance
 
 
@@ -31,7 +33,7 @@ def test_best_known_fit_is_reached(data_dir, rng, name, size):
 def test_harder_cases_and_other_families(data_dir, rng, data_set, size):
     X, counts = data_set.load(data_dir, rng)
     model = MallowsMixture(size, spread=data_set.spread, unranked=data_set.unranked)
-    model.set_params(random_state=0).fit(X, sample_weight=counts)
+    model.set_params(prior_strength=0, random_state=0).fit(X, sample_weight=counts)
     assert model.log_likelihood_ > data_set.best[size] - data_set.tolerance
 
 

@@ -39,7 +39,7 @@ def test_effort_sets_how_many_mixtures_climb(estimator, monkeypatch):
 
 def test_a_fit_found_only_once_gets_a_warning():
     with pytest.warns(ConvergenceWarning, match="only once.*effort"):
-        model = MallowsMixture(5, effort=0.02, random_state=0).fit(NOISE)
+        model = MallowsMixture(8, effort=0.005, random_state=0).fit(NOISE)
     assert "independent runs" in " ".join(model.summary().split())
 
 

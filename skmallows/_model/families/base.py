@@ -12,6 +12,7 @@ from ..._types import Array, Orderings, Ranks
 from .. import insertion
 from ..mixture import Fit
 from ..normalizer import count_moments, decays_of, log_factors, solve_phis
+from ..prior import Prior
 
 # Takes margins and centers, and returns centers that agree with the margins better.
 CenterStep = Callable[[Array, Array], Array]
@@ -99,7 +100,7 @@ class Family(ABC):
         decays, sizes = decays_of(phis), features.n_items - np.arange(phis.shape[1])
         return -(decays * _prior_counts(sizes) + log_factors(decays, sizes)).sum(axis=1)
 
-    def finish(self, rankings: Rankings, fit: Fit) -> Fit:
+    def finish(self, rankings: Rankings, fit: Fit, prior: Prior) -> Fit:
         """Fit the weights and phis more exactly than EM does, if the family can."""
         return fit
 

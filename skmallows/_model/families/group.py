@@ -12,6 +12,7 @@ from .. import insertion
 from ..marginals import gap_marginals, pair_marginals
 from ..mixture import Fit
 from ..normalizer import centered_log_factors, decays_of, solve_phis
+from ..prior import Prior
 from ..refit import refit
 from .base import CenterStep, Family, tolerance_of
 
@@ -61,9 +62,9 @@ class GroupFamily(Family):
     def log_prior(self, features: Features, phis: Array) -> Array:
         return np.zeros(len(phis))
 
-    def finish(self, rankings: Rankings, fit: Fit) -> Fit:
-        exact = refit(rankings, fit.mixture)
-        return replace(fit, mixture=exact.mixture, log_likelihood=exact.log_likelihood)
+    def finish(self, rankings: Rankings, fit: Fit, prior: Prior) -> Fit:
+        exact = refit(rankings, fit.mixture, prior=prior)
+        return replace(exact, n_iter=fit.n_iter, converged=fit.converged)
 
     def phis_within(self, phis: Array, places: Array, starts: Array) -> Array:
         return np.full((1, places.shape[1] - 1), phis)

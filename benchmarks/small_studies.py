@@ -1,0 +1,170 @@
+"""A few dozen or a few hundred people: no invented groups, and the real ones found."""
+
+import warnings
+from argparse import Namespace
+from pathlib import Path
+
+import numpy as np
+from best_known import DATA_SETS
+from harness import (
+    data_folder,
+    parse_options,
+    percents,
+    print_table,
+    run_trials,
+    seeded,
+)
+from sklearn.metrics import adjusted_rand_score
+
+from skmallows import EMMallowsMixture, MallowsMixture, MallowsMixture2
+from skmallows.datasets import make_orderings
+
+CHOOSERS = {"auto": MallowsMixture(), "MallowsMixture2": MallowsMixture2()}
+OTHER_SPREADS = {spread: MallowsMixture(spread=spread) for spread in ("item", "stage")}
+SUBSAMPLES = [
+    *((name, size) for name in ("Star Wars", "Dublin West") for size in (30, 100)),
+    ("APA 1998", 100),
+    ("Breakfasts", 30),
+]
+
+
+def log_uniform(low: int, high: int, rng: np.random.Generator) -> int:
+    return round(np.exp(rng.uniform(np.log(low), np.log(high))))
+
+
+def n_groups(model, X: np.ndarray, rng: np.random.Generator, weights=None) -> int:
+    with warnings.catch_warnings(action="ignore"):
+        fit = seeded(model, rng).fit(X, sample_weight=weights)
+    return np.count_nonzero(fit.weights_)
+
+
+def known(weights, phis, orderings) -> MallowsMixture:
+    return MallowsMixture.from_parameters(
+        weights=weights, phis=phis, orderings=orderings
+    )
+
+
+def splits(setting: tuple[dict, int], rng: np.random.Generator) -> list[bool]:
+    models, most_items = setting
+    center = rng.permutation(log_uniform(8, most_items, rng))
+    truth = known([1], [rng.uniform(0.5, 0.95)], [center])
+    X, _ = truth.sample(log_uniform(5, 200, rng), rng)
+    return [n_groups(model, X, rng) > 1 for model in models.values()]
+
+
+def finds_three(n_people: int, rng: np.random.Generator) -> bool:
+    centers = make_orderings(20, 3, random_state=rng)
+    truth = known(np.full(3, 1 / 3), rng.uniform(0.5, 0.7, 3), centers)
+    return n_groups(MallowsMixture(), truth.sample(n_people, rng)[0], rng) == 3
+
+
+def number_of_groups(options: Namespace) -> None:
+    rows = []
+    for models, most_items, n in (CHOOSERS, 100, 60), (OTHER_SPREADS, 40, 20):
+        n = 2 if options.quick else n
+        [rates] = run_trials(splits, [(models, most_items)], n, options).mean(axis=1)
+        rows += [
+            [f"one group on 8 to {most_items} items is split", name, n, rate]
+            for name, rate in zip(models, percents(rates), strict=True)
+        ]
+    n = 2 if options.quick else 40
+    found = run_trials(finds_three, [45], n, options).mean()
+    rows.append(["three groups among 45 are found", "auto", n, *percents([found])])
+    print_table("The number of groups", ["case", "estimator", "trials", "rate"], rows)
+
+
+def close_groups(n_people: int, rng: np.random.Generator) -> list[float]:
+    centers = make_orderings(50, 2, distance=75, random_state=rng)
+    X, labels = known([0.6, 0.4], [0.8, 0.8], centers).sample(n_people, rng)
+    models = MallowsMixture(2), MallowsMixture2(), EMMallowsMixture(2)
+    return [adjusted_rand_score(labels, seeded(m, rng).fit_predict(X)) for m in models]
+
+
+def held_out_losses(size: int, rng: np.random.Generator) -> list[float]:
+    centers = make_orderings(rng.integers(8, 21), size, random_state=rng)
+    weights = rng.dirichlet(np.full(size, 8))
+    truth = known(weights, rng.uniform(0.5, 0.8, size), centers)
+    X, new = (truth.sample(n, rng)[0] for n in (rng.integers(20, 61), 5_000))
+    models = MallowsMixture(size), EMMallowsMixture(size)
+    return [truth.score(new) - seeded(m, rng).fit(X).score(new) for m in models]
+
+
+def against_em(options: Namespace) -> None:
+    n = 1 if options.quick else 20
+    [indices] = run_trials(close_groups, [100], n, options).mean(axis=1)
+    losses = run_trials(held_out_losses, [2, 3], 3 * n, options).mean(axis=(0, 1))
+    print_table(
+        "Against ten starts of EM, with the true number of groups",
+        ["measure", "MallowsMixture", "MallowsMixture2", "EM"],
+        [
+            ["adjusted Rand index", *(f"{index:.2f}" for index in indices)],
+            ["held-out loss", f"{losses[0]:.2f}", "", f"{losses[1]:.2f}"],
+        ],
+    )
+
+
+def with_weights(setting: tuple[str, int], rng: np.random.Generator) -> list[bool]:
+    kind, size = setting
+    centers = make_orderings(10, 2, distance=16, random_state=rng)
+    majority = rng.uniform(0.5, 0.7) if size == 2 else 1
+    X, _ = known([majority, 1 - majority], [0.65, 0.65], centers).sample(500, rng)
+    weights = rng.lognormal(size=500) if kind == "lognormal" else np.r_[20, [1] * 499]
+    models = (
+        seeded(model, rng).set_params(weight_type="survey")
+        for model in CHOOSERS.values()
+    )
+    return [n_groups(model, X, rng, weights) == size for model in models]
+
+
+def survey_weights(options: Namespace) -> None:
+    cases = [(kind, size) for kind in ("lognormal", "one of 20") for size in (1, 2)]
+    rates = run_trials(with_weights, cases, 1 if options.quick else 30, options)
+    print_table(
+        "The right number of groups among 500 weighted people",
+        ["weights", "groups", *CHOOSERS],
+        (
+            [*case, *percents(row)]
+            for case, row in zip(cases, rates.mean(axis=1), strict=True)
+        ),
+    )
+
+
+def subsample(setting: tuple[Path, str, int], rng: np.random.Generator) -> list[float]:
+    folder, name, n_people = setting
+    X, counts = DATA_SETS[name].load(folder, rng)
+    train = rng.multivariate_hypergeometric(counts.astype(int), n_people)
+    models = (
+        MallowsMixture(1),
+        MallowsMixture(),
+        MallowsMixture(3),
+        EMMallowsMixture(3),
+    )
+    fits = [seeded(model, rng).fit(X, sample_weight=train) for model in models]
+    scores = [fit.score(X, sample_weight=counts - train) for fit in fits]
+    return [fits[1].n_components_, *scores]
+
+
+def real(options: Namespace) -> None:
+    if (folder := data_folder()) is None:
+        return
+    cases, n = (SUBSAMPLES[:1], 1) if options.quick else (SUBSAMPLES, 10)
+    results = run_trials(subsample, [(folder, *case) for case in cases], n, options)
+    print_table(
+        "Held-out log-likelihood of a person, after a fit to a subsample",
+        ["data", "people", "groups chosen", "k=1", "auto", "k=3", "EM, k=3"],
+        (
+            [*case, f"{row[0]:.1f}", *(f"{score:.2f}" for score in row[1:])]
+            for case, row in zip(cases, results.mean(axis=1), strict=True)
+        ),
+    )
+
+
+def main() -> None:
+    options = parse_options(__doc__, with_sections=True)
+    for section in number_of_groups, against_em, survey_weights, real:
+        if section.__name__ in (options.only or [section.__name__]):
+            section(options)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,59 @@
+"""Loosen the phis of small groups, whose centers fit their own members too well.
+
+Among few members, many swaps of neighbors in a center are close calls. The center takes
+the side of the sample in each, so new members will lie further from it.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import expit
+
+from .._rankings.pairs import neighbor_margins
+from .._rankings.table import Rankings
+from .._types import Counts, Orderings
+from .likelihood import log_likelihood, posterior
+from .mixture import Fit
+from .normalizer import count_moments, decays_of, solve_phis
+from .prior import PLENTY_OF_MEMBERS, Prior
+
+
+def without_optimism(fit: Fit, rankings: Rankings, prior: Prior) -> Fit:
+    """Return the fit with phis that expect the distances of new members.
+
+    This goes with the prior. Like it, it leaves alone a single group, and groups with
+    plenty of members. A family with many phis has a prior on them instead.
+    """
+    mixture = fit.mixture
+    scarcity = (1 - mixture.weights * rankings.total / PLENTY_OF_MEMBERS).clip(0)
+    shares = min(prior.strength, 1) * scarcity
+    if not (shares.any() and mixture.has_one_phi and mixture.weights.max() < 1):
+        return fit
+    members = posterior(rankings, mixture).resp * rankings.counts
+    members = prior.added_to(members, rankings.counts)
+    ties, sizes = rankings.ties, np.arange(1, rankings.n_items + 1)
+    phis, decays = mixture.phis.copy(), decays_of(mixture.phis)
+    for group in np.flatnonzero(shares * mixture.weights):
+        own, decay = members[group], decays[group]
+        powers = np.bincount(ties.of_row, own, len(ties.powers)) @ ties.powers
+        distance = count_moments(decay, sizes)[0] @ powers
+        excess = _excess_distance(rankings, own, mixture.orderings[group], decay)
+        distance += shares[group] * excess
+        phis[group] = solve_phis(distance, sizes, powers, phis[group], 1e-12)
+    mixture = replace(mixture, phis=phis)
+    return replace(
+        fit, mixture=mixture, log_likelihood=log_likelihood(rankings, mixture)
+    )
+
+
+def _excess_distance(
+    rankings: Rankings, members: Counts, center: Orderings, decay: float
+) -> float:
+    """Return how much further from the center as many new members would lie in all.
+
+    Two neighbors with a given margin are in the wrong order with odds of phi to the
+    power of that margin. If they are, the members lie that much further from the true
+    center. As in Akaike's criterion, new members then lose as much again.
+    """
+    margins = np.abs(neighbor_margins(rankings.ranks, center, members))
+    return 2 * float(margins @ expit(-decay * margins))

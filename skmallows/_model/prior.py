@@ -1,0 +1,73 @@
+"""The prior that keeps a small component from collapsing onto one or two rows.
+
+Beside its members, each component owns a few people's worth of all the rows. That is
+the conjugate prior, centered on the population, and it serves every kind of row. The
+objective of the search, its finish and the bootstrap is
+
+    log-likelihood + sum over components of strength * affinity
+
+where a component's affinity is the mean over the rows of log P(component, row).
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._types import Array, Counts, Members
+
+# The prior has its full strength on a component of up to this many members, and none on
+# one with plenty. Without that, it would loosen a large and tight group noticeably.
+_FEW_MEMBERS = 8
+PLENTY_OF_MEMBERS = 200
+
+
+@dataclass(frozen=True)
+class Prior:
+    """A prior on the components. The default is none.
+
+    Attributes
+    ----------
+    strength : float
+        The people's worth of rows that a small component owns.
+    baseline : float
+        The mean log-likelihood of a row under a single component. Affinities are
+        measured from it, so that fits whose strengths differ can be compared.
+    """
+
+    strength: float = 0.0
+    baseline: float = 0.0
+
+    def strengths(self, sizes: Array) -> Array:
+        """Return the strength on components with these numbers of members.
+
+        The components run along the last axis. A lone one owns all the rows already.
+        """
+        if sizes.shape[-1] == 1:
+            return np.zeros(sizes.shape)
+        scarcity = PLENTY_OF_MEMBERS / sizes.clip(_FEW_MEMBERS, PLENTY_OF_MEMBERS) - 1
+        full_scarcity = PLENTY_OF_MEMBERS / _FEW_MEMBERS - 1
+        return self.strength * (scarcity / full_scarcity) ** 2
+
+    def affinities(self, mean_log_joint: Array) -> Array:
+        """Take each component's mean log P(component, row) to its affinity.
+
+        A component of weight 0 is absent, and adds nothing to the objective.
+        """
+        return np.where(np.isneginf(mean_log_joint), 0, mean_log_joint - self.baseline)
+
+    def added_to(self, members: Members, counts: Counts) -> Members:
+        """Return the members, and the share of all rows that each component owns.
+
+        `counts` has one axis fewer than `members`, which has one for the components.
+        """
+        if not self.strength:
+            return members
+        strengths = self.strengths(members.sum(axis=-1))
+        if not strengths.any():
+            return members
+        shares = counts / counts.sum(axis=-1, keepdims=True)
+        owned = strengths[..., None] * shares[..., None, :]
+        return members + owned.astype(members.dtype)
+
+
+NO_PRIOR = Prior()

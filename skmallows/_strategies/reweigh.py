@@ -1,0 +1,54 @@
+"""Carry groups that were found with trimmed survey weights over to the real ones."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from .._model.mixture import Fit, Mixture
+from .._model.refit import refit
+from .._search.climb import settle
+from .._search.population import Population
+from .._search.problem import Problem
+from .._search.search import search
+
+# A person with a larger share of a group's weight could pull its center onto their row.
+_MAX_SHARE_OF_GROUP = 0.1
+
+
+def reweigh(
+    problem: Problem, found: Fit, heaviest: float, rng: np.random.Generator
+) -> Fit:
+    """Refit the same groups to the rows of `problem`, with their untrimmed weights.
+
+    `heaviest` is the largest of those weights. A single center has no group to lose, so
+    it is searched for again.
+    """
+    groups = found.mixture.reordered(np.flatnonzero(found.mixture.weights))
+    start, exact = Population.of([groups], [0]), problem.exact(groups.n_components)
+    if groups.n_components == 1:
+        fit = search(problem, problem.plan(1), rng, start).fit
+    else:
+        moves_centers = centers_can_move(groups, problem.rankings.total, heaviest)
+        fit = exact.fit(settle(exact, start, moves_centers), 0)
+        fit = exact.family.finish(problem.rankings, fit, problem.prior)
+        fit = replace(fit, support=found.support)
+    return replace(fit, mixture=fit.mixture.padded(found.mixture.n_components))
+
+
+def centers_can_move(groups: Mixture, total: float, heaviest: float) -> bool:
+    """Tell whether the centers may follow the untrimmed weights.
+
+    Components that share a center keep it, since a second one was not significant.
+    """
+    if groups.n_components == 1:
+        return True
+    smallest_group = groups.weights.min() * total
+    are_distinct = len(np.unique(groups.orderings, axis=0)) == groups.n_components
+    return are_distinct and heaviest <= _MAX_SHARE_OF_GROUP * smallest_group
+
+
+def reweigh_moments(problem: Problem, found: Fit) -> Fit:
+    """Like `reweigh`, for centers that came from moments and so must not move."""
+    groups = found.mixture.reordered(np.flatnonzero(found.mixture.weights))
+    fit = refit(problem.rankings, groups, prior=problem.prior)
+    return replace(fit, mixture=fit.mixture.padded(found.mixture.n_components))
