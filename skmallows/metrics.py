@@ -1,15 +1,13 @@
 """Measure how well a fit recovers a known mixture."""
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from ._estimators.access import check_mixture, record_of
 from ._estimators.base import BaseMallowsMixture
 from ._fitted.record import FitRecord
 from ._model.families import FAMILIES
+from ._model.matching import match_components
 from ._model.mixture import Mixture
-from ._rankings.convert import positions_of
-from ._rankings.table import Rankings
 from ._report.recovery import RecoveryErrors
 from ._types import Array
 from ._wording import listed
@@ -64,14 +62,11 @@ def recovery_errors(
     found = records[0].mixture.reordered(kept)
     true = records[1].mixture.reordered(true_kept)
 
-    distances = Rankings.in_order(positions_of(found.orderings)).distances(
-        true.orderings
-    )
-    matching = _match(distances, found, true)
+    matching, distances = match_components(found, true)
     matched = found.reordered(matching)
     return RecoveryErrors(
         matching=kept[matching],
-        center_distances=distances[np.arange(len(matching)), matching].astype(np.int64),
+        center_distances=distances.astype(np.int64),
         weight_errors=matched.weights - true.weights,
         phi_errors=_phi_errors(matched, true),
         is_exact=_centers(found) == _centers(true),
@@ -90,19 +85,6 @@ def _check_same_items(estimated: FitRecord, truth: FitRecord) -> None:
             "estimated and truth must have the same items in the same order; got "
             f"{listed(names)} and {listed(true_names)}."
         )
-
-
-def _match(distances: Array, found: Mixture, true: Mixture) -> Array:
-    """Return a found component for each true one; `distances` is (n_true, n_found)."""
-    phi_gaps = np.abs(
-        true.phi_table.mean(axis=1)[:, None] - found.phi_table.mean(axis=1)
-    )
-    # Scaled so, all the gaps in phi together cost less than one swap.
-    costs = distances + phi_gaps / (true.n_components + 1)
-    matching = costs.argmin(axis=1)
-    rows, columns = linear_sum_assignment(costs)
-    matching[rows] = columns
-    return matching
 
 
 def _phi_errors(matched: Mixture, true: Mixture) -> Array:

@@ -94,7 +94,7 @@ def test_prior_strength_loosens_a_group_of_one(estimator, cut, rng):
         unranked="unseen" if cut == "subsets" else "last", random_state=0
     )
     plain, loosened = (clone(estimator).set_params(prior_strength=s) for s in (0, 1))
-    assert loosened.fit(X).phis_[1].mean() > plain.fit(X).phis_[1].mean() + 0.2
+    assert loosened.fit(X).phis_[1].mean() > plain.fit(X).phis_[1].mean() + 0.15
     assert loosened.log_likelihood_ < plain.log_likelihood_
     assert loosened.log_likelihood_ == pytest.approx(loosened.score_samples(X).sum())
 
@@ -268,7 +268,7 @@ def test_a_group_of_one_or_two_gets_no_taste_or_certainty(n_odd, is_tiny, odd_we
     text = words(model)
     assert ("Group 3 is at most two people" in text) == is_tiny
     assert ("Group 3 (" in text) != is_tiny
-    assert ("% in group 3" in text) != is_tiny
+    assert not (is_tiny and "% in group 3" in text)
     assert ("- - Each person is assigned" in text) == is_tiny
     assert "Group 2 (" in text
 

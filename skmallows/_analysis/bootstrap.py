@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 from sklearn.base import clone
 
 from .._estimators.access import (
@@ -19,6 +18,7 @@ from .._estimators.base import BaseMallowsMixture, Refitter
 from .._execution import map_jobs, serial_blas
 from .._model.families import FAMILIES
 from .._model.groups import expected_ranks, typical_orderings
+from .._model.matching import match_components
 from .._model.mixture import Mixture
 from .._model.model import Model
 from .._parameters import (
@@ -30,7 +30,6 @@ from .._parameters import (
 )
 from .._rankings.convert import positions_of
 from .._rankings.frames import collected
-from .._rankings.table import Rankings
 from .._rankings.weights import Weights
 from .._report.intervals import Intervals
 from .._report.notes import survey_notes
@@ -188,9 +187,8 @@ def _places(mixture: Mixture) -> Array:
 
 
 def _match(mixture: Mixture, reference: Mixture) -> Mixture:
-    """Order components as in `reference`; phis and weights separate equal orders."""
-    orders = Rankings.in_order(_places(mixture))
-    costs = orders.distances(typical_orderings(reference)).astype(np.float64)
-    costs += np.abs(reference.phi_table[:, None] - mixture.phi_table).mean(axis=2) / 2
-    costs += np.abs(reference.weights[:, None] - mixture.weights) / 20
-    return mixture.reordered(linear_sum_assignment(costs)[1])
+    """Order the components as in `reference`, by the orders that a report shows."""
+    shown = (
+        replace(one, orderings=typical_orderings(one)) for one in (mixture, reference)
+    )
+    return mixture.reordered(match_components(*shown)[0])

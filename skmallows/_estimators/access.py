@@ -109,7 +109,7 @@ def refitter_of(
     weights: Weights,
     rng: np.random.Generator,
 ) -> Refitter:
-    return model._resample_fitter(people, weights, rng)
+    return model._refitter(people, weights, rng)
 
 
 def held_out_accuracy_of(

@@ -13,7 +13,7 @@ from .._model.families import checked_mixture
 from .._model.mixture import Fit
 from .._moments.top_moments import obstacle_to_moments
 from .._moments.whole_tensor import check_rank
-from .._parameters import check_flag, check_non_negative, require
+from .._parameters import require
 from .._rankings.table import Rankings
 from .._report.notes import route_notes, substitute_warnings
 from .._search.sizes import best_size, with_criteria
@@ -85,6 +85,13 @@ class MallowsMixture(SizedMixture):
         "n_components", "log_likelihood", "aic", "bic" and "icl" for each size that
         "auto" tried, or for the one size asked for. "significant" says whether a size
         paid for its description against every smaller one in the table.
+    n_runs_ : int
+        The independent runs of the search, or 0 if no search ran.
+    n_runs_reached_ : int
+        Those that reached this fit, or one as good. Under 2, a better one may exist.
+    runner_up_gap_ : float
+        How much lower the best fit found with other centers is, in log-likelihood plus
+        log prior. It is NaN if there was none.
     n_iter_ : int
         Steps of the climb that gave the fit.
     converged_ : bool
@@ -220,8 +227,6 @@ class MallowsMixture(SizedMixture):
 
     def _check_parameters(self) -> None:
         super()._check_parameters()
-        check_non_negative("prior_strength", self.prior_strength)
-        check_flag("refine", self.refine)
         if self.refine:
             return
         rule = "'group' when refine=False, since the moments assume one phi a group"
@@ -245,9 +250,9 @@ class MallowsMixture(SizedMixture):
             fits = [with_criteria(fit, rankings)]
         return best_size(fits, self.criterion)
 
-    def _refitter(self, people: Rankings, rng: np.random.Generator) -> Refitter:
+    def _resample_search(self, people: Rankings, rng: np.random.Generator) -> Refitter:
         if self.refine:
-            return super()._refitter(people, rng)
+            return super()._resample_search(people, rng)
         same_size = clone(self).set_params(n_components=self.n_components_)
         return partial(fit_afresh, same_size)
 

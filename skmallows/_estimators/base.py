@@ -30,9 +30,6 @@ from .._model.groups import expected_ranks, sample_mixture
 from .._model.likelihood import RankingModel
 from .._model.mixture import Fit, Mixture
 from .._model.model import Model, People
-from .._model.optimism import without_optimism
-from .._model.prior import Prior
-from .._moments.top_moments import NO_MOMENTS
 from .._parameters import (
     check_execution,
     check_integer,
@@ -46,11 +43,7 @@ from .._rankings.frames import collected
 from .._rankings.table import Rankings
 from .._rankings.weights import Weights
 from .._report.document import Document
-from .._report.notes import blank_doubts, blank_notes, search_doubts, weight_notes
-from .._search.problem import Problem
-from .._search.resamples import search_resamples, starts_for_resamples
-from .._search.sizes import with_refitted
-from .._strategies.reweigh import reweigh, reweigh_moments
+from .._report.notes import blank_doubts, blank_notes, weight_notes
 from .._types import Array, Counts, Seed, Spread, Unranked, WeightType
 from .._wording import counted
 from .columns import check_same_items, item_names_of
@@ -81,9 +74,6 @@ class BaseMallowsMixture(
     spread: Spread
     unranked: Unranked
     weight_type: WeightType
-    effort: float
-    prior_strength: float
-    refine: bool
     n_jobs: int | None
     random_state: Seed
     verbose: int
@@ -100,37 +90,9 @@ class BaseMallowsMixture(
     def _search(self, people: Any, rng: np.random.Generator) -> Fit:
         """Find the mixture for these merged people, and change no attribute."""
 
-    def _problem(self, rankings: Rankings, rng: np.random.Generator) -> Problem:
-        settings = self.spread, self.effort, self.verbose, self.prior_strength
-        return Problem.of(rankings, rng, *settings)
-
     def _estimate(self, people: Any, data: Input[Any], rng: np.random.Generator) -> Fit:
-        """Search with the heaviest survey weights trimmed, and conclude the fit."""
-        heaviest = data.weights.heaviest
-        trimmed = people if heaviest == 1 else data.trimmed()
-        found = self._search(trimmed, rng)
-        fit = self._conclude(found, people, heaviest, rng)
-        table = found.sizes_tried
-        if table is not None and fit is not found:
-            table = with_refitted(table, self._model_of(fit), trimmed)
-        return replace(fit, route=found.route, sizes_tried=table)
-
-    def _model_of(self, fit: Any) -> Model[Any]:
-        return RankingModel(fit.mixture)
-
-    def _conclude(
-        self, found: Fit, people: Any, heaviest: float, rng: np.random.Generator
-    ) -> Fit:
-        """Take groups that a search found to the weights and phis that are reported.
-
-        The search saw nobody count for more than 1. In `people`, the survey weights are
-        untrimmed, and go up to `heaviest`.
-        """
-        if heaviest > 1 and (self.refine or found.route in NO_MOMENTS):
-            found = reweigh(self._problem(people, rng), found, heaviest, rng)
-        elif heaviest > 1:
-            found = reweigh_moments(self._problem(people, rng), found)
-        return without_optimism(found, people, Prior(self.prior_strength))
+        """Return the fit to report, for the merged `people` of `data`."""
+        return self._search(people, rng)
 
     def _notes(self) -> list[str]:
         """Return what a reader of the summary should know about the search."""
@@ -146,31 +108,17 @@ class BaseMallowsMixture(
 
     def _doubts(self) -> list[str]:
         """Return the reasons to doubt that the search found the best fit."""
-        return search_doubts(self._fitted, self.effort)
+        return []
 
     def _departures(self) -> list[str]:
         """Return a warning for each setting that the fit was unable to follow."""
         return []
 
-    def _refitter(self, people: Any, rng: np.random.Generator) -> Refitter:
-        """Return the function that does for resamples what `_search` does for X."""
-        fitted = self._record().mixture
-        settings = fitted.spread, self.effort
-        problem = Problem.of(people, rng, *settings, prior_strength=self.prior_strength)
-        starts = starts_for_resamples(problem, fitted, rng)
-        return partial(search_resamples, *settings, problem.prior, starts)
-
-    def _resample_fitter(
+    def _refitter(
         self, people: Any, weights: Weights, rng: np.random.Generator
     ) -> Refitter:
-        """Return the function with which `bootstrap` fits resamples of these people.
-
-        Like `_estimate`, it searches with trimmed weights, and then concludes each fit.
-        """
-        excess = np.maximum(weights.each, 1)
-        searcher = self._refitter(replace(people, counts=people.counts / excess), rng)
-        template = clone(self).set_params(n_jobs=1, verbose=0)
-        return partial(_search_and_conclude, template, searcher, excess)
+        """Return the function with which `bootstrap` fits resamples of these people."""
+        return partial(fit_afresh, self)
 
     def _held_out_accuracy(
         self, people: Any, rng: np.random.Generator
@@ -719,22 +667,3 @@ def fit_afresh(
     )
     fits = (template._search(rankings.reweighted(one), rng) for one in resamples)
     return [RankingModel(fit.mixture) for fit in fits]
-
-
-@serial_blas()
-def _search_and_conclude(
-    template: BaseMallowsMixture,
-    searcher: Refitter,
-    excess: Array,
-    people: Rankings,
-    resamples: Counts,
-    seed: int,
-) -> list[RankingModel]:
-    """Fit each resample. Trimming divides each row's weight by its `excess`."""
-    rng, models = np.random.default_rng(seed), []
-    found = searcher(people, resamples / excess, seed)
-    for model, counts in zip(found, resamples, strict=True):
-        rows, heaviest = people.reweighted(counts), excess[counts > 0].max()
-        fit = template._conclude(Fit(model.mixture, np.nan), rows, heaviest, rng)
-        models.append(RankingModel(fit.mixture))
-    return models

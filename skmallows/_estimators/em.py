@@ -1,7 +1,6 @@
 """The EM baseline."""
 
 from dataclasses import replace
-from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -23,13 +22,13 @@ from .._parameters import (
 )
 from .._rankings.features import Features
 from .._rankings.table import Rankings
-from .._rankings.weights import Weights
-from .._search.em import GivenStart, random_start, run_em
+from .._search.em import GivenStart, run_em
 from .._search.landscape import Landscape
 from .._search.problem import prior_for
+from .._search.proposals import from_scratch
 from .._strategies.by_moments import start_from_moments
 from .._types import Seed, Spread, Unranked, WeightType
-from .base import BaseMallowsMixture, Refitter, fit_afresh
+from .base import BaseMallowsMixture
 from .columns import check_same_items
 from .inputs import Input
 
@@ -216,12 +215,6 @@ class EMMallowsMixture(BaseMallowsMixture):
         fits = map_jobs(_one_start, tasks, self.n_jobs, self.verbose, "EM starts")
         return replace(best_of(list(fits)), route=route)
 
-    def _estimate(
-        self, people: Rankings, data: Input[Any], rng: np.random.Generator
-    ) -> Fit:
-        """The baseline takes survey weights as they are, and reports where EM ends."""
-        return self._search(people, rng)
-
     def _given(self, n_items: int) -> GivenStart:
         """Check the starting values against the size of the model."""
         shape = self.n_components, n_items
@@ -250,11 +243,6 @@ class EMMallowsMixture(BaseMallowsMixture):
             raise ValueError("log_likelihood_history is missing.")
         super()._store(fitted)
         self.log_likelihood_history_ = fitted.fit.history
-
-    def _resample_fitter(
-        self, people: Rankings, weights: Weights, rng: np.random.Generator
-    ) -> Refitter:
-        return partial(fit_afresh, self)
 
     def _departures(self) -> list[str]:
         if self._fitted.fit.route not in NO_MOMENTS:
@@ -285,5 +273,6 @@ def _one_start(
 ) -> Fit:
     """Run EM from one start. This is the task that joblib runs."""
     with serial_blas():
-        start = random_start(landscape, n_components, init, np.random.default_rng(seed))
+        rng, one_run = np.random.default_rng(seed), np.zeros(1, dtype=int)
+        start = from_scratch(landscape, n_components, one_run, rng, init)
         return run_em(landscape, given.applied_to(start), max_iter, tol)

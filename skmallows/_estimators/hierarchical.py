@@ -318,7 +318,7 @@ class HierarchicalMallowsMixture(SizedMixture):
         model = cast(TaskModel, self._record().model)
         return model.noise.average(self._map(self._read(X), model.level_chances))
 
-    def _resample_fitter(
+    def _refitter(
         self, people: Tasks, weights: Weights, rng: np.random.Generator
     ) -> Refitter:
         return partial(_refit_resamples, self._record().model, self.effort)
@@ -341,7 +341,8 @@ def _on_own_rankings(fit: Fit, people: Tasks, noise: Noise) -> HierarchicalFit:
     """Take a fit to complete rankings for one to tasks."""
     fit = replace(fit, mixture=fit.mixture.heaviest_first())
     posterior = RankingModel(fit.mixture).posterior(people.rows)
-    return HierarchicalFit(**vars(fit) | {"noise": noise, "posterior": posterior})
+    fields: dict[str, Any] = vars(fit) | {"noise": noise, "posterior": posterior}
+    return HierarchicalFit(**fields)
 
 
 def _warn_of_contradictions(everyone: Tasks) -> None:

@@ -9,16 +9,17 @@ from .._fitted.record import FitRecord
 from .._model.likelihood import RankingModel, log_likelihood
 from .._model.mixture import Fit
 from .._model.prior import Prior
-from .._parameters import check_flag, check_non_negative, check_positive, require
+from .._parameters import require
 from .._rankings.table import Rankings
 from .._report.notes import route_notes, substitute_warnings
 from .._strategies.simplify import simplest_for
 from .._strategies.two_groups import fit_two
 from .._types import Counts, Seed, Unranked, WeightType
-from .base import BaseMallowsMixture, Refitter, fit_afresh
+from .base import Refitter, fit_afresh
+from .searched import SearchedMixture
 
 
-class MallowsMixture2(BaseMallowsMixture):
+class MallowsMixture2(SearchedMixture):
     """Two Mallows models, by the tensor method of Awasthi et al. (2014).
 
     If a second center is not significant the two components share one, and if a
@@ -68,6 +69,14 @@ class MallowsMixture2(BaseMallowsMixture):
         among the degenerate cases; "few-items" or "partial-rows" for a direct search.
     log_likelihood_ : float
         Total over the training rows.
+    n_runs_ : int
+        The independent runs of the search, or 0 if no search ran.
+    n_runs_reached_ : int
+        Those that reached this fit, or one as good. Under 2, a better one may exist.
+        It is also 0 if their fit was not significant, and a simpler one replaced it.
+    runner_up_gap_ : float
+        How much lower the best fit found with other centers is, in log-likelihood plus
+        log prior. It is NaN if there was none.
     n_iter_ : int
         Steps of the climb that gave the fit.
     converged_ : bool
@@ -122,12 +131,6 @@ class MallowsMixture2(BaseMallowsMixture):
         self.random_state = random_state
         self.verbose = verbose
 
-    def _check_parameters(self) -> None:
-        super()._check_parameters()
-        check_positive("effort", self.effort)
-        check_non_negative("prior_strength", self.prior_strength)
-        check_flag("refine", self.refine)
-
     def _search(self, rankings: Rankings, rng: np.random.Generator) -> Fit:
         return fit_two(self._problem(rankings, rng), self.refine, rng)
 
@@ -138,11 +141,13 @@ class MallowsMixture2(BaseMallowsMixture):
         super()._store(fitted)
         self.route_ = route
 
-    def _refitter(self, people: Rankings, rng: np.random.Generator) -> Refitter:
+    def _resample_search(self, people: Rankings, rng: np.random.Generator) -> Refitter:
         if not self.refine:
             return partial(fit_afresh, self)
         prior = self._problem(people, rng).prior
-        return partial(_refit_and_simplify, prior, super()._refitter(people, rng))
+        return partial(
+            _refit_and_simplify, prior, super()._resample_search(people, rng)
+        )
 
     def _departures(self) -> list[str]:
         return [] if self.refine else substitute_warnings(self.route_)

@@ -11,19 +11,19 @@ from .._parameters import (
     check_choice,
     check_integer,
     check_n_components,
-    check_positive,
     is_integer,
     require,
 )
 from .._rankings.table import Rankings
+from .._search.search import search
 from .._search.sizes import SizeSearch, best_size, choose_size, with_criteria
-from .._strategies.fixed_size import moment_starts, search_from
+from .._strategies.sources import SOURCES
 from .._types import Array
 from .._wording import setting
-from .base import BaseMallowsMixture
+from .searched import SearchedMixture
 
 
-class SizedMixture(BaseMallowsMixture):
+class SizedMixture(SearchedMixture):
     """Base class for the mixtures that accept ``n_components="auto"``."""
 
     n_components: int | Literal["auto"]
@@ -32,7 +32,6 @@ class SizedMixture(BaseMallowsMixture):
 
     def _check_parameters(self) -> None:
         super()._check_parameters()
-        check_positive("effort", self.effort)
         check_choice("criterion", self.criterion, CRITERIA)
         size = self.n_components
         holds = (
@@ -47,10 +46,10 @@ class SizedMixture(BaseMallowsMixture):
         problem = self._problem(rankings, rng)
         if self.n_components == "auto":
             settings = rankings.total, self.criterion, self.max_components
-            fits = choose_size(SizeSearch(problem, rng), *settings)
+            by_size = SizeSearch(problem, SOURCES, rng)
+            fits = choose_size(by_size, *settings, is_sampled=problem.is_sampled)
         else:
-            starts = moment_starts(problem, self.n_components, rng)
-            fit = search_from(problem, self.n_components, starts, rng).fit
+            fit = search(problem, problem.plan(self.n_components), SOURCES, rng).fit
             fits = [with_criteria(fit, rankings)]
         return best_size(fits, self.criterion)
 

@@ -76,6 +76,7 @@ def to_stored(fitted: FitRecord) -> dict[str, Any]:
         "powers": mixture.powers,
         "log_likelihood": fit.log_likelihood if fitted.has_data else None,
         "log_prior": fit.log_prior,
+        "n_runs_set_aside": fit.n_runs_set_aside,
         "n_iter": fit.n_iter,
         "converged": fit.converged,
         "weight_type": fitted.weight_type,
@@ -120,7 +121,7 @@ def _upgraded(stored: dict[str, Any]) -> dict[str, Any]:
     if tasks := stored["tasks"]:
         stored = stored | {"tasks": {"same_groups": None} | tasks}
     if version < 6:
-        stored = stored | {"is_tiny": None, "log_prior": 0.0}
+        stored = stored | {"is_tiny": None, "log_prior": 0.0, "n_runs_set_aside": 0}
     return stored
 
 
@@ -149,6 +150,7 @@ def from_stored(stored: dict[str, Any]) -> FitRecord:
             for key in _KEYS["assignment"]
         )
     )
+    check_integer("n_runs_set_aside", stored["n_runs_set_aside"], 0)
     route, history = stored["route"], stored["log_likelihood_history"]
     require(route is None or isinstance(route, str), "route", "text", route)
     if history is not None:
@@ -165,6 +167,7 @@ def from_stored(stored: dict[str, Any]) -> FitRecord:
         history,
         sizes_tried=_sizes_tried(stored["criteria"]),
         log_prior=float(_numbers(stored, "log_prior", ())),
+        n_runs_set_aside=stored["n_runs_set_aside"],
     )
     return FitRecord(
         fit,

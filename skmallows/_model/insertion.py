@@ -72,16 +72,18 @@ def positions(phis: Array, size: int | None = None) -> Array:
     """
     n_items = phis.shape[1] + 1
     size = size or n_items
-    n_later = n_items - size
-    if n_later:
-        table = np.ones((len(phis), 0, min(size, n_later)))
-    else:  # the last item starts alone, in the only position
-        table = np.ones((len(phis), 1, 1))
+    # The last column takes what is pushed past `size`.
+    table = np.zeros((len(phis), size, size + 1))
+    if size == n_items:  # the last item starts alone, in the only position
+        table[:, -1, 0] = 1
     for item in reversed(range(min(size, n_items - 1))):
-        lands, pushes = _insertion(phis, item)
-        pushed = _push(table, pushes[:, None, : table.shape[2]])
-        table = np.hstack([lands[:, None, :size], pushed[..., :size]])
-    return table
+        lands, pushes = (odds[:, :size] for odds in _insertion(phis, item))
+        later, width = table[:, item + 1 :], pushes.shape[1]
+        pushed = later[..., :width] * pushes[:, None]
+        later[..., :width] -= pushed
+        later[..., 1 : width + 1] += pushed
+        table[:, item, : lands.shape[1]] = lands
+    return table[..., :size]
 
 
 def pairs(phis: Array) -> Array:

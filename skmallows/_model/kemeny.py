@@ -33,11 +33,13 @@ def improve_by_insertion(
     largest = margins.reshape(len(margins), -1).max(axis=1, keepdims=True)
     # A gain below this may be rounding error.
     noise = 10 * np.finfo(margins.dtype).eps * largest
+    by_line = margins.reshape(-1, n_items)
     for _ in range(max_rounds):
         current = orderings[active]
         # worth[s, c, i] sums the margins over item i of the first s items in center c.
         # Up to a constant, that is the value of putting i in slot s.
-        worth = margins[active, np.vstack([current[:, 0], current.T])]
+        lines = np.vstack([current[:, 0], current.T]) + n_items * active
+        worth = by_line.take(lines, axis=0)
         worth[0] = 0
         accumulate(worth)
         centers = np.arange(len(active))[:, None]
@@ -54,7 +56,8 @@ def improve_by_insertion(
         is_made = (gains[each, places] > 0) & ~_crosses_a_better_move(places, slots)
         # Items have odd keys and the gaps between them even ones, so sorting moves
         # them.
-        keys = np.tile(2 * np.arange(n_items) + 1, (len(active), 1))
+        keys = np.empty(current.shape, dtype=np.int16)
+        keys[:] = np.arange(1, 2 * n_items, 2)
         keys[each, places] = np.where(is_made, 2 * slots, 2 * places + 1)
         orderings[active] = current[each, keys.argsort(axis=1, kind="stable")]
     return orderings

@@ -1,6 +1,7 @@
 """The parameters of a mixture, the result of a fit, and the E-step on log-densities."""
 
 from dataclasses import dataclass, field, replace
+from functools import cache
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -42,9 +43,8 @@ class Mixture:
         return self.orderings.shape[1]
 
     @property
-    def centers_key(self) -> bytes:
-        """A key that is equal for mixtures with the same centers, in any order."""
-        return b"".join(sorted(ordering.tobytes() for ordering in self.orderings))
+    def centers_key(self) -> int:
+        return int(center_keys(self.orderings[None])[0])
 
     @property
     def phi_table(self) -> Array:
@@ -53,7 +53,7 @@ class Mixture:
 
     @property
     def has_one_phi(self) -> bool:
-        """Whether a component is a plain Mallows model: its center and one number."""
+        """Whether a component is just its center and one number."""
         return self.phis.ndim == 1
 
     def reordered(self, order: Array) -> Self:
@@ -77,6 +77,20 @@ class Mixture:
         return replace(self.reordered(source), weights=weights)
 
 
+def center_keys(orderings: Orderings) -> Array:
+    """Hash sets of centers, shape (n, n_components, n_items), each in any order."""
+    by_center = orderings.astype(np.uint64) @ _salts(orderings.shape[2])
+    # The hash must not be linear, or different sets of centers would add up alike.
+    by_center ^= by_center >> np.uint64(29)
+    return (by_center * by_center).sum(axis=1)
+
+
+@cache
+def _salts(n_items: int) -> Array:
+    """Return a fixed random multiplier for each place, for hashing."""
+    return np.random.default_rng(0).integers(2**64, size=n_items, dtype=np.uint64)
+
+
 @dataclass(frozen=True, eq=False)
 class Support:
     """How sure a search is of its best fit.
@@ -88,7 +102,7 @@ class Support:
     n_reached : int
         Those that reached the best fit.
     runner_up_gap : float or None
-        How much lower the log-likelihood of the best fit with other centers was.
+        How much lower the objective of the best fit with other centers was.
     runner_up : ndarray of shape (n_components, n_items) or None
         Those centers, as orderings.
     """
@@ -125,6 +139,8 @@ class Fit:
         What the prior on the components adds to the objective.
     cost : float
         What it takes to describe the components after the first, if sizes are compared.
+    n_runs_set_aside : int
+        The runs of a search whose best fit was not significant, if this replaced it.
     """
 
     mixture: Mixture
@@ -138,6 +154,7 @@ class Fit:
     sizes_tried: dict[str, Array] | None = None
     log_prior: float = 0.0
     cost: float = 0.0
+    n_runs_set_aside: int = 0
 
     @property
     def objective(self) -> float:

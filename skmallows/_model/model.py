@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Any, ClassVar, Generic, Protocol, Self, TypeVar
 
 import numpy as np
-from scipy.special import entr
 
 from .._rankings.table import Rankings
 from .._types import Array, Counts, Items, Ranks
@@ -125,5 +124,7 @@ class Model(ABC, Generic[P]):
             self.n_parameters(people),
         )
         bic = deviance + size * float(np.log(people.total))
-        entropy = float(entr(resp).sum(axis=0) @ people.counts)
+        entropy = -float(
+            sum((own * np.log(own + 1e-300)) @ people.counts for own in resp)
+        )
         return {"aic": deviance + 2 * size, "bic": bic, "icl": bic + 2 * entropy}

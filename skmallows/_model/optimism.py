@@ -12,6 +12,7 @@ from scipy.special import expit
 from .._rankings.pairs import neighbor_margins
 from .._rankings.table import Rankings
 from .._types import Counts, Orderings
+from .families import FAMILIES
 from .likelihood import log_likelihood, posterior
 from .mixture import Fit
 from .normalizer import count_moments, decays_of, solve_phis
@@ -27,10 +28,11 @@ def without_optimism(fit: Fit, rankings: Rankings, prior: Prior) -> Fit:
     mixture = fit.mixture
     scarcity = (1 - mixture.weights * rankings.total / PLENTY_OF_MEMBERS).clip(0)
     shares = min(prior.strength, 1) * scarcity
-    if not (shares.any() and mixture.has_one_phi and mixture.weights.max() < 1):
+    is_plain = FAMILIES[mixture.spread].is_plain
+    if not (shares.any() and is_plain and mixture.weights.max() < 1):
         return fit
     members = posterior(rankings, mixture).resp * rankings.counts
-    members = prior.added_to(members, rankings.counts)
+    prior.add_to(members, rankings.counts)
     ties, sizes = rankings.ties, np.arange(1, rankings.n_items + 1)
     phis, decays = mixture.phis.copy(), decays_of(mixture.phis)
     for group in np.flatnonzero(shares * mixture.weights):

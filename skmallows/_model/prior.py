@@ -42,7 +42,11 @@ class Prior:
 
         The components run along the last axis. A lone one owns all the rows already.
         """
-        if sizes.shape[-1] == 1:
+        if (
+            sizes.shape[-1] == 1
+            or sizes.min() >= PLENTY_OF_MEMBERS
+            or not self.strength
+        ):
             return np.zeros(sizes.shape)
         scarcity = PLENTY_OF_MEMBERS / sizes.clip(_FEW_MEMBERS, PLENTY_OF_MEMBERS) - 1
         full_scarcity = PLENTY_OF_MEMBERS / _FEW_MEMBERS - 1
@@ -55,19 +59,19 @@ class Prior:
         """
         return np.where(np.isneginf(mean_log_joint), 0, mean_log_joint - self.baseline)
 
-    def added_to(self, members: Members, counts: Counts) -> Members:
-        """Return the members, and the share of all rows that each component owns.
+    def add_to(self, members: Members, counts: Counts) -> Array:
+        """Give each component its share of all the rows, in place, and return its size.
 
         `counts` has one axis fewer than `members`, which has one for the components.
         """
-        if not self.strength:
-            return members
-        strengths = self.strengths(members.sum(axis=-1))
-        if not strengths.any():
-            return members
-        shares = counts / counts.sum(axis=-1, keepdims=True)
-        owned = strengths[..., None] * shares[..., None, :]
-        return members + owned.astype(members.dtype)
+        sizes = (members @ np.ones(members.shape[-1], members.dtype)).astype(float)
+        strengths = self.strengths(sizes)
+        if (is_small := strengths > 0).any():
+            shares = (counts / counts.sum(axis=-1, keepdims=True)).astype(members.dtype)
+            shares = np.broadcast_to(shares[..., None, :], members.shape)[is_small]
+            shares *= strengths[is_small, None].astype(members.dtype)
+            members[is_small] += shares
+        return sizes + strengths
 
 
 NO_PRIOR = Prior()

@@ -23,6 +23,9 @@ _LONGEST_STEP = 2.0
 _DAMPINGS = np.geomspace(1e-13, 1e6, 39)
 # The true gain is assumed to be at most this many times what Newton's step predicts.
 _FORECAST_SLACK = 3.0
+# The same for a damped step, once such steps have stopped gaining speed. That can be
+# wrong far from the optimum, so a refit with no tolerance does not rely on it.
+_DAMPED_SLACK = 100.0
 
 
 class _Histogram(NamedTuple):
@@ -112,7 +115,7 @@ def refit(
         if exchanged.value > point.value + resolution(point.value):
             point = _maximize(histogram, exchanged, to_beat, tolerance)
     weights, phis = np.exp(point.parameters).reshape(2, -1)
-    mixture = Mixture(weights, phis, start.orderings)
+    mixture = Mixture(weights, phis, start.orderings, start.spread)
     log_prior = float(point.strengths @ point.affinities)
     return Fit(mixture, point.log_likelihood, log_prior=log_prior)
 
@@ -128,18 +131,20 @@ def _maximize(
 ) -> _Point:
     """Take trust-region steps from `point`, with the stopping rules of `refit`."""
     lower, upper = _bounds(len(histogram.distances))
-    tolerance = max(tolerance, resolution(point.value) / 100)
-    radius = _LONGEST_STEP
+    is_rough, tolerance = tolerance > 0, max(tolerance, resolution(point.value) / 100)
+    radius, forecast = _LONGEST_STEP, 0.0
 
     def advance(origin: _Point, step: Array) -> _Point:
         return _evaluate(histogram, np.clip(origin.parameters + step, lower, upper))
 
     for _ in range(_MAX_STEPS):
         step, is_newton = _best_step(point, radius, lower, upper)
-        forecast = step @ point.gradient / 2
+        previous, forecast = forecast, step @ point.gradient / 2
         if forecast < (tolerance if is_newton else tolerance / 10):
             break
-        if is_newton and point.value + _FORECAST_SLACK * forecast < to_beat:
+        is_steady = is_rough and previous / 2 < forecast < 1.1 * previous
+        slack = _FORECAST_SLACK if is_newton else _DAMPED_SLACK
+        if (is_newton or is_steady) and point.value + slack * forecast < to_beat:
             break
         trial, length = advance(point, step), np.abs(step).max()
         if trial.gain_over(point) <= 0:
@@ -193,7 +198,7 @@ def _evaluate(histogram: _Histogram, parameters: Array) -> _Point:
     totals = weighted.sum(axis=1)
     strengths = prior.strengths(totals[:k])
     expected = (n_people + strengths.sum()) * weights
-    information = (prior.added_to(weighted[:k], counts) * variance).sum(axis=1)
+    information = (weighted[:k] * variance).sum(axis=1)
     curvature = weighted @ scores.T
     own, phi_index = np.arange(k), np.arange(k, 2 * k)
     curvature[own, own] += expected - totals[:k]
@@ -201,7 +206,11 @@ def _evaluate(histogram: _Histogram, parameters: Array) -> _Point:
     curvature[phi_index, own] -= totals[k:]
     curvature[phi_index, phi_index] += information - np.vecdot(weighted[k:], excess)
     totals[:k] += strengths - expected
-    totals[k:] += strengths * (excess @ counts) / n_people
+    if strengths.any():
+        totals[k:] += strengths * (excess @ counts) / n_people
+        owned = strengths * (variance * counts).sum(axis=1) / n_people
+        curvature[phi_index, phi_index] += owned
+        information += owned
     scale = np.concatenate([expected, information]) + np.abs(totals) + 1e-100
     return _Point(
         np.concatenate([log_weights, log_phi]),

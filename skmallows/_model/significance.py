@@ -6,14 +6,16 @@ So each component after the first has to pay for its own description.
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 from scipy.special import chdtri
 
 from .._rankings.convert import positions_of
-from .._rankings.pairs import neighbor_margins
+from .._rankings.pairs import count_inversions, neighbor_margins
 from .._rankings.table import Rankings
-from .._types import Array
+from .._types import Array, Members
+from .families import FAMILIES
 from .likelihood import posterior
 from .mixture import Fit, Mixture
 from .normalizer import decays_of, solve_phis, z_factors
@@ -29,11 +31,13 @@ def are_significant(fits: Sequence[Fit]) -> Array:
     return nets > np.r_[-np.inf, np.maximum.accumulate(nets)[:-1]]
 
 
-def with_cost(fit: Fit, rankings: Rankings) -> Fit:
-    """Return a fit to these rankings with the cost of its description."""
-    mixture = fit.mixture.heaviest_first()
-    cost = description_cost(mixture, rankings.is_preferred)
-    return replace(fit, cost=cost - _refund_for_open_swaps(mixture, rankings))
+def with_cost(fit: Fit, rankings: Rankings, resp: Members | None = None) -> Fit:
+    """Return a fit to these rankings with the cost of its description.
+
+    `resp` has its responsibilities, if they are at hand.
+    """
+    cost = description_cost(fit.mixture, rankings.is_preferred)
+    return replace(fit, cost=cost - _refund_for_open_swaps(fit.mixture, rankings, resp))
 
 
 def description_cost(mixture: Mixture, is_preferred: Array) -> float:
@@ -50,10 +54,11 @@ def description_cost(mixture: Mixture, is_preferred: Array) -> float:
     return float((entropies + chdtri(n_parameters, _FALSE_ALARM_RATE) / 2).sum())
 
 
-def phis_at(distances: Array, n_items: int) -> Array:
-    """Return the phis with these mean distances. One more swap costs -log(phi)."""
-    sizes, start = np.arange(1, n_items + 1), np.full(distances.shape, 0.5)
-    return solve_phis(distances, sizes, np.ones(n_items), start, 1e-14)
+@lru_cache(maxsize=1024)
+def phi_at(distance: int, n_items: int) -> float:
+    """Return the phi with this mean distance. One more swap there costs -log(phi)."""
+    sizes, powers = np.arange(1, n_items + 1), np.ones(n_items)
+    return float(solve_phis(np.array(distance), sizes, powers, np.array(0.5), 1e-14))
 
 
 def _links(mixture: Mixture, is_preferred: Array) -> tuple[Array, Array, Array]:
@@ -62,34 +67,44 @@ def _links(mixture: Mixture, is_preferred: Array) -> tuple[Array, Array, Array]:
     Return that component, the phi of their distance, and the distance. Empty components
     are left out, and so are items that no row prefers, whose places can gain nothing.
     """
-    positions = positions_of(mixture.orderings[mixture.weights > 0])[:, is_preferred]
-    is_earlier = np.tri(len(positions), k=-1, dtype=bool)
-    distances = np.zeros(is_earlier.shape)
-    if min(positions.shape) > 1:
-        distances = Rankings.in_order(positions).distances(positions.argsort(axis=1))
-    distances = np.where(is_earlier, distances, np.inf)[1:]
-    nearest = distances.min(axis=1)
-    return distances.argmin(axis=1), phis_at(nearest, positions.shape[1]), nearest
+    centers = mixture.orderings[mixture.weights > 0]
+    positions, n_items = positions_of(centers).T, int(is_preferred.sum())
+    sources, distances = np.zeros((2, len(centers) - 1), dtype=int)
+    for link, center in enumerate(centers[1:]):
+        to_earlier = np.zeros(1, dtype=int)
+        if n_items > 1:
+            places = positions[center[is_preferred[center]], : link + 1]
+            to_earlier = count_inversions(places.argsort(axis=0))
+        sources[link], distances[link] = to_earlier.argmin(), to_earlier.min()
+    phis = np.array([phi_at(distance, n_items) for distance in distances.tolist()])
+    return sources, phis, distances
 
 
-def _refund_for_open_swaps(mixture: Mixture, rankings: Rankings) -> float:
+def _refund_for_open_swaps(
+    mixture: Mixture, rankings: Rankings, resp: Members | None
+) -> float:
     """Return the part of the cost that describes swaps which the rows leave open.
 
     A small group's center need not be described exactly, since many centers around it
     fit about as well. Summing over them, as a Bayes factor does, gives the log of their
-    number back. The components must be in order of weight.
+    number back.
     """
-    sizes = mixture.weights[mixture.weights > 0][1:] * rankings.total
-    if not (mixture.has_one_phi and (sizes < PLENTY_OF_MEMBERS).any()):
+    order = np.argsort(-mixture.weights, kind="stable")
+    sizes = (
+        mixture.weights[order[1 : np.count_nonzero(mixture.weights)]] * rankings.total
+    )
+    if not (FAMILIES[mixture.spread].is_plain and (sizes < PLENTY_OF_MEMBERS).any()):
         return 0.0
-    sources, phis, _ = _links(mixture, rankings.is_preferred)
-    members = posterior(rankings, mixture).resp * rankings.counts
+    sources, phis, _ = _links(mixture.reordered(order), rankings.is_preferred)
+    resp = posterior(rankings, mixture).resp if resp is None else resp
     refund = 0.0
     for link in np.flatnonzero(sizes < PLENTY_OF_MEMBERS):
-        group, source = link + 1, mixture.orderings[sources[link]]
+        group, source = order[link + 1], mixture.orderings[order[sources[link]]]
         center = mixture.orderings[group]
         center = center[rankings.is_preferred[center]]
-        margins = neighbor_margins(rankings.ranks, center, members[group])
+        margins = neighbor_margins(
+            rankings.ranks, center, resp[group] * rankings.counts
+        )
         follows_source = np.sign(np.diff(positions_of(source)[center]))
         losses = decays_of(mixture.phis[group]) * np.abs(margins)
         losses += decays_of(phis[link]) * follows_source

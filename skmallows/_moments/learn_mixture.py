@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .._execution import progress_bar
-from .._model.likelihood import log_likelihood
-from .._model.mixture import Fit
+from .._model.likelihood import log_likelihood, posterior
+from .._model.mixture import Fit, Mixture
 from .._rankings.table import Rankings
 from .branches import Proposal, propose_mixtures
 from .readings import readings
@@ -17,6 +17,8 @@ from .screening import distinct, first_subsample_size, likeliest
 _TRIAL_PAIRS = 2_000_000
 _MIN_TRIAL_ROWS = 20_000
 _MIN_SAVING = 4
+# Groups lie apart if no larger share of people is expected to be in the wrong one.
+_MAX_OVERLAP = 1e-3
 
 
 class MomentAnswers(NamedTuple):
@@ -41,13 +43,14 @@ def learn_mixture(
     The weights and phis are fitted by likelihood to each set of centers, so that the
     answers of different branches compare fairly.
 
-    With many rows, every reading is first tried on a subsample. The readings of all the
-    rows then stop as soon as a clear tensor gives the subsample's centers.
+    The readings stop early in two cases. With many rows, every reading is first tried
+    on a subsample, and they stop once a clear tensor gives the subsample's centers.
+    With fewer, they stop after the first if its answer leaves nothing to improve.
     """
     trial = _answer_of_subsample(rankings, n_components, rng)
     proposals: list[Proposal] = []
     with progress_bar(verbose, "moments") as bar:
-        for reading in readings(rankings):
+        for number, reading in enumerate(readings(rankings)):
             new = list(propose_mixtures(reading, n_components, rng, is_start=False))
             proposals += new
             bar.update()
@@ -55,8 +58,33 @@ def learn_mixture(
                 fits = likeliest(rankings, distinct(proposals + trial), n_best, rng)
                 if fits[0].mixture.centers_key == trial[0].mixture.centers_key:
                     return MomentAnswers(fits, is_clear=True)
+            elif number == 0 and not trial and any(one.is_clear for one in new):
+                fits = likeliest(rankings, distinct(proposals), n_best, rng)
+                if _is_conclusive(rankings, fits[0].mixture):
+                    return MomentAnswers(fits, is_clear=True)
+                kept = {fit.mixture.centers_key for fit in fits}
+                proposals = [
+                    one
+                    for one in new
+                    if one.is_clear or one.mixture.centers_key in kept
+                ]
     fits = likeliest(rankings, distinct(proposals + trial), n_best, rng)
     return MomentAnswers(fits, any(proposal.is_clear for proposal in proposals))
+
+
+def _is_conclusive(rankings: Rankings, mixture: Mixture) -> bool:
+    """Tell whether the groups lie apart, and each center has its members' majorities.
+
+    No other reading can then give a likelier answer with the same groups.
+    """
+    resp = posterior(rankings, mixture).resp
+    if (1 - resp.max(axis=0)) @ rankings.counts > _MAX_OVERLAP * rankings.total:
+        return False
+    margins = rankings.signs.margins(resp * rankings.counts)
+    return all(
+        (np.triu(own[np.ix_(center, center)]) >= 0).all()
+        for own, center in zip(margins, mixture.orderings, strict=True)
+    )
 
 
 def _answer_of_subsample(

@@ -29,7 +29,7 @@ def first_subsample_size(rankings: Rankings) -> int:
 
 def distinct(proposals: Iterable[Proposal]) -> list[Proposal]:
     """Keep the first proposal of each set of centers."""
-    by_centers: dict[bytes, Proposal] = {}
+    by_centers: dict[int, Proposal] = {}
     for proposal in proposals:
         by_centers.setdefault(proposal.mixture.centers_key, proposal)
     return list(by_centers.values())

@@ -9,9 +9,9 @@ from scipy.sparse import csr_array
 
 from .._execution import row_blocks
 from .._types import Array, Orderings
-from .center_cache import CenterCache
 from .item_sets import ItemSets
 from .merge import as_bytes
+from .recent_centers import RecentCenters
 from .signs import AveragedSigns, DenseSigns, Signs
 from .sparse_signs import sparse_signs
 from .table import Rankings
@@ -175,10 +175,10 @@ class Features:
         return by_choice.reshape(len(orderings), -1, self.n_stages)
 
     @cached_property
-    def _choice_cache(self) -> CenterCache:
+    def _choice_cache(self) -> RecentCenters:
         # Averaged rows give fractions, which the cache cannot hold.
         n_signs = 0 if self.is_averaged else self.rankings.n_signs
-        return CenterCache(n_signs, largest=self.n_items)
+        return RecentCenters(self.n_items, n_signs)
 
     def _incidence(
         self, traits: Array, rows: Array, n_traits: int, values: Array | int = 1

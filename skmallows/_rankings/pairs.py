@@ -10,10 +10,11 @@ import numpy as np
 from .._execution import map_threads, row_blocks
 from .._types import Array, Counts, Items, Orderings, Ranks
 from .canonical import unseen_mark
+from .recent_centers import RecentCenters
 
 _UINT8_MAX = 255
-_MAX_CELLS_KEPT = 2**23
-_MAX_CENTERS_KEPT = 32
+# The recent centers among which the nearest is looked for.
+_N_RECENT = 32
 # With fewer items, counting afresh is as quick as finding a center to start from.
 _MIN_ITEMS_TO_UPDATE = 30
 
@@ -120,24 +121,18 @@ class Distances:
     def __init__(self, ranks: Ranks, n_jobs: int | None) -> None:
         self._ranks = ranks
         self._n_jobs = n_jobs
-        self._capacity = max(
-            2, min(_MAX_CENTERS_KEPT, _MAX_CELLS_KEPT // ranks.shape[1])
-        )
-        self._recent: dict[bytes, tuple[Array, Array]] = {}
+        self._recent = RecentCenters(largest=len(ranks) * (len(ranks) - 1) // 2)
 
-    def to(self, ordering: Orderings) -> Array:
-        key = ordering.tobytes()
-        entry = self._recent.pop(key, None)
-        if entry is None:
-            distances = self._update(ordering)
-            if distances is None:
-                distances = self._count(ordering)
-            entry = ordering.argsort(), distances
-        self._recent[key] = entry
-        # Threads may share this cache, so it is copied before it is walked.
-        for stale in list(self._recent)[: -self._capacity]:
-            self._recent.pop(stale, None)
-        return entry[1]
+    def to(self, orderings: Orderings) -> Array:
+        """Return the Kendall distances, shape (n_orderings, n_rows)."""
+        return self._recent.counts(orderings, self._to_new, np.int32)
+
+    def _to_new(self, orderings: Orderings) -> list[Array]:
+        updated = map(self._update, orderings)
+        return [
+            self._count(ordering) if distances is None else distances
+            for ordering, distances in zip(orderings, updated, strict=True)
+        ]
 
     def _count(self, ordering: Orderings) -> Array:
         n_items, n_rows = self._ranks.shape
@@ -152,19 +147,15 @@ class Distances:
     def _update(self, ordering: Orderings) -> Array | None:
         """Recount only the pairs on which a recent center differs, if they are few."""
         n_items, n_rows = self._ranks.shape
-        if n_items < _MIN_ITEMS_TO_UPDATE or not self._recent:
+        recent = self._recent.latest(_N_RECENT)
+        if n_items < _MIN_ITEMS_TO_UPDATE or not recent:
             return None
-        places = np.arange(n_items)
-        footrule, positions, distances = min(
-            (
-                (np.abs(positions[ordering] - places).sum(), positions, distances)
-                for positions, distances in list(self._recent.values())
-            ),
-            key=lambda option: option[0],
-        )
-        if footrule > n_items**2 / 16:  # the footrule bounds the number of such pairs
+        places = ordering.argsort()[[center for center, _ in recent]]
+        footrules = np.abs(places - np.arange(n_items)).sum(axis=1)
+        if footrules.min() > n_items**2 / 16:  # this bounds the number of such pairs
             return None
-        old = positions[ordering].astype(np.int16)
+        center, distances = recent[footrules.argmin()]
+        old = center.argsort()[ordering].astype(np.int16)
         second, first = ordering[np.array(np.nonzero(np.triu(old[:, None] > old)))]
         blocks = row_blocks(n_rows, max(n_items, len(first)), block_size=2**21)
         changes = [count_leads(self._ranks[:, rows], first, second) for rows in blocks]

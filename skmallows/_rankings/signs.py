@@ -12,9 +12,9 @@ from numpy.typing import DTypeLike
 
 from .._execution import map_threads, row_blocks
 from .._types import Array, Margins, Orderings, Ranks
-from .center_cache import CenterCache
 from .merge import as_bytes
 from .pairs import Distances, count_wins, pairs_by_gap, signs_by_gap
+from .recent_centers import RecentCenters
 from .ties import TiePatterns
 
 # With fewer items or rows than these, counting saves less than finding the rows costs.
@@ -85,14 +85,16 @@ class DenseSigns(Signs):
         self._n_items = len(ranks)
         self._first, self._second = pairs_by_gap(len(ranks))
         self._signs = np.concatenate(list(signs_by_gap(ranks)), dtype=dtype)
-        self._cache = CenterCache(self._signs.size, largest=len(self._first))
+        self._cache = RecentCenters(len(self._first), self._signs.size)
 
     def agreement(self, orderings: Orderings, strengths: Array) -> Array:
         strengths = strengths.astype(self._signs.dtype)
         if strengths.shape[1] > 1:
             pairs = self._first, self._second
             return pair_strengths(orderings, strengths, *pairs) @ self._signs
-        sums = self._cache.counts(orderings, self._net_agreement, self._signs.dtype)
+        sums = self._cache.counts(
+            orderings, self._net_agreement, self._signs.dtype.type
+        )
         # Whole numbers add up exactly; thousands of equal fractions would drift.
         sums *= strengths
         return sums
@@ -102,7 +104,7 @@ class DenseSigns(Signs):
         return pair_strengths(orderings, ones, self._first, self._second) @ self._signs
 
     def margins(self, weights: Array) -> Array:
-        return self._square(weights @ self._signs.T, mirror=-1)
+        return self._square((self._signs @ weights.T).T, mirror=-1)
 
     def comparisons(self, weights: Array) -> Array:
         partial, unordered = self._unordered
@@ -141,7 +143,7 @@ class StreamedSigns(Signs):
         self._distances = Distances(ranks, n_jobs)
 
     def distances(self, orderings: Orderings) -> Array:
-        return np.array([self._distances.to(ordering) for ordering in orderings])
+        return self._distances.to(orderings)
 
     def agreement(self, orderings: Orderings, strengths: Array) -> Array:
         if strengths.shape[1] == 1:

@@ -127,8 +127,9 @@ class SparseSigns(Signs):
 
     def _total_wins(self, weights: Array) -> Array:
         size = self._n_items
-        cells = np.zeros((len(weights), size**2), dtype=self._wins.dtype)
-        cells[:, self._cells] = (self._transposed @ weights.T).T
+        by_cell = np.zeros((size**2, len(weights)), dtype=self._wins.dtype)
+        by_cell[self._cells] = self._transposed @ weights.T
+        cells = np.ascontiguousarray(by_cell.T)
         wins = cells.reshape(-1, size, size)
         wins += cells[:, :: size + 1, None].copy()
         cells[:, :: size + 1] = 0

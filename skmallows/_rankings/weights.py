@@ -159,6 +159,20 @@ def rows_at(counts: Counts, fractions: Array) -> Array:
     return np.searchsorted(bounds, fractions * bounds[-1])
 
 
+def other_rows(odds: Array, taken: Array, rng: np.random.Generator) -> Array:
+    """Draw a row by its odds for each line of `taken`, but none that it lists already.
+
+    `taken` has shape (n_draws, n_taken). The rows share one line of cumulative odds, on
+    which each draw skips the stretches of its taken rows.
+    """
+    bounds, taken = odds.cumsum(), np.sort(taken, axis=1)
+    lengths = odds[taken]
+    points = rng.random((len(taken), 1)) * (bounds[-1] - lengths.sum(axis=1)[:, None])
+    is_skipped = bounds[taken] - lengths.cumsum(axis=1) <= points
+    points = points[:, 0] + (lengths * is_skipped).sum(axis=1)
+    return np.searchsorted(bounds, points, side="right").clip(max=len(odds) - 1)
+
+
 def draw_people(counts: Counts, size: int, rng: np.random.Generator) -> Array:
     """Return the rows of `size` different people, or of everyone if they are fewer."""
     population = int(min(counts.sum(), 2**53))

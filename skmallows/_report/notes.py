@@ -1,14 +1,15 @@
 """The small print of a summary: how blanks were read, and how sure the search was."""
 
+from dataclasses import replace
+
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from .._fitted.blanks import Blanks
 from .._fitted.record import FitRecord, TaskDetails
+from .._model.matching import match_components
 from .._model.mixture import Fit, Mixture
 from .._moments.top_moments import NO_MOMENTS
 from .._rankings.convert import positions_of
-from .._rankings.table import Rankings
 from .._rankings.weights import Weights
 from .._tasks.noise import Noise
 from .._types import Orderings
@@ -98,6 +99,9 @@ def blank_doubts(blanks: Blanks, names: list[str]) -> list[str]:
 
 
 def support_notes(fit: Fit, names: list[str]) -> list[str]:
+    if fit.n_runs_set_aside:
+        runs = counted(fit.n_runs_set_aside, "independent run")
+        return [f"The best fit of {runs} was not significant, so this one replaced it."]
     if (support := fit.support) is None:
         return []
     runs = counted(support.n_runs, "independent run")
@@ -121,18 +125,17 @@ def support_notes(fit: Fit, names: list[str]) -> list[str]:
 
 def _differences(mixture: Mixture, others: Orderings, names: list[str]) -> str:
     """List the pairs that each of `others` orders against the center nearest to it."""
-    positions = positions_of(others)
-    distances = Rankings.in_order(positions).distances(mixture.orderings)
-    pairs = []
-    for group, other in zip(*linear_sum_assignment(distances), strict=True):
+    positions, pairs = positions_of(others), []
+    groups = mixture.reordered(np.arange(len(others)))
+    matching, distances = match_components(replace(groups, orderings=others), groups)
+    for group, other in enumerate(matching):
         ordering = mixture.orderings[group]
         places = positions[other, ordering]
         where = f" in group {group + 1}" if len(others) > 1 else ""
         for place in np.flatnonzero(places[:-1] > places[1:]):
             behind, ahead = (names[item] for item in ordering[place : place + 2])
             pairs.append(f"{ahead} above {behind}{where}")
-    n_reversed = distances[linear_sum_assignment(distances)].sum()
-    n_more = n_reversed - len(pairs[:_N_DIFFERENCES])
+    n_more = distances.sum() - len(pairs[:_N_DIFFERENCES])
     more = f", and reverses {counted(n_more, 'more pair')}" if n_more else ""
     return ", ".join(pairs[:_N_DIFFERENCES]) + more
 

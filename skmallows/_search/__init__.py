@@ -1,4 +1,4 @@
-"""The search for the likeliest mixture, and plain EM. Start reading at `search.py`.
+"""The search for the best mixture, and plain EM. Start reading at `search.py`.
 
 These terms are used throughout:
 
@@ -6,6 +6,7 @@ These terms are used throughout:
 - landscape: the rows, the family and the prior, which define the objective.
 - climb: a series of EM steps from one start to a local optimum.
 - run: an independent line of search, which keeps its own best optima.
+- first look: a short search with no polish, which shows what a size can gain.
 - generation: one round in which each run makes new starts, and climbs from them.
 - proposal: a way to make a new start, or child, by changing an optimum.
 - score: a mixture's objective, which is its total log-likelihood plus the log prior.

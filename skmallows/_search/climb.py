@@ -115,6 +115,7 @@ class Monitor:
         self._heights = np.full(len(starts), -np.inf)
         self._strengths = np.zeros(starts.weights.shape)
         self._last_gains = np.full(len(starts), np.inf)
+        self._paces = np.full((len(starts), 2), np.inf)
         self._may_change = np.ones(len(starts), dtype=bool)
 
     def judge(self, current: Population, expectation: Expectation) -> Array:
@@ -140,7 +141,7 @@ class Monitor:
         pace = self._pace(gains, has_fallen)
         is_soft = np.vecdot(resp, resp).sum(axis=1) < (1 - 1e-5) * resp.shape[2]
         may_gain = (pace > self._tolerance) & (is_soft | self._may_change[active])
-        goes_on = may_gain & ~self._is_hopeless(keys, pace)
+        goes_on = may_gain & ~self._is_hopeless(keys, pace * self._horizon(pace))
         self.best.is_settled[active] = ~goes_on
         self.best.n_steps[active] = self._earlier_steps[active] + self.n_steps
         self.active = active[goes_on]
@@ -153,16 +154,30 @@ class Monitor:
         self._last_gains[self.active] = np.where(has_fallen, last / 2, gains)
         return last + np.where(has_fallen, last, gains)
 
-    def _is_hopeless(self, keys: Array, pace: Array) -> Array:
+    def _horizon(self, pace: Array) -> Array:
+        """Return how many times its present pace each climb may still gain.
+
+        That is twice what it would gain if the pace kept falling at its present rate.
+        """
+        earlier, latest = self._paces[self.active].T
+        self._paces[self.active] = np.column_stack([latest, pace])
+        fewest, most = tuning.HORIZONS
+        is_falling = np.isfinite(earlier) & (earlier > pace)
+        horizons = np.full(len(pace), float(most))
+        earlier, pace = earlier[is_falling], pace[is_falling]
+        horizons[is_falling] = 2 * pace / (earlier - pace)
+        return horizons.clip(fewest, most)
+
+    def _is_hopeless(self, keys: Array, reach: Array) -> Array:
         """Mark the climbs that will not give their run anything new.
 
-        Either the run already has a better fit with the same centers, or at its present
-        pace the climb would not catch up with the run's best.
+        Either the run already has a better fit with the same centers, or a further gain
+        of `reach` would not catch up with the run's best.
         """
         scores, runs = self.best.scores, self.best.runs
         own = scores[self.active, None]
         is_outdone = (keys[:, None] == self._keys) & (own < scores) & (self.n_steps > 1)
-        is_out_of_reach = own + tuning.HORIZON * pace[:, None] <= scores
+        is_out_of_reach = own + reach[:, None] <= scores
         is_same_run = runs[self.active, None] == runs
         return ((is_outdone | is_out_of_reach) & is_same_run).any(axis=1)
 

@@ -9,7 +9,6 @@ from .._model.mixture import MIN_PHI, Fit, Mixture
 from .._types import Array, Orderings
 from .landscape import Landscape
 from .population import Population
-from .proposals import broad_phi, row_orderings
 
 
 class GivenStart(NamedTuple):
@@ -61,30 +60,3 @@ def run_em(landscape: Landscape, start: Population, max_iter: int, tol: float) -
         history=np.array(history),
         log_prior=float(expectation.log_priors[0]),
     )
-
-
-def random_start(
-    landscape: Landscape, n_components: int, init: str, rng: np.random.Generator
-) -> Population:
-    """Center the components on the rankings of random respondents.
-
-    With `init="k-means++"`, each is drawn in proportion to its squared Kendall distance
-    from the nearest center so far.
-    """
-    rankings = landscape.features.rankings
-    odds = rankings.counts.copy()
-    orderings, nearest = [], np.full(rankings.n_rows, np.inf)
-    for _ in range(n_components):
-        rows = rng.choice(len(odds), 1, p=odds / odds.sum()) if odds.any() else None
-        ordering = rng.permutation(rankings.n_items)[None]
-        if rows is not None:
-            ordering = row_orderings(rankings, rows, ordering)
-            odds[rows] = 0
-        orderings.append(ordering[0])
-        if init == "k-means++":
-            nearest = np.minimum(nearest, rankings.distances(ordering)[0])
-            odds = rankings.counts * nearest**2
-    shape = 1, n_components, landscape.family.n_phis(rankings.n_items)
-    phis = np.full(shape, broad_phi(rankings.n_items))
-    runs = np.zeros(1, dtype=int)
-    return Population.start(np.ones(shape[:2]), phis, np.array([orderings]), runs)

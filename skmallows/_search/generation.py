@@ -18,7 +18,9 @@ def resolution_of(landscape: Landscape, n_components: int) -> float:
         return 3 * landscape.rounding
     n_phis = landscape.family.n_phis(landscape.features.n_items)
     return 3 * max(
-        landscape.rounding, tuning.TOLERANCE * landscape.row_weight * min(n_phis, 4)
+        landscape.rounding,
+        tuning.TOLERANCE * landscape.row_weight * min(n_phis, 4),
+        landscape.tolerance,
     )
 
 
@@ -27,7 +29,6 @@ def next_generation(
     optima: Population,
     runs: Array,
     rng: np.random.Generator,
-    n_jobs: int | None,
     spacing: float = 0,
 ) -> Population:
     """Make a child for each entry of `runs`, climb, and return the new optima.
@@ -36,13 +37,12 @@ def next_generation(
     """
     children = breed(landscape, optima, runs, rng)
     starts = Population.join([optima[~optima.is_settled], children])
-    return ascend(landscape, starts, n_jobs, optima[optima.is_settled], spacing)
+    return ascend(landscape, starts, optima[optima.is_settled], spacing)
 
 
 def ascend(
     landscape: Landscape,
     starts: Population,
-    n_jobs: int | None,
     optima: Population | None = None,
     spacing: float = 0,
 ) -> Population:
@@ -57,13 +57,16 @@ def ascend(
     load = len(starts) * starts.n_components * landscape.step_work() / tuning.BATCH_WORK
     # An even number of batches shares out well among threads.
     n_batches = 1 if load < 0.7 else 2 * max(1, round(load / 4))
+    if landscape.features.is_dense:
+        n_shared = len(starts) * starts.n_components // tuning.DENSE_BATCH
+        n_batches = min(n_batches, max(1, n_shared))
     by_run = starts.runs.argsort(kind="stable")
     climbed = map_threads(
         lambda batch: climb(
             landscape, starts[batch], resolution / 3, tuning.MAX_STEPS, optima
         ),
         np.array_split(by_run, min(n_batches, len(starts))),
-        n_jobs,
+        landscape.features.rankings.n_jobs,
         work=np.inf,
     )
     # Of two equal scores the newer is kept, so a run can move among equally good fits.

@@ -53,6 +53,8 @@ class Landscape:
     row_weight : float
         If the rows are a sample, the number of respondents that its lightest row stands
         for. The sampling error of a log-likelihood is that many times as large.
+    tolerance : float
+        A gain that is too small to matter, if less precision than usual will do.
     """
 
     spread: str
@@ -60,6 +62,7 @@ class Landscape:
     prior: Prior = NO_PRIOR
     resamples: Counts | None = None
     row_weight: float = 1.0
+    tolerance: float = 0.0
 
     @property
     def family(self) -> Family:
@@ -124,9 +127,9 @@ class Landscape:
     ) -> Population:
         """Return the mixtures that fit `members`, shape (n, n_components, n_rows).
 
-        `center_step` and `lookahead` are as for `Family.m_step`.
+        `members` is overwritten. The last two arguments are as for `Family.m_step`.
         """
-        members = self.prior.added_to(members, self.counts(population))
+        sizes = self.prior.add_to(members, self.counts(population))
         by_component = members.reshape(-1, members.shape[2])
         orderings, phis = self.family.m_step(
             self.features,
@@ -135,7 +138,6 @@ class Landscape:
             center_step,
             lookahead,
         )
-        sizes = members.sum(axis=2).astype(np.float64)
         return replace(
             population,
             weights=sizes / sizes.sum(axis=1, keepdims=True),
@@ -152,6 +154,12 @@ class Landscape:
             population.orderings[index].copy(),
             self.spread,
         )
+
+    def measure(self, mixture: Mixture) -> Fit:
+        """Return a mixture as it is, with its log-likelihood and log prior."""
+        expectation = self.e_step(Population.of([mixture], [0]))
+        log_prior = expectation.log_priors.item()
+        return Fit(mixture, expectation.log_likelihoods.item(), log_prior=log_prior)
 
     def fit(self, population: Population, index: int) -> Fit:
         """Return one mixture that has climbed this landscape, with its results."""

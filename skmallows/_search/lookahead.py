@@ -29,7 +29,8 @@ def flip_gains(landscape: Landscape, current: Population, resp: Members) -> Arra
     """
     counts = landscape.counts(current)
     either_way, one_way = _row_gains(current, resp, counts[:, None])
-    members = landscape.prior.added_to(resp * counts[:, None], counts)
+    members = resp * counts[:, None]
+    landscape.prior.add_to(members, counts)
     one_way += members * decays_of(current.phis.mean(axis=2, keepdims=True))
     return _by_pair(landscape, current, either_way, one_way)
 
@@ -69,14 +70,18 @@ def _row_gains(
 ) -> tuple[Array, Array]:
     """Return what each row adds to the gain of a flip, beyond what EM counts.
 
-    The first part is the same whichever way the row orders the pair. The second changes
-    its sign with that. Both have the shape of `resp`.
+    With r for the responsibility, a flip multiplies the probability of a row that
+    opposes the center by 1 + r (1 / phi - 1), and of one that agrees by
+    1 + r (phi - 1). The first result is half the sum of their logs, which a row adds
+    either way. The second is half their difference, less the r log(1 / phi) that EM
+    counts, and changes its sign with the row's order. Both are multiplied by `counts`.
     """
     decays = decays_of(current.phis.mean(axis=2, keepdims=True))
     decays = np.minimum(decays, _MAX_DECAY).astype(resp.dtype)
     if_opposed, if_agreed = resp * np.expm1(decays), resp * np.expm1(-decays)
-    for gain in if_opposed, if_agreed:  # in place, since these arrays are the largest
-        np.log1p(gain, out=gain)
+    # These arrays are the largest of a step, so they are changed in place.
+    for change in if_opposed, if_agreed:
+        np.log1p(change, out=change)
     either_way = if_opposed + if_agreed
     one_way = np.subtract(if_opposed, if_agreed, out=if_opposed)
     one_way -= np.multiply(resp, 2 * decays, out=if_agreed)

@@ -1,18 +1,27 @@
-"""Sets of centers near a fit's, with a forecast of what each would gain.
+"""Mixtures near a plain Mallows fit, chosen by a forecast of what each would gain.
 
 `gains` comes from `flip_gains`, and has shape (n_components, n_items, n_items).
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
-from .._model.kemeny import best_moves
+from .._model.kemeny import best_moves, improve_by_insertion
+from .._model.likelihood import posterior
+from .._model.mixture import Fit, Mixture, best_of
+from .._model.normalizer import decays_of
+from .._model.refit import refit
 from .._rankings.convert import positions_of
 from .._types import Array, Counts, Members, Orderings
 from . import tuning
+from .landscape import Landscape
+from .lookahead import flip_gains
+from .population import Population
+from .proposals import broad_phi, row_orderings, with_one_fewer
 
 # How far an item may move in the first center of a trade.
 _STEPS = (-2, -1, 1, 2)
@@ -20,6 +29,8 @@ _STEPS = (-2, -1, 1, 2)
 _MAX_BYSTANDERS = 2
 # The share of the smaller component that two must have in common to trade.
 _MIN_OVERLAP = 0.1
+# The rankings on which a faint component is regrown.
+_N_REGROWN = 3
 
 
 class Neighbor(NamedTuple):
@@ -27,6 +38,64 @@ class Neighbor(NamedTuple):
 
     forecast: float
     centers: Orderings
+
+
+def by_forecast(landscape: Landscape, mixture: Mixture) -> Iterator[list[Mixture]]:
+    """Yield all the gaining moves at once, then single moves, then trades."""
+    centers, current = mixture.orderings, Population.of([mixture], [0])
+    resp, counts = landscape.e_step(current).resp, landscape.features.counts
+    gains = flip_gains(landscape, current, resp)
+    improved = improve_by_insertion(gains, centers)
+    if not np.array_equal(improved, centers):
+        yield [replace(mixture, orderings=improved)]
+
+    # A forecast holds the weights and phis. A move shifts people between overlapping
+    # components, and a refit wins back up to about the loss from that shift, which
+    # grows with the rows. Dublin North at k=2, in `real_data`, needs such a move.
+    shifts = (resp[0] * (1 - resp[0])) @ counts * decays_of(mixture.phis) ** 2 / 2
+    slack = tuning.MOVE_SLACK + shifts.max()
+    yield _most_hopeful(mixture, single_moves(centers, gains), slack)
+    pairs = overlapping_pairs(resp[0], counts)
+    yield _most_hopeful(mixture, trades(centers, gains, pairs), slack)
+
+
+def _most_hopeful(
+    mixture: Mixture, neighbors: Iterable[Neighbor], slack: float
+) -> list[Mixture]:
+    """Return the distinct neighbors that lose less than `slack`, the best first."""
+    hopeful = [one for one in neighbors if one.forecast > -slack]
+    hopeful.sort(key=lambda one: -one.forecast)
+    distinct = {one.centers.tobytes(): one.centers for one in hopeful}
+    best = list(distinct.values())[: tuning.MAX_NEIGHBORS]
+    return [replace(mixture, orderings=centers) for centers in best]
+
+
+def regrown(landscape: Landscape, fit: Fit) -> list[Mixture]:
+    """Replace a component that adds almost nothing, if there is one.
+
+    It is restarted on the rankings that the others underestimate most. Without this,
+    the group of one in ten thousand in the benchmark `corners` is missed.
+    """
+    rankings, size = landscape.features.rankings, fit.mixture.n_components
+    floor = fit.log_likelihood - tuning.FAINT * rankings.total
+    smaller = with_one_fewer(Population.of([fit.mixture], [0]))
+    starts = (landscape.mixture(smaller, index) for index in range(size))
+    rest = best_of([refit(rankings, start, floor) for start in starts])
+    if rest.log_likelihood < floor:
+        return []
+    expected = rankings.total * np.exp(posterior(rankings, rest.mixture).log_density)
+    excess = rankings.counts - expected
+    rows = np.argsort(-excess / np.sqrt(expected + 1))[:_N_REGROWN]
+    bases = rest.mixture.orderings[np.zeros_like(rows)]
+    return [
+        replace(
+            rest.mixture,
+            weights=np.r_[rest.mixture.weights, np.abs(excess).sum() / rankings.total],
+            phis=np.r_[rest.mixture.phis, broad_phi(rankings.n_items)],
+            orderings=np.vstack([rest.mixture.orderings, center]),
+        )
+        for center in row_orderings(rankings, rows, bases)
+    ]
 
 
 def single_moves(centers: Orderings, gains: Array) -> Iterator[Neighbor]:

@@ -1,54 +1,75 @@
-"""Take a mixture with one phi a group to a local optimum, on every row.
+"""Polish a fit on every row: propose neighbors, refit them, and keep what gains.
 
-This takes no EM steps, of which diffuse groups need hundreds. Newton's method fits the
-weights and phis, and the centers move an item at a time.
+The family supplies the refit. If it has none of its own, that is a climb.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from .._model.kemeny import improve_by_insertion
 from .._model.mixture import Fit, Mixture, best_of
-from .._model.refit import refit
-from .._types import Orderings
 from . import tuning
-from .landscape import Landscape
-from .lookahead import flip_gains
-from .neighbors import Neighbor, overlapping_pairs, single_moves, trades
+from .climb import settle
+from .generation import ascend
+from .neighbors import by_forecast, regrown
 from .population import Population
+from .problem import Problem
+from .proposals import with_each_swap
 
 
 class Polisher:
-    """Polishes mixtures of one size, and remembers the centers that it has seen.
+    """Polishes fits of one size, and remembers the centers that it has seen.
 
-    Parameters
+    Attributes
     ----------
-    landscape : Landscape
-        All the rows.
-    slack : float
-        A move that would lose up to this much log-likelihood with the weights and phis
-        held is still tried, since refitting them may more than make up for it.
+    tried : list of Fit
+        Every fit that was made on the way, as rivals to the best.
+    n_affordable : float
+        How many fits can be polished within the finish's budget.
     """
 
-    def __init__(self, landscape: Landscape, slack: float) -> None:
-        self._landscape, self._slack = landscape, slack
-        self._rankings = landscape.features.rankings
-        self._outcomes: dict[bytes, Fit] = {}
-        #: Every fit that was made on the way, as rivals to the best.
+    def __init__(self, problem: Problem, n_components: int) -> None:
+        self._problem = problem
+        self._exact = problem.exact(n_components)
+        self._rough = problem.rough(n_components)
+        self._family, n_items = self._exact.family, problem.rankings.n_items
+        self._outcomes: dict[int, Fit] = {}
         self.tried: list[Fit] = []
 
-    def refit(self, start: Mixture, to_beat: float = -np.inf) -> Fit:
-        """Fit the weights and phis, stopping early if `to_beat` is out of reach."""
-        prior = self._landscape.prior
-        fit = refit(self._rankings, start, to_beat, tuning.FINAL_TOLERANCE, prior)
-        self.tried.append(fit)
-        return fit
+        # A climb leaves a single center with no move that gains.
+        has_neighbors = n_components > 1
+        self._has_forecasts = (
+            has_neighbors
+            and self._family.is_plain
+            and n_items <= tuning.MAX_FORECAST_ITEMS
+        )
+        n_climbs = problem.final_climbs(n_components)
+        n_swaps = n_components * (n_items - 1)
+        self._tries_each_swap = (
+            has_neighbors and not self._has_forecasts and n_swaps <= n_climbs
+        )
+        self.n_affordable = n_climbs / n_swaps if self._tries_each_swap else n_climbs
 
-    def polish(self, start: Mixture) -> Fit:
-        """Return the optimum that `start` leads to. `n_iter` counts the moves."""
-        fit, path = self.refit(start), []
+    def refit(self, starts: Population, to_beat: float = -np.inf) -> list[Fit]:
+        """Fit each start to all the rows, giving up if `to_beat` is out of reach."""
+        # Without forecasts, only a climb would move the centers to suit all the rows.
+        if not self._has_forecasts:
+            starts = settle(self._exact, starts)
+        fits = [
+            self._by_family(self._exact.fit(starts, index), to_beat)
+            for index in range(len(starts))
+        ]
+        self.tried += fits
+        return fits
+
+    def perfected(self, fit: Fit) -> Fit:
+        """Fit the weights and phis as exactly as the family can."""
+        return self._by_family(fit, tolerance=0)
+
+    def polish(self, fit: Fit) -> Fit:
+        """Return the optimum that a refitted mixture leads to."""
+        path = []
         for _ in range(tuning.FINAL_MOVES):
             known = self._outcomes.get(key := fit.mixture.centers_key)
             if known and known.objective > fit.objective - tuning.TOLERANCE:
@@ -63,31 +84,44 @@ class Polisher:
         self._outcomes |= dict.fromkeys(path, fit)
         return fit
 
+    def _by_family(
+        self,
+        fit: Fit,
+        to_beat: float = -np.inf,
+        tolerance: float = tuning.FINAL_TOLERANCE,
+    ) -> Fit:
+        rankings, prior = self._problem.rankings, self._exact.prior
+        better = self._family.refit(rankings, fit.mixture, to_beat, tolerance, prior)
+        return replace(better, n_iter=max(fit.n_iter, 1)) if better else fit
+
     def _better_neighbor(self, fit: Fit) -> Fit | None:
-        """Return the first likelier fit among the most promising centers, if any."""
-        to_beat = fit.objective + tuning.FINAL_TOLERANCE + self._landscape.rounding
-        for batch in self._neighbors(fit.mixture):
-            starts = (replace(fit.mixture, orderings=centers) for centers in batch)
-            best = best_of([fit, *(self.refit(start, to_beat) for start in starts)])
+        """Return the best of the first batch of neighbors that has a gain, if any."""
+        to_beat = fit.objective + tuning.FINAL_TOLERANCE + self._exact.rounding
+        for batch in filter(None, self._neighbors(fit)):
+            starts = Population.of(batch, [0] * len(batch))
+            best = best_of(self.refit(starts, to_beat))
             if best.objective > to_beat:
                 return best
         return None
 
-    def _neighbors(self, mixture: Mixture) -> Iterator[list[Orderings]]:
-        """Yield all the gaining moves at once, then single moves, then trades."""
-        centers, current = mixture.orderings, Population.of([mixture], [0])
-        resp = self._landscape.e_step(current).resp
-        gains = flip_gains(self._landscape, current, resp)
-        improved = improve_by_insertion(gains, centers)
-        if not np.array_equal(improved, centers):
-            yield [improved]
-        yield self._most_hopeful(single_moves(centers, gains))
-        pairs = overlapping_pairs(resp[0], self._rankings.counts)
-        yield self._most_hopeful(trades(centers, gains, pairs))
+    def _neighbors(self, fit: Fit) -> Iterator[list[Mixture]]:
+        """Yield batches of mixtures near the fit, the most promising first."""
+        if self._has_forecasts:
+            yield from by_forecast(self._exact, fit.mixture)
+        if self._tries_each_swap:
+            yield self._best_swap(fit)
+        if self._has_forecasts and self._problem.may_hide_a_group:
+            yield regrown(self._exact, fit)
 
-    def _most_hopeful(self, neighbors: Iterable[Neighbor]) -> list[Orderings]:
-        """Return the distinct centers with the best forecasts, best first."""
-        hopeful = [one for one in neighbors if one.forecast > -self._slack]
-        hopeful.sort(key=lambda one: -one.forecast)
-        distinct = {one.centers.tobytes(): one.centers for one in hopeful}
-        return list(distinct.values())[: tuning.MAX_NEIGHBORS]
+    def _best_swap(self, fit: Fit) -> list[Mixture]:
+        """Climb from every swap of two neighbors, and return the best new centers.
+
+        With many phis, a swap may gain only once they have all been refitted. The runs
+        can then agree on the worse order, as on Dublin West at k=4 in `hard_cases`.
+        """
+        landscape = self._exact if self._problem.is_sampled else self._rough
+        best = Population.of([fit.mixture], [0])
+        best.scores[0] = fit.objective
+        leader = ascend(landscape, with_each_swap(landscape, best), best)[:1]
+        is_new = leader.center_keys() != best.center_keys()
+        return [landscape.mixture(leader, 0)] if is_new else []

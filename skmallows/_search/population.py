@@ -2,12 +2,11 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
 from typing import Any, Self
 
 import numpy as np
 
-from .._model.mixture import Mixture
+from .._model.mixture import Mixture, center_keys
 from .._types import Array, Orderings
 
 
@@ -107,10 +106,7 @@ class Population:
 
     def center_keys(self) -> Array:
         """Hash each mixture's centers, whatever the order of its components."""
-        by_center = self.orderings.astype(np.uint64) @ _salts(self.orderings.shape[2])
-        # The hash must not be linear, or different sets of centers would add up alike.
-        by_center ^= by_center >> np.uint64(29)
-        return (by_center * by_center).sum(axis=1)
+        return center_keys(self.orderings)
 
     def ranked(self) -> Self:
         """Sort by run, and each run from its best down."""
@@ -120,6 +116,10 @@ class Population:
         """Put all the mixtures in one run, best first, dropping repeated centers."""
         ranked = replace(self, runs=np.zeros_like(self.runs)).ranked()
         return ranked[np.sort(np.unique(ranked.keys(), return_index=True)[1])]
+
+    def leaders(self) -> Self:
+        """Return each run's best mixture, in the order of the runs."""
+        return self.best_of_each_run(1, 0)
 
     def best_of_each_run(self, n_kept: int, resolution: float) -> Self:
         """Keep up to `n_kept` of each run's best mixtures, in order.
@@ -131,9 +131,3 @@ class Population:
         ranked = ranked[is_first | (np.diff(ranked.scores, prepend=0) < -resolution)]
         places = np.arange(len(ranked)) - np.searchsorted(ranked.runs, ranked.runs)
         return ranked[places < n_kept]
-
-
-@cache
-def _salts(n_items: int) -> Array:
-    """Return a fixed random multiplier for each place, for hashing."""
-    return np.random.default_rng(0).integers(2**64, size=n_items, dtype=np.uint64)

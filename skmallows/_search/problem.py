@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from .._model.families import FAMILIES
+from .._model.families import FAMILIES, Family
 from .._model.prior import NO_PRIOR, Prior
 from .._rankings.features import MAX_DENSE_BYTES, Features
 from .._rankings.table import Rankings
@@ -28,6 +28,7 @@ class Problem:
     effort: float
     verbose: int
     prior: Prior
+    has_grown: bool = False
 
     @classmethod
     def of(
@@ -46,20 +47,29 @@ class Problem:
         return cls(rankings, sample, spread, effort, verbose, prior)
 
     @property
+    def family(self) -> Family:
+        return FAMILIES[self.spread]
+
+    @property
+    def may_hide_a_group(self) -> bool:
+        """Whether single precision may round away the gain from a tiny component."""
+        return not self.is_sampled and self._sampled.rounding > tuning.COARSE_ROUNDING
+
+    @property
     def is_sampled(self) -> bool:
         return self.sample is not self.rankings
 
     @property
     def can_grow(self) -> bool:
-        """Whether some rows are left out, and twice as many would fit in memory."""
+        """Whether a first sample leaves rows out, and twice as many fit in memory."""
         has_room = _rows_that_fit(self.rankings) >= 2 * self.sample.n_rows
-        return self.is_sampled and has_room
+        return self.is_sampled and has_room and not self.has_grown
 
     def grown(self, rng: np.random.Generator) -> Self:
         """Return the same problem with a larger sample to explore."""
         wanted = tuning.SAMPLE_GROWTH * self.sample.n_rows
         n_rows = min(wanted, _rows_that_fit(self.rankings))
-        return replace(self, sample=self.rankings.thinned(n_rows, rng))
+        return replace(self, sample=self.rankings.thinned(n_rows, rng), has_grown=True)
 
     def rough(self, n_components: int) -> Landscape:
         """Return the landscape to explore: the sample, in single precision."""
@@ -90,9 +100,16 @@ class Problem:
         features = Features(self.rankings, is_reused=True)
         return Landscape(self.spread, features, self.prior)
 
-    def plan(self, n_components: int) -> Plan:
-        """Return the budget of work for a search with this many components."""
-        return Plan.of(self.rough(n_components), n_components, self.effort)
+    def plan(self, n_components: int, n_rounds: float | None = None) -> Plan:
+        """Return the budget of work for a search, in full or of about `n_rounds`."""
+        landscape = self.rough(n_components)
+        plan = Plan.of(landscape, n_components, self.effort, self.verbose)
+        return plan if n_rounds is None else plan.capped(n_rounds)
+
+    def final_climbs(self, n_components: int) -> float:
+        """Return how many climbs on all the rows the finish may take."""
+        work = self.exact(n_components).climb_work(n_components)
+        return self.effort * n_components * tuning.FINISH_WORK / work
 
 
 def prior_for(rankings: Rankings, spread: str, strength: float) -> Prior:

@@ -11,7 +11,7 @@ from numpy.random import Generator
 
 from .._model.kemeny import improve_by_insertion
 from .._rankings.table import Rankings
-from .._rankings.weights import rows_at
+from .._rankings.weights import other_rows
 from .._types import Array, Orderings
 from . import tuning
 from .landscape import Landscape
@@ -60,17 +60,34 @@ def _replaced_and_other(
 
 
 def from_scratch(
-    landscape: Landscape, n_components: int, runs: Array, rng: Generator
+    landscape: Landscape,
+    n_components: int,
+    runs: Array,
+    rng: Generator,
+    init: str = "random",
 ) -> Population:
-    """Return a start for each entry of `runs`, centered on random respondents."""
-    rankings, shape = landscape.features.rankings, (len(runs), n_components)
-    n_items, size = rankings.n_items, len(runs) * n_components
-    bases = rng.random((size, n_items)).argsort(axis=1)
-    orderings = row_orderings(
-        rankings, rows_at(rankings.counts, rng.random(size)), bases
-    )
-    phis = np.full((*shape, landscape.family.n_phis(n_items)), broad_phi(n_items))
-    return Population.start(np.ones(shape), phis, orderings.reshape(*shape, -1), runs)
+    """Return a start for each entry of `runs`, centered on different random rows.
+
+    `init="k-means++"` is for a single start. It draws each row in proportion to its
+    squared Kendall distance from the nearest center so far. If the rows run out, the
+    other centers are random.
+    """
+    rankings, n_items = landscape.features.rankings, landscape.features.n_items
+    odds, nearest = rankings.counts, np.full(rankings.n_rows, np.inf)
+    rows = np.empty((len(runs), n_components), dtype=np.intp)
+    orderings = np.empty((len(runs), n_components, n_items), dtype=np.intp)
+    for component in range(n_components):
+        rows[:, component] = other_rows(odds, rows[:, :component], rng)
+        centers = rng.permuted(np.tile(np.arange(n_items), (len(runs), 1)), axis=1)
+        if component < rankings.n_rows and odds.any():
+            centers = row_orderings(rankings, rows[:, component], centers)
+        orderings[:, component] = centers
+        if init == "k-means++":
+            nearest = np.minimum(nearest, rankings.distances(centers)[0])
+            odds = rankings.counts * nearest**2
+    shape = len(runs), n_components, landscape.family.n_phis(n_items)
+    phis = np.full(shape, broad_phi(n_items))
+    return Population.start(np.ones(shape[:2]), phis, orderings, runs)
 
 
 def afresh(
@@ -210,15 +227,30 @@ def breed(
         parents = optima[first + rng.integers(sizes)]
         return _propose(landscape, parents, donors, _OF_CENTERS, rng)
     parents = optima[first + (rng.geometric(tuning.BEST_PARENT, len(runs)) - 1) % sizes]
-    is_long = landscape.features.n_items > tuning.MANY_ITEMS
-    proposals = list(PROPOSALS)
-    if is_long:
-        proposals += _OF_CENTERS * tuning.MORE_OF_CENTERS
+    proposals = [
+        proposal
+        for proposal in PROPOSALS
+        for _ in range(_n_turns(proposal, landscape.features.n_items))
+    ]
     if optima.n_components > tuning.MANY_COMPONENTS:
         # With many components, random starts take the longest to climb, and hardly ever
         # win.
         proposals = [proposal for proposal in proposals if proposal is not afresh]
     return _propose(landscape, parents, donors, proposals, rng)
+
+
+def _n_turns(proposal: Proposal, n_items: int) -> int:
+    """Return how many times as often as usual a proposal is made.
+
+    The longer the centers, the more of the search is about their details. A blend mends
+    those at the least cost.
+    """
+    n_extra = int(np.clip((n_items - 10) // 2, 0, tuning.MORE_OF_CENTERS))
+    if proposal is blend:
+        n_extra += int(
+            np.clip((n_items - tuning.BLEND_ITEMS) // 4, 0, tuning.MORE_BLENDS)
+        )
+    return 1 + n_extra * (proposal in _OF_CENTERS)
 
 
 def with_each_swap(landscape: Landscape, optimum: Population) -> Population:
@@ -254,7 +286,7 @@ def with_one_more(
     landscape: Landscape, optima: Population, n_children: int, rng: Generator
 ) -> Population:
     """Add a component to each run's best optimum, in `n_children` ways."""
-    leaders = optima.best_of_each_run(1, 0)
+    leaders = optima.leaders()
     parents = leaders[np.arange(len(leaders)).repeat(n_children)]
     source = np.r_[np.arange(parents.n_components), 0]
     weights = np.pad(parents.weights + 1e-9, [(0, 0), (0, 1)])

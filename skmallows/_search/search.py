@@ -1,28 +1,48 @@
-"""The search for the likeliest mixture of a given size.
+"""The search for the best mixture of a given size, which every estimator shares."""
 
-It is a memetic algorithm: a population evolves by mutation and crossover, and every
-child climbs to a local optimum before it competes. See P. Moscato, "On evolution,
-search, optimization, genetic algorithms and martial arts: toward memetic algorithms",
-Caltech Concurrent Computation Program, report 826, 1989.
-"""
-
-from dataclasses import replace
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from .._execution import progress_bar
 from .._model.mixture import Fit, Mixture
-from .._types import Array
+from .._model.significance import with_cost
 from . import tuning
-from .confirm import confirm
+from .explore import explore
 from .finish import finish
-from .generation import ascend, next_generation
-from .landscape import Landscape
+from .generation import ascend
+from .polish import Polisher
 from .population import Population
 from .problem import Problem
-from .proposals import from_scratch
-from .schedule import Plan, Schedule
+from .proposals import with_one_fewer
+from .schedule import Plan
+
+
+class Starts(NamedTuple):
+    """What is known before a search, beside its own starts from scratch.
+
+    Attributes
+    ----------
+    seeds : Population or None
+        Starts, each marked with the run that it joins.
+    answer : Mixture or None
+        The best of them, if another method found it. The search may end early by
+        confirming it, and never ends below it.
+    """
+
+    seeds: Population | None = None
+    answer: Mixture | None = None
+
+    @classmethod
+    def of_answers(cls, answers: Sequence[Mixture]) -> "Starts":
+        """Give each of another method's answers to a run of its own, best first."""
+        if not answers:
+            return cls()
+        return cls(Population.of(answers, range(len(answers))), answers[0])
+
+
+#: A source of starts. One that does not apply returns an empty `Starts`.
+Source = Callable[[Problem, Plan, np.random.Generator], Starts]
 
 
 class FitWithOptima(NamedTuple):
@@ -33,74 +53,40 @@ class FitWithOptima(NamedTuple):
 
 
 def search(
-    problem: Problem,
-    plan: Plan,
-    rng: np.random.Generator,
-    seeds: Population | None = None,
-    answer: Mixture | None = None,
+    problem: Problem, plan: Plan, sources: Sequence[Source], rng: np.random.Generator
 ) -> FitWithOptima:
-    """Return the best fit found with `plan.n_components`.
+    """Gather starts, explore a sample, finish, and look at more rows if in doubt."""
+    seeds, answer = _gathered([source(problem, plan, rng) for source in sources])
+    best_known = answer
+    while True:
+        runs = explore(problem.rough(plan.n_components), plan, seeds, rng, answer)
+        fit = finish(problem, plan, runs, best_known)
+        if not (problem.can_grow and _is_in_doubt(problem, fit)):
+            return FitWithOptima(fit, runs.by_run)
+        problem = problem.grown(rng)
+        plan = problem.plan(plan.n_components, plan.n_rounds)
+        seeds, answer, best_known = runs.leaders().restarted(), None, fit.mixture
 
-    A few independent runs start from the rankings of random respondents. Each run
-    proposes changes to its own best optima and climbs from them, until the schedule
-    ends. All of this is in single precision, and perhaps on a sample of the rows. The
-    best few optima are then finished exactly.
 
-    Parameters
-    ----------
-    problem : Problem
-    plan : Plan
-        The budget of work.
-    rng : Generator
-    seeds : Population, optional
-        More starts, each marked with the run that it joins.
-    answer : Mixture, optional
-        One of the seeds, which another method found. If one short run from scratch
-        arrives at the same centers, the search ends there.
+def _gathered(found: list[Starts]) -> Starts:
+    """Join the seeds of all the sources, and keep the first answer."""
+    seeds = [starts.seeds for starts in found if starts.seeds]
+    answer = next((starts.answer for starts in found if starts.answer), None)
+    return Starts(Population.join(seeds) if seeds else None, answer)
+
+
+def _is_in_doubt(problem: Problem, fit: Fit) -> bool:
+    """Tell whether the runs disagree about faint groups that are more than chance.
+
+    The "faint" part of the benchmark `corners` falls short without the larger sample.
     """
-    landscape, n_jobs = problem.rough(plan.n_components), problem.rankings.n_jobs
-    if answer and (agreed := confirm(problem, plan, answer, rng)):
-        schedule = Schedule(plan, landscape.row_weight, agreed, len(agreed))
-        return FitWithOptima(finish(problem, schedule, rng), agreed)
-
-    runs = np.arange(plan.n_runs).repeat(plan.n_children)
-    starts = _starts(landscape, plan, runs, seeds, rng)
-    with progress_bar(problem.verbose, f"{plan.n_components} groups") as bar:
-        optima = ascend(landscape, starts, n_jobs)
-        schedule = Schedule(
-            plan, landscape.row_weight, optima, max(len(starts), len(runs))
-        )
-        while not schedule.is_over():
-            if schedule.should_pool():
-                schedule.pool()
-                runs = np.zeros_like(runs)
-            optima = next_generation(
-                landscape, schedule.optima, runs, rng, n_jobs, schedule.min_distance
-            )
-            schedule.record(optima, len(runs))
-            bar.update()
-    return FitWithOptima(finish(problem, schedule, rng), schedule.by_run)
-
-
-def _starts(
-    landscape: Landscape,
-    plan: Plan,
-    runs: Array,
-    seeds: Population | None,
-    rng: np.random.Generator,
-) -> Population:
-    """Return the seeds, and a start from scratch for some or all of `runs`."""
-    if seeds is None:
-        return from_scratch(landscape, plan.n_components, runs, rng)
-    seeds = replace(seeds, runs=seeds.runs % plan.n_runs)
-    is_seeded = np.isin(np.arange(plan.n_runs), seeds.runs)
-    if plan.n_components > tuning.MANY_COMPONENTS and is_seeded.all():
-        # With many components, random starts take the longest to climb, and hardly ever
-        # beat a seed.
-        runs = runs[:: tuning.SCRATCH_STRIDE]
-    starts = Population.join(
-        [seeds, from_scratch(landscape, plan.n_components, runs, rng)]
-    )
-    if plan.budget < 2 * plan.n_runs:  # the budget allows only one start for each run
-        return starts[np.unique(starts.runs, return_index=True)[1]]
-    return starts
+    support, size = fit.support, fit.mixture.n_components
+    if support is None or support.n_reached > 1 or size == 1:
+        return False
+    if (support.runner_up_gap or 0) > tuning.FAINT_LEAD:
+        return False
+    starts = with_one_fewer(Population.of([fit.mixture], [0]))
+    best_smaller = ascend(problem.rough(size), starts)[:1]
+    [smaller] = Polisher(problem, size - 1).refit(best_smaller)
+    fit, smaller = (with_cost(one, problem.rankings) for one in (fit, smaller))
+    return fit.net_log_likelihood > smaller.net_log_likelihood

@@ -1,6 +1,6 @@
 """Choose the number of components, starting each size from the sizes beside it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
@@ -16,15 +16,18 @@ from . import tuning
 from .population import Population
 from .problem import Problem
 from .proposals import with_one_fewer, with_one_more
-from .search import FitWithOptima, search
+from .schedule import Plan
+from .search import FitWithOptima, Source, Starts, search
 
 AnyFit = TypeVar("AnyFit", bound=Fit)
 
 
 def with_criteria(fit: Fit, rankings: Rankings) -> Fit:
     """Return the fit with its information criteria and its cost on these rows."""
-    criteria = RankingModel(fit.mixture).criteria(rankings)
-    return replace(with_cost(fit, rankings), criteria=criteria)
+    model = RankingModel(fit.mixture)
+    posterior = model.posterior(rankings)
+    criteria = model.criteria(rankings, posterior)
+    return replace(with_cost(fit, rankings, posterior.resp), criteria=criteria)
 
 
 def best_size(fits: list[AnyFit], criterion: str) -> AnyFit:
@@ -60,10 +63,12 @@ def choose_size(
     criterion: str,
     max_components: int,
     patience: int = tuning.SIZES_PAST_BEST,
+    is_sampled: bool = False,
 ) -> list[AnyFit]:
     """Return a fit of each size from 1 up, until larger ones stop helping.
 
-    Every size gets a short search, and those that may win get a longer one.
+    Every size gets a first look. Only those that may win get a longer search, with a
+    finish.
 
     Parameters
     ----------
@@ -75,6 +80,9 @@ def choose_size(
     max_components : int
     patience : int
         Stop after this many sizes in a row fail to lower the criterion.
+    is_sampled : bool
+        Whether a short search sees only a sample of the rows. A larger size that is
+        significant may then gain much more on all of them, and so may win.
     """
     fits, searched = {1: try_size(1, tuning.LOOK)}, set[int]()
     # BIC's penalty for one more component: the first one's, and one more weight.
@@ -86,6 +94,8 @@ def choose_size(
     def is_better_start(size: int, n_rounds: float) -> bool:
         """Search a size again, and tell whether the next should start from it anew."""
         before, fits[size] = fits[size], try_size(size, n_rounds)
+        if before.support and not fits[size].support:
+            searched.discard(size)  # a first look has beaten the finished fit
         # A size that has had its long search has little to learn from a small gain.
         least_gain = max(1, close_call / 2) if size + 1 in searched else 1
         return fits[size].log_likelihood > before.log_likelihood + least_gain
@@ -102,6 +112,8 @@ def choose_size(
         ]
         # The best size may lead only because the size below was fitted poorly.
         rivals = [*close, best - 1] if best > 2 else close
+        if is_sampled:
+            rivals = rivals + [size for size in fits if nets[size] > nets[best]]
         if len(fits) < min(max_components, best + patience):
             fits[len(fits) + 1] = try_size(len(fits) + 1, tuning.LOOK)
         elif waiting := [size for size in rivals if size not in searched]:
@@ -119,45 +131,70 @@ def choose_size(
 
 
 class SizeSearch:
-    """Searches any size, starting each run from its optima of the sizes beside it."""
+    """Searches any size, with the sizes beside it as one more source of starts."""
 
-    def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
+    def __init__(
+        self, problem: Problem, sources: Sequence[Source], rng: np.random.Generator
+    ) -> None:
         self._problem, self._rng = problem, rng
+        self._sources = [*sources, self._from_other_sizes]
         self._results: dict[int, FitWithOptima] = {}
 
     def __call__(self, size: int, n_rounds: float) -> Fit:
         problem, results = self._problem, self._results
-        plan = problem.plan(size).capped(n_rounds)
-        fit, optima = search(problem, plan, self._rng, self._seeds(size))
-        # No size may fall below its own earlier fit, or below a smaller size's.
-        for earlier in (results[s].fit for s in (size, size - 1) if s in results):
-            if earlier.mixture.n_components == size:
-                is_better = earlier.objective > fit.objective
-            else:
-                is_better = earlier.log_likelihood > fit.log_likelihood
-            if is_better:
-                is_same = earlier.mixture.centers_key == fit.mixture.centers_key
-                support = (fit if is_same else earlier).support
-                fit = replace(
-                    earlier, mixture=earlier.mixture.padded(size), support=support
-                )
+        fit, optima = search(
+            problem, self._plan(size, n_rounds), self._sources, self._rng
+        )
+        if size in results:
+            fit = _better_of(results[size].fit, fit)
+        # No size may be less likely than a smaller one.
+        below = results.get(size - 1)
+        if below and below.fit.log_likelihood > fit.log_likelihood:
+            fit = replace(below.fit, mixture=below.fit.mixture.padded(size))
         results[size] = FitWithOptima(fit, optima)
         return with_criteria(fit, problem.rankings)
 
-    def _seeds(self, size: int) -> Population | None:
-        """Return starts from this size's earlier optima, and the sizes beside it."""
-        landscape, results, seeds = self._problem.rough(size), self._results, []
+    def _plan(self, size: int, n_rounds: float) -> Plan:
+        """Plan a search. A first look needs only to be exact on the criterion's scale.
+
+        That scale is BIC's penalty for one component, on the rows that are explored.
+        """
+        problem, plan = self._problem, self._problem.plan(size, n_rounds)
+        if not plan.is_first_look or size == 1:
+            return plan
+        n_items, row_weight = plan.n_items, problem.rough(size).row_weight
+        n_parameters = (
+            problem.rankings.n_free_ranks + problem.family.n_phis(n_items) + 1
+        )
+        n_rows = problem.sample.total / row_weight
+        penalty = row_weight * n_parameters / 2 * np.log1p(n_rows)
+        plan = replace(plan, tolerance=tuning.LOOK_TOLERANCE * penalty)
+        # One component is fitted to all the rows, so its score is no guide to a sample.
+        if size == 2:
+            return plan
+        below = self._results[size - 1].optima.scores.max()
+        return replace(plan, to_beat=below + tuning.PROMISING_GAIN * penalty)
+
+    def _from_other_sizes(
+        self, problem: Problem, plan: Plan, rng: np.random.Generator
+    ) -> Starts:
+        """Start each run from its own optima of this size, and of those beside it."""
+        size, results, seeds = plan.n_components, self._results, []
         if size in results:
             seeds.append(results[size].optima.best_of_each_run(3, 0).restarted())
         if size - 1 in results:
-            n_children = self._problem.plan(size).capped(tuning.LOOK).n_children
-            seeds.append(
-                with_one_more(
-                    landscape, results[size - 1].optima, n_children, self._rng
-                )
-            )
+            n_children = problem.plan(size, tuning.LOOK).n_children
+            below = results[size - 1].optima
+            seeds.append(with_one_more(problem.rough(size), below, n_children, rng))
         if size + 1 in results and size > 1:
-            seeds.append(
-                with_one_fewer(results[size + 1].optima.best_of_each_run(1, 0))
-            )
-        return Population.join(seeds) if seeds else None
+            seeds.append(with_one_fewer(results[size + 1].optima.leaders()))
+        return Starts(Population.join(seeds) if seeds else None)
+
+
+def _better_of(earlier: Fit, later: Fit) -> Fit:
+    """Choose between two fits of one size. Of equals, prefer a finished, later one."""
+    if later.support is None:
+        is_new = later.objective > earlier.objective + tuning.TOLERANCE
+        return later if is_new else earlier
+    is_worse = later.objective < earlier.objective - tuning.TOLERANCE
+    return earlier if is_worse and earlier.support else later

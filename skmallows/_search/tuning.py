@@ -22,8 +22,12 @@ ROW_WORK, CELL_WORK = 40, 200
 SMALL_WORK = 1e8
 # The work in one step of a thread. With less, threads wait for the interpreter's lock.
 BATCH_WORK = 1e8
+# Reading a dense matrix of signs takes as long as using it on this many components.
+DENSE_BATCH = 24
 # The most work that a search gets for each component.
 MOST_WORK = 2.4e10
+# The same, in cells of margins. This limit is the lower for long centers and few rows.
+MOST_CELLS = 4e7
 # The budget, in rounds. Runs that still disagree by then seldom come to agree.
 N_ROUNDS = 5
 # A round has this many climbs, times the square of the number of components. The second
@@ -31,7 +35,7 @@ N_ROUNDS = 5
 ROUND = 8
 ROUND_OF_MANY = 6.5
 # Above this many items, a run's optima are kept a minimum distance apart.
-MANY_ITEMS = 14
+MAX_UNSPACED_ITEMS = 14
 # The number of nearly equal optima grows as n_items / 10 to this power.
 RUGGED_POWER = 2.5
 
@@ -49,6 +53,10 @@ NEAR_RIVAL = 10
 N_OPTIMA = 12
 # The first minimum distance between optima, as a share of that between random starts.
 FIRST_SPACING = 0.5
+# Above this many items, blends do most of the search. They get one more turn for every
+# four items, up to MORE_BLENDS, and need their parents closer together.
+BLEND_ITEMS = 40
+MORE_BLENDS = 15
 
 # Confirming the moment method's answer (corners.py)
 
@@ -67,7 +75,8 @@ MAX_STEPS = 20
 # Above this many items, a center may jump to the Borda order.
 LONG_CENTER = 200
 # A climb ends if it would not reach its run's best in this many more pairs of steps.
-HORIZON = 20
+# The fewest apply if its gains are dying out fast, and the most if they are steady.
+HORIZONS = 3, 20
 # The largest share of its last change by which a parameter is carried on.
 MAX_MOMENTUM = 0.8
 
@@ -78,11 +87,12 @@ MAX_MOMENTUM = 0.8
 BEST_PARENT = 0.25
 # A new tight component gets `broad_phi` raised to a power in this range.
 SPIKE_TIGHTNESS = 1, 6
-# Above this many components, no child starts from scratch. If there are seeds, only
-# one in SCRATCH_STRIDE of the first starts does.
+# Above this many components, no child starts from scratch.
 MANY_COMPONENTS = 4
-SCRATCH_STRIDE = 4
-# With many items, the proposals that move items get this many extra turns.
+# A run with enough seeds still starts this share of its first generation from scratch.
+FRESH_SHARE = 0.25
+# The proposals that move items get an extra turn for every two items above ten, up to
+# this many.
 MORE_OF_CENTERS = 3
 
 # The finish (real_data.py)
@@ -90,26 +100,30 @@ MORE_OF_CENTERS = 3
 # The best optima that are refitted on all rows, and how many of those are polished.
 N_FINALISTS = 6
 N_POLISHED = 2
-# Above this many items, the polish would take too much memory.
-MAX_POLISHED_ITEMS = 1_500
+# Above this many items, the forecasts of all moves would take too much memory.
+MAX_FORECAST_ITEMS = 1_500
 # The moves of each center that are tried with the weights and phis refitted.
 MOVES_PER_CENTER = 3
 # The most single moves, and the most trades, that are tried in one round.
 MAX_NEIGHBORS = 16
-# A move is still tried if it loses this much before the refit, times a row's weight.
+# A move is still tried if it loses this much more than a refit could win back.
 MOVE_SLACK = 10
 # The most rounds of moves.
 FINAL_MOVES = 100
 # The work that the finish may take for each component.
-FINALISTS_WORK = 2.5e9
+FINISH_WORK = 2.5e9
 # How far below its optimum a climb in single precision may have stopped.
 ROUGH_ERROR = 0.3
+# How far a sample may mislead about a gap, times the weight of its lightest row.
+SAMPLING_ERROR = 10
 # TOLERANCE, MAX_MOMENTUM and MAX_STEPS for the last climbs, in double precision.
 FINAL_TOLERANCE = 1e-3
 FINAL_MOMENTUM = 0.98
 FINAL_STEPS = 500
 # A component that adds less than this for each respondent may be too faint for EM.
 FAINT = 1e-3
+# If single precision rounds the log-likelihood by more than this, it may hide one.
+COARSE_ROUNDING = 0.1
 
 # The number of components (choosing_k.py)
 
@@ -117,6 +131,10 @@ FAINT = 1e-3
 SIZES_PAST_BEST = 2
 # The rounds for a first look at any size, for the best size, and for its close rivals.
 LOOK, LEADER, RIVAL = 0.15, 0.9, 0.3
+# A first look ends a climb that gains under this share of one component's penalty.
+LOOK_TOLERANCE = 0.005
+# It ends after one generation unless it has gained this share over the size below.
+PROMISING_GAIN = 0.3
 # The rounds for the size below the best, if it is not a close rival.
 BELOW_LEADER = 0.16
 # A size is a close rival if it is within this share of one component's penalty.

@@ -7,9 +7,10 @@ import numpy as np
 from .._model.mixture import Fit, Mixture
 from .._model.refit import refit
 from .._search.climb import settle
+from .._search.polish import Polisher
 from .._search.population import Population
 from .._search.problem import Problem
-from .._search.search import search
+from .._search.search import Starts, search
 
 # A person with a larger share of a group's weight could pull its center onto their row.
 _MAX_SHARE_OF_GROUP = 0.1
@@ -24,14 +25,18 @@ def reweigh(
     it is searched for again.
     """
     groups = found.mixture.reordered(np.flatnonzero(found.mixture.weights))
-    start, exact = Population.of([groups], [0]), problem.exact(groups.n_components)
-    if groups.n_components == 1:
-        fit = search(problem, problem.plan(1), rng, start).fit
+    size, start = groups.n_components, Population.of([groups], [0])
+    if size == 1:
+        fit = search(problem, problem.plan(1), [lambda *_: Starts(start)], rng).fit
     else:
+        exact = problem.exact(size)
         moves_centers = centers_can_move(groups, problem.rankings.total, heaviest)
         fit = exact.fit(settle(exact, start, moves_centers), 0)
-        fit = exact.family.finish(problem.rankings, fit, problem.prior)
-        fit = replace(fit, support=found.support)
+        fit = replace(
+            Polisher(problem, size).perfected(fit),
+            support=found.support,
+            n_runs_set_aside=found.n_runs_set_aside,
+        )
     return replace(fit, mixture=fit.mixture.padded(found.mixture.n_components))
 
 

@@ -10,10 +10,11 @@ from .._model.kemeny import best_moves, improve_by_insertion
 from .._model.mixture import Fit, Mixture, best_of
 from .._model.prior import Prior
 from .._model.refit import refit, resolution
-from .._model.significance import phis_at, with_cost
+from .._model.significance import phi_at, with_cost
 from .._moments.one_component import best_single
 from .._rankings.convert import positions_of
 from .._rankings.features import Features
+from .._rankings.pairs import count_inversions
 from .._rankings.table import Rankings
 from .._search.landscape import Landscape
 from .._search.lookahead import flip_gains
@@ -99,8 +100,8 @@ def _closer_fits(
         current, centers = Population.of([mixture], [0]), mixture.orderings.copy()
         gains = flip_gains(landscape, current, landscape.e_step(current).resp)[moved]
         places = positions_of(centers[other])
-        distance = Rankings.in_order(places[None]).distances(centers[[moved]])
-        swap_cost = -np.log(phis_at(distance, rankings.n_items))
+        distance = count_inversions(places[centers[moved], None]).item()
+        swap_cost = -np.log(phi_at(distance, rankings.n_items))
         gains += swap_cost * np.sign(places - places[:, None])
         centers[moved] = improve_by_insertion(gains[None], centers[[moved]])[0]
         fit = refit(rankings, replace(mixture, orderings=centers), prior=prior)
@@ -124,6 +125,7 @@ def _nearby_fits(rankings: Rankings, prior: Prior, single: Fit) -> Iterator[Fit]
         first, second = mixture.orderings
         centers = (np.array([first, c]) for c in best_moves(gains, second, _NEAR_MOVES))
         starts = (replace(mixture, orderings=orderings) for orderings in centers)
-        fits = [refit(rankings, start, tolerance=1e-3, prior=prior) for start in starts]
-        yield from fits
-        mixture = max((with_cost(fit, rankings) for fit in fits), key=_net).mixture
+        fits = (refit(rankings, start, tolerance=1e-3, prior=prior) for start in starts)
+        best = max((with_cost(fit, rankings) for fit in fits), key=_net)
+        mixture = best.mixture
+        yield best

@@ -164,7 +164,7 @@ def _by_climbing(
     ).rough(size)
     n_climbs = int(np.clip(_START_WORK / landscape.climb_work(size), *_N_CLIMBS))
     starts = from_scratch(landscape, size, np.zeros(n_climbs, dtype=int), rng)
-    mixture = landscape.mixture(ascend(landscape, starts, n_jobs=1), 0)
+    mixture = landscape.mixture(ascend(landscape, starts), 0)
     return mixture, posterior(chains.rankings(), mixture).resp.argmax(axis=0)
 
 

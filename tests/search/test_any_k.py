@@ -6,6 +6,7 @@ from sklearn.exceptions import ConvergenceWarning
 
 from skmallows import MallowsMixture
 from skmallows._search import sizes
+from skmallows._search.polish import Polisher
 from skmallows.datasets import make_mallows_mixture
 from tests import reference
 
@@ -41,6 +42,19 @@ def test_a_poor_first_fit_of_the_right_size_is_put_right(rng, monkeypatch):
 
     monkeypatch.setattr(sizes, "search", stuck_once_at_three)
     assert MallowsMixture(random_state=0).fit(simulate(rng, 3)[0]).n_components_ == 3
+
+
+def test_auto_finishes_only_the_sizes_that_can_win(rng, monkeypatch):
+    polished, polish = set(), Polisher.polish
+
+    def record(polisher, fit):
+        polished.add(fit.mixture.n_components)
+        return polish(polisher, fit)
+
+    monkeypatch.setattr(Polisher, "polish", record)
+    model = MallowsMixture(random_state=0).fit(simulate(rng, 2)[0])
+    assert model.criteria_["n_components"].tolist() == [1, 2, 3, 4]
+    assert polished == {2}
 
 
 def test_auto_says_when_it_stops_at_the_limit(rng):

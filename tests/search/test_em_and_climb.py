@@ -12,11 +12,11 @@ from skmallows._model.likelihood import log_likelihood
 from skmallows._rankings.features import Features
 from skmallows._rankings.table import Rankings
 from skmallows._search.climb import climb
-from skmallows._search.em import random_start, run_em
+from skmallows._search.em import run_em
 from skmallows._search.landscape import Landscape
 from skmallows._search.lookahead import flip_gains, swap_gains
 from skmallows._search.population import Population
-from skmallows._search.proposals import PROPOSALS
+from skmallows._search.proposals import PROPOSALS, from_scratch
 from tests import reference, strategies
 from tests.samples import X as SAMPLE
 
@@ -30,7 +30,9 @@ def landscape_of(X, counts=None, unranked="last", spread="group"):
 
 
 def start_for(landscape, n_components=2):
-    return random_start(landscape, n_components, "random", np.random.default_rng(0))
+    return from_scratch(
+        landscape, n_components, np.zeros(1, int), np.random.default_rng(0)
+    )
 
 
 def height(landscape, population):
@@ -133,9 +135,7 @@ def test_an_empty_component_stays_harmless():
 @pytest.mark.parametrize("proposal", PROPOSALS)
 def test_a_proposal_gives_other_valid_mixtures(rng, spread, proposal):
     landscape = landscape_of(SAMPLE, spread=spread)
-    parents = Population.join(
-        random_start(landscape, 3, "random", rng) for _ in range(40)
-    )
+    parents = from_scratch(landscape, 3, np.zeros(40, int), rng)
     children = parents.copy()
     proposal(landscape, children, parents[::-1], rng)
     assert (np.sort(children.orderings) == np.arange(7)).all()

@@ -1,23 +1,22 @@
 """The polish on all rows, the early stop, and the sample that grows."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from skmallows import MallowsMixture, MallowsMixture2
 from skmallows._model.kemeny import improve_from_far
-from skmallows._model.mixture import Fit, Support
+from skmallows._model.mixture import Support
 from skmallows._model.refit import refit
-from skmallows._rankings.features import Features
 from skmallows._rankings.table import Rankings
 from skmallows._search import neighbors, tuning
-from skmallows._search.landscape import Landscape
 from skmallows._search.polish import Polisher
+from skmallows._search.population import Population
 from skmallows._search.problem import Problem
-from skmallows._strategies import fixed_size
+from skmallows._search.search import Starts, search
+from skmallows._strategies.sources import from_one_phi
 from skmallows.datasets import make_orderings
+from skmallows.io import read_rankings
 from skmallows.metrics import recovery_errors
 from tests import reference
 from tests.samples import slow
@@ -34,19 +33,34 @@ def known(n_items, n_groups, phi, seed):
     )
 
 
+def polished(rankings, start):
+    polisher = Polisher(Problem.of(rankings, np.random.default_rng(0)), 2)
+    return polisher.polish(*polisher.refit(Population.of([start], [0])))
+
+
 def test_two_centers_trade_a_pair_that_neither_would_flip_alone(monkeypatch):
     truth = [0.55, 0.45], [0.93, 0.93], [[4, 1, 6, 0, 3, 5, 2], [2, 5, 1, 0, 6, 3, 4]]
     rankings = Rankings.merged(*reference.exact_sample(*truth))
-    landscape = Landscape("group", Features(rankings))
+    monkeypatch.setattr(Problem, "may_hide_a_group", False)
     traded = [[4, 1, 0, 6, 3, 5, 2], [2, 5, 1, 6, 0, 3, 4]]
     start = reference.mixture(*truth[:2], traded)
-    fit = Polisher(landscape, np.inf).polish(start)
+    fit = polished(rankings, start)
     assert_array_equal(fit.mixture.orderings, truth[2])
     assert_allclose([fit.mixture.weights, fit.mixture.phis], truth[:2], atol=1e-3)
     monkeypatch.setattr(neighbors, "_STEPS", ())
-    assert_array_equal(
-        Polisher(landscape, np.inf).polish(start).mixture.orderings, traded
-    )
+    assert_array_equal(polished(rankings, start).mixture.orderings, traded)
+
+
+def test_a_move_that_gains_only_once_the_shares_are_refitted(data_dir):
+    data = read_rankings(data_dir / "preflib/00001-00000001.soi")
+    rankings = Rankings.merged(data.X, data.sample_weight.astype(float))
+    centers = [
+        [5, 11, 3, 9, 8, 1, 6, 0, 2, 4, 7, 10],
+        [9, 8, 1, 6, 0, 4, 3, 2, 7, 11, 5, 10],
+    ]
+    start = reference.mixture([0.5, 0.5], [0.66, 0.72], centers)
+    assert refit(rankings, start).log_likelihood == pytest.approx(-406782.46, abs=0.01)
+    assert polished(rankings, start).log_likelihood > -406776.27
 
 
 @pytest.mark.parametrize("seed", [0, *map(slow, range(1, 5))])
@@ -72,7 +86,8 @@ def test_a_wrong_answer_is_not_confirmed(rng):
     wrong = reference.mixture(
         truth.weights_, truth.phis_, truth.orderings_[[0, 0, 2, 3, 4]]
     )
-    fit = fixed_size.search_from(problem, 5, [wrong], rng).fit
+    sources = [lambda *_: Starts.of_answers([wrong])]
+    fit = search(problem, problem.plan(5), sources, rng).fit
     assert reference.centers(fit.mixture.orderings) == reference.centers(
         truth.orderings_
     )
@@ -81,7 +96,7 @@ def test_a_wrong_answer_is_not_confirmed(rng):
 
 @pytest.mark.parametrize(("n_groups", "is_unsettled"), [(1, False), (2, True)])
 def test_the_sample_grows_only_for_groups_that_are_more_than_chance(
-    n_groups, is_unsettled, rng, monkeypatch
+    n_groups, is_unsettled, monkeypatch
 ):
     """Every search is made to report that only one run reached its fit."""
     monkeypatch.setattr(tuning, "SAMPLE_ROWS", (200, 1000))
@@ -95,32 +110,21 @@ def test_the_sample_grows_only_for_groups_that_are_more_than_chance(
 
     monkeypatch.setattr(Problem, "grown", record)
     X, _ = known(10, n_groups, 0.88, seed=1).sample(12_000, random_state=0)
-    fit = fixed_size.search_from(Problem.of(Rankings.merged(X), rng), 2, [], rng).fit
-    assert fit.support.n_runs == (8 if is_unsettled else 4)
+    assert MallowsMixture(2, random_state=0).fit(X).n_runs_ == 4
     assert sizes == ([pytest.approx(4000, rel=0.15)] if is_unsettled else [])
 
 
 @pytest.mark.parametrize("spread", ["item", "stage"])
-def test_many_phis_fall_back_on_the_groups_that_one_phi_finds(spread, rng, monkeypatch):
-    """The first search is made to end at poor centers, on which no runs agree."""
-    monkeypatch.setattr(tuning, "SAMPLE_ROWS", (200, 1000))
-    truth, search = known(8, 2, 0.6, seed=1), fixed_size.search
+def test_many_phis_start_from_one_phi_only_on_a_sample(spread, rng, monkeypatch):
+    truth = known(8, 2, 0.6, seed=1)
     rankings = Rankings.merged(truth.sample(4000, random_state=0)[0])
-
-    def failing(problem, *arguments):
-        result = search(problem, *arguments)
-        if problem.spread == "group":
-            return result
-        mixture = replace(result.fit.mixture, orderings=np.tile(np.arange(8), (2, 1)))
-        fit = Fit(mixture, -1e9, support=Support(4, 1, None))
-        return result._replace(fit=fit)
-
-    monkeypatch.setattr(fixed_size, "search", failing)
-    fit = fixed_size.search_from(Problem.of(rankings, rng, spread), 2, [], rng).fit
-    plain = search(problem := Problem.of(rankings, rng), problem.plan(2), rng).fit
-    assert fit.mixture.spread == spread
-    assert fit.mixture.centers_key == plain.mixture.centers_key
-    assert fit.log_likelihood > plain.log_likelihood
+    whole = Problem.of(rankings, rng, spread)
+    assert from_one_phi(whole, whole.plan(2), rng).answer is None
+    monkeypatch.setattr(tuning, "SAMPLE_ROWS", (200, 1000))
+    sampled = Problem.of(rankings, rng, spread)
+    answer = from_one_phi(sampled, sampled.plan(2), rng).answer
+    assert answer.phis.shape == (2, 7)
+    assert reference.centers(answer.orderings) == reference.centers(truth.orderings_)
 
 
 def lone_support(fit, n_runs, n_reached, rivals):
@@ -139,7 +143,7 @@ def test_a_long_center_jumps_to_the_order_of_totals_only_if_that_is_better(rng):
 def test_both_finishes_reach_the_same_fit(monkeypatch):
     X, _ = known(12, 2, 0.7, seed=2).sample(2000, random_state=0)
     by_newton = MallowsMixture(2, random_state=0).fit(X)
-    monkeypatch.setattr(tuning, "MAX_POLISHED_ITEMS", 11)
-    monkeypatch.setattr(Polisher, "polish", pytest.fail)
+    monkeypatch.setattr(tuning, "MAX_FORECAST_ITEMS", 11)
+    monkeypatch.setattr("skmallows._search.polish.by_forecast", pytest.fail)
     by_em = MallowsMixture(2, random_state=0).fit(X)
     assert by_em.log_likelihood_ == pytest.approx(by_newton.log_likelihood_)

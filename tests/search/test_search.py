@@ -13,6 +13,7 @@ from skmallows import MallowsMixture, MallowsMixture2, bootstrap
 from skmallows._model.kemeny import best_over_subsets
 from skmallows._rankings import sparse_signs
 from skmallows._rankings.table import Rankings
+from skmallows._rankings.weights import other_rows
 from skmallows._search import generation, tuning
 from skmallows.datasets import make_mallows_mixture
 from tests import reference
@@ -49,14 +50,46 @@ def test_the_summary_says_how_sure_the_search_is():
     )
 
 
+def test_what_the_search_knows_is_public():
+    model = fitted()
+    assert (model.n_runs_, model.n_runs_reached_) == (4, 4)
+    rugged = MallowsMixture(2, random_state=0).fit(NOISE)
+    assert 0 <= rugged.runner_up_gap_ < 5
+    assert f"{rugged.runner_up_gap_:,.2f} lower" in " ".join(rugged.summary().split())
+    for unsearched in (
+        MallowsMixture2(refine=False).fit(X),
+        MallowsMixture(2, refine=False).fit(X),
+        MallowsMixture.from_parameters(**TRUTH),
+    ):
+        assert (unsearched.n_runs_, unsearched.n_runs_reached_) == (0, 0)
+        assert np.isnan(unsearched.runner_up_gap_)
+
+
+def test_runs_whose_fit_was_not_significant_did_not_reach_the_simpler_one():
+    center = np.random.default_rng(0).permutation(12)
+    truth = {"weights": [0.5, 0.5], "phis": [0.3, 0.9], "orderings": [center] * 2}
+    rows, _ = make_mallows_mixture(200, **truth, random_state=0)
+    model = MallowsMixture2(random_state=0).fit(rows)
+    assert_array_equal(*model.orderings_)
+    assert (model.n_runs_, model.n_runs_reached_) == (4, 0)
+    assert "4 independent runs was not significant" in " ".join(model.summary().split())
+
+
+def test_starts_are_on_different_rows_drawn_by_their_counts(rng):
+    odds = np.array([1.0, 5, 0, 2, 2])
+    taken = np.tile([3, 1], (30_000, 1))
+    shares = np.bincount(other_rows(odds, taken, rng), minlength=5) / len(taken)
+    assert shares == pytest.approx([1 / 3, 0, 0, 0, 2 / 3], abs=0.01)
+
+
 def test_the_runner_up_gap_is_that_of_real_centers():
     X4 = reference.all_ranks(4)
     counts = np.random.default_rng(1).integers(1, 12, size=24) ** 2
-    model = MallowsMixture(2, random_state=0).fit(X4, sample_weight=counts)
-    assert 0 < model._fitted.fit.support.runner_up_gap < 20
-    assert f"{model._fitted.fit.support.runner_up_gap:.2f} lower" in " ".join(
-        model.summary().split()
+    model = MallowsMixture(2, prior_strength=0, random_state=0).fit(
+        X4, sample_weight=counts
     )
+    assert 0 < model.runner_up_gap_ < 20
+    assert f"{model.runner_up_gap_:.2f} lower" in " ".join(model.summary().split())
 
 
 @pytest.mark.slow

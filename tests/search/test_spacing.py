@@ -10,7 +10,7 @@ from skmallows._rankings.table import Rankings
 from skmallows._search.generation import distances, spaced
 from skmallows._search.population import Population
 from skmallows._search.problem import Problem
-from skmallows._search.schedule import Schedule
+from skmallows._search.schedule import Runs
 
 CENTER = np.array([3, 0, 5, 1, 4, 2])
 
@@ -59,13 +59,13 @@ def test_runs_do_not_crowd_each_other_out():
 def test_spacing_shrinks_to_nothing_before_pooling_and_before_the_end(rng):
     plan = Problem.of(Rankings.merged(rng.random((20, 40))), rng).plan(2)
     optima = best_first([CENTER, CENTER[::-1]], [0, 1])
-    schedule, spacings = Schedule(plan, 1.0, optima, 0), []
+    runs, spacings = Runs(plan, 1.0, optima, 0), []
     for quarter in range(4):
         if quarter == 2:
-            schedule.pool()
-        spacings.append(schedule.min_distance)
-        schedule.record(optima, plan.budget / 4)
-        spacings.append(schedule.min_distance)
+            runs.pool()
+        spacings.append(runs.min_distance)
+        runs.record(optima, plan.budget / 4)
+        spacings.append(runs.min_distance)
     assert spacings[0] > spacings[1] > spacings[3] == 0
     assert spacings[4:] == pytest.approx(spacings[:4])
-    assert schedule.is_over()
+    assert runs.are_done()

@@ -99,7 +99,8 @@ def test_rows_that_cannot_feed_the_moments(rng, refine, coarsen, unranked, n_kno
     model = MallowsMixture2(refine=refine, unranked=unranked, random_state=0).fit(X)
     assert model.route_ == "partial-rows"
     assert "searched for directly" in " ".join(model.summary().split())
-    assert model.orderings_[0, :n_known].tolist() == TRUTH["orderings"][0][:n_known]
+    # First choices alone do not tell which group is the larger.
+    assert TRUTH["orderings"][0][:n_known] in model.orderings_[:, :n_known].tolist()
 
 
 def test_more_rows_than_the_search_samples(rng):

@@ -51,7 +51,7 @@ def test_planted_groups_noise_and_own_rankings_come_back():
     model = fitted()
     assert_array_equal(model.orderings_, CENTERS)
     assert model.noise_ == pytest.approx(0.15, abs=0.03)
-    assert_allclose(model.weights_, [0.65, 0.35], atol=0.06)
+    assert_allclose(model.weights_, np.bincount(GROUPS) / len(X), atol=0.03)
     assert (model.predict(X) == GROUPS).mean() > 0.95
     errors = [
         np.abs(ranks - OWN).mean()

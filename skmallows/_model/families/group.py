@@ -1,7 +1,5 @@
 """The Mallows model: one phi for the whole group."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from ..._rankings.features import Features
@@ -10,7 +8,7 @@ from ..._rankings.table import Rankings
 from ..._types import Array, Orderings
 from .. import insertion
 from ..marginals import gap_marginals, pair_marginals
-from ..mixture import Fit
+from ..mixture import Fit, Mixture
 from ..normalizer import centered_log_factors, decays_of, solve_phis
 from ..prior import Prior
 from ..refit import refit
@@ -19,6 +17,8 @@ from .base import CenterStep, Family, tolerance_of
 
 class GroupFamily(Family):
     """P(row) = phi^distance [b_1]! [b_2]! ... / [m]!, for m items in ties of b_i."""
+
+    is_plain = True
 
     def phi_shape(self, n_items: int) -> tuple[int, ...]:
         return ()
@@ -62,9 +62,16 @@ class GroupFamily(Family):
     def log_prior(self, features: Features, phis: Array) -> Array:
         return np.zeros(len(phis))
 
-    def finish(self, rankings: Rankings, fit: Fit, prior: Prior) -> Fit:
-        exact = refit(rankings, fit.mixture, prior=prior)
-        return replace(exact, n_iter=fit.n_iter, converged=fit.converged)
+    def refit(
+        self,
+        rankings: Rankings,
+        start: Mixture,
+        to_beat: float,
+        tolerance: float,
+        prior: Prior,
+    ) -> Fit:
+        """Use Newton's method, since diffuse groups would take hundreds of EM steps."""
+        return refit(rankings, start, to_beat, tolerance, prior)
 
     def phis_within(self, phis: Array, places: Array, starts: Array) -> Array:
         return np.full((1, places.shape[1] - 1), phis)
