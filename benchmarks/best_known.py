@@ -50,6 +50,9 @@ DATA_SETS = {
     "Dublin West": DataSet(
         "preflib/00001-00000002.soi", {1: -225626.64, 2: -214660.54, 4: -208499.74}
     ),
+    "Dublin North": DataSet(
+        "preflib/00001-00000001.soi", {2: -406776.22, 3: -400776.17, 4: -398103.51}
+    ),
 }
 CELLS = [(name, size) for name, data_set in DATA_SETS.items() for size in data_set.best]
 

@@ -1,29 +1,30 @@
 """Whether shares, tests, scores and chances are as sure as they say."""
 
-from argparse import Namespace
 from collections.abc import Iterable
-from functools import partial
 from itertools import product
 from typing import Any
 
 import numpy as np
-from harness import parse_options, percents, print_table, run_trials, seeded
-from speed import seconds
-from studies import by_themes, by_utilities, simulate
 
 from skmallows import (
     HierarchicalMallowsMixture,
     MallowsMixture,
-    MallowsMixture2,
     check_fit,
     profile,
     score_items,
 )
 from skmallows.datasets import make_mallows_mixture, make_orderings
 
+from .harness import (
+    Options,
+    run_trials,
+    seeded,
+)
+from .results import Table, at_most, percents, within
+from .studies import by_themes, by_utilities, simulate
+
 SPREADS = ["group", "item", "stage"]
 SHARES = np.array([0.85, 0.35])
-CHOOSERS = {"MallowsMixture2": MallowsMixture2(), "MallowsMixture": MallowsMixture()}
 UTILITIES = np.r_[np.linspace(-1.5, 0.8, 10), 1.3, 1.3]
 EDGES = np.array([0, 0.02, 0.5])
 STUDIES = {
@@ -111,27 +112,6 @@ def checks(spread: str, rng: np.random.Generator) -> list[bool]:
     ]
 
 
-def weighted_size(setting: tuple[str, int], rng: np.random.Generator) -> bool:
-    name, size = setting
-    orderings = make_orderings(8, distance=14, random_state=rng)
-    groups = {"phis": [0.6, 0.6], "orderings": orderings}
-    X = draw(groups, [0.7 if size == 2 else 1.0], 800, rng)
-    model = seeded(CHOOSERS[name], rng).fit(
-        X, sample_weight=rng.lognormal(-0.32, 0.8, 800)
-    )
-    return np.count_nonzero(model.weights_) == size
-
-
-def survey_weights(options: Namespace) -> None:
-    cases, n_trials = list(product(CHOOSERS, [1, 2])), 2 if options.quick else 50
-    rates = run_trials(weighted_size, cases, n_trials, options).mean(axis=1)
-    print_table(
-        f"The right number of groups with survey weights; {n_trials} trials (bar: 90%)",
-        ["estimator", "groups", "found"],
-        ([*case, *percents([rate])] for case, rate in zip(cases, rates, strict=True)),
-    )
-
-
 def subset_error(setting: tuple[str, int], rng: np.random.Generator) -> float:
     spread, n_shown = setting
     # Complete rankings are cut down, since the chances to predict are theirs.
@@ -150,13 +130,15 @@ def subset_error(setting: tuple[str, int], rng: np.random.Generator) -> float:
     return np.abs(errors[np.triu_indices(30, 1)]).mean()
 
 
-def subsets(options: Namespace) -> None:
-    cases, n_trials = list(product(SPREADS[:2], [2, 5])), 1 if options.quick else 5
+def subsets(options: Options) -> Table:
+    cases, n_trials = list(product(SPREADS[:2], [2, 5])), 5
+    cases, n_trials = (cases[:1], 1) if options.quick else (cases, n_trials)
     errors = run_trials(subset_error, cases, n_trials, options).mean(axis=1)
-    print_table(
-        f"A pair's chance, from subsets of 30 items; {n_trials} trials (bar: 0.05)",
+    return Table(
+        f"A pair's chance, from 20,000 subsets of 30 items, in {n_trials} trials a row",
         ["spread", "shown", "mean error"],
         ([*case, f"{error:.3f}"] for case, error in zip(cases, errors, strict=True)),
+        [at_most("each mean error", errors.max(), 0.05)],
     )
 
 
@@ -174,22 +156,16 @@ def covers_scores(
     return [np.mean((low <= truth) & (truth <= high)), " leads" in str(result)]
 
 
-def scores(options: Namespace) -> None:
-    cases, n_trials = list(product([40, 100], [2, 4])), 2 if options.quick else 400
+def scores(options: Options) -> Table:
+    cases = list(product([40, 100], [2, 4]))
+    cases, n_trials = (cases[:1], 1) if options.quick else (cases, 400)
     settings = [(*case, true_scores(case[1])) for case in cases]
     rates = run_trials(covers_scores, settings, n_trials, options).mean(axis=1)
-    print_table(
-        f"95% intervals of scores; {n_trials} trials (bar: 92% to 98%)",
+    return Table(
+        f"95% intervals of item scores, in {n_trials} trials a row",
         ["people", "shown", "covered", "one of two equals said to lead"],
         ([*case, *percents(row)] for case, row in zip(cases, rates, strict=True)),
-    )
-    X = list(
-        by_utilities(
-            np.linspace(-1, 1, 40), 10_000, 18, 4, np.random.default_rng(options.seed)
-        )
-    )
-    print(
-        f"\n10,000 people, 18 tasks, 40 items: {seconds(partial(score_items, X)):.2f} s"
+        [within("each coverage", rates[:, 0], 0.92, 0.98)],
     )
 
 
@@ -200,74 +176,70 @@ def calls_arbitrary(name: str, rng: np.random.Generator) -> list[float]:
     return [model.n_components_, is_called_arbitrary]
 
 
-def arbitrary_groups(options: Namespace) -> None:
-    n_trials = 1 if options.quick else 20
-    results = run_trials(calls_arbitrary, list(STUDIES), n_trials, options)
-    print_table(
-        f"600 people, 15 best-worst tasks of 5 on 24 items; {n_trials} trials",
+def arbitrary_groups(options: Options) -> Table:
+    names, n_trials = (list(STUDIES)[1:2], 1) if options.quick else (list(STUDIES), 20)
+    results = run_trials(calls_arbitrary, names, n_trials, options).mean(axis=1)
+    rates = dict(zip(names, results[:, 1], strict=True))
+    false_alarms = max(rates[name] for name in names if "no groups" not in name)
+    return Table(
+        f"600 people, 15 best-worst tasks of 5 on 24 items, in {n_trials} trials a row",
         ["truth", "mean number of groups", "said to be arbitrary"],
         (
             [name, f"{size:.1f}", *percents([rate])]
-            for name, (size, rate) in zip(STUDIES, results.mean(axis=1), strict=True)
+            for name, (size, rate) in zip(names, results, strict=True)
         ),
+        [at_most("each rate on true groups", false_alarms, 0.1)],
     )
 
 
-def shares_and_checks(options: Namespace) -> None:
-    n_trials = 2 if options.quick else 100
+def profile_shares(options: Options) -> Table:
     settings = [("group", 1_500), *((spread, 15_000) for spread in SPREADS)]
-    results = run_trials(profiles, settings, n_trials, options)
-    print_table(
-        f"profile; {n_trials} trials a row (bars: 3 points, 90% to 98%, 8%)",
-        [
-            "spread",
-            "people a level",
-            "mean error",
-            "within 3 points",
-            "covered",
-            "false alarms",
-        ],
+    settings, n_trials = (settings[:1], 1) if options.quick else (settings, 100)
+    means = run_trials(profiles, settings, n_trials, options).mean(axis=1)
+    errors, covered, alarms = means.T
+    return Table(
+        f"The shares of `profile`, in {n_trials} trials a row",
+        ["spread", "people a level", "mean error", "covered", "false alarms"],
         (
-            [
-                spread,
-                f"{size:,}",
-                f"{100 * errors.mean():.1f} points",
-                *percents([(errors <= 0.03).mean(), covered.mean(), alarms.mean()]),
-            ]
-            for (spread, size), (errors, covered, alarms) in zip(
-                settings, results.mT, strict=True
-            )
+            [spread, f"{size:,}", f"{100 * error:.1f} points", *percents(rates)]
+            for (spread, size), (error, *rates) in zip(settings, means, strict=True)
         ),
-    )
-    n_trials *= 4  # in 100 trials, a true rate of 5% can come out above 8%
-    cases = list(product([8, 18], [False, True]))
-    rates = run_trials(edges, cases, n_trials, options).mean(axis=1)
-    print_table(
-        f"Coverage (bar: 90% to 99%) and false alarms (8%); {n_trials} trials a row",
         [
-            "swaps apart",
-            "survey weights",
-            *percents(EDGES),
-            "shares",
-            "rankings",
-            "check_fit",
+            at_most("each mean error", errors.max(), 0.03),
+            within("each coverage", covered, 0.9, 0.98),
+            at_most("each rate of false alarms", alarms.max(), 0.08),
         ],
-        ([*case, *percents(row)] for case, row in zip(cases, rates, strict=True)),
     )
+
+
+def profile_edges(options: Options) -> Table:
+    # In 100 trials, a true rate of 5% can come out above 8%.
+    cases, n_trials = list(product([8, 18], [False, True])), 1 if options.quick else 400
+    rates = run_trials(edges, cases, n_trials, options).mean(axis=1)
+    tests = "shares", "rankings", "check_fit"
+    return Table(
+        f"Coverage of three true shares, then false alarms, in {n_trials} trials a row",
+        ["swaps apart", "survey weights", *percents(EDGES), *tests],
+        (
+            [distance, "yes" if is_survey else "no", *percents(row)]
+            for (distance, is_survey), row in zip(cases, rates, strict=True)
+        ),
+        [
+            within("each coverage", rates[:, :3].flat, 0.9, 0.99),
+            at_most("each rate of false alarms", rates[:, 3:].max(), 0.08),
+        ],
+    )
+
+
+def fit_checks(options: Options) -> Table:
+    n_trials = 1 if options.quick else 400
     rates = run_trials(checks, SPREADS, n_trials, options).mean(axis=1)
-    print_table(
-        f"check_fit rejects at the 5% level; {n_trials} trials a row (bar: 8%)",
+    return Table(
+        f"`check_fit` rejects the true family at 5%, in {n_trials} trials a row",
         ["spread", "the training ballots", "new ballots from the fitted model"],
         ([spread, *percents(row)] for spread, row in zip(SPREADS, rates, strict=True)),
+        [at_most("each rate", rates.max(), 0.08)],
     )
 
 
-def main() -> None:
-    options = parse_options(__doc__, with_sections=True)
-    for section in shares_and_checks, survey_weights, subsets, scores, arbitrary_groups:
-        if section.__name__ in (options.only or [section.__name__]):
-            section(options)
-
-
-if __name__ == "__main__":
-    main()
+PARTS = [profile_shares, profile_edges, fit_checks, subsets, scores, arbitrary_groups]

@@ -1,18 +1,18 @@
 """How often BIC finds the number of groups, with our search and with EM's."""
 
 import numpy as np
-from harness import (
-    parse_options,
-    percents,
+
+from skmallows import EMMallowsMixture, MallowsMixture
+
+from .harness import (
+    Options,
     plot_shares,
-    print_table,
     run_trials,
     seeded,
     timed_fit,
 )
-from simulation import distinct_groups
-
-from skmallows import EMMallowsMixture, MallowsMixture
+from .results import Table, at_least, percents
+from .simulation import distinct_groups
 
 NAMES = ["auto", "EM, 1 start", "EM, 10 starts"]
 
@@ -39,21 +39,21 @@ def trial(n_groups: int, rng: np.random.Generator) -> list[bool]:
     ]
 
 
-def main() -> None:
-    options = parse_options(__doc__)
-    sizes, n_trials = ([1, 2], 1) if options.quick else ([1, 2, 3, 4, 5], 12)
+def run(options: Options) -> Table:
+    sizes, n_trials = ([2], 1) if options.quick else ([1, 2, 3, 4, 5], 12)
     found = run_trials(trial, sizes, n_trials, options).mean(axis=1)
-    print_table(
-        f"The right number of groups; {n_trials} trials a row",
+    shares = dict(zip(NAMES, found.T, strict=True))
+    labels = "True number of groups", "Found, %"
+    plot_shares(options, "choosing-k", sizes, shares, labels)
+    return Table(
+        f"The right number of groups, in {n_trials} trials a row",
         ["groups", *NAMES],
         [
             *([size, *percents(row)] for size, row in zip(sizes, found, strict=True)),
-            ["all (bar: 95%)", *percents(found.mean(axis=0))],
+            ["all", *percents(found.mean(axis=0))],
         ],
+        [at_least('the share of "auto"', shares["auto"].mean(), 0.95)],
     )
-    shares = dict(zip(NAMES, found.T, strict=True))
-    plot_shares(options.plot, sizes, shares, "True number of groups", "Found, %")
 
 
-if __name__ == "__main__":
-    main()
+PARTS = [run]

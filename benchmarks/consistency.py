@@ -5,13 +5,20 @@ have equal phis, which is the paper's degenerate case.
 """
 
 from itertools import product
+from pathlib import Path
 
 import numpy as np
-from harness import parse_options, percents, print_table, run_trials, seeded
 
 from skmallows import MallowsMixture, MallowsMixture2, count_rankings
 from skmallows.metrics import recovery_errors
 from skmallows.moments import tensor_stage, top_moments
+
+from .harness import (
+    Options,
+    run_trials,
+    seeded,
+)
+from .results import Table, at_least, percents
 
 SIZES = [1_000, 3_000, 10_000, 30_000, 100_000, 300_000, 1_000_000]
 N_ITEMS = [10, 20, 50]
@@ -66,16 +73,7 @@ def trial(setting: tuple, rng: np.random.Generator) -> list[list[float]]:
     return results
 
 
-def median_errors(errors: np.ndarray) -> str:
-    """Format one cell, from errors of shape (n_trials, 2)."""
-    errors = errors[~np.isnan(errors[:, 0])]
-    if not len(errors):
-        return "none"
-    weight, phi = np.median(errors, axis=0)
-    return f"{weight:.3f}, {phi:.3f} ({len(errors)})"
-
-
-def plot(path: str, sizes: list[int], results: np.ndarray) -> None:
+def plot(path: Path, sizes: list[int], results: np.ndarray) -> None:
     """Draw results of shape (items, places, trials, sizes, 3)."""
     from matplotlib.figure import Figure
 
@@ -95,32 +93,27 @@ def plot(path: str, sizes: list[int], results: np.ndarray) -> None:
     figure.savefig(path, dpi=100)
 
 
-def main() -> None:
-    options = parse_options(__doc__)
+def run(options: Options) -> Table:
     sizes, n_items, n_trials = SIZES, N_ITEMS, 20
     if options.quick:
         sizes, n_items, n_trials = SIZES[:2], N_ITEMS[:1], 1
     cases = list(product(n_items, PLACES))
     results = run_trials(trial, [(*case, sizes) for case in cases], n_trials, options)
-    header = ["items", "centers differ", *(f"{size:,}" for size in sizes)]
-    by_case = list(zip(cases, results, strict=True))
-    print_table(
-        f"Both centers exact; {n_trials} trials a row (bar: 90% at 300,000)",
-        header,
-        ([*case, *percents(own[..., 0].mean(axis=0))] for case, own in by_case),
-    )
-    print_table(
-        "The tensor stage's median error in weight and phi (trials that decomposed)",
-        header,
-        (
-            [*case, *map(median_errors, own[..., 1:].swapaxes(0, 1))]
-            for case, own in by_case
-        ),
-    )
     if options.plot:
         shape = (len(n_items), len(PLACES), *results.shape[1:])
-        plot(options.plot, sizes, results.reshape(shape))
+        plot(options.plot / "consistency.png", sizes, results.reshape(shape))
+    exact = results[..., 0].mean(axis=1)
+    rows = [[*case, *percents(row)] for case, row in zip(cases, exact, strict=True)]
+    unrelated = results[[where == "everywhere" for _, where in cases]]
+    errors = np.nanmedian(unrelated[..., 1:], axis=(0, 1)).T
+    for name, row in zip(["weight", "phi"], errors, strict=True):
+        rows.append([f"raw error in {name}", "everywhere", *(f"{e:.4f}" for e in row)])
+    return Table(
+        f"Both centers exact, in {n_trials} trials a row",
+        ["items", "centers differ", *(f"{size:,}" for size in sizes)],
+        rows,
+        [at_least("each share from 300,000 rows on", exact[:, -2:].min(), 0.9)],
+    )
 
 
-if __name__ == "__main__":
-    main()
+PARTS = [run]

@@ -1,39 +1,67 @@
-"""The settings in which a search is slowest, in CPU seconds on one thread.
+"""The settings in which a search is slowest, or most easily misled."""
 
-"cases" sets each beside a release, "faint" counts the fits that fall short of the true
-centers, and "sweep" times 200 random settings. Dublin West needs SKMALLOWS_DATA.
-"""
-
-import time
-import warnings
-from argparse import Namespace
-from typing import Any
+from itertools import permutations
+from typing import Any, NamedTuple
 
 import numpy as np
-from harness import data_folder, parse_options, print_table, run_trials
-from releases import ONE_THREAD, call_in
+from scipy.stats import gmean
 
 from skmallows import MallowsMixture, MallowsMixture2
-from skmallows.datasets import make_mallows_mixture
-from skmallows.io import read_rankings
+from skmallows.datasets import make_mallows_mixture, make_orderings
+from skmallows.metrics import recovery_errors
 
-# The rows, the items, the groups and the range of their phis; then the bar.
-CASES = {
-    "500,000 x 10, both phis 0.95": ((500_000, 10, 2, (0.95, 0.95)), 10),
-    "20,000 x 30, 8 groups": ((20_000, 30, 8, (0.5, 0.8)), 3),
-    "10,000 x 1,000": ((10_000, 1_000, 2, (0.7, 0.8)), 2),
-    'Dublin West, "auto"': (None, 1.5),
-    "5,000,000 x 10": ((5_000_000, 10, 2, (0.3, 0.7)), 1),
-    "the same, refine=False": ((5_000_000, 10, 2, (0.3, 0.7)), 0.5),
+from .best_known import DATA_SETS
+from .harness import Options, beside_release, data_folder, run_trials, seeded, timed_fit
+from .results import Table, at_least, at_most
+from .simulation import log_likelihood_at_centers
+from .studies import draw
+
+
+class Case(NamedTuple):
+    """A model to time, on random groups or, with no shape, on Dublin West."""
+
+    model: Any
+    shape: tuple[int, int] | None = None
+    phis: tuple[float, float] = (0.7, 0.8)
+    n_groups: int = 2
+    top: int | None = None
+    shown: int | None = None
+    least_speedup: float = 1 / 1.3
+
+    def rows(self, rng: np.random.Generator) -> tuple:
+        if self.shape is None:
+            return DATA_SETS["Dublin West"].load(data_folder(), rng)
+        n_rows, n_items = self.shape
+        X = draw(random_groups(n_items, self.n_groups, self.phis, rng), n_rows, rng)
+        if self.top:
+            X = np.where(self.top >= X, X, np.nan)
+        if self.shown:
+            X = np.where(rng.random(X.shape).argsort() < self.shown, X, np.nan)
+        return X, None
+
+
+AUTO, TWO, MOMENTS = MallowsMixture(), MallowsMixture2(), MallowsMixture2(refine=False)
+TARGETS = {
+    "2,000 x 100, top-3 ballots, k=2": Case(
+        MallowsMixture(2), (2_000, 100), top=3, least_speedup=2
+    ),
+    "2,000 x 100, subsets of 4, k=2": Case(
+        MallowsMixture(2, unranked="unseen"), (2_000, 100), shown=4, least_speedup=2
+    ),
+    "5,000 x 100, refine=False": Case(MOMENTS, (5_000, 100), least_speedup=2),
+    '5,000 x 100, "auto"': Case(AUTO, (5_000, 100), least_speedup=2),
+    '1,000,000 x 10, "auto"': Case(AUTO, (1_000_000, 10), (0.5, 0.7), least_speedup=8),
+    'Dublin West, "auto", item': Case(MallowsMixture(spread="item"), least_speedup=2),
+}
+SLOWEST = {
+    "20,000 x 30, 8 groups": Case(MallowsMixture(8), (20_000, 30), (0.5, 0.8), 8),
+    "500,000 x 10, both phis 0.95": Case(TWO, (500_000, 10), (0.95, 0.95)),
+    "10,000 x 1,000": Case(TWO, (10_000, 1_000)),
+    'Dublin West, "auto"': Case(AUTO),
+    "5,000,000 x 10": Case(TWO, (5_000_000, 10), (0.3, 0.7)),
+    "the same, refine=False": Case(MOMENTS, (5_000_000, 10), (0.3, 0.7)),
 }
 N_DRAWS = 3
-
-
-def cpu_seconds(model: Any, X: np.ndarray, counts: np.ndarray | None = None) -> float:
-    with warnings.catch_warnings(action="ignore"):
-        start = time.process_time()
-        model.fit(X, sample_weight=counts)
-    return time.process_time() - start
 
 
 def random_groups(
@@ -49,75 +77,93 @@ def random_groups(
 
 def run_case(name: str, seed: int) -> tuple[float, float]:
     """Return the seconds and the log-likelihood."""
-    setting, _ = CASES[name]
-    if setting is None:
-        data = read_rankings(data_folder() / "preflib/00001-00000002.soi")
-        model, rows = MallowsMixture(), (data.X, data.sample_weight)
-    else:
-        n_rows, n_items, n_groups, phis = setting
-        rng = np.random.default_rng(seed)
-        truth = random_groups(n_items, n_groups, phis, rng)
-        rows = make_mallows_mixture(n_rows, **truth, random_state=rng)[:1]
-        two = MallowsMixture2(refine="refine=False" not in name)
-        model = two if n_groups == 2 else MallowsMixture(n_groups)
-    seconds = cpu_seconds(model.set_params(random_state=seed), *rows)
-    return seconds, model.log_likelihood_
+    case, rng = (TARGETS | SLOWEST)[name], np.random.default_rng(seed)
+    model = seeded(case.model, rng)
+    return timed_fit(model, *case.rows(rng)), model.log_likelihood_
 
 
-def cases(options: Namespace) -> None:
-    names = [name for name, (setting, _) in CASES.items() if setting or data_folder()]
-    header = ["case", "seconds", options.release, "times as fast", "bar", "least gain"]
-    print_table(f"Means of {N_DRAWS} draws; the gain is in log-likelihood", header, [])
-    for name in names[1:2] if options.quick else names:
-        results = [
-            [
-                call_in(release, run_case, name, options.seed + draw, **ONE_THREAD)
-                for release in (None, options.release)
-            ]
-            for draw in range(1 if options.quick else N_DRAWS)
-        ]
-        seconds, values = np.moveaxis(results, -1, 0)
-        ours, theirs = seconds.mean(axis=0)
-        gain = (values[:, 0] - values[:, 1]).min()
-        cells = f"{ours:.1f}", f"{theirs:.1f}", f"{theirs / ours:.1f}", CASES[name][1]
-        print(f"| {name} | {' | '.join(map(str, cells))} | {gain:z.2f} |", flush=True)
+def race(cases: dict[str, Case], options: Options) -> Table:
+    names = [name for name in cases if cases[name].shape or data_folder()]
+    names, n_draws = (names[:1], 1) if options.quick else (names, N_DRAWS)
+    calls = [(name, options.seed + index) for name in names for index in range(n_draws)]
+    results = np.reshape(beside_release(run_case, calls, options), (-1, n_draws, 2, 2))
+    ours, theirs = results[..., 0].mean(axis=1).T
+    gains = (results[..., 0, 1] - results[..., 1, 1]).mean(axis=1)
+    speedups = dict(zip(names, theirs / ours, strict=True))
+    bars = [
+        at_least(
+            f"the speedup for {name}", speedup, round(cases[name].least_speedup, 2)
+        )
+        for name, speedup in speedups.items()
+    ]
+    return Table(
+        f"CPU time on one thread beside {options.release}, as means of {n_draws} draws",
+        ["case", "seconds", "times as fast", "gain in log-likelihood"],
+        (
+            [name, f"{seconds:.1f}", f"{speedups[name]:.1f}", f"{gain:z.1f}"]
+            for name, seconds, gain in zip(names, ours, gains, strict=True)
+        ),
+        [*bars, at_least("the geometric mean speedup", gmean(theirs / ours), 1)],
+    )
 
 
-def faint_trial(n_rows: int, rng: np.random.Generator) -> list[float]:
-    # Imported here, since a release that runs this file's cases may lack its names.
-    from simulation import log_likelihood_at_centers
+def targets(options: Options) -> Table:
+    return race(TARGETS, options)
 
+
+def slowest(options: Options) -> Table:
+    return race(SLOWEST, options)
+
+
+def faint_trial(setting: tuple[int, str], rng: np.random.Generator) -> list[float]:
+    n_rows, spread = setting
     truth = MallowsMixture.from_parameters(**random_groups(10, 2, (0.95, 0.95), rng))
     X, _ = truth.sample(n_rows, rng)
-    model = MallowsMixture2(random_state=int(rng.integers(2**31)))
-    seconds = cpu_seconds(model, X)
-    is_doubted = "Repeated searches disagreed" in " ".join(model.summary().split())
+    model = seeded(TWO if spread == "group" else MallowsMixture(2, spread=spread), rng)
+    seconds = timed_fit(model, X)
     shortfall = log_likelihood_at_centers(truth, X) - model.log_likelihood_
-    return [shortfall, is_doubted, seconds]
+    return [shortfall, model.n_runs_reached_ < 2, seconds]
 
 
-def faint(options: Namespace) -> None:
-    n_trials = 2 if options.quick else 20
-    shortfalls, doubts, seconds = run_trials(faint_trial, [100_000], n_trials, options)[
-        0
-    ].T
-    print_table(
-        f"100,000 x 10 with both phis 0.95; {n_trials} trials (bar: all within 3)",
-        ["within 3 of the true centers", "worst", "warned", "median seconds"],
-        [
-            [
-                (shortfalls < 3).sum(),
-                f"{shortfalls.max():z.2f}",
-                int(doubts.sum()),
-                f"{np.median(seconds):.1f}",
-            ]
-        ],
+def faint(options: Options) -> Table:
+    n_rows, n_trials = (2_000, 1) if options.quick else (100_000, 20)
+    spreads = "group", "item"
+    results = run_trials(faint_trial, [(n_rows, s) for s in spreads], n_trials, options)
+    return Table(
+        f"{n_rows:,} x 10 with both phis 0.95, in {n_trials} trials a row",
+        ["spread", "worst shortfall from the truth", "in doubt", "median seconds"],
+        (
+            [spread, f"{gaps.max():z.1f}", int(doubts.sum()), f"{np.median(times):.1f}"]
+            for spread, (gaps, doubts, times) in zip(spreads, results.mT, strict=True)
+        ),
+        [at_most("every shortfall", results[..., 0].max(), 3)],
+    )
+
+
+def finds_rare_group(n_people: float, rng: np.random.Generator) -> bool:
+    truth = MallowsMixture.from_parameters(
+        weights=[0.7, 0.2999, 0.0001],
+        phis=[0.6, 0.6, 0.5],
+        orderings=make_orderings(6, 3, random_state=rng),
+    )
+    X = np.array(list(permutations(range(1, 7))))
+    counts = np.rint(n_people * np.exp(truth.score_samples(X)))
+    model = seeded(MallowsMixture(3), rng).fit(X, sample_weight=counts)
+    return recovery_errors(model, truth).is_exact
+
+
+def rare_group(options: Options) -> Table:
+    n_trials = 1 if options.quick else 20
+    n_found = run_trials(finds_rare_group, [1e8], n_trials, options).sum()
+    return Table(
+        "A group of one in ten thousand, in the expected counts of 100 million people",
+        ["trials", "all centers exact"],
+        [[n_trials, n_found]],
+        [at_least("the share that is exact", n_found / n_trials, 0.9)],
     )
 
 
 def sweep_trial(most_rows: int, rng: np.random.Generator) -> list[float]:
-    from skmallows.datasets import make_orderings
-
     n_items = round(np.exp(rng.uniform(np.log(6), np.log(100))))
     n_rows = round(np.exp(rng.uniform(np.log(1_000), np.log(most_rows))))
     weight, phis = rng.random(), rng.uniform(0.01, 0.99, 2)
@@ -129,44 +175,33 @@ def sweep_trial(most_rows: int, rng: np.random.Generator) -> list[float]:
         orderings=make_orderings(n_items, distance=distance, random_state=rng),
         random_state=rng,
     )
-    seconds = cpu_seconds(MallowsMixture2(random_state=int(rng.integers(2**31))), X)
+    seconds = timed_fit(seeded(TWO, rng), X)
     return [seconds, n_rows, n_items, weight, *phis, distance]
 
 
-def sweep(options: Namespace) -> None:
-    most_rows, n_trials = (10_000, 10) if options.quick else (1_000_000, 200)
+def sweep(options: Options) -> Table:
+    most_rows, n_trials = (10_000, 4) if options.quick else (1_000_000, 200)
     results = run_trials(sweep_trial, [most_rows], n_trials, options)[0]
     seconds = results[:, 0]
     # What is usual for a size is read off a plane through the logs of all the times.
     sizes = np.column_stack([np.ones(n_trials), np.log(results[:, 1:3])])
-    usual = np.exp(sizes @ np.linalg.lstsq(sizes, np.log(seconds))[0])
-    slowest = dict.fromkeys([seconds.argmax(), *np.argsort(-seconds / usual)[:7]])
-    print_table(
-        f"{n_trials} random settings: median {np.median(seconds):.2f} s, worst "
-        f"{seconds.max():.1f} s. The slowest, and the slowest for their size:",
-        [
-            "times the usual",
-            "seconds",
-            "rows",
-            "items",
-            "weight",
-            "phi",
-            "phi",
-            "swaps",
-        ],
+    excess = seconds / np.exp(sizes @ np.linalg.lstsq(sizes, np.log(seconds))[0])
+    shown = {
+        "median": seconds.argsort()[n_trials // 2],
+        "slowest": seconds.argmax(),
+        "slowest for its size": excess.argmax(),
+    }
+    figures = np.column_stack([excess, results])
+    settings = "rows", "items", "weight", "phi", "phi", "swaps"
+    return Table(
+        f"MallowsMixture2 on {n_trials} random settings",
+        ["setting", "times the usual", "seconds", *settings],
         (
-            [f"{value:,.2f}".removesuffix(".00") for value in row]
-            for row in np.column_stack([seconds / usual, results])[list(slowest)]
+            [name, *(f"{value:,.2f}".removesuffix(".00") for value in figures[index])]
+            for name, index in shown.items()
         ),
+        [at_most("each time over the usual for its size", excess.max(), 20)],
     )
 
 
-def main() -> None:
-    options = parse_options(__doc__, with_sections=True)
-    sections = {"cases": cases, "faint": faint, "sweep": sweep}
-    for name in options.only or sections:
-        sections[name](options)
-
-
-if __name__ == "__main__":
-    main()
+PARTS = [targets, slowest, faint, rare_group, sweep]

@@ -1,22 +1,23 @@
-"""What the benchmark scripts share: options, parallel trials, tables and plots."""
+"""What the benchmarks share: options, parallel trials, clocks and plots."""
 
-import argparse
 import os
 import time
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from tempfile import TemporaryDirectory
+from typing import Any, NamedTuple
+from zipfile import ZipFile
 
 import numpy as np
 from joblib import Parallel, delayed, parallel_config
-from releases import LAST_RELEASE
 from sklearn.base import clone
-from sklearn.exceptions import ConvergenceWarning
 from tqdm import tqdm
 
 from skmallows import EMMallowsMixture, MallowsMixture2
+
+from .releases import LAST_RELEASE, call_in
 
 METHODS = {
     "moments": MallowsMixture2(refine=False),
@@ -27,19 +28,19 @@ METHODS = {
 }
 
 
-def parse_options(
-    description: str | None, with_sections: bool = False
-) -> argparse.Namespace:
-    parser = argparse.ArgumentParser(description=description)
-    parser.add_argument("--quick", action="store_true", help="a small, rough run")
-    parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--jobs", type=int, default=-1)
-    parser.add_argument("--scheduler", help="address of a Dask scheduler to run on")
-    parser.add_argument("--plot", help="also draw the results to this file")
-    parser.add_argument("--release", default=LAST_RELEASE, help="a commit to time too")
-    if with_sections:
-        parser.add_argument("--only", action="append", help="run only this part")
-    return parser.parse_args()
+class Options(NamedTuple):
+    """The flags of `python -m benchmarks` that a benchmark obeys."""
+
+    seed: int = 0
+    quick: bool = False
+    jobs: int = -1
+    scheduler: str | None = None
+    release: str = LAST_RELEASE
+    plot: Path | None = None
+
+
+class Unavailable(Exception):
+    """A benchmark needs data or a package that is not there."""
 
 
 @contextmanager
@@ -49,23 +50,22 @@ def _backend(scheduler: str | None) -> Iterator[None]:
         return
     from distributed import Client
 
-    with Client(scheduler) as client, parallel_config(backend="dask"):
-        for module in "releases", "harness", "studies", "simulation", "best_known":
-            client.upload_file(str(Path(__file__).with_name(f"{module}.py")))
-        yield
+    with Client(scheduler) as client, TemporaryDirectory() as folder:
+        with ZipFile(path := Path(folder, "benchmarks.zip"), "w") as archive:
+            for module in Path(__file__).parent.glob("*.py"):
+                archive.write(module, f"benchmarks/{module.name}")
+        client.upload_file(str(path))
+        with parallel_config(backend="dask"):
+            yield
 
 
 def _quietly(trial: Callable[..., Any], *arguments: Any) -> Any:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ConvergenceWarning)
+    with warnings.catch_warnings(action="ignore", category=UserWarning):
         return trial(*arguments)
 
 
 def run_trials(
-    trial: Callable[..., Any],
-    settings: Sequence[Any],
-    n_trials: int,
-    options: argparse.Namespace,
+    trial: Callable[..., Any], settings: Sequence[Any], n_trials: int, options: Options
 ) -> np.ndarray:
     """Return `trial(setting, rng)` in an array of shape (settings, trials, ...)."""
     seeds = iter(np.random.SeedSequence(options.seed).spawn(len(settings) * n_trials))
@@ -76,20 +76,45 @@ def run_trials(
     ]
     with _backend(options.scheduler):
         stream = Parallel(options.jobs, return_as="generator")(tasks)
-        results = np.array(list(tqdm(stream, trial.__name__, len(tasks), leave=False)))
+        progress = tqdm(stream, trial.__name__, len(tasks), leave=False, disable=None)
+        results = np.array(list(progress))
     return results.reshape(len(settings), n_trials, *results.shape[1:])
+
+
+def beside_release(
+    function: Callable[..., Any], calls: Sequence[tuple], options: Options
+) -> list[tuple[Any, Any]]:
+    """Return `function(*call)` from this checkout and from the release, for each call.
+
+    The two take turns, so that a busy machine slows both alike.
+    """
+    results = Parallel(options.jobs, backend="threading")(
+        delayed(call_in)(release, function, *call)
+        for call in calls
+        for release in (None, options.release)
+    )
+    return list(zip(results[::2], results[1::2], strict=True))
 
 
 def seeded(model: Any, rng: np.random.Generator) -> Any:
     return clone(model).set_params(random_state=int(rng.integers(2**31)))
 
 
-def timed_fit(model: Any, X: np.ndarray, counts: np.ndarray | None = None) -> float:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", ConvergenceWarning)
-        start = time.perf_counter()
-        model.fit(X, sample_weight=counts)
-    return time.perf_counter() - start
+def cpu_seconds(function: Callable[[], Any], repeats: int = 1) -> float:
+    """Return the median CPU time of a call. A slow one is not repeated."""
+    times: list[float] = []
+    while len(times) < repeats and sum(times) < 3:
+        start = time.process_time()
+        function()
+        times.append(time.process_time() - start)
+    return float(np.median(times))
+
+
+def timed_fit(
+    model: Any, X: Any, counts: np.ndarray | None = None, repeats: int = 1
+) -> float:
+    with warnings.catch_warnings(action="ignore", category=UserWarning):
+        return cpu_seconds(lambda: model.fit(X, sample_weight=counts), repeats)
 
 
 def data_folder() -> Path | None:
@@ -99,41 +124,30 @@ def data_folder() -> Path | None:
 
 def required_data_folder() -> Path:
     if (folder := data_folder()) is None:
-        raise SystemExit("Set SKMALLOWS_DATA to the folder of real data files.")
+        raise Unavailable("set SKMALLOWS_DATA to the folder of real data files.")
     return folder
 
 
-def print_table(
-    title: str, header: Sequence[str], rows: Iterable[Sequence[Any]]
-) -> None:
-    print(f"\n{title}\n")
-    for row in (header, ["---"] * len(header), *rows):
-        print("| " + " | ".join(map(str, row)) + " |", flush=True)
-
-
-def percents(shares: Iterable[float]) -> list[str]:
-    return [f"{100 * share:.1f}".removesuffix(".0") + "%" for share in shares]
-
-
 def plot_shares(
-    path: str | None,
+    options: Options,
+    name: str,
     x: Sequence[Any],
     shares: dict[str, np.ndarray],
-    xlabel: str,
-    ylabel: str,
+    labels: tuple[str, str],
 ) -> None:
-    if path is None:
+    """Draw each method's shares against `x`, if a folder for plots was given."""
+    if options.plot is None:
         return
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(max(6.5, 0.45 * len(x)), 4), layout="constrained")
     ax = figure.subplots()
-    for (name, values), marker in zip(shares.items(), "os^vDx", strict=False):
-        ax.plot(list(map(str, x)), 100 * values, marker=marker, label=name, alpha=0.8)
+    for (method, values), marker in zip(shares.items(), "os^vDx", strict=False):
+        ax.plot(list(map(str, x)), 100 * values, marker=marker, label=method, alpha=0.8)
     if len(x) > 12:
         ax.tick_params(axis="x", labelrotation=90)
-    ax.set(xlabel=xlabel, ylabel=ylabel, ylim=(-3, 103))
+    ax.set(xlabel=labels[0], ylabel=labels[1], ylim=(-3, 103))
     figure.legend(
         loc="outside upper center", ncols=len(shares), frameon=False, fontsize=9
     )
-    figure.savefig(path, dpi=100)
+    figure.savefig(options.plot / f"{name}.png", dpi=100)

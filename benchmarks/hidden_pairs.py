@@ -3,18 +3,18 @@
 from pathlib import Path
 
 import numpy as np
-from best_known import DATA_SETS
-from harness import (
+
+from skmallows import MallowsMixture
+
+from .best_known import DATA_SETS
+from .harness import (
+    Options,
     data_folder,
-    parse_options,
-    percents,
-    print_table,
     run_trials,
     seeded,
 )
-from studies import tastes
-
-from skmallows import MallowsMixture
+from .results import Table, at_least, percents
+from .studies import tastes
 
 SIMULATED = "mixed tastes, 5,000 x 10"
 MODELS = {
@@ -45,21 +45,23 @@ def trial(setting: tuple[Path, str], rng: np.random.Generator) -> np.ndarray:
     return errors
 
 
-def main() -> None:
-    options, folder = parse_options(__doc__), data_folder()
+def run(options: Options) -> Table:
+    folder = data_folder()
     names = [SIMULATED] + ["Star Wars", "Dublin West"] * (folder is not None)
-    n_splits = 1 if options.quick else 3
-    errors = run_trials(trial, [(folder, name) for name in names], n_splits, options)
-    print_table(
-        f"Hidden pairs that are ordered wrongly; 30% held out, over {n_splits} splits",
+    names, n_splits = (names[:1], 1) if options.quick else (names, 3)
+    settings = [(folder, name) for name in names]
+    errors = run_trials(trial, settings, n_splits, options).mean(axis=1)
+    gain = (errors[..., 0] - errors[..., 1]).min()
+    return Table(
+        f"Hidden pairs that are ordered wrongly, over {n_splits} splits of 70% to 30%",
         ["data", "shown", *MODELS],
         (
             [name, f"top {top}", *percents(row)]
-            for name, rows in zip(names, errors.mean(axis=1), strict=True)
+            for name, rows in zip(names, errors, strict=True)
             for top, row in zip(TOPS, rows, strict=True)
         ),
+        [at_least("the gain of six groups over one consensus", gain, 0)],
     )
 
 
-if __name__ == "__main__":
-    main()
+PARTS = [run]

@@ -1,24 +1,21 @@
 """How often nominal 95% bootstrap intervals cover the truth, for distant pairs."""
 
-from argparse import Namespace
-from pathlib import Path
-
 import numpy as np
-from best_known import HARDER
-from harness import (
-    data_folder,
-    parse_options,
-    percents,
-    plot_shares,
-    print_table,
-    run_trials,
-    seeded,
-)
 
 from skmallows import MallowsMixture, MallowsMixture2, bootstrap
 from skmallows.datasets import make_orderings
 from skmallows.io import read_rankings
 from skmallows.metrics import recovery_errors
+
+from .best_known import HARDER
+from .harness import (
+    Options,
+    plot_shares,
+    required_data_folder,
+    run_trials,
+    seeded,
+)
+from .results import Table, at_most, percents, within
 
 NAMES = ["weight", "phi of the majority", "phi of the minority"]
 
@@ -47,10 +44,10 @@ def full_search(setting: tuple, rng: np.random.Generator) -> np.ndarray:
     return refitted.centers_[recovery_errors(refitted, model).matching]
 
 
-def against_full_searches(folder: Path, options: Namespace) -> None:
-    X = read_rankings(folder / HARDER["Star Wars, all rows"].file).X
+def rank_ranges(options: Options) -> Table:
+    X = read_rankings(required_data_folder() / HARDER["Star Wars, all rows"].file).X
     model = MallowsMixture(4, random_state=options.seed).fit(X)
-    n = 10 if options.quick else 400
+    n = 3 if options.quick else 400
     ours = bootstrap(
         model, X, n_resamples=n, n_jobs=options.jobs, random_state=options.seed
     )
@@ -62,7 +59,7 @@ def against_full_searches(folder: Path, options: Namespace) -> None:
         )
         for ranks in run_trials(full_search, [(model, X)] * 2, n, options)
     )
-    print_table(
+    return Table(
         f"Rank ranges on Star Wars, k=4, from {n} resamples, against full searches",
         ["ranges from", "ends that agree", "largest gap", "mean width"],
         (
@@ -74,23 +71,22 @@ def against_full_searches(folder: Path, options: Namespace) -> None:
             ]
             for name, r in [("bootstrap", ours.ranks), ("other full searches", again)]
         ),
+        [at_most("the bootstrap's largest gap", abs(ours.ranks - full).max(), 1)],
     )
 
 
-def main() -> None:
-    options = parse_options(__doc__)
-    n_resamples, n_trials = (10, 4) if options.quick else (40, 150)
+def coverage(options: Options) -> Table:
+    n_resamples, n_trials = (10, 2) if options.quick else (40, 150)
     covered = run_trials(trial, [n_resamples], n_trials, options)[0].mean(axis=0)
-    print_table(
-        f"Coverage; {n_trials} trials of {n_resamples} resamples (bar: 90% to 98%)",
+    shares = {"measured": covered, "nominal": np.full(3, 0.95)}
+    labels = "Parameter", "Covered, %"
+    plot_shares(options, "interval-coverage", NAMES, shares, labels)
+    return Table(
+        f"95% intervals that cover, in {n_trials} trials of {n_resamples} resamples",
         NAMES,
         [percents(covered)],
+        [within("each share", covered, 0.9, 0.98)],
     )
-    shares = {"measured": covered, "nominal": np.full(3, 0.95)}
-    plot_shares(options.plot, NAMES, shares, "Parameter", "Covered, %")
-    if folder := data_folder():
-        against_full_searches(folder, options)
 
 
-if __name__ == "__main__":
-    main()
+PARTS = [coverage, rank_ranges]

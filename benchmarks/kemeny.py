@@ -1,84 +1,159 @@
-"""One center is the Kemeny problem: MallowsMixture(1) against an integer program."""
+"""One center is the Kemeny problem: our solver beside a release and corankco."""
 
-from itertools import combinations
+from functools import partial
+from importlib.metadata import version
+from importlib.util import find_spec
+from timeit import timeit
 
 import numpy as np
-from harness import parse_options, print_table, run_trials, seeded, timed_fit
-from scipy.optimize import Bounds, LinearConstraint, milp
-from scipy.sparse import csr_array
 
 from skmallows import MallowsMixture
+from skmallows.io import read_rankings
 
-# Items, people and phi. The majorities of such noisy profiles are full of cycles.
-SOLVED = [(30, 15, 1.0), (40, 25, 0.97), (50, 25, 0.95), (60, 31, 0.95)]
-UNSOLVED = [(100, 25, 0.97), (100, 51, 0.99), (100, 25, 1.0)]
-N_SEEDS = 3
+from .harness import (
+    Options,
+    Unavailable,
+    beside_release,
+    cpu_seconds,
+    data_folder,
+    run_trials,
+    timed_fit,
+)
+from .results import Table, at_least, at_most
+from .studies import draw
+
+FILES = {
+    "skating, 9 x 30": "preflib/00006-00000001.toc",
+    "Countries, 13 x 70": "preflib/00051-00000002.soc",
+    "board games, 130 x 885": "preflib/00041-00000001.soc",
+}
+# The items and the phi of 25 people. Their majorities are full of cycles.
+SIMULATED = {
+    f"25 x {n_items}, phi {phi}": (n_items, phi)
+    for n_items, phi in [(30, 0.97), (60, 0.96), (100, 0.95), (100, 0.97), (100, 1)]
+}
+OUT_OF_REACH = "25 x 100, phi 1", "board games, 130 x 885"
+# corankco's exact solver takes minutes on more items than this.
+MAX_EXACT_ITEMS = 30
+N_DRAWS = 3
 
 
-def least_distance(X: np.ndarray) -> int:
-    """Solve exactly, adding the constraints against 3-cycles as they are broken."""
-    n_items = X.shape[1]
-    wins = (X[:, :, None] < X[:, None]).sum(axis=0)
-    first, second = np.triu_indices(n_items, 1)
-    index = np.zeros((n_items, n_items), dtype=int)
-    index[first, second] = np.arange(len(first))
-    i, j, k = np.array(list(combinations(range(n_items), 3))).T
-    columns = np.column_stack([index[i, j], index[j, k], index[i, k]]).ravel()
-    cycles = csr_array(
-        (np.tile([1, 1, -1], len(i)), columns, 3 * np.arange(len(i) + 1))
+def case_names() -> list[str]:
+    return [*SIMULATED, *(FILES if data_folder() else ())]
+
+
+def rows_of(name: str, rng: np.random.Generator) -> np.ndarray:
+    if name in FILES:
+        data = read_rankings(data_folder() / FILES[name])
+        return data.X.repeat(data.sample_weight, axis=0)
+    n_items, phi = SIMULATED[name]
+    truth = {"weights": [1], "phis": [phi], "orderings": [rng.permutation(n_items)]}
+    return draw(truth, 25, rng)
+
+
+def solve(X: np.ndarray, seed: int) -> list[float]:
+    """Return the seconds, the total distance, and the gap if the release has one."""
+    model = MallowsMixture(1, random_state=seed)
+    seconds = timed_fit(model, X, repeats=3)
+    return [
+        seconds,
+        model.transform(X).sum(),
+        getattr(model, "optimality_gap_", np.nan),
+    ]
+
+
+def solve_draws(name: str, seeds: range) -> list[list[float]]:
+    return [solve(rows_of(name, np.random.default_rng(seed)), seed) for seed in seeds]
+
+
+def proofs(options: Options) -> Table:
+    names, n_draws = (case_names()[:1], 1) if options.quick else (case_names(), N_DRAWS)
+    calls = [(name, range(options.seed, options.seed + n_draws)) for name in names]
+    results = np.array(beside_release(solve_draws, calls, options))
+    rows, bars = [], []
+    for name, (ours, theirs) in zip(names, results.swapaxes(2, 3), strict=True):
+        (seconds, distances, gaps), (their_seconds, their_distances, _) = ours, theirs
+        speedup = their_seconds.mean() / seconds.mean()
+        excess, n_proved = (distances - their_distances).mean(), (gaps == 0).sum()
+        cells = f"{seconds.mean():.3f}", f"{speedup:.1f}", f"{excess:z.1f}"
+        rows.append([name, f"{n_proved} of {n_draws}", *cells])
+        bars.append(at_most(f"the excess on {name}", excess, 0).always())
+        if name in OUT_OF_REACH:
+            bars.append(at_most(f"the ratio of times on {name}", 1 / speedup, 1.3))
+        else:
+            bars.append(at_least(f"the speedup on {name}", speedup, 5))
+            bars.append(at_least(f"the proofs on {name}", n_proved, n_draws).always())
+    return Table(
+        f"`MallowsMixture(1)` beside {options.release}, as means of {n_draws} fits",
+        ["data", "proved", "seconds", "times as fast", "swaps above the release's"],
+        rows,
+        bars,
     )
-    costs, is_used = (wins.T - wins)[first, second], np.zeros(len(i), dtype=bool)
-    for integrality in 0, 1:
-        while True:
-            result = milp(
-                costs,
-                constraints=LinearConstraint(cycles[np.flatnonzero(is_used)], 0, 1),
-                integrality=integrality,
-                bounds=Bounds(0, 1),
-                options={"mip_rel_gap": 0},
-            )
-            is_broken = np.abs(cycles @ result.x - 0.5) > 0.5 + 1e-6
-            if not is_broken.any():
-                break
-            is_used |= is_broken
-    return round(result.fun + wins[first, second].sum())
 
 
-def trial(setting: tuple[int, int, float], rng: np.random.Generator) -> list[float]:
-    n_items, n_people, phi = setting
-    truth = MallowsMixture.from_parameters(
-        weights=[1], phis=[phi], orderings=[rng.permutation(n_items)]
-    )
-    X, _ = truth.sample(n_people, rng)
-    models = [seeded(MallowsMixture(1), rng) for _ in range(N_SEEDS)]
-    seconds = np.median([timed_fit(model, X) for model in models])
-    found = np.array([model.transform(X).sum() for model in models])
-    target = least_distance(X) if setting in SOLVED else found.min()
-    return [(found == target).sum(), found.max() - target, seconds]
+def by_corankco(X: np.ndarray, is_exact: bool) -> tuple[float, float]:
+    """Return the seconds and the total distance of a consensus with no ties."""
+    import corankco
+
+    ranks = np.nan_to_num(X, nan=np.inf)
+    lists = [
+        [set(np.flatnonzero(row == r).tolist()) for r in np.unique(row)]
+        for row in ranks
+    ]
+    # As for us, only a reversed pair costs anything. A tie in the answer costs more.
+    scheme = corankco.ScoringScheme([[0.0, 1, 0, 0, 0, 0], [2.0, 2, 0, 0, 0, 0]])
+    solver = corankco.ExactAlgorithm() if is_exact else corankco.BioConsert()
+    found = []
+
+    def run(rankings: list) -> None:
+        dataset = corankco.Dataset.from_raw_list(rankings)
+        found.append(solver.compute_consensus_rankings(dataset, scheme, True))
+
+    run([[{0}, {1}, {2}], [{1}, {2}, {0}], [{2}, {0}, {1}]])  # compiles its loops
+    # Its exact solver is another process, so that is timed by the wall clock.
+    timer = partial(timeit, number=1) if is_exact else cpu_seconds
+    seconds = timer(partial(run, lists))
+    order = [item.value for tie in found[-1].consensus_rankings[0] for item in tie]
+    ordered = ranks[:, order]
+    return seconds, np.triu((ordered[:, :, None] > ordered[:, None]).sum(axis=0)).sum()
 
 
-def main() -> None:
-    options = parse_options(__doc__)
-    settings, n_trials = (SOLVED[:1], 1) if options.quick else (SOLVED + UNSOLVED, 4)
-    results = run_trials(trial, settings, n_trials, options)
-    print_table(
-        f"Fits at the target (bar: all); {n_trials} profiles a row, {N_SEEDS} seeds "
-        "each",
-        ["items", "people", "phi", "target", "fits at it", "worst excess", "seconds"],
+def race_trial(setting: tuple[str, bool], rng: np.random.Generator) -> list[float]:
+    name, is_quick = setting
+    X = rows_of(name, rng)[:, : 8 if is_quick else None]
+    seconds, distance, _ = solve(X, 0)
+    exact = by_corankco(X, True) if X.shape[1] <= MAX_EXACT_ITEMS else (np.nan, np.nan)
+    heuristic = by_corankco(X, False)
+    return [
+        seconds,
+        heuristic[0],
+        heuristic[1] - distance,
+        exact[0],
+        exact[1] - distance,
+    ]
+
+
+def corankco(options: Options) -> Table:
+    if not find_spec("corankco"):
+        raise Unavailable("install corankco.")
+    names = [name for name in case_names() if name not in OUT_OF_REACH]
+    names, n_draws = (names[:1], 1) if options.quick else (names, N_DRAWS)
+    settings = [(name, options.quick) for name in names]
+    results = run_trials(race_trial, settings, n_draws, options)
+
+    def cell(seconds: float, excess: float) -> str:
+        return "" if np.isnan(seconds) else f"{seconds:.3f} s, {excess:+.1f}"
+
+    return Table(
+        f"Beside corankco {version('corankco')}: the time, and the swaps above ours, "
+        f"as means of {n_draws} fits",
+        ["data", "ours", "BioConsert", "its exact solver"],
         (
-            [
-                *setting,
-                "the optimum" if setting in SOLVED else "the best seed",
-                f"{hits.sum():.0f} of {N_SEEDS * n_trials}",
-                f"{excess.max():.0f}",
-                f"{np.median(seconds):.1f}",
-            ]
-            for setting, (hits, excess, seconds) in zip(
-                settings, results.mT, strict=True
-            )
+            [name, f"{row[0]:.3f} s", cell(*row[1:3]), cell(*row[3:])]
+            for name, row in zip(names, results.mean(axis=1), strict=True)
         ),
+        [at_least("each excess", np.nanmin(results[..., [2, 4]]), 0).always()],
     )
 
 
-if __name__ == "__main__":
-    main()
+PARTS = [proofs, corankco]

@@ -1,11 +1,18 @@
 """Moments alone against EM, with 3 to 8 random centers and phis from 0.5 to 0.8."""
 
 import numpy as np
-from harness import parse_options, percents, print_table, run_trials, seeded, timed_fit
 
 from skmallows import EMMallowsMixture, MallowsMixture
 from skmallows.datasets import make_orderings
 from skmallows.metrics import recovery_errors
+
+from .harness import (
+    Options,
+    run_trials,
+    seeded,
+    timed_fit,
+)
+from .results import Table, at_least, percents
 
 # Components, items and rankings.
 SETTINGS = [
@@ -36,21 +43,20 @@ def trial(setting: tuple[int, int, int], rng: np.random.Generator) -> list[list[
     return results
 
 
-def main() -> None:
-    options = parse_options(__doc__)
+def run(options: Options) -> Table:
     settings, n_trials = (SETTINGS[:1], 1) if options.quick else (SETTINGS, 20)
     results = run_trials(trial, settings, n_trials, options)
+    shares, seconds = results[..., 0].mean(axis=1), np.median(results[..., 1], axis=1)
     rows = []
-    for setting, own in zip(settings, results, strict=True):
-        exact, seconds = percents(own[..., 0].mean(axis=0)), np.median(own[..., 1], 0)
-        cells = (f"{a} ({b:.1f} s)" for a, b in zip(exact, seconds, strict=True))
+    for setting, exact, times in zip(settings, shares, seconds, strict=True):
+        cells = map("{} ({:.1f} s)".format, percents(exact), times)
         rows.append([*(f"{number:,}" for number in setting), *cells])
-    print_table(
-        f"All centers exact, and the median time; {n_trials} trials a row (bar: 90%)",
+    return Table(
+        f"All centers exact in {n_trials} trials a row, and the median time",
         ["groups", "items", "rankings", *METHODS],
         rows,
+        [at_least("the moments' share in each row", shares[:, 0].min(), 0.9)],
     )
 
 
-if __name__ == "__main__":
-    main()
+PARTS = [run]

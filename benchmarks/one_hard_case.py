@@ -1,11 +1,18 @@
 """The README's example, with new centers and rows in every trial."""
 
 import numpy as np
-from harness import METHODS, parse_options, percents, print_table, run_trials, seeded
 
 from skmallows import MallowsMixture
 from skmallows.datasets import make_orderings
 from skmallows.metrics import recovery_errors
+
+from .harness import (
+    METHODS,
+    Options,
+    run_trials,
+    seeded,
+)
+from .results import Table, at_least, percents
 
 NAMES = ["default", "moments", "EM, 10 starts"]
 
@@ -27,19 +34,18 @@ def trial(n_samples: int, rng: np.random.Generator) -> list[list[float]]:
     ]
 
 
-def main() -> None:
-    options = parse_options(__doc__)
+def run(options: Options) -> Table:
     n_trials = 1 if options.quick else 100
     [results] = run_trials(trial, [10_000], n_trials, options).mean(axis=1)
-    print_table(
-        f"Two groups 8 swaps apart, in 10,000 rankings; {n_trials} trials",
+    return Table(
+        f"Two groups 8 swaps apart, in {n_trials} trials of 10,000 rankings",
         ["method", "both centers exact", "held-out log-likelihood below the truth's"],
         (
             [name, *percents([exact]), f"{loss:.4f}"]
             for name, (exact, loss) in zip(NAMES, results, strict=True)
         ),
+        [at_least("the default's exact share", results[0, 0], 0.95)],
     )
 
 
-if __name__ == "__main__":
-    main()
+PARTS = [run]

@@ -1,19 +1,19 @@
 """Two groups that overlap: 10 items, 10,000 rankings, phi from 0.5 to 0.9."""
 
 import numpy as np
-from harness import (
+
+from skmallows.metrics import recovery_errors
+
+from .harness import (
     METHODS,
-    parse_options,
-    percents,
+    Options,
     plot_shares,
-    print_table,
     run_trials,
     seeded,
     timed_fit,
 )
-from simulation import log_likelihood_at_centers, overlapping_mixture
-
-from skmallows.metrics import recovery_errors
+from .results import Table, at_least, percents
+from .simulation import log_likelihood_at_centers, overlapping_mixture
 
 DISTANCES = [2, 4, 8, 16, 30]
 
@@ -33,25 +33,29 @@ def trial(distance: int, rng: np.random.Generator) -> list[list[float]]:
     return results
 
 
-def main() -> None:
-    options = parse_options(__doc__)
+def run(options: Options) -> Table:
     distances, n_trials = (DISTANCES[-2:], 1) if options.quick else (DISTANCES, 40)
     results = run_trials(trial, distances, n_trials, options)
     exact, as_likely, _ = np.moveaxis(results.mean(axis=1), -1, 0)
     seconds = np.median(results[..., 2], axis=(0, 1))
-    print_table(
-        f"Both centers exact; {n_trials} trials a row",
+    shares = dict(zip(METHODS, exact.T, strict=True))
+    labels = "Distance between centers", "Exact, %"
+    plot_shares(options, "overlapping-groups", distances, shares, labels)
+    ours = as_likely[:, list(METHODS).index("default")].mean()
+    return Table(
+        f"Both centers exact, in {n_trials} trials a row",
         ["distance", *METHODS],
         [
             *([d, *percents(row)] for d, row in zip(distances, exact, strict=True)),
-            ["all (bar: 90%)", *percents(exact.mean(axis=0))],
-            ["exact or as likely (bar: 97%)", *percents(as_likely.mean(axis=0))],
+            ["all", *percents(exact.mean(axis=0))],
+            ["exact or as likely", *percents(as_likely.mean(axis=0))],
             ["median seconds", *(f"{value:.2f}" for value in seconds)],
         ],
+        [
+            at_least("the default's exact share", shares["default"].mean(), 0.9),
+            at_least("its share exact or as likely", ours, 0.97),
+        ],
     )
-    shares = dict(zip(METHODS, exact.T, strict=True))
-    plot_shares(options.plot, distances, shares, "Distance between centers", "Exact, %")
 
 
-if __name__ == "__main__":
-    main()
+PARTS = [run]

@@ -1,11 +1,17 @@
 """Whether each family's centers are recovered, and BIC picks the right family."""
 
 import numpy as np
-from harness import parse_options, percents, print_table, run_trials, seeded
 
 from skmallows import MallowsMixture
 from skmallows.datasets import make_orderings
 from skmallows.metrics import recovery_errors
+
+from .harness import (
+    Options,
+    run_trials,
+    seeded,
+)
+from .results import Table, at_least, percents
 
 SPREADS = ["group", "item", "stage"]
 
@@ -22,19 +28,15 @@ def trial(spread: str, rng: np.random.Generator) -> list[bool]:
     return [recovery_errors(models[spread], truth).is_exact, chosen == spread]
 
 
-def main() -> None:
-    options = parse_options(__doc__)
+def run(options: Options) -> Table:
     n_trials = 1 if options.quick else 40
     results = run_trials(trial, SPREADS, n_trials, options).mean(axis=1)
-    print_table(
-        f"20,000 rankings of 10 items; {n_trials} trials a row (bar: 95%)",
+    return Table(
+        f"Two groups of each family, in {n_trials} trials of 20,000 x 10",
         ["drawn from", "both centers exact", "BIC picks the family"],
-        (
-            [spread, *percents(row)]
-            for spread, row in zip(SPREADS, results, strict=True)
-        ),
+        ([name, *percents(row)] for name, row in zip(SPREADS, results, strict=True)),
+        [at_least("each share", results.min(), 0.95)],
     )
 
 
-if __name__ == "__main__":
-    main()
+PARTS = [run]

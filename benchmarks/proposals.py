@@ -4,15 +4,6 @@ from pathlib import Path
 from unittest.mock import patch
 
 import numpy as np
-from best_known import DATA_SETS, HARDER
-from harness import (
-    parse_options,
-    percents,
-    print_table,
-    required_data_folder,
-    run_trials,
-)
-from simulation import overlapping_mixture, paper_mixture
 
 from skmallows._moments.learn_mixture import starts_from_moments
 from skmallows._rankings.table import Rankings
@@ -20,6 +11,15 @@ from skmallows._search import proposals
 from skmallows._search.generation import ascend, next_generation
 from skmallows._search.population import Population
 from skmallows._search.problem import Problem
+
+from .best_known import DATA_SETS, HARDER
+from .harness import (
+    Options,
+    required_data_folder,
+    run_trials,
+)
+from .results import Table, at_least, percents
+from .simulation import overlapping_mixture, paper_mixture
 
 # The data, k, the number of runs, and the generations of five climbs that each gets.
 CASES = {
@@ -44,11 +44,9 @@ def short_runs(
     runs = np.arange(2 if is_quick else n_runs).repeat(5)
     kept = [kind for kind in proposals.PROPOSALS if kind.__name__ != left_out]
     with patch.object(proposals, "PROPOSALS", kept):
-        optima = ascend(
-            landscape, proposals.from_scratch(landscape, size, runs, rng), 1
-        )
+        optima = ascend(landscape, proposals.from_scratch(landscape, size, runs, rng))
         for _ in range(n_generations):
-            optima = next_generation(landscape, optima, runs, rng, 1)
+            optima = next_generation(landscape, optima, runs, rng)
     return optima.best_of_each_run(1, 0).scores
 
 
@@ -61,34 +59,40 @@ def first_climbs(kind: str, rng: np.random.Generator) -> list[float]:
     starts = proposals.from_scratch(landscape, 2, np.arange(21), rng)
     for answer in starts_from_moments(rankings, 2, 1, rng):
         starts[:1] = Population.of([answer.mixture], [0])
-    scores = ascend(landscape, starts, 1).scores
+    scores = ascend(landscape, starts).scores
     is_best = scores > scores.max() - 0.5
     return [is_best[0], is_best[1:].mean()]
 
 
-def main() -> None:
-    options, folder = parse_options(__doc__), required_data_folder()
-    columns = []
-    for case in CASES:
+def left_out(options: Options) -> Table:
+    folder, columns = required_data_folder(), []
+    cases = list(CASES)[:1] if options.quick else CASES
+    for case in cases:
         settings = [(folder, case, kind, options.quick) for kind in LEFT_OUT]
         scores = run_trials(short_runs, settings, 1, options)[:, 0]
         columns.append(np.expm1(np.log1p(scores.max() - scores).mean(axis=1)))
-    print_table(
-        "Gap to the best log-likelihood after a short run (geometric mean of 1 + it)",
-        ["left out", *CASES],
+    gaps = np.transpose(columns)
+    least_use = ((1 + gaps[1:]) / (1 + gaps[0])).max(axis=1).min()
+    return Table(
+        "The gap to the best log-likelihood after a short run, as a geometric mean",
+        ["left out", *cases],
         (
-            [kind, *(f"{gap:.2f}" for gap in gaps)]
-            for kind, gaps in zip(LEFT_OUT, np.transpose(columns), strict=True)
+            [kind, *(f"{gap:.2f}" for gap in row)]
+            for kind, row in zip(LEFT_OUT, gaps, strict=True)
         ),
+        [at_least("the factor by which each helps in some case", least_use, 1)],
     )
-    kinds, n_trials = ["the paper's", "overlapping"], 2 if options.quick else 100
+
+
+def moments_as_start(options: Options) -> Table:
+    kinds, n_trials = ["the paper's", "overlapping"], 1 if options.quick else 100
     shares = run_trials(first_climbs, kinds, n_trials, options).mean(axis=1)
-    print_table(
-        f"Single climbs that reach the best of 21; {n_trials} samples a row",
+    return Table(
+        f"Single climbs that reach the best of 21, in {n_trials} samples a row",
         ["mixtures", "from the moments", "from scratch"],
         ([kind, *percents(row)] for kind, row in zip(kinds, shares, strict=True)),
+        [at_least("the moments' lead", (shares[:, 0] - shares[:, 1]).min(), 0)],
     )
 
 
-if __name__ == "__main__":
-    main()
+PARTS = [left_out, moments_as_start]

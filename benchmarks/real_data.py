@@ -3,71 +3,92 @@
 from pathlib import Path
 
 import numpy as np
-from best_known import CELLS, DATA_SETS
-from harness import (
-    parse_options,
-    plot_shares,
-    print_table,
-    required_data_folder,
-    run_trials,
-    seeded,
-    timed_fit,
-)
 
 from skmallows import EMMallowsMixture, MallowsMixture, MallowsMixture2
 
-NAMES = ["MallowsMixture", "EM, 1 start", "EM, 10 starts", "MallowsMixture2"]
+from .best_known import CELLS, DATA_SETS
+from .harness import (
+    Options,
+    plot_shares,
+    required_data_folder,
+    run_trials,
+    seeded,
+)
+from .results import Table, at_most
+
+TOLERANCE = 0.05
+NAMES = ["no prior", "default", "EM, 1 start", "EM, 10 starts", "MallowsMixture2"]
 
 
 def trial(setting: tuple[Path, str, int], rng: np.random.Generator) -> np.ndarray:
+    """Return how far each method ends below the best known log-likelihood."""
     folder, name, size = setting
     data_set = DATA_SETS[name]
     X, counts = data_set.load(folder, rng)
     methods = [
+        MallowsMixture(size, prior_strength=0),
         MallowsMixture(size),
         EMMallowsMixture(size, n_init=1),
         EMMallowsMixture(size),
+        *[MallowsMixture2(prior_strength=0)] * (size == 2),
     ]
-    results = np.full((len(NAMES), 2), np.nan)
-    for row, method in enumerate(methods + [MallowsMixture2()] * (size == 2)):
+    shortfalls = np.full(len(NAMES), np.nan)
+    for index, method in enumerate(methods):
         model = seeded(method, rng).set_params(unranked=data_set.unranked)
-        seconds = timed_fit(model, X, counts)
-        results[row] = (
-            model.log_likelihood_ > data_set.best[size] - data_set.tolerance,
-            seconds,
-        )
-    return results
+        model.fit(X, sample_weight=counts)
+        shortfalls[index] = data_set.best[size] - model.log_likelihood_
+    return shortfalls
 
 
-def main() -> None:
-    options = parse_options(__doc__)
+def best_known(options: Options) -> Table:
     folder = required_data_folder()
-    cells, n_seeds = (CELLS[:4], 1) if options.quick else (CELLS, 5)
-    results = run_trials(trial, [(folder, *cell) for cell in cells], n_seeds, options)
-    reached, seconds = results[..., 0].sum(axis=1), np.median(results[..., 1], axis=1)
-
-    def entry(count: float, time: float) -> str:
-        return "" if np.isnan(count) else f"{count:.0f} ({time:.2f} s)"
-
-    print_table(
-        f"Seeds, of {n_seeds}, that reach the best known fit (bar: all); median time",
-        ["data", "k", "best known", *NAMES],
-        (
-            [
-                name,
-                size,
-                f"{DATA_SETS[name].best[size]:,.2f}",
-                *map(entry, counts, times),
-            ]
-            for (name, size), counts, times in zip(cells, reached, seconds, strict=True)
-        ),
+    cells, n_seeds = (CELLS[:3], 1) if options.quick else (CELLS, 5)
+    settings = [(folder, *cell) for cell in cells]
+    shortfalls = run_trials(trial, settings, n_seeds, options)
+    reached, worst = (shortfalls < TOLERANCE).sum(axis=1), shortfalls.max(axis=1)
+    shares = {NAMES[index]: reached[:, index] / n_seeds for index in (0, 2, 3)}
+    names = [f"{name}, {size}" for name, size in cells]
+    labels = "Data and k", "Seeds that reach the best, %"
+    plot_shares(options, "real-data", names, shares, labels)
+    rows = (
+        [
+            *(name, size, f"{DATA_SETS[name].best[size]:,.2f}"),
+            *(counts[0], counts[4] if size == 2 else "", counts[2], counts[3]),
+            f"{gaps[1]:z.2f}",
+        ]
+        for (name, size), counts, gaps in zip(cells, reached, worst, strict=True)
     )
-    labels = [f"{name}, {size}" for name, size in cells]
-    shares = dict(zip(NAMES[:3], reached.T / n_seeds, strict=False))
-    plot_shares(
-        options.plot, labels, shares, "Data and k", "Seeds that reach the best, %"
+    methods = "MallowsMixture", "MallowsMixture2", "EM, 1 start", "EM, 10 starts"
+    plain = np.nanmax(worst[:, [0, 4]])
+    return Table(
+        f"Seeds, of {n_seeds}, that reach the best known fit with no prior",
+        ["data", "k", "best known", *methods, "the prior's cost"],
+        rows,
+        [
+            at_most("every shortfall with no prior", plain, TOLERANCE).always(),
+            at_most("every shortfall with the prior", worst[:, 1].max(), 1).always(),
+        ],
     )
 
 
-if __name__ == "__main__":
-    main()
+def shortfalls_on_dublin_north(folder: Path, rng: np.random.Generator) -> list[float]:
+    data_set = DATA_SETS["Dublin North"]
+    X, counts = data_set.load(folder, rng)
+    models = MallowsMixture(2, prior_strength=0), MallowsMixture2(prior_strength=0)
+    fits = (seeded(model, rng).fit(X, sample_weight=counts) for model in models)
+    return [data_set.best[2] - fit.log_likelihood_ for fit in fits]
+
+
+def dublin_north(options: Options) -> Table:
+    """At k=2 there is an optimum 6.2 below the best, on which the runs can agree."""
+    folders, n_seeds = [required_data_folder()], 1 if options.quick else 40
+    [shortfalls] = run_trials(shortfalls_on_dublin_north, folders, n_seeds, options)
+    return Table(
+        f"Seeds, of {n_seeds}, that reach the best known fit of Dublin North at k=2",
+        ["MallowsMixture", "MallowsMixture2"],
+        [(shortfalls < TOLERANCE).sum(axis=0)],
+        [at_most("every shortfall", shortfalls.max(), TOLERANCE).always()],
+    )
+
+
+PARTS = [best_known, dublin_north]

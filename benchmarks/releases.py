@@ -1,6 +1,5 @@
 """Run a benchmark's function on a released commit, in a process of its own."""
 
-import inspect
 import io
 import os
 import pickle
@@ -17,11 +16,10 @@ LAST_RELEASE = "4fd8c87"
 ROOT = Path(__file__).resolve().parents[1]
 ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 _CHILD = """
-import importlib, pathlib, pickle, sys
+import pathlib, pickle, sys
 path = pathlib.Path(sys.argv[1])
-module, name, arguments = pickle.loads(path.read_bytes())
-result = getattr(importlib.import_module(module), name)(*arguments)
-path.write_bytes(pickle.dumps(result))
+function, arguments = pickle.loads(path.read_bytes())
+path.write_bytes(pickle.dumps(function(*arguments)))
 """
 
 
@@ -31,7 +29,9 @@ def source_of(release: str | None) -> Iterator[Path]:
     if release is None:
         yield ROOT
         return
-    archive = subprocess.check_output(["git", "archive", release], cwd=ROOT)
+    archive = subprocess.check_output(
+        ["git", "archive", release, "skmallows"], cwd=ROOT
+    )
     with (
         TemporaryDirectory() as folder,
         tarfile.open(None, "r", io.BytesIO(archive)) as tar,
@@ -40,16 +40,16 @@ def source_of(release: str | None) -> Iterator[Path]:
         yield Path(folder)
 
 
-def call_in(
-    release: str | None, function: Callable[..., Any], *arguments: Any, **variables: str
-) -> Any:
-    """Return `function(*arguments)`. It may use only the package's public names."""
-    script = Path(inspect.getfile(function)).resolve()
+def call_in(release: str | None, function: Callable[..., Any], *arguments: Any) -> Any:
+    """Return `function(*arguments)`, with BLAS on one thread.
+
+    The function and its module may use only the public names that the release has.
+    """
     with source_of(release) as source, TemporaryDirectory() as folder:
         path = Path(folder, "call.pickle")
-        path.write_bytes(pickle.dumps((script.stem, function.__name__, arguments)))
-        paths = os.pathsep.join([str(source), str(script.parent)])
-        environment = os.environ | variables | {"PYTHONPATH": paths}
+        path.write_bytes(pickle.dumps((function, arguments)))
+        paths = os.pathsep.join([str(source), str(ROOT)])
+        environment = os.environ | ONE_THREAD | {"PYTHONPATH": paths}
         command = [sys.executable, "-c", _CHILD, path]
         subprocess.run(command, cwd=folder, env=environment, check=True)
         return pickle.loads(path.read_bytes())

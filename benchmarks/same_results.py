@@ -1,6 +1,7 @@
 """Record seeded results of every estimator and analysis, here and in a release.
 
 A change of structure should leave them all the same. The exit status says if it has.
+Run it as `python -m benchmarks.same_results`.
 """
 
 import argparse
@@ -8,12 +9,11 @@ import re
 import subprocess
 import sys
 import warnings
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from releases import LAST_RELEASE, call_in
-from studies import simulate, tastes
 
 import skmallows
 from skmallows import (
@@ -22,6 +22,9 @@ from skmallows import (
     MallowsMixture,
     MallowsMixture2,
 )
+
+from .releases import LAST_RELEASE, call_in
+from .studies import simulate, tastes
 
 METHODS = [
     "predict",
@@ -105,7 +108,9 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--numbers", action="store_true", help="ignore the wording")
     options = parser.parse_args()
-    old, new = (call_in(one, record, options.seed) for one in (options.release, None))
+    # Another process can find the function only under its module's own name.
+    task = import_module("benchmarks.same_results").record, options.seed
+    old, new = (call_in(release, *task) for release in (options.release, None))
     if options.numbers:
         old, new = (
             {key: re.findall(r"-?\d[\d,.]*\d|\d", text) for key, text in one.items()}

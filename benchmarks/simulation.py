@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 
 import numpy as np
-from harness import seeded
 from scipy.optimize import minimize
 from scipy.special import expit, logit, softmax
 
@@ -15,6 +14,8 @@ from skmallows import (
 )
 from skmallows.datasets import make_orderings
 from skmallows.metrics import recovery_errors
+
+from .harness import seeded
 
 
 def paper_mixture(distance: int, rng: np.random.Generator) -> MallowsMixture:

@@ -1,23 +1,22 @@
 """A few dozen or a few hundred people: no invented groups, and the real ones found."""
 
 import warnings
-from argparse import Namespace
 from pathlib import Path
 
 import numpy as np
-from best_known import DATA_SETS
-from harness import (
-    data_folder,
-    parse_options,
-    percents,
-    print_table,
-    run_trials,
-    seeded,
-)
 from sklearn.metrics import adjusted_rand_score
 
 from skmallows import EMMallowsMixture, MallowsMixture, MallowsMixture2
 from skmallows.datasets import make_orderings
+
+from .best_known import DATA_SETS
+from .harness import (
+    Options,
+    required_data_folder,
+    run_trials,
+    seeded,
+)
+from .results import Table, at_least, at_most, percents
 
 CHOOSERS = {"auto": MallowsMixture(), "MallowsMixture2": MallowsMixture2()}
 OTHER_SPREADS = {spread: MallowsMixture(spread=spread) for spread in ("item", "stage")}
@@ -58,19 +57,28 @@ def finds_three(n_people: int, rng: np.random.Generator) -> bool:
     return n_groups(MallowsMixture(), truth.sample(n_people, rng)[0], rng) == 3
 
 
-def number_of_groups(options: Namespace) -> None:
-    rows = []
+def number_of_groups(options: Options) -> Table:
+    rows, all_rates = [], []
     for models, most_items, n in (CHOOSERS, 100, 60), (OTHER_SPREADS, 40, 20):
-        n = 2 if options.quick else n
+        most_items, n = (10, 1) if options.quick else (most_items, n)
         [rates] = run_trials(splits, [(models, most_items)], n, options).mean(axis=1)
+        all_rates += list(rates)
         rows += [
             [f"one group on 8 to {most_items} items is split", name, n, rate]
             for name, rate in zip(models, percents(rates), strict=True)
         ]
-    n = 2 if options.quick else 40
+    n = 1 if options.quick else 40
     found = run_trials(finds_three, [45], n, options).mean()
     rows.append(["three groups among 45 are found", "auto", n, *percents([found])])
-    print_table("The number of groups", ["case", "estimator", "trials", "rate"], rows)
+    return Table(
+        "The number of groups",
+        ["case", "estimator", "trials", "rate"],
+        rows,
+        [
+            at_most("each rate of splitting one group", max(all_rates), 0.05),
+            at_least("the rate of finding three", found, 0.9),
+        ],
+    )
 
 
 def close_groups(n_people: int, rng: np.random.Generator) -> list[float]:
@@ -81,24 +89,28 @@ def close_groups(n_people: int, rng: np.random.Generator) -> list[float]:
 
 
 def held_out_losses(size: int, rng: np.random.Generator) -> list[float]:
-    centers = make_orderings(rng.integers(8, 21), size, random_state=rng)
-    weights = rng.dirichlet(np.full(size, 8))
-    truth = known(weights, rng.uniform(0.5, 0.8, size), centers)
+    centers = make_orderings(rng.integers(8, 26), size, random_state=rng)
+    weights = rng.dirichlet(np.full(size, 5))
+    truth = known(weights, rng.uniform(0.5, 0.85, size), centers)
     X, new = (truth.sample(n, rng)[0] for n in (rng.integers(20, 61), 5_000))
     models = MallowsMixture(size), EMMallowsMixture(size)
     return [truth.score(new) - seeded(m, rng).fit(X).score(new) for m in models]
 
 
-def against_em(options: Namespace) -> None:
+def against_em(options: Options) -> Table:
     n = 1 if options.quick else 20
     [indices] = run_trials(close_groups, [100], n, options).mean(axis=1)
-    losses = run_trials(held_out_losses, [2, 3], 3 * n, options).mean(axis=(0, 1))
-    print_table(
+    losses = run_trials(held_out_losses, [2, 3], 5 * n, options).mean(axis=(0, 1))
+    return Table(
         "Against ten starts of EM, with the true number of groups",
         ["measure", "MallowsMixture", "MallowsMixture2", "EM"],
         [
             ["adjusted Rand index", *(f"{index:.2f}" for index in indices)],
             ["held-out loss", f"{losses[0]:.2f}", "", f"{losses[1]:.2f}"],
+        ],
+        [
+            at_most("EM's lead in the index", indices[2] - indices[:2].min(), 0.05),
+            at_most("the loss as a share of EM's", losses[0] / losses[1], 0.85),
         ],
     )
 
@@ -116,16 +128,17 @@ def with_weights(setting: tuple[str, int], rng: np.random.Generator) -> list[boo
     return [n_groups(model, X, rng, weights) == size for model in models]
 
 
-def survey_weights(options: Namespace) -> None:
+def survey_weights(options: Options) -> Table:
     cases = [(kind, size) for kind in ("lognormal", "one of 20") for size in (1, 2)]
     rates = run_trials(with_weights, cases, 1 if options.quick else 30, options)
-    print_table(
+    return Table(
         "The right number of groups among 500 weighted people",
         ["weights", "groups", *CHOOSERS],
         (
             [*case, *percents(row)]
             for case, row in zip(cases, rates.mean(axis=1), strict=True)
         ),
+        [at_least("each share", rates.mean(axis=1).min(), 0.9)],
     )
 
 
@@ -144,27 +157,44 @@ def subsample(setting: tuple[Path, str, int], rng: np.random.Generator) -> list[
     return [fits[1].n_components_, *scores]
 
 
-def real(options: Namespace) -> None:
-    if (folder := data_folder()) is None:
-        return
+def real(options: Options) -> Table:
+    folder = required_data_folder()
     cases, n = (SUBSAMPLES[:1], 1) if options.quick else (SUBSAMPLES, 10)
-    results = run_trials(subsample, [(folder, *case) for case in cases], n, options)
-    print_table(
-        "Held-out log-likelihood of a person, after a fit to a subsample",
+    settings = [(folder, *case) for case in cases]
+    results = run_trials(subsample, settings, n, options).mean(axis=1)
+    _, one_group, auto, three, by_em = results.mean(axis=0)
+    return Table(
+        f"Log-likelihood of a held-out person, over {n} subsamples a row",
         ["data", "people", "groups chosen", "k=1", "auto", "k=3", "EM, k=3"],
         (
             [*case, f"{row[0]:.1f}", *(f"{score:.2f}" for score in row[1:])]
-            for case, row in zip(cases, results.mean(axis=1), strict=True)
+            for case, row in zip(cases, results, strict=True)
         ),
+        [
+            at_least('the mean gain of "auto" over one group', auto - one_group, 0),
+            at_least("the mean gain over EM", three - by_em, 0),
+        ],
     )
 
 
-def main() -> None:
-    options = parse_options(__doc__, with_sections=True)
-    for section in number_of_groups, against_em, survey_weights, real:
-        if section.__name__ in (options.only or [section.__name__]):
-            section(options)
+def prior_cost(phi: float, rng: np.random.Generator) -> float:
+    centers = make_orderings(rng.integers(6, 21), 2, random_state=rng)
+    groups = [known([1], [phi], [center]) for center in centers]
+    X = np.vstack([group.sample(rng.integers(300, 600), rng)[0] for group in groups])
+    plain = seeded(MallowsMixture(2, prior_strength=0), rng).fit(X)
+    default = seeded(MallowsMixture(2), rng).fit(X)
+    return plain.log_likelihood_ - default.log_likelihood_
 
 
-if __name__ == "__main__":
-    main()
+def large_groups(options: Options) -> Table:
+    phis, n = [0.01, 0.3, 0.7], 1 if options.quick else 20
+    worst = run_trials(prior_cost, phis, n, options).max(axis=1)
+    return Table(
+        f"The prior's cost in log-likelihood to groups of 300 to 600, in {n} trials",
+        ["phi", "largest cost"],
+        ([phi, f"{cost:z.3f}"] for phi, cost in zip(phis, worst, strict=True)),
+        [at_most("the largest cost", worst.max(), 0.05).always()],
+    )
+
+
+PARTS = [number_of_groups, against_em, survey_weights, real, large_groups]

@@ -1,6 +1,7 @@
-"""Real and simulated studies that follow no plain Mallows mixture."""
+"""Real and simulated studies, most of which follow no plain Mallows mixture."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from skmallows.datasets import make_mallows_mixture
 from skmallows.io import read_rankings
 
 NOISE = 0.15
+SIXTEEN_SWAPS = [2, 0, 6, 4, 1, 9, 7, 8, 3, 5]
 Study = tuple[list[np.ndarray], list[np.ndarray]]
 
 
@@ -95,3 +97,14 @@ def tastes(n_rows: int, n_items: int, rng: np.random.Generator) -> np.ndarray:
     utilities += rng.normal(size=(n_rows, 3)) @ loadings
     utilities += rng.normal(size=utilities.shape) * rng.uniform(0.5, 1.1, n_items)
     return utilities.argsort(axis=1).argsort(axis=1) + 1
+
+
+def two_groups(n_items: int, phis: Any, rng: np.random.Generator) -> dict[str, Any]:
+    """Return the parameters of two groups, in a form that every release can draw."""
+    first = rng.permutation(n_items)
+    second = first[SIXTEEN_SWAPS] if n_items == 10 else rng.permutation(n_items)
+    return {"weights": [0.3, 0.7], "phis": phis, "orderings": np.array([first, second])}
+
+
+def draw(truth: dict[str, Any], n_rows: int, rng: np.random.Generator) -> np.ndarray:
+    return make_mallows_mixture(n_rows, **truth, random_state=rng)[0]

@@ -4,30 +4,33 @@ import os
 import subprocess
 import sys
 import time
+import timeit
 import warnings
-from argparse import Namespace
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
-from harness import (
-    parse_options,
-    percents,
-    print_table,
-    required_data_folder,
-    run_trials,
-    seeded,
-)
-from releases import ONE_THREAD, call_in, source_of
+from scipy.stats import gmean
 from sklearn.metrics import roc_auc_score
-from speed import in_own_process, seconds
-from studies import NOISE, Study, by_themes, by_utilities, load, shuffled, simulate
 
 from skmallows import HierarchicalMallowsMixture, bootstrap, kendall_distance
 from skmallows.io import read_rankings
 
-SIX = ["issues", "rice", "agritourism", "training", "wiki-gpa", "wiki-layoff"]
+from .harness import (
+    Options,
+    beside_release,
+    cpu_seconds,
+    required_data_folder,
+    run_trials,
+    seeded,
+)
+from .memory import in_own_process
+from .releases import source_of
+from .results import Table, at_least, at_most, percents, within
+from .studies import NOISE, Study, by_themes, by_utilities, load, shuffled, simulate
+
+SIX = ["rice", "issues", "agritourism", "training", "wiki-gpa", "wiki-layoff"]
 OTHERS = ["beaches", "sounds", "topmodel", "cems", "mtbench", "german-parties"]
 PLANTED = {"15 pairs of 10 items": (10, 2), "15 best-worst tasks, 4 of 20": (20, 4)}
 # People, items, tasks, and the items in a task.
@@ -63,14 +66,13 @@ def hidden_pairs(name: str, seed: int) -> list[float]:
     start = time.process_time()
     model = HierarchicalMallowsMixture(random_state=seed).fit(known)
     elapsed, said = time.process_time() - start, []
-    has_levels = hasattr(model, "predict_noise")
-    noises = model.predict_noise(known) if has_levels else [model.noise_] * len(known)
+    noises = model.predict_noise(known)
     for above, noise, tasks in zip(
         model.predict_pairs(known), noises, hidden, strict=True
     ):
         own = above[np.nonzero(tasks[:, :, None] < tasks[:, None])[1:]]
         said += ((own + noise * (1 - own)) / (1 + noise)).tolist()
-    sizes = model.n_components_, len(model.noise_levels_) if has_levels else 1
+    sizes = model.n_components_, len(model.noise_levels_)
     return [elapsed, np.mean(np.array(said) > 0.5), np.log(said).mean(), *sizes]
 
 
@@ -79,41 +81,41 @@ def mean_over_seeds(name: str, first_seed: int, n_seeds: int) -> np.ndarray:
     return np.mean([hidden_pairs(name, first_seed + n) for n in range(n_seeds)], axis=0)
 
 
-def beside_release(names: list[str], options: Namespace) -> np.ndarray:
-    """Print the comparison, and return it as (n_names, 2, 5)."""
-    seeds = options.seed, 1 if options.quick else 5
-    results = np.array(
-        [
-            [
-                call_in(one, mean_over_seeds, name, *seeds, **ONE_THREAD)
-                for one in (None, options.release)
-            ]
-            for name in names
-        ]
+def predictions(names: list[str], options: Options) -> tuple[Table, np.ndarray]:
+    """Return the comparison with the release, and its figures as (n_names, 2, 5)."""
+    names, n_seeds = (names[:1], 1) if options.quick else (names, 5)
+    calls = [(name, options.seed, n_seeds) for name in names]
+    results = np.array(beside_release(mean_over_seeds, calls, options))
+    rows = []
+    for name, (ours, theirs) in zip(names, results, strict=True):
+        seconds, right, log_probability, n_groups, _ = ours
+        cells = f"{n_groups:.1f}", f"{right:.1%}", f"{log_probability:.3f}"
+        rows.append([name, *cells, f"{theirs[2]:.3f}", f"{seconds:.1f}"])
+    ratio = gmean(results[:, 0, 0] / results[:, 1, 0])
+    table = Table(
+        f"Hidden pairs, as means over {n_seeds} seeds",
+        ["data", "groups", "right", "log probability", options.release, "seconds"],
+        rows,
+        [at_most("the mean time over the release's", ratio, 1.3)],
     )
-    rows = (
-        [
-            name,
-            *(f"{size:.1f}" for size in ours[3:]),
-            *(
-                f"{right:.1%}, {log:.3f}, {elapsed:.1f} s"
-                for elapsed, right, log, *_ in (ours, theirs)
-            ),
-            f"{ours[0] / theirs[0]:.2f}",
-        ]
-        for name, (ours, theirs) in zip(names, results, strict=True)
-    )
-    header = ["data", "groups", "levels", "now", options.release, "ratio of times"]
-    print_table("Hidden pairs: right, log probability and CPU time", header, rows)
-    return results
+    return table, results
 
 
-def real(options: Namespace) -> None:
-    results = beside_release(SIX[1:2] if options.quick else [*SIX, "llmfao"], options)
-    ratio = np.exp(-np.diff(np.log(results[..., 0])).mean())
-    print(f"\nGeometric mean of the ratios of times (bar: 1.3): {ratio:.2f}")
-    ours, theirs = results[:6, :, 2].mean(axis=0)
-    print(f"Log probability on six (bar: -0.450): {ours:.4f}, against {theirs:.4f}")
+def real(options: Options) -> Table:
+    required_data_folder()
+    table, results = predictions([*SIX, "llmfao"], options)
+    on_six = results[:6, 0, 2].mean()
+    table.bars.append(at_least("the mean log probability on six", on_six, -0.45))
+    return table
+
+
+def others(options: Options) -> Table:
+    required_data_folder()
+    return predictions(OTHERS, options)[0]
+
+
+def simulated(options: Options) -> Table:
+    return predictions([*SIMULATED, THEMES], options)[0]
 
 
 def recovery(setting: tuple[str, list[float]], rng: np.random.Generator) -> list[bool]:
@@ -128,12 +130,12 @@ def recovery(setting: tuple[str, list[float]], rng: np.random.Generator) -> list
     ]
 
 
-def planted(options: Namespace) -> None:
+def planted(options: Options) -> Table:
     settings = [(name, weights) for name in PLANTED for weights in ([0.65, 0.35], [1])]
     settings, n_trials = (settings[:1], 1) if options.quick else (settings, 10)
     results = run_trials(recovery, settings, n_trials, options).mean(axis=1)
-    print_table(
-        f'"auto" on 1,000 people, {n_trials} trials',
+    return Table(
+        f'"auto" on 1,000 people, in {n_trials} trials a row',
         [
             "tasks",
             "groups",
@@ -146,6 +148,7 @@ def planted(options: Namespace) -> None:
             [name, len(weights), *percents(shares)]
             for (name, weights), shares in zip(settings, results, strict=True)
         ),
+        [at_least("each share", results.min(), 0.9)],
     )
 
 
@@ -160,12 +163,14 @@ def finds_careless(folder: Path, rng: np.random.Generator) -> float:
     return roc_auc_score(is_careless, model.predict_noise(X))
 
 
-def careless(options: Namespace) -> None:
-    areas = run_trials(
-        finds_careless, [required_data_folder()], 1 if options.quick else 10, options
-    )
-    print(
-        f"\nAUC for shuffled people (bar: 0.95): {areas.min():.3f} to {areas.max():.3f}"
+def careless(options: Options) -> Table:
+    n_trials = 1 if options.quick else 10
+    areas = run_trials(finds_careless, [required_data_folder()], n_trials, options)
+    return Table(
+        f"`predict_noise` finds 15% of people who answer at random; {n_trials} trials",
+        ["lowest AUC", "highest AUC"],
+        [[f"{areas.min():.3f}", f"{areas.max():.3f}"]],
+        [at_least("each AUC", areas.min(), 0.95)],
     )
 
 
@@ -184,30 +189,31 @@ def covers(name: str, rng: np.random.Generator) -> np.ndarray:
     return (low <= truth) & (truth <= high)
 
 
-def doubts(options: Namespace) -> None:
-    names, n_seeds = ["wiki-gpa", "wiki-layoff", "llmfao"], 2 if options.quick else 12
+def stated_errors(options: Options) -> Table:
+    names = ["wiki-layoff", "wiki-gpa", "llmfao"]
+    names, n_seeds = (names[:1], 2) if options.quick else (names, 12)
     settings = [(required_data_folder(), name) for name in names]
-    values, errors = np.moveaxis(
-        run_trials(stated_error, settings, n_seeds, options), 2, 0
+    results = run_trials(stated_error, settings, n_seeds, options)
+    stated, actual = results[..., 1].mean(axis=1), results[..., 0].std(axis=1, ddof=1)
+    return Table(
+        "The error of the log-likelihood",
+        ["data", "stated", f"SD over {n_seeds} seeds"],
+        zip(names, stated.round(1), actual.round(1), strict=True),
+        [within("each stated error over the SD", stated / actual, 0.5, 2)],
     )
-    figures = np.column_stack([errors.mean(axis=1), values.std(axis=1, ddof=1)]).round(
-        1
-    )
-    header = ["data", "stated error", f"SD over {n_seeds} seeds"]
-    print_table(
-        "Log-likelihood",
-        header,
-        ([name, *row] for name, row in zip(names, figures, strict=True)),
-    )
-    n_trials = 1 if options.quick else 40
-    covered = run_trials(covers, list(PLANTED), n_trials, options).mean(axis=1)
-    print_table(
-        f"95% intervals that cover, in {n_trials} trials (bar: 90% to 98%)",
+
+
+def coverage(options: Options) -> Table:
+    names, n_trials = (list(PLANTED)[:1], 1) if options.quick else (list(PLANTED), 40)
+    covered = run_trials(covers, names, n_trials, options).mean(axis=1)
+    return Table(
+        f"95% intervals that cover, in {n_trials} trials a row",
         ["tasks", "weight", "first phi", "second phi", "noise", "all"],
         (
             [name, *percents([*row, row.mean()])]
-            for name, row in zip(PLANTED, covered, strict=True)
+            for name, row in zip(names, covered, strict=True)
         ),
+        [within("each row's coverage", covered.mean(axis=1), 0.9, 0.98)],
     )
 
 
@@ -216,20 +222,22 @@ def fit_planted(n_people: int, seed: int) -> None:
     HierarchicalMallowsMixture(random_state=seed).fit(X)
 
 
-def growth(options: Namespace) -> None:
-    sizes = [200] if options.quick else [1_000, 2_500, 10_000]
-    results = (in_own_process(fit_planted, size, options.seed) for size in sizes)
-    rows = (
-        [f"{size:,}", f"{elapsed:.1f}", f"{peak:.0f}"]
-        for size, (elapsed, peak) in zip(sizes, results, strict=True)
-    )
-    print_table(
-        '"auto" on 30 items', ["people", "seconds", "MB in all (bar: 500)"], rows
+def growth(options: Options) -> Table:
+    sizes = [50] if options.quick else [1_000, 2_500, 10_000]
+    results = [in_own_process(fit_planted, size, options.seed) for size in sizes]
+    return Table(
+        '"auto" on 30 items',
+        ["people", "seconds", "MB in all"],
+        (
+            [f"{size:,}", f"{seconds:.1f}", f"{peak:.0f}"]
+            for size, (seconds, peak) in zip(sizes, results, strict=True)
+        ),
+        [at_most("the peak in MB", results[-1][1], 500)],
     )
 
 
-def reading(options: Namespace) -> None:
-    rng, rows = np.random.default_rng(options.seed), []
+def reading(options: Options) -> Table:
+    rng, times = np.random.default_rng(options.seed), {}
     design = rng.random((300, 18, 40)).argsort()[..., :4] + 1
     keys = np.indices((300, 18)).reshape(2, -1).T + 1
     picks = [f"MD_{task}_{pick}" for task in range(1, 19) for pick in "bw"]
@@ -244,54 +252,43 @@ def reading(options: Namespace) -> None:
         plan = saved(
             "design.csv", ["Version", "Set", *slots], keys, design.reshape(-1, 4)
         )
-        for size in 2_000, 20_000:
+        for size in (50, 500) if options.quick else (2_000, 20_000):
             versions = rng.integers(300, size=size)
             places = rng.random((size, 18, 4)).argsort()[..., :2]
             answers = np.take_along_axis(design[versions], places, 2).reshape(size, -1)
             header = ["sys_RespNum", "sys_MXDVersion_MD", *picks]
             path = saved("answers.csv", header, np.arange(size), versions + 1, answers)
-            rows.append(
-                [
-                    f"{size:,}",
-                    f"{seconds(partial(read_rankings, path, design=plan)):.2f}",
-                ]
-            )
-    print_table("Reading a Sawtooth export of 18 tasks", ["people", "seconds"], rows)
+            times[size] = cpu_seconds(partial(read_rankings, path, design=plan), 3)
+    fewer, more = times.values()
+    return Table(
+        "Reading a Sawtooth export of 18 tasks",
+        ["people", "seconds"],
+        ([f"{size:,}", f"{seconds:.2f}"] for size, seconds in times.items()),
+        [at_most("the growth in time with ten times the people", more / fewer, 12)],
+    )
 
 
-def first_command(options: Namespace) -> None:
-    rice, rows = required_data_folder() / "tasks/rice.csv", []
+def first_command(options: Options) -> Table:
+    rice, times = required_data_folder() / "tasks/rice.csv", []
     command = [sys.executable, "-m", "skmallows", "fit", rice, "--person", "person"]
-    for release in None, options.release:
+    releases = [None] if options.quick else [None, options.release]
+    for release in releases:
         with source_of(release) as source, TemporaryDirectory() as cache:
-            environment = os.environ | {
-                "PYTHONPATH": str(source),
-                "NUMBA_CACHE_DIR": cache,
-            }
-            rows.append([release or "now"])
-            for _ in range(2):
-                start = time.perf_counter()
-                subprocess.run(
-                    command, cwd=cache, env=environment, capture_output=True, check=True
-                )
-                rows[-1].append(f"{time.perf_counter() - start:.1f}")
-    print_table("Seconds for the command on rice", ["", "first", "second"], rows)
+            variables = {"PYTHONPATH": str(source), "NUMBA_CACHE_DIR": cache}
+            settings = {"cwd": cache, "env": os.environ | variables, "check": True}
+            run = partial(subprocess.run, command, capture_output=True, **settings)
+            times.append(timeit.repeat(run, number=1, repeat=2))
+    ratio = np.divide(times[0], times[-1]).max()
+    return Table(
+        "Seconds for the command on rice",
+        ["", "first, with compiling", "second"],
+        (
+            [release or "now", *(f"{seconds:.1f}" for seconds in row)]
+            for release, row in zip(releases, times, strict=True)
+        ),
+        [at_most("each time over the release's", ratio, 1.3)],
+    )
 
 
-def main() -> None:
-    options = parse_options(__doc__, with_sections=True)
-    sections = {
-        "real": real,
-        "others": lambda options: beside_release(OTHERS, options),
-        "simulated": lambda options: beside_release([*SIMULATED, THEMES], options),
-        **{
-            part.__name__: part
-            for part in (planted, careless, doubts, growth, reading, first_command)
-        },
-    }
-    for name in options.only or (["real", "planted"] if options.quick else sections):
-        sections[name](options)
-
-
-if __name__ == "__main__":
-    main()
+PARTS = [real, others, simulated, planted, careless, stated_errors, coverage]
+PARTS += [growth, reading, first_command]

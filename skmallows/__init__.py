@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from ._analysis.profile import profile
     from ._analysis.scores import score_items
     from ._estimators.any_k import MallowsMixture
+    from ._estimators.bayesian import BayesianMallowsMixture
     from ._estimators.em import EMMallowsMixture
     from ._estimators.encoder import RankingEncoder
     from ._estimators.hierarchical import HierarchicalMallowsMixture
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
 __version__ = "0.5.0"
 
 __all__ = [
+    "BayesianMallowsMixture",
     "Comparison",
     "EMMallowsMixture",
     "FitCheck",
@@ -61,6 +63,7 @@ _HOMES = {
     "ItemScores": "._report.scores",
     "Profile": "._report.profile",
     "HierarchicalMallowsMixture": "._estimators.hierarchical",
+    "BayesianMallowsMixture": "._estimators.bayesian",
     "EMMallowsMixture": "._estimators.em",
     "MallowsMixture": "._estimators.any_k",
     "MallowsMixture2": "._estimators.mixture2",

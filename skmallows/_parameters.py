@@ -32,6 +32,15 @@ def check_n_components(value: Any) -> None:
     require(value <= MAX_COMPONENTS, "n_components", f"at most {MAX_COMPONENTS}", value)
 
 
+def check_auto_or_n_components(value: Any) -> None:
+    holds = (
+        value == "auto" if isinstance(value, str) else is_integer(value) and value > 0
+    )
+    require(holds, "n_components", '"auto" or an integer of at least 1', value)
+    if value != "auto":
+        check_n_components(value)
+
+
 def check_non_negative(name: str, value: Any) -> None:
     holds = isinstance(value, Real) and 0 <= float(value) < np.inf
     require(holds, name, "a finite number of at least 0", value)

@@ -27,7 +27,7 @@ def for_reader(in_python: str, in_command: str) -> str:
 
 def setting(parameter: str, value: object) -> str:
     """Write a setting as its reader would type it: `effort=3`, or `--effort 3`."""
-    flag = parameter.replace("_", "-")
+    flag = parameter.removeprefix("n_").replace("_", "-")
     return for_reader(f"{parameter}={value!r}", f"--{flag} {value}")
 
 

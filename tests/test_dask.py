@@ -70,12 +70,12 @@ def test_threads_stay_local_under_the_backend(client, rng):
     assert_array_equal(remote, model.score_samples(rows))
 
 
-def test_a_benchmark_script_runs_unchanged(client):
-    script = Path(__file__).parents[1] / "benchmarks" / "overlapping_groups.py"
-
+def test_a_benchmark_runs_unchanged(client):
     def table(*options):
-        command = [sys.executable, script, "--quick", *options]
-        lines = subprocess.check_output(command, text=True).splitlines()
+        command = [sys.executable, "-m", "benchmarks", "overlapping_groups", "--quick"]
+        root = Path(__file__).parents[1]
+        output = subprocess.check_output([*command, *options], text=True, cwd=root)
+        lines = output.splitlines()
         return [line for line in lines if "seconds" not in line]
 
     with get_task_stream(client) as stream:

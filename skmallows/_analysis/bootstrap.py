@@ -31,7 +31,7 @@ from .._parameters import (
 from .._rankings.convert import positions_of
 from .._rankings.frames import collected
 from .._rankings.weights import Weights
-from .._report.intervals import Intervals
+from .._report.intervals import Intervals, intervals_of
 from .._report.notes import survey_notes
 from .._types import Array, Seed
 
@@ -87,7 +87,8 @@ def bootstrap(
     -------
     intervals : Intervals
         With `weights`, `phis`, `ranks` and `expected_ranks`, each with a last axis of
-        (low, high), and for tasks, `noise`. Print it, or pass it to `summary`.
+        (low, high), and for tasks, `noise`. `draws` has the resampled values. Print
+        it, or pass it to `summary`.
 
     See Also
     --------
@@ -143,28 +144,21 @@ def bootstrap(
     models = [model for batch in batches for model in batch]
     matched = [_match(model.mixture, reference) for model in models]
     others = [model.other_parameters() for model in models]
-
-    tails = [(1 - confidence_level) / 2, (1 + confidence_level) / 2]
-
-    def interval(values: list[Array]) -> Array:
-        # This rule for quantiles keeps the coverage right with few resamples.
-        return np.moveaxis(np.quantile(values, tails, axis=0, method="weibull"), 0, -1)
-
     carry = FAMILIES[reference.spread].carry
-    return Intervals(
-        weights=interval([mixture.weights for mixture in matched]),
-        phis=interval(
-            [carry(m.phis, m.orderings, reference.orderings) for m in matched]
-        ),
-        ranks=np.rint(interval(list(map(_places, matched)))).astype(np.int64),
-        expected_ranks=interval(list(map(expected_ranks, matched))),
+    draws = {
+        "weights": [mixture.weights for mixture in matched],
+        "phis": [carry(m.phis, m.orderings, reference.orderings) for m in matched],
+        "ranks": list(map(_places, matched)),
+        "expected_ranks": list(map(expected_ranks, matched)),
+        **{name: [one[name] for one in others] for name in others[0]},
+    }
+    return intervals_of(
+        {name: np.array(values) for name, values in draws.items()},
+        confidence_level,
         centers=estimator.centers_,
         places=_places(reference),
         item_names=names,
-        confidence_level=confidence_level,
-        n_resamples=n_resamples,
         notes=survey_notes(weights),
-        **{name: interval([one[name] for one in others]) for name in others[0]},
     )
 
 

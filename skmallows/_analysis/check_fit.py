@@ -46,7 +46,7 @@ def check_fit(
     Parameters
     ----------
     model : fitted mixture
-        A fitted instance of any of the four mixture estimators.
+        A fitted instance of any of the mixture estimators.
     X : array-like of shape (n_samples, n_items)
         Each item's rank, as for `fit`; for a hierarchical model, each respondent's
         tasks.
@@ -197,7 +197,7 @@ def _remedies(fitted: FitRecord) -> list[str]:
     size, remedies = fitted.n_groups + 1, []
     if fitted.blanks is not None and fitted.blanks.look_unseen:
         remedies.append(setting("unranked", "unseen"))
-    if fitted.mixture.has_one_phi:
+    if fitted.mixture.has_one_phi and fitted.draws is None:
         remedies.append(f"a phi for each item ({setting('spread', 'item')})")
     more_groups = for_reader(f"n_components={size}", f"--components {size}")
     remedies.append(f"more groups ({more_groups})")

@@ -20,6 +20,7 @@ from .._rankings.frames import (
     is_pandas,
 )
 from .._report.notes import survey_notes
+from .._report.posterior import MIXED_LABELS
 from .._report.profile import Profile
 from .._types import Array
 from .known_groups import mean_ranks, most_varied_items, permutation_test
@@ -44,7 +45,7 @@ def profile(
     Parameters
     ----------
     model : fitted mixture
-        A fitted instance of any of the four mixture estimators.
+        A fitted instance of any of the mixture estimators.
     X : array-like of shape (n_samples, n_items)
         Each item's rank, as for `fit`; for a hierarchical model, each respondent's
         tasks.
@@ -99,11 +100,15 @@ def profile(
     ranks = people.item_ranks()
     signs = partial(people.pair_signs, most_varied_items(ranks, people.counts))
     notes = survey_notes(weights)
+    if not fitted.has_labels:
+        notes.append(MIXED_LABELS)
     if people.item_ranks_note:
         notes.append(people.item_ranks_note)
     result = Profile({}, {}, {}, {}, {}, {}, confidence_level, {}, {}, names)
     with serial_blas():
-        terms = likelihoods_and_slopes(replace(fitted.model, mixture=mixture), people)
+        terms = likelihoods_and_slopes(
+            replace(fitted.point_model, mixture=mixture), people
+        )
         estimator = ShareEstimator(terms, mixture.weights, weights, fitted.n_people)
         for name, (values, order) in columns.items():
             levels = make_levels(values[everyone.counts > 0], weights.people, order)

@@ -30,7 +30,7 @@ def measure_standings(
     )
     fitted = record_of(model).model
     shares, by_group, first_choices = fitted.mixture.weights, {}, None
-    if len(groups := np.flatnonzero(shares)) > 1:
+    if len(groups := np.flatnonzero(shares)) > 1 and record_of(model).has_labels:
         members = fitted.posterior(people).resp * weights.in_people
         owners = people.owners if takes_tasks(model) else slice(None)
         for group in groups:

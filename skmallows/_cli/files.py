@@ -58,11 +58,13 @@ def size_of(data: RankingData) -> str:
     return f"{people} and {counted(len(data.item_names), 'item')}"
 
 
-def tell_notes(data: RankingData, unranked: Unranked) -> None:
+def tell_notes(
+    data: RankingData, unranked: Unranked, names_leader: bool = True
+) -> None:
     """Pass on the reader's notes: after the work, so that an error stands alone."""
     for note in [
         f"Read {size_of(data)}.",
-        printable(glance(data, unranked)),
+        printable(glance(data, unranked, names_leader)),
         *data.notes,
     ]:
         tell("note", note)

@@ -13,10 +13,12 @@ from .._analysis.standings import measure_standings
 from .._estimators.access import fit_named, record_of, remember_unranked
 from .._estimators.any_k import MallowsMixture
 from .._estimators.base import BaseMallowsMixture
+from .._estimators.bayesian import N_DRAWS, BayesianMallowsMixture
 from .._estimators.hierarchical import HierarchicalMallowsMixture
 from .._estimators.mixture2 import MallowsMixture2
+from .._parameters import check_positive
 from .._report.document import Document
-from .._report.notes import blank_notes
+from .._report.notes import blank_notes, has_tie
 from .._report.profile import column_blocks
 from .._report.scores import headline
 from .._types import Array
@@ -41,8 +43,6 @@ def run(arguments: Namespace) -> None:
     with files.numbering_rows(data):
         fit_named(model, data.X, data.sample_weight, data.item_names)
     remember_unranked(model, files.unranked_of(arguments, rows))
-    if not is_example:
-        files.tell_notes(rows, files.unranked_of(arguments, rows))
 
     # Whichever step fails or is interrupted, the outputs promised so far are written.
     with ExitStack() as promised:
@@ -53,6 +53,9 @@ def run(arguments: Namespace) -> None:
 
         promise(arguments.save, lambda: model_text(model, data.item_names).encode())
         analysis = _analyze(arguments, rows, data, model, attributes)
+        if not is_example:
+            unranked = files.unranked_of(arguments, rows)
+            files.tell_notes(rows, unranked, not analysis.doubts_the_leader)
         promise(arguments.plot, lambda: pictures.page(analysis, arguments.plot))
         promise(arguments.report, lambda: report_page(analysis).encode())
         if files.STANDARD_STREAM not in outputs:
@@ -74,6 +77,8 @@ def _analyze(
         intervals = bootstrap(
             model, X, counts, n_resamples=arguments.bootstrap, **settings
         )
+    if isinstance(model, BayesianMallowsMixture):
+        intervals = model.intervals()
     by_level = None
     if attributes:
         by_level = profile(model, X, attributes, counts, item_names=data.item_names)
@@ -97,10 +102,14 @@ def _analyze(
 def _estimator(arguments: Namespace, rows: RankingData) -> BaseMallowsMixture:
     has_people = bool(count_people(rows))
     size: Any = arguments.components
+    if arguments.bayesian:
+        _check_can_sample(arguments, has_people)
     if size is None and (arguments.criterion or has_people):
         size = "auto"
     elif size is None and rows.layout in TASK_LAYOUTS:
         size = 1  # one task says too little about its person's group
+    elif size is None and arguments.bayesian:
+        size = "auto"
     choosing = {
         "criterion": arguments.criterion,
         "max_components": arguments.max_components,
@@ -118,9 +127,25 @@ def _estimator(arguments: Namespace, rows: RankingData) -> BaseMallowsMixture:
             size, spread=arguments.spread, **choosing, **settings
         )
     settings["unranked"] = files.unranked_of(arguments, rows)
+    if arguments.bayesian:
+        check_positive("--effort", effort := settings.pop("effort"))
+        n_draws = max(4, round(effort * N_DRAWS))
+        return BayesianMallowsMixture(size, n_draws=n_draws, **choosing, **settings)
     if size is None and arguments.spread == "group":
         return MallowsMixture2(**settings)
     return MallowsMixture(size or 2, spread=arguments.spread, **choosing, **settings)
+
+
+def _check_can_sample(arguments: Namespace, has_people: bool) -> None:
+    conflicts = {
+        "takes one ranking from each person, and not several tasks": has_people,
+        "has one phi a group, so leave out --spread": arguments.spread != "group",
+        "chooses its size by BIC, so leave out --criterion": arguments.criterion,
+        "gives intervals of its own, so leave out --bootstrap": arguments.bootstrap,
+    }
+    for reason, applies in conflicts.items():
+        if applies:
+            raise ValueError(f"--bayesian {reason}.")
 
 
 def _print_text(analysis: Analysis, is_example: bool) -> None:
@@ -147,10 +172,20 @@ def _print_json(analysis: Analysis, is_example: bool) -> None:
     }
     if not record_of(model).mixture.has_one_phi:
         record |= {"spread": model.spread, "expected_ranks": model.expected_ranks_}
+    if (fit := record_of(model).fit).optimality_gap is not None:
+        record["optimality_gap"] = fit.optimality_gap
+        record["proved_optimal"] = fit.is_proved
+        rival = fit.support.runner_up if fit.support and has_tie(fit) else None
+        record["tied_ordering"] = (
+            None if rival is None else [names[i] for i in rival[0]]
+        )
     record |= (others := record_of(model).model.other_parameters())
     if analysis.intervals is not None:
         keys = "confidence_level", "weights", "phis", "ranks", *others
         record["intervals"] = {key: getattr(analysis.intervals, key) for key in keys}
+    if draws := record_of(model).draws:
+        record["rank_probabilities"] = draws.rank_probabilities()
+        record |= {"r_hat": draws.r_hat, "labels_stay_apart": draws.keeps_labels}
     if standings := analysis.standings:
         record["scores"] = standings.everyone.scores
         record["score_intervals"] = standings.everyone.intervals

@@ -54,7 +54,7 @@ def build_parser() -> ArgumentParser:
         type=_at_least(1, "auto"),
         metavar="K|auto",
         help="number of groups, or auto to have it chosen (default: 2 if "
-        "significant; auto for tasks by person)",
+        "significant; auto with --bayesian, and for tasks by person)",
     )
     fit.add_argument(
         "--max-components",
@@ -72,6 +72,11 @@ def build_parser() -> ArgumentParser:
         choices=("group", "item", "stage"),
         default="group",
         help="what has a phi of its own: each group (default), item, or choice made",
+    )
+    fit.add_argument(
+        "--bayesian",
+        action="store_true",
+        help="average over the posterior, and show its intervals; for small studies",
     )
     fit.add_argument(
         "--by",

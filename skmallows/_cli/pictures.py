@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import plot
-from .._estimators.access import report_of
+from .._estimators.access import record_of, report_of
 from .._estimators.base import BaseMallowsMixture
 from .._extras import import_extra
 from .._report.document import printable
@@ -40,6 +40,14 @@ class Analysis:
     seed: int
     max_items: int
 
+    @property
+    def doubts_the_leader(self) -> bool:
+        """Whether the report will say that no item is clearly first."""
+        observed = record_of(self.model).observed
+        if observed and observed.agreement and observed.agreement.is_chance:
+            return True
+        return bool(self.standings and len(self.standings.everyone._leaders) > 1)
+
     def report(self, check: FitCheck | None = None) -> Report:
         extras = Extras(self.intervals, self.profile, check, self.standings is not None)
         return report_of(self.model, self.data.item_names, self.max_items, extras)
@@ -52,9 +60,12 @@ class Panel(NamedTuple):
 
 
 class Panels(NamedTuple):
+    """Those on groups are empty if a posterior's labels do not stay apart."""
+
     scores: list[Panel]
-    centers: Panel
-    pairs: Panel
+    centers: list[Panel]
+    pairs: list[Panel]
+    rank_probabilities: list[Panel]
     positions: list[Panel]
     criteria: list[Panel]
     profiles: list[Panel]
@@ -76,44 +87,57 @@ def _figure_class() -> Any:
 
 
 def panels(analysis: Analysis) -> Panels:
-    model, data, profile = analysis.model, analysis.data, analysis.profile
+    model, data, fitted = analysis.model, analysis.data, record_of(analysis.model)
     rows = data.X, data.sample_weight
-    named: dict[str, Any] = {"item_names": data.item_names}
     height = 1.6 + 0.26 * min(_MAX_ITEMS, len(data.item_names))
+    groups = np.flatnonzero(model.weights_).tolist() if fitted.has_labels else []
+
+    def drawing(function: Callable[..., Any], *arguments: Any, **settings: Any) -> Any:
+        return partial(
+            function, model, *arguments, item_names=data.item_names, **settings
+        )
+
+    def by_group(title: str, function: Callable[..., Any], *rows: Any) -> list[Panel]:
+        return [
+            Panel(
+                title.format(g + 1),
+                drawing(function, *rows, component=g),
+                (6.5, height),
+            )
+            for g in groups
+        ]
+
+    centers = Panel("Each group's order", drawing(plot.plot_centers), (8, height))
+    pairs = Panel(
+        "Observed against fitted pairs", drawing(plot.plot_pairs, *rows), (7, 6)
+    )
+    sureness = by_group(
+        "How sure the order of group {} is", plot.plot_rank_probabilities
+    )
     has_sizes = len(getattr(model, "criteria_", {}).get("bic", ())) > 1
     criterion = Panel("How many groups?", partial(plot.plot_criterion, model), (7, 3.5))
     return Panels(
-        _score_panels(analysis.standings),
-        Panel(
-            "Each group's order",
-            partial(plot.plot_centers, model, **named),
-            (8, height),
-        ),
-        Panel(
-            "Observed against fitted pairs",
-            partial(plot.plot_pairs, model, *rows, **named),
-            (7, 6),
-        ),
-        [
-            Panel(
-                f"Where group {group + 1} puts each item",
-                partial(plot.plot_positions, model, *rows, component=group, **named),
-                (6.5, height),
-            )
-            for group in np.flatnonzero(model.weights_).tolist()
-        ],
-        [criterion] if has_sizes else [],
-        [
-            Panel(
-                f"The groups by {column}",
-                partial(plot.plot_profile, profile, column),
-                (7, 1.8 + 0.45 * len(levels)),
-            )
-            for column, levels in profile.levels.items()
-        ]
-        if profile
-        else [],
+        scores=_score_panels(analysis.standings),
+        centers=[centers] if groups else [],
+        pairs=[pairs],
+        rank_probabilities=sureness if fitted.draws else [],
+        positions=by_group("Where group {} puts each item", plot.plot_positions, *rows),
+        criteria=[criterion] if has_sizes else [],
+        profiles=_profile_panels(analysis.profile),
     )
+
+
+def _profile_panels(profile: Profile | None) -> list[Panel]:
+    if profile is None:
+        return []
+    return [
+        Panel(
+            f"The groups by {column}",
+            partial(plot.plot_profile, profile, column),
+            (7, 1.8 + 0.45 * len(levels)),
+        )
+        for column, levels in profile.levels.items()
+    ]
 
 
 def _score_panels(standings: Standings | None) -> list[Panel]:
@@ -134,11 +158,11 @@ def png(panel: Panel) -> bytes:
 
 def page(analysis: Analysis, path: str) -> bytes:
     """Return all the panels on one page, in the format that `path` names."""
-    scores, centers, pairs, positions, criteria, profiles = panels(analysis)
+    scores, *others = panels(analysis)
     scores = [
         one._replace(draw=partial(one.draw, max_items=_MAX_ITEMS)) for one in scores
     ]
-    every = [*scores, centers, pairs, *positions, *criteria, *profiles]
+    every = [*scores, *(panel for some in others for panel in some)]
     n_rows = -(-len(every) // 2)
     figure = _figure_class()(figsize=(16, 5.2 * n_rows), layout="constrained")
     figure.get_layout_engine().set(w_pad=0.15, h_pad=0.1)

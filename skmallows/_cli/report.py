@@ -85,13 +85,16 @@ def _sections(
     if standings := analysis.standings:
         table = _html(standings.blocks(None))
         sections["The scores"] = [*map(_image, panels.scores), table]
-    has_groups = record_of(analysis.model).n_groups > 1
+    fitted = record_of(analysis.model)
+    has_groups = fitted.n_groups > 1 and fitted.has_labels
     if has_groups:
-        sections["The groups"] = [_image(panels.centers), _html(report.groups)]
-        images = map(_image, panels.positions)
-        sections["Inside each group"] = ['<div class="pictures">', *images, "</div>"]
+        sections["The groups"] = [*map(_image, panels.centers), _html(report.groups)]
     elif report.groups:
         sections["The order"] = [_html(report.groups)]
+    if panels.rank_probabilities:
+        sections["How sure each order is"] = _gallery(panels.rank_probabilities)
+    if has_groups:
+        sections["Inside each group"] = _gallery(panels.positions)
     if profile := analysis.profile:
         parts = sections["Who is in each group" if has_groups else "Who differs"] = []
         for column, panel in zip(profile.shares, panels.profiles, strict=True):
@@ -100,7 +103,7 @@ def _sections(
                 parts.append(_image(panel))
     sections["Whether to believe it"] = [
         _html(check_blocks(check)),
-        _image(panels.pairs),
+        *map(_image, panels.pairs),
     ]
     technical = report.technical + remedy_blocks(check)
     if not analysis.intervals:
@@ -116,6 +119,10 @@ def _sections(
 
 def _html(blocks: list[Block]) -> str:
     return Document.of(blocks)._repr_html_()
+
+
+def _gallery(panels: list[pictures.Panel]) -> list[str]:
+    return ['<div class="pictures">', *map(_image, panels), "</div>"]
 
 
 def _image(panel: pictures.Panel) -> str:

@@ -23,7 +23,7 @@ def check_mixture(name: str, value: object) -> None:
     if not isinstance(value, BaseMallowsMixture):
         raise TypeError(
             f"{name} must be a MallowsMixture2, EMMallowsMixture or MallowsMixture, or "
-            f"a HierarchicalMallowsMixture; got {type(value).__name__}."
+            f"a Bayesian or hierarchical mixture; got {type(value).__name__}."
         )
 
 

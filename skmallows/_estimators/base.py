@@ -21,12 +21,13 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from .._execution import map_threads, row_blocks, serial_blas, warn
+from .._fitted.agreement import Agreement
 from .._fitted.blanks import Blanks
 from .._fitted.observed import Observed
 from .._fitted.record import Assignment, FitRecord
 from .._fitted.stored import from_stored, pop_pickled_record, to_stored
 from .._model.families import check_spread, checked_mixture
-from .._model.groups import expected_ranks, sample_mixture
+from .._model.groups import expected_ranks, typical_orderings
 from .._model.likelihood import RankingModel
 from .._model.mixture import Fit, Mixture
 from .._model.model import Model, People
@@ -93,6 +94,10 @@ class BaseMallowsMixture(
     def _estimate(self, people: Any, data: Input[Any], rng: np.random.Generator) -> Fit:
         """Return the fit to report, for the merged `people` of `data`."""
         return self._search(people, rng)
+
+    def _model_of(self, fit: Any) -> Model[Any]:
+        """Return the model that a fit stands for."""
+        return RankingModel(fit.mixture)
 
     def _notes(self) -> list[str]:
         """Return what a reader of the summary should know about the search."""
@@ -184,13 +189,26 @@ class BaseMallowsMixture(
 
     def _measure(self, fit: Any, people: Any, data: Input[Any]) -> FitRecord:
         """Compute what the summary and the plots need to know of the training data."""
-        model = RankingModel(fit.mixture.heaviest_first()).calibrated(people)
-        resp, n_people = model.posterior(people).resp, data.weights.n_people
+        fit = replace(fit, mixture=fit.mixture.heaviest_first())
+        model = self._model_of(fit).calibrated(people)
+        return self._measure_with(
+            model.posterior(people).resp, model, fit, people, data
+        )
+
+    def _measure_with(
+        self, resp: Array, model: Model[Any], fit: Fit, people: Any, data: Input[Any]
+    ) -> FitRecord:
+        """Do the work of `_measure`, once the responsibilities are known."""
+        n_people = data.weights.n_people
+        observed = Observed.measure(people, model.mixture, resp, n_people)
+        if np.count_nonzero(model.mixture.weights) == 1:
+            agreement = Agreement.measure(people, typical_orderings(model.mixture)[0])
+            observed = replace(observed, agreement=agreement)
         return FitRecord(
             replace(fit, mixture=model.mixture),
             Assignment.measure(resp, people.counts, n_people),
             Blanks.measure(data.ranks, data.weights.in_people, people, self.unranked),
-            Observed.measure(people, model.mixture, resp, n_people),
+            observed,
             is_tiny=data.tiny_groups(model, resp, people),
         )
 
@@ -229,6 +247,11 @@ class BaseMallowsMixture(
         is_resized = mixture.n_components != fitted.mixture.n_components
         powers = None if is_resized else fitted.mixture.powers
         fit = replace(fitted.fit, mixture=replace(mixture, powers=powers))
+        if not np.array_equal(mixture.orderings, fitted.mixture.orderings):
+            # What was proved or counted of the old centers does not hold for these.
+            fit = replace(fit, optimality_gap=None, support=None)
+            observed = fitted.observed and replace(fitted.observed, agreement=None)
+            fitted = replace(fitted, observed=observed)
         return replace(
             fitted, fit=fit, item_names=None if names is None else list(names)
         )
@@ -561,10 +584,10 @@ class BaseMallowsMixture(
         labels : ndarray of shape (n_samples,)
             The component that drew each row.
         """
-        mixture = self._record().mixture
+        model = self._record().model
         check_integer("n_samples", n_samples, 1)
         rng = make_rng(self.random_state if random_state is None else random_state)
-        return sample_mixture(mixture, n_samples, rng)
+        return model.sample(n_samples, rng)
 
     def summary(
         self,
@@ -610,7 +633,7 @@ class BaseMallowsMixture(
         if not fitted.has_data:
             return report_on_given_model(fitted, names, max_items, extras)
         notes = self._notes() + weight_notes(fitted) + blank_notes(fitted.blanks, names)
-        if not self.converged_:
+        if not self.converged_ and fitted.draws is None:
             notes.append("The search had not converged.")
         how_many = HowMany(self._how_many(), self._is_size_tested())
         return report_on_fit(fitted, names, max_items, how_many, notes, extras)

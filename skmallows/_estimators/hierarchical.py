@@ -185,7 +185,7 @@ class HierarchicalMallowsMixture(SizedMixture):
         search = TaskSearch(people, self.spread, noise, self.effort, self.verbose, rng)
         if self.n_components == "auto":
             settings = people.total, self.criterion, self.max_components
-            choose_size(search, *settings, patience=1)
+            choose_size(search, *settings, patience=1, rounds_below=np.inf)
         else:
             search(self.n_components, np.inf)
         fits = search.never_falling()

@@ -33,7 +33,7 @@ class MallowsMixture2(SearchedMixture):
         search runs in any case, with a warning.
     prior_strength : float, default=1.0
         Keeps a small group from collapsing onto one or two rows: each also owns this
-        many people's worth of all the rows. It fades as a group grows from 8 members
+        many people's worth of all the rows. It fades as a group grows from 12 members
         to 200. With 0, the fit is the likelihood's maximum at any size.
     effort : float, default=1.0
         Multiplies the length of the search. `summary` says how sure the search was.
@@ -72,11 +72,15 @@ class MallowsMixture2(SearchedMixture):
     n_runs_ : int
         The independent runs of the search, or 0 if no search ran.
     n_runs_reached_ : int
-        Those that reached this fit, or one as good. Under 2, a better one may exist.
+        Those that reached this fit, or one as good. If that is under 2 and the fit is
+        not proved optimal, a better one may exist.
         It is also 0 if their fit was not significant, and a simpler one replaced it.
     runner_up_gap_ : float
         How much lower the best fit found with other centers is, in log-likelihood plus
         log prior. It is NaN if there was none.
+    optimality_gap_ : float
+        With one group and one phi, the center's total distance from the rows, in swaps,
+        above a proved bound. 0 is a proof that it is optimal, and NaN is no bound.
     n_iter_ : int
         Steps of the climb that gave the fit.
     converged_ : bool

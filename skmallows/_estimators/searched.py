@@ -11,7 +11,6 @@ from .._execution import serial_blas
 from .._fitted.record import FitRecord
 from .._model.likelihood import RankingModel
 from .._model.mixture import Fit
-from .._model.model import Model
 from .._model.optimism import without_optimism
 from .._model.prior import Prior
 from .._moments.top_moments import NO_MOMENTS
@@ -72,9 +71,6 @@ class SearchedMixture(BaseMallowsMixture):
             found = reweigh_moments(self._problem(people, rng), found)
         return without_optimism(found, people, Prior(self.prior_strength))
 
-    def _model_of(self, fit: Any) -> Model[Any]:
-        return RankingModel(fit.mixture)
-
     def _store(self, fitted: FitRecord) -> None:
         super()._store(fitted)
         if fitted.tasks is not None:
@@ -82,6 +78,9 @@ class SearchedMixture(BaseMallowsMixture):
         fit = fitted.fit
         self.n_runs_, self.n_runs_reached_ = fit.n_runs_set_aside, 0
         self.runner_up_gap_ = np.nan
+        self.optimality_gap_ = (
+            np.nan if fit.optimality_gap is None else fit.optimality_gap
+        )
         if support := fit.support:
             self.n_runs_, self.n_runs_reached_ = support.n_runs, support.n_reached
         if support and support.runner_up_gap is not None:

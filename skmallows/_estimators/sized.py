@@ -8,11 +8,9 @@ from .._fitted.record import FitRecord
 from .._model.mixture import Fit
 from .._model.model import CRITERIA
 from .._parameters import (
+    check_auto_or_n_components,
     check_choice,
     check_integer,
-    check_n_components,
-    is_integer,
-    require,
 )
 from .._rankings.table import Rankings
 from .._search.search import search
@@ -33,13 +31,7 @@ class SizedMixture(SearchedMixture):
     def _check_parameters(self) -> None:
         super()._check_parameters()
         check_choice("criterion", self.criterion, CRITERIA)
-        size = self.n_components
-        holds = (
-            size == "auto" if isinstance(size, str) else is_integer(size) and size > 0
-        )
-        require(holds, "n_components", '"auto" or an integer of at least 1', size)
-        if size != "auto":
-            check_n_components(size)
+        check_auto_or_n_components(self.n_components)
         check_integer("max_components", self.max_components, 1)
 
     def _search(self, rankings: Rankings, rng: np.random.Generator) -> Fit:

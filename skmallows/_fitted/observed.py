@@ -16,6 +16,7 @@ from .._rankings.pairs import as_rivals
 from .._rankings.table import Rankings
 from .._rankings.ties import leads, leads_as_ranks, mid_ranks, pair_tallies
 from .._types import Array, Items, Members
+from .agreement import Agreement
 
 # Fewer people than this say too little about a spread or a phi.
 MIN_PEOPLE = 20
@@ -47,6 +48,8 @@ class Observed:
         The share who did not leave the item in the tail of a ballot.
     open_shares : ndarray of shape (n_components,)
         Of nearby pairs in the group's order, those that its members leave undecided.
+    agreement : Agreement or None
+        For a single group of people who gave one ranking each.
     """
 
     n_people: float
@@ -57,6 +60,7 @@ class Observed:
     is_preferred: Array
     ranked_shares: Array
     open_shares: Array
+    agreement: Agreement | None = None
 
     @classmethod
     def measure(

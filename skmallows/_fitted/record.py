@@ -6,6 +6,8 @@ from typing import Any, Self
 
 import numpy as np
 
+from .._bayes.draws import Draws
+from .._bayes.model import PosteriorModel
 from .._model.likelihood import RankingModel
 from .._model.mixture import Fit, Mixture
 from .._model.model import Model
@@ -106,6 +108,7 @@ class FitRecord:
 
     `weight_type` is "frequency" or "survey" if the rows had weights other than 1.
     `is_tiny` marks the components that are one or two people, however weighted.
+    `draws` are those of a Bayesian fit, whose mixture summarizes them.
     A model that was given its parameters has no measurements, and a NaN likelihood.
     """
 
@@ -117,6 +120,7 @@ class FitRecord:
     tasks: TaskDetails | None = None
     weight_type: str | None = None
     is_tiny: Array | None = None
+    draws: Draws | None = None
 
     @classmethod
     def without_data(cls, mixture: Mixture, item_names: list[str] | None) -> Self:
@@ -133,9 +137,11 @@ class FitRecord:
         """
         fit, unit = self.fit, weights.unit
         history = None if fit.history is None else fit.history * unit
+        gap = fit.optimality_gap and fit.optimality_gap * unit
+        fit = replace(fit, history=history, optimality_gap=gap)
         return replace(
             self,
-            fit=replace(fit, log_likelihood=fit.log_likelihood * unit, history=history),
+            fit=replace(fit, log_likelihood=fit.log_likelihood * unit),
             weight_type=None if weights.are_all_one else weights.weight_type,
         )
 
@@ -149,6 +155,11 @@ class FitRecord:
         return int(np.count_nonzero(self.mixture.weights))
 
     @property
+    def has_labels(self) -> bool:
+        """Whether a component stands for one set of people. In draws it may not."""
+        return self.draws is None or self.draws.keeps_labels
+
+    @property
     def described_groups(self) -> list[int]:
         """The components with enough members for a report to speak of their taste."""
         is_described = self.mixture.weights > 0
@@ -158,6 +169,13 @@ class FitRecord:
 
     @property
     def model(self) -> Model[Any]:
+        if self.draws is None:
+            return self.point_model
+        return PosteriorModel(self.mixture, self.draws)
+
+    @property
+    def point_model(self) -> Model[Any]:
+        """The model with one value for each parameter: for draws, their summary."""
         if self.tasks is None:
             return RankingModel(self.mixture)
         return TaskModel(self.mixture, self.tasks.noise)

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from .._bayes.draws import Draws
 from .._model.families import checked_mixture
 from .._model.mixture import Fit, Mixture, Support
 from .._parameters import (
@@ -22,6 +23,7 @@ from .._parameters import (
 )
 from .._tasks.noise import Noise
 from .._types import Array
+from .agreement import Agreement
 from .blanks import Blanks
 from .observed import Observed
 from .record import Assignment, FitRecord, TaskDetails, are_tiny
@@ -41,6 +43,7 @@ _KEYS = {
         "is_preferred",
         "ranked_shares",
         "open_shares",
+        "agreement",
     ),
     "tasks": (
         "noise",
@@ -53,11 +56,20 @@ _KEYS = {
         "same_groups",
     ),
     "noise": ("levels", "weights", "is_fitted"),
+    "draws": ("weights", "phis", "orderings", "thinning", "r_hat", "steadiness"),
+    "agreement": ("p_value", "n_in_order", "n_as_set", "order_share", "set_share"),
 }
 _ATTRIBUTES = ("weights", "phis", "orderings", "log_likelihood", "n_iter", "converged")
 
 # Up to version 4, these were attributes in a pickle, and optional keys in a file.
 _SEARCH_KEYS = ("route", "criteria", "log_likelihood_history")
+_NEW_IN_6 = {
+    "is_tiny": None,
+    "log_prior": 0.0,
+    "n_runs_set_aside": 0,
+    "optimality_gap": None,
+    "draws": None,
+}
 _CRITERIA = ("n_components", "log_likelihood", "aic", "bic")
 # A share that was summed in single precision may pass its bounds by this much.
 _ROUNDING = 1e-4
@@ -77,6 +89,8 @@ def to_stored(fitted: FitRecord) -> dict[str, Any]:
         "log_likelihood": fit.log_likelihood if fitted.has_data else None,
         "log_prior": fit.log_prior,
         "n_runs_set_aside": fit.n_runs_set_aside,
+        "optimality_gap": fit.optimality_gap,
+        "draws": _plain("draws", fitted.draws),
         "n_iter": fit.n_iter,
         "converged": fit.converged,
         "weight_type": fitted.weight_type,
@@ -121,7 +135,8 @@ def _upgraded(stored: dict[str, Any]) -> dict[str, Any]:
     if tasks := stored["tasks"]:
         stored = stored | {"tasks": {"same_groups": None} | tasks}
     if version < 6:
-        stored = stored | {"is_tiny": None, "log_prior": 0.0, "n_runs_set_aside": 0}
+        observed = stored["observed"] and stored["observed"] | {"agreement": None}
+        stored = stored | _NEW_IN_6 | {"observed": observed}
     return stored
 
 
@@ -157,6 +172,8 @@ def from_stored(stored: dict[str, Any]) -> FitRecord:
         history = _numbers(stored, "log_likelihood_history", (n_iter,))
     if stored["weight_type"] is not None:
         check_choice("weight_type", stored["weight_type"], ("frequency", "survey"))
+    if (gap := stored["optimality_gap"]) is not None:
+        gap = float(_numbers(stored, "optimality_gap", (), 0, slack=0))
     fit = Fit(
         mixture,
         log_likelihood,
@@ -168,6 +185,7 @@ def from_stored(stored: dict[str, Any]) -> FitRecord:
         sizes_tried=_sizes_tried(stored["criteria"]),
         log_prior=float(_numbers(stored, "log_prior", ())),
         n_runs_set_aside=stored["n_runs_set_aside"],
+        optimality_gap=gap,
     )
     return FitRecord(
         fit,
@@ -178,6 +196,30 @@ def from_stored(stored: dict[str, Any]) -> FitRecord:
         _tasks(stored["tasks"], fit),
         stored["weight_type"],
         _is_tiny(stored, assignment.assigned, mixture),
+        _draws(stored["draws"], mixture),
+    )
+
+
+def _draws(stored: dict[str, Any] | None, mixture: Mixture) -> Draws | None:
+    if stored is None:
+        return None
+    stored = {key: _as_array(stored, key) for key in _KEYS["draws"]}
+    shape = (*stored["weights"].shape[:2], mixture.n_components)
+    weights, phis = (
+        _numbers(stored, key, shape, 0, 1, 0) for key in ("weights", "phis")
+    )
+    holds = weights.ndim == 3 and weights.all() and np.allclose(weights.sum(axis=-1), 1)
+    require(holds, "the drawn weights", "positive shares with sum 1", weights)
+    orderings = _numbers(stored, "orderings", (*shape, mixture.n_items))
+    holds = (np.sort(orderings) == np.arange(mixture.n_items)).all()
+    require(holds, "the drawn orderings", "orderings of the items", orderings)
+    return Draws(
+        weights.astype(float),
+        phis.astype(float),
+        orderings.astype(np.int16),
+        int(_numbers(stored, "thinning", (), 1)),
+        float(_numbers(stored, "r_hat", (), 1)),
+        float(_numbers(stored, "steadiness", (), 0, 1)),
     )
 
 
@@ -246,7 +288,7 @@ def _support(stored: dict[str, Any] | None, n_items: int) -> Support | None:
     if stored is None:
         return None
     n_runs, n_reached, gap, centers = (stored[key] for key in _KEYS["support"])
-    check_integer("n_runs", n_runs, 1)
+    check_integer("n_runs", n_runs, 0)
     check_integer("n_reached", n_reached, 0)
     if gap is not None:
         _numbers(stored, "runner_up_gap", ())
@@ -284,7 +326,19 @@ def _observed(stored: dict[str, Any] | None, mixture: Mixture) -> Observed | Non
         _flags(stored, "is_preferred", (n_items,)),
         _numbers(stored, "ranked_shares", by_item, 0, 1).astype(float),
         _numbers(stored, "open_shares", (size,), 0, 1).astype(float),
+        _agreement(stored["agreement"], n_items),
     )
+
+
+def _agreement(stored: dict[str, Any] | None, n_items: int) -> Agreement | None:
+    if stored is None:
+        return None
+    for key in "p_value", "order_share", "set_share":
+        _numbers(stored, key, (), 0, 1)
+    for key in "n_in_order", "n_as_set":
+        check_integer(key, stored[key], 0)
+        _numbers(stored, key, (), 0, n_items)
+    return Agreement(*(stored[key] for key in _KEYS["agreement"]))
 
 
 def _tasks(stored: dict[str, Any] | None, fit: Fit) -> TaskDetails | None:

@@ -95,7 +95,7 @@ def sample_mixture(
     for rows in row_blocks(n_samples, n_items, block_size=2**19):
         block = np.empty(X[rows].shape, dtype=rank_dtype(n_items))
         labels[rows] = rng.choice(mixture.n_components, len(block), p=mixture.weights)
-        for component in range(mixture.n_components):
+        for component in np.flatnonzero(np.bincount(labels[rows])).tolist():
             members = np.flatnonzero(labels[rows] == component)
             ranks = family.sample(whole_phis(mixture, component), len(members), rng)
             block[members] = ranks[positions[component]].T

@@ -13,7 +13,7 @@ from .._rankings.signs import net_wins
 from .._types import Array, Margins, Orderings
 
 # The exact solution visits all 2^n subsets of the items.
-_MAX_EXACT_ITEMS = 12
+MAX_EXACT_ITEMS = 12
 # Moves are checked against each other in pairs, so a round considers only the best.
 _MAX_MOVES_PER_ROUND = 1_000
 
@@ -121,7 +121,7 @@ def best_moves(margins: Margins, ordering: Orderings, n_moves: int) -> Array:
 def solve_kemeny(margins: Margins, orderings: Orderings) -> Array:
     """Improve the orderings: to the optimum up to 12 items, else to a local one."""
     orderings = improve_by_insertion(margins, orderings)
-    if orderings.shape[1] > _MAX_EXACT_ITEMS:
+    if orderings.shape[1] > MAX_EXACT_ITEMS:
         return orderings
     kept = net_wins(margins, orderings).sum(axis=1)
     noise = 1e-12 * kept

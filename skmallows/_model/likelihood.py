@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -96,11 +95,6 @@ class RankingModel(Model[Rankings]):
         ]
         return replace(self, mixture=replace(self.mixture, powers=np.array(powers)))
 
-    @cached_property
-    def _completers(self) -> dict[int, Completer]:
-        components = np.flatnonzero(self.mixture.weights).tolist()
-        return {one: Completer(self.mixture, one) for one in components}
-
     def _complete(
         self, people: Rankings, answer: Callable[[Completer, Ranks], Array]
     ) -> Array:
@@ -114,7 +108,10 @@ class RankingModel(Model[Rankings]):
         # A row that orders nothing says the same as one that ties everything.
         ranks[:, as_rivals(ranks).max(axis=0) == 0] = 0
         resp = self.posterior(Rankings(ranks, np.ones(len(examples)))).resp
-        parts = (answer(one, ranks).T * resp[c] for c, one in self._completers.items())
+        parts = (
+            answer(Completer(self.mixture, component), ranks).T * resp[component]
+            for component in np.flatnonzero(self.mixture.weights).tolist()
+        )
         return sum(parts, start=np.zeros(())).T[inverse]
 
 

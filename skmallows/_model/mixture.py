@@ -98,7 +98,7 @@ class Support:
     Attributes
     ----------
     n_runs : int
-        Independent runs.
+        Independent runs. There are none if a single center was proved the best.
     n_reached : int
         Those that reached the best fit.
     runner_up_gap : float or None
@@ -141,6 +141,8 @@ class Fit:
         What it takes to describe the components after the first, if sizes are compared.
     n_runs_set_aside : int
         The runs of a search whose best fit was not significant, if this replaced it.
+    optimality_gap : float or None
+        For a single center, its total distance from the rows above a proved bound.
     """
 
     mixture: Mixture
@@ -155,6 +157,16 @@ class Fit:
     log_prior: float = 0.0
     cost: float = 0.0
     n_runs_set_aside: int = 0
+    optimality_gap: float | None = None
+
+    @property
+    def is_proved(self) -> bool:
+        return self.optimality_gap == 0
+
+    @property
+    def is_in_doubt(self) -> bool:
+        """Whether a search ran, and neither a proof nor a second run backs its fit."""
+        return bool(self.support and self.support.n_reached < 2 and not self.is_proved)
 
     @property
     def objective(self) -> float:

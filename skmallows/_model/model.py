@@ -9,6 +9,7 @@ import numpy as np
 from .._rankings.table import Rankings
 from .._types import Array, Counts, Items, Ranks
 from .families import FAMILIES
+from .groups import sample_mixture
 from .mixture import Mixture, Posterior, normalize, with_weights
 
 CRITERIA = ("bic", "aic", "icl")
@@ -84,6 +85,10 @@ class Model(ABC, Generic[P]):
     def pair_shares(self, people: P, items: Items) -> Array | None:
         """Return P(an answer puts i above j) among `items`, if it has a closed form."""
         return None
+
+    def sample(self, n_samples: int, rng: np.random.Generator) -> tuple[Array, Array]:
+        """Draw complete ranks from 1, (n_samples, n_items), and their components."""
+        return sample_mixture(self.mixture, n_samples, rng)
 
     def calibrated(self, people: P) -> Self:
         """Calibrate phi, if fitted on subsets, for predictions of complete rankings."""

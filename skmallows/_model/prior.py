@@ -17,7 +17,7 @@ from .._types import Array, Counts, Members
 
 # The prior has its full strength on a component of up to this many members, and none on
 # one with plenty. Without that, it would loosen a large and tight group noticeably.
-_FEW_MEMBERS = 8
+_FEW_MEMBERS = 12
 PLENTY_OF_MEMBERS = 200
 
 

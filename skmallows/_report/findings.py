@@ -6,10 +6,12 @@ import numpy as np
 
 from .._fitted.record import FitRecord
 from .._model.groups import expected_swaps, random_swaps, typical_orderings
+from .._model.mixture import Fit
 from .._wording import counted, joined, percent, without_prefix
+from .agreement import with_agreement
 from .document import Block, Paragraph
 from .fit_check import FitCheck, failure
-from .notes import carelessness, consistency
+from .notes import carelessness, consistency, has_tie
 from .profile import SIGNIFICANT, Profile, p_in_words
 from .tastes import is_open, tastes
 
@@ -60,6 +62,7 @@ def findings(
     title = f"{counted(n_groups, 'group')} in {source} of {len(names):,} items"
     who = [_who(profile, c, n_groups) for c in profile.shares] if profile else []
     about_groups = [] if follows_scores and n_groups == 1 else tastes(fitted, names)
+    about_groups = with_agreement(about_groups, fitted, names)
     paragraphs = (
         *([text] for text in about_groups),
         [*_left_as_shown(fitted), *_maybe_unseen(fitted), *failure(check)],
@@ -172,6 +175,11 @@ def _surest_contrast(profile: Profile, column: Any) -> str:
     )
 
 
+def _proof(fit: Fit) -> str:
+    rival = ", though another ties with it" if has_tie(fit) else ""
+    return f"The order is proved optimal{rival}."
+
+
 def _trust(fitted: FitRecord, is_tested: bool) -> list[str]:
     """Say how careful people were, how sure their groups are, and the search."""
     assignment, support, tasks = fitted.assignment, fitted.fit.support, fitted.tasks
@@ -188,8 +196,12 @@ def _trust(fitted: FitRecord, is_tested: bool) -> list[str]:
             f"{subject} {verdict}: if the model holds, {percent(right)} of people are "
             "put in the right one."
         )
-    if (tasks and tasks.starts_disagree) or (support and support.n_reached < 2):
+    if fitted.fit.is_proved:
+        sentences.append(_proof(fitted.fit))
+    elif (tasks and tasks.starts_disagree) or fitted.fit.is_in_doubt:
         sentences.append("Repeated searches disagreed, so a better answer may exist.")
+    elif fitted.draws and not fitted.fit.converged:
+        sentences.append("The chains have not converged, so these figures are rough.")
     elif not fitted.fit.converged:
         sentences.append("The search was stopped before it had settled.")
     elif support:

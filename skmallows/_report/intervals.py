@@ -1,7 +1,8 @@
-"""The record that `bootstrap` returns."""
+"""The intervals of a bootstrap, or of a posterior."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from .document import Block, Paragraph, Printable, Table
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Intervals(Printable):
-    """Bootstrap intervals. The last axis of each is (low, high).
+    """Bootstrap or posterior intervals. The last axis of each is (low, high).
 
     Attributes
     ----------
@@ -26,11 +27,15 @@ class Intervals(Printable):
     item_names : list of str
     confidence_level : float
     n_resamples : int
+        The number of resamples, or of posterior draws.
     notes : list of str
     noise : ndarray of shape (2,) or None
         With several tasks from each person, for `noise_`.
     noise_levels, noise_weights : ndarray of shape (n_levels, 2) or None
         The same for each level. Resamples keep the number of levels that the fit chose.
+    draws : dict of ndarrays
+        The values behind "weights", "phis", "ranks", "expected_ranks" and any noise,
+        with the resamples on the first axis. They give the error of any contrast.
 
     See Also
     --------
@@ -57,6 +62,12 @@ class Intervals(Printable):
     noise: Array | None = None
     noise_levels: Array | None = None
     noise_weights: Array | None = None
+    draws: dict[str, Array] = field(default_factory=dict)
+    _source: str = "bootstrap resamples"
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Give a pickle from before `draws` was kept an empty one."""
+        vars(self).update({"draws": {}} | state)
 
     def _blocks(self) -> list[Block]:
         blocks = overview(self)
@@ -73,6 +84,26 @@ class Intervals(Printable):
         return blocks
 
 
+def intervals_of(
+    draws: dict[str, Array], confidence_level: float, **fields: Any
+) -> Intervals:
+    """Return the percentile intervals of `draws`, with the other `fields` as given."""
+    tails = [(1 - confidence_level) / 2, (1 + confidence_level) / 2]
+    # This rule for quantiles keeps the coverage right with few draws.
+    bounds = {
+        name: np.moveaxis(np.quantile(values, tails, axis=0, method="weibull"), 0, -1)
+        for name, values in draws.items()
+    }
+    fields |= bounds | {"ranks": np.rint(bounds["ranks"]).astype(np.int64)}
+    n_resamples = len(draws["weights"])
+    return Intervals(
+        confidence_level=confidence_level,
+        n_resamples=n_resamples,
+        draws=draws,
+        **fields,
+    )
+
+
 def overview(intervals: Intervals) -> list[Block]:
     """Tabulate the intervals of the weights and phis."""
     header = ["Group", "Share"]
@@ -86,7 +117,7 @@ def overview(intervals: Intervals) -> list[Block]:
             row.append(f"{low:.3f} to {high:.3f}")
     title = (
         f"{100 * intervals.confidence_level:g}% intervals, from "
-        f"{intervals.n_resamples:,} bootstrap resamples"
+        f"{intervals.n_resamples:,} {intervals._source}"
     )
     table = Table(header, rows, ">" * len(header))
     notes = list(intervals.notes)

@@ -7,7 +7,7 @@ import numpy as np
 from .._fitted.blanks import Blanks
 from .._fitted.record import FitRecord, TaskDetails
 from .._model.matching import match_components
-from .._model.mixture import Fit, Mixture
+from .._model.mixture import Fit, Mixture, Support
 from .._moments.top_moments import NO_MOMENTS
 from .._rankings.convert import positions_of
 from .._rankings.weights import Weights
@@ -104,14 +104,10 @@ def support_notes(fit: Fit, names: list[str]) -> list[str]:
         return [f"The best fit of {runs} was not significant, so this one replaced it."]
     if (support := fit.support) is None:
         return []
-    runs = counted(support.n_runs, "independent run")
-    if support.n_reached:
-        reached = f"{support.n_reached} of {runs} reached this fit"
-    else:
-        reached = f"This fit came only from pooling {runs}, as 0 reached it alone"
+    reached = _how_it_was_found(fit, support)
     if support.runner_up_gap is None:
         return [f"{reached}."]
-    if support.runner_up_gap >= _TIE:
+    if not has_tie(fit):
         with_prior = ", counting the prior" if fit.log_prior else ""
         return [
             f"{reached}; with other centers, the best log-likelihood found is "
@@ -121,6 +117,31 @@ def support_notes(fit: Fit, names: list[str]) -> list[str]:
     if support.runner_up is not None:
         tie += f": it puts {_differences(fit.mixture, support.runner_up, names)}"
     return [f"{reached}.", f"{tie}."]
+
+
+def has_tie(fit: Fit) -> bool:
+    """Tell whether other centers were found that fit as well."""
+    gap = fit.support.runner_up_gap if fit.support else None
+    return gap is not None and gap < _TIE
+
+
+def _how_it_was_found(fit: Fit, support: Support) -> str:
+    if fit.is_proved:
+        return (
+            "The order is proved optimal, as no other is fewer swaps from the rankings"
+        )
+    runs = counted(support.n_runs, "independent run")
+    if support.n_reached:
+        return f"{support.n_reached} of {runs} reached this fit"
+    return f"This fit came only from pooling {runs}, as 0 reached it alone"
+
+
+def bound_notes(fit: Fit) -> list[str]:
+    """Say how far from the best a single center may be, if that is known."""
+    if not (gap := fit.optimality_gap):
+        return []
+    swaps = counted(int(gap), "swap") if gap % 1 == 0 else f"{gap:,.3g} swaps"
+    return [f"Over all the rankings, no order can be more than {swaps} nearer to them."]
 
 
 def _differences(mixture: Mixture, others: Orderings, names: list[str]) -> str:
@@ -195,7 +216,7 @@ def search_doubts(fitted: FitRecord, effort: float) -> list[str]:
     more_effort = setting("effort", float(f"{3 * effort:.2g}"))
     if not fit.converged:
         doubts.append(f"The best fit had not converged in {fit.n_iter} steps.")
-    if fit.support and fit.support.n_reached < 2:
+    if fit.is_in_doubt:
         doubts.append(
             "The best fit was reached only once, so a better one may exist. For a "
             f"longer search, use {more_effort}."

@@ -15,8 +15,9 @@ from .fit_check import FitCheck
 from .groups import disagreements, outstanding_items, shares
 from .intervals import Intervals
 from .orders import order_tables
+from .posterior import posterior_intervals, rank_chances, without_groups
 from .profile import Profile
-from .technical import parameters, technical_details
+from .technical import last_words, parameters, technical_details
 
 
 class Extras(NamedTuple):
@@ -62,6 +63,11 @@ def report_on_fit(
     intervals, profile, check, follows_scores = extras
     _check_intervals(intervals, fitted.mixture)
     _, short_names = without_prefix(names)
+    if not fitted.has_labels:
+        opening, everyone = without_groups(fitted, short_names, max_items)
+        return Report(opening, everyone, [last_words(fitted, names, notes)])
+    if fitted.draws and not intervals:
+        intervals = posterior_intervals(fitted, names)
     orders = order_tables(fitted, short_names, intervals, max_items)
     technical = technical_details(fitted, names, notes, intervals)
     if follows_scores:
@@ -72,6 +78,7 @@ def report_on_fit(
         [
             *shares(fitted, intervals),
             *orders,
+            *rank_chances(fitted, short_names, max_items),
             *outstanding_items(fitted, short_names),
             *disagreements(fitted, short_names),
         ],

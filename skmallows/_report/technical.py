@@ -11,7 +11,8 @@ from .._wording import without_prefix
 from .document import Block, Paragraph, Table
 from .groups import by_group
 from .intervals import Intervals, overview
-from .notes import noise_in_figures, support_notes, task_notes
+from .notes import bound_notes, noise_in_figures, support_notes, task_notes
+from .posterior import chain_notes
 
 _N_STAGES_LISTED = 6
 # A smaller change in phi down the ballot is not worth a remark.
@@ -22,21 +23,28 @@ def technical_details(
     fitted: FitRecord, names: list[str], notes: list[str], intervals: Intervals | None
 ) -> list[Block]:
     """`notes` are the estimator's own sentences about its search."""
-    prefix, names = without_prefix(names)
-    closing = [
-        f"Log-likelihood {fitted.fit.log_likelihood:,.2f}.",
-        *task_notes(fitted.tasks),
-        *support_notes(fitted.fit, names),
-        *notes,
-    ]
-    if prefix:
-        closing.append(f"Every item's name starts with {prefix.strip()!r}.")
     return [
         *parameters(fitted),
         *(overview(intervals) if intervals else []),
         *_care_by_choice(fitted),
-        Paragraph(" ".join(closing)),
+        last_words(fitted, names, notes),
     ]
+
+
+def last_words(fitted: FitRecord, names: list[str], notes: list[str]) -> Paragraph:
+    """Give the log-likelihood, and say how the fit was found."""
+    prefix, names = without_prefix(names)
+    sentences = [
+        f"Log-likelihood {fitted.fit.log_likelihood:,.2f}.",
+        *task_notes(fitted.tasks),
+        *chain_notes(fitted.draws),
+        *support_notes(fitted.fit, names),
+        *bound_notes(fitted.fit),
+        *notes,
+    ]
+    if prefix:
+        sentences.append(f"Every item's name starts with {prefix.strip()!r}.")
+    return Paragraph(" ".join(sentences))
 
 
 def parameters(fitted: FitRecord) -> list[Block]:

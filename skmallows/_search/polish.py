@@ -109,19 +109,27 @@ class Polisher:
         if self._has_forecasts:
             yield from by_forecast(self._exact, fit.mixture)
         if self._tries_each_swap:
-            yield self._best_swap(fit)
+            yield self._best_swaps(fit)
         if self._has_forecasts and self._problem.may_hide_a_group:
             yield regrown(self._exact, fit)
 
-    def _best_swap(self, fit: Fit) -> list[Mixture]:
+    def _best_swaps(self, fit: Fit) -> list[Mixture]:
         """Climb from every swap of two neighbors, and return the best new centers.
 
         With many phis, a swap may gain only once they have all been refitted. The runs
         can then agree on the worse order, as on Dublin West at k=4 in `hard_cases`.
         """
         landscape = self._exact if self._problem.is_sampled else self._rough
-        best = Population.of([fit.mixture], [0])
-        best.scores[0] = fit.objective
-        leader = ascend(landscape, with_each_swap(landscape, best), best)[:1]
-        is_new = leader.center_keys() != best.center_keys()
-        return [landscape.mixture(leader, 0)] if is_new else []
+        # Each center's swaps are a run of their own, so each center has a best one.
+        size = fit.mixture.n_components
+        known = Population.of([fit.mixture] * size, range(size))
+        known.scores[:] = fit.objective
+        leaders = ascend(landscape, with_each_swap(landscape, known), known).leaders()
+        gaining = np.flatnonzero(leaders.center_keys() != known.center_keys())
+        if not len(gaining):
+            return []
+        best = landscape.mixture(leaders, gaining[leaders.scores[gaining].argmax()])
+        # Gains in different centers mostly add up, so they are also tried all at once.
+        known.orderings[0, gaining] = leaders.orderings[gaining, gaining]
+        known.phis[0, gaining] = leaders.phis[gaining, gaining]
+        return [best] if len(gaining) == 1 else [best, landscape.mixture(known, 0)]

@@ -6,6 +6,7 @@ from typing import Self
 
 import numpy as np
 
+from .._model.consensus import Consensus, KemenyProblem
 from .._model.families import FAMILIES, Family
 from .._model.prior import NO_PRIOR, Prior
 from .._rankings.features import MAX_DENSE_BYTES, Features
@@ -99,6 +100,17 @@ class Problem:
     def _whole(self) -> Landscape:
         features = Features(self.rankings, is_reused=True)
         return Landscape(self.spread, features, self.prior)
+
+    @cached_property
+    def kemeny(self) -> KemenyProblem:
+        return KemenyProblem.of(self.rankings)
+
+    @cached_property
+    def consensus(self) -> Consensus | None:
+        """The exact solver's best single center, if the family suits it."""
+        if not self.family.is_plain:
+            return None
+        return self.kemeny.solve(self.effort * tuning.PROOF_WORK)
 
     def plan(self, n_components: int, n_rounds: float | None = None) -> Plan:
         """Return the budget of work for a search, in full or of about `n_rounds`."""

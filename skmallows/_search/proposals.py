@@ -253,14 +253,17 @@ def _n_turns(proposal: Proposal, n_items: int) -> int:
     return 1 + n_extra * (proposal in _OF_CENTERS)
 
 
-def with_each_swap(landscape: Landscape, optimum: Population) -> Population:
-    """Return a child for each swap of two neighbors in one of the optimum's centers."""
-    _, size, n_items = optimum.orderings.shape
+def with_each_swap(landscape: Landscape, copies: Population) -> Population:
+    """Return a child for each swap of two neighbors in one of an optimum's centers.
+
+    `copies` has the optimum once for each center, whose children join that copy's run.
+    """
+    _, size, n_items = copies.orderings.shape
     components, places = np.divmod(np.arange(size * (n_items - 1)), n_items - 1)
-    children = optimum[np.zeros_like(places)].restarted()
+    children = copies[components].restarted()
     orderings, each = children.orderings.copy(), np.arange(len(places))
     for target, source in (places, places + 1), (places + 1, places):
-        orderings[each, components, target] = optimum.orderings[0, components, source]
+        orderings[each, components, target] = copies.orderings[0, components, source]
     _recenter(landscape, children, orderings)
     return children
 

@@ -14,6 +14,7 @@ from .generation import ascend
 from .polish import Polisher
 from .population import Population
 from .problem import Problem
+from .proof import in_every_run, proved_fit, with_bound
 from .proposals import with_one_fewer
 from .schedule import Plan
 
@@ -55,12 +56,21 @@ class FitWithOptima(NamedTuple):
 def search(
     problem: Problem, plan: Plan, sources: Sequence[Source], rng: np.random.Generator
 ) -> FitWithOptima:
-    """Gather starts, explore a sample, finish, and look at more rows if in doubt."""
+    """Gather starts, explore a sample, finish, and look at more rows if in doubt.
+
+    A single center needs none of that if it can be proved the best.
+    """
+    is_single = plan.n_components == 1
+    if is_single and (proved := proved_fit(problem)):
+        return FitWithOptima(proved, in_every_run(proved))
+
     seeds, answer = _gathered([source(problem, plan, rng) for source in sources])
     best_known = answer
     while True:
         runs = explore(problem.rough(plan.n_components), plan, seeds, rng, answer)
         fit = finish(problem, plan, runs, best_known)
+        if is_single:
+            return FitWithOptima(with_bound(problem, fit), runs.by_run)
         if not (problem.can_grow and _is_in_doubt(problem, fit)):
             return FitWithOptima(fit, runs.by_run)
         problem = problem.grown(rng)
@@ -81,7 +91,7 @@ def _is_in_doubt(problem: Problem, fit: Fit) -> bool:
     The "faint" part of the benchmark `corners` falls short without the larger sample.
     """
     support, size = fit.support, fit.mixture.n_components
-    if support is None or support.n_reached > 1 or size == 1:
+    if support is None or support.n_reached > 1:
         return False
     if (support.runner_up_gap or 0) > tuning.FAINT_LEAD:
         return False

@@ -64,6 +64,7 @@ def choose_size(
     max_components: int,
     patience: int = tuning.SIZES_PAST_BEST,
     is_sampled: bool = False,
+    rounds_below: float = tuning.LOOK,
 ) -> list[AnyFit]:
     """Return a fit of each size from 1 up, until larger ones stop helping.
 
@@ -83,51 +84,62 @@ def choose_size(
     is_sampled : bool
         Whether a short search sees only a sample of the rows. A larger size that is
         significant may then gain much more on all of them, and so may win.
+    rounds_below : float
+        The length of a second search of the size below the best.
     """
-    fits, searched = {1: try_size(1, tuning.LOOK)}, set[int]()
+    fits = {1: try_size(1, tuning.LOOK)}
+    searched, revisited = set[int](), set[int]()
     # BIC's penalty for one more component: the first one's, and one more weight.
     one_group = fits[1].criteria["bic"] + 2 * fits[1].log_likelihood
     close_call = tuning.CLOSE_CALL * max(one_group + np.log(n_people), 0)
     # Below two respondents, log(n_people) is too small for BIC to penalize anything.
     max_components = max_components if n_people >= 2 else 1
 
-    def is_better_start(size: int, n_rounds: float) -> bool:
-        """Search a size again, and tell whether the next should start from it anew."""
+    def search_upward(size: int, n_rounds: float) -> None:
+        """Search a size again. If it gains, look at the next from there, and so on."""
         before, fits[size] = fits[size], try_size(size, n_rounds)
         if before.support and not fits[size].support:
             searched.discard(size)  # a first look has beaten the finished fit
         # A size that has had its long search has little to learn from a small gain.
         least_gain = max(1, close_call / 2) if size + 1 in searched else 1
-        return fits[size].log_likelihood > before.log_likelihood + least_gain
+        gain = fits[size].log_likelihood - before.log_likelihood
+        if gain > least_gain and size + 1 in fits:
+            search_upward(size + 1, tuning.LOOK)
 
     while True:
-        values = {size: fit.criteria[criterion] for size, fit in fits.items()}
-        nets = {size: fit.net_log_likelihood for size, fit in fits.items()}
         best = best_size(list(fits.values()), criterion).mixture.n_components
-        close = [
-            size
-            for size in fits
-            if values[size] <= values[best] + close_call
-            and nets[size] >= nets[best] - close_call / 2
-        ]
-        # The best size may lead only because the size below was fitted poorly.
-        rivals = [*close, best - 1] if best > 2 else close
-        if is_sampled:
-            rivals = rivals + [size for size in fits if nets[size] > nets[best]]
+        may_win = _may_win(fits, best, criterion, close_call, is_sampled)
         if len(fits) < min(max_components, best + patience):
             fits[len(fits) + 1] = try_size(len(fits) + 1, tuning.LOOK)
-        elif waiting := [size for size in rivals if size not in searched]:
-            searched.add(size := min(waiting, key=values.__getitem__))
-            if size == 1:
-                n_rounds = np.inf
-            elif size in close:
-                n_rounds = tuning.LEADER if size == best else tuning.RIVAL
-            else:
-                n_rounds = tuning.BELOW_LEADER
-            while is_better_start(size, n_rounds) and size + 1 in fits:
-                size, n_rounds = size + 1, tuning.LOOK
+        elif waiting := [size for size in may_win if size not in searched]:
+            searched.add(size := waiting[0])
+            n_rounds = tuning.LEADER if size == best else tuning.RIVAL
+            search_upward(size, np.inf if size == 1 else n_rounds)
+        elif best > 2 and best - 1 not in searched | revisited:
+            # The best size may lead only because the size below was fitted poorly.
+            revisited.add(best - 1)
+            search_upward(best - 1, rounds_below)
         else:
             return list(fits.values())
+
+
+def _may_win(
+    fits: dict[int, AnyFit],
+    best: int,
+    criterion: str,
+    close_call: float,
+    is_sampled: bool,
+) -> list[int]:
+    """Return the sizes that a longer search could make the best, the closest first."""
+
+    def is_rival(fit: Fit) -> bool:
+        excess = fit.criteria[criterion] - fits[best].criteria[criterion]
+        lead = fit.net_log_likelihood - fits[best].net_log_likelihood
+        is_close = excess <= close_call and lead >= -close_call / 2
+        return is_close or (is_sampled and lead > 0)
+
+    rivals = [size for size, fit in fits.items() if is_rival(fit)]
+    return sorted(rivals, key=lambda size: fits[size].criteria[criterion])
 
 
 class SizeSearch:

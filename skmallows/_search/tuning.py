@@ -1,12 +1,12 @@
 """The numbers that set how long the search for rankings runs, and when it stops.
 
-Each section names the script in benchmarks/ by which its numbers were chosen. Work is
+Each section names the benchmark by which its numbers were chosen. Work is
 counted as the number of signs of pairs that are read. It is computed from the sizes of
 the data and never from a clock, so that a seed always gives the same fit. Gaps and
 tolerances are in units of total log-likelihood.
 """
 
-# How much work (speed.py against hard_cases.py)
+# How much work (speed against hard_cases)
 
 # The fewest and the most distinct rows in the sample that is explored.
 SAMPLE_ROWS = 200, 30_000
@@ -39,7 +39,7 @@ MAX_UNSPACED_ITEMS = 14
 # The number of nearly equal optima grows as n_items / 10 to this power.
 RUGGED_POWER = 2.5
 
-# When to pool the runs, and when to stop (hard_cases.py and overlapping_groups.py)
+# When to pool the runs, and when to stop (hard_cases and overlapping_groups)
 
 # The independent runs. With several, one that is stuck is noticed.
 N_RUNS = 4
@@ -58,7 +58,7 @@ FIRST_SPACING = 0.5
 BLEND_ITEMS = 40
 MORE_BLENDS = 15
 
-# Confirming the moment method's answer (corners.py)
+# Confirming the moment method's answer (corners)
 
 # If the first generation is less work than this, the full search is quick enough.
 CONFIRM_WORK = 3e9
@@ -66,7 +66,7 @@ CONFIRM_WORK = 3e9
 CONFIRM_CHILDREN = 2
 CONFIRM_ROUNDS = 0.2
 
-# One climb (speed.py)
+# One climb (speed)
 
 # A climb ends when two steps gain less than this, for each of up to four phis.
 TOLERANCE = 0.02
@@ -80,7 +80,7 @@ HORIZONS = 3, 20
 # The largest share of its last change by which a parameter is carried on.
 MAX_MOMENTUM = 0.8
 
-# Proposals (proposals.py)
+# Proposals (proposals)
 
 # The probability that a child's parent is the best optimum. Failing that, the next
 # best has the same probability, and so on.
@@ -95,7 +95,7 @@ FRESH_SHARE = 0.25
 # this many.
 MORE_OF_CENTERS = 3
 
-# The finish (real_data.py)
+# The finish (real_data)
 
 # The best optima that are refitted on all rows, and how many of those are polished.
 N_FINALISTS = 6
@@ -125,7 +125,12 @@ FAINT = 1e-3
 # If single precision rounds the log-likelihood by more than this, it may hide one.
 COARSE_ROUNDING = 0.1
 
-# The number of components (choosing_k.py)
+# The proof of a single center (kemeny)
+
+# The solver's steps, each times its number of inequalities.
+PROOF_WORK = 5e7
+
+# The number of components (choosing_k)
 
 # The search stops after this many larger sizes in a row fail to lower the criterion.
 SIZES_PAST_BEST = 2
@@ -135,12 +140,10 @@ LOOK, LEADER, RIVAL = 0.15, 0.9, 0.3
 LOOK_TOLERANCE = 0.005
 # It ends after one generation unless it has gained this share over the size below.
 PROMISING_GAIN = 0.3
-# The rounds for the size below the best, if it is not a close rival.
-BELOW_LEADER = 0.16
 # A size is a close rival if it is within this share of one component's penalty.
 CLOSE_CALL = 0.3
 
-# Bootstrap resamples (interval_coverage.py)
+# Bootstrap resamples (interval_coverage)
 
 # The generations for each resample, and its work for each component.
 RESAMPLE_GENERATIONS = 3

@@ -3,27 +3,17 @@
 The weight of a ranking is the product, over its pairs, of the square root of their
 odds. A pair's odds are the component's, times the respondent's for each net win.
 
-Everything that is compiled stays in this file, since Numba's cache does not notice an
-edit in another. Random numbers are passed in as `uniforms`, so that threads cannot
-change a result. Callers keep each call short, since Ctrl-C waits for it. Arguments
-named `own` and `weights` are scratch space, which the helpers overwrite.
+Random numbers are passed in as `uniforms`, so that threads cannot change a result.
+Arguments named `own` and `weights` are scratch space, which the helpers overwrite.
 """
 
-import logging
-from collections.abc import Callable
-from contextlib import suppress
-from functools import partial, wraps
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import numba
 import numpy as np
-from numba.core import config, event
-from numba.extending import register_jitable
 
+from .._compiled.jit import compiled, helper
+from .._compiled.moves import HUGE, draw_index, locate, redraw_places
 from .._types import Array
-
-# A running product of odds is capped here, so that it cannot overflow.
-_HUGE = 1e100
 
 
 class Wins(NamedTuple):
@@ -62,61 +52,7 @@ class Odds(NamedTuple):
     floors: Array
 
 
-class _Announcer(event.Listener):
-    """Logs the first compilation. Loading from the cache is not one."""
-
-    has_spoken = False
-
-    def on_start(self, started: Any) -> None:
-        if started.data["dispatcher"].__module__ == __name__ and not self.has_spoken:
-            self.has_spoken = True
-            logging.getLogger("skmallows").info(
-                "Compiling the model's inner loops. Later runs will start sooner."
-            )
-
-    def on_end(self, ended: Any) -> None:
-        pass
-
-
-event.register("numba:compile", _Announcer())
-
-
-# A helper is called only from compiled code. Leaving out its Python wrapper halves the
-# time that it takes to compile.
-_helper: Any = register_jitable(error_model="numpy")
-
-
-def _compiled(function: Callable[..., Any]) -> Any:
-    """Compile a function at its first call, through Numba's cache if that works."""
-    if config.DISABLE_JIT:  # type: ignore[attr-defined]
-        return function
-    kernel = None
-
-    @wraps(function)
-    def call(*arguments: Any) -> Any:
-        nonlocal kernel
-        if kernel is None:
-            kernel = _kernel_for(function, tuple(map(numba.typeof, arguments)))
-        return kernel(*arguments)
-
-    return call
-
-
-def _kernel_for(function: Callable[..., Any], signature: tuple[Any, ...]) -> Any:
-    """Return the compiled function, using the cache only if it works."""
-    jit: Any = partial(numba.njit, function, nogil=True, error_model="numpy")
-    # The cache may have no writable folder, a full disk, or a damaged file, and
-    # unpickling a damaged file can raise an error of any type.
-    with suppress(Exception):
-        cached = jit(cache=True)
-        cached.compile(signature)
-        return cached
-    with suppress(RuntimeError, OSError):
-        jit(cache=True).recompile()  # empties the cache, so that later runs can use it
-    return jit()
-
-
-@_helper
+@helper
 def _own_odds(
     own: Array, odds: Odds, wins: Wins, person: int, group: int, level: int
 ) -> None:
@@ -134,14 +70,7 @@ def _own_odds(
         own[loser, winner] *= odds.powers[level, margin, 1]
 
 
-@_helper
-def _locate(places: Array, order: Array) -> None:
-    """Fill `places` with the position of each item in `order`."""
-    for place in range(len(order)):
-        places[order[place]] = place
-
-
-@_helper
+@helper
 def _agreement(wins: Wins, person: int, places: Array) -> int:
     """Count the pairs that a person answered with a ranking, less those against it."""
     total = 0
@@ -151,7 +80,7 @@ def _agreement(wins: Wins, person: int, places: Array) -> int:
     return total
 
 
-@_helper
+@helper
 def _log_weight(
     odds: Odds,
     wins: Wins,
@@ -162,7 +91,7 @@ def _log_weight(
     places: Array,
 ) -> float:
     """Return the log of the weight of the ranking `order`, and fill `places`."""
-    _locate(places, order)
+    locate(places, order)
     total = odds.strengths[level] * _agreement(wins, person, places)
     for first in range(len(order)):
         for second in range(first + 1, len(order)):
@@ -170,58 +99,7 @@ def _log_weight(
     return total / 2
 
 
-@_helper
-def _sweep(
-    own: Array,
-    floor: float,
-    order: Array,
-    uniforms: Array,
-    weights: Array,
-    above: Array,
-) -> None:
-    """Redraw the position of each item in `order`, given the order of the others.
-
-    `own` has the odds of each pair. The scan of an item's positions goes outward from
-    where it is, and stops once their weight falls below `floor`. Unless `above` is
-    empty, the probability that the item lands above each other item is added to it.
-    """
-    n_items = len(order)
-    for item in range(n_items):
-        here = 0
-        while order[np.uint32(here)] != item:
-            here += 1
-        first = last = here
-        weights[here] = total = weight = 1.0
-        # With an unsigned index, Numba skips its check for a negative one.
-        while first > 0 and floor < weight < _HUGE:
-            first -= 1
-            weight *= own[item, order[np.uint32(first)]]
-            weights[np.uint32(first)] = weight
-            total += weight
-        weight, upward = 1.0, total - 1
-        while last < n_items - 1 and floor < weight < _HUGE:
-            last += 1
-            weight *= own[order[np.uint32(last)], item]
-            weights[np.uint32(last)] = weight
-            total += weight
-        if len(above):
-            through = 0.0
-            for slot in range(first, n_items - 1):
-                through += weights[slot] / total if slot <= last else 0.0
-                above[item, order[slot + (slot >= here)]] += through
-        # Walk outward to the drawn position, shifting the other items on the way.
-        slot, left = here, uniforms[item] * total - 1
-        step, end = (-1, first) if left < upward else (1, last)
-        if step > 0:
-            left -= upward
-        while left > 0 and slot != end:
-            order[np.uint32(slot)] = order[np.uint32(slot + step)]
-            slot += step
-            left -= weights[np.uint32(slot)]
-        order[slot] = item
-
-
-@_helper
+@helper
 def _build(
     own: Array,
     center: Array,
@@ -241,11 +119,11 @@ def _build(
         item = center[n_items - 1 - size]
         weights[0] = total = weight = 1.0
         for slot in range(size):
-            weight = min(weight * own[built[slot], item], _HUGE)
+            weight = min(weight * own[built[slot], item], HUGE)
             weights[slot + 1] = weight
             total += weight
         product *= total
-        if product > _HUGE:
+        if product > HUGE:
             log_total, product = log_total + np.log(product), 1.0
         slot = 0
         if len(uniforms):
@@ -262,24 +140,7 @@ def _build(
     return log_total + np.log(product)
 
 
-@_helper
-def _draw(chances: Array, uniform: float) -> int:
-    """Turn log weights into probabilities, in place, and return a random index."""
-    peak, total = -np.inf, 0.0
-    for value in chances:
-        peak = max(peak, value)
-    for index in range(len(chances)):
-        chances[index] = np.exp(chances[index] - peak)
-        total += chances[index]
-    drawn = 0
-    for index in range(len(chances)):
-        chances[index] /= total
-        uniform -= chances[index]
-        drawn += uniform > 0
-    return min(drawn, len(chances) - 1)
-
-
-@_compiled
+@compiled
 def jump(
     odds: Odds,
     wins: Wins,
@@ -302,14 +163,14 @@ def jump(
     for chain in range(len(owners)):
         person, group, level = owners[chain], states[chain, 0], states[chain, 1]
         other = (group + 1 + int(uniforms[chain, n_items] * (size - 1))) % size
-        _locate(places, orders[chain])
+        locate(places, orders[chain])
         gain = 0.0
         for one, sign in (group, -1), (other, 1):
             # The present ranking is retraced, and only the offered one is drawn.
             n_draws = n_items if sign > 0 else 0
             center, draws = odds.orderings[one], uniforms[chain, :n_draws]
             _own_odds(own, odds, wins, person, one, level)
-            _locate(at_center, center)
+            locate(at_center, center)
             answers = odds.strengths[level] * _agreement(wins, person, at_center) / 2
             gain += sign * (
                 log_priors[one]
@@ -322,7 +183,7 @@ def jump(
                 orders[chain, place] = built[place]
 
 
-@_helper
+@helper
 def _add_swap_changes(
     changes: Array,
     own: Array,
@@ -352,7 +213,7 @@ def _add_swap_changes(
         changes[place] += min(ratio, 1e4) - 1 if np.isfinite(ratio) else 0.0
 
 
-@_compiled
+@compiled
 def advance(
     odds: Odds,
     wins: Wins,
@@ -388,10 +249,10 @@ def advance(
     for chain in range(n_chains):
         person, group, order = owners[chain], states[chain, 0], orders[chain]
         _own_odds(own, odds, wins, person, group, states[chain, 1])
-        _sweep(
+        redraw_places(
             own, odds.floors[states[chain, 1]], order, uniforms[chain], weights, nothing
         )
-        _locate(places, order)
+        locate(places, order)
         if len(swap_changes):
             shared, center = odds.ratios[group], odds.orderings[group]
             _add_swap_changes(
@@ -413,8 +274,8 @@ def advance(
             levels[chain, one] = (
                 level_terms[person, one] + odds.strengths[one] * agreements[chain] / 2
             )
-        states[chain, 0] = _draw(groups[chain], uniforms[chain, n_items])
-        states[chain, 1] = _draw(levels[chain], uniforms[chain, n_items + 1])
+        states[chain, 0] = draw_index(groups[chain], uniforms[chain, n_items])
+        states[chain, 1] = draw_index(levels[chain], uniforms[chain, n_items + 1])
         for one in range(size):
             for place in range(n_items - 1):
                 totals[one, place] += (
@@ -423,7 +284,7 @@ def advance(
     return groups, levels, agreements, totals
 
 
-@_compiled
+@compiled
 def sum_over_sets(low: Array, high: Array, in_logs: bool) -> Array:
     """Sum the weights of all the orders of each set of items, for many jobs at once.
 
@@ -461,7 +322,7 @@ def sum_over_sets(low: Array, high: Array, in_logs: bool) -> Array:
     return totals
 
 
-@_compiled
+@compiled
 def follow_steps(
     totals: Array, low: Array, high: Array, in_logs: bool
 ) -> tuple[Array, Array, Array]:
@@ -517,7 +378,7 @@ def follow_steps(
     return by_low, by_high, positions
 
 
-@_helper
+@helper
 def _likely_order(
     own: Array,
     floor: float,
@@ -530,7 +391,7 @@ def _likely_order(
     n_items, nothing = len(order), np.empty((0, 0))
     totals = np.zeros(n_items)
     for sweep in range(n_sweeps):
-        _sweep(own, floor, order, uniforms[sweep * n_items :], weights, nothing)
+        redraw_places(own, floor, order, uniforms[sweep * n_items :], weights, nothing)
         # The first sweeps count for less, since they still reflect the start.
         for place in range(n_items):
             totals[order[place]] += place * min(sweep, 3)
@@ -541,7 +402,7 @@ def _likely_order(
         order[place] = item
 
 
-@_helper
+@helper
 def _particles(
     own: Array, floor: float, order: Array, n_particles: int, uniforms: Array
 ) -> float:
@@ -563,7 +424,7 @@ def _particles(
     for size in range(n_items):
         item, last = order[n_items - 1 - size], 0
         by_slot[0] = total = 1.0 * n_particles
-        while last < size and floor * n_particles < by_slot[last] < _HUGE:
+        while last < size and floor * n_particles < by_slot[last] < HUGE:
             slot, subtotal = np.uint32(last), 0.0
             for particle in range(n_particles):
                 weight = weights[slot, particle] * own[parents[particle, slot], item]
@@ -592,7 +453,7 @@ def _particles(
     return log_total
 
 
-@_compiled
+@compiled
 def sum_by_particles(
     odds: Odds, wins: Wins, jobs: Array, orders: Array, uniforms: Array
 ) -> Array:
@@ -625,7 +486,7 @@ def sum_by_particles(
     return log_sums
 
 
-@_compiled
+@compiled
 def average_sweeps(
     odds: Odds, wins: Wins, jobs: Array, orders: Array, uniforms: Array
 ) -> tuple[Array, Array]:
@@ -647,7 +508,7 @@ def average_sweeps(
         _own_odds(own, odds, wins, person, group, level)
         for sweep in range(n_burnt + n_sweeps):
             is_kept = sweep >= n_burnt
-            _sweep(
+            redraw_places(
                 own,
                 odds.floors[level],
                 order,

@@ -66,10 +66,12 @@ def first_task(data: RankingData) -> str:
     )
 
 
-def glance(data: RankingData, unranked: Unranked) -> str:
+def glance(data: RankingData, unranked: Unranked, names_leader: bool = True) -> str:
     first = data.X[(data.sample_weight > 0).argmax()]
     words = (
         f"The first person ranked {in_words(first, without_prefix(data.item_names)[1])}"
     )
     words = first_task(data) if data.layout in TASK_LAYOUTS else words
+    if not names_leader:
+        return f"{words}."
     return f"{words}; overall, {leaders(data, unranked)} first."

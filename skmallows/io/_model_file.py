@@ -11,6 +11,7 @@ import numpy as np
 from .._estimators.access import record_of, restore
 from .._estimators.any_k import MallowsMixture
 from .._estimators.base import BaseMallowsMixture
+from .._estimators.bayesian import BayesianMallowsMixture
 from .._estimators.em import EMMallowsMixture
 from .._estimators.hierarchical import HierarchicalMallowsMixture
 from .._estimators.mixture2 import MallowsMixture2
@@ -28,6 +29,7 @@ _ESTIMATORS: dict[str, Any] = {
         MallowsMixture2,
         EMMallowsMixture,
         MallowsMixture,
+        BayesianMallowsMixture,
         HierarchicalMallowsMixture,
     )
 }

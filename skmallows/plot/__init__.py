@@ -4,6 +4,7 @@ from ._criterion import plot_criterion
 from ._groups import plot_centers, plot_positions
 from ._pairs import plot_pairs
 from ._profile import plot_profile
+from ._ranks import plot_rank_probabilities
 from ._scores import plot_scores
 
 __all__ = [
@@ -12,5 +13,6 @@ __all__ = [
     "plot_pairs",
     "plot_positions",
     "plot_profile",
+    "plot_rank_probabilities",
     "plot_scores",
 ]

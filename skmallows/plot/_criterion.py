@@ -52,7 +52,7 @@ def plot_criterion(
             f"This {type(model).__name__} keeps no table of criteria; fit "
             "MallowsMixture(n_components='auto')."
         )
-    criterion = criterion or model.get_params()["criterion"]
+    criterion = criterion or model.get_params().get("criterion", "bic")
     check_choice(
         "criterion", criterion, [key for key in CRITERIA if key in model.criteria_]
     )

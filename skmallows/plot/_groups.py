@@ -36,7 +36,7 @@ def plot_centers(
     Parameters
     ----------
     model : fitted mixture
-        A fitted instance of any of the four mixture estimators.
+        A fitted instance of any of the mixture estimators.
     item_names : sequence of str, optional
         The default is the column names seen in `fit`.
     max_items : int, default=20
@@ -139,7 +139,7 @@ def plot_positions(
     Parameters
     ----------
     model : fitted mixture
-        A fitted instance of any of the four mixture estimators.
+        A fitted instance of any of the mixture estimators.
     X : array-like of shape (n_samples, n_items), optional
         If given, show where the group's members put each item, leaving out tied and
         unranked items. With several tasks from each person, it is inferred.

@@ -38,7 +38,7 @@ def plot_pairs(
     Parameters
     ----------
     model : fitted mixture
-        A fitted instance of any of the four mixture estimators.
+        A fitted instance of any of the mixture estimators.
     X : array-like of shape (n_samples, n_items)
         Each item's rank, as for `fit`; for a hierarchical model, each respondent's
         tasks.

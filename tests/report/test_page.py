@@ -107,7 +107,7 @@ def test_tied_leaders_are_named_together(fit):
     wins = [(top, item, 16) for top in (0, 1) for item in range(2, 7)]
     X = duels(*wins, *((item, top, 4) for top, item, _ in wins))
     printed = fit(X, "--components", "1")
-    assert "overall, 'Ash', 'Bay' come first" in printed.err
+    assert "overall" not in printed.err
     assert "Ash and Bay share the highest score" in words(printed.out)
     model = HierarchicalMallowsMixture(1, random_state=0).fit(X)
     assert "favors Ash and Bay about equally" in words(model.summary(NAMES))

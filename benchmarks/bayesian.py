@@ -1,0 +1,166 @@
+"""BayesianMallowsMixture: its intervals, its predictions and its speed."""
+
+import tracemalloc
+from pathlib import Path
+
+import numpy as np
+
+import skmallows
+from skmallows import MallowsMixture
+from skmallows.datasets import make_orderings
+from skmallows.metrics import recovery_errors
+
+from .best_known import DATA_SETS
+from .harness import (
+    Options,
+    Unavailable,
+    required_data_folder,
+    run_trials,
+    seeded,
+    timed_fit,
+)
+from .releases import call_in
+from .results import Table, at_least, at_most, percents
+from .studies import draw, tastes, two_groups
+
+N_ITEMS = 10
+BINS = np.array([0, 0.1, 0.3, 0.5, 0.7, 0.9, 1.01])
+FILES = ["Star Wars", "Dublin West", "APA 1998", "Oxley"]
+
+
+def bayesian(*arguments, **settings):
+    """The name is looked up late, since a release that imports this module lacks it."""
+    return skmallows.BayesianMallowsMixture(*arguments, **settings)
+
+
+def planted_trial(n_people: int, rng: np.random.Generator) -> np.ndarray:
+    """Return three coverages, each stated chance of a top three, and each outcome."""
+    majority, distance = rng.uniform(0.5, 0.75), rng.integers(12, 31)
+    truth = MallowsMixture.from_parameters(
+        weights=[majority, 1 - majority],
+        phis=rng.uniform(0.5, 0.8, 2),
+        orderings=make_orderings(N_ITEMS, 2, distance=distance, random_state=rng),
+    )
+    model = seeded(bayesian(2), rng).fit(truth.sample(n_people, rng)[0])
+    groups, intervals = recovery_errors(model, truth).matching, model.intervals()
+    true = {"weights": truth.weights_, "phis": truth.phis_, "ranks": truth.centers_}
+    covered = []
+    for name, values in true.items():
+        low, high = np.moveaxis(getattr(intervals, name)[groups], -1, 0)
+        covered.append(np.mean((low <= values) & (values <= high)))
+    stated = model.rank_probabilities_[groups, :, :3].sum(axis=2)
+    return np.r_[covered, stated.ravel(), (truth.centers_ <= 3).ravel()]
+
+
+def coverage(options: Options) -> Table:
+    sizes, n_trials = ([30], 1) if options.quick else ([30, 100, 300], 100)
+    results = run_trials(planted_trial, sizes, n_trials, options)
+    covered = results[..., :3].mean(axis=1)
+    stated, outcomes = (one.ravel() for one in np.split(results[..., 3:], 2, axis=-1))
+    bins = np.digitize(stated, BINS)
+    excess = max((stated - outcomes)[bins == one].mean() for one in np.unique(bins))
+    return Table(
+        f"95% intervals that cover, in {n_trials} trials a row. By bins, a stated "
+        f"chance of the top three was at most {100 * excess:.1f} points too high",
+        ["people", "weights", "phis", "ranks"],
+        ([size, *percents(row)] for size, row in zip(sizes, covered, strict=True)),
+        [
+            at_least("each coverage", covered.min(), 0.9),
+            at_most("the excess of a stated chance", excess, 0.05),
+        ],
+    )
+
+
+def subsample(setting: tuple[Path, str, int], rng: np.random.Generator) -> list[float]:
+    folder, name, n_people = setting
+    X, counts = DATA_SETS[name].load(folder, rng)
+    train = rng.multivariate_hypergeometric(counts.astype(int), n_people)
+    models = MallowsMixture(1), MallowsMixture(), bayesian(), bayesian(10)
+    fits = [seeded(model, rng).fit(X, sample_weight=train) for model in models]
+    test = rng.multivariate_hypergeometric((counts - train).astype(int), 500)
+    return [fit.score(X[test > 0], sample_weight=test[test > 0]) for fit in fits]
+
+
+def small_samples(options: Options) -> Table:
+    cases = [(name, n_people) for name in FILES for n_people in (30, 100, 300)]
+    cases, n_trials = (cases[:1], 1) if options.quick else (cases, 5)
+    settings = [(required_data_folder(), *case) for case in cases]
+    scores = run_trials(subsample, settings, n_trials, options).mean(axis=1)
+    gains = scores[:, 3] - scores[:, 1]
+    return Table(
+        f"Log-likelihood of a held-out person, over {n_trials} subsamples a row",
+        ["data", "people", "one group", "MallowsMixture", "Bayesian", "Bayesian, k=10"],
+        (
+            [*case, *(f"{score:.2f}" for score in row)]
+            for case, row in zip(cases, scores, strict=True)
+        ),
+        [
+            at_least("each gain of ten components", gains.min(), 0),
+            at_least("their mean gain", gains.mean(), 0.1),
+        ],
+    )
+
+
+def auto_seconds(X: np.ndarray, max_components: int, seed: int) -> float:
+    return timed_fit(
+        MallowsMixture(max_components=max_components, random_state=seed), X
+    )
+
+
+def two_components(X: np.ndarray, rng: np.random.Generator) -> tuple[float, ...]:
+    """Return the seconds, those of the search, and the fewest effective draws."""
+    try:
+        from arviz import ess
+    except ImportError:
+        raise Unavailable("install arviz, which counts the effective draws.") from None
+    model = seeded(bayesian(2), rng)
+    seconds = timed_fit(model, X)
+    searched = timed_fit(seeded(MallowsMixture(2), rng), X, repeats=5)
+    return seconds, searched, min(map(ess, np.moveaxis(model.draws_["phis"], -1, 0)))
+
+
+def peak_of(X: np.ndarray, rng: np.random.Generator) -> int:
+    tracemalloc.start()
+    timed_fit(seeded(bayesian(2, n_draws=20), rng), X)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
+def speed(options: Options) -> Table:
+    n_rows, many = (100, 3) if options.quick else (5_000, 30)
+    rng = np.random.default_rng(options.seed)
+    planted = draw(two_groups(10, [0.65, 0.75], rng), 10 * n_rows, rng)
+    X = tastes(n_rows, 10, rng)
+    timed_fit(bayesian(2, n_draws=4), X[:50])  # so that compiling is not timed
+    rows, bars, times = [], [], {}
+    for name, data in ("mixed tastes", X), ("two planted groups", planted[:n_rows]):
+        times[name], searched, n_effective = two_components(data, rng)
+        ratio = times[name] / searched
+        beside = (
+            f"{ratio:.0f} times `MallowsMixture(2)`; {n_effective:.0f} effective draws"
+        )
+        rows.append([f"{name}, k=2", f"{times[name]:.1f}", beside])
+        bars.append(at_most(f"the time over the search's on {name}", ratio, 30))
+        bars.append(at_least(f"the effective size on {name}", n_effective, 400))
+
+    seconds = timed_fit(seeded(bayesian(many), rng), X)
+    ratio = seconds / call_in(
+        options.release, auto_seconds, X, min(many, 10), options.seed
+    )
+    beside = f'{ratio:.1f} times `"auto"` in {options.release}'
+    rows.append([f"mixed tastes, k={many}", f"{seconds:.1f}", beside])
+    bars.append(at_most("the time for many components over the release's", ratio, 5))
+
+    seconds = timed_fit(seeded(bayesian(2), rng), planted)
+    growth = seconds / times["two planted groups"]
+    memory = peak_of(planted, rng) / peak_of(planted[:n_rows], rng)
+    beside = f"{growth:.1f} times the time, and {memory:.1f} times the memory"
+    rows.append(["ten times the planted rows, k=2", f"{seconds:.1f}", beside])
+    bars.append(at_most("the growth with ten times the rows", max(growth, memory), 10))
+    return Table(
+        f"CPU time on {n_rows:,} x 10", ["case", "seconds", "which is"], rows, bars
+    )
+
+
+PARTS = [coverage, small_samples, speed]

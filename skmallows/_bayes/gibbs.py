@@ -1,0 +1,146 @@
+"""Run the chains of the Gibbs sampler: warm up, choose the thinning, and draw."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from .._execution import map_threads, progress_bar
+from .._model.mixture import MIN_PHI, Mixture
+from .._parameters import draw_seeds
+from .._rankings.pairs import as_rivals, pair_wins
+from .._rankings.table import Rankings
+from .._types import Array
+from . import kernels
+from .diagnostics import autocorrelation_time
+from .draws import Draws
+
+# The thinning is chosen so that this many draws are worth an independent one.
+_DRAWS_PER_INDEPENDENT = 1.7
+# It stays under both of these limits. Work is counted in multiplications, roughly.
+_MAX_THINNING, _MAX_WORK_PER_DRAW = 10, 1e7
+# The work between two chances for Ctrl-C to take effect.
+_BATCH_WORK = 2e8
+
+
+class Priors(NamedTuple):
+    """The people's worth of rows that a component owns, and Dirichlet's alpha."""
+
+    strength: float
+    concentration: float
+
+
+def draw_posterior(
+    rankings: Rankings,
+    starts: Sequence[Mixture],
+    priors: Priors,
+    n_draws: int,
+    rng: np.random.Generator,
+    verbose: int = 0,
+) -> Draws:
+    """Return `n_draws` from a chain that begins at each of `starts`."""
+    rows, work = _as_rows(rankings), _sweep_work(rankings, starts[0].n_components)
+    prior = _as_prior(rankings, priors, starts[0].n_components)
+    chains = [
+        _Chain(rows, prior, _first_state(rankings, start, prior), seed)
+        for start, seed in zip(starts, draw_seeds(rng, len(starts)), strict=True)
+    ]
+
+    def run(label: str, n_kept: int, thinning: int) -> Draws:
+        per_batch = max(1, int(_BATCH_WORK / work / thinning))
+        with progress_bar(verbose, label, n_kept) as bar:
+            for done in range(0, n_kept, per_batch):
+                size = min(per_batch, n_kept - done)
+                advance = partial(_Chain.advance, n_kept=size, thinning=thinning)
+                list(map_threads(advance, chains, rankings.n_jobs, work=np.inf))
+                bar.update(size)
+        weights, phis, orderings = (
+            np.array(
+                [[draw[part] for draw in chain.kept[-n_kept:]] for chain in chains]
+            )
+            for part in range(3)
+        )
+        return Draws(weights, phis, orderings, thinning)
+
+    n_warming = max(n_draws // 5, 4)
+    run("warm-up", n_warming, 1)
+    pilot = run("pilot", n_warming, 1)
+    slowest = autocorrelation_time(np.dstack([pilot.weights, pilot.phis])).max()
+    most = np.clip(_MAX_WORK_PER_DRAW // work, 1, _MAX_THINNING)
+    thinning = int(min(np.ceil(slowest / _DRAWS_PER_INDEPENDENT), most))
+    if thinning > 1:
+        run("warm-up", n_warming, thinning)
+    return run("draws", n_draws, thinning)
+
+
+class _Chain:
+    """Each chain has random numbers of its own, so threads cannot change a result."""
+
+    def __init__(
+        self, rows: kernels.Rows, prior: kernels.Prior, state: kernels.State, seed: int
+    ) -> None:
+        self.rows, self.prior, self.state = rows, prior, state
+        self.rng = np.random.default_rng(seed)
+        self.kept: list[tuple[Array, Array, Array]] = []
+
+    def advance(self, n_kept: int, thinning: int) -> None:
+        """Add the next weights, phis and orderings to `kept`."""
+        state = self.state
+        for seed in draw_seeds(self.rng, n_kept):
+            kernels.sweep(self.rows, self.prior, state, thinning, seed)
+            draw = state.weights.copy(), state.phis.copy(), state.orderings.copy()
+            self.kept.append(draw)
+
+
+def _sweep_work(rankings: Rankings, n_components: int) -> float:
+    """Guess the work of a sweep, in which half of the rows change component."""
+    n_cells, n_patterns = rankings.n_items**2, len(rankings.ties.powers)
+    on_rows = rankings.n_rows * (50 + 12 * n_components + n_cells)
+    on_normalizers = 60 * rankings.n_items * (n_patterns + 10)
+    return on_rows + n_components * (15 * n_cells + on_normalizers)
+
+
+def _as_rows(rankings: Rankings) -> kernels.Rows:
+    """Convert the rows. A count of 2.4 becomes three people who weigh 0.8 each."""
+    ranks, rivals = (
+        np.ascontiguousarray(one, dtype=np.uint16)
+        for one in (rankings.ranks, as_rivals(rankings.ranks))
+    )
+    n_people = np.ceil(rankings.counts.round(9)).clip(1).astype(np.int64)
+    return kernels.Rows(
+        ranks.T.copy(),
+        rivals.T.copy(),
+        ranks,
+        rivals,
+        n_people,
+        rankings.counts / n_people,
+        rankings.ties.of_row.astype(np.uint32),
+        np.ascontiguousarray(rankings.ties.powers, dtype=np.float64),
+    )
+
+
+def _as_prior(rankings: Rankings, priors: Priors, size: int) -> kernels.Prior:
+    """Return what each component owns. A lone one has all the rows already."""
+    shares = rankings.counts / rankings.total * (priors.strength if size > 1 else 0)
+    ties = rankings.ties
+    return kernels.Prior(
+        float(priors.concentration),
+        pair_wins(rankings.ranks, shares),
+        np.bincount(ties.of_row, shares, len(ties.powers)) @ ties.powers,
+    )
+
+
+def _first_state(
+    rankings: Rankings, start: Mixture, prior: kernels.Prior
+) -> kernels.State:
+    """Return a chain at `start`, whose first sweep will give everyone a label."""
+    size = start.n_components
+    return kernels.State(
+        weights=start.weights.clip(1e-6).astype(np.float64),
+        phis=start.phis.clip(MIN_PHI, 1).astype(np.float64),
+        orderings=start.orderings.astype(np.int16, order="C"),
+        distances=np.ascontiguousarray(rankings.distances(start.orderings), np.uint32),
+        members=np.zeros((rankings.n_rows, size), dtype=np.int64),
+        wins=np.tile(prior.wins, (size, 1, 1)),
+    )

@@ -1,0 +1,330 @@
+"""One chain of the Gibbs sampler, compiled by Numba.
+
+The weights and phis mix slowly where groups overlap, but their steps need only the
+rows' distances from the centers. So a sweep takes several of those for each step of the
+centers, which needs the members' wins on every pair.
+
+Compiled, `random` is Numba's own generator, of which each thread has one. NumPy's
+cannot be passed in, since a Ctrl-C while Numba unpacks it crashes the process.
+"""
+
+import random
+from typing import NamedTuple
+
+import numpy as np
+
+from .._compiled.jit import compiled, helper
+from .._compiled.moves import locate, redraw_places
+from .._types import Array
+
+# A scan of an item's places ends at a weight this small. With log odds cut off this far
+# out, a pair that is cut always ends the scan, and no product overflows.
+_FLOOR, _MAX_LOG_ODDS = np.exp(-100), 400
+_STEPS_PER_SWEEP = 6
+# Densities that add up to less than this are computed again from their logs.
+_UNDERFLOW = 1e-250
+# A row with more people than this is dealt by binomial draws, and not one by one.
+_FEW_PEOPLE = 8
+_MIN_PHI = 1e-12
+
+
+class Rows(NamedTuple):
+    """The data, in the forms that the loops read.
+
+    Attributes
+    ----------
+    ranks, rivals : ndarray of shape (n_rows, n_items)
+        A row puts i above j if `ranks[row, i] < rivals[row, j]`.
+    ranks_by_item, rivals_by_item : ndarray of shape (n_items, n_rows)
+    n_people, each : ndarray of shape (n_rows,)
+        The people in each row, and the weight of one of them.
+    patterns : ndarray of shape (n_rows,)
+    powers : ndarray of shape (n_patterns, n_items)
+        The power of each factor Z_j in the normalizer of each pattern of ties.
+    """
+
+    ranks: Array
+    rivals: Array
+    ranks_by_item: Array
+    rivals_by_item: Array
+    n_people: Array
+    each: Array
+    patterns: Array
+    powers: Array
+
+
+class Prior(NamedTuple):
+    """What every component owns beside its members.
+
+    Attributes
+    ----------
+    size : float
+        Dirichlet's parameter for the weights.
+    wins : ndarray of shape (n_items, n_items)
+    powers : ndarray of shape (n_items,)
+    """
+
+    size: float
+    wins: Array
+    powers: Array
+
+
+class State(NamedTuple):
+    """Where a chain is. The loops change these arrays in place.
+
+    Attributes
+    ----------
+    weights, phis : ndarray of shape (n_components,)
+    orderings : ndarray of shape (n_components, n_items)
+    distances : ndarray of shape (n_components, n_rows)
+    members : ndarray of shape (n_rows, n_components)
+        How many of each row's people were in each component at the end of the sweep.
+    wins : ndarray of shape (n_components, n_items, n_items)
+        Those people's wins on each pair, and the prior's.
+    """
+
+    weights: Array
+    phis: Array
+    orderings: Array
+    distances: Array
+    members: Array
+    wins: Array
+
+
+@compiled
+def sweep(rows: Rows, prior: Prior, state: State, n_sweeps: int, seed: int) -> None:
+    """Redraw the labels, weights and phis, and then the centers, `n_sweeps` times."""
+    random.seed(seed)
+    members = np.empty_like(state.members)
+    for _ in range(n_sweeps):
+        for step in range(_STEPS_PER_SWEEP):
+            is_last = step == _STEPS_PER_SWEEP - 1
+            by_pattern, distances = _draw_labels(rows, state, members, is_last)
+            _draw_weights(state.weights, by_pattern, prior.size)
+            for group in range(len(state.phis)):
+                powers = prior.powers.copy()
+                for pattern in range(len(by_pattern)):
+                    for index in range(len(powers)):
+                        powers[index] += (
+                            by_pattern[pattern, group] * rows.powers[pattern, index]
+                        )
+                distance = distances[group] + _distance(
+                    prior.wins, state.orderings[group]
+                )
+                state.phis[group] = _draw_phi(state.phis[group], distance, powers)
+        _move_people(rows, state, members)
+        for group in range(len(state.phis)):
+            _draw_center(rows, state, group)
+
+
+@helper
+def _log_normalizer(phi: float, powers: Array) -> float:
+    """Return the sum of `powers[j - 1] * log Z_j`, where Z_j = 1 + ... + phi^(j-1)."""
+    total, factor = 0.0, 1.0
+    for index in range(1, len(powers)):
+        factor = 1 + phi * factor
+        if powers[index] != 0:
+            total += powers[index] * np.log(factor)
+    return total
+
+
+@helper
+def _draw_labels(
+    rows: Rows, state: State, members: Array, is_kept: bool
+) -> tuple[Array, Array]:
+    """Deal each row's people among the components, into `members` if `is_kept`.
+
+    Return each component's weight of people by pattern, (n_patterns, n_components), and
+    their total distance from its center.
+    """
+    # Reading a field of a tuple is slow, so the loop over the rows has its own names.
+    patterns, n_people, each = rows.patterns, rows.n_people, rows.each
+    distances, size = state.distances, len(state.weights)
+    log_scales, scales, phi_powers = _density_tables(rows, state)
+    by_pattern, totals = np.zeros(scales.shape), np.zeros(size)
+    bounds, dealt = np.empty(size), np.zeros(size, np.int64)
+    if is_kept:
+        members[:] = 0
+    for row in range(len(patterns)):
+        pattern, total = patterns[row], 0.0
+        for group in range(size):
+            total += scales[pattern, group] * phi_powers[group, distances[group, row]]
+            bounds[group] = total
+        if total < _UNDERFLOW:
+            total = _bounds_from_logs(bounds, log_scales[pattern], state, row)
+        if n_people[row] > _FEW_PEOPLE:
+            _deal(n_people[row], bounds, dealt)
+            for group in range(size):
+                by_pattern[pattern, group] += dealt[group] * each[row]
+                totals[group] += dealt[group] * each[row] * distances[group, row]
+                members[row, group] = dealt[group]
+            continue
+        for _ in range(n_people[row]):
+            point, label = total * random.random(), np.uint64(0)
+            for group in range(size - 1):
+                label += np.uint64(bounds[group] < point)
+            by_pattern[pattern, label] += each[row]
+            totals[label] += each[row] * distances[label, row]
+            if is_kept:
+                members[row, label] += 1
+    return by_pattern, totals
+
+
+@helper
+def _density_tables(rows: Rows, state: State) -> tuple[Array, Array, Array]:
+    """Return the factors of P(component, row) = weight / normalizer * phi^distance.
+
+    The first, with its log, has shape (n_patterns, n_components), and the second
+    (n_components, n_pairs + 1).
+    """
+    size, n_items = state.orderings.shape
+    log_scales = np.empty((len(rows.powers), size))
+    scales = np.empty_like(log_scales)
+    phi_powers = np.zeros((size, n_items * (n_items - 1) // 2 + 1))
+    for group in range(size):
+        phi, power = state.phis[group], 1.0
+        for pattern in range(len(rows.powers)):
+            log_normalizer = _log_normalizer(phi, rows.powers[pattern])
+            log_scales[pattern, group] = np.log(state.weights[group]) - log_normalizer
+            scales[pattern, group] = np.exp(log_scales[pattern, group])
+        for distance in range(phi_powers.shape[1]):
+            phi_powers[group, distance], power = power, power * phi
+            if power < 1e-300:
+                break
+    return log_scales, scales, phi_powers
+
+
+@helper
+def _bounds_from_logs(
+    bounds: Array, log_scales: Array, state: State, row: int
+) -> float:
+    """Fill `bounds` with a row's cumulative probabilities, and return the last."""
+    peak, total = -np.inf, 0.0
+    for group in range(len(bounds)):
+        log_power = np.log(state.phis[group]) * state.distances[group, row]
+        bounds[group] = log_scales[group] + log_power
+        peak = max(peak, bounds[group])
+    for group in range(len(bounds)):
+        total += np.exp(bounds[group] - peak)
+        bounds[group] = total
+    return total
+
+
+@helper
+def _deal(n_people: int, bounds: Array, dealt: Array) -> None:
+    """Fill `dealt` with a multinomial draw, given its cumulative odds."""
+    for group in range(len(bounds) - 1, 0, -1):
+        share = 1 - bounds[group - 1] / bounds[group] if n_people else 0.0
+        dealt[group] = _binomial(n_people, share)
+        n_people -= dealt[group]
+    dealt[0] = n_people
+
+
+@helper
+def _binomial(n: int, chance: float) -> int:
+    """Count how many of `n` uniform numbers fall below `chance`.
+
+    Numba's own takes time in proportion to `n`. Here each draw of the median, from its
+    beta distribution, settles half of those that are left.
+    """
+    n_below = 0
+    while n > _FEW_PEOPLE:
+        half = n // 2 + 1
+        median = random.betavariate(float(half), float(n + 1 - half))
+        if median < chance:
+            n_below, n = n_below + half, n - half
+            chance = (chance - median) / (1 - median)
+        else:
+            n, chance = half - 1, chance / median
+    for _ in range(n):
+        n_below += random.random() < chance
+    return n_below
+
+
+@helper
+def _draw_weights(weights: Array, by_pattern: Array, prior_size: float) -> None:
+    total = 0.0
+    for group in range(len(weights)):
+        size = prior_size
+        for pattern in range(len(by_pattern)):
+            size += by_pattern[pattern, group]
+        weights[group] = max(random.gammavariate(size, 1.0), 1e-200)
+        total += weights[group]
+    for group in range(len(weights)):
+        weights[group] /= total
+
+
+@helper
+def _distance(wins: Array, order: Array) -> float:
+    """Add up the wins that go against an order."""
+    total = 0.0
+    for place in range(len(order)):
+        for later in range(place + 1, len(order)):
+            total += wins[order[later], order[place]]
+    return total
+
+
+@helper
+def _move_people(rows: Rows, state: State, members: Array) -> None:
+    """Update the members and their wins, for the people who have changed component."""
+    ranks, rivals, each = rows.ranks, rows.rivals, rows.each
+    before, wins = state.members, state.wins
+    for row in range(len(members)):
+        for group in range(members.shape[1]):
+            if members[row, group] == before[row, group]:
+                continue
+            weight = (members[row, group] - before[row, group]) * each[row]
+            before[row, group] = members[row, group]
+            for item in range(ranks.shape[1]):
+                rank = ranks[row, item]
+                for other in range(ranks.shape[1]):
+                    wins[group, item, other] += weight * (rank < rivals[row, other])
+
+
+@helper
+def _draw_center(rows: Rows, state: State, group: int) -> None:
+    """Redraw each item's place in a center, and update the rows' distances from it."""
+    order, wins = state.orderings[group], state.wins[group]
+    n_items, decay = len(order), -np.log(state.phis[group])
+    odds, uniforms = np.empty((n_items, n_items)), np.empty(n_items)
+    for item in range(n_items):
+        uniforms[item] = random.random()
+        for other in range(item):
+            log_odds = decay * (wins[item, other] - wins[other, item])
+            odds[item, other] = np.exp(
+                min(max(log_odds, -_MAX_LOG_ODDS), _MAX_LOG_ODDS)
+            )
+            odds[other, item] = 1 / odds[item, other]
+    before = np.empty(n_items, np.int64)
+    locate(before, order)
+    redraw_places(odds, _FLOOR, order, uniforms, np.empty(n_items), np.empty((0, 0)))
+    for place in range(n_items):
+        for later in range(place + 1, n_items):
+            if before[order[later]] < before[order[place]]:
+                _flip(rows, state.distances[group], order[place], order[later])
+
+
+@helper
+def _flip(rows: Rows, distances: Array, ahead: int, behind: int) -> None:
+    """Update the distances from a center that now puts `ahead` above `behind`."""
+    ranks, rivals = rows.ranks_by_item, rows.rivals_by_item
+    for row in range(len(distances)):
+        distances[row] += np.uint32(ranks[behind, row] < rivals[ahead, row])
+        distances[row] -= np.uint32(ranks[ahead, row] < rivals[behind, row])
+
+
+@helper
+def _draw_phi(present: float, distance: float, powers: Array) -> float:
+    """Take a slice step that shrinks the whole range of phi, which needs no tuning.
+
+    See R. M. Neal, "Slice sampling", Annals of Statistics 31, 2003.
+    """
+    level = distance * np.log(present) - _log_normalizer(present, powers)
+    level += np.log(1 - random.random())
+    low, high = _MIN_PHI, 1.0
+    while high - low > 1e-15 * present:
+        phi = low + (high - low) * random.random()
+        if distance * np.log(phi) - _log_normalizer(phi, powers) >= level:
+            return phi
+        low, high = (phi, high) if phi < present else (low, phi)
+    return present

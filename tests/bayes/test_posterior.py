@@ -1,0 +1,130 @@
+"""The draws against the posterior, computed by enumeration."""
+
+import warnings
+from itertools import permutations, product
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy.special import beta
+from sklearn.exceptions import ConvergenceWarning
+
+from skmallows import BayesianMallowsMixture
+from skmallows._bayes.diagnostics import autocorrelation_time, split_r_hat
+from skmallows.datasets import make_mallows_mixture
+from tests import reference
+
+NAN = np.nan
+ORDERINGS = list(permutations(range(4)))
+# Gauss and Legendre's points on (0, 1), for the integral over a phi.
+PHIS, STEPS = (np.add(np.polynomial.legendre.leggauss(16), [[1], [0]])) / 2
+ROWS = {
+    "last": [[2, 1, 4, 3], [2, 1, 3, 4], [3, 4, 1, 2], [NAN, NAN, 1, 2], [1, 1, 3, 2]],
+    "unseen": [[2, 1, 4, 3], [NAN, 1, 2, NAN], [3, NAN, 1, 2], [2, 3, 1, 1]],
+}
+pytestmark = pytest.mark.filterwarnings("ignore:There are 2 components")
+
+
+def densities(rows, unranked):
+    """Return P(row | center, phi), with shape (n_rows, 24, n_phis)."""
+    return np.array(
+        [
+            [
+                [
+                    reference.row_probability(row, phi, list(one), unranked)
+                    for phi in PHIS
+                ]
+                for one in ORDERINGS
+            ]
+            for row in rows
+        ]
+    )
+
+
+def exact_means(table, counts, strength, alpha):
+    """Return the posterior means of label-free quantities, over all the labelings.
+
+    They are those of a random person's component: its center, its phi and its weight.
+    """
+    people = np.arange(len(counts)).repeat(counts)
+    prior = STEPS * np.exp(strength * np.log(table[people]).mean(axis=0))
+    total, by_center, phi, weight = 0, 0, 0, 0
+    for labels in map(np.array, product([False, True], repeat=len(people))):
+        own, other = (
+            prior * table[people[one]].prod(axis=0) for one in (labels, ~labels)
+        )
+        a, b = alpha + labels.sum(), alpha + (~labels).sum()
+        mass = beta(a, b) * a / (a + b) * other.sum()
+        total += mass * own.sum()
+        by_center += mass * own.sum(axis=1)
+        phi += mass * (own @ PHIS).sum()
+        weight += mass * own.sum() * (a + 1) / (a + b + 1)
+    return by_center / total, phi / total, weight / total
+
+
+@pytest.mark.parametrize(
+    ("unranked", "counts", "strength", "alpha"),
+    [
+        ("last", [1, 1, 1, 1, 1], 1, 1),
+        ("last", [3, 1, 2, 1, 1], 0, 0.5),
+        ("unseen", [2, 1, 2, 1], 2.5, 3),
+        ("unseen", [9, 1, 1, 1], 1, 1),
+    ],
+)
+def test_draws_match_the_posterior_by_enumeration(unranked, counts, strength, alpha):
+    rows = np.array(ROWS[unranked])
+    by_center, phi, weight = exact_means(
+        densities(rows, unranked), counts, strength, alpha
+    )
+    model = BayesianMallowsMixture(
+        2,
+        prior_strength=strength,
+        weight_concentration_prior=alpha,
+        n_draws=2_000,
+        unranked=unranked,
+        random_state=0,
+    ).fit(rows, sample_weight=counts)
+    weights, phis, centers = model.draws_.values()
+    is_center = (centers.argsort()[..., None, :] == ORDERINGS).all(axis=-1)
+    drawn = (weights[..., None] * is_center).sum(axis=2).mean(axis=(0, 1))
+    assert_allclose(drawn, by_center, atol=0.012)
+    assert (weights * phis).sum(axis=2).mean() == pytest.approx(phi, abs=0.01)
+    assert (weights**2).sum(axis=2).mean() == pytest.approx(weight, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("n_items", "n_people", "phi"), [(5, 10**9, 0.6), (250, 40, 0.9)]
+)
+def test_huge_counts_and_long_rows_keep_their_groups(n_items, n_people, phi, rng):
+    truth = {
+        "weights": [0.7, 0.3],
+        "phis": [phi, phi],
+        "orderings": [rng.permutation(n_items) for _ in range(2)],
+    }
+    if n_people > 100:
+        X, counts = reference.exact_sample(**truth)
+        counts, share = (counts * n_people / 1e12).round(), 0.7
+    else:
+        X, labels = make_mallows_mixture(n_people, **truth, random_state=0)
+        counts, share = None, np.mean(labels == 0)
+    model = BayesianMallowsMixture(2, n_draws=20, n_chains=2, random_state=0)
+    with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
+        model.fit(X, sample_weight=counts)
+    error = 3 / np.sqrt(n_people)
+    assert model.weights_[0] == pytest.approx(share, abs=error / 2)
+    assert_allclose(model.phis_, phi, atol=min(error, 0.03))
+
+
+def test_r_hat_sees_chains_that_differ_or_drift(rng):
+    values = rng.normal(size=(4, 200, 4))
+    values[0, :, 1] += 2
+    values[..., 2] += np.linspace(0, 4, 200)
+    values[..., 3] = 0.1
+    mixed, apart, drifting, constant = split_r_hat(values)
+    assert max(mixed, constant) < 1.02
+    assert min(apart, drifting) > 1.2
+
+
+def test_autocorrelation_time_of_repeated_values(rng):
+    values = rng.normal(size=(4, 2_000, 1)).repeat(5, axis=1)
+    assert autocorrelation_time(values) == pytest.approx(5, rel=0.15)
