@@ -8,7 +8,6 @@ import numpy as np
 import skmallows
 from skmallows import MallowsMixture
 from skmallows.datasets import make_orderings
-from skmallows.metrics import recovery_errors
 
 from .best_known import DATA_SETS
 from .harness import (
@@ -41,8 +40,11 @@ def planted_trial(n_people: int, rng: np.random.Generator) -> np.ndarray:
         phis=rng.uniform(0.5, 0.8, 2),
         orderings=make_orderings(N_ITEMS, 2, distance=distance, random_state=rng),
     )
-    model = seeded(bayesian(2), rng).fit(truth.sample(n_people, rng)[0])
-    groups, intervals = recovery_errors(model, truth).matching, model.intervals()
+    X, labels = truth.sample(n_people, rng)
+    model = seeded(bayesian(2), rng).fit(X)
+    # Matching the groups by their centers would flatter the ranks, so it is by members.
+    is_swapped = model.predict_proba(X)[np.arange(n_people), labels].mean() < 0.5
+    groups, intervals = [1, 0] if is_swapped else [0, 1], model.intervals()
     true = {"weights": truth.weights_, "phis": truth.phis_, "ranks": truth.centers_}
     covered = []
     for name, values in true.items():
@@ -53,7 +55,7 @@ def planted_trial(n_people: int, rng: np.random.Generator) -> np.ndarray:
 
 
 def coverage(options: Options) -> Table:
-    sizes, n_trials = ([30], 1) if options.quick else ([30, 100, 300], 100)
+    sizes, n_trials = ([30], 1) if options.quick else ([30, 100, 300], 150)
     results = run_trials(planted_trial, sizes, n_trials, options)
     covered = results[..., :3].mean(axis=1)
     stated, outcomes = (one.ravel() for one in np.split(results[..., 3:], 2, axis=-1))

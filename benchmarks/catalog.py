@@ -26,6 +26,7 @@ MODULES = [
     "hidden_pairs",
     "interval_coverage",
     "calibration",
+    "inference",
     "tasks",
     "proposals",
     "speed",

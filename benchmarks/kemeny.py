@@ -94,6 +94,7 @@ def proofs(options: Options) -> Table:
 def by_corankco(X: np.ndarray, is_exact: bool) -> tuple[float, float]:
     """Return the seconds and the total distance of a consensus with no ties."""
     import corankco
+    from corankco.algorithms.exact.exactalgorithmpulp import ExactAlgorithmPulp
 
     ranks = np.nan_to_num(X, nan=np.inf)
     lists = [
@@ -102,7 +103,7 @@ def by_corankco(X: np.ndarray, is_exact: bool) -> tuple[float, float]:
     ]
     # As for us, only a reversed pair costs anything. A tie in the answer costs more.
     scheme = corankco.ScoringScheme([[0.0, 1, 0, 0, 0, 0], [2.0, 2, 0, 0, 0, 0]])
-    solver = corankco.ExactAlgorithm() if is_exact else corankco.BioConsert()
+    solver = ExactAlgorithmPulp() if is_exact else corankco.BioConsert()
     found = []
 
     def run(rankings: list) -> None:

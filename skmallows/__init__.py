@@ -6,9 +6,11 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from . import datasets, io, metrics, moments, plot
     from ._analysis.bootstrap import bootstrap
+    from ._analysis.check_components import ComponentCheck, check_components
     from ._analysis.check_fit import check_fit
     from ._analysis.compare import compare
     from ._analysis.profile import profile
+    from ._analysis.regress_groups import GroupRegression, regress_groups
     from ._analysis.scores import score_items
     from ._estimators.any_k import MallowsMixture
     from ._estimators.bayesian import BayesianMallowsMixture
@@ -30,8 +32,10 @@ __version__ = "0.5.0"
 __all__ = [
     "BayesianMallowsMixture",
     "Comparison",
+    "ComponentCheck",
     "EMMallowsMixture",
     "FitCheck",
+    "GroupRegression",
     "HierarchicalMallowsMixture",
     "Intervals",
     "ItemScores",
@@ -40,6 +44,7 @@ __all__ = [
     "Profile",
     "RankingEncoder",
     "bootstrap",
+    "check_components",
     "check_fit",
     "compare",
     "count_rankings",
@@ -52,6 +57,7 @@ __all__ = [
     "plot",
     "profile",
     "ranks_from_orderings",
+    "regress_groups",
     "score_items",
 ]
 
@@ -69,6 +75,10 @@ _HOMES = {
     "MallowsMixture2": "._estimators.mixture2",
     "RankingEncoder": "._estimators.encoder",
     "bootstrap": "._analysis.bootstrap",
+    "ComponentCheck": "._analysis.check_components",
+    "check_components": "._analysis.check_components",
+    "GroupRegression": "._analysis.regress_groups",
+    "regress_groups": "._analysis.regress_groups",
     "check_fit": "._analysis.check_fit",
     "profile": "._analysis.profile",
     "score_items": "._analysis.scores",

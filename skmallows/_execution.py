@@ -10,7 +10,8 @@ from functools import cache
 from threading import Lock
 from typing import Any, TypeVar
 
-from joblib import Parallel, delayed, effective_n_jobs
+from joblib import effective_n_jobs
+from sklearn.utils.parallel import Parallel, delayed
 from threadpoolctl import ThreadpoolController
 from tqdm import tqdm
 
@@ -78,7 +79,10 @@ def map_jobs(
     verbose: int,
     label: str,
 ) -> Iterator[Result]:
-    """Run `function(*task)` in order on the active joblib backend, with progress."""
+    """Run `function(*task)` in order on the active joblib backend, with progress.
+
+    The workers get the caller's scikit-learn configuration and warning filters.
+    """
     calls = (delayed(function)(*task) for task in tasks)
     try:
         parallel = Parallel(n_jobs, return_as="generator")

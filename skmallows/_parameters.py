@@ -22,9 +22,11 @@ def is_integer(value: object) -> bool:
     return isinstance(value, Integral) and not isinstance(value, bool)
 
 
-def check_integer(name: str, value: Any, minimum: int) -> None:
+def check_integer(name: str, value: Any, minimum: int) -> int:
+    """Return the value as Python's integer, since NumPy's small ones overflow."""
     rule = f"an integer of at least {minimum}"
     require(is_integer(value) and value >= minimum, name, rule, value)
+    return int(value)
 
 
 def check_n_components(value: Any) -> None:
@@ -71,6 +73,12 @@ def check_unranked(value: object) -> None:
 
 def check_weight_type(value: object) -> None:
     check_choice("weight_type", value, ("auto", "frequency", "survey"))
+
+
+def check_ordered(name: str, value: object) -> None:
+    """Refuse a set, whose order would change from one run to the next."""
+    rule = "a list, since a set has no order"
+    require(not isinstance(value, set | frozenset), name, rule, value)
 
 
 def check_execution(n_jobs: Any, verbose: Any) -> None:

@@ -73,7 +73,7 @@ def make_mallows_mixture(
     >>> X.tolist()
     [[2, 3, 1]]
     """
-    check_integer("n_samples", n_samples, 1)
+    n_samples = check_integer("n_samples", n_samples, 1)
     mixture = checked_mixture(weights, phis, orderings, spread)
     rng = make_rng(random_state)
     if n_ranked is not None and n_shown is not None:
@@ -82,10 +82,10 @@ def make_mallows_mixture(
             "below the ranked ones and an item that was never shown."
         )
     if n_shown is not None:
-        _check_range("n_shown", n_shown, 2, mixture.n_items)
+        n_shown = _check_range("n_shown", n_shown, 2, mixture.n_items)
         return sample_subsets(mixture, n_samples, n_shown, rng)
     if n_ranked is not None:
-        _check_range("n_ranked", n_ranked, 1, mixture.n_items)
+        n_ranked = _check_range("n_ranked", n_ranked, 1, mixture.n_items)
     X, labels = sample_mixture(mixture, n_samples, rng)
     return (X if n_ranked is None else np.where(n_ranked >= X, X, np.nan)), labels
 
@@ -129,12 +129,12 @@ def make_orderings(
     >>> kendall_distance(ranks[:1], ranks).tolist()
     [[0, 7, 7]]
     """
-    _check_range("n_items", n_items, 2, MAX_ITEMS)
-    check_integer("n_components", n_components, 1)
+    n_items = _check_range("n_items", n_items, 2, MAX_ITEMS)
+    n_components = check_integer("n_components", n_components, 1)
     rng = make_rng(random_state)
     if distance is None:
         return np.array([rng.permutation(n_items) for _ in range(n_components)])
-    _check_range("distance", distance, 0, comb(n_items, 2))
+    distance = _check_range("distance", distance, 0, comb(n_items, 2))
     first = rng.permutation(n_items)
     others = [
         ordering_at_distance(first, distance, rng) for _ in range(1, n_components)
@@ -142,6 +142,7 @@ def make_orderings(
     return np.array([first, *others])
 
 
-def _check_range(name: str, value: Any, low: int, high: int) -> None:
+def _check_range(name: str, value: Any, low: int, high: int) -> int:
     holds = is_integer(value) and low <= value <= high
     require(holds, name, f"an integer from {low:,} to {high:,}", value)
+    return int(value)

@@ -137,7 +137,7 @@ def tensor_stage(
     (array([0.7, 0.3]), array([0.5, 0.6]))
     """
     _check_type("moments", moments, TopMoments, "top_moments")
-    check_integer("n_components", n_components, 1)
+    n_components = check_integer("n_components", n_components, 1)
     check_rank("n_components", n_components)
     rng = make_rng(random_state)
     moments = without_rare_items(moments)

@@ -115,7 +115,7 @@ def bootstrap(
     True
     """
     check_mixture("estimator", estimator)
-    check_integer("n_resamples", n_resamples, 2)
+    n_resamples = check_integer("n_resamples", n_resamples, 2)
     check_confidence_level(confidence_level)
     check_execution(n_jobs, verbose)
     X, rng = collected(X), make_rng(random_state)

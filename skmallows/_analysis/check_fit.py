@@ -86,8 +86,8 @@ def check_fit(
     1 False
     2 True
     """
-    check_integer("n_simulations", n_simulations, 19)
-    check_integer("max_items", max_items, 2)
+    n_simulations = check_integer("n_simulations", n_simulations, 19)
+    max_items = check_integer("max_items", max_items, 2)
     record, rng = record_of(model), make_rng(random_state)
     names = record.names(item_names)
     people, weights = people_to_resample(model, X, sample_weight)

@@ -1,6 +1,7 @@
 """Cross-validation whose folds split people."""
 
 from collections.abc import Mapping
+from copy import deepcopy
 from time import perf_counter
 from typing import Any
 
@@ -31,12 +32,13 @@ from .._report.comparison import Comparison
 from .._types import Array, Seed, Unranked, WeightType
 from .._wording import counted
 from .composites import (
-    check_ends_in_mixture,
-    estimators_in,
+    check_can_score,
     fit_composite,
     mixtures_in,
     path_to_last_step,
     score_composite,
+    seed_parts,
+    takes_weights,
 )
 from .folds import Fold, split_people
 
@@ -70,8 +72,9 @@ def compare(
     estimators : dict of name to estimator, optional
         The default is the moment method, the refined fit and EM, with two components.
         With several tasks from each person, it is one, two and three groups.
-        A pipeline or a search such as `GridSearchCV` may be given, if it ends in a
-        mixture. A search on counted rows gets a shuffled row for each person.
+        Any estimator with `fit` and `score_samples` will do, or a pipeline or search
+        that ends in one. A search on counted rows gets a shuffled row for each person.
+        To score a known model without refitting it, wrap it in `FrozenEstimator`.
     n_splits : int, default=5
         The number of folds.
     unranked : {"last", "unseen"}, optional
@@ -110,14 +113,14 @@ def compare(
     >>> result.names[result.scores.mean(axis=1).argmax()]
     'two'
     """
-    check_integer("n_splits", n_splits, 2)
+    n_splits = check_integer("n_splits", n_splits, 2)
     check_execution(n_jobs, verbose)
     check_weight_type(weight_type)
     X = collected(X)
     if estimators is None:
         estimators = _default_estimators(is_by_person(X))
     models = _configured(estimators, unranked, weight_type)
-    rows, weights = _people_to_deal(X, sample_weight, models)
+    rows, weights = _people_to_deal(X, sample_weight, weight_type, models)
     rng = make_rng(random_state)
     folds = split_people(weights, n_splits, rng)
     seeds = draw_seeds(rng, n_splits)
@@ -125,12 +128,19 @@ def compare(
     tasks = []
     for template in models:
         for fold, seed in zip(folds, seeds, strict=True):
-            tasks.append((_for_fold(template, weights, seed), rows, fold, seed))
+            model = _for_fold(template, weights, seed)
+            tasks.append((model, rows, fold, not weights.is_survey, seed))
     results = list(map_jobs(_fit_and_score, tasks, n_jobs, verbose, "folds"))
     scores, fit_times, is_searched = np.reshape(
         np.transpose(results), (3, len(models), n_splits)
     )
     names, notes = _truthful_names(list(map(str, estimators)), is_searched)
+    if weights.is_survey or (weights.values % 1).any():
+        notes += [
+            f"{name!r} takes no sample_weight, so it was fitted without the weights."
+            for name, model in zip(names, models, strict=True)
+            if not takes_weights(model)
+        ]
     return Comparison(names, scores, fit_times, *_gaps_to_the_best(scores), notes)
 
 
@@ -151,8 +161,9 @@ def _configured(
     holds = isinstance(estimators, Mapping) and len(estimators) > 0
     require(holds, "estimators", "a dict of names to estimators", estimators)
     for name, estimator in estimators.items():
-        check_ends_in_mixture(f"estimators[{name!r}]", estimator)
-    models = [clone(estimator) for estimator in estimators.values()]
+        check_can_score(f"estimators[{name!r}]", estimator)
+    # A frozen estimator is its own clone, so it is copied before anything is set on it.
+    models = [deepcopy(clone(one, safe=False)) for one in estimators.values()]
     mixtures = mixtures_in(models)
     if weight_type == "auto":
         stated = {mixture.weight_type for mixture in mixtures} - {"auto"}
@@ -171,24 +182,22 @@ def _configured(
 
 def _for_fold(template: Any, weights: Weights, seed: int) -> Any:
     """Return a seeded clone, which will not guess again what the weights mean."""
-    model = clone(template)
+    model = deepcopy(template)
     for mixture in mixtures_in(model):
         mixture.set_params(weight_type=weights.weight_type)
-    for part in estimators_in(model):
-        if part.get_params(deep=False).get("random_state", seed) is None:
-            part.set_params(random_state=seed)
+    seed_parts(model, seed)
     return model
 
 
 def _people_to_deal(
-    X: Any, sample_weight: Any, models: list[Any]
+    X: Any, sample_weight: Any, weight_type: WeightType, models: list[Any]
 ) -> tuple[Any, Weights]:
     """Check X for every model, and return it with its weights.
 
     Equal rows are pooled, so that frequencies and repeated rows give the same folds.
     """
     if not all(isinstance(model, BaseMallowsMixture) for model in models):
-        return X, _weights_for_composites(X, sample_weight, models)
+        return X, _weights_for_composites(X, sample_weight, weight_type, models)
     has_tasks = is_by_person(X)
     rows = X if has_tasks else check_ranks(X)
     data, *_ = [checked_input(model, rows, sample_weight) for model in models]
@@ -202,7 +211,9 @@ def _people_to_deal(
     return rows, weights.with_values(counts)
 
 
-def _weights_for_composites(X: Any, sample_weight: Any, models: list[Any]) -> Weights:
+def _weights_for_composites(
+    X: Any, sample_weight: Any, weight_type: WeightType, models: list[Any]
+) -> Weights:
     """Read the weights of an X that only a pipeline's first step may understand."""
     for model in models:
         if isinstance(model, BaseMallowsMixture):
@@ -211,10 +222,11 @@ def _weights_for_composites(X: Any, sample_weight: Any, models: list[Any]) -> We
         matrix = check_ranks(X)
     except (TypeError, ValueError):
         matrix = None
-    mixture, counts = mixtures_in(models)[0], check_counts(sample_weight, len(X))
-    weights = Weights.decide(
-        counts, len(X), mixture.weight_type, matrix, mixture.unranked
-    )
+    counts = check_counts(sample_weight, len(X))
+    unranked: Unranked = "last"
+    if mixtures := mixtures_in(models):
+        weight_type, unranked = mixtures[0].weight_type, mixtures[0].unranked
+    weights = Weights.decide(counts, len(X), weight_type, matrix, unranked)
     warn_if_guessed(weights)
     return weights
 
@@ -251,7 +263,7 @@ def _truthful_names(
 
 
 def _fit_and_score(
-    model: Any, rows: Any, fold: Fold, seed: int
+    model: Any, rows: Any, fold: Fold, are_people: bool, seed: int
 ) -> tuple[float, float, bool]:
     """Return the held-out score, the seconds, and whether moments were lacking."""
     start = perf_counter()
@@ -260,7 +272,8 @@ def _fit_and_score(
         seconds = perf_counter() - start
         score = model.score(rows, sample_weight=fold.test)
     else:
-        fit_composite(model, rows, fold.train, seed)
+        fit_composite(model, rows, fold.train, are_people, seed)
         seconds = perf_counter() - start
         score = score_composite(model, rows, fold.test)
-    return score, seconds, is_substitute(path_to_last_step(model)[-1])
+    last = path_to_last_step(model)[-1]
+    return score, seconds, isinstance(last, BaseMallowsMixture) and is_substitute(last)

@@ -1,21 +1,31 @@
-"""Pipelines and searches that end in a mixture, as `compare` takes them."""
+"""What `compare` takes beside our mixtures: pipelines, searches and other models."""
 
 from collections.abc import Iterator, Mapping
+from inspect import signature
 from typing import Any
 
 import numpy as np
 from sklearn import config_context
 from sklearn.base import BaseEstimator
+from sklearn.frozen import FrozenEstimator
 from sklearn.pipeline import Pipeline
 from sklearn.utils import _safe_indexing
+from sklearn.utils.validation import has_fit_parameter
 
+from .._estimators.access import record_of
 from .._estimators.base import BaseMallowsMixture
+from .._execution import warn
 from .._rankings.checks import check_n_repeated
 from .._types import Counts
 
 
 def _is_search(estimator: Any) -> bool:
-    return hasattr(estimator, "estimator") and hasattr(estimator, "refit")
+    is_frozen = isinstance(estimator, FrozenEstimator)
+    return (
+        not is_frozen
+        and hasattr(estimator, "estimator")
+        and hasattr(estimator, "refit")
+    )
 
 
 def path_to_last_step(estimator: Any) -> list[Any]:
@@ -28,16 +38,21 @@ def path_to_last_step(estimator: Any) -> list[Any]:
     return [estimator]
 
 
-def check_ends_in_mixture(name: str, estimator: Any) -> None:
+def check_can_score(name: str, estimator: Any) -> None:
     *wrappers, last = path_to_last_step(estimator)
-    if not isinstance(last, BaseMallowsMixture):
+    if not (hasattr(last, "fit") and hasattr(last, "score_samples")):
         raise TypeError(
-            f"{name} must be a MallowsMixture2, EMMallowsMixture or MallowsMixture, or "
-            "a HierarchicalMallowsMixture, or a pipeline or search that ends in one; "
-            f"got {type(last).__name__}."
+            f"{name} must be an estimator with fit and score_samples, or a pipeline or "
+            f"search that ends in one; got {type(last).__name__}."
         )
     if any(_is_search(one) and not one.refit for one in wrappers):
         raise ValueError(f"{name} has refit=False, so it leaves no model to score.")
+    is_ours = isinstance(last, BaseMallowsMixture) and hasattr(last, "weights_")
+    if is_ours and not record_of(last).has_data:
+        warn(
+            f"{name} was given its parameters, but compare discards them and refits it "
+            "on each fold. To keep them, pass sklearn.frozen.FrozenEstimator(model)."
+        )
 
 
 def estimators_in(value: Any) -> Iterator[Any]:
@@ -58,26 +73,58 @@ def mixtures_in(estimator: Any) -> list[BaseMallowsMixture]:
     ]
 
 
-def fit_composite(estimator: Any, X: Any, weights: Counts, seed: int) -> None:
+def seed_parts(estimator: Any, seed: int) -> None:
+    """Seed every estimator and shuffling splitter that has no seed of its own."""
+    for part in estimators_in(estimator):
+        parameters = part.get_params(deep=False)
+        if parameters.get("random_state", seed) is None:
+            part.set_params(random_state=seed)
+        splitter: Any = parameters.get("cv")
+        if getattr(splitter, "random_state", seed) is None and getattr(
+            splitter, "shuffle", True
+        ):
+            splitter.random_state = seed
+
+
+def takes_weights(estimator: Any) -> bool:
+    last = path_to_last_step(estimator)[-1]
+    return isinstance(last, FrozenEstimator) or has_fit_parameter(last, "sample_weight")
+
+
+def fit_composite(
+    estimator: Any, X: Any, weights: Counts, are_people: bool, seed: int
+) -> None:
     """Fit the rows that have a weight.
 
-    A search splits rows, so it gets a shuffled row for each person if the weights count
-    people. Otherwise the weights go to the mixture.
+    If the weights count people, a search gets a shuffled row for each, since it splits
+    rows. So does a model that takes no weights.
     """
-    path = path_to_last_step(estimator)
-    rows = np.flatnonzero(weights)
+    if isinstance(estimator, FrozenEstimator):
+        return
+    path, rows = path_to_last_step(estimator), np.flatnonzero(weights)
     counts, parameters = weights[rows], {}
-    are_people = path[-1].weight_type == "frequency" and not (counts % 1).any()
+    are_people = are_people and not (counts % 1).any()
     is_weighted = (counts != 1).any()
-    if is_weighted and are_people and any(map(_is_search, path)):
+    needs_rows = any(map(_is_search, path)) or not takes_weights(estimator)
+    if is_weighted and are_people and needs_rows:
         check_n_repeated(counts.sum(), np.size(_safe_indexing(X, rows[:1])))
         rows = np.random.default_rng(seed).permutation(rows.repeat(counts.astype(int)))
-    elif is_weighted:
-        steps = [one.steps[-1][0] for one in path if isinstance(one, Pipeline)]
-        parameters["__".join([*steps, "sample_weight"])] = counts
-    # The steps' names route the weights, whatever the caller's own setting is.
-    with config_context(enable_metadata_routing=False):
+    elif is_weighted and takes_weights(estimator):
+        parameters["sample_weight"] = counts
+    with config_context(enable_metadata_routing=bool(parameters)):
+        if parameters:
+            _route_weights(estimator, path[-1])
         estimator.fit(_safe_indexing(X, rows), **parameters)
+
+
+def _route_weights(estimator: Any, last: Any) -> None:
+    """Send the weights to the fit and the score of every model, and nowhere else."""
+    for part in estimators_in(estimator):
+        is_model = isinstance(part, BaseMallowsMixture | type(last))
+        for method in "fit", "score":
+            request = getattr(part, f"set_{method}_request", None)
+            if request and "sample_weight" in signature(request).parameters:
+                request(sample_weight=is_model)
 
 
 def score_composite(estimator: Any, X: Any, weights: Counts) -> float:

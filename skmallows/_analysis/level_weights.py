@@ -38,6 +38,34 @@ def likelihoods_and_slopes(model: Model[Any], people: People) -> Array:
     return np.array([base, *((base - at(step * one)) / step for one in directions)]).T
 
 
+def relative_likelihoods(terms: Array) -> Array:
+    """Take `likelihoods_and_slopes` to P(row | component), each row up to a factor."""
+    logs = terms[..., 0]
+    return np.exp(logs - logs.max(axis=1, keepdims=True))
+
+
+def phi_covariance(
+    terms: Array, overall: Array, weights: Weights, n_fitted: float
+) -> Array:
+    """Return the covariance of the phis' errors, in the directions of `terms`.
+
+    The phis were fitted to `n_fitted` people, together with the weights `overall`.
+    """
+    scores = np.hstack(_scores(relative_likelihoods(terms), terms[..., 1:], overall))
+    information = scores.T * weights.values @ scores
+    inverse = np.linalg.pinv(information, hermitian=True, rcond=1e-12)
+    influence = scores @ inverse[:, len(overall) - 1 :]
+    covariance = influence.T * (weights.values * weights.each) @ influence
+    return covariance * weights.people.sum() / n_fitted
+
+
+def _scores(likelihoods: Array, slopes: Array, weights: Array) -> tuple[Array, Array]:
+    """Return each row's slopes of the log-likelihood in the weights and in the phis."""
+    ratios = likelihoods / (likelihoods @ weights)[:, None]
+    in_phis = (ratios * weights)[..., None] * slopes
+    return ratios[:, :-1] - ratios[:, -1:], in_phis.reshape(len(ratios), -1)
+
+
 def fit_weights(
     likelihoods: Array, counts: Counts, held: Array | float = 0.0, total: float = 1.0
 ) -> tuple[Array, float]:
@@ -72,16 +100,11 @@ class ShareEstimator:
     def __init__(
         self, terms: Array, overall: Array, weights: Weights, n_fitted: float
     ) -> None:
-        logs = terms[..., 0]
-        self._likelihoods = np.exp(logs - logs.max(axis=1, keepdims=True))
+        self._likelihoods = relative_likelihoods(terms)
         self._slopes, self._weights = terms[..., 1:], weights
-        scores = np.hstack(self._scores(slice(None), overall))
-        self._leverage = np.vecdot(*[scores[:, : len(overall) - 1]] * 2) + _TINY
-        information = scores.T * weights.values @ scores
-        inverse = np.linalg.pinv(information, hermitian=True, rcond=1e-12)
-        influence = scores @ inverse[:, len(overall) - 1 :]
-        covariance = influence.T * (weights.values * weights.each) @ influence
-        self._phi_covariance = covariance * weights.people.sum() / n_fitted
+        in_weights, _ = self._scores(slice(None), overall)
+        self._leverage = np.vecdot(in_weights, in_weights) + _TINY
+        self._phi_covariance = phi_covariance(terms, overall, weights, n_fitted)
 
     def by_level(
         self, levels: Array, n_tested: int, confidence_level: float
@@ -116,11 +139,7 @@ class ShareEstimator:
         return LevelShares(np.array(shares), np.array(intervals), p_value)
 
     def _scores(self, rows: Array | slice, weights: Array) -> tuple[Array, Array]:
-        """Return each row's slopes of the log-likelihood in the weights and phis."""
-        likelihoods = self._likelihoods[rows]
-        ratios = likelihoods / (likelihoods @ weights)[:, None]
-        in_phis = (ratios * weights)[..., None] * self._slopes[rows]
-        return ratios[:, :-1] - ratios[:, -1:], in_phis.reshape(len(ratios), -1)
+        return _scores(self._likelihoods[rows], self._slopes[rows], weights)
 
     def _inflation(self, rows: Array, counts: Counts, weights: Array) -> Array:
         """Return how many times error in the phis widens each weight's variance."""

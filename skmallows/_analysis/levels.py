@@ -14,10 +14,10 @@ from .._wording import counted
 
 _MAX_NUMERIC_LEVELS = 10
 _N_BINS = 4
-_MAX_LEVELS = 30
+MAX_LEVELS = 30
 _MIN_PEOPLE = 10
 # Among numbers or dates these mean "no answer". Among names, "NA" may be a region.
-_NOT_AVAILABLE = frozenset(["NA", "N/A", "#N/A", "NaN", "nan", "null", "NULL"])
+NOT_AVAILABLE = frozenset(["NA", "N/A", "#N/A", "NaN", "nan", "null", "NULL"])
 _DATE_FORMATS = [
     date + time
     for date in ("%m/%d/%Y", "%d/%m/%Y", "%Y/%m/%d", "%d.%m.%Y")
@@ -39,14 +39,14 @@ def make_levels(
 ) -> Levels:
     """Group the rows' values. `order` is that of an ordered categorical."""
     number_of: dict[Any, int] = {}
-    cleaned = map(_clean, values.tolist())
-    codes = np.array([number_of.setdefault(value, len(number_of)) for value in cleaned])
+    cells = map(cleaned, values.tolist())
+    codes = np.array([number_of.setdefault(value, len(number_of)) for value in cells])
     people = dict(zip(number_of, np.bincount(codes, counts), strict=True))
     given = [value for value in people if value is not None]
-    measured = [value for value in given if value not in _NOT_AVAILABLE]
+    measured = [value for value in given if value not in NOT_AVAILABLE]
     if order is not None:
-        scale, ordered = None, [v for v in map(_clean, order) if v in given]
-    elif (scale := _as_scale(measured)) is None:
+        scale, ordered = None, [v for v in map(cleaned, order) if v in given]
+    elif (scale := as_scale(measured)) is None:
         ordered = sorted(given, key=str)
     else:
         ordered = [measured[index] for index in scale.argsort(kind="stable")]
@@ -54,7 +54,7 @@ def make_levels(
     if scale is not None and len(ordered) > _MAX_NUMERIC_LEVELS:
         names, level_of, notes = _binned(np.sort(scale), sizes)
     else:
-        names, level_of, notes = _lumped(list(map(_label, ordered)), sizes)
+        names, level_of, notes = _lumped(list(map(label_of, ordered)), sizes)
     n_given, levels = len(names), dict(zip(ordered, level_of, strict=True))
     if n_blank := sum(size for value, size in people.items() if value not in levels):
         names.append("(blank)")
@@ -65,7 +65,7 @@ def make_levels(
     return Levels(names, of_row, n_given, notes)
 
 
-def _clean(value: Any) -> Any:
+def cleaned(value: Any) -> Any:
     if isinstance(value, str):
         return value.strip() or None
     if is_missing(value):
@@ -73,7 +73,7 @@ def _clean(value: Any) -> Any:
     return value if isinstance(value, Real) else str(value).removesuffix(" 00:00:00")
 
 
-def _as_scale(values: list[Any]) -> Array | None:
+def as_scale(values: list[Any]) -> Array | None:
     """Return the values as numbers or as dates, if they all have one such reading."""
     if (numbers := _parsed(float, values)) is not None:
         return np.array(numbers) if numbers and np.isfinite(numbers).all() else None
@@ -93,7 +93,7 @@ def _parsed(parse: Callable[..., Any], values: list[Any], *form: str) -> Any:
         return None
 
 
-def _label(value: Any) -> str:
+def label_of(value: Any) -> str:
     return f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
@@ -124,7 +124,7 @@ def _binned(scale: Array, sizes: Array) -> tuple[list[str], Array, list[str]]:
 def _lumped(names: list[str], sizes: Array) -> tuple[list[str], Array, list[str]]:
     """Put rare values together. `sizes` and the levels have shape (n_values,)."""
     is_rare = sizes < _MIN_PEOPLE
-    is_rare[np.argsort(-sizes, kind="stable")[_MAX_LEVELS:]] = True
+    is_rare[np.argsort(-sizes, kind="stable")[MAX_LEVELS:]] = True
     if is_rare.sum() < 2:
         return names, np.arange(len(names)), []
     kept = [name for name, rare in zip(names, is_rare, strict=True) if not rare]

@@ -1,6 +1,6 @@
 """Relate the groups to age, region or any other attribute."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -9,20 +9,15 @@ import numpy as np
 
 from .._estimators.access import everyone_in, record_of
 from .._estimators.base import BaseMallowsMixture
-from .._execution import serial_blas, warn
+from .._execution import serial_blas
 from .._parameters import check_confidence_level
 from .._rankings.frames import (
-    as_cells,
-    category_order,
     collected,
-    column_names,
-    is_frame,
-    is_pandas,
 )
 from .._report.notes import survey_notes
 from .._report.posterior import MIXED_LABELS
 from .._report.profile import Profile
-from .._types import Array
+from .attributes import attribute_columns
 from .known_groups import mean_ranks, most_varied_items, permutation_test
 from .level_weights import ShareEstimator, likelihoods_and_slopes
 from .levels import make_levels
@@ -110,7 +105,7 @@ def profile(
             replace(fitted.point_model, mixture=mixture), people
         )
         estimator = ShareEstimator(terms, mixture.weights, weights, fitted.n_people)
-        for name, (values, order) in columns.items():
+        for name, (values, order, _) in columns.items():
             levels = make_levels(values[everyone.counts > 0], weights.people, order)
             of_row, n_given = levels.of_row, levels.n_given
             found = estimator.by_level(of_row, n_given, confidence_level)
@@ -126,36 +121,3 @@ def profile(
             p_value = permutation_test(signs, of_row, n_given, weights)
             result.ranking_p_values[name] = p_value
     return result
-
-
-def attribute_columns(
-    attributes: Any, X: Any, n_rows: int
-) -> dict[Any, tuple[Array, list[Any] | None]]:
-    """Return each attribute's values, and the order of its categories if it has one."""
-    attributes = collected(attributes)
-    if is_frame(attributes):
-        named = [(name, attributes[name]) for name in column_names(attributes) or []]
-    elif isinstance(attributes, Mapping):
-        named = list(attributes.items())
-    else:
-        named = [(getattr(attributes, "name", None) or "attribute", attributes)]
-    if not named or len(dict(named)) < len(named):
-        raise ValueError("attributes must have at least one column, and no name twice.")
-    columns = {}
-    for name, column in named:
-        if getattr(getattr(column, "dtype", None), "kind", "") == "M":
-            column = column if is_pandas(column) else np.asarray(column, "M8[us]")
-        values = np.asarray(as_cells(column), dtype=object)
-        if values.shape != (n_rows,):
-            raise ValueError(
-                f"The attribute {name!r} must have one value for each of the "
-                f"{n_rows:,} rows of X; got the shape {values.shape}."
-            )
-        if is_pandas(X) and is_pandas(column) and not X.index.equals(column.index):
-            warn(
-                f"The indexes of X and of the attribute {name!r} differ, and their "
-                "rows are matched by position. To match them by label, pass "
-                "attributes.loc[X.index]."
-            )
-        columns[name] = values, category_order(column)
-    return columns

@@ -40,6 +40,8 @@ def draw_posterior(
     verbose: int = 0,
 ) -> Draws:
     """Return `n_draws` from a chain that begins at each of `starts`."""
+    by_pattern = rankings.ties.of_row.argsort(kind="stable")
+    rankings = rankings.take(by_pattern, rankings.counts[by_pattern])
     rows, work = _as_rows(rankings), _sweep_work(rankings, starts[0].n_components)
     prior = _as_prior(rankings, priors, starts[0].n_components)
     chains = [
@@ -107,6 +109,7 @@ def _as_rows(rankings: Rankings) -> kernels.Rows:
         np.ascontiguousarray(one, dtype=np.uint16)
         for one in (rankings.ranks, as_rivals(rankings.ranks))
     )
+    patterns, powers = rankings.ties[:2]
     n_people = np.ceil(rankings.counts.round(9)).clip(1).astype(np.int64)
     return kernels.Rows(
         ranks.T.copy(),
@@ -115,17 +118,19 @@ def _as_rows(rankings: Rankings) -> kernels.Rows:
         rivals,
         n_people,
         rankings.counts / n_people,
-        rankings.ties.of_row.astype(np.uint32),
-        np.ascontiguousarray(rankings.ties.powers, dtype=np.float64),
+        np.flatnonzero(n_people > 1),
+        patterns.astype(np.uint32),
+        np.searchsorted(patterns, np.arange(len(powers) + 1)).astype(np.uint32),
+        np.ascontiguousarray(powers, dtype=np.float64),
     )
 
 
 def _as_prior(rankings: Rankings, priors: Priors, size: int) -> kernels.Prior:
     """Return what each component owns. A lone one has all the rows already."""
-    shares = rankings.counts / rankings.total * (priors.strength if size > 1 else 0)
-    ties = rankings.ties
+    strength = priors.strength if size > 1 else 0
+    shares, ties = rankings.counts / rankings.total * strength, rankings.ties
     return kernels.Prior(
-        float(priors.concentration),
+        float(priors.concentration + strength),
         pair_wins(rankings.ranks, shares),
         np.bincount(ties.of_row, shares, len(ties.powers)) @ ties.powers,
     )
@@ -141,6 +146,6 @@ def _first_state(
         phis=start.phis.clip(MIN_PHI, 1).astype(np.float64),
         orderings=start.orderings.astype(np.int16, order="C"),
         distances=np.ascontiguousarray(rankings.distances(start.orderings), np.uint32),
-        members=np.zeros((rankings.n_rows, size), dtype=np.int64),
+        members=np.zeros((size, rankings.n_rows)),
         wins=np.tile(prior.wins, (size, 1, 1)),
     )

@@ -23,7 +23,7 @@ _FLOOR, _MAX_LOG_ODDS = np.exp(-100), 400
 _STEPS_PER_SWEEP = 6
 # Densities that add up to less than this are computed again from their logs.
 _UNDERFLOW = 1e-250
-# A row with more people than this is dealt by binomial draws, and not one by one.
+# Up to this many people are dealt one by one.
 _FEW_PEOPLE = 8
 _MIN_PHI = 1e-12
 
@@ -38,7 +38,12 @@ class Rows(NamedTuple):
     ranks_by_item, rivals_by_item : ndarray of shape (n_items, n_rows)
     n_people, each : ndarray of shape (n_rows,)
         The people in each row, and the weight of one of them.
+    crowded : ndarray
+        The rows that have more than one person.
     patterns : ndarray of shape (n_rows,)
+        Each row's pattern of ties, by which the rows are sorted.
+    starts : ndarray of shape (n_patterns + 1,)
+        The first row of each pattern.
     powers : ndarray of shape (n_patterns, n_items)
         The power of each factor Z_j in the normalizer of each pattern of ties.
     """
@@ -49,7 +54,9 @@ class Rows(NamedTuple):
     rivals_by_item: Array
     n_people: Array
     each: Array
+    crowded: Array
     patterns: Array
+    starts: Array
     powers: Array
 
 
@@ -77,7 +84,7 @@ class State(NamedTuple):
     weights, phis : ndarray of shape (n_components,)
     orderings : ndarray of shape (n_components, n_items)
     distances : ndarray of shape (n_components, n_rows)
-    members : ndarray of shape (n_rows, n_components)
+    members : ndarray of shape (n_components, n_rows)
         How many of each row's people were in each component at the end of the sweep.
     wins : ndarray of shape (n_components, n_items, n_items)
         Those people's wins on each pair, and the prior's.
@@ -97,24 +104,27 @@ def sweep(rows: Rows, prior: Prior, state: State, n_sweeps: int, seed: int) -> N
     random.seed(seed)
     members = np.empty_like(state.members)
     for _ in range(n_sweeps):
-        for step in range(_STEPS_PER_SWEEP):
-            is_last = step == _STEPS_PER_SWEEP - 1
-            by_pattern, distances = _draw_labels(rows, state, members, is_last)
+        for _ in range(_STEPS_PER_SWEEP):
+            by_pattern, distances = _draw_labels(rows, state, members)
             _draw_weights(state.weights, by_pattern, prior.size)
             for group in range(len(state.phis)):
-                powers = prior.powers.copy()
-                for pattern in range(len(by_pattern)):
-                    for index in range(len(powers)):
-                        powers[index] += (
-                            by_pattern[pattern, group] * rows.powers[pattern, index]
-                        )
-                distance = distances[group] + _distance(
-                    prior.wins, state.orderings[group]
-                )
+                powers = _added_up(prior.powers, by_pattern[group], rows.powers)
+                distance = _distance(prior.wins, state.orderings[group])
+                distance += distances[group]
                 state.phis[group] = _draw_phi(state.phis[group], distance, powers)
         _move_people(rows, state, members)
         for group in range(len(state.phis)):
             _draw_center(rows, state, group)
+
+
+@helper
+def _added_up(start: Array, weights: Array, table: Array) -> Array:
+    """Return `start + weights @ table`."""
+    total = start.copy()
+    for line in range(len(weights)):
+        for index in range(len(total)):
+            total[index] += weights[line] * table[line, index]
+    return total
 
 
 @helper
@@ -129,76 +139,72 @@ def _log_normalizer(phi: float, powers: Array) -> float:
 
 
 @helper
-def _draw_labels(
-    rows: Rows, state: State, members: Array, is_kept: bool
-) -> tuple[Array, Array]:
-    """Deal each row's people among the components, into `members` if `is_kept`.
+def _draw_labels(rows: Rows, state: State, members: Array) -> tuple[Array, Array]:
+    """Deal each row's people among the components, into `members`.
 
-    Return each component's weight of people by pattern, (n_patterns, n_components), and
-    their total distance from its center.
+    Return each component's weight of people by pattern, (n_components, n_patterns), and
+    their total distance from its center. The loops run along the rows, with no calls in
+    them, which makes them several times faster.
     """
-    # Reading a field of a tuple is slow, so the loop over the rows has its own names.
-    patterns, n_people, each = rows.patterns, rows.n_people, rows.each
-    distances, size = state.distances, len(state.weights)
-    log_scales, scales, phi_powers = _density_tables(rows, state)
-    by_pattern, totals = np.zeros(scales.shape), np.zeros(size)
-    bounds, dealt = np.empty(size), np.zeros(size, np.int64)
-    if is_kept:
-        members[:] = 0
-    for row in range(len(patterns)):
-        pattern, total = patterns[row], 0.0
-        for group in range(size):
-            total += scales[pattern, group] * phi_powers[group, distances[group, row]]
-            bounds[group] = total
-        if total < _UNDERFLOW:
-            total = _bounds_from_logs(bounds, log_scales[pattern], state, row)
-        if n_people[row] > _FEW_PEOPLE:
-            _deal(n_people[row], bounds, dealt)
-            for group in range(size):
-                by_pattern[pattern, group] += dealt[group] * each[row]
-                totals[group] += dealt[group] * each[row] * distances[group, row]
-                members[row, group] = dealt[group]
-            continue
-        for _ in range(n_people[row]):
-            point, label = total * random.random(), np.uint64(0)
-            for group in range(size - 1):
-                label += np.uint64(bounds[group] < point)
-            by_pattern[pattern, label] += each[row]
-            totals[label] += each[row] * distances[label, row]
-            if is_kept:
-                members[row, label] += 1
-    return by_pattern, totals
+    bounds = _cumulative_odds(rows, state)
+    (size, n_rows), each = bounds.shape, rows.each
+    points, totals = np.empty(n_rows), bounds[size - 1]
+    for row in range(n_rows):
+        # 32 bits are plenty here, and take half as long as a full uniform number.
+        points[row] = totals[row] * random.getrandbits(32) / 2**32
+    below = np.zeros(n_rows)
+    for group in range(size):
+        above, own = bounds[group], members[group]
+        for row in range(n_rows):
+            own[row] = (below[row] <= points[row]) & (points[row] < above[row])
+        below = above
+    for row in rows.crowded:
+        _deal(rows.n_people[row] - 1, bounds[:, row], members[:, row])
+
+    by_pattern, distances = np.zeros((size, len(rows.powers))), np.zeros(size)
+    for group in range(size):
+        own, own_distances, distance = members[group], state.distances[group], 0.0
+        for pattern in range(len(rows.powers)):
+            weight = 0.0
+            for row in range(rows.starts[pattern], rows.starts[pattern + 1]):
+                weight += own[row] * each[row]
+                distance += own[row] * each[row] * own_distances[row]
+            by_pattern[group, pattern] = weight
+        distances[group] = distance
+    return by_pattern, distances
 
 
 @helper
-def _density_tables(rows: Rows, state: State) -> tuple[Array, Array, Array]:
-    """Return the factors of P(component, row) = weight / normalizer * phi^distance.
+def _cumulative_odds(rows: Rows, state: State) -> Array:
+    """Return each row's odds of the components up to each one, (n_components, n_rows).
 
-    The first, with its log, has shape (n_patterns, n_components), and the second
-    (n_components, n_pairs + 1).
+    P(component, row) is the weight, over the normalizer, times phi^distance.
     """
     size, n_items = state.orderings.shape
+    bounds, below = np.empty(state.distances.shape), np.zeros(len(rows.each))
     log_scales = np.empty((len(rows.powers), size))
-    scales = np.empty_like(log_scales)
-    phi_powers = np.zeros((size, n_items * (n_items - 1) // 2 + 1))
+    phi_powers = np.empty(n_items * (n_items - 1) // 2 + 1)
     for group in range(size):
         phi, power = state.phis[group], 1.0
+        for distance in range(len(phi_powers)):
+            phi_powers[distance] = power
+            power = power * phi if power > 1e-280 else 0.0
+        above, distances = bounds[group], state.distances[group]
         for pattern in range(len(rows.powers)):
             log_normalizer = _log_normalizer(phi, rows.powers[pattern])
             log_scales[pattern, group] = np.log(state.weights[group]) - log_normalizer
-            scales[pattern, group] = np.exp(log_scales[pattern, group])
-        for distance in range(phi_powers.shape[1]):
-            phi_powers[group, distance], power = power, power * phi
-            if power < 1e-300:
-                break
-    return log_scales, scales, phi_powers
+            scale = np.exp(log_scales[pattern, group])
+            for row in range(rows.starts[pattern], rows.starts[pattern + 1]):
+                above[row] = below[row] + scale * phi_powers[distances[row]]
+        below = above
+    for far in np.flatnonzero(below < _UNDERFLOW):
+        _odds_from_logs(bounds[:, far], log_scales[rows.patterns[far]], state, int(far))
+    return bounds
 
 
 @helper
-def _bounds_from_logs(
-    bounds: Array, log_scales: Array, state: State, row: int
-) -> float:
-    """Fill `bounds` with a row's cumulative probabilities, and return the last."""
+def _odds_from_logs(bounds: Array, log_scales: Array, state: State, row: int) -> None:
+    """Fill `bounds` with the cumulative odds of a row whose densities underflow."""
     peak, total = -np.inf, 0.0
     for group in range(len(bounds)):
         log_power = np.log(state.phis[group]) * state.distances[group, row]
@@ -207,17 +213,17 @@ def _bounds_from_logs(
     for group in range(len(bounds)):
         total += np.exp(bounds[group] - peak)
         bounds[group] = total
-    return total
 
 
 @helper
 def _deal(n_people: int, bounds: Array, dealt: Array) -> None:
-    """Fill `dealt` with a multinomial draw, given its cumulative odds."""
+    """Add a multinomial draw to `dealt`, given its cumulative odds."""
     for group in range(len(bounds) - 1, 0, -1):
-        share = 1 - bounds[group - 1] / bounds[group] if n_people else 0.0
-        dealt[group] = _binomial(n_people, share)
-        n_people -= dealt[group]
-    dealt[0] = n_people
+        if n_people:
+            n_here = _binomial(n_people, 1 - bounds[group - 1] / bounds[group])
+            dealt[group] += n_here
+            n_people -= n_here
+    dealt[0] += n_people
 
 
 @helper
@@ -246,8 +252,8 @@ def _draw_weights(weights: Array, by_pattern: Array, prior_size: float) -> None:
     total = 0.0
     for group in range(len(weights)):
         size = prior_size
-        for pattern in range(len(by_pattern)):
-            size += by_pattern[pattern, group]
+        for weight in by_pattern[group]:
+            size += weight
         weights[group] = max(random.gammavariate(size, 1.0), 1e-200)
         total += weights[group]
     for group in range(len(weights)):
@@ -269,12 +275,12 @@ def _move_people(rows: Rows, state: State, members: Array) -> None:
     """Update the members and their wins, for the people who have changed component."""
     ranks, rivals, each = rows.ranks, rows.rivals, rows.each
     before, wins = state.members, state.wins
-    for row in range(len(members)):
-        for group in range(members.shape[1]):
-            if members[row, group] == before[row, group]:
+    for group in range(len(members)):
+        for row in range(len(each)):
+            if members[group, row] == before[group, row]:
                 continue
-            weight = (members[row, group] - before[row, group]) * each[row]
-            before[row, group] = members[row, group]
+            weight = (members[group, row] - before[group, row]) * each[row]
+            before[group, row] = members[group, row]
             for item in range(ranks.shape[1]):
                 rank = ranks[row, item]
                 for other in range(ranks.shape[1]):

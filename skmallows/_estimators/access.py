@@ -8,7 +8,7 @@ import numpy as np
 from sklearn.base import clone
 
 from .._fitted.record import FitRecord
-from .._model.model import People
+from .._model.model import Model, People
 from .._rankings.weights import Weights
 from .._types import Unranked
 from .base import BaseMallowsMixture, Refitter
@@ -36,6 +36,7 @@ def record_of(model: BaseMallowsMixture) -> FitRecord:
 def restore(model: BaseMallowsMixture, fitted: FitRecord) -> None:
     """Put a new estimator in the state that it had after this fit."""
     model._check_parameters()
+    model._with(fitted.settings or {})._check_parameters()
     model._store(fitted)
 
 
@@ -94,7 +95,7 @@ def takes_tasks(estimator: BaseMallowsMixture) -> bool:
 
 def is_substitute(model: BaseMallowsMixture) -> bool:
     """Tell whether the moment method was asked for, and could not be run."""
-    return bool(model._departures())
+    return bool(model._as_fitted()._departures())
 
 
 def report_of(
@@ -109,7 +110,15 @@ def refitter_of(
     weights: Weights,
     rng: np.random.Generator,
 ) -> Refitter:
-    return model._refitter(people, weights, rng)
+    return model._as_fitted()._refitter(people, weights, rng)
+
+
+def best_model(
+    template: BaseMallowsMixture, people: People, rng: np.random.Generator
+) -> tuple[Model[Any], float]:
+    """Search merged people, and return the model and its log-likelihood, unmeasured."""
+    fit = template._search(people, rng)
+    return template._model_of(fit), fit.log_likelihood
 
 
 def held_out_accuracy_of(

@@ -24,7 +24,7 @@ from .._execution import map_threads, row_blocks, serial_blas, warn
 from .._fitted.agreement import Agreement
 from .._fitted.blanks import Blanks
 from .._fitted.observed import Observed
-from .._fitted.record import Assignment, FitRecord
+from .._fitted.record import SETTINGS, Assignment, FitRecord
 from .._fitted.stored import from_stored, pop_pickled_record, to_stored
 from .._model.families import check_spread, checked_mixture
 from .._model.groups import expected_ranks, typical_orderings
@@ -163,24 +163,42 @@ class BaseMallowsMixture(
         A fit that fails therefore leaves the estimator as it was.
         """
         self._check_parameters()
-        rng = make_rng(self.random_state)
-        data = self._read_for_fit(X, sample_weight)
+        # NumPy's small integers would overflow in the search's arithmetic.
+        parameters = self.get_params(deep=False)
+        parameters |= {
+            name: value.item()
+            for name, value in parameters.items()
+            if isinstance(value, np.generic)
+        }
+        plain, rng = self._with(parameters), make_rng(self.random_state)
+        data = plain._read_for_fit(X, sample_weight)
         item_names = item_names_of(data)
 
         people = data.merged()
         warn_of_misreads(data, people.rows)
 
-        fit = self._estimate(people, data, rng)
+        fit = plain._estimate(people, data, rng)
         _warn_of_spare_components(fit.mixture, people)
 
-        record = self._measure(fit, _as_informative(people, data.weights), data)
+        record = plain._measure(fit, _as_informative(people, data.weights), data)
         record = record.weighted_by(data.weights)
-        self._store(replace(record, item_names=item_names))
+        settings = {name: parameters[name] for name in SETTINGS if name in parameters}
+        self._store(replace(record, item_names=item_names, settings=settings))
 
         for departure in self._departures():
             warn(departure)
         for doubt in self._doubts():
             warn(doubt, ConvergenceWarning)
+
+    def _with(self, parameters: dict[str, Any]) -> Self:
+        """Return a shallow copy, fitted if this is, with other parameters."""
+        twin = object.__new__(type(self))
+        twin.__dict__.update(self.__dict__ | parameters)
+        return twin
+
+    def _as_fitted(self) -> Self:
+        """Return the estimator as it was fitted, whatever `set_params` did since."""
+        return self._with(self._record().settings or {})
 
     def _warn_of_unconnected(self, item_names: Sequence[str] | None) -> None:
         """Warn of items that no chain of comparisons links to the others."""
@@ -585,7 +603,7 @@ class BaseMallowsMixture(
             The component that drew each row.
         """
         model = self._record().model
-        check_integer("n_samples", n_samples, 1)
+        n_samples = check_integer("n_samples", n_samples, 1)
         rng = make_rng(self.random_state if random_state is None else random_state)
         return model.sample(n_samples, rng)
 
@@ -626,16 +644,17 @@ class BaseMallowsMixture(
         from .._report.summary import report_on_fit, report_on_given_model
 
         if max_items is not None:
-            check_integer("max_items", max_items, 1)
+            max_items = check_integer("max_items", max_items, 1)
         fitted = self._record()
         names = fitted.names(item_names)
         max_items = max_items or len(names)
         if not fitted.has_data:
             return report_on_given_model(fitted, names, max_items, extras)
-        notes = self._notes() + weight_notes(fitted) + blank_notes(fitted.blanks, names)
+        own = self._as_fitted()
+        notes = own._notes() + weight_notes(fitted) + blank_notes(fitted.blanks, names)
         if not self.converged_ and fitted.draws is None:
             notes.append("The search had not converged.")
-        how_many = HowMany(self._how_many(), self._is_size_tested())
+        how_many = HowMany(own._how_many(), own._is_size_tested())
         return report_on_fit(fitted, names, max_items, how_many, notes, extras)
 
     @property

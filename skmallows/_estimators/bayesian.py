@@ -48,11 +48,11 @@ class BayesianMallowsMixture(BaseMallowsMixture):
     max_components : int, default=10
         The most that "auto" tries.
     prior_strength : float, default=1.0
-        The prior on a component's center and phi is this many people's worth of all the
-        rows. With 0, both are uniform. It does not fade as a group grows.
+        Each component also owns this many people's worth of all the rows, however large
+        it is. With 0, the prior on its center and its phi is uniform.
     weight_concentration_prior : float, default=1.0
-        The parameter of the Dirichlet prior on the weights. A small one lets spare
-        components stay nearly empty.
+        The parameter of the Dirichlet prior on the weights, to which `prior_strength`
+        adds. A large one makes the groups more equal.
     n_chains : int, default=4
         Each starts from an independent run of the search.
     n_draws : int, default=250

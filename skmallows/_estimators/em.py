@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from .._execution import map_jobs, serial_blas
+from .._execution import map_jobs, serial_blas, warn
 from .._fitted.record import FitRecord
 from .._model.families import checked_orderings, checked_phis, checked_weights
 from .._model.mixture import Fit, best_of
@@ -22,15 +22,20 @@ from .._parameters import (
 )
 from .._rankings.features import Features
 from .._rankings.table import Rankings
-from .._search.em import GivenStart, run_em
+from .._search.em import GivenStart, has_twins, run_em, shares_a_center
 from .._search.landscape import Landscape
 from .._search.problem import prior_for
-from .._search.proposals import from_scratch
+from .._search.proposals import broad_phi, from_scratch
 from .._strategies.by_moments import start_from_moments
 from .._types import Seed, Spread, Unranked, WeightType
 from .base import BaseMallowsMixture
 from .columns import check_same_items
 from .inputs import Input
+
+_TWINS = (
+    "EM stopped with two identical components, which its steps cannot part. Give them "
+    "different centers in orderings_init."
+)
 
 
 class EMMallowsMixture(BaseMallowsMixture):
@@ -64,7 +69,8 @@ class EMMallowsMixture(BaseMallowsMixture):
         and any weights and phis that are not given start equal.
     warm_start : bool, default=False
         If the model is fitted, start the next `fit` from its parameters. To update a
-        fit when new rows arrive, pass the old and the new rows together.
+        fit when new rows arrive, pass the old and the new rows together. If that
+        changes which group is the largest, they are renumbered, with a warning.
     prior_strength : float, default=0.0
         The prior on the components, as for `MallowsMixture`. The baseline has none.
     max_iter : int, default=1000
@@ -215,6 +221,18 @@ class EMMallowsMixture(BaseMallowsMixture):
         fits = map_jobs(_one_start, tasks, self.n_jobs, self.verbose, "EM starts")
         return replace(best_of(list(fits)), route=route)
 
+    def _estimate(self, people: Any, data: Input[Any], rng: np.random.Generator) -> Fit:
+        fit = self._search(people, rng)
+        sources = np.argsort(-fit.mixture.weights, kind="stable")
+        if self._is_warm and (sources != np.arange(len(sources))).any():
+            warn(
+                "The groups were renumbered, to keep the largest first: components "
+                f"{list(range(len(sources)))} went on from components "
+                f"{sources.tolist()} of the last fit. To match the groups of two "
+                "fits, use skmallows.metrics.recovery_errors."
+            )
+        return fit
+
     def _given(self, n_items: int) -> GivenStart:
         """Check the starting values against the size of the model."""
         shape = self.n_components, n_items
@@ -257,7 +275,8 @@ class EMMallowsMixture(BaseMallowsMixture):
 
     def _doubts(self) -> list[str]:
         if self.converged_:
-            return []
+            is_given = self.orderings_init is not None and not self.warm_start
+            return [_TWINS] if is_given and has_twins(self._fitted.mixture) else []
         steps = f"{self.n_iter_} iterations"
         return [f"The best fit had not converged in {steps}. Raise max_iter or tol."]
 
@@ -275,4 +294,11 @@ def _one_start(
     with serial_blas():
         rng, one_run = np.random.default_rng(seed), np.zeros(1, dtype=int)
         start = from_scratch(landscape, n_components, one_run, rng, init)
-        return run_em(landscape, given.applied_to(start), max_iter, tol)
+        start = given.applied_to(start)
+        fit = run_em(landscape, start, max_iter, tol)
+        # Components that start nearly uniform get the same members, and so one center.
+        tightest = broad_phi(landscape.features.n_items)
+        if shares_a_center(fit.mixture) and start.phis.max() > tightest:
+            start.phis[:] = start.phis.clip(max=tightest)
+            return best_of([fit, run_em(landscape, start, max_iter, tol)])
+        return fit

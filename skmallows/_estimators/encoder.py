@@ -9,7 +9,7 @@ from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from .._parameters import check_choice, require
+from .._parameters import check_choice, check_ordered, require
 from .._rankings.checks import check_n_items, check_ranks
 from .._rankings.frames import as_rows, column_names, in_order_of, is_missing
 from .._types import Array
@@ -81,6 +81,7 @@ class RankingEncoder(TransformerMixin, BaseEstimator):
             if not items:
                 raise ValueError("X names no item.")
         else:
+            check_ordered("items", self.items)
             items = list(self.items)
             holds = (
                 not isinstance(self.items, str) and len(set(items)) == len(items) > 0

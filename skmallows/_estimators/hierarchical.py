@@ -11,6 +11,7 @@ from .._execution import serial_blas, warn
 from .._fitted.blanks import Blanks, unconnected_items
 from .._fitted.observed import Observed
 from .._fitted.record import Assignment, FitRecord, TaskDetails
+from .._model.families import checked_fractions, checked_weights
 from .._model.likelihood import RankingModel
 from .._model.mixture import Fit
 from .._parameters import check_choice, require
@@ -282,10 +283,9 @@ class HierarchicalMallowsMixture(SizedMixture):
     def _record(self) -> FitRecord:
         fitted = super()._record()
         tasks = cast(TaskDetails, fitted.tasks)
-        levels, weights = (
-            np.asarray(self.noise_levels_),
-            np.asarray(self.noise_weights_),
-        )
+        size, rule = np.size(self.noise_levels_), "a list of numbers from 0 to 1"
+        levels = checked_fractions("noise_levels_", self.noise_levels_, (size,), rule)
+        weights = checked_weights("noise_weights_", self.noise_weights_, size, "level")
         noise = replace(tasks.noise, levels=levels, weights=weights)
         return replace(fitted, tasks=replace(tasks, noise=noise))
 

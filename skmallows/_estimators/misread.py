@@ -17,7 +17,7 @@ from .inputs import Input
 # The test for orderings uses a sample of respondents, and fewer still for neighbors.
 _MAX_PEOPLE = 2_000
 _MAX_NEIGHBORS = 300
-_MIN_PEOPLE = 10
+_MIN_DISTINCT = 10
 _MAX_PAIRS = 20_000_000
 # The level of its t-tests, and the share by which the distances must also fall.
 _FALSE_ALARM_RATE = 1e-5
@@ -140,12 +140,17 @@ def _inverses_fit_better(rankings: Rankings) -> bool:
     look like noise to it.
     """
     ranks = _draw_people(rankings)
-    if len(ranks) < _MIN_PEOPLE:
+    if len(np.unique(ranks, axis=0)) < _MIN_DISTINCT:
         return False
     readings = ranks, ranks.argsort(axis=1)
     given, inverse = (_sorted_distances(rows[:_MAX_NEIGHBORS]) for rows in readings)
-    if _mean_of_nearest(inverse, _NEAR).sum() >= _mean_of_nearest(given, _NEAR).sum():
-        return False
+    # Tight groups are as tight in the inverses, and lie nearer there only by chance.
+    for share in _NEAR, _VERY_NEAR:
+        if (
+            _mean_of_nearest(inverse, share).sum()
+            >= _mean_of_nearest(given, share).sum()
+        ):
+            return False
     return _clearly_less(
         _mean_of_nearest(inverse, _VERY_NEAR), _mean_of_nearest(given, _VERY_NEAR)
     ) or _clearly_less(*map(_distances_to_center, readings[::-1]))

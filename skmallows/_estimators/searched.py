@@ -22,6 +22,7 @@ from .._search.problem import Problem
 from .._search.resamples import ResampleSearch
 from .._search.sizes import with_refitted
 from .._strategies.reweigh import reweigh, reweigh_moments
+from .._strategies.shortfall import with_shortfall
 from .._types import Array, Counts
 from .base import BaseMallowsMixture, Refitter
 from .inputs import Input
@@ -55,6 +56,8 @@ class SearchedMixture(BaseMallowsMixture):
         table = found.sizes_tried
         if table is not None and fit is not found:
             table = with_refitted(table, self._model_of(fit), trimmed)
+        if not (self.refine or found.route in NO_MOMENTS):
+            fit = with_shortfall(fit, trimmed, rng)
         return replace(fit, route=found.route, sizes_tried=table)
 
     def _conclude(

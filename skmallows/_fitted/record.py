@@ -11,6 +11,7 @@ from .._bayes.model import PosteriorModel
 from .._model.likelihood import RankingModel
 from .._model.mixture import Fit, Mixture
 from .._model.model import Model
+from .._parameters import check_ordered
 from .._rankings.weights import Weights
 from .._tasks.model import TaskModel
 from .._tasks.noise import Noise
@@ -19,6 +20,8 @@ from .blanks import Blanks
 from .observed import Observed
 
 SURE = 0.9
+#: The parameters that a report speaks of.
+SETTINGS = "n_components", "max_components", "criterion", "refine", "effort"
 # A group is tiny if it has fewer members than this. It may have a few more in
 # expectation, from people who are likelier to be in another.
 _TINY, _TINY_EXPECTED = 2.5, 5.0
@@ -109,6 +112,7 @@ class FitRecord:
     `weight_type` is "frequency" or "survey" if the rows had weights other than 1.
     `is_tiny` marks the components that are one or two people, however weighted.
     `draws` are those of a Bayesian fit, whose mixture summarizes them.
+    `settings` has the estimator's parameters that a report speaks of, as they were.
     A model that was given its parameters has no measurements, and a NaN likelihood.
     """
 
@@ -121,6 +125,7 @@ class FitRecord:
     weight_type: str | None = None
     is_tiny: Array | None = None
     draws: Draws | None = None
+    settings: dict[str, Any] | None = None
 
     @classmethod
     def without_data(cls, mixture: Mixture, item_names: list[str] | None) -> Self:
@@ -214,6 +219,7 @@ class FitRecord:
 def names_of(n_items: int, names: Sequence[Any] | None) -> list[str]:
     if names is None:
         return [f"x{column}" for column in range(n_items)]
+    check_ordered("item_names", names)
     if isinstance(names, str) or len(names) != n_items:
         raise ValueError(
             f"item_names must hold {n_items} names, one per column; got "

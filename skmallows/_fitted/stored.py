@@ -26,7 +26,7 @@ from .._types import Array
 from .agreement import Agreement
 from .blanks import Blanks
 from .observed import Observed
-from .record import Assignment, FitRecord, TaskDetails, are_tiny
+from .record import SETTINGS, Assignment, FitRecord, TaskDetails, are_tiny
 
 VERSION = 6
 # Each part's keys, in the order of its class's fields.
@@ -69,6 +69,8 @@ _NEW_IN_6 = {
     "n_runs_set_aside": 0,
     "optimality_gap": None,
     "draws": None,
+    "settings": None,
+    "shortfall": 0.0,
 }
 _CRITERIA = ("n_components", "log_likelihood", "aic", "bic")
 # A share that was summed in single precision may pass its bounds by this much.
@@ -91,6 +93,8 @@ def to_stored(fitted: FitRecord) -> dict[str, Any]:
         "n_runs_set_aside": fit.n_runs_set_aside,
         "optimality_gap": fit.optimality_gap,
         "draws": _plain("draws", fitted.draws),
+        "settings": fitted.settings,
+        "shortfall": fit.shortfall,
         "n_iter": fit.n_iter,
         "converged": fit.converged,
         "weight_type": fitted.weight_type,
@@ -186,6 +190,7 @@ def from_stored(stored: dict[str, Any]) -> FitRecord:
         log_prior=float(_numbers(stored, "log_prior", ())),
         n_runs_set_aside=stored["n_runs_set_aside"],
         optimality_gap=gap,
+        shortfall=float(_numbers(stored, "shortfall", (), 0)),
     )
     return FitRecord(
         fit,
@@ -197,7 +202,17 @@ def from_stored(stored: dict[str, Any]) -> FitRecord:
         stored["weight_type"],
         _is_tiny(stored, assignment.assigned, mixture),
         _draws(stored["draws"], mixture),
+        _settings(stored["settings"]),
     )
+
+
+def _settings(stored: Any) -> dict[str, Any] | None:
+    """Check the names. The estimator checks the values, as it does its parameters."""
+    holds = stored is None or (
+        isinstance(stored, dict) and stored.keys() <= {*SETTINGS}
+    )
+    require(holds, "settings", f"values for some of {SETTINGS}", stored)
+    return stored
 
 
 def _draws(stored: dict[str, Any] | None, mixture: Mixture) -> Draws | None:

@@ -11,8 +11,11 @@ from .kemeny import MAX_EXACT_ITEMS, best_moves, best_over_subsets, improve_from
 from .kemeny_program import KemenyProgram
 
 # The program's first rounds take about this much work, times the square of the number
-# of pairs that go against their majority.
+# of upsets: pairs that go against their majority. A proof takes many times as much.
 _WORK_PER_SQUARED_UPSET = 10
+_PROOF_FACTOR = 15
+# A bound alone is worth this share of the limit.
+_BOUND_SHARE = 0.25
 # The relative error that rounding may leave in a sum of counts.
 _ROUNDING = 1e-13
 
@@ -61,12 +64,17 @@ class KemenyProblem(NamedTuple):
 
     def solve(self, max_work: float, guess: Orderings | None = None) -> Consensus:
         """Cut a good guess where all the majorities agree, and solve each part."""
-        start = np.arange(len(self.margins)) if guess is None else guess
+        by_majorities = np.argsort(-np.sign(self.margins).sum(axis=1), kind="stable")
+        start = by_majorities if guess is None else guess
+        # Improving the guess may halve its upsets, which quarters the work.
+        parts = (self._among(start[places]) for places in self._unsettled(start))
+        if max(map(_first_work, parts), default=0) / 4 > _BOUND_SHARE * max_work:
+            return Consensus(start, np.nan, 0)
         [ordering] = improve_from_far(self.margins[None], start[None], len(start))
         gap = work = 0.0
         for places in sorted(self._unsettled(ordering), key=len):
             items = ordering[places]
-            part = self._solve_part(self.margins[np.ix_(items, items)], max_work - work)
+            part = self._solve_part(self._among(items), max_work - work)
             ordering[places] = items[part.ordering]
             gap, work = gap + part.gap, work + part.work
         return Consensus(ordering, gap, work)
@@ -100,13 +108,16 @@ class KemenyProblem(NamedTuple):
     def _tie_width(self) -> float:
         return 0.0 if self.is_whole else self.error
 
+    def _among(self, items: Array) -> Margins:
+        return self.margins[np.ix_(items, items)]
+
     def _unsettled(self, ordering: Orderings) -> list[Array]:
         """Return the places of each stretch that a majority would have reordered.
 
         No majority goes back from one stretch to an earlier one, so some best ordering
         keeps them in this order.
         """
-        is_upset = np.triu(self.margins[np.ix_(ordering, ordering)] < 0)
+        is_upset = np.triu(self._among(ordering) < 0)
         places = np.arange(len(ordering))
         furthest = np.maximum((is_upset * places).max(axis=1), places)
         ends = 1 + np.flatnonzero(np.maximum.accumulate(furthest) == places)
@@ -115,9 +126,10 @@ class KemenyProblem(NamedTuple):
     def _solve_part(self, margins: Margins, max_work: float) -> Consensus:
         if len(margins) <= MAX_EXACT_ITEMS:
             return Consensus(best_over_subsets(margins)[0], 0, 0)
-        n_upsets = np.count_nonzero(np.triu(margins) < 0)
-        if _WORK_PER_SQUARED_UPSET * n_upsets**2 > max_work:
+        if (first_work := _first_work(margins)) > _BOUND_SHARE * max_work:
             return Consensus(np.arange(len(margins)), np.nan, 0)
+        if _PROOF_FACTOR * first_work > max_work:
+            max_work = first_work  # a proof is out of reach, but a bound is not
         # Whole distances differ by 1 or more, so their bound can be rounded up.
         step = 1 - self.error if self.is_whole else self.error
         program = KemenyProgram(margins, step, max_work)
@@ -125,3 +137,10 @@ class KemenyProblem(NamedTuple):
         if self.is_whole and gap:
             gap = np.floor(gap + self.error)
         return Consensus(program.ordering, float(gap), program.work)
+
+
+def _first_work(margins: Margins) -> float:
+    """Return about the work of a first bound, with the items in the guessed order."""
+    if len(margins) <= MAX_EXACT_ITEMS:
+        return 0
+    return _WORK_PER_SQUARED_UPSET * int((np.triu(margins) < 0).sum()) ** 2

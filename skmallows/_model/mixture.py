@@ -143,6 +143,8 @@ class Fit:
         The runs of a search whose best fit was not significant, if this replaced it.
     optimality_gap : float or None
         For a single center, its total distance from the rows above a proved bound.
+    shortfall : float
+        For centers from moments, the log-likelihood that moving them clearly gains.
     """
 
     mixture: Mixture
@@ -158,6 +160,7 @@ class Fit:
     cost: float = 0.0
     n_runs_set_aside: int = 0
     optimality_gap: float | None = None
+    shortfall: float = 0.0
 
     @property
     def is_proved(self) -> bool:

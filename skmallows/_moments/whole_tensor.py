@@ -31,15 +31,27 @@ _MAX_SCORING_STEPS = 200
 _LONGEST_STEP = 2.0
 # The polish stops when a step lowers the deviance by less than this share.
 _TOLERANCE = 1e-3
+_TIGHT_PHI = 1e-5
 # The smallest entry of a factor, so that its log stays finite.
 _TINY = 1e-30
 
 
 class LowRankFit(NamedTuple):
-    """Factors of shape (m + 2, rank), and their deviance from the moments."""
+    """Factors, and how far they are from the moments and from a mixture.
+
+    Attributes
+    ----------
+    factors : ndarray of shape (m + 2, rank)
+    deviance : float
+    misfit : float
+        The deviance, plus that between each term's totals in the three moments. In a
+        mixture each total is the component's weight. Without this, a term could explain
+        one tight group's first places and another's triples, and seem to fit as well.
+    """
 
     factors: Array
     deviance: float
+    misfit: float
 
 
 def check_rank(name: str, n_components: int) -> None:
@@ -63,10 +75,11 @@ def fit_whole_tensor(
     """
     tensor = StackedMoments(moments)
     starts = [tensor.improve(start) for start in _starts(moments, rank, rng)]
-    starts.sort(key=lambda fit: fit.deviance)
+    starts.append(tensor.fit_of(_tight_groups(moments, rank)))
+    starts.sort(key=lambda fit: fit.misfit)
     best = starts[0]
     for n_polished, start in enumerate(starts, start=1):
-        best = min(best, tensor.polish(start), key=lambda fit: fit.deviance)
+        best = min(best, tensor.polish(start), key=lambda fit: fit.misfit)
         if n_polished >= _MIN_STARTS_POLISHED and tensor.is_explained_by(best):
             break
 
@@ -76,7 +89,7 @@ def fit_whole_tensor(
     for _ in range(rank):
         smaller = tensor.polish(tensor.improve(tensor.without_weakest(best.factors)))
         regrown = tensor.polish(tensor.improve(tensor.with_one_more(smaller.factors)))
-        gain = best.deviance - regrown.deviance
+        gain = best.misfit - regrown.misfit
         if gain > 0:
             best = regrown
         if gain < noise:
@@ -104,6 +117,29 @@ def _starts(moments: TopMoments, rank: int, rng: np.random.Generator) -> list[Ar
     # A multiplicative step cannot move an entry away from zero.
     floor = 0.05 * (moments.first + 1 / moments.n_samples) / rank
     return [_factors_of(masses + floor) for masses in estimates]
+
+
+def _tight_groups(moments: TopMoments, rank: int) -> Array:
+    """Return the factors of groups with a phi near 0, on the commonest top threes.
+
+    Such factors span many orders of magnitude, so no other start gets near them.
+    """
+    first, second, third = (
+        one.copy() for one in (moments.first, moments.second, moments.third)
+    )
+    factors = np.full((len(first) + 2, rank), _TINY)
+    for term in factors.T:
+        triple = np.unravel_index(third.argmax(), third.shape)
+        weight, orders = max(third[triple], _TINY), list(permutations(triple))
+        # Other groups may add to its first places and its pair, but cannot take any.
+        gaps = [np.r_[first[i], second[i, j]] - weight for i, j, _ in orders]
+        i, j, k = orders[np.argmin([np.maximum(gap, -10 * gap).sum() for gap in gaps])]
+        places = np.array([1 / _TIGHT_PHI, 1, _TIGHT_PHI])
+        term[[i, j, k, -2, -1]] = np.cbrt(weight) * np.r_[places, _TIGHT_PHI, 1]
+        first[i] -= weight
+        second[[i, j], [j, i]] -= weight
+        third[tuple(np.transpose(orders))] = 0
+    return factors
 
 
 def _factors_of(masses: Array) -> Array:
@@ -143,14 +179,20 @@ class StackedMoments:
         cells = self._distinct_cells
         expected = (factors @ _pair_products(factors).T).take(cells)
         divergence = kl_div(self._shares.take(cells), expected).sum()
-        return LowRankFit(factors, float(2 * self._n_samples * divergence))
+        items, (a, b) = factors[:-2], factors[-2:]
+        pairs = items[1:] * items[:-1].cumsum(axis=0)
+        triples = items[2:] * pairs[:-1].cumsum(axis=0)
+        totals = [a * b * items.sum(axis=0), a * pairs.sum(axis=0), triples.sum(axis=0)]
+        imbalance = kl_div(totals, np.mean(totals, axis=0)).sum()
+        scale = 2 * self._n_samples
+        return LowRankFit(factors, scale * divergence, scale * (divergence + imbalance))
 
     def is_explained_by(self, fit: LowRankFit) -> bool:
         """Tell whether the deviance is no more than sampling noise would leave.
 
         Noise adds about one unit for each cell, and half as much again is allowed.
         """
-        return fit.deviance < 1.5 * len(self._distinct_cells)
+        return fit.misfit < 1.5 * len(self._distinct_cells)
 
     def improve(self, factors: Array) -> LowRankFit:
         """Take multiplicative steps, which are cheap and safe far from the optimum."""

@@ -10,6 +10,9 @@ from .._types import Array, Orderings
 from .checks import check_n_items, check_ranks
 from .frames import as_cells, as_rows, is_frame
 
+#: The part of an error that does not apply to a caller with no `n_items`.
+PARTIAL_ADVICE = ", or pass n_items if the orderings are partial"
+
 
 def positions_of(orderings: Orderings) -> Array:
     """Return each item's position from 0, for complete orderings known to be valid."""
@@ -56,7 +59,7 @@ def ranks_from_orderings(orderings: Any, n_items: int | None = None) -> Array:
     items, lengths = _flatten(orderings)
     if n_items is None:
         n_items = int(lengths.max(initial=0))
-    check_integer("n_items", n_items, 1)
+    n_items = check_integer("n_items", n_items, 1)
     check_n_items(n_items)
     rows = np.repeat(np.arange(len(lengths)), lengths)
     invalid = ~((items >= 0) & (items < n_items) & (items == np.floor(items)))
@@ -64,8 +67,8 @@ def ranks_from_orderings(orderings: Any, n_items: int | None = None) -> Array:
         at = invalid.argmax()
         raise ValueError(
             f"An ordering holds column indices from 0 to {n_items - 1}, but row "
-            f"{rows[at]} has {items[at]:g}. Subtract 1 from indices that start at 1, "
-            "or pass n_items if the orderings are partial."
+            f"{rows[at]} has {items[at]:g}. Subtract 1 from indices that start at 1"
+            f"{PARTIAL_ADVICE}."
         )
     items = items.astype(np.intp)
     places = np.arange(len(items)) - (lengths.cumsum() - lengths)[rows] + 1

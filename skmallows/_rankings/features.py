@@ -110,7 +110,8 @@ class Features:
     def signs(self) -> Signs:
         rankings = self.rankings
         if self.is_averaged:
-            return AveragedSigns(rankings.signs, self._fractions)
+            mean_margins = rankings.overall_margins / rankings.total
+            return AveragedSigns(rankings.signs, self._fractions, mean_margins)
         if self.is_dense:
             return DenseSigns(rankings.ranks, self.dtype)
         if rankings.is_sparse and self.dtype is not np.float64:

@@ -248,9 +248,9 @@ def _equally_weighted(weights: Array, n_items: int) -> tuple[list[Array], Array]
 class AveragedSigns(Signs):
     """The mean of all the rows, as one row. A lone component needs no more."""
 
-    def __init__(self, signs: Signs, fractions: Array) -> None:
+    def __init__(self, signs: Signs, fractions: Array, mean_margins: Array) -> None:
         self._signs, self._fractions = signs, fractions[None]
-        self._margins = signs.margins(self._fractions)
+        self._margins = mean_margins[None]
 
     def agreement(self, orderings: Orderings, strengths: Array) -> Array:
         wins = net_wins(self._margins, orderings)

@@ -9,7 +9,7 @@ from scipy.optimize import brentq
 
 from .._execution import row_blocks
 from .._types import Array, Counts, Items, Orderings, RankMatrix, Ranks, Unranked
-from .canonical import canonical_ranks, strict_rows
+from .canonical import canonical_ranks, public_ranks, strict_rows
 from .merge import decode, tally_rows
 from .pairs import as_rivals, signs_by_gap
 from .products import weighted_gram
@@ -164,6 +164,10 @@ class Rankings:
 
     def take(self, rows: Array, counts: Counts) -> Self:
         return type(self)(self.ranks.take(rows, axis=1), counts, self.n_jobs)
+
+    def with_answers(self, ranks: Ranks) -> Self:
+        """Return the same people with other canonical ranks, merged."""
+        return self.merged(public_ranks(ranks), self.counts, "unseen", self.n_jobs)
 
     def thinned(self, max_rows: int, rng: np.random.Generator) -> Self:
         """Return about `max_rows` rows whose counts are unbiased for all the rows.

@@ -136,6 +136,16 @@ def _how_it_was_found(fit: Fit, support: Support) -> str:
     return f"This fit came only from pooling {runs}, as 0 reached it alone"
 
 
+def shortfall_notes(fit: Fit) -> list[str]:
+    if not fit.shortfall:
+        return []
+    return [
+        "The moment method's answer is not a maximum of the likelihood: moving a few "
+        f"items in its centers gains about {fit.shortfall:,.1f} or more. The sample "
+        "may be too small for moments, or the model may not hold. Use refine=True."
+    ]
+
+
 def bound_notes(fit: Fit) -> list[str]:
     """Say how far from the best a single center may be, if that is known."""
     if not (gap := fit.optimality_gap):
@@ -221,6 +231,7 @@ def search_doubts(fitted: FitRecord, effort: float) -> list[str]:
             "The best fit was reached only once, so a better one may exist. For a "
             f"longer search, use {more_effort}."
         )
+    doubts += shortfall_notes(fit)
     if fitted.tasks and fitted.tasks.starts_disagree:
         doubts.append(
             "The starts disagree, so a better fit may exist. For more starts, use "

@@ -11,7 +11,13 @@ from .._wording import without_prefix
 from .document import Block, Paragraph, Table
 from .groups import by_group
 from .intervals import Intervals, overview
-from .notes import bound_notes, noise_in_figures, support_notes, task_notes
+from .notes import (
+    bound_notes,
+    noise_in_figures,
+    shortfall_notes,
+    support_notes,
+    task_notes,
+)
 from .posterior import chain_notes
 
 _N_STAGES_LISTED = 6
@@ -40,6 +46,7 @@ def last_words(fitted: FitRecord, names: list[str], notes: list[str]) -> Paragra
         *chain_notes(fitted.draws),
         *support_notes(fitted.fit, names),
         *bound_notes(fitted.fit),
+        *shortfall_notes(fitted.fit),
         *notes,
     ]
     if prefix:

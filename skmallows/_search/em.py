@@ -60,3 +60,13 @@ def run_em(landscape: Landscape, start: Population, max_iter: int, tol: float) -
         history=np.array(history),
         log_prior=float(expectation.log_priors[0]),
     )
+
+
+def shares_a_center(mixture: Mixture) -> bool:
+    return len(np.unique(mixture.orderings, axis=0)) < mixture.n_components
+
+
+def has_twins(mixture: Mixture) -> bool:
+    """Tell whether two components have the same center and the same phis."""
+    components = np.hstack([mixture.orderings, mixture.phi_table.round(9)])
+    return len(np.unique(components, axis=0)) < mixture.n_components

@@ -77,7 +77,9 @@ class Plan:
         round_size = max(n_climbs, small_round) if is_patient else affordable_round
         n_rounds = tuning.N_ROUNDS * max(1, _ruggedness(n_items) / cost)
         n_cells = work / landscape.step_work() * n_items**2
-        most = min(tuning.MOST_WORK / work, tuning.MOST_CELLS / n_cells)
+        most = tuning.MOST_WORK / work
+        if size > 1:
+            most = min(most, tuning.MOST_CELLS / n_cells)
         budget = effort * min(n_rounds * affordable_round, np.clip(size, 2, 6) * most)
         plan = cls(
             size,

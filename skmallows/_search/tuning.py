@@ -26,7 +26,8 @@ BATCH_WORK = 1e8
 DENSE_BATCH = 24
 # The most work that a search gets for each component.
 MOST_WORK = 2.4e10
-# The same, in cells of margins. This limit is the lower for long centers and few rows.
+# The same for several components, in cells of margins. This limit is the lower for long
+# centers and few rows, such as the subsets of 4 in `corners.targets`.
 MOST_CELLS = 4e7
 # The budget, in rounds. Runs that still disagree by then seldom come to agree.
 N_ROUNDS = 5

@@ -119,6 +119,10 @@ class Tasks:
         """Return the people with new counts, leaving out those at zero."""
         return self.take(np.flatnonzero(counts), counts[counts > 0])
 
+    def with_answers(self, ranks: Ranks) -> Self:
+        """Return the same people with other answers to their tasks, merged."""
+        return self.of(ranks, self.n_tasks, self.counts, self.n_jobs).merged()
+
     def merged(self) -> Self:
         """Merge the respondents whose likelihood is the same, and sort them."""
         some = np.flatnonzero(self.counts)

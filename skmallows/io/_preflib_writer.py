@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from .._parameters import check_ordered
 from .._rankings.checks import check_counts, check_ranks
 from .._rankings.count import count_rankings
 from .._rankings.frames import column_names
@@ -64,6 +65,7 @@ def write_preflib(
     """
     path, ranks = Path(path), check_ranks(X)
     n_items = ranks.shape[1]
+    check_ordered("item_names", item_names)
     if item_names is None:
         item_names = column_names(X) or [str(i + 1) for i in range(n_items)]
     names = [str(name).strip() for name in item_names]

@@ -10,7 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from .._parameters import check_choice, check_flag, check_integer, require
+from .._parameters import (
+    check_choice,
+    check_flag,
+    check_integer,
+    check_ordered,
+    require,
+)
 from .._rankings.frames import is_frame
 from .._wording import counted, listed
 from ._blt import looks_like_blt, read_blt
@@ -306,6 +312,8 @@ def _check_options(options: Options) -> None:
 def _loaded(options: Options, encoding: str | None) -> Options:
     """Read the design and the names, and put the codes in one form."""
     codes, design, names = options.codes, options.design, options.item_names
+    check_ordered("item_names", names)
+    check_ordered("codes", codes)
     if codes is not None:
         values = next(csv.reader([codes]), []) if isinstance(codes, str) else codes
         texts = (

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
-from .._estimators.access import check_mixture
+from .._estimators.access import check_mixture, record_of
 from .._estimators.base import BaseMallowsMixture
 from .._model.model import CRITERIA
 from .._parameters import check_choice
@@ -52,7 +52,8 @@ def plot_criterion(
             f"This {type(model).__name__} keeps no table of criteria; fit "
             "MallowsMixture(n_components='auto')."
         )
-    criterion = criterion or model.get_params().get("criterion", "bic")
+    settings = model.get_params() | (record_of(model).settings or {})
+    criterion = criterion or settings.get("criterion", "bic")
     check_choice(
         "criterion", criterion, [key for key in CRITERIA if key in model.criteria_]
     )

@@ -172,7 +172,7 @@ def plot_positions(
     >>> ax = plot.plot_positions(model, X, component=1)
     """
     mixture, labels = prepare(model, item_names, max_items)
-    check_integer("component", component, 0)
+    component = check_integer("component", component, 0)
     size = mixture.n_components
     require(component < size, "component", f"below {size}", component)
     orders = typical_orderings(mixture)[:, :max_items]

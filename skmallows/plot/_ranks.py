@@ -62,7 +62,7 @@ def plot_rank_probabilities(
             f"This {type(model).__name__} has no posterior; fit a "
             "BayesianMallowsMixture."
         )
-    check_integer("component", component, 0)
+    component = check_integer("component", component, 0)
     size = mixture.n_components
     require(component < size, "component", f"below {size}", component)
     items = mixture.orderings[component, :max_items]

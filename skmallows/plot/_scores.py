@@ -43,7 +43,7 @@ def plot_scores(
         raise TypeError(
             f"scores must be the result of score_items; got {type(scores).__name__}."
         )
-    check_integer("max_items", max_items, 2)
+    max_items = check_integer("max_items", max_items, 2)
     items, labels = best_first(scores)[:max_items], short_labels(scores.item_names)
     values, (lows, highs) = 100 * scores.scores[items], 100 * scores.intervals[items].T
     places = range(len(items))

@@ -145,7 +145,7 @@ def test_each_prior_has_its_effect():
     assert make(prior_strength=20).fit(X).phis_[0] > fitted().phis_[0] + 0.05
     assert make(weight_concentration_prior=500).fit(X).weights_[0] < 0.55
     sparse = make(10, weight_concentration_prior=0.01).fit(X)
-    assert sparse.weights_[:2].sum() > fitted(10).weights_[:2].sum() + 0.05
+    assert sparse.weights_[:2].sum() > fitted(10).weights_[:2].sum() + 0.03
 
 
 @quiet

@@ -53,7 +53,7 @@ def exact_means(table, counts, strength, alpha):
         own, other = (
             prior * table[people[one]].prod(axis=0) for one in (labels, ~labels)
         )
-        a, b = alpha + labels.sum(), alpha + (~labels).sum()
+        a, b = (alpha + strength + one.sum() for one in (labels, ~labels))
         mass = beta(a, b) * a / (a + b) * other.sum()
         total += mass * own.sum()
         by_center += mass * own.sum(axis=1)

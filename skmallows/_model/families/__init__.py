@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..._parameters import check_choice, require
-from ..._rankings.convert import ranks_from_orderings
+from ..._rankings.convert import PARTIAL_ADVICE, ranks_from_orderings
 from ..._types import Array, Orderings
 from ..mixture import Mixture
 from .base import Family
@@ -48,16 +48,22 @@ def checked_orderings(name: str, orderings: Any) -> Orderings:
     try:
         ranks = ranks_from_orderings(orderings)
     except (TypeError, ValueError) as error:
-        raise type(error)(f"{name} must be {rule}. {error}") from None
+        cause = str(error).replace(PARTIAL_ADVICE, "")
+        raise type(error)(f"{name} must be {rule}. {cause}") from None
     require(ranks.ndim == 2 and not np.isnan(ranks).any(), name, rule, orderings)
     return ranks.argsort(axis=1)
 
 
-def checked_weights(name: str, weights: Any, n_components: int) -> Array:
-    rule = f"{n_components} numbers from 0 to 1, one for each ordering"
-    shares = _fractions(name, weights, (n_components,), rule)
-    require(abs(shares.sum() - 1) < 1e-8, name, "numbers with sum 1", shares)
-    return shares
+def checked_weights(
+    name: str, weights: Any, size: int, owner: str = "ordering"
+) -> Array:
+    """Return shares that add up to 1, if they do so to the precision of their type."""
+    rule = f"{size} numbers from 0 to 1, one for each {owner}"
+    shares = checked_fractions(name, weights, (size,), rule)
+    eps = np.finfo(np.promote_types(np.asarray(weights).dtype, np.float16)).eps
+    error = abs(shares.sum() - 1)
+    require(error < max(1e-6, size * eps), name, "numbers with sum 1", shares)
+    return shares if error < 1e-8 else shares / shares.sum()
 
 
 def checked_phis(
@@ -69,10 +75,12 @@ def checked_phis(
         rule = f"{n_components} numbers from 0 to 1, one for each ordering"
     else:
         rule = f"numbers from 0 to 1 in the shape {shape}"
-    return _fractions(name, phis, shape, f"{rule}, for spread={spread!r}")
+    return checked_fractions(name, phis, shape, f"{rule}, for spread={spread!r}")
 
 
-def _fractions(name: str, values: Any, shape: tuple[int, ...], rule: str) -> Array:
+def checked_fractions(
+    name: str, values: Any, shape: tuple[int, ...], rule: str
+) -> Array:
     """Return numbers from 0 to 1 in this shape, or raise an error with `rule`."""
     require(np.shape(np.array(values, dtype=object)) == shape, name, rule, values)
     array = np.asarray(values)

@@ -1,0 +1,205 @@
+"""Test whether another group is needed, by the parametric bootstrap."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from sklearn.base import clone
+
+from .._estimators.access import best_model, people_to_resample, record_of, takes_tasks
+from .._estimators.any_k import MallowsMixture
+from .._estimators.base import BaseMallowsMixture
+from .._execution import map_jobs, serial_blas
+from .._model.model import Model, People
+from .._parameters import check_execution, check_integer, draw_seeds, make_rng
+from .._rankings.weights import Weights
+from .._report.document import Block, Paragraph, Printable
+from .._report.notes import survey_notes
+from .._report.profile import SIGNIFICANT, p_in_words
+from .._types import Array, Seed
+from .._wording import counted
+
+# Every person is simulated one by one, so their number times the items has a limit.
+_MAX_CELLS = 100_000_000
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ComponentCheck(Printable):
+    """A likelihood-ratio test of some number of groups against one more.
+
+    Attributes
+    ----------
+    statistic : float
+        Twice the log-likelihood that one more component gains on the real rows.
+    null_statistics : ndarray of shape (n_resamples,)
+        The same on each data set that was simulated without that component.
+    p_value : float
+        The share of all those data sets, with the real one, that gain as much.
+    n_components : int
+        The number of groups that was tested.
+    notes : list of str
+
+    See Also
+    --------
+    check_components : Returns this.
+
+    Examples
+    --------
+    >>> from skmallows import MallowsMixture, check_components
+    >>> X = [[2, 1, 3]] * 50 + [[1, 2, 3]] * 10 + [[3, 2, 1]] * 30 + [[2, 3, 1]] * 10
+    >>> model = MallowsMixture(1).fit(X)
+    >>> check_components(model, X, n_resamples=3, random_state=0).p_value
+    0.25
+    """
+
+    statistic: float
+    null_statistics: Array
+    p_value: float
+    n_components: int
+    notes: Sequence[str] = ()
+
+    def _blocks(self) -> list[Block]:
+        groups, n_resamples = (
+            counted(self.n_components, "group"),
+            len(self.null_statistics),
+        )
+        if self.p_value <= SIGNIFICANT:
+            verdict = "One more group gains more than chance would give"
+        elif 1 / (1 + n_resamples) > SIGNIFICANT:
+            verdict = "These are too few simulations to reject at the 5% level"
+        else:
+            verdict = "One more group gains no more than chance would give"
+        text = (
+            f"The likelihood-ratio statistic is {self.statistic:,.1f}. In "
+            f"{counted(n_resamples, 'data set')} simulated from {groups}, its median "
+            f"was {np.median(self.null_statistics):,.1f} and its largest value "
+            f"{self.null_statistics.max():,.1f}. {verdict} "
+            f"({p_in_words(self.p_value)})."
+        )
+        title = f"{groups} against {self.n_components + 1}"
+        return [Paragraph(title, True), Paragraph(" ".join([text, *self.notes]))]
+
+
+def check_components(
+    model: BaseMallowsMixture,
+    X: Any,
+    sample_weight: Any = None,
+    *,
+    n_resamples: int = 99,
+    n_jobs: int | None = None,
+    random_state: Seed = None,
+    verbose: int = 0,
+) -> ComponentCheck:
+    """Test the model's number of groups against one more.
+
+    Both sizes are fitted to X, and then in the same way to data sets that are simulated
+    from the smaller. Simulated rows are cut as the real ones are. With many people the
+    test rejects for any misfit, and not only for a missing group.
+
+    Parameters
+    ----------
+    model : fitted mixture
+        It gives the number of groups, and settings such as `spread` and `effort`.
+        Whichever estimator fitted it, rankings are refitted by `MallowsMixture`.
+    X : array-like of shape (n_samples, n_items)
+        Each item's rank, as for `fit`; for a hierarchical model, each respondent's
+        tasks. The limit is 100 million people times items.
+    sample_weight : array-like of shape (n_samples,), optional
+        Frequencies or survey weights, as the model's `weight_type` says. A simulated
+        person keeps the real one's survey weight.
+    n_resamples : int, default=99
+        The smallest possible p-value is 1 / (n_resamples + 1).
+    n_jobs : int, optional
+        Data sets to fit at once, through joblib. The result does not depend on it.
+    random_state : int, RandomState or Generator, optional
+        Seeds the random draws. Pass an integer to get the same result on every call.
+    verbose : int, default=0
+        If positive, show a progress bar.
+
+    Returns
+    -------
+    check : ComponentCheck
+        With `statistic`, `null_statistics` and `p_value`. It prints as a report.
+
+    See Also
+    --------
+    ComponentCheck : The result.
+    check_fit : How large the misfit is.
+
+    References
+    ----------
+    G. J. McLachlan, "On bootstrapping the likelihood ratio test statistic for the
+    number of components in a normal mixture", Applied Statistics 36, 1987.
+
+    Examples
+    --------
+    >>> from skmallows import MallowsMixture, check_components
+    >>> X = [[2, 1, 3, 4]] * 30 + [[1, 2, 3, 4]] * 5 + [[4, 3, 2, 1]] * 20
+    >>> model = MallowsMixture(1, effort=0.1).fit(X)
+    >>> check_components(model, X, n_resamples=19, random_state=0).p_value
+    0.05
+    """
+    size = record_of(model).n_groups
+    n_resamples = check_integer("n_resamples", n_resamples, 1)
+    check_execution(n_jobs, verbose)
+    people, weights = people_to_resample(model, X, sample_weight)
+    everyone = _one_by_one(people, weights)
+    templates = [_of_size(model, size), _of_size(model, size + 1)]
+    first_seed, *seeds = draw_seeds(make_rng(random_state), 1 + n_resamples)
+    real = everyone.with_answers(everyone.rows.ranks)
+    null, statistic = _likelihood_ratio(
+        templates, real, np.random.default_rng(first_seed)
+    )
+    tasks = [(templates, null, everyone, seed) for seed in seeds]
+    null_statistics = np.array(
+        list(map_jobs(_simulated_ratio, tasks, n_jobs, verbose, "simulations"))
+    )
+    n_as_large = (null_statistics >= statistic - 1e-6).sum()
+    p_value = float((1 + n_as_large) / (1 + n_resamples))
+    return ComponentCheck(
+        statistic, null_statistics, p_value, size, survey_notes(weights)
+    )
+
+
+def _one_by_one(people: Any, weights: Weights) -> Any:
+    """Give each person an entry, with their weight trimmed as it is for a search."""
+    n_people = np.ceil(weights.people.round(6)).clip(1).astype(np.int64)
+    if (n_cells := n_people.sum(dtype=float) * len(people.rows.ranks)) > _MAX_CELLS:
+        raise ValueError(
+            f"Simulating {n_people.sum():,} people takes {n_cells:,.0f} cells, past "
+            f"the limit of {_MAX_CELLS:,}. With so many, any misfit is significant: "
+            "use compare or check_fit."
+        )
+    entries = np.arange(len(n_people)).repeat(n_people)
+    each = (people.counts / n_people).clip(max=1)
+    return replace(people.take(entries, each[entries]), n_jobs=1)
+
+
+def _of_size(model: BaseMallowsMixture, size: int) -> BaseMallowsMixture:
+    """Return an estimator that searches for `size` groups of the model's kind."""
+    if takes_tasks(model):
+        return clone(model).set_params(n_components=size, n_jobs=1, verbose=0)
+    given = model.get_params()
+    settings = {
+        name: given[name] for name in ("effort", "prior_strength") if name in given
+    }
+    spread: Any = record_of(model).mixture.spread
+    return MallowsMixture(size, spread=spread, **settings)
+
+
+@serial_blas()
+def _likelihood_ratio(
+    templates: list[BaseMallowsMixture], people: People, rng: np.random.Generator
+) -> tuple[Model[Any], float]:
+    """Return the smaller model, and twice what the larger one gains over it."""
+    (smaller, below), (_, above) = (best_model(one, people, rng) for one in templates)
+    return smaller, max(0.0, 2 * float(above - below))
+
+
+def _simulated_ratio(
+    templates: list[BaseMallowsMixture], null: Model[Any], everyone: People, seed: int
+) -> float:
+    rng = np.random.default_rng(seed)
+    simulated = everyone.with_answers(null.simulate(everyone, 1, rng))
+    return _likelihood_ratio(templates, simulated, rng)[1]
