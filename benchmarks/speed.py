@@ -48,6 +48,8 @@ REAL = {
 BOOTSTRAPS = {"Star Wars, k=2": (STAR_WARS, 2), "Dublin West, k=4": (DUBLIN, 4)}
 # How long a search runs varies with its seed, so a time is the mean over several.
 N_SEEDS = 3
+# A short fit's time is noisier, so it gets more seeds, until they add up to enough.
+MOST_SEEDS, ENOUGH_SECONDS = 20, 2
 
 Timings = Iterator[tuple[str, float]]
 
@@ -58,8 +60,10 @@ def estimator(size: int | str, **parameters: Any) -> MallowsMixture | MallowsMix
 
 
 def fit_seconds(model: Any, rows: tuple, rng: np.random.Generator) -> float:
-    seeds = rng.integers(2**31, size=N_SEEDS).tolist()
-    return np.mean([timed_fit(model.set_params(random_state=s), *rows) for s in seeds])
+    seeds, times = rng.integers(2**31, size=MOST_SEEDS).tolist(), []
+    while seeds and (len(times) < N_SEEDS or sum(times) < ENOUGH_SECONDS):
+        times.append(timed_fit(model.set_params(random_state=seeds.pop()), *rows))
+    return np.mean(times)
 
 
 def read(name: str) -> tuple[np.ndarray, np.ndarray]:
@@ -77,6 +81,9 @@ def time_simulated(rng: np.random.Generator) -> Timings:
         yield f"sample {size}", cpu_seconds(partial(draw, truth, n_rows, rng), 3)
         for method in model.predict_proba, model.score_samples:
             yield f"{method.__name__} {size}", cpu_seconds(partial(method, X), 3)
+    truth = {"weights": [1], "phis": [0.9], "orderings": [rng.permutation(1_000)]}
+    X = draw(truth, 2_000, rng)
+    yield "fit 2,000 x 1,000 of one group", timed_fit(estimator(2), X)
 
 
 def time_mixed_tastes(rng: np.random.Generator) -> Timings:
@@ -106,9 +113,10 @@ def time_families(rng: np.random.Generator) -> Timings:
     for label, size, spread in product(cases, (2, 4), ("item", "stage")):
         model = estimator(size, spread=spread)
         yield f"{label}, k={size}, {spread}", fit_seconds(model, cases[label], rng)
-    truth = two_groups(100, rng.uniform(0.3, 0.8, (2, 99)), rng) | {"spread": "item"}
-    rows = (draw(truth, 10_000, rng),)
-    yield "10,000 x 100, k=2, item", fit_seconds(estimator(2, spread="item"), rows, rng)
+    truths = [two_groups(100, rng.uniform(0.3, 0.8, (2, 99)), rng) for _ in range(5)]
+    draws = [draw(truth | {"spread": "item"}, 10_000, rng) for truth in truths]
+    times = [timed_fit(estimator(2, spread="item"), X) for X in draws]
+    yield "10,000 x 100, k=2, item", np.mean(times)
 
 
 def time_analyses(rng: np.random.Generator) -> Timings:

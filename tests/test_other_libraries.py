@@ -27,7 +27,7 @@ class Waiting(MallowsMixture):
     def _search(self, *arguments):
         self.has_begun.set()
         self.may_end.wait(20)
-        self.threads = blas_threads()
+        self.threads.update(blas_threads())
         return super()._search(*arguments)
 
 
@@ -35,7 +35,7 @@ def test_blas_gets_its_threads_back_whichever_fit_ends_last():
     with threadpool_limits(2, "blas"), ThreadPoolExecutor(2) as pool:
         models, fits = [Waiting(1), Waiting(1)], []
         for model in models:
-            model.has_begun, model.may_end = Event(), Event()
+            model.has_begun, model.may_end, model.threads = Event(), Event(), set()
             fits.append(pool.submit(model.fit, [[1, 2]]))
             model.has_begun.wait(20)
         for model, fit in zip(models, fits, strict=True):

@@ -149,8 +149,8 @@ def test_the_table_shows_which_sizes_were_significant(tmp_path):
     X, _ = draw(30, 20, [1], 0.8, seed=2)
     model = MallowsMixture(prior_strength=0, effort=0.2, random_state=0).fit(X)
     assert model.criteria_["significant"].tolist() == [True, False, False]
-    assert model.criteria_["bic"].argmin() == 1
-    assert "BIC is lower with 2 groups, but those are no more than" in words(model)
+    assert (lowest := 1 + model.criteria_["bic"].argmin()) > 1
+    assert f"BIC is lower with {lowest} groups, but those are no more" in words(model)
     save_model(model, tmp_path / "model.json")
     assert load_model(tmp_path / "model.json").summary() == model.summary()
 

@@ -298,7 +298,8 @@ def _one_start(
         fit = run_em(landscape, start, max_iter, tol)
         # Components that start nearly uniform get the same members, and so one center.
         tightest = broad_phi(landscape.features.n_items)
-        if shares_a_center(fit.mixture) and start.phis.max() > tightest:
+        is_stuck = fit.converged and shares_a_center(fit.mixture)
+        if is_stuck and start.phis.max() > tightest:
             start.phis[:] = start.phis.clip(max=tightest)
             return best_of([fit, run_em(landscape, start, max_iter, tol)])
         return fit

@@ -15,7 +15,7 @@ from .kemeny_program import KemenyProgram
 _WORK_PER_SQUARED_UPSET = 10
 _PROOF_FACTOR = 15
 # A bound alone is worth this share of the limit.
-_BOUND_SHARE = 0.25
+_BOUND_SHARE = 0.15
 # The relative error that rounding may leave in a sum of counts.
 _ROUNDING = 1e-13
 

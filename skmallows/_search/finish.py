@@ -18,7 +18,10 @@ def finish(problem: Problem, plan: Plan, runs: Runs, known: Mixture | None) -> F
 
     `known` is a mixture that competes too, since a sample may not show its worth.
     """
-    ranked, polisher = runs.optima.as_one_run(), Polisher(problem, plan.n_components)
+    ranked = runs.optima.as_one_run()
+    all_agree = len(runs.holding(ranked[:1])) == plan.n_runs
+    may_be_stuck = plan.n_components > tuning.FEW_COMPONENTS or not all_agree
+    polisher = Polisher(problem, plan.n_components, may_be_stuck)
     if plan.is_first_look:
         return polisher.refit(ranked[:1])[0]
 
@@ -28,6 +31,9 @@ def finish(problem: Problem, plan: Plan, runs: Runs, known: Mixture | None) -> F
         finalists = Population.join([finalists, Population.of([known], [0])])
     fits = polisher.refit(finalists)
     order = np.argsort([-fit.objective for fit in fits], kind="stable")
+    if order[0] != n_finalists:
+        # The known mixture has had its chance, and would be slow to polish from afar.
+        order = order[order != n_finalists]
     n_polished = int(np.clip(polisher.n_affordable, 1, tuning.N_POLISHED))
     # Each outcome is a polished fit, and the runs that held the start of it.
     outcomes = [

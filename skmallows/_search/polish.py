@@ -21,6 +21,13 @@ from .proposals import with_each_swap
 class Polisher:
     """Polishes fits of one size, and remembers the centers that it has seen.
 
+    Parameters
+    ----------
+    problem : Problem
+    n_components : int
+    may_be_stuck : bool
+        Whether to try the neighbors that take a climb each.
+
     Attributes
     ----------
     tried : list of Fit
@@ -29,7 +36,9 @@ class Polisher:
         How many fits can be polished within the finish's budget.
     """
 
-    def __init__(self, problem: Problem, n_components: int) -> None:
+    def __init__(
+        self, problem: Problem, n_components: int, may_be_stuck: bool = False
+    ) -> None:
         self._problem = problem
         self._exact = problem.exact(n_components)
         self._rough = problem.rough(n_components)
@@ -47,7 +56,10 @@ class Polisher:
         n_climbs = problem.final_climbs(n_components)
         n_swaps = n_components * (n_items - 1)
         self._tries_each_swap = (
-            has_neighbors and not self._has_forecasts and n_swaps <= n_climbs
+            may_be_stuck
+            and has_neighbors
+            and not self._has_forecasts
+            and n_swaps <= n_climbs
         )
         self.n_affordable = n_climbs / n_swaps if self._tries_each_swap else n_climbs
 

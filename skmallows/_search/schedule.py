@@ -265,7 +265,9 @@ class Runs:
             all_agree = self._pooled_at is None and not n_short
             longest = 2 * self._agreed_at if all_agree else np.inf
             patience = np.clip(longest, patience, patience * _ruggedness(plan.n_items))
-        return self._spent - self._gained_at >= max(patience, plan.min_patience)
+        # A whole generation is too much to spend on the last few climbs of the wait.
+        waited = self._spent - self._gained_at + plan.n_runs * plan.n_children / 4
+        return waited >= max(patience, plan.min_patience)
 
     @cached_property
     def _first_distance(self) -> float:

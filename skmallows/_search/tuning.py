@@ -73,7 +73,8 @@ CONFIRM_ROUNDS = 0.2
 TOLERANCE = 0.02
 # A climb that needs more steps than this continues in the next generation.
 MAX_STEPS = 20
-# Above this many items, a center may jump to the Borda order.
+# Above this many items, a center may jump to the Borda order. Without that, the fit of
+# 10,000 x 1,000 in `speed` takes a third longer.
 LONG_CENTER = 200
 # A climb ends if it would not reach its run's best in this many more pairs of steps.
 # The fewest apply if its gains are dying out fast, and the most if they are steady.

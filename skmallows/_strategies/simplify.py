@@ -24,6 +24,7 @@ _CLOSER_STEPS = 4
 _NEAR_STEPS = 4
 _NEAR_MOVES = 4
 # With more items, a faint group is not worth the passes that it takes to look for one.
+# They add over half to the time of one group of 1,000 items in `speed`.
 _MAX_NEAR_ITEMS = 200
 
 

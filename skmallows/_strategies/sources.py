@@ -21,7 +21,8 @@ _MIN_MOMENT_ITEMS = 15
 _ITEMS_PER_COMPONENT = 2
 _MAX_MOMENT_COMPONENTS = 20
 # Each of the moment method's answers takes dozens of item-by-item matrices. To start a
-# search, it need not see more items than this.
+# search, it need not see more items than this. With all of them, the board games in
+# `speed` take over half as long again.
 _MAX_MOMENT_ITEMS = 200
 
 

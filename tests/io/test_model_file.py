@@ -172,9 +172,11 @@ def test_a_noise_that_is_barely_out_of_range(tmp_path, key, values):
 
 def assert_keeps(again, stored):
     """A file that is saved again may gain keys and parameters, but loses nothing."""
-    assert again["parameters"].items() >= stored["parameters"].items()
-    for key in stored.keys() - {"format_version", "parameters"}:
-        assert again[key] == stored[key]
+    for key in stored.keys() - {"format_version"}:
+        if isinstance(stored[key], dict):
+            assert_keeps(again[key], stored[key])
+        else:
+            assert again[key] == stored[key]
 
 
 @pytest.mark.parametrize("kind", ["two", "moments", "em", "tasks"])

@@ -142,7 +142,7 @@ def test_past_the_limit_the_search_runs_and_the_gap_is_true():
     X = noisy(25, 50, 1.0, seed=1)
     proved, bounded, unbounded = (
         MallowsMixture(1, effort=effort, random_state=0).fit(X)
-        for effort in (1, 0.008, 0.001)
+        for effort in (1, 0.05, 0.001)
     )
     least = proved.transform(X).sum()
     assert proved.optimality_gap_ == 0

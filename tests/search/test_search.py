@@ -32,7 +32,7 @@ def test_effort_sets_how_many_mixtures_climb(estimator, monkeypatch):
         return climb(landscape, starts, *rest)
 
     monkeypatch.setattr(generation, "climb", counting)
-    for effort in 0.05, 1:
+    for effort in 0.05, 8:
         climbed.append(0)
         estimator.set_params(effort=effort, random_state=0).fit(NOISE)
     assert climbed[1] > 5 * climbed[0]
