@@ -16,6 +16,10 @@ _WORK_PER_SQUARED_UPSET = 10
 _PROOF_FACTOR = 15
 # A bound alone is worth this share of the limit.
 _BOUND_SHARE = 0.15
+# Past the limit, a long order is solved in overlapping windows of this many items. If it
+# is shorter than a few windows, the search does better.
+_WINDOW = 50
+_FEWEST_WINDOWS = 5
 # The relative error that rounding may leave in a sum of counts.
 _ROUNDING = 1e-13
 
@@ -127,7 +131,7 @@ class KemenyProblem(NamedTuple):
         if len(margins) <= MAX_EXACT_ITEMS:
             return Consensus(best_over_subsets(margins)[0], 0, 0)
         if (first_work := _first_work(margins)) > _BOUND_SHARE * max_work:
-            return Consensus(np.arange(len(margins)), np.nan, 0)
+            return self._replace(margins=margins)._by_windows(max_work)
         if _PROOF_FACTOR * first_work > max_work:
             max_work = first_work  # a proof is out of reach, but a bound is not
         # Whole distances differ by 1 or more, so their bound can be rounded up.
@@ -137,6 +141,22 @@ class KemenyProblem(NamedTuple):
         if self.is_whole and gap:
             gap = np.floor(gap + self.error)
         return Consensus(program.ordering, float(gap), program.work)
+
+    def _by_windows(self, max_work: float) -> Consensus:
+        """Improve a guess that is too long to solve, one stretch of it at a time.
+
+        On the board games of the benchmark `kemeny`, this beats the search.
+        """
+        ordering, work = np.arange(len(self.margins)), 0.0
+        if len(ordering) <= _FEWEST_WINDOWS * _WINDOW:
+            return Consensus(ordering, np.nan, work)
+        starts = range(0, len(ordering) - _WINDOW // 2, _WINDOW // 2)
+        for start in starts:
+            items = ordering[start : start + _WINDOW]
+            window = self._replace(margins=self._among(items))
+            best = window.solve(max_work / len(starts), np.arange(len(items)))
+            items[:], work = items[best.ordering], work + best.work
+        return Consensus(ordering, np.nan, work)
 
 
 def _first_work(margins: Margins) -> float:

@@ -133,7 +133,10 @@ def _how_it_was_found(fit: Fit, support: Support) -> str:
     runs = counted(support.n_runs, "independent run")
     if support.n_reached:
         return f"{support.n_reached} of {runs} reached this fit"
-    return f"This fit came only from pooling {runs}, as 0 reached it alone"
+    origin = (
+        "the solver or from pooling" if fit.mixture.n_components == 1 else "pooling"
+    )
+    return f"This fit came only from {origin} {runs}, as 0 reached it alone"
 
 
 def shortfall_notes(fit: Fit) -> list[str]:

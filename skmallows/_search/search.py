@@ -14,7 +14,7 @@ from .generation import ascend
 from .polish import Polisher
 from .population import Population
 from .problem import Problem
-from .proof import in_every_run, proved_fit, with_bound
+from .proof import after_solver, in_every_run, proved_fit, with_bound
 from .proposals import with_one_fewer
 from .schedule import Plan
 
@@ -63,6 +63,8 @@ def search(
     is_single = plan.n_components == 1
     if is_single and (proved := proved_fit(problem)):
         return FitWithOptima(proved, in_every_run(proved))
+    if is_single:
+        plan = after_solver(problem, plan)
 
     seeds, answer = _gathered([source(problem, plan, rng) for source in sources])
     best_known = answer

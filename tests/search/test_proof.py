@@ -196,3 +196,15 @@ def test_json_has_the_proof_and_any_tie(lists, tied, tmp_path, capsys):
     assert (record["optimality_gap"], record["proved_optimal"]) == (0, True)
     first, second, last = record["orderings"][0]
     assert record["tied_ordering"] == ([second, first, last] if tied else None)
+
+
+@pytest.mark.parametrize(("n_items", "is_solved"), [(250, False), (260, True)])
+def test_a_long_guess_is_improved_in_windows(n_items, is_solved):
+    X = noisy(25, n_items, 0.9, seed=3)
+    margins = np.sign(X[:, None].astype(float) - X[:, :, None]).sum(axis=0)
+    guess = np.argsort(-margins.sum(axis=1))
+    problem = KemenyProblem(margins[np.ix_(guess, guess)], 1e-8, is_whole=True)
+    best, found = problem.solve(1e9), problem._by_windows(1e9)
+    assert best.gap == 0 < problem.excess(np.arange(n_items), best.ordering)
+    assert (problem.excess(found.ordering, best.ordering) == 0) == is_solved
+    assert np.isnan(found.gap)
