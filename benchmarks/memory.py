@@ -136,12 +136,24 @@ def refusal_seconds(path: Path, header: str, n_columns: int, seed: int) -> float
     return cpu_seconds(refuse)
 
 
+def write_ranks(path: Path, n_rows: int, seed: int) -> None:
+    """Write rows of 60 ranks, and nothing else."""
+    ranks = 1 + np.random.default_rng(seed).random((n_rows, 60)).argsort(axis=1)
+    header = ",".join(f"Rank [item {i}]" for i in range(60))
+    np.savetxt(path, ranks, "%d", ",", header=header, comments="")
+
+
 def reading(options: Options) -> Table:
     n_rows, n_columns = (2_000, 50) if options.quick else (200_000, 1_500)
+    rows, bars = [], []
     with TemporaryDirectory() as folder:
-        write_survey(path := Path(folder, "survey.csv"), n_rows, options.seed)
-        seconds, megabytes = in_own_process(read_rankings, path)
-        times_the_file = megabytes / (path.stat().st_size / 1e6)
+        for kind, write in ("all ranks", write_ranks), ("20 ranks", write_survey):
+            write(path := Path(folder, "survey.csv"), n_rows, options.seed)
+            seconds, megabytes = in_own_process(read_rankings, path)
+            peak = megabytes / (path.stat().st_size / 1e6)
+            label = f"read {n_rows:,} x 60, {kind}"
+            rows.append([label, f"{seconds:.1f}", f"{peak:.1f}"])
+            bars.append(at_most(f"the peak over the file's size with {kind}", peak, 11))
         refusal = max(
             refusal_seconds(path, header, n_columns, options.seed)
             for header in ("m{}", "item {} score", "winner x{}y")
@@ -149,14 +161,8 @@ def reading(options: Options) -> Table:
     return Table(
         "Reading a CSV file",
         ["what", "seconds", "peak of the process, in file sizes"],
-        [
-            [f"read {n_rows:,} x 60", f"{seconds:.1f}", f"{times_the_file:.1f}"],
-            [f"refuse 300 x {n_columns:,}", f"{refusal:.1f}", ""],
-        ],
-        [
-            at_most("the peak over the file's size", times_the_file, 11),
-            at_most("the refusal's time over the reading's", refusal / seconds, 1),
-        ],
+        [*rows, [f"refuse 300 x {n_columns:,}", f"{refusal:.1f}", ""]],
+        [*bars, at_most("the refusal's time over the reading's", refusal / seconds, 1)],
     )
 
 

@@ -46,7 +46,7 @@ def test_examples_run(page, request, tmp_path, monkeypatch, capsys):
         )
         program = program.replace('"StarWars.csv"', repr(str(survey)))
     matplotlib.use("Agg")
-    for folder in "awkward", "exports", "misread", "labeled":
+    for folder in "awkward", "exports", "misread", "labeled", "scores":
         shutil.copytree(ROOT / "tests/io" / folder, tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
     exec(compile(program, str(page), "exec"), {"__name__": "__main__"})

@@ -21,7 +21,7 @@ from .._types import Array, Unranked
 from .._wording import counted, listed
 from ..io import RankingData
 from ..io._atomic import check_writable, write_atomically
-from ..io._data import TASK_LAYOUTS, count_people, name_key
+from ..io._data import BLANK_SCORES, TASK_LAYOUTS, count_people, name_key
 from ..io._glance import glance
 from ..io._options import Options
 from ..io._read import read_with_options
@@ -62,10 +62,14 @@ def tell_notes(
     data: RankingData, unranked: Unranked, names_leader: bool = True
 ) -> None:
     """Pass on the reader's notes: after the work, so that an error stands alone."""
+    n_leading = data._n_leading_notes
+    for note in data.notes[:n_leading]:
+        if not (note == BLANK_SCORES and unranked == "unseen"):
+            tell("warning", note)
     for note in [
         f"Read {size_of(data)}.",
         printable(glance(data, unranked, names_leader)),
-        *data.notes,
+        *data.notes[n_leading:],
     ]:
         tell("note", note)
 

@@ -209,6 +209,12 @@ def _add_reading_options(parser: ArgumentParser) -> None:
         help="the numbers are scores, not ranks",
     )
     add(
+        "--drop",
+        action="append",
+        metavar="COLUMNS",
+        help="columns to leave out, before any transposing: A,B; may be repeated",
+    )
+    add(
         "--first-row",
         type=_at_least(1),
         metavar="N",

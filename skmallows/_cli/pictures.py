@@ -49,7 +49,13 @@ class Analysis:
         return bool(self.standings and len(self.standings.everyone._leaders) > 1)
 
     def report(self, check: FitCheck | None = None) -> Report:
-        extras = Extras(self.intervals, self.profile, check, self.standings is not None)
+        extras = Extras(
+            self.intervals,
+            self.profile,
+            check,
+            follows_scores=self.standings is not None,
+            is_order_shown=self.rows._is_order_shown,
+        )
         return report_of(self.model, self.data.item_names, self.max_items, extras)
 
 

@@ -27,11 +27,11 @@ def check_n_repeated(n_people: float, n_items: int) -> None:
         )
 
 
-def check_n_items(n_items: int) -> None:
+def check_n_items(n_items: int, advice: str = "") -> None:
     if n_items > MAX_ITEMS:
         raise ValueError(
             f"Got {n_items:,} items, but the limit is {MAX_ITEMS:,}: memory grows "
-            "with the square of the number of items."
+            "with the square of the number of items." + advice
         )
 
 

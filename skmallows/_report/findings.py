@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._fitted.record import FitRecord
+from .._fitted.record import FitRecord, names_of
 from .._model.groups import expected_swaps, random_swaps, typical_orderings
 from .._model.mixture import Fit
 from .._wording import counted, joined, percent, without_prefix
@@ -40,6 +40,7 @@ def findings(
     profile: Profile | None = None,
     check: FitCheck | None = None,
     follows_scores: bool = False,
+    is_order_shown: bool | None = None,
 ) -> list[Block]:
     """Return the opening of a report.
 
@@ -52,6 +53,8 @@ def findings(
     check : FitCheck, optional
     follows_scores : bool, default=False
         Whether the items' scores come first. They describe a single group fully.
+    is_order_shown : bool, optional
+        Whether people may have seen the items in the order of the columns.
     """
     n_groups, (_, names) = fitted.n_groups, without_prefix(names)
     people = round(fitted.n_people)
@@ -63,9 +66,12 @@ def findings(
     who = [_who(profile, c, n_groups) for c in profile.shares] if profile else []
     about_groups = [] if follows_scores and n_groups == 1 else tastes(fitted, names)
     about_groups = with_agreement(about_groups, fitted, names)
+    if is_order_shown is None:
+        is_order_shown = _may_be_as_shown(fitted, names)
+    habits = _left_as_shown(fitted) if is_order_shown else []
     paragraphs = (
         *([text] for text in about_groups),
-        [*_left_as_shown(fitted), *_maybe_unseen(fitted), *failure(check)],
+        [*habits, *_maybe_unseen(fitted), *failure(check)],
         who,
         [how_many.sentence, *_open_orders(fitted), *_trust(fitted, how_many.is_tested)],
     )
@@ -96,6 +102,15 @@ def membership_doubt(fitted: FitRecord, is_tested: bool = False) -> str | None:
             "people in the same groups."
         )
     return None
+
+
+def _may_be_as_shown(fitted: FitRecord, names: list[str]) -> bool:
+    """Guess, with no file to ask, whether the columns are in an order that people saw.
+
+    Named columns that everyone follows were probably sorted afterward, by their scores
+    or by their names.
+    """
+    return fitted.n_groups > 1 or names == names_of(len(names), None)
 
 
 def _left_as_shown(fitted: FitRecord) -> list[str]:

@@ -30,12 +30,15 @@ class Extras(NamedTuple):
     check : FitCheck or None
     follows_scores : bool
         Whether the report is shown after the items' scores.
+    is_order_shown : bool or None
+        Whether people may have seen the items in the order of the columns, if known.
     """
 
     intervals: Intervals | None = None
     profile: Profile | None = None
     check: FitCheck | None = None
     follows_scores: bool = False
+    is_order_shown: bool | None = None
 
 
 class Report(NamedTuple):
@@ -60,7 +63,7 @@ def report_on_fit(
     extras: Extras,
 ) -> Report:
     """`how_many` and `notes` are the estimator's sentences on its size and search."""
-    intervals, profile, check, follows_scores = extras
+    intervals, profile, check, follows_scores, is_order_shown = extras
     _check_intervals(intervals, fitted.mixture)
     _, short_names = without_prefix(names)
     if not fitted.has_labels:
@@ -74,7 +77,9 @@ def report_on_fit(
         # The scores already order the items, and the centers may differ from them.
         orders, technical = [], orders + technical
     return Report(
-        findings(fitted, names, how_many, profile, check, follows_scores),
+        findings(
+            fitted, names, how_many, profile, check, follows_scores, is_order_shown
+        ),
         [
             *shares(fitted, intervals),
             *orders,

@@ -15,10 +15,16 @@ from .._rankings.checks import check_n_items, check_n_repeated
 from .._types import Array, Seed, WeightType
 from .._wording import counted
 from ._limits import check_n_cells
+from ._options import RECIPES
 
 FilePath: TypeAlias = str | PathLike[str]
 # In these, a blank is an item that was not shown.
 TASK_LAYOUTS = ("pairs", "best-worst")
+BLANK_SCORES = (
+    "Some scores are blank. Unless told otherwise, a fit reads a blank as last, which "
+    "can change the winner. If it means that the item was not run, fit with "
+    'unranked="unseen" (--unranked unseen).'
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -66,6 +72,10 @@ class RankingData:
     _people: Array | None = None
     _id_column: str | None = None
     _weight_type: WeightType = "auto"
+    # How many of the first notes may decide the winner.
+    _n_leading_notes: int = 0
+    # Whether the items stand in an order in which people may have been shown them.
+    _is_order_shown: bool = False
 
     def by_person(self) -> "RankingData":
         """Gather each person's rows, for `HierarchicalMallowsMixture`.
@@ -220,11 +230,18 @@ class Notes:
     def __init__(self) -> None:
         self.all: list[str] = []
         self.losses: list[str] = []
+        self.leading: list[str] = []
 
     def add(self, text: str, *, is_loss: bool = False) -> None:
         self.all.append(text)
         if is_loss:
             self.losses.append(text)
+
+    def lead(self, text: str) -> None:
+        """Warn of something that may decide the winner, ahead of all other notes."""
+        self.all.insert(len(self.leading), text)
+        self.losses.insert(len(self.leading), text)
+        self.leading.append(text)
 
     def extend(self, other: "Notes") -> None:
         self.all += other.all
@@ -243,6 +260,6 @@ def name_key(name: str) -> str:
 
 
 def empty_ranks(n_rows: int, n_items: int) -> Array:
-    check_n_items(n_items)
+    check_n_items(n_items, f" To cut them to their top, see 'Long lists' in {RECIPES}.")
     check_n_cells(n_rows, n_items)
     return np.full((n_rows, n_items), np.nan)

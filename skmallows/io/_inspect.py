@@ -7,7 +7,7 @@ from ._data import Notes, RankingData
 from ._options import Options
 from ._questions.choose import choose
 from ._questions.find import Found, find_questions
-from ._questions.hints import in_full, offering_readings
+from ._questions.hints import in_full, naming_true_cause, offering_readings
 from ._read import Source, naming_errors
 from ._tables.attributes import full_title
 
@@ -53,7 +53,7 @@ def inspect_file(
         found = find_questions(source.tables)
         labels = [f"Question {number + 1}" for number in range(len(found))]
         try:
-            with offering_readings():
+            with offering_readings(), naming_true_cause(source.tables):
                 chosen = choose(source.tables, found, source.options)
         except ValueError as error:
             if is_selected or not found:

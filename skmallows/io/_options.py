@@ -31,6 +31,7 @@ class Options(NamedTuple):
     picks: str = "auto"
     codes: Sequence[str] | None = None
     weight_column: str | None = None
+    drop: Sequence[str | int] | None = None
 
     def weighs_by(self, label: str) -> bool:
         """Tell whether this column was named as the counts or the survey weights."""

@@ -26,9 +26,9 @@ from ._order import looks_like_order, read_order
 from ._preflib import TYPES, looks_like_preflib, read_preflib
 from ._questions.choose import choose
 from ._questions.find import LAYOUTS, find_questions
-from ._questions.hints import offering_readings
+from ._questions.hints import naming_true_cause, offering_readings
 from ._source import is_workbook, read_bytes, refuse_other_text
-from ._tables.build import build_table, transposed
+from ._tables.build import arranged, build_table, named_to_drop
 from ._tables.columns import Table
 from ._tables.delimited import read_delimited
 from ._tables.frame import read_frame
@@ -47,6 +47,7 @@ def read_rankings(
     question: int | None = None,
     transpose: bool = False,
     higher_is_better: bool = False,
+    drop: str | int | Sequence[str | int] | None = None,
     sheet: str | None = None,
     count_column: str | None = "auto",
     missing: Sequence[str] = (),
@@ -93,6 +94,8 @@ def read_rankings(
         Whether the table has a row per item and a column per person.
     higher_is_better : bool, default=False
         Whether the numbers are scores. They are then turned into ranks.
+    drop : str, int or sequence of them, optional
+        Columns to leave out, before any transposing, by name or by index from 0.
     sheet : str, optional
         The worksheet to read. The default is the one that holds rankings.
     count_column : str or None, default="auto"
@@ -164,11 +167,20 @@ def read_rankings(
         item_names,
         picks,
         codes,
+        drop=_as_tuple(drop),
     )
     data, losses = read_with_options(path, options, sheet, encoding)
     if losses:
         warnings.warn(losses, UserWarning, stacklevel=2)
     return data
+
+
+def _as_tuple(names: Any) -> tuple[Any, ...] | None:
+    if names is None:
+        return None
+    return (
+        (names,) if isinstance(names, str) or not np.iterable(names) else tuple(names)
+    )
 
 
 def read_with_options(
@@ -179,7 +191,8 @@ def read_with_options(
         source, notes = Source.open(path, options, sheet, encoding), Notes()
         if source.data is None:
             found = find_questions(source.tables)
-            data = choose(source.tables, found, source.options).read(notes)
+            with naming_true_cause(source.tables):
+                data = choose(source.tables, found, source.options).read(notes)
             if len(found) > 1 and options.question is None and options.columns is None:
                 others = counted(len(found) - 1, "less likely ranking question")
                 notes.add(f"Passed over {others}; 'skmallows inspect' lists them all.")
@@ -358,7 +371,15 @@ def _oriented(tables: list[Table]) -> list[Table]:
     tables = [table for table in tables if len(table.rows)]
     if not tables:
         raise ValueError("The file holds no rows of data.")
-    return [transposed(table) if table.options.transpose else table for table in tables]
+    lookups = list(map(named_to_drop, tables))
+    if not any(all(found.values()) for found in lookups):
+        unknown = [str(name) for name, column in lookups[0].items() if column is None]
+        titles = [column.title for column in tables[0].columns]
+        known = listed(titles, 40)
+        raise ValueError(
+            f"drop matches no column: {listed(unknown)}. There are {known}."
+        )
+    return list(map(arranged, tables))
 
 
 def _read_listed_ballots(

@@ -14,6 +14,7 @@ from .._tables.columns import ENOUGH_ROWS, Column, Question, Table
 from .._tables.counts import find_weight_column, read_weights
 from .._tables.people import id_column, read_people
 from .._tables.plausibility import implausibility
+from .._tables.scores import warn_of_blank_scores
 from .._tasks.find import find_best_worst, find_pairs
 from .._tasks.shapes import force_best_worst, force_pairs
 
@@ -72,6 +73,8 @@ class Found(NamedTuple):
             reading = table.reading(question.layout, question.columns)
             doubt = f"This may be a misreading: {fault}."
             table.doubt(notes, doubt, {"it is right as it stands": reading})
+        if table.options.higher_is_better:
+            warn_of_blank_scores(answers.X, notes)
         people = read_people(table, question, answers, notes)
         weight_column = find_weight_column(table, question, notes)
         return RankingData(
@@ -85,6 +88,9 @@ class Found(NamedTuple):
             people,
             id_column(table, question) if people is not None else None,
             "auto" if table.options.weight_column is None else "survey",
+            len(notes.leading),
+            question.layout == "ranks"
+            and not (table.options.transpose or table.options.higher_is_better),
         )
 
 

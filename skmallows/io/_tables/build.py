@@ -1,5 +1,6 @@
 """Cut a grid into a table's labeled columns."""
 
+import csv
 import re
 from collections import Counter
 from dataclasses import replace
@@ -9,11 +10,12 @@ import numpy as np
 from ..._types import Array
 from ..._wording import counted, listed
 from .._data import Notes
-from .._options import Options
+from .._options import Options, typed
 from .cells import BALLOT_MARKS, NO_ANSWER, clean, is_plain_number, key
 from .columns import Column, Table
 from .grid import Grid
 from .header import HEADER_ROWS, QUALTRICS_CODE, Header, find_header, header_above
+from .scores import decorated_number
 
 _SAMPLE_ROWS = 200
 # Write-in text, and the order in which the options were displayed.
@@ -34,6 +36,16 @@ def build_table(grid: Grid, options: Options, header: Header | None = None) -> T
         is_told = options.first_row is not None
         header = header_above(sample, start) if is_told else find_header(sample, blanks)
         _note_skipped_rows(grid, header, notes)
+        if header.is_doubtful and not is_told:
+            place, number = (
+                grid.place(header.end - 1),
+                int(grid.numbers[header.end - 1]),
+            )
+            notes.add(
+                f"Took {place} for the header, though it looks like the rows below it. "
+                f"If it is one of them, add {typed(first_row=number)}.",
+                is_loss=True,
+            )
     rows = np.arange(header.end, len(grid))
     if header.labels and header.end and len(rows):
         rows = _without_repeats(grid, header, rows, notes)
@@ -62,12 +74,38 @@ def sample_rows(grid: Grid, start: int = 0) -> list[list[str]]:
     return grid.texts[np.vstack([grid.codes[:top], grid.codes[top::step]])].tolist()
 
 
-def transposed(table: Table) -> Table:
+def arranged(table: Table) -> Table:
+    """Leave out the columns to drop, and then transpose the table if that is asked."""
+    if dropped := [column for column in named_to_drop(table).values() if column]:
+        if not (kept := [column for column in table.columns if column not in dropped]):
+            raise ValueError("drop leaves no column.")
+        table = replace(table, columns=kept)
+        table.notes.add(f"Dropped {listed([column.title for column in dropped])}.")
+    return _transposed(table) if table.options.transpose else table
+
+
+def named_to_drop(table: Table) -> dict[str | int, Column | None]:
+    """Look up each name in `drop`. One that is no column may be a list, as "A,B" is."""
+    names: list[str | int] = []
+    for name in table.options.drop or ():
+        is_list = isinstance(name, str) and not table.find(name)
+        names += next(csv.reader([str(name)]), [name]) if is_list else [name]
+    return {name: table.find(name) for name in names}
+
+
+def _transposed(table: Table) -> Table:
     """Turn a table on its side. Its first column of names becomes the header."""
     grid, filled = table.grid, [column for column in table.columns if column.answers]
     words = [column for column in filled if not column.holds_numbers]
     is_numeric = 2 * len(words) <= len(filled)
-    heading = (words if is_numeric and words else filled or table.columns)[0]
+    names = [column for column in words if len(column.texts) == len(table.rows)]
+    candidates = (names or words) if is_numeric else []
+    heading = (candidates or filled or table.columns)[0]
+    if holds_lists(filled):
+        # Its first column is a list like the others, so the places get numbers.
+        places = np.arange(len(table.rows))
+        texts = (places + 1).astype(str).astype(object)
+        heading = Column(-1, "place", "", (), texts, places, heading.blanks)
     labels = list(heading.texts[heading.codes])
     if len(set(labels)) < len(labels) or (
         heading.holds_numbers and not _is_label(heading)
@@ -76,8 +114,12 @@ def transposed(table: Table) -> Table:
             "To transpose a table, a column must give each row a name of its own; "
             f"{heading.title!r} does not."
         )
+    # Among ranks, a column of one or two words may be a person's labels for them.
+    fewest = 1 if table.options.higher_is_better else 3
     unread = [
-        c for c in words if c is not heading and len(c.words) == len(c.answers) > 2
+        c
+        for c in words
+        if c is not heading and len(c.words) == len(c.answers) >= fewest
     ]
     unread = unread if is_numeric else []
     people = [
@@ -101,7 +143,25 @@ def transposed(table: Table) -> Table:
     )
     if left_out := [c.title for c in filled if c is not heading and c not in people]:
         result.notes.add(f"Left out {listed(left_out)}.")
-    return result
+    for cause in filter(None, (decorated_number(table, column) for column in unread)):
+        result.notes.add(f"{cause} That column was left out.", is_loss=True)
+    return replace(result, original=table)
+
+
+def holds_lists(columns: list[Column]) -> bool:
+    """Tell whether each column lists items, none twice, and many that others list."""
+    if len(columns) < 2 or any(column.holds_numbers for column in columns):
+        return False
+    if any(
+        max(column.answers.values()) > 1 + (len(column.codes) > 50)
+        for column in columns
+    ):
+        return False
+    uses = Counter(text for column in columns for text in column.texts if text)
+    shared = [
+        np.mean([uses[text] > 1 for text in column.answers]) for column in columns
+    ]
+    return bool(min(shared) > 0 and np.mean(shared) >= 0.2)
 
 
 def _is_label(column: Column) -> bool:

@@ -92,7 +92,8 @@ class Column:
         )
 
     @cached_property
-    def _values(self) -> Array:
+    def distinct_numbers(self) -> Array:
+        """Each of `texts` as a rank, with NaN for anything else."""
         ranks = (parse_rank(text) for text in self.texts)
         values = np.array(
             [np.nan if rank is None else rank for rank in ranks], dtype=float
@@ -104,11 +105,11 @@ class Column:
     @property
     def numbers(self) -> Array:
         """Each cell as a rank, with NaN for anything else."""
-        return self._values[self.codes]
+        return self.distinct_numbers[self.codes]
 
     def rows_of_words(self) -> Array:
         """Return the rows whose answer is not a rank."""
-        unread = np.flatnonzero(np.isnan(self._values))
+        unread = np.flatnonzero(np.isnan(self.distinct_numbers))
         texts = ((code, self.texts[code]) for code in unread)
         words = [
             c
@@ -122,7 +123,8 @@ class Column:
 class Table:
     """Columns, and the index in `grid` of each of their rows.
 
-    A table from a data frame also keeps each column's original `values`.
+    A table from a data frame also keeps each column's original `values`. One that was
+    transposed keeps the `original` table.
     """
 
     grid: Grid
@@ -132,6 +134,7 @@ class Table:
     notes: Notes
     header: Header
     values: Sequence[Array] = ()
+    original: "Table | None" = None
 
     @cached_property
     def _by_name(self) -> dict[str, list[Column]]:
@@ -147,9 +150,7 @@ class Table:
     def find(self, name: str | int) -> Column | None:
         """Look a column up; of several with one name, a column of numbers wins."""
         if is_integer(name):
-            return (
-                self.columns[int(name)] if 0 <= int(name) < len(self.columns) else None
-            )
+            return next((c for c in self.columns if c.index == name), None)
         matches = self._by_name.get(key(str(name)), [])
         return max(matches, key=lambda column: column.holds_numbers, default=None)
 

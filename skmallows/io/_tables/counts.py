@@ -12,7 +12,6 @@ from .._options import typed
 from .columns import Column, Question, Table
 
 COUNT_LABEL = r"^(counts?|freq(uency)?|votes|(number of|num|n) (vote|voter|ballot)s)$"
-_THOUSANDS = re.compile(r"\+?[1-9]\d{0,2}(,\d{3})+")
 _MAY_COUNT = (
     r"^(n|num(ber)?|times|len|size"
     r"|(n |num |number of )?(people|voters|ballots|respondents|obs))$"
@@ -78,7 +77,10 @@ def read_weights(table: Table, column: Column | None, notes: Notes) -> Array:
     if column is None:
         return np.ones(len(table.rows), dtype=np.int64)
     counts, is_survey = column.numbers, table.options.weight_column is not None
-    invalid = ~(counts >= 0) | _may_have_thousands(column)[column.codes]
+    is_unclear = _may_have_thousands(column, ",")
+    if not is_survey and any(map(str.isdecimal, column.answers)):
+        is_unclear |= _may_have_thousands(column, ".")
+    invalid = ~(counts >= 0) | is_unclear[column.codes]
     if invalid.any():
         noun = "weight" if is_survey else "count"
         fault = f"which is not a {noun}: write 0 or more, with no thousands separator."
@@ -87,12 +89,20 @@ def read_weights(table: Table, column: Column | None, notes: Notes) -> Array:
         notes.add(f"Took column {column.title!r} as survey weights.")
     else:
         notes.add(f"Counted each row as many times as column {column.title!r} says.")
+    if not is_survey and (counts % 1).any():
+        notes.add(
+            f"Column {column.title!r} has counts that are not whole numbers, so a fit "
+            "may take them as survey weights, with each row one person.",
+            is_loss=table.options.count_column == "auto",
+        )
     return counts if (counts % 1).any() else counts.astype(np.int64)
 
 
-def _may_have_thousands(column: Column) -> Array:
-    """Mark texts such as "1,250", unless others such as "0,75" show a decimal comma."""
-    has_comma = np.array(["," in text for text in column.texts])
-    is_unclear = np.array([bool(_THOUSANDS.fullmatch(text)) for text in column.texts])
-    has_decimal_comma = (has_comma & ~is_unclear).any()
-    return is_unclear & ~has_decimal_comma
+def _may_have_thousands(column: Column, mark: str) -> Array:
+    """Mark texts such as "1,250", unless others such as "0,75" show a decimal mark."""
+    thousands = re.compile(rf"\+?[1-9]\d{{0,2}}([{mark}]\d{{3}})+")
+    has_mark = np.array([mark in text for text in column.texts])
+    is_unclear = np.array([bool(thousands.fullmatch(text)) for text in column.texts])
+    # A spreadsheet may write a whole number as "25.0".
+    is_whole = np.array([text.endswith(f"{mark}0") for text in column.texts])
+    return is_unclear & ~(has_mark & ~is_unclear & ~is_whole).any()

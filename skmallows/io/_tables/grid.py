@@ -60,25 +60,26 @@ class Grid:
     def collect(cls, records: Iterable[tuple[int, Sequence[str]]]) -> Self:
         """Build a grid from each record's starting line and cells."""
         code_of: dict[str, int] = defaultdict(count(1).__next__, {"": 0})
-        chunks: list[Array] = []
-        lines, widths, width, stream = [], [], 0, iter(records)
+        cell_codes = bytearray()
+        widths: list[Array] = []
+        lines, width, stream = [], 0, iter(records)
         while chunk := list(islice(stream, _ROWS_PER_CHUNK)):
             starts, rows = zip(*chunk, strict=True)
             sizes = np.fromiter(map(len, rows), np.int32, len(rows))
             width = max(width, int(sizes.max()))
-            check_n_cells(len(chunks) * _ROWS_PER_CHUNK + len(rows), width)
+            check_n_cells(len(widths) * _ROWS_PER_CHUNK + len(rows), width)
             cells = map(code_of.__getitem__, map(str.strip, chain.from_iterable(rows)))
-            chunks.append(np.fromiter(cells, np.int32))
+            cell_codes += np.fromiter(cells, np.uint32).tobytes()
             lines.append(np.array(starts))
             widths.append(sizes)
         texts = np.array(list(code_of), dtype=object)
         del code_of
 
         all_widths = np.concatenate([np.zeros(0, np.int32), *widths])
-        codes = np.zeros((len(all_widths), width), dtype=np.min_scalar_type(len(texts)))
-        for index, sizes in enumerate(widths):
-            block = codes[index * _ROWS_PER_CHUNK :][: len(sizes)]
-            block[np.arange(width) < sizes[:, None]] = chunks[index]
+        codes = np.frombuffer(cell_codes, np.uint32)
+        codes = codes.astype(np.min_scalar_type(len(texts)), copy=False)
+        del cell_codes
+        codes = _padded(codes, all_widths, width)
         all_lines = np.concatenate([np.zeros(0, int), *lines])
         grid = cls(codes, texts, all_widths, np.arange(1, len(codes) + 1), all_lines)
         is_filled: Array = np.count_nonzero(codes, axis=1) > 0
@@ -103,3 +104,12 @@ class Grid:
         """Say where a row is, for an error message."""
         sheet = "" if self.sheet is None else f" of sheet {self.sheet!r}"
         return f"{self.unit} {self.lines[row]}{sheet}"
+
+
+def _padded(codes: Array, widths: Array, width: int) -> Array:
+    """Cut a flat array into rows of these widths, and fill them up with zeros."""
+    if (widths == width).all():
+        return codes.reshape(len(widths), width)
+    rows = np.zeros((len(widths), width), dtype=codes.dtype)
+    rows[np.arange(width) < widths[:, None]] = codes
+    return rows

@@ -2,15 +2,29 @@
 
 import re
 from collections import Counter
+from itertools import pairwise
 from typing import NamedTuple
 
-from .cells import is_plain_number, key, parse_mark, parse_position, parse_rank
+from .cells import (
+    NO_ANSWER,
+    is_plain_number,
+    key,
+    parse_mark,
+    parse_position,
+    parse_rank,
+)
 from .list_cells import list_entries
 
 HEADER_ROWS = 30
+# Fractions that label columns mostly have no more significant digits than this.
+_MAX_LABEL_DIGITS = 2
 QUALTRICS_CODE = re.compile(r"(.+?)_\d+(?:_RANK)?")
 # The cells under such a header may repeat the headers beside it, as "left" or "right".
 _VERDICTS = {"winner", "won", "chosen", "choice", "preferred", "selected", "vote"}
+_NAMES_A_COLUMN = re.compile(
+    r"^(id|name|item|person|respondent|voter|judge|rater|user|subject|participant|model"
+    r"|method|system|team|country|candidate|label|row|rank|year)s?\b\D*$|[ _]id$"
+)
 
 Rows = list[list[str]]
 
@@ -23,6 +37,7 @@ class Header(NamedTuple):
     questions: list[str] | None = None
     codes: list[str] | None = None
     n_skipped: int = 0
+    is_doubtful: bool = False
 
 
 def find_header(rows: Rows, blanks: frozenset[str]) -> Header:
@@ -133,7 +148,8 @@ def _header_by_shape(rows: Rows) -> Header:
     n_filled = [sum(map(bool, row)) for row in rows]
     usual = sorted(n_filled)[len(rows) // 2]
     for index, row in enumerate(rows[:HEADER_ROWS]):
-        if _reads_like_data(row, rows[index + 1 :]):
+        numbers = _numbers_like_those_below(row, rows[index + 1 :])
+        if _reads_like_data(row, rows[index + 1 :]) or not _may_be_labels(numbers):
             is_lone_label = usual == 1 and index > 0
             return Header(index, rows[index - 1] if is_lone_label else [])
         is_banner = n_filled[index] < usual and _reads_like_header(
@@ -141,8 +157,43 @@ def _header_by_shape(rows: Rows) -> Header:
         )
         is_over_index = not row[0] and all(row[1:])  # pandas leaves its index unnamed
         if is_over_index or (n_filled[index] > max(1, usual / 2) and not is_banner):
-            return Header(index + 1, row)
+            is_named = not row[0] or _NAMES_A_COLUMN.search(key(row[0]))
+            return Header(index + 1, row, is_doubtful=bool(numbers) and not is_named)
     return Header(1, rows[0])
+
+
+def _numbers_like_those_below(row: list[str], below: Rows) -> list[float]:
+    """Return a row's numbers, if it has names and numbers just as the rows below do."""
+    own, others = [], []
+    for cell, column in zip(row, zip(*below, strict=True), strict=False):
+        given = [parse_rank(text) for text in column if text]
+        numbers = [number for number in given if number is not None]
+        if 2 * len(numbers) <= len(given):
+            if given and not cell:  # the blank corner of a header
+                return []
+        elif cell and key(cell) not in NO_ANSWER:
+            if not is_plain_number(cell) or (number := parse_rank(cell)) is None:
+                return []
+            own.append(number)
+            others += numbers
+    if len(own) < 2:
+        return []
+    low, high = min(others), max(others)
+    n_near = sum(2 * low - high <= number <= 2 * high - low for number in own)
+    return own if n_near >= 0.7 * len(own) else []
+
+
+def _may_be_labels(numbers: list[float]) -> bool:
+    """Numbers in a header, such as years or doses, are round and run one way."""
+    n_digits = [
+        len(f"{abs(number):.12g}".replace(".", "").strip("0"))
+        for number in numbers
+        if number % 1
+    ]
+    if 2 * sum(n > _MAX_LABEL_DIGITS for n in n_digits) > len(numbers):
+        return False
+    steps = [after - before for before, after in pairwise(numbers)]
+    return all(step > 0 for step in steps) or all(step < 0 for step in steps)
 
 
 def _reads_like_header(rows: Rows, n_filled: int) -> bool:

@@ -4,8 +4,10 @@ import re
 
 import numpy as np
 
+from ..._rankings.checks import MAX_ITEMS
 from ..._wording import listed
 from .._options import RECIPES, recipe
+from .build import holds_lists
 from .cells import key
 from .columns import (
     MANY_COLUMNS,
@@ -25,6 +27,8 @@ from .ranks import ambiguity
 from .unreadable import LABELS_ADVICE, hold_rank_labels
 
 _MAX_TRANSPOSED_CELLS = 5_000_000
+# A scale of ratings has at most this many values.
+_MOST_RATINGS = 11
 _ROWS_JUDGED, _MAX_OFFERED = 5_000, 4
 
 
@@ -99,6 +103,22 @@ def items_in_rows(table: Table) -> Doubt | None:
     return Doubt(table, doubt, both_ways({"transpose": True}))
 
 
+def _as_scores(table: Table, numeric: list[Column]) -> Readings:
+    """Offer a table that is mostly varied numbers, either way round."""
+    n_filled, n_rows = sum(bool(c.answers) for c in table.columns), len(table.rows)
+    varied = [c for c in numeric if len(c.answers) > min(n_rows / 2, _MOST_RATINGS)]
+    if len(varied) < max(2, n_filled / 2) or len(numeric) > MANY_COLUMNS:
+        return {}
+    ways: Readings = {"the columns are the items": {}}
+    if n_rows <= MAX_ITEMS:
+        ways = {"the rows are the items": {"transpose": True}} | ways
+    return {
+        f"{way} and {direction}": options
+        for way, own in ways.items()
+        for direction, options in both_ways(own).items()
+    }
+
+
 def nothing_found(table: Table) -> Doubt:
     """Offer the readings of numbers that are laid out as a ranking's would be."""
     opening = f"Found no ranking among {listed([c.title for c in table.columns])}."
@@ -116,6 +136,9 @@ def nothing_found(table: Table) -> Doubt:
     labeled = [c for c in table.columns if c.words and hold_rank_labels([c])]
     if len(labeled) > 1:
         return Doubt(table, f"{opening} {LABELS_ADVICE}", {})
+    if holds_lists([c for c in table.columns if c.answers and not c.holds_numbers]):
+        lists = {"transpose": True, "layout": "orderings"}
+        return Doubt(table, opening, {"each column lists items, best first": lists})
     for column in filter(may_be_lists, table.columns):
         doubt = f"{opening} {column.title!r} may hold rankings, or ticked boxes."
         reading = table.reading("lists", [column])
@@ -124,7 +147,8 @@ def nothing_found(table: Table) -> Doubt:
     roles = find_roles(
         [c for c in table.columns if len(c.answers) > 1], rows, None, table.person, 2
     )
-    values = [c for c in numeric if c not in roles and not c.is_named(r"^$|\bid\b")]
+    no_values = r"^$|\bid\b" if table.header.labels else r"\bid\b"
+    values = [c for c in numeric if c not in roles and not c.is_named(no_values)]
     is_wide = sum(column.is_named(ITEM) for column in values) > _MAX_OFFERED
     if roles and values and not is_wide:
         readings: Readings = {}
@@ -135,6 +159,8 @@ def nothing_found(table: Table) -> Doubt:
         seems = f"numbers for each {roles[-1].title!r}, within each {keys}"
         section = "Scores" if len(values) == 1 else "Several columns of numbers"
         return Doubt(table, f"{opening} {recipe(seems, section)}", readings)
+    if readings := _as_scores(table, numeric):
+        return Doubt(table, f"{opening} The numbers may be scores.", readings)
     for columns, _, _ in numbered_groups(table):
         if len(columns) <= MANY_COLUMNS and set(columns) <= set(numeric):
             return ambiguity(table, columns, f"{opening} ")

@@ -168,7 +168,7 @@ def _runs(table: Table, pool: list[Column]) -> Iterator[Block]:
     if may_be_ratings and len(columns) > MANY_COLUMNS:
         return
     scale = _same_scale(pool, start, stop)
-    is_signed = is_signed_scale(np.array([c.numbers for c in pool[scale]]))
+    is_signed = is_signed_scale(np.hstack([c.distinct_numbers for c in pool[scale]]))
     doubt: Doubt | None
     is_battery = len(pool[scale]) > len(columns) or all(map(_stem, columns))
     if is_signed or (may_be_ratings and is_battery):
@@ -188,7 +188,7 @@ def _runs(table: Table, pool: list[Column]) -> Iterator[Block]:
 def _same_scale(pool: list[Column], start: int, stop: int) -> slice:
     """Widen a run over the neighbors that are headed like it and lie in its range."""
     stems = {_stem(column) for column in pool[start:stop]}
-    values = [column.numbers for column in pool[start:stop]]
+    values = np.hstack([column.distinct_numbers for column in pool[start:stop]])
     lowest, highest = np.nanmin(values), np.nanmax(values)
 
     def joins(place: int, beside: int) -> bool:

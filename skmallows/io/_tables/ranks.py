@@ -18,6 +18,7 @@ from .cells import is_plain_number, key
 from .columns import Column, Doubt, Question, Table, TableRanks, both_ways, span_name
 from .conventions import lack_a_column, sample_values, weigh, without_marks
 from .rank_blocks import find_blocks
+from .scores import check_scores, row_of_totals, warn_of_blank_scores
 from .unreadable import checked_numbers, is_signed_scale, not_a_rank
 
 _BARE_LABEL = re.compile(r"(?:[a-z]|col(?:umn)?|var|field|unnamed)?[\W_]*\d+(?:\.0)?|")
@@ -90,6 +91,7 @@ def _read(
             np.flatnonzero(np.isnan(ranks) & (column.texts != "")[column.codes])
         )
     if table.options.higher_is_better:
+        check_scores(table, columns, X, notes)
         close_up(np.negative(X, out=X))
     elif is_forced:
         _check_forced(table, columns, X, notes)
@@ -121,6 +123,11 @@ def _check_found(table: Table, columns: list[Column], X: Array, notes: Notes) ->
         raise Doubt(table, doubt, both_ways(table.reading("ranks", columns)))
     rule = "Found ranks above the number of items, so a column may be missing"
     notes.add_cells(rule, np.nonzero(is_past)[0], is_loss=True)
+    # Mean ranks lie among the ranks, so only their fractions give them away.
+    if (np.nan_to_num(X[[0, -1]]) % 0.5).any() and (
+        cause := row_of_totals(table, columns)
+    ):
+        notes.lead(f"{cause} It was read as one more ranking.")
 
 
 def _check_forced(table: Table, columns: list[Column], X: Array, notes: Notes) -> None:
@@ -134,6 +141,8 @@ def _check_forced(table: Table, columns: list[Column], X: Array, notes: Notes) -
     ):
         _doubt_cells(table, columns, notes, is_low)
     if not evidence.is_ranking and evidence.plausible < 0.5 and evidence.distinct:
+        check_scores(table, columns, X, notes)
+        warn_of_blank_scores(X, notes)
         notes.add(
             "These numbers are not ranks from 1, and the lowest was read as the "
             f"best. If they are scores, add {typed(higher_is_better=True)}.",

@@ -244,7 +244,7 @@ def _is_in_a_scale(table: Table, column: Column) -> bool:
     return any(
         len(run) > 2
         and all(c.holds_numbers for c in run)
-        and is_signed_scale(np.array([c.numbers for c in run]))
+        and is_signed_scale(np.hstack([c.distinct_numbers for c in run]))
         for run in runs
     )
 
