@@ -125,6 +125,11 @@ def test_drop_refuses_a_name_that_is_no_column():
         read_rankings(FOLDER / "board_with_average.csv", **BOARD, drop="Mean")
 
 
+def test_a_table_with_nothing_after_its_names_cannot_be_transposed(read):
+    with pytest.raises(ValueError, match="ranks must follow 'tree'"):
+        read("a,b,tree\n1,2,oak\n2,1,ash\n3,3,yew\n", transpose=True)
+
+
 def test_the_command_drops_too(capsys):
     flags = "--transpose --higher-is-better --drop Average"
     text = printed(capsys, "inspect", "board_with_average.csv", flags)

@@ -127,6 +127,8 @@ def _transposed(table: Table) -> Table:
         for c in filled
         if c is not heading and c not in unread and c.index > heading.index
     ]
+    if not people:
+        raise ValueError(f"To transpose a table, ranks must follow {heading.title!r}.")
     turned = Grid.collect((c.index + 1, [c.title, *c.texts[c.codes]]) for c in people)
     turned = replace(
         turned,
