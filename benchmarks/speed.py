@@ -88,9 +88,9 @@ def time_simulated(rng: np.random.Generator) -> Timings:
 
 def time_mixed_tastes(rng: np.random.Generator) -> Timings:
     # How rugged the likelihood is varies from draw to draw, and the time with it.
-    draws = [tastes(5_000, 10, rng) for _ in range(5)]
-    for size in 2, 4, "auto":
-        times = [timed_fit(estimator(size), X) for X in draws]
+    draws = [tastes(5_000, 10, rng) for _ in range(30)]
+    for size, n_draws in (2, 30), (4, 10), ("auto", 4):
+        times = [timed_fit(estimator(size), X) for X in draws[:n_draws]]
         yield f"5,000 x 10 of mixed tastes, k={size}", np.mean(times)
     X = draws[0]
     top_three = np.tile(np.where(X <= 3, X, np.nan), (200, 1))
