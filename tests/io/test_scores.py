@@ -125,9 +125,16 @@ def test_drop_refuses_a_name_that_is_no_column():
         read_rankings(FOLDER / "board_with_average.csv", **BOARD, drop="Mean")
 
 
-def test_a_table_with_nothing_after_its_names_cannot_be_transposed(read):
-    with pytest.raises(ValueError, match="ranks must follow 'tree'"):
-        read("a,b,tree\n1,2,oak\n2,1,ash\n3,3,yew\n", transpose=True)
+def test_the_names_may_come_last_but_not_alone(read):
+    data = read("a,b,tree\n1,2,oak\n2,1,ash\n3,3,yew\n", transpose=True)
+    assert (data.item_names, data.X.tolist()) == (TREES[:3], [[1, 2, 3], [2, 1, 3]])
+    with pytest.raises(ValueError, match="'tree' needs ranks beside it"):
+        read("tree,b\noak,\nash,\nyew,\n", transpose=True, first_row=2)
+
+
+def test_one_column_with_units_is_named_as_the_trouble(read):
+    with pytest.raises(ValueError, match=r"line 2, column 'a' has '\$2'"):
+        read("a,b,c,d,count\n$2,1,4,3,25\n$3,1,2,4,25\n$1,2,3,4,12\n$4,3,1,2,9\n")
 
 
 def test_the_command_drops_too(capsys):

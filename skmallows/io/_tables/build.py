@@ -122,13 +122,11 @@ def _transposed(table: Table) -> Table:
         if c is not heading and len(c.words) == len(c.answers) >= fewest
     ]
     unread = unread if is_numeric else []
-    people = [
-        c
-        for c in filled
-        if c is not heading and c not in unread and c.index > heading.index
-    ]
+    people = [c for c in filled if c is not heading and c not in unread]
     if not people:
-        raise ValueError(f"To transpose a table, ranks must follow {heading.title!r}.")
+        raise ValueError(f"To transpose a table, {heading.title!r} needs ranks beside it.")
+    # Numbers before the names are ids or places, unless they are all that there is.
+    people = [c for c in people if c.index > heading.index] or people
     turned = Grid.collect((c.index + 1, [c.title, *c.texts[c.codes]]) for c in people)
     turned = replace(
         turned,
@@ -140,7 +138,7 @@ def _transposed(table: Table) -> Table:
     result = build_table(turned, table.options, Header(0, ["", *labels]))
     result.notes.extend(table.notes)
     result.notes.add(
-        f"Transposed the table: {heading.title!r} names the rows, and each later "
+        f"Transposed the table: {heading.title!r} names the rows, and each other "
         "column is a person."
     )
     if left_out := [c.title for c in filled if c is not heading and c not in people]:

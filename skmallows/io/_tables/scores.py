@@ -146,6 +146,8 @@ def true_cause(table: Table) -> str:
     """Return what most likely made a table of numbers unreadable, if that shows."""
     numeric = [c for c in table.columns if c.answers and c.holds_numbers]
     cells = list(filter(None, (decorated_number(table, c) for c in table.columns)))
-    if len(cells) > max(1, len(numeric) - 1):
+    # One such column is a likely cause only if there is little but numbers beside it.
+    n_others = sum(bool(c.answers) for c in table.columns) - len(numeric) - len(cells)
+    if len(cells) > max(1, len(numeric) - 1) or (cells and numeric and n_others <= 1):
         return cells[0]
     return row_of_totals(table, numeric)
