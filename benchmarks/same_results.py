@@ -46,7 +46,10 @@ def cases(rng: np.random.Generator) -> dict[str, tuple[Any, Any]]:
     ballots = np.where(rng.integers(2, 8, (len(X), 1)) >= X, X, np.nan)
     subsets = np.where(rng.random(X.shape).argsort() < 4, X, np.nan)
     few, many = (simulate(80, n, 4, [0.6, 0.4], rng)[0] for n in (7, 17))
-    return {
+    # Releases before 0.6 lack this estimator, and so leave it out of the comparison.
+    bayesian = getattr(skmallows, "BayesianMallowsMixture", None)
+    newer = {"bayesian": (bayesian(2, n_draws=20), ballots)} if bayesian else {}
+    return newer | {
         "two": (MallowsMixture2(), X),
         "moments": (MallowsMixture2(refine=False), X),
         "EM": (EMMallowsMixture(n_init=3), ballots),

@@ -47,14 +47,18 @@ def read(arguments: Namespace) -> RankingData:
 
 
 def size_of(data: RankingData) -> str:
-    matrix = None if count_people(data) else data.X
+    """Return a phrase such as "90 tasks from 30 people and 8 items"."""
+    n_named_people = count_people(data)
+    # Rows may be merged counts only if each is a whole person's answer.
+    matrix = None if n_named_people else data.X
     weights = data.sample_weight.astype(float)
-    total = Weights.decide(weights, len(weights), data._weight_type, matrix).n_people
-    people = "1 person" if total == 1 else f"{total:,.0f} people"
-    if n_people := count_people(data):
-        people = f"{counted(round(total), 'task')} from {n_people:,} people"
+    n_rows = Weights.decide(weights, len(weights), data._weight_type, matrix).n_people
+    if n_named_people:
+        people = f"{counted(round(n_rows), 'task')} from {n_named_people:,} people"
     elif data.layout in TASK_LAYOUTS:
-        people = counted(round(total), "task")
+        people = counted(round(n_rows), "task")
+    else:
+        people = "1 person" if n_rows == 1 else f"{n_rows:,.0f} people"
     return f"{people} and {counted(len(data.item_names), 'item')}"
 
 

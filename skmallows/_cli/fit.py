@@ -16,6 +16,7 @@ from .._estimators.base import BaseMallowsMixture
 from .._estimators.bayesian import N_DRAWS, BayesianMallowsMixture
 from .._estimators.hierarchical import HierarchicalMallowsMixture
 from .._estimators.mixture2 import MallowsMixture2
+from .._model.mixture import Fit
 from .._parameters import check_positive
 from .._report.document import Document
 from .._report.notes import blank_notes, has_tie
@@ -161,8 +162,21 @@ def _print_text(analysis: Analysis, is_example: bool) -> None:
     print(Document.of(blocks + report.closing()), flush=True)
 
 
+def _proof_record(fit: Fit, names: list[str]) -> dict[str, Any]:
+    """Return what is proved of a single center, or nothing if it has no bound."""
+    if fit.optimality_gap is None:
+        return {}
+    rival = fit.support.runner_up if fit.support and has_tie(fit) else None
+    return {
+        "optimality_gap": fit.optimality_gap,
+        "proved_optimal": fit.is_proved,
+        "tied_ordering": None if rival is None else [names[item] for item in rival[0]],
+    }
+
+
 def _print_json(analysis: Analysis, is_example: bool) -> None:
     model, names = analysis.model, analysis.data.item_names
+    fitted = record_of(model)
     record = {
         "items": names,
         "weights": model.weights_,
@@ -170,20 +184,14 @@ def _print_json(analysis: Analysis, is_example: bool) -> None:
         "orderings": [[names[item] for item in row] for row in model.orderings_],
         "log_likelihood": model.log_likelihood_,
     }
-    if not record_of(model).mixture.has_one_phi:
+    if not fitted.mixture.has_one_phi:
         record |= {"spread": model.spread, "expected_ranks": model.expected_ranks_}
-    if (fit := record_of(model).fit).optimality_gap is not None:
-        record["optimality_gap"] = fit.optimality_gap
-        record["proved_optimal"] = fit.is_proved
-        rival = fit.support.runner_up if fit.support and has_tie(fit) else None
-        record["tied_ordering"] = (
-            None if rival is None else [names[i] for i in rival[0]]
-        )
-    record |= (others := record_of(model).model.other_parameters())
+    other_parameters = fitted.model.other_parameters()
+    record |= _proof_record(fitted.fit, names) | other_parameters
     if analysis.intervals is not None:
-        keys = "confidence_level", "weights", "phis", "ranks", *others
+        keys = "confidence_level", "weights", "phis", "ranks", *other_parameters
         record["intervals"] = {key: getattr(analysis.intervals, key) for key in keys}
-    if draws := record_of(model).draws:
+    if draws := fitted.draws:
         record["rank_probabilities"] = draws.rank_probabilities()
         record |= {"r_hat": draws.r_hat, "labels_stay_apart": draws.keeps_labels}
     if standings := analysis.standings:
@@ -196,5 +204,5 @@ def _print_json(analysis: Analysis, is_example: bool) -> None:
     if is_example:
         record["simulated"] = example.TRUTH
     print(json.dumps(record, default=as_json), flush=True)
-    for note in blank_notes(record_of(model).blanks, names):
+    for note in blank_notes(fitted.blanks, names):
         tell("note", note)

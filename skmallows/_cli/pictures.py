@@ -15,11 +15,12 @@ from .._estimators.access import record_of, report_of
 from .._estimators.base import BaseMallowsMixture
 from .._extras import import_extra
 from .._report.document import printable
+from .._report.extras import Extras
 from .._report.fit_check import FitCheck
 from .._report.intervals import Intervals
 from .._report.profile import Profile
 from .._report.standings import Standings
-from .._report.summary import Extras, Report
+from .._report.summary import Report
 from ..io import RankingData
 
 _FORMATS = ("png", "pdf", "svg", "jpg", "jpeg")

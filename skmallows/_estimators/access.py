@@ -16,7 +16,8 @@ from .inputs import Input, TaskInput
 from .misread import warn_if_guessed
 
 if TYPE_CHECKING:
-    from .._report.summary import Extras, Report
+    from .._report.extras import Extras
+from .._report.summary import Report
 
 
 def check_mixture(name: str, value: object) -> None:

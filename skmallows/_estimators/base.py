@@ -52,8 +52,9 @@ from .inputs import Input, InputSettings, RankingInput, TaskInput
 from .misread import warn_if_guessed, warn_of_misreads
 
 if TYPE_CHECKING:
+    from .._report.extras import Extras
     from .._report.intervals import Intervals
-    from .._report.summary import Extras, Report
+from .._report.summary import Report
 
 # A function that fits bootstrap resamples. It takes the respondents, their counts in
 # each resample, shape (n_resamples, n_samples), and a seed.
@@ -630,7 +631,7 @@ class BaseMallowsMixture(
         summary : str
             80 columns wide. A notebook shows it as HTML.
         """
-        from .._report.summary import Extras
+        from .._report.extras import Extras
 
         report = self._report(item_names, max_items, Extras(intervals))
         return Document.of(report.opening + report.groups + report.closing())

@@ -1,6 +1,7 @@
 """The EM baseline."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -216,9 +217,17 @@ class EMMallowsMixture(BaseMallowsMixture):
         features = Features(replace(rankings, n_jobs=1), is_reused=True)
         prior = prior_for(rankings, self.spread, self.prior_strength)
         landscape = Landscape(self.spread, features, prior)
-        settings = given, self.n_components, self.init, self.max_iter, self.tol
-        tasks = [(landscape, seed, *settings) for seed in draw_seeds(rng, n_starts)]
-        fits = map_jobs(_one_start, tasks, self.n_jobs, self.verbose, "EM starts")
+        from_seed = partial(
+            _one_start,
+            landscape,
+            given=given,
+            n_components=self.n_components,
+            init=self.init,
+            max_iter=self.max_iter,
+            tol=self.tol,
+        )
+        tasks = [(seed,) for seed in draw_seeds(rng, n_starts)]
+        fits = map_jobs(from_seed, tasks, self.n_jobs, self.verbose, "EM starts")
         return replace(best_of(list(fits)), route=route)
 
     def _estimate(self, people: Any, data: Input[Any], rng: np.random.Generator) -> Fit:
@@ -284,6 +293,7 @@ class EMMallowsMixture(BaseMallowsMixture):
 def _one_start(
     landscape: Landscape,
     seed: int,
+    *,
     given: GivenStart,
     n_components: int,
     init: str,

@@ -208,6 +208,7 @@ class HierarchicalMallowsMixture(SizedMixture):
     def _conclude(
         self, found: Any, people: Tasks, heaviest: float, rng: np.random.Generator
     ) -> HierarchicalFit:
+        """Refit with the untrimmed weights. If `heaviest` is 1, none was trimmed."""
         from .._tasks.fit import fit_from_model
 
         if _has_own_rankings(people, found.noise):
@@ -237,28 +238,30 @@ class HierarchicalMallowsMixture(SizedMixture):
         if fit.noise.mean == 0:
             _warn_of_contradictions(everyone)
         tasks = TaskDetails(
-            fit.noise,
-            float(data.weights.people @ everyone.n_tasks),
-            fit.error,
-            fit.repeats.n_starts,
-            fit.repeats.n_agreeing,
-            fit.rival_size,
-            careless_share(fit.model, people),
-            fit.repeats.same_groups,
+            noise=fit.noise,
+            n_tasks=float(data.weights.people @ everyone.n_tasks),
+            error=fit.error,
+            n_starts=fit.repeats.n_starts,
+            n_agreeing=fit.repeats.n_agreeing,
+            rival_size=fit.rival_size,
+            careless_share=careless_share(fit.model, people),
+            same_groups=fit.repeats.same_groups,
         )
-        resp = fit.posterior.resp
-        resp_by_task = resp[:, people.owners]
+        resp, unconnected = fit.posterior.resp, unconnected_items(people.rows)
+        observed = Observed.measure(
+            people.rows,
+            fit.mixture,
+            resp=resp[:, people.owners],
+            n_people=n_people,
+            rows_per_person=people.rows.total / people.total,
+        )
         return FitRecord(
-            fit.without_people(),
-            Assignment.measure(resp, people.counts, n_people),
-            Blanks("unseen", 0.0, False, unconnected_items(people.rows)),
-            Observed.measure(
-                people.rows,
-                fit.mixture,
-                resp_by_task,
-                n_people,
-                people.rows.total / people.total,
+            fit=fit.without_people(),
+            assignment=Assignment.measure(resp, people.counts, n_people),
+            blanks=Blanks(
+                "unseen", share=0.0, look_unseen=False, unconnected=unconnected
             ),
+            observed=observed,
             tasks=tasks,
             is_tiny=data.tiny_groups(fit.model, resp, people),
         )

@@ -16,8 +16,8 @@ _WORK_PER_SQUARED_UPSET = 10
 _PROOF_FACTOR = 15
 # A bound alone is worth this share of the limit.
 _BOUND_SHARE = 0.15
-# Past the limit, a long order is solved in overlapping windows of this many items. If it
-# is shorter than a few windows, the search does better.
+# Past the limit, a long order is solved in overlapping windows of this many items. If
+# it is shorter than a few windows, the search does better.
 _WINDOW = 50
 _FEWEST_WINDOWS = 5
 # The relative error that rounding may leave in a sum of counts.

@@ -1,6 +1,7 @@
 """Infer-Top-k: weights, phis and the top of each center, from the tensor's factors."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -63,48 +64,77 @@ def masses_of(estimate: TensorEstimate) -> Array:
     return estimate.weights[:, None] * estimate.vectors
 
 
+class _Top(NamedTuple):
+    """What one component's masses show of it.
+
+    `unseen_mass` is how much more mass its phi implies than the tensor's items have.
+    """
+
+    phi: float
+    prefix: Array
+    unseen_mass: float
+
+
 def infer_top_k(
     masses: Array, moments: TopMoments, conditioning: float
 ) -> TensorEstimate | None:
     """Estimate the weights, phis and prefixes from the masses of the components.
 
-    `masses` has P(component, item first) for `moments.items`, shape (n_components, m).
-    Within a component they fall by a factor of phi from each place of the center to the
-    next, which gives both phi and the order. `conditioning` is passed on to the result.
-    Return None if some component has no mass.
+    In the paper's terms, a row of `masses` is w x: a component's weight w, times its
+    representative vector x over `moments.items`. The item at place i of the center has
+
+        x_i = phi^(i - 1) / Z_n
+
+    So sorting the masses gives the prefix, their ratios phi, and their sum w.
+    `conditioning` is passed on to the result. Return None if a component has no mass.
     """
-    covered = masses.sum(axis=1)
-    if not (covered > 0).all():
+    seen_masses = masses.sum(axis=1)
+    if not (seen_masses > 0).all():
         return None
-    noise = np.sqrt((moments.first + 1 / moments.n_samples) / moments.n_samples)
-    floors = _STANDARD_ERRORS * noise
-    left_out = max(0.0, 1 - moments.first.sum())
-    # A prefix must stop before an item outside the tensor could have come next.
-    floors = np.maximum(floors, min(left_out, moments.first.min()))
+    tops = [_top_of(mass, moments) for mass in masses]
 
-    phis, prefixes, shortfalls = [], [], []
-    for mass in masses:
-        order = np.argsort(-mass, kind="stable")
-        n_clear = max(1, int(np.cumprod(mass[order] > floors[order]).sum()))
-        # Each ratio of successive entries estimates phi. Pooling them lowers the noise.
-        head = mass[order[: max(2, n_clear)]]
-        phi = float(np.clip(head[1:].sum() / head[:-1].sum(), *_PHI_RANGE))
-        head_share = first_place_marginals(moments.n_items, phi)[: len(head)].sum()
-        phis.append(phi)
-        prefixes.append(moments.items[order[:n_clear]])
-        shortfalls.append(max(head.sum() / head_share - mass.sum(), 1e-100))
-
-    # First places of items outside the tensor go to the components whose phi says
-    # that they have more mass than was seen.
-    totals = covered + left_out * np.divide(shortfalls, sum(shortfalls))
+    # The first places of the items outside the tensor are shared out among the
+    # components, in proportion to the mass that each seems to lack.
+    unseen = [top.unseen_mass for top in tops]
+    weights = seen_masses + _mass_outside(moments) * np.divide(unseen, sum(unseen))
     vectors = np.zeros((len(masses), moments.n_items))
-    vectors[:, moments.items] = masses / totals[:, None]
-    order = np.argsort(-totals, kind="stable")
+    vectors[:, moments.items] = masses / weights[:, None]
+
+    heaviest_first = np.argsort(-weights, kind="stable")
     return TensorEstimate(
-        totals[order] / totals.sum(),
-        np.array(phis)[order],
-        vectors[order],
-        [prefixes[component] for component in order],
-        conditioning,
-        moments.item_names,
+        weights=weights[heaviest_first] / weights.sum(),
+        phis=np.array([tops[component].phi for component in heaviest_first]),
+        vectors=vectors[heaviest_first],
+        prefixes=[tops[component].prefix for component in heaviest_first],
+        conditioning=conditioning,
+        item_names=moments.item_names,
     )
+
+
+def _top_of(mass: Array, moments: TopMoments) -> _Top:
+    """Read one component's phi and prefix off its largest masses."""
+    order = np.argsort(-mass, kind="stable")
+    is_clear = mass[order] > _clear_masses(moments)[order]
+    n_clear = max(1, int(np.logical_and.accumulate(is_clear).sum()))
+
+    # Each ratio of successive masses estimates phi. The paper takes the first, but
+    # pooling all the clear ones lowers the noise.
+    head = mass[order[: max(2, n_clear)]]
+    phi = float(np.clip(head[1:].sum() / head[:-1].sum(), *_PHI_RANGE))
+
+    share_of_head = first_place_marginals(moments.n_items, phi)[: len(head)].sum()
+    unseen_mass = max(head.sum() / share_of_head - mass.sum(), 1e-100)
+    return _Top(phi, moments.items[order[:n_clear]], unseen_mass)
+
+
+def _clear_masses(moments: TopMoments) -> Array:
+    """Return the mass that each item needs in order to join a prefix."""
+    errors = np.sqrt((moments.first + 1 / moments.n_samples) / moments.n_samples)
+    # A prefix must stop before an item outside the tensor could have come next.
+    largest_outside = min(_mass_outside(moments), moments.first.min())
+    return np.maximum(_STANDARD_ERRORS * errors, largest_outside)
+
+
+def _mass_outside(moments: TopMoments) -> float:
+    """Return the share of first places that go to items outside the tensor."""
+    return max(0.0, 1 - moments.first.sum())

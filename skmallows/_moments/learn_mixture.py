@@ -43,33 +43,48 @@ def learn_mixture(
     The weights and phis are fitted by likelihood to each set of centers, so that the
     answers of different branches compare fairly.
 
-    The readings stop early in two cases. With many rows, every reading is first tried
-    on a subsample, and they stop once a clear tensor gives the subsample's centers.
-    With fewer, they stop after the first if its answer leaves nothing to improve.
+    A reading is a view of the rows: as they are, without their common prefix, or
+    reversed. The later ones are skipped once the answer is settled.
     """
-    trial = _answer_of_subsample(rankings, n_components, rng)
+
+    def best_among(proposals: list[Proposal]) -> list[Fit]:
+        return likeliest(rankings, distinct(proposals), n_best, rng)
+
+    of_subsample = _answer_of_subsample(rankings, n_components, rng)
     proposals: list[Proposal] = []
     with progress_bar(verbose, "moments") as bar:
         for number, reading in enumerate(readings(rankings)):
             new = list(propose_mixtures(reading, n_components, rng, is_start=False))
             proposals += new
             bar.update()
-            if trial and _is_confirmed(trial[0], new):
-                fits = likeliest(rankings, distinct(proposals + trial), n_best, rng)
-                if fits[0].mixture.centers_key == trial[0].mixture.centers_key:
-                    return MomentAnswers(fits, is_clear=True)
-            elif number == 0 and not trial and any(one.is_clear for one in new):
-                fits = likeliest(rankings, distinct(proposals), n_best, rng)
+            clear_centers = {one.mixture.centers_key for one in new if one.is_clear}
+
+            # With many rows, the answer is settled if a clear tensor confirms the
+            # subsample's, and nothing else is likelier.
+            if of_subsample:
+                expected = of_subsample[0].mixture.centers_key
+                if expected in clear_centers:
+                    fits = best_among(proposals + of_subsample)
+                    if fits[0].mixture.centers_key == expected:
+                        return MomentAnswers(fits, is_clear=True)
+
+            # With fewer, it is settled if the first reading leaves nothing to improve.
+            elif number == 0 and clear_centers:
+                fits = best_among(proposals)
                 if _is_conclusive(rankings, fits[0].mixture):
                     return MomentAnswers(fits, is_clear=True)
-                kept = {fit.mixture.centers_key for fit in fits}
-                proposals = [
-                    one
-                    for one in new
-                    if one.is_clear or one.mixture.centers_key in kept
-                ]
-    fits = likeliest(rankings, distinct(proposals + trial), n_best, rng)
-    return MomentAnswers(fits, any(proposal.is_clear for proposal in proposals))
+                proposals = _without_losers(proposals, fits)
+
+    is_clear = any(proposal.is_clear for proposal in proposals)
+    return MomentAnswers(best_among(proposals + of_subsample), is_clear)
+
+
+def _without_losers(proposals: list[Proposal], best: list[Fit]) -> list[Proposal]:
+    """Drop the proposals that lost to `best`, so that they are not screened again."""
+    winners = {fit.mixture.centers_key for fit in best}
+    return [
+        one for one in proposals if one.is_clear or one.mixture.centers_key in winners
+    ]
 
 
 def _is_conclusive(rankings: Rankings, mixture: Mixture) -> bool:
@@ -100,12 +115,6 @@ def _answer_of_subsample(
     sample = sample.reweighted(sample.counts / sample.counts.min())
     fits = learn_mixture(sample, n_components, 1, rng).fits
     return [Proposal(str(fit.route), fit.mixture, is_clear=False) for fit in fits]
-
-
-def _is_confirmed(answer: Proposal, proposals: list[Proposal]) -> bool:
-    """Tell whether a clear tensor led to the same centers as `answer`."""
-    key = answer.mixture.centers_key
-    return any(one.is_clear and one.mixture.centers_key == key for one in proposals)
 
 
 def starts_from_moments(

@@ -165,6 +165,8 @@ class StackedMoments:
         shares[:size, :size, :size] = moments.third
         i, j, k = np.ogrid[: size + 2, : size + 2, : size + 2]
         is_observed = (i != j) & (j != k) & (i != k)
+        # Two more indices stand for "any item", so that one tensor also holds the
+        # second and the first moments. It is symmetric, so each axis gets them.
         for axes in permutations(range(3)):
             shares.transpose(axes)[:size, :size, size] = moments.second
             shares.transpose(axes)[:size, size, size + 1] = moments.first

@@ -150,13 +150,16 @@ class Distances:
         recent = self._recent.latest(_N_RECENT)
         if n_items < _MIN_ITEMS_TO_UPDATE or not recent:
             return None
-        places = ordering.argsort()[[center for center, _ in recent]]
-        footrules = np.abs(places - np.arange(n_items)).sum(axis=1)
-        if footrules.min() > n_items**2 / 16:  # this bounds the number of such pairs
+        # Spearman's footrule is quick, and bounds the number of pairs that differ.
+        new_places = ordering.argsort()[[center for center, _ in recent]]
+        footrules = np.abs(new_places - np.arange(n_items)).sum(axis=1)
+        if footrules.min() > n_items**2 / 16:
             return None
-        center, distances = recent[footrules.argmin()]
-        old = center.argsort()[ordering].astype(np.int16)
-        second, first = ordering[np.array(np.nonzero(np.triu(old[:, None] > old)))]
+        nearest, distances = recent[footrules.argmin()]
+        old_places = nearest.argsort()[ordering].astype(np.int16)
+        is_reversed = np.triu(old_places[:, None] > old_places)
+        # In each such pair, `first` was ahead of `second`, and is now behind it.
+        second, first = ordering[np.array(np.nonzero(is_reversed))]
         blocks = row_blocks(n_rows, max(n_items, len(first)), block_size=2**21)
         changes = [count_leads(self._ranks[:, rows], first, second) for rows in blocks]
         return distances + np.concatenate(changes)

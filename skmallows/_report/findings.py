@@ -10,7 +10,8 @@ from .._model.mixture import Fit
 from .._wording import counted, joined, percent, without_prefix
 from .agreement import with_agreement
 from .document import Block, Paragraph
-from .fit_check import FitCheck, failure
+from .extras import Extras
+from .fit_check import failure
 from .notes import carelessness, consistency, has_tie
 from .profile import SIGNIFICANT, Profile, p_in_words
 from .tastes import is_open, tastes
@@ -34,28 +35,10 @@ class HowMany(NamedTuple):
 
 
 def findings(
-    fitted: FitRecord,
-    names: list[str],
-    how_many: HowMany,
-    profile: Profile | None = None,
-    check: FitCheck | None = None,
-    follows_scores: bool = False,
-    is_order_shown: bool | None = None,
+    fitted: FitRecord, names: list[str], how_many: HowMany, extras: Extras
 ) -> list[Block]:
-    """Return the opening of a report.
-
-    Parameters
-    ----------
-    fitted : FitRecord
-    names : list of str
-    how_many : HowMany
-    profile : Profile, optional
-    check : FitCheck, optional
-    follows_scores : bool, default=False
-        Whether the items' scores come first. They describe a single group fully.
-    is_order_shown : bool, optional
-        Whether people may have seen the items in the order of the columns.
-    """
+    """Return the opening of a report."""
+    _, profile, check, follows_scores, is_order_shown = extras
     n_groups, (_, names) = fitted.n_groups, without_prefix(names)
     people = round(fitted.n_people)
     source = counted(people, "ranking")
@@ -64,6 +47,7 @@ def findings(
         source = f"{whose} {counted(round(fitted.tasks.n_tasks), 'task')}"
     title = f"{counted(n_groups, 'group')} in {source} of {len(names):,} items"
     who = [_who(profile, c, n_groups) for c in profile.shares] if profile else []
+    # The items' scores describe a single group fully.
     about_groups = [] if follows_scores and n_groups == 1 else tastes(fitted, names)
     about_groups = with_agreement(about_groups, fitted, names)
     if is_order_shown is None:

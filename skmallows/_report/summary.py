@@ -10,35 +10,13 @@ from .._parameters import require
 from .._rankings.convert import positions_of
 from .._wording import counted, without_prefix
 from .document import Block, Paragraph
+from .extras import Extras
 from .findings import HowMany, findings
-from .fit_check import FitCheck
 from .groups import disagreements, outstanding_items, shares
 from .intervals import Intervals
 from .orders import order_tables
 from .posterior import posterior_intervals, rank_chances, without_groups
-from .profile import Profile
 from .technical import last_words, parameters, technical_details
-
-
-class Extras(NamedTuple):
-    """What a report may draw on, beside the fit.
-
-    Attributes
-    ----------
-    intervals : Intervals or None
-    profile : Profile or None
-    check : FitCheck or None
-    follows_scores : bool
-        Whether the report is shown after the items' scores.
-    is_order_shown : bool or None
-        Whether people may have seen the items in the order of the columns, if known.
-    """
-
-    intervals: Intervals | None = None
-    profile: Profile | None = None
-    check: FitCheck | None = None
-    follows_scores: bool = False
-    is_order_shown: bool | None = None
 
 
 class Report(NamedTuple):
@@ -63,7 +41,7 @@ def report_on_fit(
     extras: Extras,
 ) -> Report:
     """`how_many` and `notes` are the estimator's sentences on its size and search."""
-    intervals, profile, check, follows_scores, is_order_shown = extras
+    intervals, follows_scores = extras.intervals, extras.follows_scores
     _check_intervals(intervals, fitted.mixture)
     _, short_names = without_prefix(names)
     if not fitted.has_labels:
@@ -77,9 +55,7 @@ def report_on_fit(
         # The scores already order the items, and the centers may differ from them.
         orders, technical = [], orders + technical
     return Report(
-        findings(
-            fitted, names, how_many, profile, check, follows_scores, is_order_shown
-        ),
+        findings(fitted, names, how_many, extras),
         [
             *shares(fitted, intervals),
             *orders,

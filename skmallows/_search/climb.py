@@ -20,6 +20,7 @@ def climb(
     tolerance: float,
     max_steps: int,
     optima: Population | None = None,
+    *,
     max_momentum: float = tuning.MAX_MOMENTUM,
     moves_centers: bool = True,
 ) -> Population:

@@ -8,6 +8,7 @@ components overlap.
 """
 
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -32,7 +33,7 @@ def flip_gains(landscape: Landscape, current: Population, resp: Members) -> Arra
     members = resp * counts[:, None]
     landscape.prior.add_to(members, counts)
     one_way += members * decays_of(current.phis.mean(axis=2, keepdims=True))
-    return _by_pair(landscape, current, either_way, one_way)
+    return _by_pair(landscape, current, RowGains(either_way, one_way))
 
 
 def swap_gains(landscape: Landscape, current: Population) -> Array:
@@ -62,39 +63,50 @@ def overlooked_gains(
     landscape: Landscape, current: Population, resp: Members, counts: Counts
 ) -> Array:
     """Return the part of `flip_gains` that the M-step does not see."""
-    return _by_pair(landscape, current, *_row_gains(current, resp, counts))
+    return _by_pair(landscape, current, _row_gains(current, resp, counts))
 
 
-def _row_gains(
-    current: Population, resp: Members, counts: Counts
-) -> tuple[Array, Array]:
-    """Return what each row adds to the gain of a flip, beyond what EM counts.
+class RowGains(NamedTuple):
+    """What each row adds to the gain from flipping a pair in a center.
 
-    With r for the responsibility, a flip multiplies the probability of a row that
-    opposes the center by 1 + r (1 / phi - 1), and of one that agrees by
-    1 + r (phi - 1). The first result is half the sum of their logs, which a row adds
-    either way. The second is half their difference, less the r log(1 / phi) that EM
-    counts, and changes its sign with the row's order. Both are multiplied by `counts`.
+    A row that opposes the center on that pair adds `either_way + one_way`, and one that
+    agrees adds `either_way - one_way`. In this form, the sums for all the pairs take
+    two matrix products. Both have shape (n, n_components, n_rows).
+    """
+
+    either_way: Array
+    one_way: Array
+
+
+def _row_gains(current: Population, resp: Members, counts: Counts) -> RowGains:
+    """Return the rows' true gains from a flip, less those that EM counts.
+
+    A flip brings the center one swap nearer to a row that opposed it, and one further
+    from a row that agreed. With r for its responsibility, a row's log-likelihood gains
+
+        if it opposed:  log(1 + r (1 / phi - 1)),  of which EM counts  r log(1 / phi)
+        if it agreed:   log(1 + r (phi - 1)),      of which EM counts  r log(phi)
     """
     decays = decays_of(current.phis.mean(axis=2, keepdims=True))
     decays = np.minimum(decays, _MAX_DECAY).astype(resp.dtype)
-    if_opposed, if_agreed = resp * np.expm1(decays), resp * np.expm1(-decays)
     # These arrays are the largest of a step, so they are changed in place.
-    for change in if_opposed, if_agreed:
-        np.log1p(change, out=change)
-    either_way = if_opposed + if_agreed
-    one_way = np.subtract(if_opposed, if_agreed, out=if_opposed)
-    one_way -= np.multiply(resp, 2 * decays, out=if_agreed)
+    if_opposed, if_agreed = resp * np.expm1(decays), resp * np.expm1(-decays)
+    np.log1p(if_opposed, out=if_opposed)
+    np.log1p(if_agreed, out=if_agreed)
+
+    total = if_opposed + if_agreed
+    difference = np.subtract(if_opposed, if_agreed, out=if_opposed)
+    counted_by_em = np.multiply(resp, 2 * decays, out=if_agreed)
+    difference -= counted_by_em
     halves = counts / 2
-    either_way *= halves
-    one_way *= halves
-    return either_way, one_way
+    total *= halves
+    difference *= halves
+    return RowGains(either_way=total, one_way=difference)
 
 
-def _by_pair(
-    landscape: Landscape, current: Population, either_way: Array, one_way: Array
-) -> Array:
-    """Sum the two parts of `_row_gains` over the rows that order each pair."""
+def _by_pair(landscape: Landscape, current: Population, gains: RowGains) -> Array:
+    """Sum the gains over the rows that order each pair."""
+    either_way, one_way = gains
     signs, n_rows = landscape.features.signs, one_way.shape[2]
     places = current.components()[0].argsort(axis=1).astype(np.int16)
     is_behind = np.sign(places[:, :, None] - places[:, None])

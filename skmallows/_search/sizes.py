@@ -62,6 +62,7 @@ def choose_size(
     n_people: float,
     criterion: str,
     max_components: int,
+    *,
     patience: int = tuning.SIZES_PAST_BEST,
     is_sampled: bool = False,
     rounds_below: float = tuning.LOOK,

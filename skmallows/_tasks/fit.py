@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from .._model.mixture import normalize, with_weights
+from .._types import Array
 from . import inference
 from .answers import Tasks
 from .model import TaskModel
@@ -90,20 +91,15 @@ def careless_share(model: TaskModel, people: Tasks) -> float | None:
     suspects = people.reweighted(members * (members > _LEAST_SUSPECT * people.counts))
     if not len(suspects):
         return 0.0
-    usual, high = (
-        Noise.single(
-            float(noise.average(noise.weights * some / (noise.weights @ some)))
-        )
-        for some in (~is_careless, is_careless)
-    )
+
+    def mean_level(is_included: Array) -> Noise:
+        shares = noise.weights * is_included / (noise.weights @ is_included)
+        return Noise.single(float(noise.average(shares)))
+
+    as_careless = replace(model, noise=mean_level(is_careless))
+    as_unusual = TaskModel(no_taste(n_items), mean_level(~is_careless))
     log_densities = np.array(
-        [
-            one.posterior(suspects).log_density
-            for one in (
-                replace(model, noise=high),
-                TaskModel(no_taste(n_items), usual),
-            )
-        ]
+        [one.posterior(suspects).log_density for one in (as_careless, as_unusual)]
     )
     # EM for the shares of the two explanations, starting from mostly careless.
     shares = np.array([0.9, 0.1])

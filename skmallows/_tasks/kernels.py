@@ -52,6 +52,45 @@ class Odds(NamedTuple):
     floors: Array
 
 
+class LogTerms(NamedTuple):
+    """The parts of a log-probability that do not depend on a chain's ranking.
+
+    Attributes
+    ----------
+    groups : ndarray of shape (n_components,)
+        The log of a group's weight times the probability of its own center.
+    decays : ndarray of shape (n_components, n_items - 1)
+        The -log(phi) of each place in a center.
+    levels : ndarray of shape (n_people, n_levels)
+        The log of a level's weight, times the Z terms of a person's tasks.
+    """
+
+    groups: Array
+    decays: Array
+    levels: Array
+
+
+class ChainBlock(NamedTuple):
+    """Some chains, as views that the kernels change in place.
+
+    Attributes
+    ----------
+    owners, counts : ndarray of shape (n_chains,)
+        Each chain's person, and its share of their count.
+    orders : ndarray of shape (n_chains, n_items)
+    states : ndarray of shape (n_chains, 2)
+        The group and the level.
+    swap_changes : ndarray of shape (n_chains, n_components, n_items - 1)
+        Totals from `_add_swap_changes`. If it is empty, they are not computed.
+    """
+
+    owners: Array
+    counts: Array
+    orders: Array
+    states: Array
+    swap_changes: Array
+
+
 @helper
 def _own_odds(
     own: Array, odds: Odds, wins: Wins, person: int, group: int, level: int
@@ -142,20 +181,14 @@ def _build(
 
 @compiled
 def jump(
-    odds: Odds,
-    wins: Wins,
-    owners: Array,
-    orders: Array,
-    states: Array,
-    uniforms: Array,
-    log_priors: Array,
+    odds: Odds, wins: Wins, terms: LogTerms, chains: ChainBlock, uniforms: Array
 ) -> None:
     """Offer each chain a ranking in another component, by Metropolis-Hastings.
 
     Where answers are few, a chain's ranking mostly copies its component's center, so
-    sweeps alone would never take it to another component. `log_priors` has, for each
-    component, the log of its weight times the probability of its own center.
+    sweeps alone would never take it to another component.
     """
+    owners, orders, states = chains.owners, chains.orders, chains.states
     size, n_items = odds.orderings.shape
     own, weights = np.empty((n_items, n_items)), np.empty(n_items)
     places, built = np.empty(n_items, np.uint16), np.empty(n_items, np.uint16)
@@ -173,7 +206,7 @@ def jump(
             locate(at_center, center)
             answers = odds.strengths[level] * _agreement(wins, person, at_center) / 2
             gain += sign * (
-                log_priors[one]
+                terms.groups[one]
                 + answers
                 + _build(own, center, places, draws, weights, built)
             )
@@ -213,74 +246,70 @@ def _add_swap_changes(
         changes[place] += min(ratio, 1e4) - 1 if np.isfinite(ratio) else 0.0
 
 
+@helper
+def _count_overtakers(
+    overtakers: Array, center: Array, places: Array, by_center: Array
+) -> None:
+    """Count, for each place in a center, the later items that a ranking puts ahead."""
+    n_items = len(center)
+    for place in range(n_items):
+        by_center[place] = places[center[place]]
+    for place in range(n_items - 1):
+        count, position = 0, by_center[place]
+        for later in range(place + 1, n_items):
+            count += by_center[np.uint32(later)] < position
+        overtakers[place] = count
+
+
 @compiled
 def advance(
-    odds: Odds,
-    wins: Wins,
-    owners: Array,
-    orders: Array,
-    states: Array,
-    uniforms: Array,
-    log_priors: Array,
-    decays: Array,
-    level_terms: Array,
-    counts: Array,
-    swap_changes: Array,
+    odds: Odds, wins: Wins, terms: LogTerms, chains: ChainBlock, uniforms: Array
 ) -> tuple[Array, Array, Array, Array]:
-    """Sweep each chain's ranking, and then redraw its group and its level.
+    """Redraw each chain's ranking, and then its group and its level.
 
-    `orders` has shape (n_chains, n_items), and `states` a group and a level for each.
-    Return each chain's chances of those and its agreement, and each group's total
-    count of the later items that overtook each place, (n_components, n_items - 1).
+    Return the fields of `Draw`, for these chains.
     """
-    (size, n_items), n_chains = odds.orderings.shape, len(owners)
-    own, weights, nothing = (
-        np.empty((n_items, n_items)),
-        np.empty(n_items),
-        np.empty((0, 0)),
-    )
+    owners, counts, orders, states, swap_changes = chains
+    size, n_items = odds.orderings.shape
+    n_chains, n_levels = len(owners), len(odds.strengths)
+    groups, levels = np.empty((n_chains, size)), np.empty((n_chains, n_levels))
+    agreements, totals = np.empty(n_chains), np.zeros((size, n_items - 1))
+
+    own, weights = np.empty((n_items, n_items)), np.empty(n_items)
     places, by_center = np.empty(n_items, np.uint16), np.empty(n_items, np.uint16)
-    groups, levels = (
-        np.empty((n_chains, size)),
-        np.empty((n_chains, len(odds.strengths))),
-    )
-    overtakers, totals = np.empty((size, n_items - 1)), np.zeros((size, n_items - 1))
-    agreements = np.empty(n_chains)
+    overtakers, nothing = np.empty((size, n_items - 1)), np.empty((0, 0))
     for chain in range(n_chains):
-        person, group, order = owners[chain], states[chain, 0], orders[chain]
-        _own_odds(own, odds, wins, person, group, states[chain, 1])
-        redraw_places(
-            own, odds.floors[states[chain, 1]], order, uniforms[chain], weights, nothing
-        )
+        person, order, draws = owners[chain], orders[chain], uniforms[chain]
+        group, level = states[chain, 0], states[chain, 1]
+
+        # The ranking, given the group and the level.
+        _own_odds(own, odds, wins, person, group, level)
+        redraw_places(own, odds.floors[level], order, draws, weights, nothing)
         locate(places, order)
         if len(swap_changes):
-            shared, center = odds.ratios[group], odds.orderings[group]
-            _add_swap_changes(
-                swap_changes[chain, group], own, shared, center, order, places
-            )
+            changes, center = swap_changes[chain, group], odds.orderings[group]
+            _add_swap_changes(changes, own, odds.ratios[group], center, order, places)
+
+        # The group, given the ranking. Each overtaker costs the phi of its place.
         for one in range(size):
-            log_joint = log_priors[one]
-            for place in range(n_items):
-                by_center[place] = places[odds.orderings[one, place]]
+            _count_overtakers(overtakers[one], odds.orderings[one], places, by_center)
+            log_joint = terms.groups[one]
             for place in range(n_items - 1):
-                count, position = 0, by_center[place]
-                for later in range(place + 1, n_items):
-                    count += by_center[np.uint32(later)] < position
-                overtakers[one, place] = count
-                log_joint -= decays[one, place] * count
+                log_joint -= terms.decays[one, place] * overtakers[one, place]
             groups[chain, one] = log_joint
-        agreements[chain] = _agreement(wins, person, places)
-        for one in range(len(odds.strengths)):
-            levels[chain, one] = (
-                level_terms[person, one] + odds.strengths[one] * agreements[chain] / 2
-            )
-        states[chain, 0] = draw_index(groups[chain], uniforms[chain, n_items])
-        states[chain, 1] = draw_index(levels[chain], uniforms[chain, n_items + 1])
+        # `draw_index` also turns the logs into probabilities, in place.
+        states[chain, 0] = draw_index(groups[chain], draws[n_items])
         for one in range(size):
+            members = counts[chain] * groups[chain, one]
             for place in range(n_items - 1):
-                totals[one, place] += (
-                    counts[chain] * groups[chain, one] * overtakers[one, place]
-                )
+                totals[one, place] += members * overtakers[one, place]
+
+        # The level, given how well the answers agree with the ranking.
+        agreements[chain] = _agreement(wins, person, places)
+        for one in range(n_levels):
+            evidence = odds.strengths[one] * agreements[chain] / 2
+            levels[chain, one] = terms.levels[person, one] + evidence
+        states[chain, 1] = draw_index(levels[chain], draws[n_items + 1])
     return groups, levels, agreements, totals
 
 

@@ -105,40 +105,44 @@ class Chains:
         effect of swapping each two neighbors in a center is added to it.
         """
         mixture, (n_chains, n_items) = model.mixture, self.orders.shape
-        odds, decays = (
-            odds_of(mixture, model.noise, self._most_wins),
-            decays_by_place(mixture),
-        )
-        log_normalizers = log_factors(decays, np.arange(n_items, 1, -1)).sum(axis=1)
-        log_priors = np.log(mixture.weights.clip(1e-300)) - log_normalizers
-        level_terms = model.noise.log_terms(self.people.powers)
+        odds, terms = odds_of(mixture, model.noise, self._most_wins), self._terms(model)
         jumps = jumps and mixture.n_components > 1
         uniforms = self._rng.random((2 if jumps else 1, n_chains, n_items + 2))
-        changes = (
-            np.empty((0, 0, 0), np.float32) if swap_changes is None else swap_changes
-        )
+        if swap_changes is None:
+            swap_changes = np.empty((0, 0, 0), np.float32)
 
-        def advance(some: slice) -> tuple[Array, ...]:
-            chains = (
-                odds,
-                self._wins,
-                self.owners[some],
-                self.orders[some],
-                self.states[some],
+        def advance(some: slice) -> Draw:
+            block = kernels.ChainBlock(
+                owners=self.owners[some],
+                counts=self.counts[some],
+                orders=self.orders[some],
+                states=self.states[some],
+                swap_changes=swap_changes[some],
             )
             if jumps:
-                kernels.jump(*chains, uniforms[1, some], log_priors)
-            terms = log_priors, decays, level_terms
-            return kernels.advance(
-                *chains, uniforms[0, some], *terms, self.counts[some], changes[some]
+                kernels.jump(odds, self._wins, terms, block, uniforms[1, some])
+            return Draw(
+                *kernels.advance(odds, self._wins, terms, block, uniforms[0, some])
             )
 
         blocks = row_blocks(n_chains, n_items**2 + 100, _BLOCK_CELLS)
-        *by_chain, overtakers = zip(
-            *map_threads(advance, blocks, self.people.n_jobs, np.inf), strict=True
+        draws = list(map_threads(advance, blocks, self.people.n_jobs, np.inf))
+        return Draw(
+            groups=np.concatenate([draw.groups for draw in draws]),
+            levels=np.concatenate([draw.levels for draw in draws]),
+            agreements=np.concatenate([draw.agreements for draw in draws]),
+            overtakers=np.sum([draw.overtakers for draw in draws], axis=0),
         )
-        groups, levels, agreements = map(np.concatenate, by_chain)
-        return Draw(groups, levels, agreements, np.sum(overtakers, axis=0))
+
+    def _terms(self, model: TaskModel) -> kernels.LogTerms:
+        mixture, decays = model.mixture, decays_by_place(model.mixture)
+        n_choices = np.arange(mixture.n_items, 1, -1)
+        log_normalizers = log_factors(decays, n_choices).sum(axis=1)
+        return kernels.LogTerms(
+            groups=np.log(mixture.weights.clip(1e-300)) - log_normalizers,
+            decays=decays,
+            levels=model.noise.log_terms(self.people.powers),
+        )
 
 
 class StochasticEM:
@@ -267,18 +271,17 @@ class StochasticEM:
         if not noise.is_fitted:
             return noise
         members = draw.levels.T * chains.counts
-        powers = (
-            np.add.reduceat(members, chains.n_each.cumsum() - chains.n_each, axis=1)
-            @ people.powers
-        )
-        sizes = np.arange(1, people.n_items + 1)
-        against = (powers @ (sizes - 1) - members @ draw.agreements) / 2 + 1 / 4
+        first_chains = chains.n_each.cumsum() - chains.n_each
+        by_person = np.add.reduceat(members, first_chains, axis=1)
+        powers, sizes = by_person @ people.powers, np.arange(1, people.n_items + 1)
+        n_answered = powers @ (sizes - 1)
+        n_slips = (n_answered - members @ draw.agreements) / 2 + 1 / 4
         powers[:, 1] += 1 + _PRIOR_SOUND_PAIRS
         totals = members.sum(axis=1) + 1
         return Noise(
-            solve_phis(against, sizes, powers, noise.levels, 0.1),
-            totals / totals.sum(),
-            True,
+            levels=solve_phis(n_slips, sizes, powers, noise.levels, 0.1),
+            weights=totals / totals.sum(),
+            is_fitted=True,
         )
 
     def _move_centers(self, gains: Array, ranks: Ranks, members: Members) -> None:

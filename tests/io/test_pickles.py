@@ -53,6 +53,10 @@ def test_a_pickle_names_no_class_of_ours_but_the_estimator():
     + [
         ("version-5", "predictions-5", name)
         for name in ("two", "moments", "em", "tasks")
+    ]
+    + [
+        ("version-6", "predictions-6", name)
+        for name in ("one", "small", "survey", "bayesian", "tasks")
     ],
 )
 def test_stored_models_predict_as_they_did(prefix, pickled, name):

@@ -28,9 +28,11 @@ class ItemFamily(Family):
     def phi_evidence(
         self, rankings: Rankings, members: Array, ordering: Orderings
     ) -> Array:
+        """Count, for each place, the members who order its item and some later one."""
         if rankings.is_strict:
             return np.full(rankings.n_items - 1, members.sum())
         ranks = rankings.ranks[ordering]
+        # These run from the center's end, and give each place the extremes after it.
         best_later = np.minimum.accumulate(ranks[:0:-1])[::-1]
         worst_later = np.maximum.accumulate(as_rivals(ranks)[:0:-1])[::-1]
         is_ordered = (best_later < as_rivals(ranks)[:-1]) | (ranks[:-1] < worst_later)

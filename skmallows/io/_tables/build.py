@@ -124,7 +124,9 @@ def _transposed(table: Table) -> Table:
     unread = unread if is_numeric else []
     people = [c for c in filled if c is not heading and c not in unread]
     if not people:
-        raise ValueError(f"To transpose a table, {heading.title!r} needs ranks beside it.")
+        raise ValueError(
+            f"To transpose a table, {heading.title!r} needs ranks beside it."
+        )
     # Numbers before the names are ids or places, unless they are all that there is.
     people = [c for c in people if c.index > heading.index] or people
     turned = Grid.collect((c.index + 1, [c.title, *c.texts[c.codes]]) for c in people)

@@ -70,7 +70,7 @@ class Grid:
             check_n_cells(len(widths) * _ROWS_PER_CHUNK + len(rows), width)
             cells = map(code_of.__getitem__, map(str.strip, chain.from_iterable(rows)))
             cell_codes += np.fromiter(cells, np.uint32).tobytes()
-            lines.append(np.array(starts))
+            lines.append(np.array(starts, np.int32))
             widths.append(sizes)
         texts = np.array(list(code_of), dtype=object)
         del code_of
@@ -80,7 +80,7 @@ class Grid:
         codes = codes.astype(np.min_scalar_type(len(texts)), copy=False)
         del cell_codes
         codes = _padded(codes, all_widths, width)
-        all_lines = np.concatenate([np.zeros(0, int), *lines])
+        all_lines = np.concatenate([np.zeros(0, np.int32), *lines])
         grid = cls(codes, texts, all_widths, np.arange(1, len(codes) + 1), all_lines)
         is_filled: Array = np.count_nonzero(codes, axis=1) > 0
         return grid if is_filled.all() else grid.subset(is_filled)
