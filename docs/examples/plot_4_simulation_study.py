@@ -4,7 +4,7 @@ A simulation study with joblib
 
 How often are both centers found exactly, and how well does the fit predict new rows?
 Each trial has a seed of its own, so the result does not depend on the number of
-workers. Ten trials give only a rough picture; the scripts in ``benchmarks/`` run more.
+workers. Ten trials give only a rough picture; the benchmarks run more.
 """
 
 import matplotlib.pyplot as plt
