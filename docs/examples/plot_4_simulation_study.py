@@ -7,10 +7,13 @@ Each trial has a seed of its own, so the result does not depend on the number of
 workers. Ten trials give only a rough picture; the benchmarks run more.
 """
 
+import warnings
+
 import matplotlib.pyplot as plt
 import numpy as np
 from joblib import Parallel, delayed
 from sklearn.base import clone
+from sklearn.exceptions import ConvergenceWarning
 
 from skmallows import EMMallowsMixture, MallowsMixture, MallowsMixture2
 from skmallows.datasets import make_orderings
@@ -32,7 +35,9 @@ def trial(n_samples, seed):
         weights=[0.75, 0.25], phis=[0.65, 0.65], orderings=centers
     )
     (X, _), (X_test, _) = truth.sample(n_samples, rng), truth.sample(20_000, rng)
-    fits = [clone(m).set_params(random_state=seed).fit(X) for m in methods.values()]
+    # On the small samples, the moment method warns that it has fallen short.
+    with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
+        fits = [clone(m).set_params(random_state=seed).fit(X) for m in methods.values()]
     return [
         (recovery_errors(m, truth).is_exact, m.score(X_test)) for m in [*fits, truth]
     ]

@@ -22,7 +22,9 @@ print(posterior.intervals())
 
 # %%
 # A cell is the chance that a group's center puts that item in that place.
-plot.plot_rank_probabilities(posterior)
+figure, axes = plt.subplots(1, 2, figsize=(10, 4), layout="constrained")
+for component, ax in enumerate(axes):
+    plot.plot_rank_probabilities(posterior, component=component, ax=ax)
 plt.show()
 
 # %%

@@ -5,6 +5,7 @@ will not win. A trust-region Newton method tells that in one to four evaluations
 SciPy's L-BFGS takes dozens, and cannot give up early.
 """
 
+from math import prod
 from typing import NamedTuple
 
 import numpy as np
@@ -164,7 +165,7 @@ def _collapse(rankings: Rankings, orderings: Orderings, prior: Prior) -> _Histog
     patterns, powers = rankings.ties[:2]
     counts = rankings.counts
     shape = (len(powers), *(distances.max(axis=1) + 1))
-    if np.prod(shape, dtype=float) <= 8 * rankings.n_rows:
+    if prod(map(int, shape)) <= 8 * rankings.n_rows:
         cells = patterns
         for size, row in zip(shape[1:], distances, strict=True):
             cells = cells * size + row
