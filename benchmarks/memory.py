@@ -147,13 +147,17 @@ def reading(options: Options) -> Table:
     n_rows, n_columns = (2_000, 50) if options.quick else (200_000, 1_500)
     rows, bars = [], []
     with TemporaryDirectory() as folder:
-        for kind, write in ("all ranks", write_ranks), ("20 ranks", write_survey):
+        # The survey's other 40 columns are returned too, as attributes.
+        files = ("all ranks", write_ranks, 11), ("20 ranks", write_survey, 11.5)
+        for kind, write, most in files:
             write(path := Path(folder, "survey.csv"), n_rows, options.seed)
             seconds, megabytes = in_own_process(read_rankings, path)
             peak = megabytes / (path.stat().st_size / 1e6)
             label = f"read {n_rows:,} x 60, {kind}"
             rows.append([label, f"{seconds:.1f}", f"{peak:.1f}"])
-            bars.append(at_most(f"the peak over the file's size with {kind}", peak, 11))
+            bars.append(
+                at_most(f"the peak over the file's size with {kind}", peak, most)
+            )
         refusal = max(
             refusal_seconds(path, header, n_columns, options.seed)
             for header in ("m{}", "item {} score", "winner x{}y")
