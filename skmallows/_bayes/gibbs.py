@@ -22,6 +22,9 @@ _DRAWS_PER_INDEPENDENT = 1.7
 _MAX_THINNING, _MAX_WORK_PER_DRAW = 10, 1e7
 # The work between two chances for Ctrl-C to take effect.
 _BATCH_WORK = 2e8
+# More components than this share the prior of this many. Otherwise ten of them would
+# own a third as many people as a study of 30 has, and so blur its tight groups.
+_FULL_SHARES = 3
 
 
 class Priors(NamedTuple):
@@ -127,7 +130,7 @@ def _as_rows(rankings: Rankings) -> kernels.Rows:
 
 def _as_prior(rankings: Rankings, priors: Priors, size: int) -> kernels.Prior:
     """Return what each component owns. A lone one has all the rows already."""
-    strength = priors.strength if size > 1 else 0
+    strength = priors.strength * min(1, _FULL_SHARES / size) if size > 1 else 0
     shares, ties = rankings.counts / rankings.total * strength, rankings.ties
     return kernels.Prior(
         float(priors.concentration + strength),

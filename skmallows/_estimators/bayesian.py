@@ -49,10 +49,11 @@ class BayesianMallowsMixture(BaseMallowsMixture):
         The most that "auto" tries.
     prior_strength : float, default=1.0
         Each component also owns this many people's worth of all the rows, however large
-        it is. With 0, the prior on its center and its phi is uniform.
+        it is. More than three components share three times this among them. With 0, the
+        prior on a center and its phi is uniform.
     weight_concentration_prior : float, default=1.0
-        The parameter of the Dirichlet prior on the weights, to which `prior_strength`
-        adds. A large one makes the groups more equal.
+        The parameter of the Dirichlet prior on the weights, to which a component's own
+        people add. A large one makes the groups more equal.
     n_chains : int, default=4
         Each starts from an independent run of the search.
     n_draws : int, default=250

@@ -313,3 +313,16 @@ def test_the_command_shows_intervals_and_rank_probabilities(survey, tmp_path, ca
 def test_the_command_refuses_flags_that_do_not_apply(survey, flags, capsys):
     assert main(["fit", survey, "--bayesian", *flags])
     assert f"leave out {flags[0]}" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("size", [3, 4, 12])
+def test_the_prior_of_all_the_components_is_worth_three_people_at_most(size):
+    rows = [[2, 3, 1, 5, 4]] * 15 + [[5, 4, 3, 2, 1], [1, 2, 3, 4, 5]]
+    model = BayesianMallowsMixture(
+        size, prior_strength=1_000, n_chains=1, n_draws=400, random_state=0
+    )
+    with warnings.catch_warnings(action="ignore"):
+        weights = model.fit(rows).draws_["weights"]
+    # A Dirichlet's variance gives the total of its parameters.
+    total = (1 - 1 / size) / size / weights.var() - 1
+    assert total == pytest.approx(3_000 + size + len(rows), rel=0.2)
