@@ -4,6 +4,7 @@ import json
 from argparse import Namespace
 from collections.abc import Callable
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -53,10 +54,11 @@ def run(arguments: Namespace) -> None:
                 promised.callback(lambda: files.write(path, content()))
 
         promise(arguments.save, lambda: model_text(model, data.item_names).encode())
-        analysis = _analyze(arguments, rows, data, model, attributes)
+        analysis = _first_look(arguments, rows, data, model)
         if not is_example:
             unranked = files.unranked_of(arguments, rows)
             files.tell_notes(rows, unranked, not analysis.doubts_the_leader)
+        analysis = _with_intervals_and_profile(analysis, arguments, attributes)
         promise(arguments.plot, lambda: pictures.page(analysis, arguments.plot))
         promise(arguments.report, lambda: report_page(analysis).encode())
         if files.STANDARD_STREAM not in outputs:
@@ -64,13 +66,36 @@ def run(arguments: Namespace) -> None:
             show(analysis, is_example)
 
 
-def _analyze(
+def _first_look(
     arguments: Namespace,
     rows: RankingData,
     data: RankingData,
     model: BaseMallowsMixture,
-    attributes: dict[str, Array],
 ) -> Analysis:
+    """Return what is quick to measure, so that the notes need not wait for the rest."""
+    standings = None
+    if model.unranked == "unseen":
+        standings = measure_standings(
+            model, data.X, data.sample_weight, data.item_names
+        )
+    title = "Simulated example" if arguments.file is None else Path(arguments.file).name
+    return Analysis(
+        title,
+        rows,
+        data,
+        model,
+        intervals=None,
+        profile=None,
+        standings=standings,
+        seed=arguments.seed,
+        max_items=arguments.max_items,
+    )
+
+
+def _with_intervals_and_profile(
+    analysis: Analysis, arguments: Namespace, attributes: dict[str, Array]
+) -> Analysis:
+    data, model = analysis.data, analysis.model
     X, counts, intervals = data.X, data.sample_weight, None
     if arguments.bootstrap:
         start_workers(arguments.jobs)
@@ -83,21 +108,7 @@ def _analyze(
     by_level = None
     if attributes:
         by_level = profile(model, X, attributes, counts, item_names=data.item_names)
-    standings = None
-    if model.unranked == "unseen":
-        standings = measure_standings(model, X, counts, data.item_names)
-    title = "Simulated example" if arguments.file is None else Path(arguments.file).name
-    return Analysis(
-        title,
-        rows,
-        data,
-        model,
-        intervals,
-        by_level,
-        standings,
-        arguments.seed,
-        arguments.max_items,
-    )
+    return replace(analysis, intervals=intervals, profile=by_level)
 
 
 def _estimator(arguments: Namespace, rows: RankingData) -> BaseMallowsMixture:

@@ -134,6 +134,7 @@ def _maximize(
     lower, upper = _bounds(len(histogram.distances))
     is_rough, tolerance = tolerance > 0, max(tolerance, resolution(point.value) / 100)
     radius, forecast = _LONGEST_STEP, 0.0
+    pace, last_step = 1.0, np.zeros_like(lower)
 
     def advance(origin: _Point, step: Array) -> _Point:
         return _evaluate(histogram, np.clip(origin.parameters + step, lower, upper))
@@ -147,6 +148,11 @@ def _maximize(
         slack = _FORECAST_SLACK if is_newton else _DAMPED_SLACK
         if (is_newton or is_steady) and point.value + slack * forecast < to_beat:
             break
+        # The prior's strengths follow the sizes, and so can push the steps back and
+        # forth for ever. Each such turn halves the pace, which then slowly recovers.
+        has_turned = point.strengths.any() and step @ last_step < 0
+        pace = pace / 2 if has_turned else min(1.2 * pace, 1)
+        step = last_step = pace * step
         trial, length = advance(point, step), np.abs(step).max()
         if trial.gain_over(point) <= 0:
             # A long step overshoots where the likelihood has a curved ridge. One short

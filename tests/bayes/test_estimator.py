@@ -3,6 +3,7 @@
 import json
 import pickle
 import signal
+import traceback
 import warnings
 from functools import cache
 
@@ -273,7 +274,13 @@ def test_verbose_shows_progress(capsys):
 @pytest.mark.parametrize("n_jobs", [1, 2])
 def test_ctrl_c_stops_the_chains(n_jobs):
     model = clone(fitted()).set_params(n_draws=300_000, n_jobs=n_jobs)
-    before = signal.signal(signal.SIGALRM, signal.default_int_handler)
+
+    def interrupt_the_chains(number, frame):
+        if any(one.name == "draw_posterior" for one in traceback.extract_stack(frame)):
+            signal.setitimer(signal.ITIMER_REAL, 0)
+            raise KeyboardInterrupt
+
+    before = signal.signal(signal.SIGALRM, interrupt_the_chains)
     try:
         with pytest.raises(KeyboardInterrupt):
             signal.setitimer(signal.ITIMER_REAL, 1, 1)

@@ -5,6 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from skmallows import MallowsMixture, MallowsMixture2
+from skmallows._model import refit as refit_module
 from skmallows._model.refit import refit
 from skmallows._rankings.table import Rankings
 from skmallows.datasets import make_mallows_mixture
@@ -78,8 +79,8 @@ def test_the_search_matches_trying_every_pair_of_centers(seed):
         refit(rankings, reference.mixture([0.5, 0.5], [0.4, 0.7], pair)).log_likelihood
         for pair in combinations_with_replacement(X - 1, 2)
     )
-    model = MallowsMixture(2, random_state=seed).fit(X, sample_weight=counts)
-    assert model.log_likelihood_ > best - 1e-3
+    model = MallowsMixture(2, prior_strength=0, random_state=seed)
+    assert model.fit(X, sample_weight=counts).log_likelihood_ > best - 1e-3
 
 
 @pytest.mark.parametrize("refine", [False, True])
@@ -120,3 +121,15 @@ def test_a_second_phi_must_pass_a_test_at_one_percent(gain, has_two_phis):
     model = MallowsMixture2(weight_type="frequency", random_state=0)
     model.fit(X, sample_weight=shares * gain / gain_each)
     assert (model.weights_[1] > 0) == has_two_phis
+
+
+def test_a_refit_settles_though_the_prior_follows_the_sizes(monkeypatch):
+    # Two components on 30 random rows have about the size at which the prior fades.
+    steps, best_step = [], refit_module._best_step
+    monkeypatch.setattr(
+        refit_module, "_best_step", lambda *given: steps.append(1) or best_step(*given)
+    )
+    for seed in range(4):
+        X = np.random.default_rng(seed).random((30, 3))
+        MallowsMixture2(effort=0.1, random_state=0).fit(X)
+    assert len(steps) < 4 * 1_000
