@@ -27,19 +27,19 @@ def finish(problem: Problem, plan: Plan, runs: Runs, known: Mixture | None) -> F
 
     n_finalists = _n_finalists(problem, ranked)
     finalists = ranked[:n_finalists]
-    if known and known.centers_key not in finalists.center_keys():
-        finalists = Population.join([finalists, Population.of([known], [0])])
     fits = polisher.refit(finalists)
     order = np.argsort([-fit.objective for fit in fits], kind="stable")
-    if order[0] != n_finalists:
-        # The known mixture has had its chance, and would be slow to polish from afar.
-        order = order[order != n_finalists]
     n_polished = int(np.clip(polisher.n_affordable, 1, tuning.N_POLISHED))
     # Each outcome is a polished fit, and the runs that held the start of it.
     outcomes = [
         (polisher.polish(fits[index]), runs.holding(finalists[[index]]))
         for index in order[:n_polished]
     ]
+    if known and known.centers_key not in finalists.center_keys():
+        to_beat = max(fit.objective for fit, _ in outcomes) + tuning.TOLERANCE
+        [start] = polisher.refit(Population.of([known], [0]), to_beat)
+        if start.objective > to_beat:
+            outcomes.append((polisher.polish(start), set()))
 
     # Runs that disagree on a sample may lead to the same fit on all the rows. Without
     # this, most fits in the "faint" part of `corners` would be in doubt.

@@ -15,7 +15,7 @@ from skmallows._search.population import Population
 from skmallows._search.problem import Problem
 from skmallows._search.search import Starts, search
 from skmallows._strategies.sources import from_one_phi
-from skmallows.datasets import make_orderings
+from skmallows.datasets import make_mallows_mixture, make_orderings
 from skmallows.io import read_rankings
 from skmallows.metrics import recovery_errors
 from tests import reference
@@ -147,3 +147,14 @@ def test_both_finishes_reach_the_same_fit(monkeypatch):
     monkeypatch.setattr("skmallows._search.polish.by_forecast", pytest.fail)
     by_em = MallowsMixture(2, random_state=0).fit(X)
     assert by_em.log_likelihood_ == pytest.approx(by_newton.log_likelihood_)
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("error::sklearn.exceptions.ConvergenceWarning")
+def test_runs_that_lead_to_the_moments_answer_count_as_reaching_it():
+    # The sample is too small to settle such long centers, so only the finish does.
+    orderings = [np.random.default_rng(seed).permutation(600) for seed in (1, 2)]
+    rows, _ = make_mallows_mixture(
+        8_000, weights=[0.3, 0.7], phis=[0.8, 0.85], orderings=orderings, random_state=0
+    )
+    assert MallowsMixture2(random_state=0).fit(rows).n_runs_reached_ >= 2
