@@ -120,6 +120,31 @@ def test_the_phis_of_small_groups_suit_new_members_better(monkeypatch):
     assert loosened > model.fit(X[:40]).score(X[40:]) + 0.01
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_a_tied_pair_in_a_small_group_follows_the_mean_ranks(seed):
+    """Half put the second item ahead of the first, but some others put it far back.
+
+    The other group prefers the second, so the prior alone would choose that one.
+    """
+    rows = [[2, 1, 3, 4, 5, 6], [1, 2, 3, 4, 5, 6], [1, 5, 2, 3, 4, 6]]
+    X, counts = np.array([*rows, [6, 5, 4, 3, 2, 1]]), [6, 4, 2, 12]
+    labels = np.random.default_rng(seed).permutation(6)
+    model = MallowsMixture(2, random_state=seed).fit(X[:, labels], None, counts)
+    centers = sorted(labels[model.orderings_].tolist())
+    assert centers == [[0, 1, 2, 3, 4, 5], [5, 4, 3, 2, 1, 0]]
+    assert model.log_likelihood_ == pytest.approx(
+        model.score_samples(X[:, labels]) @ counts
+    )
+    assert model.runner_up_gap_ == 0
+    second, first = (f"x{column}" for column in labels.argsort()[[1, 0]])
+    assert f"fits about as well: it puts {second} above {first} in" in words(model)
+
+
+def test_a_clear_small_group_has_no_rival_order():
+    model = MallowsMixture(2, random_state=0).fit(draw(40, 6, [0.5, 0.5], 0.1)[0])
+    assert "Another order" not in words(model)
+
+
 def test_resamples_keep_the_prior():
     X, _ = draw(12, 12, [1], 0.2)
     model = MallowsMixture(2, random_state=0).fit(np.vstack([X, 13 - X[0]]))

@@ -92,7 +92,8 @@ class MallowsMixture(SizedMixture):
         not proved optimal, a better one may exist.
     runner_up_gap_ : float
         How much lower the best fit found with other centers is, in log-likelihood plus
-        log prior. It is NaN if there was none.
+        log prior. It is NaN if there was none, and 0 if a near tie in a small group's
+        center was settled by its members' mean ranks.
     optimality_gap_ : float
         With one group and one phi, the center's total distance from the rows, in swaps,
         above a proved bound. 0 is a proof that it is optimal, and NaN is no bound.

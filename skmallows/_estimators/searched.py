@@ -9,6 +9,7 @@ from sklearn.base import clone
 
 from .._execution import serial_blas
 from .._fitted.record import FitRecord
+from .._model.close_calls import with_close_calls_settled
 from .._model.likelihood import RankingModel
 from .._model.mixture import Fit
 from .._model.optimism import without_optimism
@@ -63,16 +64,20 @@ class SearchedMixture(BaseMallowsMixture):
     def _conclude(
         self, found: Fit, people: Any, heaviest: float, rng: np.random.Generator
     ) -> Fit:
-        """Take groups that a search found to the weights and phis that are reported.
+        """Take groups that a search found to the parameters that are reported.
 
         The search saw nobody count for more than 1. In `people`, the survey weights are
         untrimmed, and go up to `heaviest`.
         """
-        if heaviest > 1 and (self.refine or found.route in NO_MOMENTS):
+        prior = Prior(self.prior_strength)
+        is_searched = self.refine or found.route in NO_MOMENTS
+        if heaviest > 1 and is_searched:
             found = reweigh(self._problem(people, rng), found, heaviest, rng)
         elif heaviest > 1:
             found = reweigh_moments(self._problem(people, rng), found)
-        return without_optimism(found, people, Prior(self.prior_strength))
+        if is_searched:
+            found = with_close_calls_settled(found, people, prior)
+        return without_optimism(found, people, prior)
 
     def _store(self, fitted: FitRecord) -> None:
         super()._store(fitted)

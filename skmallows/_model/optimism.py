@@ -16,7 +16,7 @@ from .families import FAMILIES
 from .likelihood import log_likelihood, posterior
 from .mixture import Fit
 from .normalizer import count_moments, decays_of, solve_phis
-from .prior import PLENTY_OF_MEMBERS, Prior
+from .prior import Prior
 
 
 def without_optimism(fit: Fit, rankings: Rankings, prior: Prior) -> Fit:
@@ -26,21 +26,19 @@ def without_optimism(fit: Fit, rankings: Rankings, prior: Prior) -> Fit:
     plenty of members. A family with many phis has a prior on them instead.
     """
     mixture = fit.mixture
-    scarcity = (1 - mixture.weights * rankings.total / PLENTY_OF_MEMBERS).clip(0)
-    shares = min(prior.strength, 1) * scarcity
-    is_plain = FAMILIES[mixture.spread].is_plain
-    if not (shares.any() and is_plain and mixture.weights.max() < 1):
+    scarcities = prior.scarcities(mixture.weights, rankings.total)
+    if not (scarcities.any() and FAMILIES[mixture.spread].is_plain):
         return fit
     members = posterior(rankings, mixture).resp * rankings.counts
     prior.add_to(members, rankings.counts)
     ties, sizes = rankings.ties, np.arange(1, rankings.n_items + 1)
     phis, decays = mixture.phis.copy(), decays_of(mixture.phis)
-    for group in np.flatnonzero(shares * mixture.weights):
+    for group in np.flatnonzero(scarcities):
         own, decay = members[group], decays[group]
         powers = np.bincount(ties.of_row, own, len(ties.powers)) @ ties.powers
         distance = count_moments(decay, sizes)[0] @ powers
         excess = _excess_distance(rankings, own, mixture.orderings[group], decay)
-        distance += shares[group] * excess
+        distance += scarcities[group] * excess
         phis[group] = solve_phis(distance, sizes, powers, phis[group], 1e-12)
     mixture = replace(mixture, phis=phis)
     return replace(

@@ -52,6 +52,15 @@ class Prior:
         full_scarcity = PLENTY_OF_MEMBERS / _FEW_MEMBERS - 1
         return self.strength * (scarcity / full_scarcity) ** 2
 
+    def scarcities(self, weights: Array, n_people: float) -> Array:
+        """Return how far each component counts as small, from 0 to 1.
+
+        That is 0 with no prior, and for a component that is lone, empty or large.
+        """
+        shortage = (1 - weights * n_people / PLENTY_OF_MEMBERS).clip(0)
+        is_one_of_several = (weights > 0) & (weights.max() < 1)
+        return min(self.strength, 1) * shortage * is_one_of_several
+
     def affinities(self, mean_log_joint: Array) -> Array:
         """Take each component's mean log P(component, row) to its affinity.
 

@@ -113,7 +113,8 @@ def support_notes(fit: Fit, names: list[str]) -> list[str]:
             f"{reached}; with other centers, the best log-likelihood found is "
             f"{support.runner_up_gap:,.2f} lower{with_prior}."
         ]
-    tie = "Another order ties with it for best"
+    verdict = "fits about as well" if fit.log_prior else "ties with it for best"
+    tie = f"Another order {verdict}"
     if support.runner_up is not None:
         tie += f": it puts {_differences(fit.mixture, support.runner_up, names)}"
     return [f"{reached}.", f"{tie}."]
