@@ -1,6 +1,7 @@
 """A few dozen or a few hundred people: no invented groups, and the real ones found."""
 
 import warnings
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -20,6 +21,11 @@ from .results import Table, at_least, at_most, percents
 
 CHOOSERS = {"auto": MallowsMixture(), "MallowsMixture2": MallowsMixture2()}
 OTHER_SPREADS = {spread: MallowsMixture(spread=spread) for spread in ("item", "stage")}
+# The numbers of items, and the range of the phis.
+HELD_OUT = {
+    "tight groups": (range(8, 26), (0.5, 0.85)),
+    "loose groups": (range(10, 31), (0.6, 0.9)),
+}
 SUBSAMPLES = [
     *((name, size) for name in ("Star Wars", "Dublin West") for size in (30, 100)),
     ("APA 1998", 100),
@@ -88,10 +94,12 @@ def close_groups(n_people: int, rng: np.random.Generator) -> list[float]:
     return [adjusted_rand_score(labels, seeded(m, rng).fit_predict(X)) for m in models]
 
 
-def held_out_losses(size: int, rng: np.random.Generator) -> list[float]:
-    centers = make_orderings(rng.integers(8, 26), size, random_state=rng)
+def held_out_losses(setting: tuple[str, int], rng: np.random.Generator) -> list[float]:
+    name, size = setting
+    n_items, phis = HELD_OUT[name]
+    centers = make_orderings(rng.choice(n_items), size, random_state=rng)
     weights = rng.dirichlet(np.full(size, 5))
-    truth = known(weights, rng.uniform(0.5, 0.85, size), centers)
+    truth = known(weights, rng.uniform(*phis, size), centers)
     X, new = (truth.sample(n, rng)[0] for n in (rng.integers(20, 61), 5_000))
     models = MallowsMixture(size), EMMallowsMixture(size)
     return [truth.score(new) - seeded(m, rng).fit(X).score(new) for m in models]
@@ -100,17 +108,25 @@ def held_out_losses(size: int, rng: np.random.Generator) -> list[float]:
 def against_em(options: Options) -> Table:
     n = 1 if options.quick else 20
     [indices] = run_trials(close_groups, [100], n, options).mean(axis=1)
-    losses = run_trials(held_out_losses, [2, 3], 5 * n, options).mean(axis=(0, 1))
+    settings = list(product(HELD_OUT, [2, 3]))
+    trials = run_trials(held_out_losses, settings, 1 if options.quick else 200, options)
+    losses = dict(zip(HELD_OUT, trials.reshape(2, -1, 2).mean(axis=1), strict=True))
     return Table(
         "Against ten starts of EM, with the true number of groups",
         ["measure", "MallowsMixture", "MallowsMixture2", "EM"],
         [
             ["adjusted Rand index", *(f"{index:.2f}" for index in indices)],
-            ["held-out loss", f"{losses[0]:.2f}", "", f"{losses[1]:.2f}"],
+            *(
+                [f"held-out loss, {name}", f"{ours:.2f}", "", f"{by_em:.2f}"]
+                for name, (ours, by_em) in losses.items()
+            ),
         ],
         [
             at_most("EM's lead in the index", indices[2] - indices[:2].min(), 0.05),
-            at_most("the loss as a share of EM's", losses[0] / losses[1], 0.85),
+            *(
+                at_most(f"the loss as a share of EM's, for {name},", ours / by_em, 0.85)
+                for name, (ours, by_em) in losses.items()
+            ),
         ],
     )
 
