@@ -26,6 +26,7 @@ def test_each_benchmark_runs_at_a_tiny_size(name, capsys):
     assert "\nmet: " in output or "\nnot judged: " in output
 
 
+@pytest.mark.slow
 def test_a_missed_bar_gives_a_nonzero_status(data_dir, monkeypatch, capsys):
     def one_group_fewer(size, **parameters):
         return MallowsMixture(max(size - 1, 1), **parameters)

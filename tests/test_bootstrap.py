@@ -105,6 +105,7 @@ def test_batches_do_not_depend_on_n_jobs():
     assert_array_equal(one.weights, two.weights)
 
 
+@pytest.mark.slow
 def test_the_moment_method_is_resampled_as_itself():
     result = bootstrap(MallowsMixture2(refine=False), X, n_resamples=4, random_state=0)
     assert_allclose(result.weights[0], 0.65, atol=0.07)

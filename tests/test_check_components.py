@@ -30,6 +30,7 @@ def check(model, rows=X, weights=None, **settings):
 pytestmark = pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
 
 
+@pytest.mark.slow
 def test_a_missing_group_is_asked_for_and_a_needless_one_is_not():
     too_few, enough = check(fit(1)), check(fit(2))
     gain = fit(2).log_likelihood_ - fit(1).log_likelihood_

@@ -56,6 +56,7 @@ def test_report_and_json(run):
     }
 
 
+@pytest.mark.slow
 def test_fitting_options(run):
     assert run("fit survey.csv --components 1").out.startswith("1 group in")
     assert "BIC chose" in run("fit survey.csv --components auto").out
@@ -116,6 +117,7 @@ def test_predict_with_other_items(run, tmp_path):
     assert "does not know 'yam'" in run("predict model.json other.csv", 1).err
 
 
+@pytest.mark.slow
 def test_compare(run):
     out = run("compare survey.csv --folds 2").out
     assert all(text in out for text in ("moment method", "refined", "EM", "2 folds"))
@@ -124,6 +126,7 @@ def test_compare(run):
     ) == (3, 2)
 
 
+@pytest.mark.slow
 def test_plot_page(run, tmp_path):
     run("fit survey.csv --components auto --plot page.svg")
     page = (tmp_path / "page.svg").read_text()

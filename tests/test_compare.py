@@ -21,6 +21,7 @@ def test_folds_split_people(scale):
     assert result.scores.mean() == pytest.approx(entropy, abs=1e-3)
 
 
+@pytest.mark.slow
 def test_default_methods():
     result = compare(X, n_splits=2, random_state=0)
     assert result.names == ["moment method", "refined", "EM"]

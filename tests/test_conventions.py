@@ -105,6 +105,7 @@ def test_a_search_over_a_pipeline_fits_and_scores_with_the_survey_weights():
     assert_allclose(result.scores, 0.75)
 
 
+@pytest.mark.slow
 def test_a_search_over_a_pipeline_of_ours_equals_the_bare_search(rng):
     grid, pipeline = [1, 2], make_pipeline(FunctionTransformer(), MallowsMixture())
     searches = {

@@ -16,7 +16,7 @@ from tests.samples import slow
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-SLOW_PAGES = {"scaling", "bayesian", "comparing", "after-the-fit"}
+SLOW_PAGES = {"README", "scaling", "bayesian", "comparing", "after-the-fit"}
 MEMBERS = [getattr(skmallows, name) for name in skmallows.__all__]
 PUBLIC = {
     name: getattr(module, name)

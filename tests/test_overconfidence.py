@@ -40,6 +40,7 @@ def survey(shares, rng, n_people=800):
     return X, rng.lognormal(-0.32, 0.8, n_people)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("estimator", [MallowsMixture2, slow(MallowsMixture)])
 @pytest.mark.parametrize("shares", [[1], [0.7, 0.3]])
 def test_survey_weights_neither_invent_a_group_nor_hide_one(estimator, shares, rng):
@@ -105,6 +106,7 @@ def shares_above(X):
     return (X[:, :, None] < X[:, None]).mean(axis=0) + np.eye(X.shape[1]) / 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("spread", ["group", "item", "stage"])
 @pytest.mark.parametrize("n_shown", [2, 5])
 def test_subsets_give_the_chances_of_complete_rankings(spread, n_shown, rng, tmp_path):

@@ -190,6 +190,7 @@ def test_sparse_pairs_are_reported_by_their_scores(data_dir, capsys):
     assert "leave much of the order open" in text
 
 
+@pytest.mark.slow
 def test_a_report_on_tasks_leads_with_scores_by_group_and_first_choices(
     tmp_path, capsys
 ):

@@ -120,6 +120,7 @@ def test_attributes_set_by_hand_are_checked_when_used():
     assert model.score(X) == pytest.approx(-np.log(5040))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("distance", [1, 3, 5, 8])
 def test_orderings_are_uniform_at_their_distance(distance):
     first, *others = make_orderings(5, 2001, distance=distance, random_state=0)

@@ -75,6 +75,7 @@ def test_the_prior_adds_the_population_to_each_small_component():
         assert mean == pytest.approx(0.1 * (1 - own / 8) * 15 / (own + 0.1), rel=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "estimator",
     [MallowsMixture(2), MallowsMixture(2, spread="item"), EMMallowsMixture(n_init=30)],
@@ -99,6 +100,7 @@ def test_prior_strength_loosens_a_group_of_one(estimator, cut, rng):
     assert loosened.log_likelihood_ == pytest.approx(loosened.score_samples(X).sum())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("refine", [True, False])
 @pytest.mark.parametrize(("n_each", "is_plain"), [(150, False), (201, True)])
 def test_the_prior_ends_where_groups_have_plenty_of_members(refine, n_each, is_plain):
@@ -185,6 +187,7 @@ def test_the_table_shows_which_sizes_were_significant(tmp_path):
     assert "is lower with" not in words(model)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("estimator", [MallowsMixture(2), MallowsMixture2()], ids=repr)
 @pytest.mark.parametrize("seed", [0, slow(5), slow(6)])
 def test_two_close_groups_of_few_people_are_found(estimator, seed):
@@ -219,6 +222,7 @@ def test_a_center_costs_the_entropy_at_its_distance_from_the_nearest():
 UNEQUAL = "The survey weights are so unequal"
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings(f"ignore:{UNEQUAL}")
 @pytest.mark.parametrize("estimator", [MallowsMixture(), MallowsMixture2()], ids=repr)
 @pytest.mark.parametrize("shares", [[1, 0], [0.6, 0.4]])
@@ -236,6 +240,7 @@ def test_heavy_rows_neither_erase_groups_nor_become_one(estimator, shares, heavi
         assert kendall_distance(model.centers_, centers).min(axis=0).max() <= 3
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings(f"ignore:{UNEQUAL}")
 @pytest.mark.parametrize(
     "estimator",

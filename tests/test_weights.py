@@ -80,6 +80,7 @@ def assert_same(found, expected):
         assert_allclose(found[name], expected[name], atol=1e-4, err_msg=name)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("estimator", "rows"), CASES)
 @settings(max_examples=2)
 @given(seed=st.integers(0, 1000))
@@ -91,6 +92,7 @@ def test_frequencies_are_repeated_rows(estimator, rows, seed):
     assert_same(counted, results(estimator, *repeated, "auto"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("estimator", "rows"), CASES)
 @settings(max_examples=2)
 @given(seed=st.integers(0, 1000), scale=st.sampled_from([1000, 1e-4, 2.1]))
@@ -149,6 +151,7 @@ def test_the_hierarchical_total_is_the_weighted_sum(weight_type):
     assert model.bic(rows, weights) == pytest.approx(model.criteria_["bic"][0])
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings(f"ignore:.*{GUESS}")
 def test_merged_survey_weights_count_as_their_people_everywhere(rng):
     truth = {"weights": [0.7, 0.3], "phis": [0.4, 0.4]}

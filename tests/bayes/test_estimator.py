@@ -36,6 +36,8 @@ PARTIAL = np.array(
     [X[0], np.where(X[1] <= 2, X[1], np.nan), X[2] // 3, np.full(7, np.nan)]
 )
 quiet = pytest.mark.filterwarnings("ignore:The chains have not converged")
+# One worker runs them all, so that the sampler is compiled once.
+pytestmark = pytest.mark.xdist_group("bayes")
 matplotlib.use("Agg")
 
 
@@ -130,6 +132,7 @@ def test_auto_takes_the_size_that_the_search_chooses():
     assert not hasattr(one.set_params(n_components=1).fit(X), "criteria_")
 
 
+@pytest.mark.slow
 @quiet
 def test_spare_components_do_no_harm_and_are_not_called_groups():
     new = samples.X[400:]
@@ -141,6 +144,7 @@ def test_spare_components_do_no_harm_and_are_not_called_groups():
     assert "Group 1 (" in fitted().summary()
 
 
+@pytest.mark.slow
 @quiet
 def test_each_prior_has_its_effect():
     assert make(prior_strength=20).fit(X).phis_[0] > fitted().phis_[0] + 0.05
@@ -186,6 +190,7 @@ def test_arviz_reads_the_draws():
     assert float(arviz.rhat(posterior[["phis"]])["phis"].max()) < 1.1
 
 
+@pytest.mark.slow
 def test_chains_that_disagree_give_a_warning_with_the_remedy(rng):
     truth = {"weights": [0.25] * 4, "phis": [0.8] * 4}
     rows, _ = make_mallows_mixture(
@@ -298,6 +303,7 @@ def survey(tmp_path):
     return str(path)
 
 
+@pytest.mark.slow
 def test_the_command_shows_intervals_and_rank_probabilities(survey, tmp_path, capsys):
     page, saved = tmp_path / "page.html", str(tmp_path / "model.json")
     flags = ["--bayesian", "--effort", "0.2", "--jobs", "1"]

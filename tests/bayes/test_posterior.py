@@ -13,6 +13,7 @@ from skmallows import BayesianMallowsMixture
 from skmallows._bayes.diagnostics import autocorrelation_time, split_r_hat
 from skmallows.datasets import make_mallows_mixture
 from tests import reference
+from tests.samples import slow
 
 NAN = np.nan
 ORDERINGS = list(permutations(range(4)))
@@ -22,7 +23,10 @@ ROWS = {
     "last": [[2, 1, 4, 3], [2, 1, 3, 4], [3, 4, 1, 2], [NAN, NAN, 1, 2], [1, 1, 3, 2]],
     "unseen": [[2, 1, 4, 3], [NAN, 1, 2, NAN], [3, NAN, 1, 2], [2, 3, 1, 1]],
 }
-pytestmark = pytest.mark.filterwarnings("ignore:There are 2 components")
+pytestmark = [
+    pytest.mark.filterwarnings("ignore:There are 2 components"),
+    pytest.mark.xdist_group("bayes"),
+]
 
 
 def densities(rows, unranked):
@@ -66,9 +70,9 @@ def exact_means(table, counts, strength, alpha):
     ("unranked", "counts", "strength", "alpha"),
     [
         ("last", [1, 1, 1, 1, 1], 1, 1),
-        ("last", [3, 1, 2, 1, 1], 0, 0.5),
+        slow("last", [3, 1, 2, 1, 1], 0, 0.5),
         ("unseen", [2, 1, 2, 1], 2.5, 3),
-        ("unseen", [9, 1, 1, 1], 1, 1),
+        slow("unseen", [9, 1, 1, 1], 1, 1),
     ],
 )
 def test_draws_match_the_posterior_by_enumeration(unranked, counts, strength, alpha):
@@ -92,6 +96,7 @@ def test_draws_match_the_posterior_by_enumeration(unranked, counts, strength, al
     assert (weights**2).sum(axis=2).mean() == pytest.approx(weight, abs=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("n_items", "n_people", "phi"), [(5, 10**9, 0.6), (250, 40, 0.9)]
 )

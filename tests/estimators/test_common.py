@@ -86,6 +86,7 @@ def test_counts_equal_repeated_rows_on_any_scale(estimator):
     assert_same_fit(estimator.fit(X), weighted)
 
 
+@pytest.mark.slow
 def test_n_jobs_changes_nothing(estimator):
     assert_same_fit(clone(estimator).fit(X), estimator.set_params(n_jobs=2).fit(X))
 
@@ -107,6 +108,7 @@ def test_a_read_only_memmap_is_not_copied(tmp_path):
     assert model.orderings_.tolist() == TRUTH["orderings"]
 
 
+@pytest.mark.slow
 def test_unranked_changes_what_nan_means(estimator):
     rows = np.where(
         np.arange(7) == 4, np.where(np.arange(800) % 4, np.nan, 0)[:, None], X
@@ -116,6 +118,7 @@ def test_unranked_changes_what_nan_means(estimator):
     assert (last.centers_[0, 4], unseen.centers_[0, 4]) == (7, 1)
 
 
+@pytest.mark.slow
 def test_verbose_shows_progress(estimator, capsys):
     estimator.fit(X)
     assert capsys.readouterr().err == ""
@@ -123,6 +126,7 @@ def test_verbose_shows_progress(estimator, capsys):
     assert "steps" in capsys.readouterr().err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n_items", [2, 3, 7, 40])
 def test_identical_rows(estimator, rng, n_items):
     row = rng.permutation(n_items) + 1

@@ -31,6 +31,7 @@ def test_tol_sets_when_to_stop():
     assert loose.n_iter_ < tight.n_iter_
 
 
+@pytest.mark.slow
 def test_starts_differ_by_seed_and_more_of_them_help():
     def likelihoods(n_init):
         models = (

@@ -56,6 +56,7 @@ def test_a_bad_start_is_named(options):
         one_step(**options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n_groups", [1, 2, 5])
 def test_moments_start_em_at_the_centers(n_groups):
     truth = MallowsMixture.from_parameters(

@@ -31,7 +31,6 @@ each_estimator = pytest.mark.parametrize("estimator", ESTIMATORS, ids=repr)
     [
         MallowsMixture2(effort=0.1),
         EMMallowsMixture(n_init=1, max_iter=3),
-        EMMallowsMixture(spread="item", n_init=1, max_iter=3),
     ]
 )
 def test_scikit_learn_checks(estimator, check):
@@ -46,6 +45,7 @@ def test_scikit_learn_checks(estimator, check):
         MallowsMixture(max_components=3, effort=0.1),
         HierarchicalMallowsMixture(max_components=2, effort=0.1),
         MallowsMixture(2, spread="item", effort=0.1),
+        EMMallowsMixture(spread="item", n_init=1, max_iter=3),
     ]
 )
 def test_scikit_learn_checks_of_the_dearer_fits(estimator, check):
@@ -62,12 +62,14 @@ def test_between_an_encoder_and_a_classifier(estimator):
     assert list(pipeline.fit(lists, LABELS)[1].feature_names_in_) == sorted(NAMES)
 
 
+@pytest.mark.slow
 @each_estimator
 def test_cross_val_score_beats_one_component(estimator):
     single = cross_val_score(MallowsMixture(1), X, cv=2)
     assert (cross_val_score(estimator, X, cv=2) > single + 0.5).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("estimator", "grid"),
     [
@@ -91,6 +93,7 @@ def test_grid_search_routes_weights_to_fit_and_score(estimator, grid):
     assert search.best_estimator_.weights_[0] > 0.8
 
 
+@pytest.mark.slow
 @each_estimator
 def test_pandas_names_and_pickling(estimator):
     model = clone(estimator).set_output(transform="pandas").fit(FRAME)

@@ -37,6 +37,7 @@ def test_bic_prefers_the_family_that_was_drawn(truth):
     assert min(values, key=values.get) == truth
 
 
+@pytest.mark.slow
 @each_spread
 def test_auto(spread):
     assert (
@@ -116,6 +117,7 @@ def test_stage_refuses_a_tie_above_the_last_group():
             call(rows)
 
 
+@pytest.mark.slow
 @each_spread
 @pytest.mark.filterwarnings("ignore::UserWarning")
 @settings(max_examples=settings().max_examples // 3)
@@ -132,6 +134,7 @@ def test_any_rows_give_a_valid_model(spread, rows, unranked):
     assert "group" in model.summary()
 
 
+@pytest.mark.slow
 @each_spread
 def test_bootstrap(spread):
     model = fitted_with(spread)

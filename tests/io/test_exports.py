@@ -91,6 +91,7 @@ def test_every_export_gives_its_tasks_and_people(name, options):
     assert list(people) in [ids.tolist() for ids in found.attributes.values()]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CODES)
 def test_codes_are_asked_for_both_ways(name):
     path = FOLDER / f"{name}.csv"

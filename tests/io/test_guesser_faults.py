@@ -45,6 +45,7 @@ def test_the_leaders_of_a_tied_ranking_are_not_taken_for_all_of_it():
     assert read_rankings(frame).item_names == TREES
 
 
+@pytest.mark.slow
 def test_a_hint_is_short_however_wide_the_table():
     cells = np.random.default_rng(0).integers(1, 6, (30, 1500))
     frame = pd.DataFrame(

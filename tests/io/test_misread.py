@@ -201,6 +201,7 @@ def test_a_first_and_second_choice_beside_pairs_is_still_a_question():
         read_rankings(frame)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:.*are not ranks from 1")
 @pytest.mark.parametrize("seed", [None, *range(12)])
 def test_a_q_sort_is_offered_whole_and_both_ways(seed, tmp_path):

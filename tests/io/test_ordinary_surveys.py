@@ -148,6 +148,7 @@ def test_a_flag_is_not_taken_for_the_favorite(rng):
         read_rankings(frame)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("header", ["m{}", "Reading [gauge {}]"])
 def test_hundreds_of_measurements_get_a_short_refusal(rng, header):
     frame = pd.DataFrame(rng.integers(1, 100, (20, 400))).rename(columns=header.format)
@@ -156,6 +157,7 @@ def test_hundreds_of_measurements_get_a_short_refusal(rng, header):
     assert len(str(caught.value)) < 600
 
 
+@pytest.mark.slow
 def test_scores_of_many_items_are_not_offered_as_a_long_table(rng):
     frame = pd.DataFrame(rng.integers(1, 100, (300, 30))).add_prefix("Rate - item ")
     with pytest.raises(ValueError, match="Found no ranking") as caught:

@@ -12,7 +12,7 @@ from numpy.testing import assert_allclose, assert_equal
 from sklearn.base import clone
 
 from skmallows.io import load_model, save_model
-from tests.samples import fitted
+from tests.samples import fitted, slow
 
 FOLDER = Path(__file__).parent / "fixtures"
 FIXTURES = sorted(FOLDER.glob("version-*.pickle"))
@@ -47,8 +47,9 @@ def test_a_pickle_names_no_class_of_ours_but_the_estimator():
     ("prefix", "pickled", "name"),
     [
         ("07343ad", "07343ad-predictions", name)
-        for name in ("few", "item", "many", "subsets")
+        for name in ("few", "item", "subsets")
     ]
+    + [slow("07343ad", "07343ad-predictions", "many")]
     + [("version-4", "predictions-4", name) for name in ("subsets", "levels")]
     + [
         ("version-5", "predictions-5", name)

@@ -210,6 +210,7 @@ def outcome(writer, seed, path):
     return ("equal" if is_equal else "different"), f"{seed}: {data.item_names}"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "writer", ["plain", *(slow(name) for name in WRITERS if name != "plain")]
 )

@@ -16,6 +16,7 @@ def test_answers_coded_1_and_2_are_not_a_ranking_of_two():
         read_rankings(frame)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n_others", [1, 30, 400])
 def test_a_ranking_is_found_among_many_measurements(rng, n_others):
     ranks = rng.random((50, 4)).argsort(axis=1) + 1
@@ -24,6 +25,7 @@ def test_a_ranking_is_found_among_many_measurements(rng, n_others):
     assert_array_equal(read_rankings(frame).X, ranks)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("highest", [2, 5, 100])
 def test_a_wide_table_of_ratings_is_no_ranking(rng, highest):
     frame = pd.DataFrame(rng.integers(1, highest + 1, (30, 400))).add_prefix("gene ")

@@ -206,6 +206,7 @@ EXTRAS = {
 }
 
 
+@pytest.mark.slow
 @settings(max_examples=100)
 @given(
     seed=st.integers(0, 2**32 - 1),

@@ -259,6 +259,7 @@ def beside(frame, neighbor):
     return frame.join(with_header_rows(neighbor[2:], [f"Rate - {n}" for n in names]))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", SHAPES)
 @settings(max_examples=6, phases=[Phase.generate])
 @given(

@@ -64,6 +64,7 @@ def test_recovers_everything(rng, case, n_items):
     assert routes is None or model.route_ in routes
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n_items", [6, 7, 8])
 def test_identical_components_come_back_as_one(rng, n_items):
     center = rng.permutation(n_items).tolist()

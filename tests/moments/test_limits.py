@@ -43,6 +43,7 @@ def fit_and_warnings(n_rows, seed):
     return X, model, is_warned
 
 
+@pytest.mark.slow
 def test_a_small_sample_warns_only_where_a_better_fit_exists():
     n_warned = 0
     for seed in range(8):
@@ -54,6 +55,7 @@ def test_a_small_sample_warns_only_where_a_better_fit_exists():
     assert n_warned >= 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n_rows", [8_000, 30_000])
 def test_a_large_sample_is_quiet(n_rows):
     assert not fit_and_warnings(n_rows, 0)[2]

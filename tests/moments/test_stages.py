@@ -140,6 +140,7 @@ def test_random_state_seeds_the_tensor_stage():
     assert not np.array_equal(first.vectors, other.vectors)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("n_groups", "n_items"), [(1, 8), (2, 8), (4, 12), slow(8, 24)]
 )
@@ -163,6 +164,7 @@ def test_two_groups_take_the_papers_degenerate_branches():
     assert_array_equal(model.fit(rows, sample_weight=counts).orderings_, centers)
 
 
+@pytest.mark.slow
 def test_the_criterion_chooses_among_the_moment_fits():
     rows, truth = random_groups(3, 10, 10_000, seed=5)
     model = MallowsMixture(refine=False, random_state=0).fit(rows)
@@ -172,6 +174,7 @@ def test_the_criterion_chooses_among_the_moment_fits():
     assert_allclose(intervals.weights.mean(axis=1), truth["weights"], atol=0.03)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n_components", [4, 30])
 def test_more_groups_than_the_moments_show_get_a_warning(n_components):
     with pytest.warns(ConvergenceWarning, match="do not show this many groups"):
@@ -196,6 +199,7 @@ def test_the_search_never_stands_in_silently(model, rows):
         assert_array_equal(model.set_params(refine=False).fit(rows).weights_, searched)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore")
 def test_compare_labels_a_substitute_truthfully():
     result = compare(X[:, :5], n_splits=2, random_state=0)
@@ -209,6 +213,7 @@ def test_compare_labels_a_substitute_truthfully():
     assert (result.names[0], result.notes) == ("moment method", [])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n_samples", [30_000, slow(70_000), slow(200_000)])
 def test_more_rows_do_not_lose_a_difference_in_the_middle(n_samples):
     """The sizes lie on both sides of those at which subsamples come into use."""
@@ -223,6 +228,7 @@ def test_more_rows_do_not_lose_a_difference_in_the_middle(n_samples):
     assert_allclose(model.weights_, truth["weights"], atol=0.02)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n_items", [60, slow(600)])
 def test_a_difference_in_the_tail_is_found_among_many_items(n_items):
     """With hundreds of items, only the estimates that fit best are completed."""

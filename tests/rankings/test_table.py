@@ -69,6 +69,7 @@ def test_counts_equal_repeated_rows_in_any_order(rows, unranked):
     assert_array_equal(weighted.counts, repeated.counts)
 
 
+@pytest.mark.slow
 def test_threads_do_not_change_a_bit(rng):
     X = rng.random((30_000, 90))
     one, two = (Rankings.merged(X, n_jobs=n_jobs) for n_jobs in (1, 2))

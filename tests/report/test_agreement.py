@@ -48,6 +48,7 @@ def test_two_of_three_may_share_a_first_item_by_chance(rng):
     assert "rankings put" not in said(X)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rows", ["complete", "top", "subsets"])
 @pytest.mark.parametrize(("n_lists", "n_items"), [(3, 25), (200, 5)])
 @pytest.mark.filterwarnings("ignore:No comparison connects")

@@ -136,6 +136,7 @@ def test_survey_weights_do_not_count_as_people():
     assert "1 group in 9,600 rankings" in said(X, np.full(800, 12))
 
 
+@pytest.mark.slow
 def test_what_is_said_of_the_number_of_groups():
     def auto(limit):
         return said(X, n_components="auto", max_components=limit)
@@ -147,6 +148,7 @@ def test_what_is_said_of_the_number_of_groups():
     assert "BIC" not in said(X, n_components=2)
 
 
+@pytest.mark.slow
 def test_what_is_said_of_a_second_group():
     two_spreads = np.vstack([one_group(0.1), one_group(0.8)])
     claims = "found no second group", "in spread, but not in order"

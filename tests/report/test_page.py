@@ -113,6 +113,7 @@ def test_tied_leaders_are_named_together(fit):
     assert "favors Ash and Bay about equally" in words(model.summary(NAMES))
 
 
+@pytest.mark.slow
 def test_only_one_table_is_headed_first_choice(page):
     whole = page(answers(0, 60, 4)[0], "--components", "2", "--effort", "0.3")
     assert whole.count(">First choice</th>") == 1

@@ -42,6 +42,7 @@ def test_the_disputed_pair_has_the_right_shares():
     assert shares[0] > 0.5 > shares[1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "stem", ["x", "a very long name " * 8, "長い名前" * 20, "y" * 200]
 )

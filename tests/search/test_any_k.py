@@ -31,6 +31,7 @@ def test_auto_finds_the_groups_and_keeps_its_table(rng, size):
     assert table["aic"][size - 1] == pytest.approx(model.aic(X))
 
 
+@pytest.mark.slow
 def test_a_poor_first_fit_of_the_right_size_is_put_right(rng, monkeypatch):
     firsts, search = {}, sizes.search
 

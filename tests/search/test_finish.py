@@ -63,6 +63,7 @@ def test_a_move_that_gains_only_once_the_shares_are_refitted(data_dir):
     assert polished(rankings, start).log_likelihood > -406776.27
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [0, *map(slow, range(1, 5))])
 def test_faint_groups_are_fitted_as_well_as_the_true_centers(seed):
     truth = known(10, 2, 0.95, seed)
@@ -72,6 +73,7 @@ def test_faint_groups_are_fitted_as_well_as_the_true_centers(seed):
     assert MallowsMixture2(random_state=seed).fit(X).log_likelihood_ > target - 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("n_items", "n_runs"), [(14, 4), (24, 2)])
 def test_one_run_that_confirms_the_moments_ends_a_long_search(n_items, n_runs):
     truth = known(n_items, 5, 0.6, seed=0)
@@ -80,6 +82,7 @@ def test_one_run_that_confirms_the_moments_ends_a_long_search(n_items, n_runs):
     assert f"of {n_runs} independent runs" in " ".join(model.summary().split())
 
 
+@pytest.mark.slow
 def test_a_wrong_answer_is_not_confirmed(rng):
     truth = known(24, 5, 0.6, seed=0)
     problem = Problem.of(Rankings.merged(truth.sample(6000, 0)[0]), rng)
@@ -94,6 +97,7 @@ def test_a_wrong_answer_is_not_confirmed(rng):
     assert fit.support.n_runs == 4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("n_groups", "is_unsettled"), [(1, False), (2, True)])
 def test_the_sample_grows_only_for_groups_that_are_more_than_chance(
     n_groups, is_unsettled, monkeypatch

@@ -37,6 +37,7 @@ def test_harder_cases_and_other_families(data_dir, rng, data_set, size):
     assert model.log_likelihood_ > data_set.best[size] - data_set.tolerance
 
 
+@pytest.mark.slow
 def test_dublin_west_in_both_of_its_files(data_dir):
     files = [
         read_rankings(data_dir / f"preflib/00001-00000002.{t}") for t in ("soi", "toc")

@@ -22,6 +22,7 @@ from tests.samples import TRUTH, X, fitted
 NOISE = np.random.default_rng(0).random((60, 12))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("estimator", [MallowsMixture(3), MallowsMixture2()], ids=repr)
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
 def test_effort_sets_how_many_mixtures_climb(estimator, monkeypatch):

@@ -83,6 +83,7 @@ def test_the_search_matches_trying_every_pair_of_centers(seed):
     assert model.fit(X, sample_weight=counts).log_likelihood_ > best - 1e-3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("refine", [False, True])
 @pytest.mark.parametrize(
     ("coarsen", "unranked", "n_known"),

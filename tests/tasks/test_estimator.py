@@ -69,6 +69,7 @@ def test_auto_finds_the_number_of_groups(weights, size):
     assert make("auto").fit(answers(1, weights=weights)[0]).n_components_ == size
 
 
+@pytest.mark.slow
 @quiet
 def test_criterion_and_max_components_limit_the_groups():
     close = answers(2, 500, orderings=[CENTERS[0], np.roll(CENTERS[0], 2)], n_tasks=5)[
@@ -137,6 +138,7 @@ def test_starts_that_disagree_are_warned_of():
     assert "Repeated searches disagreed" in text_of(model.summary())
 
 
+@pytest.mark.slow
 @quiet
 def test_many_items_get_an_estimate_and_its_error(rng):
     assert "estimate" not in fitted().summary()
@@ -235,6 +237,7 @@ def test_frames_name_the_items_and_a_person_may_have_no_task():
         model.predict([frames[1][NAMES[::-1]]])
 
 
+@pytest.mark.slow
 @quiet
 def test_a_grid_search_and_compare_split_people():
     ragged = [tasks[: 3 + n % 4] for n, tasks in enumerate(X[:150])]

@@ -48,6 +48,7 @@ def test_the_share_in_the_same_groups_ignores_their_numbers():
     assert search.same_group_share(first, second, np.array([5, 2, 1, 2])) == 0.8
 
 
+@pytest.mark.slow
 def test_arbitrary_groups_are_called_so(tmp_path):
     model = HierarchicalMallowsMixture(5, random_state=0).fit(by_themes(0, 300))
     save_model(model, tmp_path / "model.json")
@@ -67,6 +68,7 @@ def test_arbitrary_groups_are_called_so_in_most_studies():
     assert sum("Another start put only" in words(model) for model in models) > 5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("phi", [0.4, 0.75])
 def test_planted_groups_are_not(phi):
     X = answers(0, 400, 4, phis=[phi, phi])[0]
@@ -75,6 +77,7 @@ def test_planted_groups_are_not(phi):
     assert "in the right one" in text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("spread", ["group", "item"])
 def test_splits_find_the_groups_when_fresh_starts_fail(monkeypatch, spread):
     orderings = np.random.default_rng(3).random((3, 7)).argsort()
@@ -85,6 +88,7 @@ def test_splits_find_the_groups_when_fresh_starts_fail(monkeypatch, spread):
     assert sorted(model.orderings_.tolist()) == sorted(orderings.tolist())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_a_larger_size_is_never_less_likely(seed):
     model = HierarchicalMallowsMixture(criterion="aic", effort=0.1, random_state=seed)
@@ -104,6 +108,7 @@ def test_a_size_that_falls_behind_is_searched_again_or_padded(monkeypatch):
     assert HierarchicalMallowsMixture(random_state=0).fit(X).n_components_ == 2
 
 
+@pytest.mark.slow
 def test_people_of_unusual_taste_do_not_pass_for_careless(data_dir):
     data = read_rankings(data_dir / "tasks/sounds.csv", person="person")
     model = HierarchicalMallowsMixture(random_state=0).fit(data.by_person().X)
