@@ -45,10 +45,7 @@ def test_a_pickle_names_no_class_of_ours_but_the_estimator():
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
 @pytest.mark.parametrize(
     ("prefix", "pickled", "name"),
-    [
-        ("07343ad", "07343ad-predictions", name)
-        for name in ("few", "item", "subsets")
-    ]
+    [("07343ad", "07343ad-predictions", name) for name in ("few", "item", "subsets")]
     + [slow("07343ad", "07343ad-predictions", "many")]
     + [("version-4", "predictions-4", name) for name in ("subsets", "levels")]
     + [
