@@ -48,7 +48,7 @@ def trial(setting: tuple[Path, str, int], rng: np.random.Generator) -> list[floa
 
 
 def spreads(options: Options) -> Table:
-    folder, cells = required_data_folder(), list(product(NAMES, [1, 2, 4]))
+    folder, cells = required_data_folder(), list(product(NAMES, [1, 4]))
     cells, n_splits = (cells[:2], 1) if options.quick else (cells, 3)
     settings = [(folder, *cell) for cell in cells]
     scores = run_trials(trial, settings, n_splits, options).mean(axis=1)
