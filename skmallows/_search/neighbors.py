@@ -41,7 +41,7 @@ class Neighbor(NamedTuple):
 
 
 def by_forecast(landscape: Landscape, mixture: Mixture) -> Iterator[list[Mixture]]:
-    """Yield all the gaining moves at once, then single moves, then trades."""
+    """Yield all the gaining moves at once, then single moves, trades, double moves."""
     centers, current = mixture.orderings, Population.of([mixture], [0])
     resp, counts = landscape.e_step(current).resp, landscape.features.counts
     gains = flip_gains(landscape, current, resp)
@@ -57,6 +57,7 @@ def by_forecast(landscape: Landscape, mixture: Mixture) -> Iterator[list[Mixture
     yield _most_hopeful(mixture, single_moves(centers, gains), slack)
     pairs = overlapping_pairs(resp[0], counts)
     yield _most_hopeful(mixture, trades(centers, gains, pairs), slack)
+    yield _most_hopeful(mixture, double_moves(centers, gains, pairs), 2 * slack)
 
 
 def _most_hopeful(
@@ -112,6 +113,20 @@ def overlapping_pairs(resp: Members, counts: Counts) -> Array:
     shared, sizes = (resp * counts) @ resp.T, resp @ counts
     np.fill_diagonal(shared, 0)
     return np.argwhere(shared > _MIN_OVERLAP * np.minimum.outer(sizes, sizes))
+
+
+def double_moves(centers: Orderings, gains: Array, pairs: Array) -> Iterator[Neighbor]:
+    """Yield the best single moves of two overlapping centers, made together.
+
+    Each shifts people between them, so they can gain together where each loses alone.
+    The runs may all stop before such a pair, as on Dublin North at k=4 in `real_data`.
+    """
+    for pair in pairs:
+        changed = centers.copy()
+        for one in pair:
+            [changed[one]] = best_moves(gains[one], centers[one], 1)
+        forecast = sum(_gain(gains[one], centers[one], changed[one]) for one in pair)
+        yield Neighbor(forecast, changed)
 
 
 def trades(centers: Orderings, gains: Array, pairs: Array) -> Iterator[Neighbor]:

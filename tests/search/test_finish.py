@@ -64,6 +64,22 @@ def test_a_move_that_gains_only_once_the_shares_are_refitted(data_dir):
 
 
 @pytest.mark.slow
+def test_moves_in_two_centers_that_gain_only_together(data_dir):
+    data = read_rankings(data_dir / "preflib/00001-00000001.soi")
+    rankings = Rankings.merged(data.X, data.sample_weight.astype(float))
+    centers = [
+        [8, 9, 6, 0, 1, 3, 4, 5, 11, 7, 10, 2],
+        [11, 5, 3, 9, 8, 6, 0, 1, 4, 7, 10, 2],
+        [3, 5, 11, 1, 9, 8, 2, 4, 7, 10, 0, 6],
+        [1, 9, 8, 2, 4, 7, 6, 10, 0, 11, 5, 3],
+    ]
+    weights, phis = [0.37, 0.25, 0.22, 0.16], [0.68, 0.58, 0.65, 0.65]
+    start = reference.mixture(weights, phis, centers)
+    assert refit(rankings, start).log_likelihood == pytest.approx(-398116.1, abs=0.05)
+    assert polished(rankings, start).log_likelihood > -398103.56
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [0, *map(slow, range(1, 5))])
 def test_faint_groups_are_fitted_as_well_as_the_true_centers(seed):
     truth = known(10, 2, 0.95, seed)
