@@ -5,7 +5,6 @@ will not win. A trust-region Newton method tells that in one to four evaluations
 SciPy's L-BFGS takes dozens, and cannot give up early.
 """
 
-from math import prod
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +17,8 @@ from .prior import NO_PRIOR, Prior
 
 _MIN_WEIGHT = 1e-15
 _MAX_STEPS = 200
+# With more cells than this, counting the rows in each takes longer than it saves.
+_MAX_CELLS_PER_ROW = 8
 # The most that a step may change a log weight or a log phi.
 _LONGEST_STEP = 2.0
 # The amounts of damping that are tried, from the least.
@@ -166,20 +167,33 @@ def _maximize(
 
 
 def _collapse(rankings: Rankings, orderings: Orderings, prior: Prior) -> _Histogram:
-    """Merge rows with the same ties and distances, if that leaves far fewer."""
+    """Merge rows with the same ties and distances, if that can be done by counting."""
     distances = rankings.distances(orderings)
     patterns, powers = rankings.ties[:2]
     counts = rankings.counts
-    shape = (len(powers), *(distances.max(axis=1) + 1))
-    if prod(map(int, shape)) <= 8 * rankings.n_rows:
-        cells = patterns
-        for size, row in zip(shape[1:], distances, strict=True):
-            cells = cells * size + row
+    if (cells := _cell_of_each_row(patterns, distances)) is not None:
         counts = np.bincount(cells, counts)
+        examples = np.zeros(len(counts), dtype=np.intp)
+        examples[cells] = np.arange(len(cells))
         filled = np.flatnonzero(counts)
-        patterns, *columns = np.unravel_index(filled, shape)
-        distances, counts = np.array(columns), counts[filled]
+        rows, counts = examples[filled], counts[filled]
+        distances, patterns = distances[:, rows], patterns[rows]
     return _Histogram(distances.astype(np.float64), patterns, counts, powers, prior)
+
+
+def _cell_of_each_row(patterns: Array, distances: Array) -> Array | None:
+    """Number the combinations of ties and distances, unless there are too many."""
+    cells, n_cells = patterns.astype(np.intp), int(patterns.max()) + 1
+    for to_center in distances:
+        n_distances = int(to_center.max()) + 1
+        if n_cells * n_distances > len(cells):
+            # Most combinations never occur, so the cells are renumbered without them.
+            numbers = np.cumsum(np.bincount(cells) > 0) - 1
+            cells, n_cells = numbers[cells], int(numbers[-1]) + 1
+        if n_cells * n_distances > _MAX_CELLS_PER_ROW * len(cells):
+            return None
+        cells, n_cells = cells * n_distances + to_center, n_cells * n_distances
+    return cells
 
 
 def _evaluate(histogram: _Histogram, parameters: Array) -> _Point:

@@ -185,8 +185,15 @@ class SizeSearch:
         # One component is fitted to all the rows, so its score is no guide to a sample.
         if size == 2:
             return plan
-        below = self._results[size - 1].optima.scores.max()
-        return replace(plan, to_beat=below + tuning.PROMISING_GAIN * penalty)
+        below, promising = self._score(size - 1), tuning.PROMISING_GAIN * penalty
+        if size > 3 and below < self._score(size - 2) + promising:
+            # The size below gained little, so the climbs from the starts are enough.
+            return replace(plan, budget=0)
+        return replace(plan, to_beat=below + promising)
+
+    def _score(self, size: int) -> float:
+        """Return the best score of a size so far, on the rows that are explored."""
+        return self._results[size].optima.scores.max()
 
     def _from_other_sizes(
         self, problem: Problem, plan: Plan, rng: np.random.Generator
