@@ -93,6 +93,18 @@ def test_refit_agrees_with_a_general_optimizer(top):
     assert fit.log_likelihood == pytest.approx(log_likelihood(rankings, fit.mixture))
 
 
+@pytest.mark.parametrize("top", [3, 8])
+@pytest.mark.parametrize(("n_rows", "size"), list(product([12, 4000], [1, 2, 5])))
+def test_refit_has_the_rows_likelihood_whether_or_not_it_merges_them(
+    rng, top, n_rows, size
+):
+    X = rng.random((n_rows, 8)).argsort() + 1
+    rankings = Rankings.merged(np.where(top >= X, X, np.nan), rng.uniform(1, 3, n_rows))
+    centers = rng.random((size, 8)).argsort()
+    fit = refit(rankings, reference.mixture([1 / size] * size, [0.7] * size, centers))
+    assert fit.log_likelihood == pytest.approx(log_likelihood(rankings, fit.mixture))
+
+
 def test_refit_puts_the_tight_component_on_the_right_one_of_two_close_centers():
     first = np.random.default_rng(0).permutation(40)
     second = first[np.r_[:20, 21, 20, 22:40]]
