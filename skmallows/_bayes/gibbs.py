@@ -15,6 +15,7 @@ from .._types import Array
 from . import kernels
 from .diagnostics import autocorrelation_time
 from .draws import Draws
+from .jumps import Jumps
 
 # The thinning is chosen so that this many draws are worth an independent one.
 _DRAWS_PER_INDEPENDENT = 1.7
@@ -33,22 +34,42 @@ class Priors(NamedTuple):
     strength: float
     concentration: float
 
+    def owned(self, size: int) -> float:
+        """Return the strength for each component. A lone one has all rows already."""
+        return self.strength * min(1, _FULL_SHARES / size) if size > 1 else 0
+
+
+class _Target(NamedTuple):
+    """The posterior, in the forms that the steps of every chain read."""
+
+    rankings: Rankings
+    rows: kernels.Rows
+    prior: kernels.Prior
+    jumps: Jumps
+
 
 def draw_posterior(
     rankings: Rankings,
     starts: Sequence[Mixture],
+    modes: Sequence[Mixture],
     priors: Priors,
     n_draws: int,
     rng: np.random.Generator,
     verbose: int = 0,
 ) -> Draws:
-    """Return `n_draws` from a chain that begins at each of `starts`."""
+    """Return `n_draws` from a chain that begins at each of `starts`.
+
+    A chain that has the centers of one of `modes` can jump to another.
+    """
     by_pattern = rankings.ties.of_row.argsort(kind="stable")
     rankings = rankings.take(by_pattern, rankings.counts[by_pattern])
-    rows, work = _as_rows(rankings), _sweep_work(rankings, starts[0].n_components)
-    prior = _as_prior(rankings, priors, starts[0].n_components)
+    n_components = starts[0].n_components
+    work, strength = _sweep_work(rankings, n_components), priors.owned(n_components)
+    prior = _as_prior(rankings, strength, priors.concentration)
+    jumps = Jumps(rankings, modes, strength, prior.size)
+    target = _Target(rankings, _as_rows(rankings), prior, jumps)
     chains = [
-        _Chain(rows, prior, _first_state(rankings, start, prior), seed)
+        _Chain(target, start, seed)
         for start, seed in zip(starts, draw_seeds(rng, len(starts)), strict=True)
     ]
 
@@ -82,20 +103,29 @@ def draw_posterior(
 class _Chain:
     """Each chain has random numbers of its own, so threads cannot change a result."""
 
-    def __init__(
-        self, rows: kernels.Rows, prior: kernels.Prior, state: kernels.State, seed: int
-    ) -> None:
-        self.rows, self.prior, self.state = rows, prior, state
+    def __init__(self, target: _Target, start: Mixture, seed: int) -> None:
+        self.target = target
+        self.state = _first_state(target.rankings, start, target.prior)
         self.rng = np.random.default_rng(seed)
         self.kept: list[tuple[Array, Array, Array]] = []
 
     def advance(self, n_kept: int, thinning: int) -> None:
         """Add the next weights, phis and orderings to `kept`."""
-        state = self.state
+        state, target = self.state, self.target
         for seed in draw_seeds(self.rng, n_kept):
-            kernels.sweep(self.rows, self.prior, state, thinning, seed)
+            self._jump()
+            kernels.sweep(target.rows, target.prior, state, thinning, seed)
             draw = state.weights.copy(), state.phis.copy(), state.orderings.copy()
             self.kept.append(draw)
+
+    def _jump(self) -> None:
+        """Try to move to another mode. The next sweep redraws the labels to suit it."""
+        state = self.state
+        present = Mixture(state.weights, state.phis, state.orderings)
+        if landing := self.target.jumps.attempt(present, self.rng):
+            state.weights[:], state.phis[:] = landing.weights, landing.phis
+            state.orderings[:] = landing.orderings
+            state.distances[:] = self.target.rankings.distances(landing.orderings)
 
 
 def _sweep_work(rankings: Rankings, n_components: int) -> float:
@@ -128,12 +158,13 @@ def _as_rows(rankings: Rankings) -> kernels.Rows:
     )
 
 
-def _as_prior(rankings: Rankings, priors: Priors, size: int) -> kernels.Prior:
-    """Return what each component owns. A lone one has all the rows already."""
-    strength = priors.strength * min(1, _FULL_SHARES / size) if size > 1 else 0
+def _as_prior(
+    rankings: Rankings, strength: float, concentration: float
+) -> kernels.Prior:
+    """Return what each component owns beside its members."""
     shares, ties = rankings.counts / rankings.total * strength, rankings.ties
     return kernels.Prior(
-        float(priors.concentration + strength),
+        float(concentration + strength),
         pair_wins(rankings.ranks, shares),
         np.bincount(ties.of_row, shares, len(ties.powers)) @ ties.powers,
     )

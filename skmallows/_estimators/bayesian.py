@@ -208,9 +208,11 @@ class BayesianMallowsMixture(BaseMallowsMixture):
         self._check_storage(size, searched.n_items)
         settings: Any = {"verbose": self.verbose, "prior_strength": self.prior_strength}
         problem = Problem.of(searched, rng, **settings)
-        starts = chain_starts(problem, size, self.n_chains, rng)
+        starts, modes = chain_starts(problem, size, self.n_chains, rng)
         priors = Priors(self.prior_strength, self.weight_concentration_prior)
-        draws = draw_posterior(sampled, starts, priors, self.n_draws, rng, self.verbose)
+        draws = draw_posterior(
+            sampled, starts, modes, priors, self.n_draws, rng, self.verbose
+        )
         draws = matched(draws, sampled, rng)
         return PosteriorFit(
             draws.summary(),

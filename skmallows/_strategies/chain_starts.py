@@ -1,11 +1,15 @@
 """Starts for the chains of the Gibbs sampler, from independent runs of the search."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from .._model.mixture import Mixture
+from .._model.matching import match_components
+from .._model.mixture import Fit, Mixture
 from .._search import tuning
+from .._search.polish import Polisher
+from .._search.population import Population
 from .._search.problem import Problem
 from .._search.proposals import from_scratch
 from .._search.search import search
@@ -17,34 +21,60 @@ _MAX_SEARCHED = 10
 _NEGLIGIBLE = 20
 
 
+class ChainStarts(NamedTuple):
+    """Where the chains begin, and the modes between which they may jump."""
+
+    starts: list[Mixture]
+    modes: list[Mixture]
+
+
 def chain_starts(
     problem: Problem, n_components: int, n_chains: int, rng: np.random.Generator
-) -> list[Mixture]:
+) -> ChainStarts:
     """Return a start for each chain, each the best fit of a run of its own."""
-    size, starts = min(n_components, _MAX_SEARCHED), list[Mixture]()
-    while len(starts) < n_chains:
-        starts += _fits_of_runs(problem, size, rng)
-    return [_with_spares(problem, one, n_components, rng) for one in starts[:n_chains]]
+    size = min(n_components, _MAX_SEARCHED)
+    fits, modes = _from_one_search(problem, size, rng)
+    while len(fits) < n_chains:
+        fits += _from_one_search(problem, size, rng).starts
+    starts = [_with_spares(problem, one, n_components, rng) for one in fits[:n_chains]]
+    return ChainStarts(starts, modes if size == n_components else [])
 
 
-def _fits_of_runs(
+def _from_one_search(
     problem: Problem, size: int, rng: np.random.Generator
-) -> list[Mixture]:
-    """Search once, and return each run's fit.
+) -> ChainStarts:
+    """Search once, and return each run's fit, and the optima that are nearly the best.
 
-    Among many rows, a chain never leaves the optimum where it starts. So a run that is
-    stuck far below a fit that the others agree on is replaced by that fit.
+    Among many rows, a chain seldom leaves the optimum where it starts. So a run that is
+    stuck far below a fit that the others agree on is replaced by that fit. If no two
+    runs agree, better optima may be missing. The chains then get no modes, so that they
+    stay apart, and R-hat shows it.
     """
     n_rounds = tuning.LEADER if size > tuning.MANY_COMPONENTS else None
     best, optima = search(problem, problem.plan(size, n_rounds), SOURCES, rng)
-    leaders = optima.leaders()
-    fits = [problem.rough(size).mixture(leaders, run) for run in range(len(leaders))]
+    landscape, leaders = problem.rough(size), optima.leaders()
+    fits = [landscape.mixture(leaders, run) for run in range(len(leaders))]
     if best.is_in_doubt:
-        return fits
+        return ChainStarts(fits, [])
     floor = best.objective - _NEGLIGIBLE
     exact = problem.exact(size)
-    return [
+    starts = [
         one if exact.measure(one).objective > floor else best.mixture for one in fits
+    ]
+    return ChainStarts(starts, _modes(problem, best, optima) if size > 1 else [])
+
+
+def _modes(problem: Problem, best: Fit, optima: Population) -> list[Mixture]:
+    """Return the optima and neighbors that rival the best, in its order of labels."""
+    floor, ranked = best.objective - _NEGLIGIBLE, optima.as_one_run()
+    polisher = Polisher(problem, best.mixture.n_components)
+    polisher.refit(ranked[ranked.scores > ranked.scores[0] - _NEGLIGIBLE], floor)
+    polisher.polish(best)
+    rivals = [fit.mixture for fit in polisher.tried if fit.objective > floor]
+    distinct = {one.centers_key: one for one in [*rivals, best.mixture]}
+    return [
+        mode.reordered(match_components(mode, best.mixture)[0])
+        for mode in distinct.values()
     ]
 
 

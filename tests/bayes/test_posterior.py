@@ -6,10 +6,10 @@ from itertools import permutations, product
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy.special import beta
+from scipy.special import beta, softmax
 from sklearn.exceptions import ConvergenceWarning
 
-from skmallows import BayesianMallowsMixture
+from skmallows import BayesianMallowsMixture, MallowsMixture
 from skmallows._bayes.diagnostics import autocorrelation_time, split_r_hat
 from skmallows.datasets import make_mallows_mixture
 from tests import reference
@@ -118,6 +118,35 @@ def test_huge_counts_and_long_rows_keep_their_groups(n_items, n_people, phi, rng
     error = 3 / np.sqrt(n_people)
     assert model.weights_[0] == pytest.approx(share, abs=error / 2)
     assert_allclose(model.phis_, phi, atol=min(error, 0.03))
+
+
+@pytest.mark.slow
+def test_each_chain_visits_distant_modes_as_often_as_they_deserve():
+    """Three equal groups give two components three modes, which a few people tilt."""
+    turns = [np.roll(np.arange(6), 2 * turn) for turn in range(3)]
+    first = np.array([1, 0, 2, 3, 5, 4])
+    X, counts = reference.exact_sample(
+        weights=[1 / 3] * 3, phis=[0.4] * 3, orderings=[turn[first] for turn in turns]
+    )
+    counts = (counts * 1e5 / counts.sum()).round()
+    fit = MallowsMixture(2, random_state=0).fit(X, sample_weight=counts)
+    modes = [
+        MallowsMixture.from_parameters(
+            weights=fit.weights_, phis=fit.phis_, orderings=turn[fit.orderings_]
+        )
+        for turn in turns
+    ]
+    extra = np.array([[2, 1, 3, 4, 6, 5], [4, 3, 1, 2, 5, 6]])
+    expected = softmax([mode.score_samples(extra).sum() for mode in modes])
+    assert expected.max() > 2 * expected.min() > 0.05
+
+    model = BayesianMallowsMixture(2, n_draws=3_000, random_state=0)
+    model.fit(np.vstack([X, extra]), sample_weight=np.r_[counts, 1, 1])
+    centers = model.draws_["centers"].argsort()
+    for mode, share in zip(modes, expected, strict=True):
+        is_same = (centers[:, :, :, None] == mode.orderings_).all(axis=-1)
+        by_chain = is_same.any(axis=-1).all(axis=-1).mean(axis=1)
+        assert_allclose(by_chain, share, atol=0.05)
 
 
 def test_r_hat_sees_chains_that_differ_or_drift(rng):
