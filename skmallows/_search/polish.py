@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from .._model.mixture import Fit, Mixture, best_of
+from .._model.significance import is_fitting_noise
 from . import tuning
 from .climb import settle
 from .generation import ascend
@@ -81,8 +82,8 @@ class Polisher:
 
     def polish(self, fit: Fit) -> Fit:
         """Return the optimum that a refitted mixture leads to."""
-        path = []
-        for _ in range(tuning.FINAL_MOVES):
+        path = list[int]()
+        while True:
             known = self._outcomes.get(key := fit.mixture.centers_key)
             if known and known.objective > fit.objective - tuning.TOLERANCE:
                 fit = known
@@ -90,11 +91,24 @@ class Polisher:
             path.append(key)
             if (better := self._better_neighbor(fit)) is None:
                 break
-            fit = replace(better, n_iter=fit.n_iter + 1)
-        else:
-            fit = replace(fit, converged=False)
+            before, fit = fit, replace(better, n_iter=fit.n_iter + 1)
+            if self._should_give_up(len(path), before, fit):
+                fit = replace(fit, converged=False)
+                break
         self._outcomes |= dict.fromkeys(path, fit)
         return fit
+
+    def _should_give_up(self, n_moves: int, before: Fit, after: Fit) -> bool:
+        """Tell whether to stop a polish that still gains.
+
+        A long center can go on gaining from chance alone. Polishing that to the end can
+        make the one group of 1,000 items in `speed` take twenty times as long.
+        """
+        if n_moves >= tuning.FINAL_MOVES:
+            return True
+        is_past_budget = n_moves > self.n_affordable * tuning.STEPS_PER_CLIMB
+        rankings = self._problem.rankings
+        return is_past_budget and is_fitting_noise(before, after, rankings)
 
     def _by_family(
         self,
