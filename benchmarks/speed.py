@@ -83,7 +83,7 @@ def time_simulated(rng: np.random.Generator) -> Timings:
             yield f"{method.__name__} {size}", cpu_seconds(partial(method, X), 3)
     truth = {"weights": [1], "phis": [0.9], "orderings": [rng.permutation(1_000)]}
     X = draw(truth, 2_000, rng)
-    yield "fit 2,000 x 1,000 of one group", timed_fit(estimator(2), X)
+    yield "fit 2,000 x 1,000 of one group", fit_seconds(estimator(2), (X,), rng)
 
 
 def time_mixed_tastes(rng: np.random.Generator) -> Timings:

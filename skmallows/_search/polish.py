@@ -3,7 +3,7 @@
 The family supplies the refit. If it has none of its own, that is a climb.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -98,6 +98,11 @@ class Polisher:
         self._outcomes |= dict.fromkeys(path, fit)
         return fit
 
+    def can_afford_more(self, polished: Iterable[Fit]) -> bool:
+        """Tell whether some of the finish's budget is left after these fits."""
+        costs = (max(1, fit.n_iter / tuning.USUAL_MOVES) for fit in polished)
+        return sum(costs) < self.n_affordable
+
     def _should_give_up(self, n_moves: int, before: Fit, after: Fit) -> bool:
         """Tell whether to stop a polish that still gains.
 
@@ -106,7 +111,7 @@ class Polisher:
         """
         if n_moves >= tuning.FINAL_MOVES:
             return True
-        is_past_budget = n_moves > self.n_affordable * tuning.STEPS_PER_CLIMB
+        is_past_budget = n_moves > self.n_affordable * tuning.USUAL_MOVES
         rankings = self._problem.rankings
         return is_past_budget and is_fitting_noise(before, after, rankings)
 

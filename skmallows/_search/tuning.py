@@ -110,8 +110,8 @@ MOVES_PER_CENTER = 3
 MAX_NEIGHBORS = 16
 # A move is still tried if it loses this much more than a refit could win back.
 MOVE_SLACK = 10
-# The most rounds of moves.
-FINAL_MOVES = 100
+# The rounds of moves that a polish is budgeted for, and the most that it may take.
+USUAL_MOVES, FINAL_MOVES = 5, 100
 # The work that the finish may take for each component.
 FINISH_WORK = 2.5e9
 # How far below its optimum a climb in single precision may have stopped.
