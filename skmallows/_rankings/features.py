@@ -122,8 +122,10 @@ class Features:
     def patterns(self) -> Incidence | SortedIncidence:
         """Each row's pattern in `rankings.ties`."""
         ties = self.rankings.ties
+        if len(ties.powers) == 1 and not self.is_averaged:
+            return SortedIncidence([slice(None)])
         sizes = np.bincount(ties.of_row, minlength=len(ties.powers))
-        is_sorted = len(sizes) > 1 and sizes.all() and (np.diff(ties.of_row) >= 0).all()
+        is_sorted = sizes.all() and (np.diff(ties.of_row) >= 0).all()
         if is_sorted and sizes.mean() >= _LONG_SLICE and not self.is_averaged:
             bounds = np.r_[0, sizes.cumsum()].tolist()
             return SortedIncidence(list(map(slice, bounds, bounds[1:])))

@@ -39,7 +39,9 @@ def pair_wins(ranks: Ranks, counts: Counts) -> Array:
 def neighbor_margins(ranks: Ranks, items: Items, counts: Counts) -> Array:
     """Return the weight of the rows with each of `items` above the next, net."""
     ranks, rivals = ranks[items], as_rivals(ranks)[items]
-    return (ranks[:-1] < rivals[1:]) @ counts - (ranks[1:] < rivals[:-1]) @ counts
+    signs = np.subtract(ranks[:-1] < rivals[1:], ranks[1:] < rivals[:-1], dtype=np.int8)
+    # Unlike a matrix product, this makes no copy of the signs as floats.
+    return np.einsum("pr,r->p", signs, counts)
 
 
 def count_wins(ranks: Ranks, is_strict: bool, n_jobs: int | None) -> Array:

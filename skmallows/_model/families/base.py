@@ -67,9 +67,9 @@ class Family(ABC):
 
         The shape is (n_phis,). Where it is 0, the prior alone has set the phi.
         """
-        ties = rankings.ties
-        n_ordering = (ties.n_ahead > 0) @ np.bincount(ties.of_row, members)
-        return np.full(self.n_phis(rankings.n_items), n_ordering)
+        if not (orders_any := rankings.ties.n_ahead > 0).all():
+            members = members[orders_any[rankings.ties.of_row]]
+        return np.full(self.n_phis(rankings.n_items), members.sum(dtype=float))
 
     def coarsened(self, ranks: Ranks) -> Ranks:
         """Add ties to a row whose probability has no closed form, until it has one."""
