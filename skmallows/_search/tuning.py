@@ -137,7 +137,8 @@ PROOF_WORK = 5e7
 # The search stops after this many larger sizes in a row fail to lower the criterion.
 SIZES_PAST_BEST = 2
 # The rounds for a first look at any size, for the best size, and for its close rivals.
-LOOK, LEADER, RIVAL = 0.15, 0.9, 0.3
+# With 0.9 for the best, one fit in five ends short in `hard_cases.auto`.
+LOOK, LEADER, RIVAL = 0.15, 1.4, 0.3
 # A first look ends a climb that gains under this share of one component's penalty.
 LOOK_TOLERANCE = 0.005
 # It ends after one generation unless it has gained this share over the size below.
