@@ -33,8 +33,9 @@ def known(n_items, n_groups, phi, seed):
     )
 
 
-def polished(rankings, start):
-    polisher = Polisher(Problem.of(rankings, np.random.default_rng(0)), 2)
+def polished(rankings, start, effort=1):
+    problem = Problem.of(rankings, np.random.default_rng(0), effort=effort)
+    polisher = Polisher(problem, 2)
     return polisher.polish(*polisher.refit(Population.of([start], [0])))
 
 
@@ -49,6 +50,25 @@ def test_two_centers_trade_a_pair_that_neither_would_flip_alone(monkeypatch):
     assert_allclose([fit.mixture.weights, fit.mixture.phis], truth[:2], atol=1e-3)
     monkeypatch.setattr(neighbors, "_STEPS", ())
     assert_array_equal(polished(rankings, start).mixture.orderings, traded)
+
+
+@pytest.mark.parametrize("distance", [0, 150])
+def test_past_its_budget_a_polish_goes_on_only_for_real_groups(distance):
+    centers = make_orderings(60, 2, distance=distance, random_state=1)
+    X, _ = make_mallows_mixture(
+        400, weights=[0.5, 0.5], phis=[0.85, 0.85], orderings=centers, random_state=1
+    )
+    rankings = Rankings.merged(X, np.ones(len(X)))
+    start = reference.mixture([0.5, 0.5], [0.85, 0.85], X[:2].argsort())
+    in_full, hurried = (polished(rankings, start, effort) for effort in (1, 1e-9))
+    assert in_full.converged
+    assert in_full.n_iter > 5
+    if distance:
+        assert hurried.converged
+        assert hurried.objective == pytest.approx(in_full.objective)
+    else:
+        assert not hurried.converged
+        assert hurried.n_iter < in_full.n_iter / 2
 
 
 def test_a_move_that_gains_only_once_the_shares_are_refitted(data_dir):
