@@ -110,7 +110,7 @@ def refit(
     lower, _ = _bounds(start.n_components)
     parameters = np.log(np.maximum(np.r_[start.weights, start.phis], np.exp(lower)))
     point = _maximize(histogram, _evaluate(histogram, parameters), to_beat, tolerance)
-    if start.n_components == 2:
+    if start.n_components == 2 and not np.array_equal(*start.orderings):
         # Two close centers have a second optimum, with the tight and the loose
         # component on the wrong ones.
         exchanged = _evaluate(histogram, point.parameters[[1, 0, 3, 2]])
