@@ -80,7 +80,7 @@ def time_simulated(rng: np.random.Generator) -> Timings:
             continue
         yield f"sample {size}", cpu_seconds(partial(draw, truth, n_rows, rng), 3)
         for method in model.predict_proba, model.score_samples:
-            yield f"{method.__name__} {size}", cpu_seconds(partial(method, X), 3)
+            yield f"{method.__name__} {size}", cpu_seconds(partial(method, X), 15)
     truth = {"weights": [1], "phis": [0.9], "orderings": [rng.permutation(1_000)]}
     X = draw(truth, 2_000, rng)
     yield "fit 2,000 x 1,000 of one group", fit_seconds(estimator(2), (X,), rng)
