@@ -10,6 +10,7 @@ from sklearn.base import BaseEstimator
 from sklearn.frozen import FrozenEstimator
 from sklearn.pipeline import Pipeline
 from sklearn.utils import _safe_indexing
+from sklearn.utils.metadata_routing import MetadataRequest
 from sklearn.utils.validation import has_fit_parameter
 
 from .._estimators.access import record_of
@@ -125,6 +126,24 @@ def _route_weights(estimator: Any, last: Any) -> None:
             request = getattr(part, f"set_{method}_request", None)
             if request and "sample_weight" in signature(request).parameters:
                 request(sample_weight=is_model)
+    if hasattr(last, "score") and "sample_weight" in signature(last.score).parameters:
+        for search in filter(_is_search, path_to_last_step(estimator)):
+            if isinstance(search.estimator, Pipeline) and search.scoring is None:
+                search.scoring = _WeightedScorer()
+
+
+class _WeightedScorer:
+    """A pipeline's own score, which scikit-learn 1.6 would call without the weights."""
+
+    def __call__(
+        self, pipeline: Pipeline, X: Any, y: Any = None, sample_weight: Any = None
+    ) -> float:
+        return pipeline.score(X, y, sample_weight=sample_weight)
+
+    def get_metadata_routing(self) -> MetadataRequest:
+        request = MetadataRequest(owner=type(self).__name__)
+        request.score.add_request(param="sample_weight", alias=True)
+        return request
 
 
 def score_composite(estimator: Any, X: Any, weights: Counts) -> float:
