@@ -16,7 +16,7 @@ from .._rankings.pairs import count_inversions, neighbor_margins
 from .._rankings.table import Rankings
 from .._types import Array, Members
 from .families import FAMILIES
-from .likelihood import posterior
+from .likelihood import log_likelihood, posterior
 from .mixture import Fit, Mixture
 from .normalizer import decays_of, solve_phis, z_factors
 from .prior import PLENTY_OF_MEMBERS
@@ -38,7 +38,7 @@ def is_fitting_noise(before: Fit, after: Fit, rankings: Rankings) -> bool:
         return False
     rest = after.mixture.reordered(np.argsort(after.mixture.weights)[1:])
     rest = replace(rest, weights=rest.weights / rest.weights.sum())
-    smaller = Fit(rest, float(posterior(rankings, rest).log_density @ rankings.counts))
+    smaller = Fit(rest, log_likelihood(rankings, rest))
     return after.net_log_likelihood < with_cost(smaller, rankings).net_log_likelihood
 
 
