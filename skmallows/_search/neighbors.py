@@ -54,13 +54,13 @@ def by_forecast(landscape: Landscape, mixture: Mixture) -> Iterator[list[Mixture
     # grows with the rows. Dublin North at k=2, in `real_data`, needs such a move.
     shifts = (resp[0] * (1 - resp[0])) @ counts * decays_of(mixture.phis) ** 2 / 2
     slack = tuning.MOVE_SLACK + shifts.max()
-    yield _most_hopeful(mixture, single_moves(centers, gains), slack)
+    yield most_hopeful(mixture, single_moves(centers, gains), slack)
     pairs = overlapping_pairs(resp[0], counts)
-    yield _most_hopeful(mixture, trades(centers, gains, pairs), slack)
-    yield _most_hopeful(mixture, double_moves(centers, gains, pairs), 2 * slack)
+    yield most_hopeful(mixture, trades(centers, gains, pairs), slack)
+    yield most_hopeful(mixture, double_moves(centers, gains, pairs), 2 * slack)
 
 
-def _most_hopeful(
+def most_hopeful(
     mixture: Mixture, neighbors: Iterable[Neighbor], slack: float
 ) -> list[Mixture]:
     """Return the distinct neighbors that lose less than `slack`, the best first."""
@@ -159,10 +159,11 @@ def _traded_centers(first: Orderings, second: Orderings) -> Iterator[list[Orderi
         distances = direction * (start - positions[passed])
         if distances.min() > 0 and distances.max() <= len(passed) + _MAX_BYSTANDERS:
             end = start - direction * distances.max()
-            yield [_moved(first, source, target), _moved(second, start, end)]
+            yield [with_move(first, source, target), with_move(second, start, end)]
 
 
-def _moved(ordering: Orderings, source: int, target: int) -> Orderings:
+def with_move(ordering: Orderings, source: int, target: int) -> Orderings:
+    """Return the ordering with the item at place `source` moved to place `target`."""
     return np.insert(np.delete(ordering, source), target, ordering[source])
 
 

@@ -12,6 +12,7 @@ from .._model.mixture import Fit, Mixture, best_of
 from .._model.significance import is_fitting_noise
 from . import tuning
 from .climb import settle
+from .far_trades import far_trades
 from .generation import ascend
 from .neighbors import by_forecast, regrown
 from .population import Population
@@ -27,7 +28,7 @@ class Polisher:
     problem : Problem
     n_components : int
     may_be_stuck : bool
-        Whether to try the neighbors that take a climb each.
+        Whether to try the neighbors that are expensive to find.
 
     Attributes
     ----------
@@ -61,6 +62,12 @@ class Polisher:
             and has_neighbors
             and not self._has_forecasts
             and n_swaps <= n_climbs
+        )
+        self._tries_far_trades = (
+            may_be_stuck
+            and self._has_forecasts
+            and problem.is_sampled
+            and problem.can_afford_far_trades
         )
         self.n_affordable = n_climbs / n_swaps if self._tries_each_swap else n_climbs
 
@@ -139,6 +146,8 @@ class Polisher:
         """Yield batches of mixtures near the fit, the most promising first."""
         if self._has_forecasts:
             yield from by_forecast(self._exact, fit.mixture)
+        if self._tries_far_trades:
+            yield far_trades(self._exact, fit.mixture)
         if self._tries_each_swap:
             yield self._best_swaps(fit)
         if self._has_forecasts and self._problem.may_hide_a_group:

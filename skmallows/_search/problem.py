@@ -66,6 +66,13 @@ class Problem:
         has_room = _rows_that_fit(self.rankings) >= 2 * self.sample.n_rows
         return self.is_sampled and has_room and not self.has_grown
 
+    @property
+    def can_afford_far_trades(self) -> bool:
+        """Whether the finish's budget covers moving each item to each place."""
+        n_moves = self.rankings.n_items**2
+        work = tuning.FAR_TRADE_WORK * n_moves * self.rankings.n_rows
+        return work <= self.effort * tuning.FINISH_WORK
+
     def grown(self, rng: np.random.Generator) -> Self:
         """Return the same problem with a larger sample to explore."""
         wanted = tuning.SAMPLE_GROWTH * self.sample.n_rows

@@ -16,7 +16,7 @@ from .population import Population
 from .problem import Problem
 from .proof import after_solver, in_every_run, proved_fit, with_bound
 from .proposals import with_one_fewer
-from .schedule import Plan, Runs
+from .schedule import Plan
 
 
 class Starts(NamedTuple):
@@ -73,7 +73,7 @@ def search(
         fit = finish(problem, plan, runs, best_known)
         if is_single:
             return FitWithOptima(with_bound(problem, fit), runs.by_run)
-        if not (problem.can_grow and _is_in_doubt(problem, runs, fit)):
+        if not (problem.can_grow and _is_in_doubt(problem, fit)):
             return FitWithOptima(fit, runs.by_run)
         problem = problem.grown(rng)
         plan = problem.plan(plan.n_components, plan.n_rounds)
@@ -87,7 +87,7 @@ def _gathered(found: list[Starts]) -> Starts:
     return Starts(Population.join(seeds) if seeds else None, answer)
 
 
-def _is_in_doubt(problem: Problem, runs: Runs, fit: Fit) -> bool:
+def _is_in_doubt(problem: Problem, fit: Fit) -> bool:
     """Tell whether the sample is too small for faint groups that are more than chance.
 
     The "faint" part of the benchmark `corners` falls short without the larger sample.
@@ -95,11 +95,7 @@ def _is_in_doubt(problem: Problem, runs: Runs, fit: Fit) -> bool:
     support, size = fit.support, fit.mixture.n_components
     if support is None or (support.runner_up_gap or 0) > tuning.FAINT_LEAD:
         return False
-    # A misleading sample can send several runs to the same wrong fit in the finish.
-    leader = runs.optima.as_one_run()[:1]
-    is_overturned = leader.center_keys()[0] != fit.mixture.centers_key
-    may_mislead = is_overturned and len(runs.holding(leader)) < 2
-    if support.n_reached > 1 and not may_mislead:
+    if support.n_reached > 1:
         return False
     starts = with_one_fewer(Population.of([fit.mixture], [0]))
     best_smaller = ascend(problem.rough(size), starts)[:1]

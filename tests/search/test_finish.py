@@ -1,7 +1,5 @@
 """The polish on all rows, the early stop, and the sample that grows."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
@@ -15,8 +13,7 @@ from skmallows._search import neighbors, tuning
 from skmallows._search.polish import Polisher
 from skmallows._search.population import Population
 from skmallows._search.problem import Problem
-from skmallows._search.schedule import Runs
-from skmallows._search.search import Starts, _is_in_doubt, search
+from skmallows._search.search import Starts, search
 from skmallows._strategies.sources import from_one_phi
 from skmallows.datasets import make_mallows_mixture, make_orderings
 from skmallows.io import read_rankings
@@ -155,29 +152,6 @@ def test_the_sample_grows_only_for_groups_that_are_more_than_chance(
     X, _ = known(10, n_groups, 0.88, seed=1).sample(12_000, random_state=0)
     assert MallowsMixture(2, random_state=0).fit(X).n_runs_ == 4
     assert sizes == ([pytest.approx(4000, rel=0.15)] if is_unsettled else [])
-
-
-@pytest.mark.parametrize(
-    ("n_holding", "is_overturned", "is_in_doubt"),
-    [(1, True, True), (1, False, False), (2, True, False)],
-)
-def test_runs_that_agree_only_after_the_finish_leave_a_doubt(
-    n_holding, is_overturned, is_in_doubt, rng
-):
-    truth = known(6, 2, 0.6, seed=1)
-    rankings = Rankings.merged(truth.sample(1000, random_state=0)[0])
-    fit = refit(
-        rankings, reference.mixture(truth.weights_, truth.phis_, truth.orderings_)
-    )
-    problem = Problem.of(rankings, rng)
-    optima = Population.of([fit.mixture] * 4, range(4))
-    optima.scores[:n_holding], optima.scores[n_holding:] = 0, -10
-    optima.orderings[n_holding:, 0] = np.arange(6)
-    if is_overturned:
-        optima.orderings[:, 1] = truth.orderings_[1, ::-1]
-    runs = Runs(problem.plan(2), 1, optima, 4)
-    fit = replace(fit, support=Support(4, 2, runner_up_gap=1))
-    assert _is_in_doubt(problem, runs, fit) == is_in_doubt
 
 
 @pytest.mark.parametrize("spread", ["item", "stage"])
