@@ -7,6 +7,7 @@ found to another. It is a Metropolis-Hastings step, so the posterior stays the s
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 from scipy.special import softmax
@@ -15,6 +16,7 @@ from .._model.families import FAMILIES
 from .._model.mixture import MIN_PHI, Mixture, normalize, with_weights
 from .._rankings.features import Features
 from .._rankings.table import Rankings
+from .._types import Array
 
 
 class Jumps:
@@ -43,6 +45,11 @@ class Jumps:
         self._index = {mode.centers_key: i for i, mode in enumerate(self._modes)}
         self._heights = np.array(list(map(self._log_posterior, self._modes)))
 
+    @cached_property
+    def _chances(self) -> Array:
+        """The probability that each mode is proposed."""
+        return softmax(self._heights)
+
     def attempt(self, present: Mixture, rng: np.random.Generator) -> Mixture | None:
         """Return where a chain jumps to, or None if it stays.
 
@@ -52,7 +59,7 @@ class Jumps:
         source = self._index.get(present.centers_key)
         if source is None:
             return None
-        target = rng.choice(len(self._modes), p=softmax(self._heights))
+        target = rng.choice(len(self._modes), p=self._chances)
         if target == source:
             return None
         proposed = _shifted(present, self._modes[source], self._modes[target])

@@ -12,7 +12,7 @@ from .._search.polish import Polisher
 from .._search.population import Population
 from .._search.problem import Problem
 from .._search.proposals import from_scratch
-from .._search.search import search
+from .._search.search import FitWithOptima, search
 from .sources import SOURCES
 
 # The search places this many components. The sampler soon finds work for any others.
@@ -33,35 +33,34 @@ def chain_starts(
 ) -> ChainStarts:
     """Return a start for each chain, each the best fit of a run of its own."""
     size = min(n_components, _MAX_SEARCHED)
-    fits, modes = _from_one_search(problem, size, rng)
+    n_rounds = tuning.LEADER if size > tuning.MANY_COMPONENTS else None
+    plan = problem.plan(size, n_rounds)
+    first = search(problem, plan, SOURCES, rng)
+    fits = _fit_of_each_run(problem, first)
     while len(fits) < n_chains:
-        fits += _from_one_search(problem, size, rng).starts
+        fits += _fit_of_each_run(problem, search(problem, plan, SOURCES, rng))
     starts = [_with_spares(problem, one, n_components, rng) for one in fits[:n_chains]]
-    return ChainStarts(starts, modes if size == n_components else [])
+    # If no two runs agree, better optima may be missing. The chains then get no modes,
+    # so that they stay apart, and R-hat shows it.
+    has_modes = 1 < size == n_components and not first.fit.is_in_doubt
+    return ChainStarts(starts, _modes(problem, *first) if has_modes else [])
 
 
-def _from_one_search(
-    problem: Problem, size: int, rng: np.random.Generator
-) -> ChainStarts:
-    """Search once, and return each run's fit, and the optima that are nearly the best.
+def _fit_of_each_run(problem: Problem, found: FitWithOptima) -> list[Mixture]:
+    """Return each run's fit, or the best fit in place of one that is stuck.
 
     Among many rows, a chain seldom leaves the optimum where it starts. So a run that is
-    stuck far below a fit that the others agree on is replaced by that fit. If no two
-    runs agree, better optima may be missing. The chains then get no modes, so that they
-    stay apart, and R-hat shows it.
+    far below a fit that the others agree on is replaced by that fit.
     """
-    n_rounds = tuning.LEADER if size > tuning.MANY_COMPONENTS else None
-    best, optima = search(problem, problem.plan(size, n_rounds), SOURCES, rng)
-    landscape, leaders = problem.rough(size), optima.leaders()
-    fits = [landscape.mixture(leaders, run) for run in range(len(leaders))]
+    best, leaders = found.fit, found.optima.leaders()
+    size = best.mixture.n_components
+    fits = [problem.rough(size).mixture(leaders, run) for run in range(len(leaders))]
     if best.is_in_doubt:
-        return ChainStarts(fits, [])
-    floor = best.objective - _NEGLIGIBLE
-    exact = problem.exact(size)
-    starts = [
+        return fits
+    exact, floor = problem.exact(size), best.objective - _NEGLIGIBLE
+    return [
         one if exact.measure(one).objective > floor else best.mixture for one in fits
     ]
-    return ChainStarts(starts, _modes(problem, best, optima) if size > 1 else [])
 
 
 def _modes(problem: Problem, best: Fit, optima: Population) -> list[Mixture]:
