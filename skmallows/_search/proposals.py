@@ -227,30 +227,36 @@ def breed(
         parents = optima[first + rng.integers(sizes)]
         return _propose(landscape, parents, donors, _OF_CENTERS, rng)
     parents = optima[first + (rng.geometric(tuning.BEST_PARENT, len(runs)) - 1) % sizes]
+    _, n_components, n_items = optima.orderings.shape
     proposals = [
         proposal
         for proposal in PROPOSALS
-        for _ in range(_n_turns(proposal, landscape.features.n_items))
+        for _ in range(_n_turns(proposal, n_components, n_items))
     ]
-    if optima.n_components > tuning.MANY_COMPONENTS:
-        # With many components, random starts take the longest to climb, and hardly ever
-        # win.
-        proposals = [proposal for proposal in proposals if proposal is not afresh]
     return _propose(landscape, parents, donors, proposals, rng)
 
 
-def _n_turns(proposal: Proposal, n_items: int) -> int:
+def _n_turns(proposal: Proposal, n_components: int, n_items: int) -> int:
     """Return how many times as often as usual a proposal is made.
+
+    With many components, a poor fit usually has one of them on the wrong people, which
+    a split mends. Random starts then take the longest to climb, and hardly ever win.
 
     The longer the centers, the more of the search is about their details. A blend mends
     those at the least cost.
     """
-    n_extra = int(np.clip((n_items - 10) // 2, 0, tuning.MORE_OF_CENTERS))
+    has_many_components = n_components > tuning.MANY_COMPONENTS
+    if proposal is split and has_many_components:
+        return 1 + tuning.MORE_SPLITS
+    if proposal is afresh and has_many_components:
+        return 0
+    n_turns = 1
+    if proposal in _OF_CENTERS:
+        n_turns += int(np.clip((n_items - 10) // 2, 0, tuning.MORE_OF_CENTERS))
     if proposal is blend:
-        n_extra += int(
-            np.clip((n_items - tuning.BLEND_ITEMS) // 4, 0, tuning.MORE_BLENDS)
-        )
-    return 1 + n_extra * (proposal in _OF_CENTERS)
+        n_long = (n_items - tuning.BLEND_ITEMS) // 4
+        n_turns += int(np.clip(n_long, 0, tuning.MORE_BLENDS))
+    return n_turns
 
 
 def with_each_swap(landscape: Landscape, copies: Population) -> Population:

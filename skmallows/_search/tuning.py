@@ -89,8 +89,10 @@ MAX_MOMENTUM = 0.8
 BEST_PARENT = 0.25
 # A new tight component gets `broad_phi` raised to a power in this range.
 SPIKE_TIGHTNESS = 1, 6
-# Above this many components, no child starts from scratch.
+# Above this many components, no child starts from scratch, and splits get more turns.
+# Without those turns, more runs end short in `hard_cases.auto`.
 MANY_COMPONENTS = 4
+MORE_SPLITS = 3
 # A run with enough seeds still starts this share of its first generation from scratch.
 FRESH_SHARE = 0.25
 # The proposals that move items get an extra turn for every two items above ten, up to
