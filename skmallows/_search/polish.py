@@ -63,12 +63,7 @@ class Polisher:
             and not self._has_forecasts
             and n_swaps <= n_climbs
         )
-        self._tries_far_trades = (
-            may_be_stuck
-            and self._has_forecasts
-            and problem.is_sampled
-            and problem.can_afford_far_trades
-        )
+        self._tries_far_trades = may_be_stuck and self._has_forecasts
         self.n_affordable = n_climbs / n_swaps if self._tries_each_swap else n_climbs
 
     def refit(self, starts: Population, to_beat: float = -np.inf) -> list[Fit]:
@@ -146,8 +141,8 @@ class Polisher:
         """Yield batches of mixtures near the fit, the most promising first."""
         if self._has_forecasts:
             yield from by_forecast(self._exact, fit.mixture)
-        if self._tries_far_trades:
-            yield far_trades(self._exact, fit.mixture)
+        if self._tries_far_trades and (rows := self._problem.far_trade_rows):
+            yield far_trades(rows, fit.mixture)
         if self._tries_each_swap:
             yield self._best_swaps(fit)
         if self._has_forecasts and self._problem.may_hide_a_group:

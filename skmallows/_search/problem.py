@@ -66,12 +66,15 @@ class Problem:
         has_room = _rows_that_fit(self.rankings) >= 2 * self.sample.n_rows
         return self.is_sampled and has_room and not self.has_grown
 
-    @property
-    def can_afford_far_trades(self) -> bool:
-        """Whether the finish's budget covers moving each item to each place."""
-        n_moves = self.rankings.n_items**2
-        work = tuning.FAR_TRADE_WORK * n_moves * self.rankings.n_rows
-        return work <= self.effort * tuning.FINISH_WORK
+    @cached_property
+    def far_trade_rows(self) -> Rankings | None:
+        """As many rows as far trades can afford, if that is more than the sample."""
+        work_per_row = tuning.FAR_TRADE_WORK * self.rankings.n_items**2
+        n_rows = int(self.effort * tuning.FINISH_WORK / work_per_row)
+        if min(n_rows, self.rankings.n_rows) <= self.sample.n_rows:
+            return None
+        # These rows only suggest neighbors, so one fixed draw serves every fit.
+        return self.rankings.thinned(n_rows, np.random.default_rng(0))
 
     def grown(self, rng: np.random.Generator) -> Self:
         """Return the same problem with a larger sample to explore."""

@@ -88,9 +88,10 @@ def _gathered(found: list[Starts]) -> Starts:
 
 
 def _is_in_doubt(problem: Problem, fit: Fit) -> bool:
-    """Tell whether the sample is too small for faint groups that are more than chance.
+    """Tell whether the runs disagree about faint groups that are more than chance.
 
-    The "faint" part of the benchmark `corners` falls short without the larger sample.
+    In the "faint" part of the benchmark `corners`, the larger sample improves some fits
+    with a phi for each item.
     """
     support, size = fit.support, fit.mixture.n_components
     if support is None or (support.runner_up_gap or 0) > tuning.FAINT_LEAD:

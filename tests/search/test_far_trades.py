@@ -41,7 +41,7 @@ def test_each_item_gets_the_best_of_all_its_trades(unranked):
         after = posterior(rankings, replace(start, orderings=np.array(centers)))
         return (after.log_density - before.log_density) @ rankings.counts
 
-    trades = list(best_trade_of_each_item(rankings, start, before.resp))
+    trades = list(best_trade_of_each_item(rankings, start))
     assert len(trades) == 7
     # The forecast is an approximation, and this is the scale of the gains.
     tolerance = 0.02 * gain(CENTERS)
@@ -53,22 +53,24 @@ def test_each_item_gets_the_best_of_all_its_trades(unranked):
 
 
 @pytest.mark.parametrize(
-    ("may_be_stuck", "sample_rows", "share_of_the_work", "is_found"),
+    ("may_be_stuck", "n_explored", "n_affordable", "is_found"),
     [
-        (True, 1000, 1.01, True),
-        (True, 1000, 0.99, False),
-        (False, 1000, 1.01, False),
-        (True, 10_000, 1.01, False),
+        (True, 1000, 10_000, True),
+        (True, 1000, 4000, True),
+        (True, 1000, 900, False),
+        (False, 1000, 10_000, False),
+        (True, 10_000, 10_000, False),
     ],
 )
-def test_far_trades_are_tried_if_runs_disagree_on_a_sample_and_the_work_allows(
-    may_be_stuck, sample_rows, share_of_the_work, is_found, monkeypatch, rng
+def test_runs_that_disagree_get_far_trades_on_more_rows_than_they_saw(
+    may_be_stuck, n_explored, n_affordable, is_found, monkeypatch, rng
 ):
-    monkeypatch.setattr(tuning, "SAMPLE_ROWS", (200, sample_rows))
+    """There are 5,040 distinct rows."""
+    monkeypatch.setattr(tuning, "SAMPLE_ROWS", (200, n_explored))
+    work = tuning.FAR_TRADE_WORK * 7**2 * n_affordable
+    monkeypatch.setattr(tuning, "FINISH_WORK", work)
     monkeypatch.setattr(Problem, "may_hide_a_group", False)
     rankings = Rankings.merged(*reference.exact_sample(WEIGHTS, PHIS, CENTERS))
-    work = tuning.FAR_TRADE_WORK * 7**2 * rankings.n_rows
-    monkeypatch.setattr(tuning, "FINISH_WORK", share_of_the_work * work)
     polisher = Polisher(Problem.of(rankings, rng), 2, may_be_stuck)
     start = Population.of([reference.mixture(WEIGHTS, PHIS, TRADED)], [0])
     found = polisher.polish(*polisher.refit(start)).mixture.orderings
