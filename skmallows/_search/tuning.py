@@ -116,8 +116,8 @@ MOVE_SLACK = 10
 USUAL_MOVES, FINAL_MOVES = 5, 100
 # The work that the finish may take for each component.
 FINISH_WORK = 2.5e9
-# The work of forecasting a move from one row, as often as a finish usually does.
-FAR_TRADE_WORK = 80
+# The work of forecasting a move from one row, times the few rounds that a finish takes.
+FAR_TRADE_WORK = 150
 # How far below its optimum a climb in single precision may have stopped.
 ROUGH_ERROR = 0.3
 # How far a sample may mislead about a gap, times the weight of its lightest row.
