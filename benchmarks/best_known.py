@@ -75,6 +75,10 @@ HARDER = {
     "Cost of living": DATA_SETS["Cost of living"]._replace(
         best={2: -1849.0}, tolerance=5
     ),
+    # Among 379 candidates, nearly all of them write-ins, no two seeds end alike.
+    "Minneapolis 2009": DataSet(
+        "preflib/00018-00000001.soi", {2: -162206.0}, tolerance=50
+    ),
 }
 
 # Lower bounds, from a few starts with phis on a grid.

@@ -5,11 +5,13 @@ changed in place. `donors` has another optimum of the same run for each child.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 from numpy.random import Generator
 
 from .._model.kemeny import improve_by_insertion
+from .._model.mixture import Mixture
 from .._rankings.table import Rankings
 from .._rankings.weights import other_rows
 from .._types import Array, Orderings
@@ -303,6 +305,24 @@ def with_one_more(
         weights, parents.phis[:, source], parents.orderings[:, source], parents.runs
     )
     return _propose(landscape, padded, padded, [split, split, spike], rng)
+
+
+def with_spares(
+    landscape: Landscape, start: Mixture, n_components: int, rng: Generator
+) -> Mixture:
+    """Add light, broad components that are centered on people drawn at random."""
+    if not (n_spare := n_components - start.n_components):
+        return start
+    spares = landscape.mixture(
+        from_scratch(landscape, n_spare, np.zeros(1, int), rng), 0
+    )
+    weights = np.r_[start.weights, spares.weights / 10]
+    return replace(
+        start,
+        weights=weights / weights.sum(),
+        phis=np.r_[start.phis, spares.phis],
+        orderings=np.vstack([start.orderings, spares.orderings]),
+    )
 
 
 def with_one_fewer(parents: Population) -> Population:

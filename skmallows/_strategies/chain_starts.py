@@ -1,6 +1,5 @@
 """Starts for the chains of the Gibbs sampler, from independent runs of the search."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +10,7 @@ from .._search import tuning
 from .._search.polish import Polisher
 from .._search.population import Population
 from .._search.problem import Problem
-from .._search.proposals import from_scratch
+from .._search.proposals import with_spares
 from .._search.search import FitWithOptima, search
 from .sources import SOURCES
 
@@ -39,7 +38,8 @@ def chain_starts(
     fits = _fit_of_each_run(problem, first)
     while len(fits) < n_chains:
         fits += _fit_of_each_run(problem, search(problem, plan, SOURCES, rng))
-    starts = [_with_spares(problem, one, n_components, rng) for one in fits[:n_chains]]
+    landscape = problem.rough(n_components)
+    starts = [with_spares(landscape, one, n_components, rng) for one in fits[:n_chains]]
     # If no two runs agree, better optima may be missing. The chains then get no modes,
     # so that they stay apart, and R-hat shows it.
     has_modes = 1 < size == n_components and not first.fit.is_in_doubt
@@ -75,22 +75,3 @@ def _modes(problem: Problem, best: Fit, optima: Population) -> list[Mixture]:
         mode.reordered(match_components(mode, best.mixture)[0])
         for mode in distinct.values()
     ]
-
-
-def _with_spares(
-    problem: Problem, start: Mixture, n_components: int, rng: np.random.Generator
-) -> Mixture:
-    """Add light components that are centered on people drawn at random."""
-    if not (n_spare := n_components - start.n_components):
-        return start
-    landscape = problem.rough(n_components)
-    spares = landscape.mixture(
-        from_scratch(landscape, n_spare, np.zeros(1, int), rng), 0
-    )
-    weights = np.r_[start.weights, spares.weights / 10]
-    return replace(
-        start,
-        weights=weights / weights.sum(),
-        phis=np.r_[start.phis, spares.phis],
-        orderings=np.vstack([start.orderings, spares.orderings]),
-    )

@@ -11,7 +11,11 @@ from .._moments.learn_mixture import starts_from_moments
 from .._moments.top_moments import obstacle_to_moments
 from .._rankings.canonical import public_ranks
 from .._rankings.table import Rankings
+from .._search import tuning
+from .._search.generation import ascend
+from .._search.population import Population
 from .._search.problem import Problem
+from .._search.proposals import from_scratch, with_spares
 from .._search.schedule import Plan
 from .._search.search import Source, Starts, search
 
@@ -44,6 +48,30 @@ def from_moments(problem: Problem, plan: Plan, rng: np.random.Generator) -> Star
     return Starts.of_answers([answer.mixture for answer in answers])
 
 
+def from_one_group(problem: Problem, plan: Plan, rng: np.random.Generator) -> Starts:
+    """Start a run from a single group and light spares, if the work is cut short.
+
+    Very many items leave few climbs. Incomplete rows are poor starts, so the climbs may
+    all end below a single group. Without this source, one fit in three does so on
+    Minneapolis 2009 in `hard_cases`.
+    """
+    is_cut_short = plan.budget < tuning.N_ROUNDS * plan.round_size
+    applies = (
+        problem.family.is_plain
+        and plan.n_rounds is None
+        and plan.n_components > 1
+        and is_cut_short
+        and not problem.rankings.is_strict
+    )
+    if not applies:
+        return Starts()
+    averaged, size = problem.rough(1), plan.n_components
+    single = ascend(averaged, from_scratch(averaged, 1, np.zeros(1, int), rng))
+    start = with_spares(problem.rough(size), averaged.mixture(single, 0), size, rng)
+    # The moment method's answers take the first runs.
+    return Starts(Population.of([start], [plan.n_runs - 1]))
+
+
 def from_one_phi(problem: Problem, plan: Plan, rng: np.random.Generator) -> Starts:
     """Start a richer family from the best fit with one phi a group.
 
@@ -61,7 +89,7 @@ def from_one_phi(problem: Problem, plan: Plan, rng: np.random.Generator) -> Star
     return Starts.of_answers([replace(groups, phis=phis, spread=problem.spread)])
 
 
-SOURCES: tuple[Source, ...] = from_moments, from_one_phi
+SOURCES: tuple[Source, ...] = from_moments, from_one_group, from_one_phi
 
 
 def moment_answers(

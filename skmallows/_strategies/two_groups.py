@@ -10,10 +10,10 @@ from .._moments.learn_mixture import learn_mixture
 from .._moments.one_component import single_by_majorities
 from .._moments.top_moments import obstacle_to_moments
 from .._search.problem import Problem
-from .._search.search import Starts, search
+from .._search.search import Source, Starts, search
 from .by_moments import with_prior
 from .simplify import prefer_simpler, simplest_for
-from .sources import moment_answers
+from .sources import from_one_group, moment_answers
 
 _N_CANDIDATES = 3
 # If the best fit is not significant, one of these, with closer centers, may be.
@@ -43,7 +43,8 @@ def _searched(problem: Problem, answers: list[Fit], rng: np.random.Generator) ->
     """Search from the moment method's answers, and keep what is significant."""
     rankings, mixtures = problem.rankings, [answer.mixture for answer in answers]
     starts = Starts.of_answers(mixtures)
-    best, optima = search(problem, problem.plan(2), [lambda *_: starts], rng)
+    sources: list[Source] = [lambda *_: starts, from_one_group]
+    best, optima = search(problem, problem.plan(2), sources, rng)
     rivals = optima.as_one_run()[:_N_RIVALS]
     mixtures += [problem.rough(2).mixture(rivals, i) for i in range(len(rivals))]
     others = (refit(rankings, mixture, prior=problem.prior) for mixture in mixtures)

@@ -1,5 +1,7 @@
 """The polish on all rows, the early stop, and the sample that grows."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
@@ -14,7 +16,7 @@ from skmallows._search.polish import Polisher
 from skmallows._search.population import Population
 from skmallows._search.problem import Problem
 from skmallows._search.search import Starts, search
-from skmallows._strategies.sources import from_one_phi
+from skmallows._strategies.sources import from_one_group, from_one_phi
 from skmallows.datasets import make_mallows_mixture, make_orderings
 from skmallows.io import read_rankings
 from skmallows.metrics import recovery_errors
@@ -198,3 +200,36 @@ def test_runs_that_lead_to_the_moments_answer_count_as_reaching_it():
         8_000, weights=[0.3, 0.7], phis=[0.8, 0.85], orderings=orderings, random_state=0
     )
     assert MallowsMixture2(random_state=0).fit(rows).n_runs_reached_ >= 2
+
+
+@pytest.mark.parametrize(
+    ("n_ranked", "n_rounds", "has_seed"), [(3, 4.9, True), (3, 5, False), (8, 1, False)]
+)
+def test_a_search_that_is_cut_short_also_starts_from_one_group(
+    n_ranked, n_rounds, has_seed, rng
+):
+    X, _ = known(8, 1, 0.5, seed=1).sample(2000, random_state=0)
+    problem = Problem.of(Rankings.merged(np.where(n_ranked >= X, X, np.nan)), rng)
+    plan = problem.plan(3)
+    plan = replace(plan, budget=n_rounds * plan.round_size)
+    seeds = from_one_group(problem, plan, rng).seeds
+    assert (seeds is not None) == has_seed
+    if has_seed:
+        assert seeds.weights.shape == (1, 3)
+        assert seeds.weights[0, 0] > 0.9
+        assert_array_equal(
+            seeds.orderings[0, 0], make_orderings(8, 1, random_state=1)[0]
+        )
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [4, 5, 6])
+def test_two_groups_among_many_write_ins_are_likelier_than_one(data_dir, seed):
+    data = read_rankings(data_dir / "preflib/00018-00000001.soi")
+    one, two = (
+        MallowsMixture(size, random_state=seed)
+        .fit(data.X, sample_weight=data.sample_weight)
+        .log_likelihood_
+        for size in (1, 2)
+    )
+    assert two > one + 100
