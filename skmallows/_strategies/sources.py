@@ -51,15 +51,16 @@ def from_moments(problem: Problem, plan: Plan, rng: np.random.Generator) -> Star
 def from_one_group(problem: Problem, plan: Plan, rng: np.random.Generator) -> Starts:
     """Start a run from a single group and light spares, if the work is cut short.
 
-    Very many items leave few climbs. Incomplete rows are poor starts, so the climbs may
-    all end below a single group. Without this source, one fit in three does so on
-    Minneapolis 2009 in `hard_cases`.
+    Very many items leave few climbs, and most of those go to blends, which mend only
+    details. Incomplete rows are poor starts, so every run may end below a single group.
+    Without this source, one fit in three does so on Minneapolis 2009 in `hard_cases`.
     """
     is_cut_short = plan.budget < tuning.N_ROUNDS * plan.round_size
     applies = (
         problem.family.is_plain
         and plan.n_rounds is None
         and plan.n_components > 1
+        and plan.n_items > tuning.BLEND_ITEMS
         and is_cut_short
         and not problem.rankings.is_strict
     )

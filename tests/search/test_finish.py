@@ -203,12 +203,14 @@ def test_runs_that_lead_to_the_moments_answer_count_as_reaching_it():
 
 
 @pytest.mark.parametrize(
-    ("n_ranked", "n_rounds", "has_seed"), [(3, 4.9, True), (3, 5, False), (8, 1, False)]
+    ("n_items", "n_ranked", "n_rounds", "has_seed"),
+    [(41, 3, 4.9, True), (41, 3, 5, False), (40, 3, 1, False), (41, 41, 1, False)],
 )
-def test_a_search_that_is_cut_short_also_starts_from_one_group(
-    n_ranked, n_rounds, has_seed, rng
+def test_a_search_of_many_items_that_is_cut_short_also_starts_from_one_group(
+    n_items, n_ranked, n_rounds, has_seed, rng
 ):
-    X, _ = known(8, 1, 0.5, seed=1).sample(2000, random_state=0)
+    truth = known(n_items, 1, 0.5, seed=1)
+    X, _ = truth.sample(1000, random_state=0)
     problem = Problem.of(Rankings.merged(np.where(n_ranked >= X, X, np.nan)), rng)
     plan = problem.plan(3)
     plan = replace(plan, budget=n_rounds * plan.round_size)
@@ -217,9 +219,7 @@ def test_a_search_that_is_cut_short_also_starts_from_one_group(
     if has_seed:
         assert seeds.weights.shape == (1, 3)
         assert seeds.weights[0, 0] > 0.9
-        assert_array_equal(
-            seeds.orderings[0, 0], make_orderings(8, 1, random_state=1)[0]
-        )
+        assert_array_equal(seeds.orderings[0, 0, :5], truth.orderings_[0, :5])
 
 
 @pytest.mark.slow
