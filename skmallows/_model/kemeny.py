@@ -5,12 +5,12 @@ orderings of shape (n, n_items).
 """
 
 from functools import cache
-from math import isqrt
 
 import numpy as np
 
 from .._rankings.signs import net_wins
 from .._types import Array, Margins, Orderings
+from .slot_values import SlotValues, accumulate
 
 # The exact solution visits all 2^n subsets of the items.
 MAX_EXACT_ITEMS = 12
@@ -33,33 +33,26 @@ def improve_by_insertion(
     largest = margins.reshape(len(margins), -1).max(axis=1, keepdims=True)
     # A gain below this may be rounding error.
     noise = 10 * np.finfo(margins.dtype).eps * largest
-    by_line = margins.reshape(-1, n_items)
+    # Otherwise each round would copy the margins.
+    margins = np.ascontiguousarray(margins)
     for _ in range(max_rounds):
-        current = orderings[active]
-        # worth[s, c, i] sums the margins over item i of the first s items in center c.
-        # Up to a constant, that is the value of putting i in slot s.
-        lines = np.vstack([current[:, 0], current.T]) + n_items * active
-        worth = by_line.take(lines, axis=0)
-        worth[0] = 0
-        accumulate(worth)
-        centers = np.arange(len(active))[:, None]
-        present = worth[np.arange(n_items), centers, current]
-        gains = worth.max(axis=0)[centers, current] - present - noise[active]
+        values = SlotValues(margins, active, orderings[active])
+        gains = values.best_gains() - noise[active]
         n_gaining = (gains > 0).sum(axis=1)
-        if not n_gaining.any():
+        [gaining] = n_gaining.nonzero()
+        if not len(gaining):
             break
-        centers, active = centers[n_gaining > 0], active[n_gaining > 0]
-        gains, current = gains[centers[:, 0]], current[centers[:, 0]]
+        active, gains = active[gaining], gains[gaining]
         each = np.arange(len(active))[:, None]
         places = np.argsort(-gains, axis=1)[:, : min(n_gaining.max(), max_moves)]
-        slots = worth[:, centers, current[each, places]].argmax(axis=0)
+        slots = values.best_slots(gaining[:, None], places)
         is_made = (gains[each, places] > 0) & ~_crosses_a_better_move(places, slots)
         # Items have odd keys and the gaps between them even ones, so sorting moves
         # them.
-        keys = np.empty(current.shape, dtype=np.int16)
+        keys = np.empty(gains.shape, dtype=np.int16)
         keys[:] = np.arange(1, 2 * n_items, 2)
         keys[each, places] = np.where(is_made, 2 * slots, 2 * places + 1)
-        orderings[active] = current[each, keys.argsort(axis=1, kind="stable")]
+        orderings[active] = orderings[active][each, keys.argsort(axis=1, kind="stable")]
     return orderings
 
 
@@ -75,19 +68,6 @@ def improve_from_far(margins: Margins, orderings: Orderings, max_rounds: int) ->
     )
     starts = np.where((after > before)[:, None], by_totals, orderings)
     return improve_by_insertion(margins, starts, max_rounds)
-
-
-def accumulate(values: Array) -> None:
-    """Take cumulative sums down the first axis, in place.
-
-    This is several times faster than `cumsum`. It works in blocks, which takes few
-    calls, each long enough to let other threads run.
-    """
-    size = isqrt(len(values))
-    for offset in range(1, size):
-        values[offset::size] += values[offset - 1 : -1 : size]
-    for start in range(size, len(values), size):
-        values[start : start + size] += values[start - 1]
 
 
 def _crosses_a_better_move(places: Array, slots: Array) -> Array:
@@ -108,14 +88,22 @@ def _crosses_a_better_move(places: Array, slots: Array) -> Array:
 def best_moves(margins: Margins, ordering: Orderings, n_moves: int) -> Array:
     """Return the best orderings one move from `ordering`, whether or not they gain."""
     places = np.arange(len(ordering))
-    worth = np.pad(margins[np.ix_(ordering, ordering)].cumsum(axis=0), [(1, 0), (0, 0)])
-    gains = worth - worth[places, places]
+    values = np.pad(margins[np.ix_(ordering, ordering)], [(1, 0), (0, 0)])
+    accumulate(values)
+    gains = values - values[places, places]
     # Moving up by one is the same as moving the neighbor down.
-    offsets = np.arange(len(worth))[:, None] - places
-    slots, sources = np.nonzero(np.abs(offsets) > 1)
-    best = np.argsort(-gains[slots, sources], kind="stable")[:n_moves]
-    keys = np.where(places == sources[best, None], slots[best, None] - 0.5, places)
+    is_move = np.abs(np.arange(len(values))[:, None] - places) > 1
+    best = np.flatnonzero(is_move)[_largest(gains[is_move], n_moves)]
+    slots, sources = np.unravel_index(best[:, None], gains.shape)
+    keys = np.where(places == sources, slots - 0.5, places)
     return ordering[keys.argsort(axis=1)]
+
+
+def _largest(values: Array, n: int) -> Array:
+    """Return `argsort(-values, kind="stable")[:n]`, without sorting all the values."""
+    floor = np.partition(values, -n)[-n] if n < len(values) else -np.inf
+    candidates = np.flatnonzero(values >= floor)
+    return candidates[np.argsort(-values[candidates], kind="stable")[:n]]
 
 
 def solve_kemeny(margins: Margins, orderings: Orderings) -> Array:

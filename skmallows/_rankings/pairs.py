@@ -63,11 +63,15 @@ def count_wins(ranks: Ranks, is_strict: bool, n_jobs: int | None) -> Array:
     blocks = row_blocks(n_rows, n_items, block_size=2**20)
     parts = map_threads(count_block, blocks, n_jobs, work=n_rows * n_items**2 / 10)
     counts = sum(parts, start=np.zeros(()))
-    first, second = pairs_by_gap(n_items)
     leads, trails = (counts, n_rows - counts) if is_strict else np.split(counts, 2)
-    wins = np.zeros((n_items, n_items))
-    wins[first, second], wins[second, first] = leads, trails
-    return wins
+    # The pairs with one gap fill a diagonal, which is a slice of the flat matrix.
+    wins, start = np.zeros(n_items**2), 0
+    for gap in range(1, n_items):
+        n_pairs = n_items - gap
+        wins[gap :: n_items + 1][:n_pairs] = leads[start : start + n_pairs]
+        wins[gap * n_items :: n_items + 1] = trails[start : start + n_pairs]
+        start += n_pairs
+    return wins.reshape(n_items, n_items)
 
 
 def _count_true(flags: Array) -> Array:

@@ -16,6 +16,7 @@ from .._execution import row_blocks
 from .._model.likelihood import posterior
 from .._model.mixture import Mixture
 from .._model.normalizer import decays_of
+from .._model.slot_values import accumulate
 from .._rankings.pairs import as_rivals
 from .._rankings.table import Rankings
 from .._types import Array, Members, Orderings, Ranks
@@ -124,6 +125,6 @@ def _added_swaps(ranks: Ranks, center: Orderings, item: int) -> Array:
     costs = (ranks[item] < rivals[others]).astype(np.int8)
     costs -= ranks[others] < rivals[item]
     from_top = np.zeros(ranks.shape, np.int16)
-    for place, cost in enumerate(costs):
-        from_top[place + 1] = from_top[place] + cost
+    from_top[1:] = costs
+    accumulate(from_top)
     return from_top - from_top[center == item]

@@ -3,7 +3,6 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from skmallows._model.kemeny import (
-    accumulate,
     best_moves,
     improve_by_insertion,
     solve_kemeny,
@@ -51,9 +50,9 @@ def test_best_moves_lists_every_neighbor_in_order(rng):
     assert (np.diff([agreement(margins, one) for one in listed]) <= 0).all()
 
 
-@pytest.mark.parametrize("length", [1, 2, 3, 9, 10, 17])
-def test_accumulate_is_cumsum(rng, length):
-    values = rng.integers(9, size=(length, 3))
-    expected = values.cumsum(axis=0)
-    accumulate(values)
-    assert_array_equal(values, expected)
+@pytest.mark.parametrize("n_moves", [1, 3, 35, 36, 37])
+def test_a_few_best_moves_are_the_first_of_them_all_even_with_ties(rng, n_moves):
+    wins = rng.integers(2, size=(7, 7)).astype(float)
+    margins, start = wins - wins.T, rng.permutation(7)
+    every_move = best_moves(margins, start, 100)
+    assert_array_equal(best_moves(margins, start, n_moves), every_move[:n_moves])
