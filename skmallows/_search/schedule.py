@@ -137,6 +137,11 @@ class Plan:
         """Whether this only estimates what a size can reach, and so needs no polish."""
         return self.n_rounds is not None and self.n_rounds <= tuning.LOOK
 
+    @property
+    def is_cut_short(self) -> bool:
+        """Whether this is a full search that cannot afford its usual rounds."""
+        return self.n_rounds is None and self.budget < tuning.N_ROUNDS * self.round_size
+
     def _shared_out(self) -> Self:
         """Divide the budget among runs and generations.
 

@@ -55,18 +55,12 @@ def from_one_group(problem: Problem, plan: Plan, rng: np.random.Generator) -> St
     details. Incomplete rows are poor starts, so every run may end below a single group.
     Without this source, one fit in three does so on Minneapolis 2009 in `hard_cases`.
     """
-    is_cut_short = plan.budget < tuning.N_ROUNDS * plan.round_size
-    applies = (
-        problem.family.is_plain
-        and plan.n_rounds is None
-        and plan.n_components > 1
-        and plan.n_items > tuning.BLEND_ITEMS
-        and is_cut_short
-        and not problem.rankings.is_strict
-    )
-    if not applies:
+    size = plan.n_components
+    has_few_climbs = plan.is_cut_short and plan.n_items > tuning.BLEND_ITEMS
+    has_poor_starts = size > 1 and not problem.rankings.is_strict
+    if not (problem.family.is_plain and has_few_climbs and has_poor_starts):
         return Starts()
-    averaged, size = problem.rough(1), plan.n_components
+    averaged = problem.rough(1)
     single = ascend(averaged, from_scratch(averaged, 1, np.zeros(1, int), rng))
     start = with_spares(problem.rough(size), averaged.mixture(single, 0), size, rng)
     # The moment method's answers take the first runs.
