@@ -122,6 +122,12 @@ def test_the_phis_of_small_groups_suit_new_members_better(monkeypatch):
     assert loosened > model.fit(X[:40]).score(X[40:]) + 0.01
 
 
+def test_small_tight_groups_are_not_reported_as_loose():
+    """With the whole of the search's prior, the phis would be about 0.48."""
+    X, _ = draw(20, 40, [0.5, 0.5], 0.3)
+    assert 0.3 < MallowsMixture(2, random_state=0).fit(X).phis_.mean() < 0.42
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_a_tied_pair_in_a_small_group_follows_the_mean_ranks(seed):
     """Half put the second item ahead of the first, but some others put it far back.

@@ -1,4 +1,4 @@
-"""Loosen the phis of small groups, whose centers fit their own members too well.
+"""Refit the phis of small groups to the distances that new members would have.
 
 Among few members, many swaps of neighbors in a center are close calls. The center takes
 the side of the sample in each, so new members will lie further from it.
@@ -15,8 +15,12 @@ from .._types import Counts, Orderings
 from .families import FAMILIES
 from .likelihood import log_likelihood, posterior
 from .mixture import Fit
-from .normalizer import count_moments, decays_of, solve_phis
+from .normalizer import decays_of, solve_phis
 from .prior import Prior
+
+# The search needs the whole prior, to keep a component off a single person. But most of
+# the prior's rows are far from a tight group's center, and would loosen it too much.
+_SHARE_OF_PRIOR = 0.25
 
 
 def without_optimism(fit: Fit, rankings: Rankings, prior: Prior) -> Fit:
@@ -30,15 +34,19 @@ def without_optimism(fit: Fit, rankings: Rankings, prior: Prior) -> Fit:
     if not (scarcities.any() and FAMILIES[mixture.spread].is_plain):
         return fit
     members = posterior(rankings, mixture).resp * rankings.counts
-    prior.add_to(members, rankings.counts)
+    # The excess leaves out longer moves, which add about as much again. Only the
+    # smallest groups get that too, since others would gain little and lose likelihood.
+    multiples = scarcities + prior.strengths(members.sum(axis=1)).clip(max=1)
+    Prior(_SHARE_OF_PRIOR * prior.strength).add_to(members, rankings.counts)
+
     ties, sizes = rankings.ties, np.arange(1, rankings.n_items + 1)
     phis, decays = mixture.phis.copy(), decays_of(mixture.phis)
     for group in np.flatnonzero(scarcities):
-        own, decay = members[group], decays[group]
+        own, center = members[group], mixture.orderings[group]
+        [distance] = rankings.distances(center[None]) @ own
+        excess = _excess_distance(rankings, own, center, decays[group])
+        distance += multiples[group] * excess
         powers = np.bincount(ties.of_row, own, len(ties.powers)) @ ties.powers
-        distance = count_moments(decay, sizes)[0] @ powers
-        excess = _excess_distance(rankings, own, mixture.orderings[group], decay)
-        distance += scarcities[group] * excess
         phis[group] = solve_phis(distance, sizes, powers, phis[group], 1e-12)
     mixture = replace(mixture, phis=phis)
     return replace(
