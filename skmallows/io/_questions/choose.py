@@ -3,6 +3,7 @@
 import csv
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import product
 
 from ..._wording import counted, listed
 from .._data import TASK_LAYOUTS
@@ -12,7 +13,7 @@ from .._tables.cells import key
 from .._tables.columns import Column, Doubt, Question, Table
 from .._tables.counts import COUNT_LABEL
 from .._tables.unreadable import LABELS_ADVICE, hold_rank_labels
-from .._tasks.shapes import as_told
+from .._tasks.told import as_told
 from .find import LAYOUTS, Found
 
 _ROW_LABEL = r"^$|\bid\b|^(respondent|person|voter|row|index|unnamed 0)$"
@@ -20,51 +21,57 @@ _MAX_LISTED = 20
 
 
 def choose(tables: list[Table], found: list[Found], options: Options) -> Found:
+    """Return the question that the options name, or else the only one."""
     # A hidden sheet is often a copy, or a lookup table.
     tables = sorted(tables, key=lambda table: (table.grid.is_hidden, -len(table.rows)))
     if options.names_roles:
         return _as_told(tables)
     if options.question is not None:
-        if not 1 <= options.question <= len(found):
-            raise ValueError(
-                f"There is no question {options.question}. The file has "
-                f"{counted(len(found), 'ranking question')}: "
-                f"{_catalog(found, found) or 'none'}."
-            )
-        return found[options.question - 1]
+        return _by_number(found, options.question)
     if options.columns is not None:
         return _only_one(_asked_for(tables, found, options), found)
 
-    table, visible = (
-        tables[0],
-        [one for one in found if not one.table.grid.is_hidden] or found,
-    )
-    _refuse_other_data(table, [one.question for one in found])
-    if (
-        options.transpose
-        and options.higher_is_better
-        and options.layout in ("auto", "ranks")
-    ):
-        visible = []  # every row was an item, whatever its scores look like
-    if candidates := [one for one in visible if one.question.is_sure] or _tasks_or_all(
-        visible
-    ):
-        chosen = _only_one(candidates, found)
-        is_whole = len(chosen.question.columns) == len(_all_but_labels(chosen.table))
-        if chosen.question.doubt and not (options.layout != "auto" and is_whole):
-            raise chosen.question.doubt
-        return chosen
-    layout = (
-        "ranks"
-        if options.higher_is_better and options.layout == "auto"
-        else options.layout
-    )
-    if layout != "auto" and sum(not one.grid.is_hidden for one in tables) == 1:
-        if not (columns := _all_but_labels(table)):
-            raise ValueError(f"No column suits the layout {layout!r}.")
-        return Found(table, LAYOUTS[layout].force(table, columns))
-    table.refuse_faults(table.columns)
-    raise other_data.nothing_found(table)
+    _refuse_other_data(tables[0], [one.question for one in found])
+    if not (candidates := _candidates(found, options)):
+        return _whole_table(tables, options)
+    chosen = _only_one(candidates, found)
+    # Naming the layout answers a doubt, unless some columns are also left out.
+    is_whole = len(chosen.question.columns) == len(_all_but_labels(chosen.table))
+    if chosen.question.doubt and not (options.layout != "auto" and is_whole):
+        raise chosen.question.doubt
+    return chosen
+
+
+def _by_number(found: list[Found], number: int) -> Found:
+    if not 1 <= number <= len(found):
+        raise ValueError(
+            f"There is no question {number}. The file has "
+            f"{counted(len(found), 'ranking question')}: "
+            f"{_catalog(found, found) or 'none'}."
+        )
+    return found[number - 1]
+
+
+def _candidates(found: list[Found], options: Options) -> list[Found]:
+    """Return the questions that may be meant: visible and sure ones, if any."""
+    are_scores = options.higher_is_better and options.layout in ("auto", "ranks")
+    if are_scores and options.transpose:
+        return []  # every row was an item, whatever its scores look like
+    visible = [one for one in found if not one.table.grid.is_hidden] or found
+    return [one for one in visible if one.question.is_sure] or _tasks_or_all(visible)
+
+
+def _whole_table(tables: list[Table], options: Options) -> Found:
+    """Read the only visible table in the layout that was asked for, or give up."""
+    table, layout = tables[0], options.layout
+    if layout == "auto" and options.higher_is_better:
+        layout = "ranks"
+    if layout == "auto" or sum(not one.grid.is_hidden for one in tables) != 1:
+        table.refuse_faults(table.columns)
+        raise other_data.nothing_found(table)
+    if not (columns := _all_but_labels(table)):
+        raise ValueError(f"No column suits the layout {layout!r}.")
+    return Found(table, LAYOUTS[layout].force(table, columns))
 
 
 def _as_told(tables: list[Table]) -> Found:
@@ -90,15 +97,11 @@ def _refuse_other_data(table: Table, questions: list[Question]) -> None:
     if advice := other_data.needed_recipe(table, questions):
         raise ValueError(advice)
     if table.options.layout == "orderings":
-        for question in (
-            q
-            for q in LAYOUTS["pairs"].find(table)
-            if len(q.columns) == 3 and not q.is_weak
-        ):
-            reading = {"so": table.reading("pairs", question.columns)}
-            raise Doubt(
-                table, "The file seems to hold pairs and their winner.", reading
-            )
+        for pairs in LAYOUTS["pairs"].find(table):
+            if len(pairs.columns) == 3 and not pairs.is_weak:
+                message = "The file seems to hold pairs and their winner."
+                readings = {"so": table.reading("pairs", pairs.columns)}
+                raise Doubt(table, message, readings)
     is_marked = any(q.columns[0].question or q.layout != "ranks" for q in questions)
     is_told = table.options.transpose or table.options.layout != "auto"
     if not (is_marked or is_told) and (doubt := other_data.items_in_rows(table)):
@@ -162,26 +165,15 @@ def _asked_for(
     if isinstance(wanted, str):
         if exact := [one for one in found if key(one.question.name) == key(wanted)]:
             return exact
+        # A text is one column's name, or else a list of names.
         attempts = [[wanted], next(csv.reader([key(wanted)]), [])]
-    for table in tables:
-        for names in attempts:
-            columns = list(filter(None, map(table.find, names)))
-            if not columns or len(columns) < len(names):
-                continue
-            holding = [one for one in found if columns[0] in one.question.columns]
-            if len(columns) == 1 and holding and layout == "auto":
-                return holding
-            return [Found(table, _from_columns(table, columns, layout))]
-    if len(attempts[0]) == 1 and isinstance(part := attempts[0][0], str):
-        # Messages cut long names short, and may be pasted back.
-        pieces = key(part).split("...")
-        if partial := [
-            o for o in found if all(p in _all_text(o.question) for p in pieces)
-        ]:
-            return partial
-        for table in tables:
-            if group := [c for c in table.columns if key(c.question) == key(part)]:
-                return [Found(table, _from_columns(table, group, layout))]
+    for table, names in product(tables, attempts):
+        if matches := _by_columns(table, names, found, layout):
+            return matches
+    first = attempts[0]
+    is_one_text = len(first) == 1 and isinstance(first[0], str)
+    if is_one_text and (matches := _by_part(tables, str(first[0]), found, layout)):
+        return matches
     unknown = [
         str(name) for name in attempts[-1] if not any(t.find(name) for t in tables)
     ]
@@ -189,6 +181,38 @@ def _asked_for(
         f"columns matches no question or column: {listed(unknown)}. The ranking "
         f"questions are: {_catalog(found, found) or 'none found'}."
     )
+
+
+def _by_columns(
+    table: Table, names: Sequence[str | int], found: list[Found], layout: str
+) -> list[Found]:
+    """Read the columns named, if all are there. A lone one stands for its question."""
+    columns = list(filter(None, map(table.find, names)))
+    if not columns or len(columns) < len(names):
+        return []
+    holding = [one for one in found if columns[0] in one.question.columns]
+    if len(columns) == 1 and holding and layout == "auto":
+        return holding
+    return [Found(table, _from_columns(table, columns, layout))]
+
+
+def _by_part(
+    tables: list[Table], part: str, found: list[Found], layout: str
+) -> list[Found]:
+    """Return the questions whose text holds `part`, or the columns that it heads."""
+    # Messages cut long names short, and may be pasted back.
+    pieces = key(part).split("...")
+    holding = [
+        one
+        for one in found
+        if all(piece in _all_text(one.question) for piece in pieces)
+    ]
+    if holding:
+        return holding
+    for table in tables:
+        if columns := [c for c in table.columns if key(c.question) == key(part)]:
+            return [Found(table, _from_columns(table, columns, layout))]
+    return []
 
 
 def _all_text(question: Question) -> str:

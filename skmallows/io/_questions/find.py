@@ -1,7 +1,7 @@
 """List the ranking questions in a file's tables, and read one."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -15,8 +15,9 @@ from .._tables.counts import find_weight_column, read_weights
 from .._tables.people import id_column, read_people
 from .._tables.plausibility import implausibility
 from .._tables.scores import warn_of_blank_scores
-from .._tasks.find import find_best_worst, find_pairs
-from .._tasks.shapes import force_best_worst, force_pairs
+from .._tasks.find_best_worst import find_best_worst
+from .._tasks.find_pairs import find_pairs
+from .._tasks.told import force_best_worst, force_pairs
 
 # Qualtrics' names for the order in which it showed a question's items.
 _DISPLAY_ORDER = re.compile(r"Q[\w.]+_DO(_\d+)?|DO-Q-.+")
@@ -102,35 +103,51 @@ def find_questions(tables: list[Table]) -> list[Found]:
 
 
 def _questions(table: Table) -> list[Question]:
-    layout, questions = table.options.layout, list[Question]()
+    """Return a table's questions from left to right, with weak tasks at the end."""
     if table.options.names_roles:
         return []
-    names = TASK_LAYOUTS if table.options.is_for_tasks else LAYOUTS
-    for name in names if layout == "auto" else [layout]:
-        claimed = {column for question in questions for column in question.columns}
-        questions += [
-            question
-            for question in LAYOUTS[name].find(table)
-            if claimed.isdisjoint(question.columns)
-            and not all(map(_is_display_order, question.columns))
-        ]
-    if layout in ("ranks", "orderings") and not questions:
-        # Numbers that look like the other layout are what `layout` is there to settle.
-        found = LAYOUTS["ranks" if layout == "orderings" else "orderings"].find(table)
-        questions = [q for q in found if all(c.holds_numbers for c in q.columns)]
-    if layout in ("ranks", "orderings", "lists"):
-        force = LAYOUTS[layout].force
-        questions = [
-            q._replace(layout=layout, read=force(table, q.columns).read)
-            for q in questions
-        ]
+    layout = table.options.layout
+    if layout == "auto":
+        layouts = TASK_LAYOUTS if table.options.is_for_tasks else LAYOUTS
+        questions = _claimed_in_turn(table, layouts)
+    else:
+        questions = _in_layout(table, layout)
     tasks = [question for question in questions if question.layout in TASK_LAYOUTS]
     questions = [q for q in questions if not _only_names(table, q, tasks)]
-    # Tasks that give way to rankings come after them.
     return sorted(
         questions,
         key=lambda q: (q.is_weak and q.layout in TASK_LAYOUTS, q.columns[0].index),
     )
+
+
+def _claimed_in_turn(table: Table, layouts: Iterable[str]) -> list[Question]:
+    """Let each layout find questions in the columns that earlier ones have left."""
+    questions: list[Question] = []
+    for layout in layouts:
+        claimed = {column for question in questions for column in question.columns}
+        questions += [
+            question
+            for question in LAYOUTS[layout].find(table)
+            if claimed.isdisjoint(question.columns)
+            and not all(map(_is_display_order, question.columns))
+        ]
+    return questions
+
+
+def _in_layout(table: Table, layout: str) -> list[Question]:
+    """Find questions, and read them in the layout that the user named."""
+    questions = _claimed_in_turn(table, [layout])
+    if layout in ("ranks", "orderings") and not questions:
+        # Numbers that look like the other layout are what `layout` is there to settle.
+        found = LAYOUTS["ranks" if layout == "orderings" else "orderings"].find(table)
+        questions = [q for q in found if all(c.holds_numbers for c in q.columns)]
+    if layout not in ("ranks", "orderings", "lists"):
+        return questions
+    force = LAYOUTS[layout].force
+    return [
+        question._replace(layout=layout, read=force(table, question.columns).read)
+        for question in questions
+    ]
 
 
 def _is_display_order(column: Column) -> bool:

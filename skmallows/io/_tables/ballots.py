@@ -31,27 +31,56 @@ def ranks_from_mentions(
     mentions: Mentions, n_people: int, table: Table, notes: Notes
 ) -> tuple[Array, list[str]]:
     """Return ranks, closed up over what is skipped, and item names, sorted."""
-    (texts, codes, people, places), blanks = mentions, table.columns[0].blanks
-    uses = np.bincount(codes, minlength=len(texts))
-    codes = (np.cumsum(uses > 0, dtype=np.int32) - 1)[codes]
-    tally = [(text, n) for text, n in zip(texts, uses.tolist(), strict=True) if n]
-    keys = [item_key(text) for text, _ in tally]
+    items, names = _items_mentioned(mentions, table.columns[0].blanks, notes)
+    people, places = mentions.people, mentions.places
+    X = empty_ranks(n_people, len(names))
+    kept = np.flatnonzero((items >= 0) & ~np.isnan(places))
+    np.fmin.at(X, (people[kept], items[kept]), places[kept])
 
-    def report(rule: str, applies: Sequence[bool], is_loss: bool = False) -> None:
-        notes.add_cells(
-            rule, people[np.array(applies, dtype=bool)[codes]], is_loss=is_loss
+    n_entries = np.bincount(people[kept], minlength=n_people)
+    n_repeats = n_entries - (~np.isnan(X)).sum(axis=1)
+    repeats = np.repeat(np.arange(n_people), n_repeats)
+    keys = list(map(item_key, names))
+    if n_people >= ENOUGH_ROWS and 2 * len(repeats) > len(kept):
+        table.doubt(
+            notes,
+            "This may be no ranking: most cells repeat another in their row, such as "
+            f"{listed(names, 4)}.",
         )
+    elif "0" in keys and np.bincount(people[items == keys.index("0")]).max() > 1:
+        doubt = "Some rows name the item '0' more than once, as if it meant none."
+        readings = {"it does": {"missing": [*table.options.missing, "0"]}}
+        table.doubt(notes, doubt, readings)
+    rule = "Kept only the first mention of a repeated item"
+    notes.add_cells(rule, repeats, is_loss=True)
+    close_up(X)
+    return X, names
 
-    several = _marks_of_several(set(keys) - blanks)
+
+def _items_mentioned(
+    mentions: Mentions, blanks: frozenset[str], notes: Notes
+) -> tuple[Array, list[str]]:
+    """Return the item of each mention, or -1 if it is skipped, and the items' names."""
+    uses = np.bincount(mentions.codes, minlength=len(mentions.texts))
+    [used] = uses.nonzero()
+    texts = [mentions.texts[code] for code in used.tolist()]
+    keys = list(map(item_key, texts))
+    text_of_mention = (np.cumsum(uses > 0, dtype=np.int32) - 1)[mentions.codes]
+
+    def note(rule: str, applies: Sequence[bool], is_loss: bool = False) -> None:
+        """Note a rule for the people who wrote the texts to which it applies."""
+        is_affected = np.array(applies, dtype=bool)[text_of_mention]
+        notes.add_cells(rule, mentions.people[is_affected], is_loss=is_loss)
+
     for mark in sorted(blanks.intersection(keys)):
         rule = f"Skipped {mark!r}" if mark else "Skipped blanks"
-        report(rule, [one == mark for one in keys], is_loss="over" in mark)
-    report(
-        "Skipped overvotes that name several items", [k in several for k in keys], True
-    )
+        note(rule, [one == mark for one in keys], is_loss="over" in mark)
+    several = _marks_of_several(set(keys) - blanks)
+    rule = "Skipped overvotes that name several items"
+    note(rule, [one in several for one in keys], is_loss=True)
 
     spellings: dict[str, Counter[str]] = {}
-    for (text, n_uses), item in zip(tally, keys, strict=True):
+    for text, item, n_uses in zip(texts, keys, uses[used].tolist(), strict=True):
         if item not in blanks and item not in several:
             shown = item if is_plain_number(text) else clean(text)
             spellings.setdefault(item, Counter())[shown] += n_uses
@@ -59,38 +88,15 @@ def ranks_from_mentions(
         item: _usual_spelling(spellings[item])
         for item in sorted(spellings, key=_natural)
     }
-    respelled = [
-        names.get(item, text) != text
-        for (text, _), item in zip(tally, keys, strict=True)
+    is_respelled = [
+        names.get(item, text) != text for text, item in zip(texts, keys, strict=True)
     ]
-    report("Matched names that differ in case or spacing", respelled)
-
+    note("Matched names that differ in case or spacing", is_respelled)
     _note_look_alikes(list(names.values()), notes)
 
-    X = empty_ranks(n_people, len(names))
     column_of = {item: column for column, item in enumerate(names)}
-    items = np.array([column_of.get(item, -1) for item in keys], dtype=np.int16)[codes]
-    kept = np.flatnonzero((items >= 0) & ~np.isnan(places))
-    np.fmin.at(X, (people[kept], items[kept]), places[kept])
-    n_entries = np.bincount(people[kept], minlength=n_people)
-    n_repeats = n_entries - (~np.isnan(X)).sum(axis=1)
-    repeats = np.repeat(np.arange(n_people), n_repeats)
-    if n_people >= ENOUGH_ROWS and 2 * len(repeats) > len(kept):
-        table.doubt(
-            notes,
-            "This may be no ranking: most cells repeat another in their row, such as "
-            f"{listed(list(names.values()), 4)}.",
-        )
-    elif "0" in names and np.bincount(people[items == column_of["0"]]).max() > 1:
-        doubt = "Some rows name the item '0' more than once, as if it meant none."
-        table.doubt(
-            notes, doubt, {"it does": {"missing": [*table.options.missing, "0"]}}
-        )
-    notes.add_cells(
-        "Kept only the first mention of a repeated item", repeats, is_loss=True
-    )
-    close_up(X)
-    return X, list(names.values())
+    item_of_text = np.array([column_of.get(item, -1) for item in keys], dtype=np.int16)
+    return item_of_text[text_of_mention], list(names.values())
 
 
 def item_key(text: str) -> str:

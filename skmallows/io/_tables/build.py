@@ -31,21 +31,7 @@ def build_table(grid: Grid, options: Options, header: Header | None = None) -> T
     for doubt in grid.doubts:
         notes.add(doubt, is_loss=True)
     if header is None:
-        start = int(grid.numbers.searchsorted(options.first_row or 0))
-        sample = sample_rows(grid, start)
-        is_told = options.first_row is not None
-        header = header_above(sample, start) if is_told else find_header(sample, blanks)
-        _note_skipped_rows(grid, header, notes)
-        if header.is_doubtful and not is_told:
-            place, number = (
-                grid.place(header.end - 1),
-                int(grid.numbers[header.end - 1]),
-            )
-            notes.add(
-                f"Took {place} for the header, though it looks like the rows below it. "
-                f"If it is one of them, add {typed(first_row=number)}.",
-                is_loss=True,
-            )
+        header = _header_of(grid, options, notes)
     rows = np.arange(header.end, len(grid))
     if header.labels and header.end and len(rows):
         rows = _without_repeats(grid, header, rows, notes)
@@ -53,14 +39,42 @@ def build_table(grid: Grid, options: Options, header: Header | None = None) -> T
             header = _line_up(grid, header, rows, notes)
 
     names, columns = _names(header), []
-    for index in range(max(grid.codes.shape[1], len(names)) if len(rows) else 0):
-        cells = grid.codes[rows, index] if index < grid.codes.shape[1] else 0 * rows
-        in_order = np.sort(cells)
-        distinct = in_order[np.r_[True, in_order[1:] != in_order[:-1]]]
-        codes = distinct.searchsorted(cells).astype(np.min_scalar_type(len(distinct)))
-        name = names[index] if index < len(names) else ("", "", ())
-        columns.append(Column(index, *name, grid.texts[distinct], codes, blanks))
+    n_columns = max(grid.codes.shape[1], len(names)) if len(rows) else 0
+    for index in range(n_columns):
+        label, question, aliases = names[index] if index < len(names) else ("", "", ())
+        texts, codes = _cells(grid, rows, index)
+        columns.append(Column(index, label, question, aliases, texts, codes, blanks))
     return Table(grid, columns, rows, options, notes, header)
+
+
+def _header_of(grid: Grid, options: Options, notes: Notes) -> Header:
+    """Find the header, and note the rows that it skips and any doubt about it."""
+    start = int(grid.numbers.searchsorted(options.first_row or 0))
+    sample, is_told = sample_rows(grid, start), options.first_row is not None
+    if is_told:
+        header = header_above(sample, start)
+    else:
+        header = find_header(sample, blanks_of(options))
+    _note_skipped_rows(grid, header, notes)
+    if header.is_doubtful and not is_told:
+        row = header.end - 1
+        notes.add(
+            f"Took {grid.place(row)} for the header, though it looks like the rows "
+            "below it. If it is one of them, add "
+            f"{typed(first_row=int(grid.numbers[row]))}.",
+            is_loss=True,
+        )
+    return header
+
+
+def _cells(grid: Grid, rows: Array, index: int) -> tuple[Array, Array]:
+    """Return a column's distinct texts, and each row's index among them."""
+    is_in_grid = index < grid.codes.shape[1]
+    cells = grid.codes[rows, index] if is_in_grid else np.zeros_like(rows)
+    in_order = np.sort(cells)
+    distinct = in_order[np.r_[True, in_order[1:] != in_order[:-1]]]
+    codes = distinct.searchsorted(cells).astype(np.min_scalar_type(len(distinct)))
+    return grid.texts[distinct], codes
 
 
 def blanks_of(options: Options) -> frozenset[str]:
@@ -95,75 +109,89 @@ def named_to_drop(table: Table) -> dict[str | int, Column | None]:
 
 def _transposed(table: Table) -> Table:
     """Turn a table on its side. Its first column of names becomes the header."""
-    grid, filled = table.grid, [column for column in table.columns if column.answers]
+    filled = [column for column in table.columns if column.answers]
     words = [column for column in filled if not column.holds_numbers]
-    is_numeric = 2 * len(words) <= len(filled)
-    names = [column for column in words if len(column.texts) == len(table.rows)]
-    candidates = (names or words) if is_numeric else []
-    heading = (candidates or filled or table.columns)[0]
-    if holds_lists(filled):
-        # Its first column is a list like the others, so the places get numbers.
-        places = np.arange(len(table.rows))
-        texts = (places + 1).astype(str).astype(object)
-        heading = Column(-1, "place", "", (), texts, places, heading.blanks)
-    labels = list(heading.texts[heading.codes])
-    if len(set(labels)) < len(labels) or (
-        heading.holds_numbers and not _is_label(heading)
-    ):
-        raise ValueError(
-            "To transpose a table, a column must give each row a name of its own; "
-            f"{heading.title!r} does not."
-        )
+    # Words stand apart from the answers only if most columns hold numbers.
+    among_numbers = words if 2 * len(words) <= len(filled) else []
+    heading = _heading(table, filled, among_numbers)
+    others = [column for column in filled if column is not heading]
+
     # Among ranks, a column of one or two words may be a person's labels for them.
-    fewest = 1 if table.options.higher_is_better else 3
+    fewest_words = 1 if table.options.higher_is_better else 3
     unread = [
-        c
-        for c in words
-        if c is not heading and len(c.words) == len(c.answers) >= fewest
+        column
+        for column in among_numbers
+        if column is not heading
+        and len(column.words) == len(column.answers) >= fewest_words
     ]
-    unread = unread if is_numeric else []
-    people = [c for c in filled if c is not heading and c not in unread]
+    people = [column for column in others if column not in unread]
     if not people:
         raise ValueError(
             f"To transpose a table, {heading.title!r} needs ranks beside it."
         )
     # Numbers before the names are ids or places, unless they are all that there is.
-    people = [c for c in people if c.index > heading.index] or people
-    turned = Grid.collect((c.index + 1, [c.title, *c.texts[c.codes]]) for c in people)
-    turned = replace(
-        turned,
-        numbers=turned.lines,
-        unit="column",
-        sheet=grid.sheet,
-        formulas=grid.formulas,
-    )
-    result = build_table(turned, table.options, Header(0, ["", *labels]))
+    people = [column for column in people if column.index > heading.index] or people
+
+    header = Header(0, ["", *heading.texts[heading.codes]])
+    result = build_table(_as_rows(table.grid, people), table.options, header)
     result.notes.extend(table.notes)
     result.notes.add(
         f"Transposed the table: {heading.title!r} names the rows, and each other "
         "column is a person."
     )
-    if left_out := [c.title for c in filled if c is not heading and c not in people]:
+    if left_out := [column.title for column in others if column not in people]:
         result.notes.add(f"Left out {listed(left_out)}.")
     for cause in filter(None, (decorated_number(table, column) for column in unread)):
         result.notes.add(f"{cause} That column was left out.", is_loss=True)
     return replace(result, original=table)
 
 
+def _heading(table: Table, filled: list[Column], words: list[Column]) -> Column:
+    """Return the column that names the rows: one of `words`, if there are any."""
+    names = [column for column in words if len(column.texts) == len(table.rows)]
+    heading = (names or words or filled or table.columns)[0]
+    if holds_lists(filled):
+        # Its first column is a list like the others, so the places get numbers.
+        places = np.arange(len(table.rows))
+        texts = (places + 1).astype(str).astype(object)
+        heading = Column(-1, "place", "", (), texts, places, heading.blanks)
+    has_repeats = len(set(heading.texts[heading.codes])) < len(table.rows)
+    if has_repeats or (heading.holds_numbers and not _is_label(heading)):
+        raise ValueError(
+            "To transpose a table, a column must give each row a name of its own; "
+            f"{heading.title!r} does not."
+        )
+    return heading
+
+
+def _as_rows(grid: Grid, columns: list[Column]) -> Grid:
+    """Return a grid with a row for each column, which begins with its title."""
+    turned = Grid.collect(
+        (column.index + 1, [column.title, *column.texts[column.codes]])
+        for column in columns
+    )
+    return replace(
+        turned,
+        numbers=turned.lines,
+        unit="column",
+        sheet=grid.sheet,
+        formulas=grid.formulas,
+    )
+
+
 def holds_lists(columns: list[Column]) -> bool:
     """Tell whether each column lists items, none twice, and many that others list."""
     if len(columns) < 2 or any(column.holds_numbers for column in columns):
         return False
-    if any(
-        max(column.answers.values()) > 1 + (len(column.codes) > 50)
-        for column in columns
-    ):
+    # A long list may name an item twice by mistake.
+    most_uses = 2 if len(columns[0].codes) > 50 else 1
+    if any(max(column.answers.values()) > most_uses for column in columns):
         return False
-    uses = Counter(text for column in columns for text in column.texts if text)
-    shared = [
-        np.mean([uses[text] > 1 for text in column.answers]) for column in columns
+    n_lists = Counter(text for column in columns for text in column.texts if text)
+    shares_in_common = [
+        np.mean([n_lists[text] > 1 for text in column.answers]) for column in columns
     ]
-    return bool(min(shared) > 0 and np.mean(shared) >= 0.2)
+    return bool(min(shares_in_common) > 0 and np.mean(shares_in_common) >= 0.2)
 
 
 def _is_label(column: Column) -> bool:

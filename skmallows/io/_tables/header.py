@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -50,19 +51,28 @@ def find_header(rows: Rows, blanks: frozenset[str]) -> Header:
 
 
 def header_above(rows: Rows, first: int) -> Header:
-    """Take the nearest row above the answers that is neither a title nor like them."""
+    """Return the header of answers that are known to begin at row `first`."""
     if not first:
         return Header(0, [])
-    header, below = _marked_header(rows), rows[first:]
+    header = _marked_header(rows)
     if header is None or header.end > first:
-        fitting = (
-            index
-            for index in range(min(first, HEADER_ROWS))[::-1]
-            if sum(map(bool, rows[index])) > (len(rows[index]) > 1)
-            and not _reads_like_data(rows[index], below)
-        )
-        header = _header_at(rows, next(fitting, first - 1))
+        header = _header_at(rows, _nearest_labels(rows, first))
     return header._replace(end=first, n_skipped=first - header.end)
+
+
+def _nearest_labels(rows: Rows, first: int) -> int:
+    """Return the nearest row above the answers that is no title, and unlike them."""
+    for index in reversed(range(min(first, HEADER_ROWS))):
+        row = rows[index]
+        # A title fills one cell, as the label of a table with one column does.
+        has_labels = _n_filled(row) >= (2 if len(row) > 1 else 1)
+        if has_labels and not _reads_like_data(row, rows[first:]):
+            return index
+    return first - 1
+
+
+def _n_filled(row: list[str]) -> int:
+    return sum(map(bool, row))
 
 
 def _header_at(rows: Rows, index: int) -> Header:
@@ -106,35 +116,42 @@ def _row_over_numbers(rows: Rows, blanks: frozenset[str]) -> int | None:
     """Return the row with the most text over columns of numbers, if it has two."""
     kind_of = {cell: _kind(cell, blanks) for cell in _values(rows)}
     kinds = [[kind_of.get(cell, "") for cell in row] for row in rows]
-    numeric = [
-        index
-        for index, column in enumerate(zip(*kinds, strict=True))
-        if (answers := [kind for kind in column if kind])[-1:] == ["number"]
-        or answers.count("number") > answers.count("text")
-    ]
-    best, most = None, 1
+    by_column = enumerate(zip(*kinds, strict=True))
+    numeric = [index for index, column in by_column if _is_numeric(column)]
+    best, most_texts = None, 1
     for index, row in enumerate(kinds[:HEADER_ROWS]):
         tally = Counter(row[column] for column in numeric)
-        if tally["number"] > 1 and tally["text"] <= (0 if best is None else most):
+        n_texts_allowed = 0 if best is None else most_texts
+        is_answer = tally["number"] > 1 and tally["text"] <= n_texts_allowed
+        if is_answer:
             break
+        # Qualtrics' labels follow its codes, and have just as much text.
         follows_codes = best == index - 1 and all(
             QUALTRICS_CODE.fullmatch(rows[index - 1][column]) for column in numeric[-2:]
         )
-        if tally["text"] > most - (follows_codes and not tally["number"]):
-            best, most = index, tally["text"]
+        wins_a_tie = follows_codes and not tally["number"]
+        if tally["text"] >= (most_texts if wins_a_tie else most_texts + 1):
+            best, most_texts = index, tally["text"]
     return best
+
+
+def _is_numeric(kinds: Sequence[str]) -> bool:
+    """Tell whether a column ends with a number, or has more numbers than texts."""
+    answers = [kind for kind in kinds if kind]
+    return answers[-1:] == ["number"] or answers.count("number") > answers.count("text")
 
 
 def _row_of_positions(rows: Rows) -> int | None:
     """Look for "Rank 1" beside "Rank 2", with at most one full row above it."""
-    usual, n_full = sorted(sum(map(bool, row)) for row in rows)[len(rows) // 2], 0
+    usual, n_full = sorted(map(_n_filled, rows))[len(rows) // 2], 0
     for index, row in enumerate(rows[:HEADER_ROWS]):
         named = {found for cell in row if (found := parse_position(cell)) and found[2]}
         stems = Counter(stem for _, stem, _ in named)
         recurs = len(_values([row]) & _values(rows[index + 1 :])) > 1
         if max(stems.values(), default=0) > 1 and not recurs:
             return index
-        if (n_full := n_full + (sum(map(bool, row)) >= max(usual, 2))) > 1:
+        n_full += _n_filled(row) >= max(usual, 2)
+        if n_full > 1:
             break
     return None
 
@@ -145,7 +162,7 @@ def _values(rows: Rows) -> set[str]:
 
 def _header_by_shape(rows: Rows) -> Header:
     """Pass over titles; the next row is the header, unless it reads like the rest."""
-    n_filled = [sum(map(bool, row)) for row in rows]
+    n_filled = list(map(_n_filled, rows))
     usual = sorted(n_filled)[len(rows) // 2]
     for index, row in enumerate(rows[:HEADER_ROWS]):
         numbers = _numbers_like_those_below(row, rows[index + 1 :])

@@ -109,12 +109,39 @@ def _separator(column: Column) -> str | None:
 def _read(
     table: Table, column: Column, separator: str, notes: Notes, is_forced: bool
 ) -> TableRanks:
+    _refuse_json(table, column)
+    names, by_text = _places_by_text(column, separator)
+    items = [name for name in names if key(name) not in column.blanks]
+    if separator != ">" and not is_forced and all(map(is_plain_number, items)):
+        doubt = f"The numbers in column {column.title!r} could be ranks or orderings."
+        readings = {"each cell lists items, best first": {"layout": "lists"}}
+        raise Doubt(table, doubt, readings)
+    rows = np.arange(len(table.rows), dtype=np.int32)
+    if "..." in names:
+        row = next(row for row in rows.tolist() if "..." in column.cell(row))
+        fault = "a list that was cut short when it was saved."
+        raise table.cell_error(row, column, fault)
+
+    by_row = by_text[column.codes]
+    people = rows.repeat(np.diff(by_row.indptr))
+    mentions = Mentions(names, by_row.indices, people, by_row.data)
+    return TableRanks(*ranks_from_mentions(mentions, len(rows), table, notes), rows)
+
+
+def _refuse_json(table: Table, column: Column) -> None:
     if holds_json(column):
         raise ValueError(json_advice(column))
     for code, text in enumerate(column.texts):
         if has_json_object(text):
             row = int((column.codes == code).argmax())
             raise table.cell_error(row, column, "which is JSON, and no list of items.")
+
+
+def _places_by_text(column: Column, separator: str) -> tuple[list[str], csr_array]:
+    """Split each distinct cell once.
+
+    Return the names, and a sparse matrix with the place of each in each distinct cell.
+    """
     lists = [
         [text] if key(text) in column.blanks else split_list(text, separator)
         for text in column.texts
@@ -123,34 +150,17 @@ def _read(
         key(entry) for entries in lists for entry in entries if isinstance(entry, str)
     }
     code_of: dict[str, int] = {}
-    by_text = [
-        [
-            (code_of.setdefault(name, len(code_of)), place)
-            for place, entry in enumerate(entries)
-            for name in (_split_tie(entry, known) if isinstance(entry, str) else entry)
-        ]
-        for entries in lists
-    ]
-    names = [name for name in code_of if key(name) not in column.blanks]
-    if separator != ">" and not is_forced and all(map(is_plain_number, names)):
-        doubt = f"The numbers in column {column.title!r} could be ranks or orderings."
-        readings = {"each cell lists items, best first": {"layout": "lists"}}
-        raise Doubt(table, doubt, readings)
-    if "..." in code_of:
-        row = next(r for r in range(len(table.rows)) if "..." in column.cell(r))
-        raise table.cell_error(
-            row, column, "a list that was cut short when it was saved."
-        )
-
-    # Each distinct cell was split once. A sparse matrix repeats that for its rows.
-    codes, places = np.array([one for some in by_text for one in some]).reshape(-1, 2).T
-    bounds = np.cumsum([0, *map(len, by_text)], dtype=np.int32)
-    parts = (places + 1).astype(np.float32), codes.astype(np.int32), bounds
-    by_row = csr_array(parts, shape=(len(by_text), len(code_of)))[column.codes]
-    rows = np.arange(len(column.codes), dtype=np.int32)
-    people = rows.repeat(np.diff(by_row.indptr))
-    mentions = Mentions(list(code_of), by_row.indices, people, by_row.data)
-    return TableRanks(*ranks_from_mentions(mentions, len(rows), table, notes), rows)
+    codes, places, bounds = list[int](), list[int](), [0]
+    for entries in lists:
+        for place, entry in enumerate(entries, start=1):
+            tied = _split_tie(entry, known) if isinstance(entry, str) else entry
+            for name in tied:
+                codes.append(code_of.setdefault(name, len(code_of)))
+                places.append(place)
+        bounds.append(len(codes))
+    indices = np.array(codes, np.int32), np.array(bounds, np.int32)
+    shape = len(lists), len(code_of)
+    return list(code_of), csr_array((np.array(places, np.float32), *indices), shape)
 
 
 def _split_tie(entry: str, known: set[str]) -> list[str]:

@@ -25,7 +25,7 @@ ITEM = (
     r"|method|model|algorithm|system"
 )
 _QUESTION = r"^(question|contest|race|office)( id| name)?$"
-_MAX_UNNAMED = 6
+_MAX_NAMED = _MAX_UNNAMED = 6
 # Each column that may hold the ranks is tried against all the others.
 _MAX_COLUMN_PAIRS = 5_000
 
@@ -123,30 +123,44 @@ def find_roles(
 
     A ranking seldom has an item twice, or a rank. With a longer key, it never may.
     """
-    columns = [c for c in columns if len(np.unique(c.codes[rows])) < len(rows)]
-    people = [person] if person else [c for c in columns if c.is_named(PERSON)][:3]
-    with_tasks = [
-        (p, c) for p in people for c in columns if c.is_named(_TASK) and c is not p
-    ]
-    named = [c for c in columns if c in people or c.is_named(f"{PERSON}|{ITEM}")]
-    columns = list(dict.fromkeys(named + columns))[: min(len(named), 6) + _MAX_UNNAMED]
-    items = {
-        c: _codes(c, rows) for c in columns if c.is_named(ITEM) or not c.holds_numbers
+    repeating = [c for c in columns if len(np.unique(c.codes[rows])) < len(rows)]
+    people = [person] if person else [c for c in repeating if c.is_named(PERSON)][:3]
+    tasks = [column for column in repeating if column.is_named(_TASK)]
+    candidates = _named_first(repeating, people)
+    item_codes = {
+        column: _codes(column, rows)
+        for column in candidates
+        if column.is_named(ITEM) or not column.holds_numbers
     }
+    possible_keys = [
+        *(keys for n in range(max_key) for keys in combinations(candidates, n + 1)),
+        *((who, task) for who in people for task in tasks if task is not who),
+    ]
+    least_unique = 0.8 if max_key == 1 else 1
+
     merits = {}
-    plain = [keys for n in range(max_key) for keys in combinations(columns, n + 1)]
-    for keys in [*plain, *with_tasks]:
+    for keys in possible_keys:
         rankings, firsts = in_order_of_appearance(keys, rows)
         is_person = any(c in people or c.is_named(PERSON) for c in keys)
         untied = 1 if rank is None else _unique_share(rankings, _codes(rank, rows))
-        if 1.5 * len(firsts) > len(rows) or untied < (0.3 if is_person else 0.9):
+        has_few_rows_each = len(rows) < 1.5 * len(firsts)
+        if has_few_rows_each or untied < (0.3 if is_person else 0.9):
             continue
-        for item in (item for item in items if item not in keys):
-            if _unique_share(rankings, items[item]) >= (0.8 if max_key == 1 else 1):
-                names = is_person + item.is_named(ITEM) - item.is_named(PERSON)
-                in_runs = np.mean(np.diff(rankings) == 0)
-                merits[*keys, item] = names, untied, not item.holds_numbers, in_runs
+        in_runs = np.mean(np.diff(rankings) == 0)
+        for item, codes in item_codes.items():
+            if item not in keys and _unique_share(rankings, codes) >= least_unique:
+                n_apt_names = is_person + item.is_named(ITEM) - item.is_named(PERSON)
+                # Apt names count the most, and rows that stand together the least.
+                merit = n_apt_names, untied, not item.holds_numbers, in_runs
+                merits[*keys, item] = merit
     return list(max(merits, key=merits.__getitem__, default=[]))
+
+
+def _named_first(columns: list[Column], people: list[Column]) -> list[Column]:
+    """Return a few columns to try, led by those that are named as a person or item."""
+    named = [c for c in columns if c in people or c.is_named(f"{PERSON}|{ITEM}")]
+    n_tried = min(len(named), _MAX_NAMED) + _MAX_UNNAMED
+    return list(dict.fromkeys(named + columns))[:n_tried]
 
 
 def _read(table: Table, columns: list[Column], rows: Array, notes: Notes) -> TableRanks:

@@ -34,40 +34,47 @@ _ROWS_JUDGED, _MAX_OFFERED = 5_000, 4
 
 def needed_recipe(table: Table, questions: list[Question]) -> str:
     """Name a shape whose rank columns, read as they stand, would mislead."""
-    labels = [column.label for column in table.columns]
-    first = table.columns[0]
-    if (
-        len(labels) > 3
-        and sorted(labels[1:]) == sorted(first.texts)
-        and len(table.rows) == len(labels) - 1
-    ):
-        diagonal = [
-            c.cell(row)
-            for row in range(len(table.rows))
-            for c in table.columns
-            if c.label == first.cell(row)
-        ]
-        if not questions and all(
-            key(cell) in {"0", *first.blanks} for cell in diagonal
-        ):
-            return recipe("a matrix of wins", "A matrix of wins")
-    if all(
-        sum(part in text for text in labels) > 1
+    if not questions and _is_matrix_of_wins(table):
+        return recipe("a matrix of wins", "A matrix of wins")
+    n_groups, n_ranks = (
+        sum(part in column.label for column in table.columns)
         for part in (" - Groups - ", " - Ranks - ")
-    ):
-        return recipe(
-            "items sorted into groups and ranked within each", "Grouped ranks"
-        )
-    slots = {_slot(column) for column in table.columns if not column.holds_numbers}
-    for question in questions:
-        own = {_slot(column) for column in question.columns}
-        is_in_slots = len(own) > 1 and own <= slots - {""}
-        is_beside_slots = not question.columns[0].question and any(
-            run == question.columns for run in slot_numbers(table)
-        )
-        if question.layout == "ranks" and (is_in_slots or is_beside_slots):
-            return recipe("numbered slots, each with an item and its rank", "Slots")
+    )
+    if n_groups > 1 and n_ranks > 1:
+        shape = "items sorted into groups and ranked within each"
+        return recipe(shape, "Grouped ranks")
+    if any(_ranks_slots(table, question) for question in questions):
+        return recipe("numbered slots, each with an item and its rank", "Slots")
     return ""
+
+
+def _is_matrix_of_wins(table: Table) -> bool:
+    """Tell whether rows and columns have the same names, and none has beaten itself."""
+    first, labels = table.columns[0], [column.label for column in table.columns[1:]]
+    if not (
+        2 < len(labels) == len(table.rows) and sorted(labels) == sorted(first.texts)
+    ):
+        return False
+    diagonal = (
+        column.cell(row)
+        for row in range(len(table.rows))
+        for column in table.columns
+        if column.label == first.cell(row)
+    )
+    return all(key(cell) in {"0", *first.blanks} for cell in diagonal)
+
+
+def _ranks_slots(table: Table, question: Question) -> bool:
+    """Tell whether the ranks are those of slots, whose items other columns name."""
+    if question.layout != "ranks":
+        return False
+    named = {_slot(column) for column in table.columns if not column.holds_numbers}
+    ranked = {_slot(column) for column in question.columns}
+    if len(ranked) > 1 and ranked <= named - {""}:
+        return True
+    return not question.columns[0].question and any(
+        run == question.columns for run in slot_numbers(table)
+    )
 
 
 def _slot(column: Column) -> str:
@@ -120,56 +127,87 @@ def _as_scores(table: Table, numeric: list[Column]) -> Readings:
 
 
 def nothing_found(table: Table) -> Doubt:
-    """Offer the readings of numbers that are laid out as a ranking's would be."""
+    """Say that there is no ranking, with a guess at what the table holds instead."""
     opening = f"Found no ranking among {listed([c.title for c in table.columns])}."
-    numeric = [c for c in table.columns if len(c.answers) > 1 and c.holds_numbers]
-    picks = [c for c in table.columns if c.is_named(r"\b(best|worst)\b")]
-    if table.options.is_for_tasks or len(picks) > 1:
+    guess = (
+        _guess_tasks(table)
+        or _guess_from_words(table)
+        or _guess_long_scores(table)
+        or _guess_from_numbers(table)
+    )
+    if guess is None:
         advice = (
-            "If it holds tasks, name the columns of the picks with best and worst "
-            "(--best, --worst), and the items shown with shown or design (--shown, "
-            "--design). With a row for each person, * stands for the task, as in 'B*'."
+            "If there is one, name its columns with columns (--columns) and its layout "
+            f"with layout (--layout). For other shapes, see {RECIPES}."
         )
-        return Doubt(table, f"{opening} {advice}", {})
-    for column in filter(holds_json, table.columns):
-        return Doubt(table, f"{opening} {json_advice(column)}", {})
+        guess = Doubt(table, advice, {})
+    return Doubt(table, f"{opening} {guess}".rstrip(), guess.readings)
+
+
+def _guess_tasks(table: Table) -> Doubt | None:
+    picks = [c for c in table.columns if c.is_named(r"\b(best|worst)\b")]
+    if not (table.options.is_for_tasks or len(picks) > 1):
+        return None
+    advice = (
+        "If it holds tasks, name the columns of the picks with best and worst "
+        "(--best, --worst), and the items shown with shown or design (--shown, "
+        "--design). With a row for each person, * stands for the task, as in 'B*'."
+    )
+    return Doubt(table, advice, {})
+
+
+def _guess_from_words(table: Table) -> Doubt | None:
+    """Look for JSON, ranks written as words, and lists down columns or in cells."""
+    if column := next(filter(holds_json, table.columns), None):
+        return Doubt(table, json_advice(column), {})
     labeled = [c for c in table.columns if c.words and hold_rank_labels([c])]
     if len(labeled) > 1:
-        return Doubt(table, f"{opening} {LABELS_ADVICE}", {})
+        return Doubt(table, LABELS_ADVICE, {})
     if holds_lists([c for c in table.columns if c.answers and not c.holds_numbers]):
         lists = {"transpose": True, "layout": "orderings"}
-        return Doubt(table, opening, {"each column lists items, best first": lists})
-    for column in filter(may_be_lists, table.columns):
-        doubt = f"{opening} {column.title!r} may hold rankings, or ticked boxes."
+        return Doubt(table, "", {"each column lists items, best first": lists})
+    if column := next(filter(may_be_lists, table.columns), None):
+        doubt = f"{column.title!r} may hold rankings, or ticked boxes."
         reading = table.reading("lists", [column])
         return Doubt(table, doubt, {"each cell lists items, best first": reading})
+    return None
+
+
+def _guess_long_scores(table: Table) -> Doubt | None:
+    """Look for a row for each person and item, with a few columns of numbers."""
+    varied = [column for column in table.columns if len(column.answers) > 1]
     rows = np.arange(min(len(table.rows), _ROWS_JUDGED))
-    roles = find_roles(
-        [c for c in table.columns if len(c.answers) > 1], rows, None, table.person, 2
-    )
-    no_values = r"^$|\bid\b" if table.header.labels else r"\bid\b"
-    values = [c for c in numeric if c not in roles and not c.is_named(no_values)]
+    roles = find_roles(varied, rows, rank=None, person=table.person, max_key=2)
+    not_a_value = r"^$|\bid\b" if table.header.labels else r"\bid\b"
+    values = [
+        column
+        for column in varied
+        if column.holds_numbers
+        and not (column in roles or column.is_named(not_a_value))
+    ]
     is_wide = sum(column.is_named(ITEM) for column in values) > _MAX_OFFERED
-    if roles and values and not is_wide:
-        readings: Readings = {}
-        for column in values[:_MAX_OFFERED]:
-            options = table.reading("long", [*roles, column])
-            readings |= both_ways(options, f" in {column.title!r}")
-        keys = " and ".join(repr(column.title) for column in roles[:-1])
-        seems = f"numbers for each {roles[-1].title!r}, within each {keys}"
-        section = "Scores" if len(values) == 1 else "Several columns of numbers"
-        return Doubt(table, f"{opening} {recipe(seems, section)}", readings)
+    if is_wide or not (roles and values):
+        return None
+    readings: Readings = {}
+    for column in values[:_MAX_OFFERED]:
+        options = table.reading("long", [*roles, column])
+        readings |= both_ways(options, f" in {column.title!r}")
+    *keys, item = (repr(column.title) for column in roles)
+    seems = f"numbers for each {item}, within each {' and '.join(keys)}"
+    section = "Scores" if len(values) == 1 else "Several columns of numbers"
+    return Doubt(table, recipe(seems, section), readings)
+
+
+def _guess_from_numbers(table: Table) -> Doubt | None:
+    """Offer the readings of numbers that are laid out as a ranking's would be."""
+    numeric = [c for c in table.columns if len(c.answers) > 1 and c.holds_numbers]
     if readings := _as_scores(table, numeric):
-        return Doubt(table, f"{opening} The numbers may be scores.", readings)
+        return Doubt(table, "The numbers may be scores.", readings)
     for columns, _, _ in numbered_groups(table):
         if len(columns) <= MANY_COLUMNS and set(columns) <= set(numeric):
-            return ambiguity(table, columns, f"{opening} ")
+            return ambiguity(table, columns)
     grid = [c for c in numeric if c.question and c.question == numeric[-1].question]
     if 1 < len(grid) <= MANY_COLUMNS:
-        doubt = f"{opening} {span_name(grid)!r} may hold ratings, or untidy ranks."
+        doubt = f"{span_name(grid)!r} may hold ratings, or untidy ranks."
         return Doubt(table, doubt, both_ways(table.reading("ranks", grid)))
-    advice = (
-        "If there is one, name its columns with columns (--columns) and its layout "
-        f"with layout (--layout). For other shapes, see {RECIPES}."
-    )
-    return Doubt(table, f"{opening} {advice}", {})
+    return None

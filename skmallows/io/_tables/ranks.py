@@ -48,12 +48,12 @@ def are_bare(columns: list[Column]) -> bool:
     )
 
 
-def ambiguity(table: Table, columns: list[Column], opening: str = "") -> Doubt:
+def ambiguity(table: Table, columns: list[Column]) -> Doubt:
     """Ask whether numbered columns are items or positions."""
     titles = listed([column.title for column in columns], 3)
     values = np.column_stack([column.numbers for column in columns])
     if is_signed_scale(values) or _mostly_repeat(values):
-        doubt = f"{opening}The numbers in {titles} may be scores, or ranks with ties."
+        doubt = f"The numbers in {titles} may be scores, or ranks with ties."
         return Doubt(table, doubt, both_ways(table.reading("ranks", columns)))
     marks: dict[str, Any] = {}
     if ((values == 0).sum(axis=1) > 1).any():
@@ -66,11 +66,8 @@ def ambiguity(table: Table, columns: list[Column], opening: str = "") -> Doubt:
             "orderings", columns, **marks
         ),
     }
-    return Doubt(
-        table,
-        f"{opening}The numbers in {titles} could be ranks or orderings.",
-        readings,
-    )
+    doubt = f"The numbers in {titles} could be ranks or orderings."
+    return Doubt(table, doubt, readings)
 
 
 def _mostly_repeat(values: Array) -> bool:

@@ -12,7 +12,7 @@ from ..._wording import listed
 from .._data import Notes
 from .._options import typed
 from .._tables.ballots import item_key
-from .._tables.cells import key
+from .._tables.cells import key, parse_position
 from .._tables.columns import Column, Doubt, Readings, Table
 from .table import MAX_IMPOSSIBLE, Cells, Picks
 
@@ -30,6 +30,11 @@ def words_of(column: Column) -> list[str]:
     """Cut "notChosen", "model_a" or "item1" into words and numbers."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", column.label)
     return re.findall(r"[^\W\d_]+|\d+", key(spaced))
+
+
+def says_rank(column: Column) -> bool:
+    """Tell whether a header names a place in a ranking, as "Rank 1" does."""
+    return (found := parse_position(column.label)) is not None and found[2]
 
 
 class Said(NamedTuple):
@@ -67,14 +72,8 @@ def ways_to_read(table: Table, said: Said) -> dict[str, Array]:
         }
     elif options.picks != "items":
         by_slot["columns"] = _column_names(said)
-        values = set(map(item_key, said.picks.values()))
         if not said.is_pair or options.picks == "positions":
-            first = (
-                0
-                if {"0", str(width - 1)} <= values <= set(map(str, range(width)))
-                and _never_both(said, "0")
-                else 1
-            )
+            first = 0 if _counts_from_zero(said) else 1
             by_slot["positions"] = {str(first + slot): slot for slot in range(width)}
             by_slot["letters"] = dict(zip(ascii_lowercase, range(width), strict=False))
     ways = {name: said.picks.look_up(slots, UNKNOWN) for name, slots in by_slot.items()}
@@ -87,8 +86,11 @@ def ways_to_read(table: Table, said: Said) -> dict[str, Array]:
     return ways
 
 
-def _never_both(said: Said, value: str) -> bool:
-    return not said.picks.look_up({value: 1}, 0).all(axis=1).any()
+def _counts_from_zero(said: Said) -> bool:
+    """Tell whether positions run from 0. As both picks of a task, 0 means "none"."""
+    n_slots, values = said.shown.codes.shape[1], set(map(item_key, said.picks.values()))
+    spans_slots = {"0", str(n_slots - 1)} <= values <= set(map(str, range(n_slots)))
+    return spans_slots and not said.picks.look_up({"0": 1}, 0).all(axis=1).any()
 
 
 def _as_items(table: Table, said: Said) -> Array:
@@ -142,57 +144,55 @@ def lists_only_others(said: Said, as_items: Array | None) -> bool:
 def read_picks(
     table: Table, said: Said, faults: dict[str, Array], notes: Notes
 ) -> Picks:
-    ways = ways_to_read(table, said)
-    shown, is_known = (
-        said.shown,
-        ~np.any([np.zeros(len(said.rows), bool), *faults.values()], axis=0),
+    """Read the picks in the way that makes sense of the most tasks.
+
+    `faults` marks the tasks whose items shown are unknown, under each cause.
+    """
+    is_known = ~np.any([np.zeros(len(said.rows), bool), *faults.values()], axis=0)
+    ways, shown = ways_to_read(table, said), said.shown
+    omits_picks = table.options.design is None and lists_only_others(
+        said, ways.get("items")
     )
-    if table.options.design is None and lists_only_others(said, ways.get("items")):
+    if omits_picks:
         ways["items"] = np.where(said.picks.codes > 0, [0, 1], BLANK)
+    way = _best_way(table, said, ways, is_known, notes)
+    if way == "items" and omits_picks:
+        # The two picks take the first two slots.
         both = Cells.stack([said.picks, said.shown])
-        widened = both._replace(codes=both.codes.reshape(len(said.rows), -1))
-    else:
-        widened = shown
-    shares = {name: share_read(slots[is_known]) for name, slots in ways.items()}
-    name = max(shares, key=shares.__getitem__)
-    slots = ways[name]
-    rivals = [
-        one
-        for one in ways
-        if shares[one] >= 1 - MAX_IMPOSSIBLE and (ways[one] != slots)[is_known].any()
-    ]
-    if rivals and "items" in (name, *rivals):
-        readings = {
-            f"they are {kind}": {"picks": kind} for kind in ("items", "positions")
-        }
-        table.doubt(
-            notes, "The picks could be items, or positions among those shown.", readings
-        )
-    if (
-        said.is_pair
-        and shares[name] < 1 - MAX_IMPOSSIBLE
-        and shares.get("items", 1) < 0.5
-    ):
-        _ask_who_won(table, said, slots)
-    if name == "items":
-        shown = widened
-    elif not said.is_pair:
+        shown = both._replace(codes=both.codes.reshape(len(said.rows), -1))
+    if way != "items" and not said.is_pair:
         notes.add("Read the picks as positions among the items shown.")
-    is_best, is_worst = (
-        one[:, None] == np.arange(shown.codes.shape[1]) for one in slots.T
-    )
+
+    slots, every_slot = ways[way], np.arange(shown.codes.shape[1])
+    is_best, is_worst = (one[:, None] == every_slot for one in slots.T)
     is_answered, is_unread = (slots != BLANK).any(axis=1), slots == UNKNOWN
     faults = {fault: holds & is_answered for fault, holds in faults.items()}
     faults["a pick that was not shown"] = is_unread.any(axis=1)
     if said.is_pair:
-        ids = shown.ids({})
-        faults["one item on both sides"] = (
-            (ids[:, 0] == ids[:, 1]) & (ids[:, 0] > 0) & is_answered
-        )
+        left, right = shown.ids({}).T
+        faults["one item on both sides"] = (left == right) & (left > 0) & is_answered
     advice = _advice(table, said.picks.at(is_unread & is_known[:, None]).values(), said)
-    return Picks.of_slots(
-        said.rows, shown, is_best, is_worst, faults, advice, (slots == TIE).any(axis=1)
-    )
+    is_tie = (slots == TIE).any(axis=1)
+    return Picks.of_slots(said.rows, shown, is_best, is_worst, faults, advice, is_tie)
+
+
+def _best_way(
+    table: Table, said: Said, ways: dict[str, Array], is_known: Array, notes: Notes
+) -> str:
+    """Name the way that reads the most picks. Ask if two do well, or if none does."""
+    shares = {way: share_read(slots[is_known]) for way, slots in ways.items()}
+    best = max(shares, key=shares.__getitem__)
+    good = [way for way in ways if shares[way] >= 1 - MAX_IMPOSSIBLE]
+    rivals = [way for way in good if (ways[way] != ways[best])[is_known].any()]
+    if rivals and "items" in (best, *rivals):
+        doubt = "The picks could be items, or positions among those shown."
+        readings = {
+            f"they are {kind}": {"picks": kind} for kind in ("items", "positions")
+        }
+        table.doubt(notes, doubt, readings)
+    if said.is_pair and not good and shares.get("items", 1) < 0.5:
+        _ask_who_won(table, said, ways[best])
+    return best
 
 
 def _advice(table: Table, unread: list[str], said: Said) -> str:
