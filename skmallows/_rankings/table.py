@@ -176,8 +176,13 @@ class Rankings:
         """
         if self.n_rows <= max_rows:
             return self
+
+        # A row is kept with a chance of count / threshold, or surely if that is over 1.
+        def n_kept(threshold: float) -> float:
+            return np.minimum(self.counts, threshold).sum() / threshold
+
         threshold = brentq(
-            lambda level: np.minimum(self.counts, level).sum() / level - max_rows,
+            lambda level: n_kept(level) - max_rows,
             self.counts.min(),
             2 * self.total / max_rows,
             xtol=np.finfo(float).tiny,

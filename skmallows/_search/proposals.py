@@ -144,12 +144,16 @@ def _wide_direction(rankings: Rankings, members: Array, rng: Generator) -> Array
     give each call a different direction. `members` and the result have shape (n,
     n_rows).
     """
+    # Each row's ranks are centered on their mean, and an unseen item gets 0.
     seen = rankings.ranks < rankings.n_items
     ranks = np.where(seen, rankings.ranks, 0).astype(members.dtype)
-    ranks -= seen * (ranks.sum(axis=0) / seen.sum(axis=0).clip(1)).astype(members.dtype)
+    row_means = ranks.sum(axis=0) / seen.sum(axis=0).clip(1)
+    ranks -= seen * row_means.astype(members.dtype)
+
     fractions = members / (members.sum(axis=1, keepdims=True) + 1e-30)
     direction = rng.standard_normal((len(members), len(ranks))).astype(members.dtype)
     for _ in range(rng.integers(1, 5)):
+        # This multiplies the direction by the members' covariance, and rescales it.
         scores = direction @ ranks
         scores -= np.vecdot(scores, fractions)[:, None]
         direction = (scores * fractions) @ ranks.T

@@ -116,16 +116,18 @@ def _nearby_fits(rankings: Rankings, prior: Prior, single: Fit) -> Iterator[Fit]
     A center near the first pays a small penalty, so it can be significant even when the
     likeliest fit, with a distant center on a few unusual rows, is not.
     """
-    mixture = replace(single.mixture.padded(2), weights=np.array([0.85, 0.15]))
-    landscape = Landscape("group", Features(rankings), prior)
     if rankings.n_items > _MAX_NEAR_ITEMS:
         return
+    mixture = replace(single.mixture.padded(2), weights=np.array([0.85, 0.15]))
+    landscape = Landscape("group", Features(rankings), prior)
     for _ in range(_NEAR_STEPS):
         current = Population.of([mixture], [0])
-        gains = flip_gains(landscape, current, landscape.e_step(current).resp)[1]
+        _, second_gains = flip_gains(landscape, current, landscape.e_step(current).resp)
         first, second = mixture.orderings
-        centers = (np.array([first, c]) for c in best_moves(gains, second, _NEAR_MOVES))
-        starts = (replace(mixture, orderings=orderings) for orderings in centers)
+        starts = (
+            replace(mixture, orderings=np.array([first, moved]))
+            for moved in best_moves(second_gains, second, _NEAR_MOVES)
+        )
         fits = (refit(rankings, start, tolerance=1e-3, prior=prior) for start in starts)
         best = max((with_cost(fit, rankings) for fit in fits), key=_net)
         mixture = best.mixture
