@@ -99,7 +99,18 @@ def profile(
         notes.append(MIXED_LABELS)
     if people.item_ranks_note:
         notes.append(people.item_ranks_note)
-    result = Profile({}, {}, {}, {}, {}, {}, confidence_level, {}, {}, names)
+    result = Profile(
+        levels={},
+        sizes={},
+        shares={},
+        intervals={},
+        p_values={},
+        notes={},
+        confidence_level=confidence_level,
+        mean_ranks={},
+        ranking_p_values={},
+        item_names=names,
+    )
     with serial_blas():
         terms = likelihoods_and_slopes(
             replace(fitted.point_model, mixture=mixture), people

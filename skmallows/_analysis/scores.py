@@ -126,14 +126,16 @@ def score_items(
     is_behind = scores[top] - scores > np.maximum(quantiles, quantiles[top]) * errors
     is_behind &= scores[top] - scores >= TIED_SCORES
     is_behind &= model.sets == model.sets[top]
+    counts, has_tied_middle = _count_picks(ranks, weights.people[owners])
     return ItemScores(
         scores,
         intervals,
         names,
         confidence_level,
-        _notes(model, names) + survey_notes(weights),
-        [top, *(item for item in others if not is_behind[item])],
-        *_count_picks(ranks, weights.people[owners]),
+        notes=_notes(model, names) + survey_notes(weights),
+        _leaders=[top, *(item for item in others if not is_behind[item])],
+        _counts=counts,
+        _has_tied_middle=has_tied_middle,
     )
 
 

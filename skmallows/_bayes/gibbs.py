@@ -145,16 +145,16 @@ def _as_rows(rankings: Rankings) -> kernels.Rows:
     patterns, powers = rankings.ties[:2]
     n_people = np.ceil(rankings.counts.round(9)).clip(1).astype(np.int64)
     return kernels.Rows(
-        ranks.T.copy(),
-        rivals.T.copy(),
-        ranks,
-        rivals,
-        n_people,
-        rankings.counts / n_people,
-        np.flatnonzero(n_people > 1),
-        patterns.astype(np.uint32),
-        np.searchsorted(patterns, np.arange(len(powers) + 1)).astype(np.uint32),
-        np.ascontiguousarray(powers, dtype=np.float64),
+        ranks=ranks.T.copy(),
+        rivals=rivals.T.copy(),
+        ranks_by_item=ranks,
+        rivals_by_item=rivals,
+        n_people=n_people,
+        each=rankings.counts / n_people,
+        crowded=np.flatnonzero(n_people > 1),
+        patterns=patterns.astype(np.uint32),
+        starts=np.searchsorted(patterns, np.arange(len(powers) + 1)).astype(np.uint32),
+        powers=np.ascontiguousarray(powers, dtype=np.float64),
     )
 
 

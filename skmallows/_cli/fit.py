@@ -113,25 +113,10 @@ def _with_intervals_and_profile(
 
 def _estimator(arguments: Namespace, rows: RankingData) -> BaseMallowsMixture:
     has_people = bool(count_people(rows))
-    size: Any = arguments.components
     if arguments.bayesian:
         _check_can_sample(arguments, has_people)
-    if size is None and (arguments.criterion or has_people):
-        size = "auto"
-    elif size is None and rows.layout in TASK_LAYOUTS:
-        size = 1  # one task says too little about its person's group
-    elif size is None and arguments.bayesian:
-        size = "auto"
-    choosing = {
-        "criterion": arguments.criterion,
-        "max_components": arguments.max_components,
-    }
-    choosing = {name: value for name, value in choosing.items() if value is not None}
-    if size != "auto":
-        for name in choosing:
-            flag = "--" + name.replace("_", "-")
-            rule = "it applies only with --components auto"
-            tell("warning", f"{flag} has no effect here: {rule}.")
+    size = _size(arguments, rows, has_people)
+    choosing = _settings_of_auto(arguments, size)
     settings = {"effort": arguments.effort, **files.execution(arguments)}
     settings["weight_type"] = rows._weight_type
     if has_people:
@@ -146,6 +131,32 @@ def _estimator(arguments: Namespace, rows: RankingData) -> BaseMallowsMixture:
     if size is None and arguments.spread == "group":
         return MallowsMixture2(**settings)
     return MallowsMixture(size or 2, spread=arguments.spread, **choosing, **settings)
+
+
+def _size(arguments: Namespace, rows: RankingData, has_people: bool) -> Any:
+    """Return the number of components, "auto", or None for the usual two groups."""
+    if arguments.components is not None:
+        return arguments.components
+    if arguments.criterion or has_people:
+        return "auto"
+    if rows.layout in TASK_LAYOUTS:
+        return 1  # one task says too little about its person's group
+    return "auto" if arguments.bayesian else None
+
+
+def _settings_of_auto(arguments: Namespace, size: Any) -> dict[str, Any]:
+    """Return the flags given for choosing the size. Warn if it is not being chosen."""
+    flags = {
+        "criterion": arguments.criterion,
+        "max_components": arguments.max_components,
+    }
+    given = {name: value for name, value in flags.items() if value is not None}
+    if size != "auto":
+        for name in given:
+            flag = "--" + name.replace("_", "-")
+            rule = "it applies only with --components auto"
+            tell("warning", f"{flag} has no effect here: {rule}.")
+    return given
 
 
 def _check_can_sample(arguments: Namespace, has_people: bool) -> None:

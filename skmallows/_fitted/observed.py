@@ -88,15 +88,15 @@ class Observed:
                 resp * rankings.counts, typical_orderings(mixture), strict=True
             )
         ]
-        shares = _ranked_shares(rankings, members), np.array(left_open)
         return cls(
-            n_people,
-            sizes,
-            means,
-            sds,
-            np.array(evidence),
-            rankings.is_preferred,
-            *shares,
+            n_people=n_people,
+            sizes=sizes,
+            mean_ranks=means,
+            rank_sds=sds,
+            phi_evidence=np.array(evidence),
+            is_preferred=rankings.is_preferred,
+            ranked_shares=_ranked_shares(rankings, members),
+            open_shares=np.array(left_open),
         )
 
     def outstanding(self, group: int) -> tuple[Array, Array]:

@@ -147,62 +147,70 @@ def _upgraded(stored: dict[str, Any]) -> dict[str, Any]:
 def from_stored(stored: dict[str, Any]) -> FitRecord:
     """Check a record of any version, which may come from a damaged file."""
     stored = _upgraded(stored)
-    mixture = checked_mixture(
-        *(stored[k] for k in ("weights", "phis", "orderings", "spread"))
-    )
+    mixture, names = _mixture(stored), stored["items"]
     size, n_items = mixture.orderings.shape
-    if stored["powers"] is not None:
-        powers = _numbers(stored, "powers", (size,), 0, 1, slack=0)
-        mixture = replace(mixture, powers=powers.astype(float))
-    n_iter, converged, names = stored["n_iter"], stored["converged"], stored["items"]
-    check_integer("n_iter", n_iter, 0)
+    check_integer("n_iter", stored["n_iter"], 0)
+    converged = stored["converged"]
     require(isinstance(converged, bool), "converged", "true or false", converged)
     if names is not None:
         holds = isinstance(names, list) and all(isinstance(name, str) for name in names)
         require(holds and len(names) == n_items, "items", f"{n_items} names", names)
     if stored["assignment"] is None and stored["log_likelihood"] is None:
         return FitRecord.without_data(mixture, names)
-    log_likelihood = float(_numbers(stored, "log_likelihood", ()))
-    assignment = Assignment(
-        *(
-            _numbers(stored["assignment"], key, (size,), 0)
-            for key in _KEYS["assignment"]
-        )
+
+    fit = _fit(stored, mixture)
+    tallies = (
+        _numbers(stored["assignment"], key, (size,), 0) for key in _KEYS["assignment"]
     )
+    assignment = Assignment(*tallies)
+    if stored["weight_type"] is not None:
+        check_choice("weight_type", stored["weight_type"], ("frequency", "survey"))
+    return FitRecord(
+        fit,
+        assignment,
+        blanks=_blanks(stored["blanks"], n_items),
+        observed=_observed(stored["observed"], mixture),
+        item_names=names,
+        tasks=_tasks(stored["tasks"], fit),
+        weight_type=stored["weight_type"],
+        is_tiny=_is_tiny(stored, assignment.assigned, mixture),
+        draws=_draws(stored["draws"], mixture),
+        settings=_settings(stored["settings"]),
+    )
+
+
+def _mixture(stored: dict[str, Any]) -> Mixture:
+    keys = "weights", "phis", "orderings", "spread"
+    mixture = checked_mixture(*(stored[key] for key in keys))
+    if stored["powers"] is None:
+        return mixture
+    powers = _numbers(stored, "powers", (mixture.n_components,), 0, 1, slack=0)
+    return replace(mixture, powers=powers.astype(float))
+
+
+def _fit(stored: dict[str, Any], mixture: Mixture) -> Fit:
+    """Check what the search recorded. `n_iter` and `converged` are checked already."""
+    log_likelihood = float(_numbers(stored, "log_likelihood", ()))
     check_integer("n_runs_set_aside", stored["n_runs_set_aside"], 0)
     route, history = stored["route"], stored["log_likelihood_history"]
     require(route is None or isinstance(route, str), "route", "text", route)
     if history is not None:
-        history = _numbers(stored, "log_likelihood_history", (n_iter,))
-    if stored["weight_type"] is not None:
-        check_choice("weight_type", stored["weight_type"], ("frequency", "survey"))
+        history = _numbers(stored, "log_likelihood_history", (stored["n_iter"],))
     if (gap := stored["optimality_gap"]) is not None:
         gap = float(_numbers(stored, "optimality_gap", (), 0, slack=0))
-    fit = Fit(
+    return Fit(
         mixture,
         log_likelihood,
-        n_iter,
-        converged,
-        _support(stored["support"], n_items),
-        route,
-        history,
+        n_iter=stored["n_iter"],
+        converged=stored["converged"],
+        support=_support(stored["support"], mixture.n_items),
+        route=route,
+        history=history,
         sizes_tried=_sizes_tried(stored["criteria"]),
         log_prior=float(_numbers(stored, "log_prior", ())),
         n_runs_set_aside=stored["n_runs_set_aside"],
         optimality_gap=gap,
         shortfall=float(_numbers(stored, "shortfall", (), 0)),
-    )
-    return FitRecord(
-        fit,
-        assignment,
-        _blanks(stored["blanks"], n_items),
-        _observed(stored["observed"], mixture),
-        names,
-        _tasks(stored["tasks"], fit),
-        stored["weight_type"],
-        _is_tiny(stored, assignment.assigned, mixture),
-        _draws(stored["draws"], mixture),
-        _settings(stored["settings"]),
     )
 
 
@@ -333,15 +341,17 @@ def _observed(stored: dict[str, Any] | None, mixture: Mixture) -> Observed | Non
         return None
     by_item = size, n_items = mixture.orderings.shape
     return Observed(
-        float(_numbers(stored, "n_people", (), 0)),
-        _numbers(stored, "sizes", (size,), 0).astype(float),
-        _numbers_or_nan(stored, "mean_ranks", by_item),
-        _numbers_or_nan(stored, "rank_sds", by_item),
-        _numbers(stored, "phi_evidence", mixture.phi_table.shape, 0).astype(float),
-        _flags(stored, "is_preferred", (n_items,)),
-        _numbers(stored, "ranked_shares", by_item, 0, 1).astype(float),
-        _numbers(stored, "open_shares", (size,), 0, 1).astype(float),
-        _agreement(stored["agreement"], n_items),
+        n_people=float(_numbers(stored, "n_people", (), 0)),
+        sizes=_numbers(stored, "sizes", (size,), 0).astype(float),
+        mean_ranks=_numbers_or_nan(stored, "mean_ranks", by_item),
+        rank_sds=_numbers_or_nan(stored, "rank_sds", by_item),
+        phi_evidence=_numbers(
+            stored, "phi_evidence", mixture.phi_table.shape, 0
+        ).astype(float),
+        is_preferred=_flags(stored, "is_preferred", (n_items,)),
+        ranked_shares=_numbers(stored, "ranked_shares", by_item, 0, 1).astype(float),
+        open_shares=_numbers(stored, "open_shares", (size,), 0, 1).astype(float),
+        agreement=_agreement(stored["agreement"], n_items),
     )
 
 

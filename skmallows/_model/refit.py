@@ -234,13 +234,13 @@ def _evaluate(histogram: _Histogram, parameters: Array) -> _Point:
         information += owned
     scale = np.concatenate([expected, information]) + np.abs(totals) + 1e-100
     return _Point(
-        np.concatenate([log_weights, log_phi]),
-        float(log_density @ counts),
-        strengths,
-        affinities,
-        totals,
-        curvature,
-        scale,
+        parameters=np.concatenate([log_weights, log_phi]),
+        log_likelihood=float(log_density @ counts),
+        strengths=strengths,
+        affinities=affinities,
+        gradient=totals,
+        curvature=curvature,
+        scale=scale,
     )
 
 

@@ -1,6 +1,7 @@
 """Each group's order: as lists side by side, or for many groups, as a grid."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -42,13 +43,20 @@ def order_tables(
         title += f" ({source} mean rank)" if shows_means else ""
         title += " [range of the rank]" if intervals else ""
         return [Paragraph(title, is_heading=True), lists, *_other_leaders(fitted)]
+    return _by_item(fitted, names, intervals, max_items)
 
+
+def _by_item(
+    fitted: FitRecord, names: list[str], intervals: Intervals | None, max_items: int
+) -> list[Block]:
+    """Give each item a row of mean ranks, for groups too many to list side by side."""
+    mixture, source = fitted.mixture, "fitted" if fitted.has_data else "expected"
+    means = expected_ranks(mixture)
     leaders = {group: favorites(fitted, group) for group in fitted.described_groups}
 
     def cell(group: int, item: int) -> str:
-        return (
-            f"{'*' if item in leaders.get(group, ()) else ''}{means[group, item]:.1f}"
-        )
+        star = "*" if item in leaders.get(group, ()) else ""
+        return f"{star}{means[group, item]:.1f}"
 
     title = (
         f"Each item's {source} mean rank in each group; * marks the group's favorite"
@@ -58,12 +66,9 @@ def order_tables(
         *_grids(mixture, names, cell, max_items),
     ]
     if intervals:
-        blocks.append(
-            Paragraph("The range of each item's place in each group's order", True)
-        )
-        blocks += _grids(
-            mixture, names, lambda *at: rank_range(intervals, *at), max_items
-        )
+        title = "The range of each item's place in each group's order"
+        blocks.append(Paragraph(title, is_heading=True))
+        blocks += _grids(mixture, names, partial(rank_range, intervals), max_items)
     return blocks
 
 

@@ -84,24 +84,18 @@ def infer(
             else EstimatedSums(odds, some, n_particles)
         )
         terms = noise.log_terms(some.powers)[:, None] - factors.sum(axis=1)[:, None]
+        # A job is the sum over rankings for one person, group and level of noise.
         jobs = np.argwhere(np.ones(terms.shape))
-        log_sums, variances = sums.log_sums(
-            jobs, (terms + log_weights).reshape(len(some), -1)
-        )
+        log_priors = (terms + log_weights).reshape(len(some), -1)
+        log_sums, variances = sums.log_sums(jobs, log_priors)
         log_joint = terms + log_sums.reshape(terms.shape)
         chances = softmax(log_joint + log_weights, axis=(1, 2))
         variances = np.bincount(jobs[:, 0], chances.ravel() ** 2 * variances)
         size = n_items if with_orders else 0
-        tables = np.zeros((2, *terms.shape[:2], size, size))
+        pairs, positions = tables = np.zeros((2, *terms.shape[:2], size, size))
         if with_orders:
-            kept = np.flatnonzero(chances > sums.negligible)
-            (person, group, _), shares = jobs[kept].T, chances.ravel()[kept]
-            shares /= np.bincount(person, shares)[person]
-            for table, part in zip(
-                tables, sums.chances(jobs, kept, shares), strict=True
-            ):
-                np.add.at(table, (person, group), part * shares[:, None, None])
-        return answer(Beliefs(log_joint, chances, variances, *tables))
+            _add_orders(tables, sums, jobs, chances.ravel())
+        return answer(Beliefs(log_joint, chances, variances, pairs, positions))
 
     # Roughly the operations for one respondent, to set the size of the blocks.
     work = n_jobs_each * 20 * n_items**2
@@ -113,3 +107,17 @@ def infer(
     return np.concatenate(
         list(map_threads(of_block, blocks, people.n_jobs, work * len(people)))
     )
+
+
+def _add_orders(
+    tables: Array, sums: ExactSums | EstimatedSums, jobs: Array, chances: Array
+) -> None:
+    """Add each job's pairs and positions to the two tables, weighted by its chance.
+
+    Jobs with a negligible chance are left out, and a person's others take their share.
+    """
+    kept = np.flatnonzero(chances > sums.negligible)
+    (person, group, _), shares = jobs[kept].T, chances[kept]
+    shares /= np.bincount(person, shares)[person]
+    for table, by_job in zip(tables, sums.chances(jobs, kept, shares), strict=True):
+        np.add.at(table, (person, group), by_job * shares[:, None, None])

@@ -47,18 +47,25 @@ def read_blt(lines: Lines, notes: Notes) -> RankingData:
                 f"Line {number} should be a count and then candidates; got "
                 f"{listed([line])}."
             )
-        counts[row], ranks = float(ballot[1]), dict[int, int]()
-        for tie in ballot[2].replace("-", "").split():
-            rank = len(ranks) + 1
-            for item in (_candidate(one, names, number) for one in tie.split("=")):
-                repeats += [row] if item in ranks else []
-                ranks.setdefault(item, rank)
-        X[row, list(ranks)] = list(ranks.values())
+        ranks, n_repeats = _ranks(ballot[2], names, number)
+        counts[row], X[row, list(ranks)] = float(ballot[1]), list(ranks.values())
+        repeats += [row] * n_repeats
     rule = "Kept only the first mention of a repeated item"
     notes.add_cells(rule, np.array(repeats), is_loss=True)
     rows = np.array([number for number, _ in ballots], dtype=int)
     counts = counts if (counts % 1).any() else counts.astype(np.int64)
     return RankingData(X, counts, names, rows, "blt", notes.all)
+
+
+def _ranks(choices: str, names: list[str], number: int) -> tuple[dict[int, int], int]:
+    """Return the rank of each item on line `number`, and how many mentions repeat."""
+    ranks, n_mentions = dict[int, int](), 0
+    for tie in choices.replace("-", "").split():
+        rank = len(ranks) + 1
+        for text in tie.split("="):
+            ranks.setdefault(_candidate(text, names, number), rank)
+            n_mentions += 1
+    return ranks, n_mentions - len(ranks)
 
 
 def _candidate(text: str, names: list[str], number: int) -> int:

@@ -79,18 +79,18 @@ class Found(NamedTuple):
         people = read_people(table, question, answers, notes)
         weight_column = find_weight_column(table, question, notes)
         return RankingData(
-            answers.X,
-            read_weights(table, weight_column, notes)[answers.rows],
-            answers.item_names,
-            table.grid.numbers[table.rows[answers.rows]],
-            question.layout,
-            notes.all,
-            read_attributes(table, question, answers, weight_column),
-            people,
-            id_column(table, question) if people is not None else None,
-            "auto" if table.options.weight_column is None else "survey",
-            len(notes.leading),
-            question.layout == "ranks"
+            X=answers.X,
+            sample_weight=read_weights(table, weight_column, notes)[answers.rows],
+            item_names=answers.item_names,
+            source_rows=table.grid.numbers[table.rows[answers.rows]],
+            layout=question.layout,
+            notes=notes.all,
+            attributes=read_attributes(table, question, answers, weight_column),
+            _people=people,
+            _id_column=id_column(table, question) if people is not None else None,
+            _weight_type="auto" if table.options.weight_column is None else "survey",
+            _n_leading_notes=len(notes.leading),
+            _is_order_shown=question.layout == "ranks"
             and not (table.options.transpose or table.options.higher_is_better),
         )
 

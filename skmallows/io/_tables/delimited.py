@@ -73,11 +73,7 @@ def _records(
                 break
             if reader.line_num > line and _swallows_rows(cells, delimiter, width):
                 record = "\n".join(written()[line - 1 : reader.line_num])
-                is_proper = all(
-                    '"{}"'.format(cell.replace('"', '""')) in record
-                    for cell in cells
-                    if "\n" in cell
-                )
+                is_proper = _is_properly_quoted(cells, record)
                 doubt = (
                     f"The row at line {line} seems to have a stray quote, which runs "
                     f"on to line {reader.line_num} and takes in the rows between. "
@@ -85,7 +81,9 @@ def _records(
                 )
                 if not (is_proper or is_explicit):
                     raise ValueError(doubt)
-                if not is_proper or width > 3 or reader.line_num > line + 1:
+                # In a narrow table, two lines of prose easily look like two rows.
+                is_unlike_prose = width > 3 or reader.line_num > line + 1
+                if is_unlike_prose or not is_proper:
                     doubts.append(doubt)
             yield line, cells
             line, width = reader.line_num + 1, len(cells) or width
@@ -95,6 +93,12 @@ def _records(
         f"The row at line {line} has a quote that is never closed, or a cell longer "
         f"than {csv.field_size_limit():,} characters. For a stray quote, see {RECIPES}."
     )
+
+
+def _is_properly_quoted(cells: list[str], record: str) -> bool:
+    """Tell whether each cell of several lines is quoted as a program would do it."""
+    quoted = ('"' + cell.replace('"', '""') + '"' for cell in cells if "\n" in cell)
+    return all(cell in record for cell in quoted)
 
 
 def _swallows_rows(cells: list[str], delimiter: str, width: int) -> bool:

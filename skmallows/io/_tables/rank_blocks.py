@@ -223,9 +223,11 @@ def _with_unranked(
 ) -> tuple[int, int]:
     """Take in empty neighbors as items nobody ranked, if headed like items."""
     is_blank, own = np.isnan(values), pool[start:stop]
-    answered = is_blank[~is_blank[:, start:stop].all(axis=1), start:stop]
+    in_run = is_blank[:, start:stop]
+    # These are the blanks of the people who answered, and the items that some ranked.
+    gaps = in_run[~in_run.all(axis=1)][:, ~in_run.all(axis=0)]
     # Where people rank every item, a wordier header is taken for another question's.
-    is_partial = answered[:, ~answered.all(axis=0)].any() or len(answered) < ENOUGH_ROWS
+    is_partial = gaps.any() or len(gaps) < ENOUGH_ROWS
     longest = max(len(column.label.split()) for column in own)
     most_words = longest + 3 if is_partial else longest
 

@@ -50,35 +50,14 @@ class Design:
     def __init__(self, table: Table) -> None:
         columns = [column for column in table.columns if column.answers]
         table.refuse_faults(columns)
-        self._version, self._task = (
-            next((c for c in columns if c.is_named(name)), None)
-            for name in (VERSION, TASK)
-        )
-        self._table, self._others = (
-            table,
-            [c for c in columns if c not in (self._version, self._task)],
-        )
-        rest = [c for c in self._others if not c.is_named(_NOT_AN_ITEM)]
-        rest = [c for c in rest if c.label] or rest
-        lists = [
-            c for c in rest if all(len(listed_items(text)) > 1 for text in c.answers)
-        ]
-        named = [c for c in rest if c.is_named("^item")]
-        self._slots = next(
-            iter(slot_groups(rest)),
-            lists if len(lists) == 1 else named if len(named) == 1 else rest,
-        )
-        if not self._slots:
-            raise ValueError("The design has no column of items.")
-        self._items = (
-            Cells.of(self._slots) if self._slots != lists else Cells.of_items(lists)
-        )
+        self._table = table
+        self._version = next((c for c in columns if c.is_named(VERSION)), None)
+        self._task = next((c for c in columns if c.is_named(TASK)), None)
+        self._others = [c for c in columns if c not in (self._version, self._task)]
+        self._slots, self._items = _items_of_design(self._others)
         first = self._slots[0]
-        if (
-            not first.label
-            and len(table.rows) > 3
-            and (np.diff(first.numbers) == 1).all()
-        ):
+        counts_up = len(table.rows) > 3 and (np.diff(first.numbers) == 1).all()
+        if counts_up and not first.label:
             raise ValueError(
                 "The design has no header, and its first column may number the tasks. "
                 "Add a header, such as Set,Item1,Item2,Item3."
@@ -186,6 +165,26 @@ class Design:
             {name: turn for turn, name in enumerate(names)}, len(names)
         )
         return turns, theirs
+
+
+def _items_of_design(columns: list[Column]) -> tuple[list[Column], Cells]:
+    """Return the columns that hold the items shown, and their cells.
+
+    Numbered slots are the surest sign, then one column of lists, then one named "Item".
+    """
+    possible = [column for column in columns if not column.is_named(_NOT_AN_ITEM)]
+    possible = [column for column in possible if column.label] or possible
+    if not possible:
+        raise ValueError("The design has no column of items.")
+    lists = [
+        column
+        for column in possible
+        if all(len(listed_items(text)) > 1 for text in column.answers)
+    ]
+    named = [column for column in possible if column.is_named("^item")]
+    lone = [found for found in (lists, named) if len(found) == 1]
+    slots = [*slot_groups(possible), *lone, possible][0]
+    return slots, Cells.of_items(slots) if slots == lists else Cells.of(slots)
 
 
 def _number_in(text: str) -> str:

@@ -40,6 +40,7 @@ _ITEM = (
     r"^(item|alt|alternative|option|candidate|object|product|attribute|statement|"
     r"feature|brand)( (name|label|text))?$"
 )
+_PLAINLY_ITEM = r"^item( name| label| text)?$"
 _PICK_WORDS = [("best", "worst"), ("most", "least"), ("b", "w")]
 _MAX_SLOT_GROUPS = 40
 
@@ -114,36 +115,35 @@ def _likely_items(
 ) -> list[Column]:
     """Of the columns that differ within a task, keep those that may be its items."""
     rows = np.arange(len(table.rows))
-    size = np.bincount(in_order_of_appearance(keys, rows)[0]).max()
-    distinct: list[Column] = []
+    columns = _without_synonyms(columns, rows)
+    # A position on the screen has no more values than a task has items.
+    task_size = np.bincount(in_order_of_appearance(keys, rows)[0]).max()
+    varied = [column for column in columns if len(column.texts) > task_size]
+    if any(not column.holds_numbers or column.is_named(_ITEM) for column in varied):
+        columns = varied
+    elif varied:
+        columns = [c for c in columns if c in varied or not c.holds_numbers]
+
+    if plainly_named := [c for c in columns if c.is_named(_PLAINLY_ITEM)]:
+        return plainly_named
+    columns = [column for column in columns if not column.holds_numbers] or columns
+    return [column for column in columns if column.is_named(_ITEM)] or columns
+
+
+def _without_synonyms(columns: list[Column], rows: Array) -> list[Column]:
+    """Of columns that go one to one, as an item's name and number do, keep the name."""
+
+    def are_synonyms(first: Column, second: Column) -> bool:
+        _, combinations = in_order_of_appearance([first, second], rows)
+        return len(combinations) == len(first.texts) == len(second.texts)
+
+    kept: list[Column] = []
     for column in sorted(
         columns, key=lambda c: (c.holds_numbers, not c.is_named(_ITEM))
     ):
-        n_values = len(column.texts)
-        # An item's number says no more than its name.
-        if not any(
-            len(in_order_of_appearance([c, column], rows)[1])
-            == len(c.texts)
-            == n_values
-            for c in distinct
-        ):
-            distinct.append(column)
-    # A position on the screen has no more values than a task has items.
-    varied = [c for c in distinct if len(c.texts) > size]
-    has_name = any(not c.holds_numbers or c.is_named(_ITEM) for c in varied)
-    distinct = [
-        c
-        for c in distinct
-        if c in varied or not (has_name or (varied and c.holds_numbers))
-    ]
-    texts = [c for c in distinct if not c.holds_numbers]
-    named = [c for c in distinct if c.is_named(r"^item( name| label| text)?$")]
-    return (
-        named
-        or [c for c in texts or distinct if c.is_named(_ITEM)]
-        or texts
-        or distinct
-    )
+        if not any(are_synonyms(other, column) for other in kept):
+            kept.append(column)
+    return kept
 
 
 def _which_mark_is_best(
