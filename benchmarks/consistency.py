@@ -89,7 +89,7 @@ def plot(path: Path, sizes: list[int], results: np.ndarray) -> None:
     unrelated = results[:, PLACES.index("everywhere"), ..., 1:]
     error_ax.loglog(sizes, np.nanmedian(unrelated, axis=(0, 1)), marker="o")
     error_ax.legend(["weights", "phis"], frameon=False)
-    error_ax.set(title="Raw error, unrelated centers", xlabel="Rankings")
+    error_ax.set(title="Raw error, if unrelated", xlabel="Rankings")
     figure.savefig(path, dpi=100)
 
 

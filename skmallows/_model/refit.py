@@ -24,10 +24,8 @@ _LONGEST_STEP = 2.0
 # The amounts of damping that are tried, from the least.
 _DAMPINGS = np.geomspace(1e-13, 1e6, 39)
 # The true gain is assumed to be at most this many times what Newton's step predicts.
+# A damped step says nothing of the kind, since it can crawl for long and then gain.
 _FORECAST_SLACK = 3.0
-# The same for a damped step, once such steps have stopped gaining speed. That can be
-# wrong far from the optimum, so a refit with no tolerance does not rely on it.
-_DAMPED_SLACK = 100.0
 
 
 class _Histogram(NamedTuple):
@@ -133,21 +131,18 @@ def _maximize(
 ) -> _Point:
     """Take trust-region steps from `point`, with the stopping rules of `refit`."""
     lower, upper = _bounds(len(histogram.distances))
-    is_rough, tolerance = tolerance > 0, max(tolerance, resolution(point.value) / 100)
-    radius, forecast = _LONGEST_STEP, 0.0
-    pace, last_step = 1.0, np.zeros_like(lower)
+    tolerance = max(tolerance, resolution(point.value) / 100)
+    radius, pace, last_step = _LONGEST_STEP, 1.0, np.zeros_like(lower)
 
     def advance(origin: _Point, step: Array) -> _Point:
         return _evaluate(histogram, np.clip(origin.parameters + step, lower, upper))
 
     for _ in range(_MAX_STEPS):
         step, is_newton = _best_step(point, radius, lower, upper)
-        previous, forecast = forecast, step @ point.gradient / 2
+        forecast = step @ point.gradient / 2
         if forecast < (tolerance if is_newton else tolerance / 10):
             break
-        is_steady = is_rough and previous / 2 < forecast < 1.1 * previous
-        slack = _FORECAST_SLACK if is_newton else _DAMPED_SLACK
-        if (is_newton or is_steady) and point.value + slack * forecast < to_beat:
+        if is_newton and point.value + _FORECAST_SLACK * forecast < to_beat:
             break
         # The prior's strengths follow the sizes, and so can push the steps back and
         # forth for ever. Each such turn halves the pace, which then slowly recovers.

@@ -113,3 +113,17 @@ def test_refit_puts_the_tight_component_on_the_right_one_of_two_close_centers():
     wrong_way = reference.mixture([0.4, 0.6], [0.3, 0.6], [first, second])
     fit = refit(Rankings.merged(X), wrong_way)
     np.testing.assert_allclose(fit.mixture.phis, truth["phis"], atol=0.02)
+
+
+@pytest.mark.parametrize(
+    ("weights", "phi"), [([0.76, 0.24], 0.17), ([1 - 1e-6, 1e-6], 0.88)]
+)
+def test_a_rough_refit_does_not_give_up_on_good_centers_from_a_poor_start(weights, phi):
+    """The raw weights and phis of the moment method can be this far off."""
+    first = np.random.default_rng(0).permutation(50)
+    centers = [first, first[np.r_[:45, 46, 45, 48, 47, 49]]]
+    truth = {"weights": [0.6, 0.4], "phis": [0.58, 0.58], "orderings": centers}
+    rankings = Rankings.merged(make_mallows_mixture(3000, **truth, random_state=0)[0])
+    to_beat = log_likelihood(rankings, reference.mixture(*truth.values())) - 5
+    start = reference.mixture(weights, [phi, phi], centers)
+    assert refit(rankings, start, to_beat, tolerance=0.1).log_likelihood > to_beat
