@@ -16,6 +16,10 @@ from .slot_values import SlotValues, accumulate
 MAX_EXACT_ITEMS = 12
 # Moves are checked against each other in pairs, so a round considers only the best.
 _MAX_MOVES_PER_ROUND = 1_000
+# Up to this many moves, it is quicker to put off one that interferes with a better move
+# than to work out what it would lose. With more, as on Minneapolis 2009 in `speed`,
+# hundreds of nearly tied items would each wait for a round of their own.
+_FEW_MOVES = 10
 
 
 def improve_by_insertion(
@@ -23,9 +27,9 @@ def improve_by_insertion(
 ) -> Array:
     """Return local optima, found by moving single items to their best places.
 
-    Each round makes up to `max_moves` moves that do not interfere with each other. The
-    default is a quarter of the items. The search stops after `max_rounds`, or when no
-    move increases the total margin of the pairs that an ordering keeps.
+    Each round makes up to `max_moves` moves that are sure to gain together. The default
+    is a quarter of the items. The search stops after `max_rounds`, or when no move
+    increases the total margin of the pairs that an ordering keeps.
     """
     orderings, active = orderings.copy(), np.arange(len(orderings))
     n_items = orderings.shape[1]
@@ -46,7 +50,13 @@ def improve_by_insertion(
         each = np.arange(len(active))[:, None]
         places = np.argsort(-gains, axis=1)[:, : min(n_gaining.max(), max_moves)]
         slots = values.best_slots(gaining[:, None], places)
-        is_made = (gains[each, places] > 0) & ~_crosses_a_better_move(places, slots)
+        miscounts = _miscounted_swaps(places, slots)
+        if places.shape[1] <= _FEW_MOVES:
+            is_made = (gains[each, places] > 0) & ~miscounts.any(axis=2)
+        else:
+            items = orderings[active[:, None], places]
+            losses = _worst_losses(margins, active, items, places, miscounts)
+            is_made = gains[each, places] > losses
         # Items have odd keys and the gaps between them even ones, so sorting moves
         # them.
         keys = np.empty(gains.shape, dtype=np.int16)
@@ -70,19 +80,35 @@ def improve_from_far(margins: Margins, orderings: Orderings, max_rounds: int) ->
     return improve_by_insertion(margins, starts, max_rounds)
 
 
-def _crosses_a_better_move(places: Array, slots: Array) -> Array:
-    """Mark the moves whose gain would be wrong if a better move were also made.
+def _miscounted_swaps(places: Array, slots: Array) -> Array:
+    """Return how many times too often each two moves count a swap of their two items.
 
-    A move takes the item at one of `places` to just before one of `slots`, and the
-    moves are sorted by gain. All three arrays have shape (n, n_moves).
+    A move takes the item at one of `places` to just before one of `slots`, and its gain
+    assumes that the other items stay. Both have shape (n, n_moves), best move first.
+    The result, (n, n_moves, n_moves), sets each move against the better ones.
     """
     old, new = (2 * places + 1).astype(np.int16), (2 * slots).astype(np.int16)
     was_ahead = old[:, :, None] < old[:, None]
     passes = (new[:, :, None] < old[:, None]) != was_ahead
     is_level = new[:, :, None] == new[:, None]
     swaps = ((new[:, :, None] < new[:, None]) != was_ahead) & ~is_level
-    miscounted = passes.view(np.int8) + passes.mT != swaps
-    return (miscounted & np.tri(places.shape[1], k=-1, dtype=bool)).any(axis=2)
+    is_better = np.tri(places.shape[1], k=-1, dtype=bool)
+    return (passes.view(np.int8) + passes.mT - swaps) * is_better
+
+
+def _worst_losses(
+    margins: Margins, problems: Array, items: Array, places: Array, miscounts: Array
+) -> Array:
+    """Return the most of its gain that each move can lose if better moves are made too.
+
+    The moves are those of `items`, from `places`, under `margins[problems]`.
+    """
+    n_items = margins.shape[1]
+    lines = (n_items * problems[:, None] + items) * n_items
+    between = margins.take(lines[:, :, None] + items[:, None])
+    # A swap gains the margin of the item that was behind over the one that was ahead.
+    signs = 1 - 2 * (places[:, :, None] < places[:, None]).view(np.int8)
+    return np.maximum(between * (signs * miscounts), 0).sum(axis=2)
 
 
 def best_moves(margins: Margins, ordering: Orderings, n_moves: int) -> Array:

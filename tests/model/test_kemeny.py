@@ -34,13 +34,23 @@ def test_no_single_move_improves_a_local_optimum(rng):
         assert best < agreement(one, found)
 
 
-def test_moves_made_together_gain_at_least_what_the_best_does_alone(rng):
-    margins, starts = random_problems(rng, 30, 25)
-    moved = improve_by_insertion(margins, starts, max_rounds=1, max_moves=25)
+@pytest.mark.parametrize("max_moves", [10, 11, 25])
+def test_moves_made_together_gain_at_least_what_the_best_does_alone(rng, max_moves):
+    margins, starts = random_problems(rng, 300, 25)
+    moved = improve_by_insertion(margins, starts, max_rounds=1, max_moves=max_moves)
     for one, start, after in zip(margins, starts, moved, strict=True):
         assert (
             agreement(one, after) >= agreement(one, best_moves(one, start, 1)[0]) - 1e-9
         )
+
+
+def test_many_tied_items_pass_a_block_of_others_in_a_few_rounds(rng):
+    """Their moves all cross each other, but at no loss."""
+    is_liked = rng.permutation(200) < 100
+    margins = np.subtract.outer(is_liked * 1.0, is_liked * 1.0)
+    start = is_liked.argsort()
+    [found] = improve_by_insertion(margins[None], start[None], max_rounds=10)
+    assert is_liked[found[:100]].all()
 
 
 def test_best_moves_lists_every_neighbor_in_order(rng):

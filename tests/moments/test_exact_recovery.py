@@ -42,7 +42,7 @@ CASES = {
 @pytest.fixture(autouse=True)
 def no_search_moves_a_center(monkeypatch):
     """EM, the climb and Kemeny's local search all go through these."""
-    for module, name in (Landscape, "m_step"), (kemeny, "_crosses_a_better_move"):
+    for module, name in (Landscape, "m_step"), (kemeny, "_miscounted_swaps"):
         monkeypatch.setattr(module, name, None)
 
 
