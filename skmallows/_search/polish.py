@@ -3,7 +3,7 @@
 The family supplies the refit. If it has none of its own, that is a climb.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -46,6 +46,7 @@ class Polisher:
         self._rough = problem.rough(n_components)
         self._family, n_items = self._exact.family, problem.rankings.n_items
         self._outcomes: dict[int, Fit] = {}
+        self._n_polished = 0.0
         self.tried: list[Fit] = []
 
         # A climb leaves a single center with no move that gains.
@@ -98,12 +99,14 @@ class Polisher:
                 fit = replace(fit, converged=False)
                 break
         self._outcomes |= dict.fromkeys(path, fit)
+        # A long polish counts as several.
+        self._n_polished += max(1, len(path) / tuning.USUAL_MOVES)
         return fit
 
-    def can_afford_more(self, polished: Iterable[Fit]) -> bool:
-        """Tell whether some of the finish's budget is left after these fits."""
-        costs = (max(1, fit.n_iter / tuning.USUAL_MOVES) for fit in polished)
-        return sum(costs) < self.n_affordable
+    @property
+    def can_afford_more(self) -> bool:
+        """Whether the polishes so far have left some of the finish's budget."""
+        return self._n_polished < self.n_affordable
 
     def _should_give_up(self, n_moves: int, before: Fit, after: Fit) -> bool:
         """Tell whether to stop a polish that still gains.
