@@ -64,7 +64,7 @@ class Polisher:
             and not self._has_forecasts
             and n_swaps <= n_climbs
         )
-        self._tries_far_trades = may_be_stuck and self._has_forecasts
+        self._may_be_stuck = may_be_stuck
         self.n_affordable = n_climbs / n_swaps if self._tries_each_swap else n_climbs
 
     def refit(self, starts: Population, to_beat: float = -np.inf) -> list[Fit]:
@@ -144,12 +144,25 @@ class Polisher:
         """Yield batches of mixtures near the fit, the most promising first."""
         if self._has_forecasts:
             yield from by_forecast(self._exact, fit.mixture)
-        if self._tries_far_trades and (rows := self._problem.far_trade_rows):
-            yield far_trades(rows, fit.mixture)
+            is_unsettled = self._may_be_stuck or self._has_close_rival(fit)
+            if is_unsettled and (rows := self._problem.far_trade_rows):
+                yield far_trades(rows, fit.mixture)
         if self._tries_each_swap:
             yield self._best_swaps(fit)
         if self._has_forecasts and self._problem.may_hide_a_group:
             yield regrown(self._exact, fit)
+
+    def _has_close_rival(self, fit: Fit) -> bool:
+        """Tell whether other centers fit nearly as well, a sign of faint groups.
+
+        The runs share one sample, which may then mislead them all alike. That happens
+        now and then in the "faint" part of `corners`.
+        """
+        return any(
+            rival.objective > fit.objective - tuning.FAINT_LEAD
+            and rival.mixture.centers_key != fit.mixture.centers_key
+            for rival in self.tried
+        )
 
     def _best_swaps(self, fit: Fit) -> list[Mixture]:
         """Climb from every swap of two neighbors, and return the best new centers.

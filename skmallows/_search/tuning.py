@@ -10,8 +10,8 @@ tolerances are in units of total log-likelihood.
 
 # The fewest and the most distinct rows in the sample that is explored.
 SAMPLE_ROWS = 200, 30_000
-# If the runs disagree and the runner-up is within FAINT_LEAD, the sample may be too
-# small to resolve the components. One that is SAMPLE_GROWTH times as large is tried.
+# If the runner-up is within FAINT_LEAD, the sample may be too small to resolve the
+# components. If the runs also disagree, one SAMPLE_GROWTH times as large is tried.
 SAMPLE_GROWTH = 4
 FAINT_LEAD = 25
 # The EM steps in a typical climb, as measured on real files.

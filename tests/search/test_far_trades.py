@@ -75,3 +75,17 @@ def test_runs_that_disagree_get_far_trades_on_more_rows_than_they_saw(
     start = Population.of([reference.mixture(WEIGHTS, PHIS, TRADED)], [0])
     found = polisher.polish(*polisher.refit(start)).mixture.orderings
     assert np.array_equal(found, CENTERS) == is_found
+
+
+@pytest.mark.parametrize(("n_people", "is_found"), [(1e5, True), (1e9, False)])
+def test_runs_that_agree_get_far_trades_if_other_centers_fit_nearly_as_well(
+    n_people, is_found, monkeypatch, rng
+):
+    monkeypatch.setattr(tuning, "SAMPLE_ROWS", (200, 1000))
+    monkeypatch.setattr(Problem, "may_hide_a_group", False)
+    X, counts = reference.exact_sample(WEIGHTS, PHIS, CENTERS)
+    rankings = Rankings.merged(X, counts * n_people / counts.sum())
+    polisher = Polisher(Problem.of(rankings, rng), 2, may_be_stuck=False)
+    start = Population.of([reference.mixture(WEIGHTS, PHIS, TRADED)], [0])
+    found = polisher.polish(*polisher.refit(start)).mixture.orderings
+    assert np.array_equal(found, CENTERS) == is_found
