@@ -116,7 +116,7 @@ def two_components(X: np.ndarray, rng: np.random.Generator) -> tuple[float, ...]
     except ImportError:
         raise Unavailable("install arviz, which counts the effective draws.") from None
     model = seeded(bayesian(2), rng)
-    seconds = timed_fit(model, X)
+    seconds = timed_fit(model, X, repeats=3)
     searched = timed_fit(seeded(MallowsMixture(2), rng), X, repeats=5)
     return seconds, searched, min(map(ess, np.moveaxis(model.draws_["phis"], -1, 0)))
 
@@ -154,7 +154,7 @@ def speed(options: Options) -> Table:
     rows.append([f"mixed tastes, k={many}", f"{seconds:.1f}", beside])
     bars.append(at_most("the time for many components over the release's", ratio, 5))
 
-    seconds = timed_fit(seeded(bayesian(2), rng), planted)
+    seconds = timed_fit(seeded(bayesian(2), rng), planted, repeats=3)
     growth = seconds / times["two planted groups"]
     memory = peak_of(planted, rng) / peak_of(planted[:n_rows], rng)
     beside = f"{growth:.1f} times the time, and {memory:.1f} times the memory"

@@ -106,7 +106,7 @@ def held_out_losses(setting: tuple[str, int], rng: np.random.Generator) -> list[
 
 
 def against_em(options: Options) -> Table:
-    n = 1 if options.quick else 20
+    n = 1 if options.quick else 100
     [indices] = run_trials(close_groups, [100], n, options).mean(axis=1)
     settings = list(product(HELD_OUT, [2, 3]))
     trials = run_trials(held_out_losses, settings, 1 if options.quick else 200, options)
