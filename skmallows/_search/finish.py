@@ -46,7 +46,7 @@ def finish(problem: Problem, plan: Plan, runs: Runs, known: Mixture | None) -> F
     fit, reached = _best_outcome(outcomes, plan.closeness / runs.row_weight)
     leaders = runs.leaders()
     for index in range(len(leaders)):
-        if len(reached) > 1 or not polisher.can_afford_more:
+        if len(reached) > 1 or not polisher.can_afford_more(one for one, _ in outcomes):
             break
         leader = leaders[[index]]
         if not any(leader.runs[0] in holders for _, holders in outcomes):

@@ -3,7 +3,7 @@
 The family supplies the refit. If it has none of its own, that is a climb.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -46,7 +46,6 @@ class Polisher:
         self._rough = problem.rough(n_components)
         self._family, n_items = self._exact.family, problem.rankings.n_items
         self._outcomes: dict[int, Fit] = {}
-        self._n_polished = 0.0
         self.tried: list[Fit] = []
 
         # A climb leaves a single center with no move that gains.
@@ -99,14 +98,16 @@ class Polisher:
                 fit = replace(fit, converged=False)
                 break
         self._outcomes |= dict.fromkeys(path, fit)
-        # A long polish counts as several.
-        self._n_polished += max(1, len(path) / tuning.USUAL_MOVES)
         return fit
 
-    @property
-    def can_afford_more(self) -> bool:
-        """Whether the polishes so far have left some of the finish's budget."""
-        return self._n_polished < self.n_affordable
+    def can_afford_more(self, polished: Iterable[Fit]) -> bool:
+        """Tell whether some of the finish's budget is left after these fits.
+
+        Each is charged for its moves and for the steps of its climb. Charging for the
+        moves alone makes several fits of `speed.families` take twice as long.
+        """
+        costs = (max(1, fit.n_iter / tuning.USUAL_MOVES) for fit in polished)
+        return sum(costs) < self.n_affordable
 
     def _should_give_up(self, n_moves: int, before: Fit, after: Fit) -> bool:
         """Tell whether to stop a polish that still gains.

@@ -75,7 +75,9 @@ class Plan:
         # waits as many climbs for an improvement as the cheapest family does.
         is_patient = size > tuning.FEW_COMPONENTS
         round_size = max(n_climbs, small_round) if is_patient else affordable_round
-        n_rounds = tuning.N_ROUNDS * _ruggedness(n_items)
+        # Longer centers get more rounds, but an expensive family forgoes the first few.
+        # Dividing by its cost would leave Minneapolis 2013 short, in `hard_cases`.
+        n_rounds = tuning.N_ROUNDS * max(1, _ruggedness(n_items) - (cost - 1))
         n_cells = work / landscape.step_work() * n_items**2
         most = tuning.MOST_WORK / work
         if size > 1:
