@@ -7,7 +7,8 @@ import sys
 import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
-from itertools import product
+from itertools import islice, product
+from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
@@ -25,6 +26,7 @@ from .harness import (
     required_data_folder,
     timed_fit,
 )
+from .lockstep import in_lockstep
 from .results import Table, at_most
 from .studies import by_utilities, draw, tastes, two_groups
 
@@ -155,14 +157,19 @@ def time_start_up(rng: np.random.Generator) -> Timings:
         yield "start, and read 80,101 ballots", process_seconds("-c", statement)
 
 
-def measure(timer: Callable[..., Timings], options: Options) -> dict[str, float]:
+def measure(
+    timer: Callable[..., Timings], options: Options, folder: Path
+) -> dict[str, float]:
     warnings.simplefilter("ignore", UserWarning)
     timings = timer(np.random.default_rng(options.seed))
-    return dict([next(timings)] if options.quick else timings)
+    return dict(in_lockstep(islice(timings, 1 if options.quick else None), folder))
 
 
 def compared(timer: Callable[..., Timings], options: Options) -> Table:
-    [(ours, theirs)] = beside_release(measure, [(timer, options)], options)
+    """Time each case here and in the release at once, whatever the number of jobs."""
+    with TemporaryDirectory() as folder:
+        call = timer, options, Path(folder)
+        [(ours, theirs)] = beside_release(measure, [call], options._replace(jobs=2))
     ratios = {label: ours[label] / theirs[label] for label in ours}
     return Table(
         "CPU time on one thread",

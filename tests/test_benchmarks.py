@@ -1,12 +1,15 @@
 """The benchmarks run, their bars can fail, and the manual shows their results."""
 
 import subprocess
+import time
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 from benchmarks import manual, real_data, results
 from benchmarks.__main__ import main
 from benchmarks.catalog import all_parts
+from benchmarks.lockstep import in_lockstep
 from benchmarks.releases import LAST_RELEASE, ROOT
 from benchmarks.results import Stored, Table, at_least, at_most, within
 from skmallows import MallowsMixture
@@ -46,6 +49,21 @@ def test_an_unknown_name_is_refused_with_the_known_ones(capsys):
     with pytest.raises(SystemExit, match="2"):
         main(["corner"])
     assert "corners.faint" in capsys.readouterr().err
+
+
+def test_the_faster_side_waits_at_each_step_until_the_other_has_ended(tmp_path):
+    made = []
+
+    def steps(n_steps, pause):
+        for step in range(n_steps):
+            time.sleep(pause)
+            made.append(step)
+            yield step
+
+    sides = [in_lockstep(one, tmp_path) for one in (steps(4, 0), steps(2, 0.05))]
+    with ThreadPoolExecutor(2) as pool:
+        assert list(pool.map(list, sides)) == [[0, 1, 2, 3], [0, 1]]
+    assert made == [0, 0, 1, 1, 2, 3]
 
 
 def test_bars_are_met_only_inside_their_limits():

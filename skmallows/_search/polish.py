@@ -104,7 +104,7 @@ class Polisher:
         """Tell whether some of the finish's budget is left after these fits.
 
         Each is charged for its moves and for the steps of its climb. Charging for the
-        moves alone makes several fits of `speed.families` take twice as long.
+        moves alone doubles the time of `corners.faint` with a phi for each item.
         """
         costs = (max(1, fit.n_iter / tuning.USUAL_MOVES) for fit in polished)
         return sum(costs) < self.n_affordable
