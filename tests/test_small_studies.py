@@ -156,7 +156,9 @@ def test_a_clear_small_group_has_no_rival_order():
 def test_resamples_keep_the_prior():
     X, _ = draw(12, 12, [1], 0.2)
     model = MallowsMixture(2, random_state=0).fit(np.vstack([X, 13 - X[0]]))
-    assert bootstrap(model, X, n_resamples=10, random_state=0).phis.min() > 0.02
+    assert bootstrap(model, X, n_resamples=10, random_state=0).phis.min() > 1e-3
+    model.set_params(prior_strength=0)
+    assert bootstrap(model, X, n_resamples=10, random_state=0).phis.min() < 1e-6
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -11,13 +11,13 @@ from sklearn.base import clone
 from .._fitted.record import FitRecord, names_of
 from .._model.families import checked_mixture
 from .._model.mixture import Fit
+from .._moments.any_size import BELOW_NOISE, fit_by_moments
 from .._moments.top_moments import obstacle_to_moments
 from .._moments.whole_tensor import check_rank
 from .._parameters import require
 from .._rankings.table import Rankings
 from .._report.notes import route_notes, substitute_warnings
-from .._search.sizes import best_size, with_criteria
-from .._strategies.by_moments import BELOW_NOISE, fit_by_moments, try_sizes_by_moments
+from .._search.sizes import best_size, try_sizes, with_criteria
 from .._types import Seed, Spread, Unranked, WeightType
 from .base import Refitter, fit_afresh
 from .sized import SizedMixture
@@ -88,8 +88,8 @@ class MallowsMixture(SizedMixture):
     n_runs_ : int
         The independent runs of the search, or 0 if no search ran.
     n_runs_reached_ : int
-        Those that reached this fit, or one as good. If that is under 2 and the fit is
-        not proved optimal, a better one may exist.
+        Those that came within 1 of this fit's log-likelihood, plus 0.001 a person. If
+        that is under 2 and the fit is not proved optimal, a better one may exist.
     runner_up_gap_ : float
         How much lower the best fit found with other centers is, in log-likelihood plus
         log prior. It is NaN if there was none, and 0 if a near tie in a small group's
@@ -247,12 +247,22 @@ class MallowsMixture(SizedMixture):
         if obstacle := obstacle_to_moments(rankings):
             return replace(super()._search(rankings, rng), route=obstacle.route)
         prior = self._problem(rankings, rng).prior
-        if self.n_components == "auto":
-            settings = self.criterion, self.max_components, prior, rng, self.verbose
-            fits = try_sizes_by_moments(rankings, *settings)
-        else:
-            fit = fit_by_moments(rankings, self.n_components, prior, rng, self.verbose)
-            fits = [with_criteria(fit, rankings)]
+
+        @cache
+        def of_size(size: int) -> Fit:
+            fit = fit_by_moments(rankings, size, prior, rng, self.verbose)
+            return with_criteria(fit, rankings)
+
+        if self.n_components != "auto":
+            return best_size([of_size(self.n_components)], self.criterion)
+        # A tensor that is given too few components may fit no better with one more.
+        fits = try_sizes(
+            lambda size, is_full: of_size(size),
+            rankings.total,
+            self.criterion,
+            self.max_components,
+            hints_at_more=lambda fit: fit.route != BELOW_NOISE,
+        )
         return best_size(fits, self.criterion)
 
     def _resample_search(self, people: Rankings, rng: np.random.Generator) -> Refitter:

@@ -8,6 +8,7 @@ import numpy as np
 from .._bayes.draws import MAX_R_HAT, Draws, PosteriorFit
 from .._bayes.labels import matched
 from .._bayes.model import PosteriorModel
+from .._bayes.starts import chain_starts
 from .._fitted.record import FitRecord
 from .._model.mixture import Fit
 from .._parameters import (
@@ -19,7 +20,6 @@ from .._parameters import (
 )
 from .._rankings.table import Rankings
 from .._search.problem import Problem
-from .._strategies.chain_starts import chain_starts
 from .._types import Seed, Unranked, WeightType
 from .._wording import for_reader, setting
 from .any_k import MallowsMixture

@@ -23,11 +23,16 @@ from .._parameters import (
 )
 from .._rankings.features import Features
 from .._rankings.table import Rankings
-from .._search.em import GivenStart, has_twins, run_em, shares_a_center
+from .._search.em import (
+    GivenStart,
+    has_twins,
+    run_em,
+    shares_a_center,
+    start_from_moments,
+)
 from .._search.landscape import Landscape
 from .._search.problem import prior_for
 from .._search.proposals import broad_phi, from_scratch
-from .._strategies.by_moments import start_from_moments
 from .._types import Seed, Spread, Unranked, WeightType
 from .base import BaseMallowsMixture
 from .columns import check_same_items

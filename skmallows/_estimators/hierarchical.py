@@ -17,8 +17,8 @@ from .._model.mixture import Fit
 from .._parameters import check_choice, require
 from .._rankings.table import Rankings
 from .._rankings.weights import Weights
-from .._search.sizes import best_size, choose_size
-from .._strategies.reweigh import centers_can_move
+from .._search.reweigh import centers_can_move
+from .._search.sizes import best_size, try_sizes
 from .._tasks.answers import Tasks
 from .._tasks.model import TaskModel
 from .._tasks.noise import Noise
@@ -186,9 +186,9 @@ class HierarchicalMallowsMixture(SizedMixture):
         search = TaskSearch(people, self.spread, noise, self.effort, self.verbose, rng)
         if self.n_components == "auto":
             settings = people.total, self.criterion, self.max_components
-            choose_size(search, *settings, patience=1, rounds_below=np.inf)
+            try_sizes(search, *settings, patience=1, finishes_below=True)
         else:
-            search(self.n_components, np.inf)
+            search(self.n_components, is_full=True)
         fits = search.never_falling()
         best = best_size(fits, self.criterion)
         rival = rival_size(best, fits, self.criterion)

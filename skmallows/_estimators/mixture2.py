@@ -12,8 +12,8 @@ from .._model.prior import Prior
 from .._parameters import require
 from .._rankings.table import Rankings
 from .._report.notes import route_notes, substitute_warnings
-from .._strategies.simplify import simplest_for
-from .._strategies.two_groups import fit_two
+from .._search.simplify import simplest_for
+from .._search.two_groups import fit_two
 from .._types import Counts, Seed, Unranked, WeightType
 from .base import Refitter, fit_afresh
 from .searched import SearchedMixture
@@ -72,8 +72,8 @@ class MallowsMixture2(SearchedMixture):
     n_runs_ : int
         The independent runs of the search, or 0 if no search ran.
     n_runs_reached_ : int
-        Those that reached this fit, or one as good. If that is under 2 and the fit is
-        not proved optimal, a better one may exist.
+        Those that came within 1 of this fit's log-likelihood, plus 0.001 a person. If
+        that is under 2 and the fit is not proved optimal, a better one may exist.
         It is also 0 if their fit was not significant, and a simpler one replaced it.
     runner_up_gap_ : float
         How much lower the best fit found with other centers is, in log-likelihood plus

@@ -21,9 +21,9 @@ from .._rankings.weights import Weights
 from .._report.notes import search_doubts
 from .._search.problem import Problem
 from .._search.resamples import ResampleSearch
+from .._search.reweigh import reweigh, reweigh_moments
+from .._search.shortfall import with_shortfall
 from .._search.sizes import with_refitted
-from .._strategies.reweigh import reweigh, reweigh_moments
-from .._strategies.shortfall import with_shortfall
 from .._types import Array, Counts
 from .base import BaseMallowsMixture, Refitter
 from .inputs import Input

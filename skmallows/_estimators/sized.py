@@ -14,8 +14,7 @@ from .._parameters import (
 )
 from .._rankings.table import Rankings
 from .._search.search import search
-from .._search.sizes import SizeSearch, best_size, choose_size, with_criteria
-from .._strategies.sources import SOURCES
+from .._search.sizes import SizeSearch, best_size, try_sizes, with_criteria
 from .._types import Array
 from .._wording import setting
 from .searched import SearchedMixture
@@ -38,10 +37,10 @@ class SizedMixture(SearchedMixture):
         problem = self._problem(rankings, rng)
         if self.n_components == "auto":
             settings = rankings.total, self.criterion, self.max_components
-            by_size = SizeSearch(problem, SOURCES, rng)
-            fits = choose_size(by_size, *settings, is_sampled=problem.is_sampled)
+            by_size = SizeSearch(problem, rng)
+            fits = try_sizes(by_size, *settings, is_sampled=problem.is_sampled)
         else:
-            fit = search(problem, problem.plan(self.n_components), SOURCES, rng).fit
+            fit = search(problem, self.n_components, rng).fit
             fits = [with_criteria(fit, rankings)]
         return best_size(fits, self.criterion)
 

@@ -100,7 +100,7 @@ class Support:
     n_runs : int
         Independent runs. There are none if a single center was proved the best.
     n_reached : int
-        Those that reached the best fit.
+        Those that reached the best fit, or came within a negligible gap of it.
     runner_up_gap : float or None
         How much lower the objective of the best fit with other centers was.
     runner_up : ndarray of shape (n_components, n_items) or None

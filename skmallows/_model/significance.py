@@ -31,15 +31,14 @@ def are_significant(fits: Sequence[Fit]) -> Array:
     return nets > np.r_[-np.inf, np.maximum.accumulate(nets)[:-1]]
 
 
-def is_fitting_noise(before: Fit, after: Fit, rankings: Rankings) -> bool:
-    """Tell whether both a change of centers and the lightest group fail to pay."""
-    before, after = with_cost(before, rankings), with_cost(after, rankings)
-    if after.net_log_likelihood > before.net_log_likelihood:
-        return False
-    rest = after.mixture.reordered(np.argsort(after.mixture.weights)[1:])
+def lightest_group_pays(fit: Fit, rankings: Rankings) -> bool:
+    """Tell whether a fit is significant beside itself without its lightest group."""
+    rest = fit.mixture.reordered(np.argsort(fit.mixture.weights)[1:])
     rest = replace(rest, weights=rest.weights / rest.weights.sum())
     smaller = Fit(rest, log_likelihood(rankings, rest))
-    return after.net_log_likelihood < with_cost(smaller, rankings).net_log_likelihood
+    return bool(
+        are_significant([with_cost(one, rankings) for one in (smaller, fit)])[1]
+    )
 
 
 def with_cost(fit: Fit, rankings: Rankings, resp: Members | None = None) -> Fit:

@@ -133,11 +133,8 @@ def _how_it_was_found(fit: Fit, support: Support) -> str:
         )
     runs = counted(support.n_runs, "independent run")
     if support.n_reached:
-        return f"{support.n_reached} of {runs} reached this fit"
-    origin = (
-        "the solver or from pooling" if fit.mixture.n_components == 1 else "pooling"
-    )
-    return f"This fit came only from {origin} {runs}, as 0 reached it alone"
+        return f"{support.n_reached} of {runs} reached this fit, or nearly"
+    return f"None of {runs} reached this fit alone"
 
 
 def shortfall_notes(fit: Fit) -> list[str]:

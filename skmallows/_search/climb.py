@@ -8,10 +8,20 @@ import numpy as np
 from .._model.kemeny import improve_by_insertion, improve_from_far
 from .._model.mixture import MIN_PHI
 from .._types import Array, Members
-from . import tuning
 from .landscape import Expectation, Landscape
 from .lookahead import overlooked_gains
 from .population import Population
+
+#: The last climbs, in double precision, end when two steps gain less than this.
+FINAL_TOLERANCE = 1e-3
+_FINAL_STEPS = 500
+# The largest share of its last change by which a parameter is carried on.
+_MAX_MOMENTUM, _FINAL_MOMENTUM = 0.8, 0.98
+# Above this many items, a center may jump to the Borda order, which saves many steps.
+_LONG_CENTER = 200
+# A climb ends if it would not reach its run's best in this many more pairs of steps.
+# The fewest apply if its gains are dying out fast, and the most if they are steady.
+_HORIZONS = 3, 20
 
 
 def climb(
@@ -21,7 +31,7 @@ def climb(
     max_steps: int,
     optima: Population | None = None,
     *,
-    max_momentum: float = tuning.MAX_MOMENTUM,
+    max_momentum: float = _MAX_MOMENTUM,
     moves_centers: bool = True,
 ) -> Population:
     """Take EM steps from every start at once, and return the best point of each.
@@ -44,7 +54,7 @@ def climb(
     momentum = Momentum(starts, max_momentum)
     # The next EM step continues where a center step stops, so few rounds are needed.
     n_items = starts.orderings.shape[2]
-    improve = improve_from_far if n_items > tuning.LONG_CENTER else improve_by_insertion
+    improve = improve_from_far if n_items > _LONG_CENTER else improve_by_insertion
     center_step = partial(improve, max_rounds=1 + n_items // 5)
 
     current = starts
@@ -75,13 +85,13 @@ def settle(
     The likelihood often has a long, flat ridge near its optimum, so this allows more
     momentum than a climb during the search.
     """
-    tolerance = tuning.FINAL_TOLERANCE if starts.n_components > 1 else 0
+    tolerance = FINAL_TOLERANCE if starts.n_components > 1 else 0
     return climb(
         landscape,
         starts,
         max(tolerance, landscape.rounding),
-        tuning.FINAL_STEPS,
-        max_momentum=tuning.FINAL_MOMENTUM,
+        _FINAL_STEPS,
+        max_momentum=_FINAL_MOMENTUM,
         moves_centers=moves_centers,
     )
 
@@ -162,7 +172,7 @@ class Monitor:
         """
         earlier, latest = self._paces[self.active].T
         self._paces[self.active] = np.column_stack([latest, pace])
-        fewest, most = tuning.HORIZONS
+        fewest, most = _HORIZONS
         is_falling = np.isfinite(earlier) & (earlier > pace)
         horizons = np.full(len(pace), float(most))
         earlier, pace = earlier[is_falling], pace[is_falling]

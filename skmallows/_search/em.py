@@ -6,9 +6,16 @@ import numpy as np
 
 from .._model.kemeny import solve_kemeny
 from .._model.mixture import MIN_PHI, Fit, Mixture
+from .._model.prior import NO_PRIOR
+from .._moments.any_size import fit_by_moments
+from .._rankings.table import Rankings
+from .._rankings.weights import rows_at
 from .._types import Array, Orderings
 from .landscape import Landscape
 from .population import Population
+from .proposals import row_orderings
+
+_SMALL_SHARE = 0.1
 
 
 class GivenStart(NamedTuple):
@@ -39,6 +46,23 @@ class GivenStart(NamedTuple):
         if self.orderings is not None:
             start.orderings[0] = self.orderings
         return start
+
+
+def start_from_moments(
+    rankings: Rankings, n_components: int, rng: np.random.Generator
+) -> Mixture:
+    """Return the moment method's fit as a start for EM.
+
+    EM cannot revive an empty component, so each of those gets a small weight and is
+    centered on a person drawn at random.
+    """
+    mixture = fit_by_moments(rankings, n_components, NO_PRIOR, rng).mixture
+    is_empty = mixture.weights == 0
+    rows = rows_at(rankings.counts, rng.random(n_components))
+    drawn = row_orderings(rankings, rows, mixture.orderings)
+    weights = np.where(is_empty, _SMALL_SHARE / n_components, mixture.weights)
+    orderings = np.where(is_empty[:, None], drawn, mixture.orderings)
+    return Mixture(weights / weights.sum(), mixture.phis, orderings)
 
 
 def run_em(landscape: Landscape, start: Population, max_iter: int, tol: float) -> Fit:

@@ -12,59 +12,92 @@ import numpy as np
 
 from .._execution import progress_bar
 from .._model.mixture import Mixture
-from . import tuning
-from .confirm import confirm
+from .budget import Budget
 from .generation import ascend, next_generation
 from .landscape import Landscape
 from .population import Population
-from .proposals import from_scratch
-from .schedule import Plan, Runs
+from .proposals import from_scratch, with_one_split
+
+# If the first generation is less work than this, confirming an answer saves little.
+_CONFIRM_WORK = 3e9
 
 
 def explore(
     landscape: Landscape,
-    plan: Plan,
+    budget: Budget,
+    size: int,
     seeds: Population | None,
     rng: np.random.Generator,
-    answer: Mixture | None = None,
-) -> Runs:
-    """Propose changes to each run's best optima and climb, until the plan ends.
+    verbose: int = 0,
+) -> Population:
+    """Return each run's best optima of `size` components, once the budget says stop.
 
-    `seeds` and `answer` are as in `Starts`.
+    `seeds` are starts that are known already, each marked with the run that it joins.
     """
-    landscape = replace(landscape, tolerance=plan.tolerance)
-    if answer and (agreed := confirm(landscape, plan, answer, rng)):
-        return Runs(plan, landscape.row_weight, agreed, len(agreed))
-    starts = _first_starts(landscape, plan, seeds, rng)
-    with progress_bar(plan.verbose, f"{plan.n_components} groups") as bar:
-        runs = Runs(plan, landscape.row_weight, ascend(landscape, starts), len(starts))
-        while not runs.are_done():
-            if runs.should_pool():
-                runs.pool()
-            parents = runs.next_parents()
-            optima = next_generation(
-                landscape, runs.optima, parents, rng, runs.min_distance
-            )
-            runs.record(optima, len(parents))
+    gained_at = 0
+    with progress_bar(verbose, f"{size} groups") as bar:
+        optima = ascend(landscape, _first_starts(landscape, budget, size, seeds, rng))
+        for generation in range(1, budget.n_generations + 1):
+            to_beat = optima.scores.max() + _margin(landscape)
+            optima = next_generation(landscape, optima, budget.runs_of_children, rng)
+            if optima.scores.max() > to_beat:
+                gained_at = generation
             bar.update()
-    return runs
+            has_stalled = generation - gained_at >= max(budget.patience, gained_at)
+            if has_stalled and _runs_agree(landscape, optima):
+                break
+    return optima
+
+
+def _margin(landscape: Landscape) -> float:
+    """Return the least gap that keeps a search going: well within a negligible one."""
+    return landscape.negligible_gap / 3
+
+
+def _runs_agree(landscape: Landscape, optima: Population) -> bool:
+    """Tell whether all the runs but one are level with the best."""
+    scores = optima.leaders().scores
+    is_short = scores < scores.max() - _margin(landscape)
+    return bool(is_short.sum() <= 1)
 
 
 def _first_starts(
-    landscape: Landscape, plan: Plan, seeds: Population | None, rng: np.random.Generator
+    landscape: Landscape,
+    budget: Budget,
+    size: int,
+    seeds: Population | None,
+    rng: np.random.Generator,
 ) -> Population:
-    """Return the seeds, and starts from scratch to fill up each run's generation.
-
-    Starts from scratch take the longest to climb, and seldom beat a seed.
-    """
+    """Return the seeds, and starts from scratch to fill up each run's generation."""
     if seeds is None:
-        runs = np.arange(plan.n_runs).repeat(plan.n_children)
-        return from_scratch(landscape, plan.n_components, runs, rng)
-    seeds = replace(seeds, runs=seeds.runs % plan.n_runs)
-    n_missing = plan.n_children - np.bincount(seeds.runs, minlength=plan.n_runs)
-    n_fresh = n_missing.clip(int(plan.n_children * tuning.FRESH_SHARE))
-    if not n_fresh.any():
-        return seeds
-    runs = np.arange(plan.n_runs).repeat(n_fresh)
-    fresh = from_scratch(landscape, plan.n_components, runs, rng)
-    return Population.join([seeds, fresh])
+        return from_scratch(landscape, size, budget.runs_of_children, rng)
+    seeds = replace(seeds, runs=seeds.runs % budget.n_runs)
+    n_missing = budget.n_children - np.bincount(seeds.runs, minlength=budget.n_runs)
+    runs = np.arange(budget.n_runs).repeat(n_missing.clip(0))
+    return Population.join([seeds, from_scratch(landscape, size, runs, rng)])
+
+
+def confirm(
+    landscape: Landscape, budget: Budget, answer: Mixture, rng: np.random.Generator
+) -> Population | None:
+    """Try to reach another method's answer by one short run from scratch.
+
+    Return the two as runs that agree, or None if the full search is needed. Many
+    distinct groups on many rows take several times as long without this.
+    """
+    size = answer.n_components
+    work = len(budget.runs_of_children) * landscape.climb_work(size)
+    if budget.n_children == 1 or work < _CONFIRM_WORK:
+        return None
+    given = ascend(landscape, Population.of([answer], [0]))
+    # An answer that a climb can improve shows that the model or the sample falls short.
+    if given.center_keys() != answer.centers_key:
+        return None
+
+    optima = ascend(landscape, from_scratch(landscape, size, np.ones(2, int), rng))
+    for _ in range(size**2):
+        if optima.scores[0] > given.scores[0] - landscape.resolution(size):
+            break
+        optima = ascend(landscape, with_one_split(landscape, optima[:1], rng), optima)
+    is_confirmed = optima.center_keys()[0] == answer.centers_key
+    return Population.join([given, optima]) if is_confirmed else None

@@ -4,95 +4,109 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._model.mixture import Fit, Mixture, Support
-from . import tuning
+from .._model.mixture import Fit, Mixture, Support, best_of
+from .._model.refit import refit
+from .._model.significance import lightest_group_pays
+from .._types import Array
+from .budget import affordable_climbs
+from .climb import FINAL_TOLERANCE, settle
+from .landscape import Landscape
 from .lookahead import swap_gains
-from .polish import Polisher
+from .neighbors import by_forecast
+from .polish import Polished, polish
 from .population import Population
 from .problem import Problem
-from .schedule import Plan, Runs
+
+# The runs' best optima that are refitted and polished.
+_N_FINALISTS = 2
+_MAX_ROUNDS = 100
+# Above this many items, the forecasts of all moves would take too much memory.
+_MAX_FORECAST_ITEMS = 1_500
+# How far below its optimum a climb in single precision may have stopped.
+_ROUGH_ERROR = 0.3
 
 
-def finish(problem: Problem, plan: Plan, runs: Runs, known: Mixture | None) -> Fit:
+def finish(problem: Problem, optima: Population, answer: Mixture | None) -> Fit:
     """Return the best fit, with how many runs reached it and what came second.
 
-    `known` is a mixture that competes too, since a sample may not show its worth.
+    `answer` is a mixture that competes too, since a sample may not show its worth.
     """
-    ranked = runs.optima.as_one_run()
-    all_agree = len(runs.holding(ranked[:1])) == plan.n_runs
-    may_be_stuck = plan.n_components > tuning.FEW_COMPONENTS or not all_agree
-    polisher = Polisher(problem, plan.n_components, may_be_stuck)
-    if plan.is_first_look:
-        return polisher.refit(ranked[:1])[0]
-
-    n_finalists = _n_finalists(problem, ranked)
-    finalists = ranked[:n_finalists]
-    fits = polisher.refit(finalists)
-    order = np.argsort([-fit.objective for fit in fits], kind="stable")
-    n_polished = int(np.clip(polisher.n_affordable, 1, tuning.N_POLISHED))
-    # Each outcome is a polished fit, and the runs that held the start of it.
-    outcomes = [
-        (polisher.polish(fits[index]), runs.holding(finalists[[index]]))
-        for index in order[:n_polished]
-    ]
-    if known and known.centers_key not in finalists.center_keys():
-        to_beat = max(fit.objective for fit, _ in outcomes) + tuning.TOLERANCE
-        [start] = polisher.refit(Population.of([known], [0]), to_beat)
+    size, leaders = optima.n_components, optima.leaders()
+    rough, exact = problem.rough(size), problem.exact(size)
+    finalists = leaders.as_one_run()[:_N_FINALISTS]
+    results = [finished(problem, start) for start in refitted(exact, finalists)]
+    if answer and answer.centers_key not in finalists.center_keys():
+        to_beat = max(result.fit.objective for result in results) + FINAL_TOLERANCE
+        [start] = refitted(exact, Population.of([answer], [0]), to_beat)
         if start.objective > to_beat:
-            outcomes.append((polisher.polish(start), set()))
+            results.append(finished(problem, start))
+    fit = perfected(exact, best_of([result.fit for result in results]))
 
-    # Runs that disagree on a sample may lead to the same fit on all the rows. Without
-    # this, most fits in the "faint" part of `corners` would be in doubt.
-    fit, reached = _best_outcome(outcomes, plan.closeness / runs.row_weight)
-    leaders = runs.leaders()
-    for index in range(len(leaders)):
-        if len(reached) > 1 or not polisher.can_afford_more(one for one, _ in outcomes):
-            break
-        leader = leaders[[index]]
-        if not any(leader.runs[0] in holders for _, holders in outcomes):
-            [start] = polisher.refit(leader)
-            outcomes.append((polisher.polish(start), runs.holding(leader)))
-            fit, reached = _best_outcome(outcomes, plan.closeness / runs.row_weight)
+    # A run has reached the fit if its leader is level with a finalist that led there.
+    has_reached = np.zeros(len(leaders), dtype=bool)
+    for score, result in zip(finalists.scores, results, strict=False):
+        if result.fit.objective >= fit.objective - exact.negligible_gap:
+            has_reached |= np.abs(leaders.scores - score) <= rough.negligible_gap
 
-    fit = polisher.perfected(fit)
-    rivals = [*polisher.tried, *_closest_swap(problem, fit)]
+    rivals = [rival for result in results for rival in result.tried]
+    rivals += _closest_swap(problem, fit)
     # The other optima were not finished, so their gaps to the best are carried over.
-    for index in range(n_finalists, len(ranked)):
+    ranked = optima.as_one_run()
+    is_finalist = np.isin(ranked.center_keys(), finalists.center_keys())
+    for index in np.flatnonzero(~is_finalist).tolist():
         gap = ranked.scores[0] - ranked.scores[index]
-        mixture = problem.rough(plan.n_components).mixture(ranked, index)
-        rivals.append(Fit(mixture, fit.objective - gap))
-    support = _support(fit, len(leaders), len(reached), rivals)
-    return replace(fit, support=support)
+        rivals.append(Fit(rough.mixture(ranked, index), fit.objective - gap))
+    return replace(fit, support=_support(fit, has_reached, rivals))
 
 
-def _n_finalists(problem: Problem, ranked: Population) -> int:
-    """Return how many optima may still be the best, within the finish's budget."""
-    size = ranked.n_components
-    if size == 1:
-        error = 0.0
-    elif problem.is_sampled:
-        # Each sampled row stands for several, so a larger gap may be sampling error.
-        error = tuning.SAMPLING_ERROR * problem.rough(size).row_weight
-    else:
-        error = tuning.ROUGH_ERROR
-    n_close = int((ranked.scores >= ranked.scores[0] - error).sum())
-    affordable = problem.final_climbs(size)
-    return int(np.clip(min(n_close, affordable), 1, tuning.N_FINALISTS))
+def _has_forecasts(landscape: Landscape, size: int) -> bool:
+    """Tell whether a polish moves the centers. Otherwise that is left to a climb."""
+    is_short = landscape.features.n_items <= _MAX_FORECAST_ITEMS
+    return size > 1 and landscape.family.is_plain and is_short
 
 
-def _best_outcome(
-    outcomes: list[tuple[Fit, set[int]]], closeness: float
-) -> tuple[Fit, set[int]]:
-    """Return the best fit, and the runs that led to it or to one just as good."""
-    best = max((fit for fit, _ in outcomes), key=lambda fit: fit.objective)
-    level = (
-        runs for fit, runs in outcomes if fit.objective >= best.objective - closeness
-    )
-    return best, set().union(*level)
+def refitted(
+    exact: Landscape, starts: Population, to_beat: float = -np.inf
+) -> list[Fit]:
+    """Fit each start to all the rows, giving up if `to_beat` is out of reach."""
+    each = range(len(starts))
+    if not _has_forecasts(exact, starts.n_components):
+        starts = settle(exact, starts)
+        return [exact.fit(starts, index) for index in each]
+    mixtures = (exact.mixture(starts, index) for index in each)
+    rankings, prior = exact.features.rankings, exact.prior
+    return [refit(rankings, one, to_beat, FINAL_TOLERANCE, prior) for one in mixtures]
 
 
-def _support(fit: Fit, n_runs: int, n_reached: int, rivals: list[Fit]) -> Support:
+def finished(problem: Problem, fit: Fit) -> Polished:
+    """Polish a refitted mixture, if its moves can be forecast.
+
+    A long center can go on gaining from noise for very long. So past its budget, the
+    polish goes on only if the lightest group is more than chance.
+    """
+    size = fit.mixture.n_components
+    if not _has_forecasts(exact := problem.exact(size), size):
+        return Polished(fit, [fit])
+    # A round takes about as long as a climb.
+    n_rounds = np.clip(affordable_climbs(exact, size, problem.effort), 2, _MAX_ROUNDS)
+    first = polish(exact, fit, by_forecast, int(n_rounds))
+    if first.fit.converged or not lightest_group_pays(first.fit, problem.rankings):
+        return first
+    rest = polish(exact, first.fit, by_forecast, _MAX_ROUNDS)
+    return Polished(rest.fit, first.tried + rest.tried)
+
+
+def perfected(exact: Landscape, fit: Fit) -> Fit:
+    """With one phi a group, fit the weights and phis to the last digit."""
+    if not exact.family.is_plain:
+        return fit
+    better = refit(exact.features.rankings, fit.mixture, prior=exact.prior)
+    return replace(better, n_iter=max(fit.n_iter, 1), converged=fit.converged)
+
+
+def _support(fit: Fit, has_reached: Array, rivals: list[Fit]) -> Support:
     """Record how many runs reached the fit, and its best rival with other centers."""
+    n_runs, n_reached = len(has_reached), int(has_reached.sum())
     for rival in sorted(rivals, key=lambda rival: -rival.objective):
         if rival.mixture.centers_key != fit.mixture.centers_key:
             gap = max(0.0, float(fit.objective - rival.objective))
@@ -109,12 +123,12 @@ def _closest_swap(problem: Problem, fit: Fit) -> list[Fit]:
     by_swap = swap_gains(landscape, Population.of([mixture], [0]))
     by_swap[mixture.weights == 0] = -np.inf
     component, place = np.unravel_index(by_swap.argmax(), by_swap.shape)
-    if by_swap.max() < -tuning.ROUGH_ERROR - landscape.rounding:
+    if by_swap.max() < -_ROUGH_ERROR - landscape.rounding:
         return []
     swapped = mixture.orderings.copy()
     swapped[component, [place, place + 1]] = swapped[component, [place + 1, place]]
     rival = problem.exact(mixture.n_components).measure(
         replace(mixture, orderings=swapped)
     )
-    is_no_better = rival.objective < fit.objective + tuning.FINAL_TOLERANCE
+    is_no_better = rival.objective < fit.objective + FINAL_TOLERANCE
     return [rival] if is_no_better else []

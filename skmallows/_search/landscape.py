@@ -12,8 +12,14 @@ from .._model.mixture import Fit, Mixture, normalize, with_weights
 from .._model.prior import NO_PRIOR, Prior
 from .._rankings.features import Features
 from .._types import Array, Counts, Members
-from . import tuning
 from .population import Population
+
+#: A climb ends when two steps gain less than this, for each of up to four phis.
+TOLERANCE = 0.02
+# The EM steps in a typical climb, as measured on real files.
+_STEPS_PER_CLIMB = 10
+# The overhead of one row, and of one cell of a matrix of margins, as work.
+_ROW_WORK, _CELL_WORK = 40, 200
 
 
 class Expectation(NamedTuple):
@@ -68,21 +74,19 @@ class Landscape:
     def family(self) -> Family:
         return FAMILIES[self.spread]
 
-    def step_work(self, costs: tuple[float, float] | None = None) -> float:
-        """Return the work of one component's EM step.
-
-        `costs` replaces the family's own `step_costs`.
-        """
+    @cached_property
+    def step_work(self) -> float:
+        """The work of one component's EM step."""
         rankings, n_items = self.features.rankings, self.features.n_items
-        on_rows = rankings.n_signs + tuning.ROW_WORK * rankings.n_rows
-        on_center = (n_items + 5) ** 2 * (n_items + tuning.CELL_WORK)
+        on_rows = rankings.n_signs + _ROW_WORK * rankings.n_rows
+        on_center = (n_items + 5) ** 2 * (n_items + _CELL_WORK)
         parts = 0 if self.features.is_averaged else on_rows, on_center
-        return float(np.dot(costs or self.family.step_costs, parts))
+        return float(np.dot(self.family.step_costs, parts))
 
     def climb_work(self, n_components: int) -> float:
         """Return the work of one climb. A single component needs only two steps."""
-        n_steps = tuning.STEPS_PER_CLIMB if n_components > 1 else 2
-        return n_steps * n_components * self.step_work()
+        n_steps = _STEPS_PER_CLIMB if n_components > 1 else 2
+        return n_steps * n_components * self.step_work
 
     @cached_property
     def rounding(self) -> float:
@@ -90,6 +94,23 @@ class Landscape:
         features = self.features
         scale = features.rankings.total * features.n_items
         return float(max(np.finfo(features.dtype).eps / 4, 1e-14) * scale)
+
+    def resolution(self, n_components: int) -> float:
+        """Return the gap in score under which two optima count as the same."""
+        # One step fits a single component exactly, so only rounding changes its score.
+        if n_components == 1:
+            return 3 * self.rounding
+        n_phis = min(self.family.n_phis(self.features.n_items), 4)
+        of_climb = TOLERANCE * self.row_weight * n_phis
+        return 3 * max(self.rounding, of_climb, self.tolerance)
+
+    @property
+    def negligible_gap(self) -> float:
+        """The largest gap in score that a user would not notice.
+
+        That is 1, and 0.001 for each person. Runs that end this close agree.
+        """
+        return self.row_weight + 0.001 * self.features.rankings.total
 
     def counts(self, population: Population) -> Array:
         """Return the counts of the rows for each mixture, shape (n or 1, n_rows)."""

@@ -11,17 +11,15 @@ from typing import NamedTuple
 import numpy as np
 
 from .._model.kemeny import best_moves, improve_by_insertion
-from .._model.likelihood import posterior
-from .._model.mixture import Fit, Mixture, best_of
+from .._model.mixture import Mixture
 from .._model.normalizer import decays_of
-from .._model.refit import refit
+from .._model.significance import phi_at
 from .._rankings.convert import positions_of
+from .._rankings.pairs import count_inversions
 from .._types import Array, Counts, Members, Orderings
-from . import tuning
 from .landscape import Landscape
 from .lookahead import flip_gains
 from .population import Population
-from .proposals import broad_phi, row_orderings, with_one_fewer
 
 # How far an item may move in the first center of a trade.
 _STEPS = (-2, -1, 1, 2)
@@ -29,8 +27,10 @@ _STEPS = (-2, -1, 1, 2)
 _MAX_BYSTANDERS = 2
 # The share of the smaller component that two must have in common to trade.
 _MIN_OVERLAP = 0.1
-# The rankings on which a faint component is regrown.
-_N_REGROWN = 3
+# The moves of each center that are tried, and the most neighbors in one batch.
+_MOVES_PER_CENTER, _MAX_NEIGHBORS = 3, 16
+# A move is still tried if it loses this much more than a refit could win back.
+_MOVE_SLACK = 10
 
 
 class Neighbor(NamedTuple):
@@ -41,7 +41,7 @@ class Neighbor(NamedTuple):
 
 
 def by_forecast(landscape: Landscape, mixture: Mixture) -> Iterator[list[Mixture]]:
-    """Yield all the gaining moves at once, then single moves, trades, double moves."""
+    """Yield all the gaining moves at once, then single moves, and then trades."""
     centers, current = mixture.orderings, Population.of([mixture], [0])
     resp, counts = landscape.e_step(current).resp, landscape.features.counts
     gains = flip_gains(landscape, current, resp)
@@ -53,11 +53,30 @@ def by_forecast(landscape: Landscape, mixture: Mixture) -> Iterator[list[Mixture
     # components, and a refit wins back up to about the loss from that shift, which
     # grows with the rows. Dublin North at k=2, in `real_data`, needs such a move.
     shifts = (resp[0] * (1 - resp[0])) @ counts * decays_of(mixture.phis) ** 2 / 2
-    slack = tuning.MOVE_SLACK + shifts.max()
+    slack = _MOVE_SLACK + shifts.max()
     yield most_hopeful(mixture, single_moves(centers, gains), slack)
     pairs = overlapping_pairs(resp[0], counts)
     yield most_hopeful(mixture, trades(centers, gains, pairs), slack)
-    yield most_hopeful(mixture, double_moves(centers, gains, pairs), 2 * slack)
+
+
+def by_single_moves(landscape: Landscape, mixture: Mixture) -> Iterator[list[Mixture]]:
+    """Yield the best few moves of one item in each center, however much they lose."""
+    current = Population.of([mixture], [0])
+    gains = flip_gains(landscape, current, landscape.e_step(current).resp)
+    yield most_hopeful(mixture, single_moves(mixture.orderings, gains), np.inf)
+
+
+def drawn_together(landscape: Landscape, mixture: Mixture) -> Iterator[list[Mixture]]:
+    """Yield each of two centers without the differences that do not pay their cost."""
+    centers, current = mixture.orderings, Population.of([mixture], [0])
+    gains = flip_gains(landscape, current, landscape.e_step(current).resp)
+    places = positions_of(centers)
+    distance = count_inversions(places[1, centers[0], None]).item()
+    swap_cost = -np.log(phi_at(distance, mixture.n_items))
+    gains += swap_cost * np.sign(places[::-1, None] - places[::-1, :, None])
+    first, second = improve_by_insertion(gains, centers)
+    changes = [first, centers[1]], [centers[0], second]
+    yield [replace(mixture, orderings=np.array(pair)) for pair in changes]
 
 
 def most_hopeful(
@@ -67,42 +86,14 @@ def most_hopeful(
     hopeful = [one for one in neighbors if one.forecast > -slack]
     hopeful.sort(key=lambda one: -one.forecast)
     distinct = {one.centers.tobytes(): one.centers for one in hopeful}
-    best = list(distinct.values())[: tuning.MAX_NEIGHBORS]
+    best = list(distinct.values())[:_MAX_NEIGHBORS]
     return [replace(mixture, orderings=centers) for centers in best]
-
-
-def regrown(landscape: Landscape, fit: Fit) -> list[Mixture]:
-    """Replace a component that adds almost nothing, if there is one.
-
-    It is restarted on the rankings that the others underestimate most. Without this,
-    the group of one in ten thousand in the benchmark `corners` is missed.
-    """
-    rankings, size = landscape.features.rankings, fit.mixture.n_components
-    floor = fit.log_likelihood - tuning.FAINT * rankings.total
-    smaller = with_one_fewer(Population.of([fit.mixture], [0]))
-    starts = (landscape.mixture(smaller, index) for index in range(size))
-    rest = best_of([refit(rankings, start, floor) for start in starts])
-    if rest.log_likelihood < floor:
-        return []
-    expected = rankings.total * np.exp(posterior(rankings, rest.mixture).log_density)
-    excess = rankings.counts - expected
-    rows = np.argsort(-excess / np.sqrt(expected + 1))[:_N_REGROWN]
-    bases = rest.mixture.orderings[np.zeros_like(rows)]
-    return [
-        replace(
-            rest.mixture,
-            weights=np.r_[rest.mixture.weights, np.abs(excess).sum() / rankings.total],
-            phis=np.r_[rest.mixture.phis, broad_phi(rankings.n_items)],
-            orderings=np.vstack([rest.mixture.orderings, center]),
-        )
-        for center in row_orderings(rankings, rows, bases)
-    ]
 
 
 def single_moves(centers: Orderings, gains: Array) -> Iterator[Neighbor]:
     """Yield the best few moves of one item in each center, even if they lose."""
     for component, (center, own) in enumerate(zip(centers, gains, strict=True)):
-        for moved in best_moves(own, center, tuning.MOVES_PER_CENTER):
+        for moved in best_moves(own, center, _MOVES_PER_CENTER):
             changed = centers.copy()
             changed[component] = moved
             yield Neighbor(_gain(own, center, moved), changed)
@@ -113,20 +104,6 @@ def overlapping_pairs(resp: Members, counts: Counts) -> Array:
     shared, sizes = (resp * counts) @ resp.T, resp @ counts
     np.fill_diagonal(shared, 0)
     return np.argwhere(shared > _MIN_OVERLAP * np.minimum.outer(sizes, sizes))
-
-
-def double_moves(centers: Orderings, gains: Array, pairs: Array) -> Iterator[Neighbor]:
-    """Yield the best single moves of two overlapping centers, made together.
-
-    Each shifts people between them, so they can gain together where each loses alone.
-    The runs may all stop before such a pair, as on Dublin North at k=4 in `real_data`.
-    """
-    for pair in pairs:
-        changed = centers.copy()
-        for one in pair:
-            [changed[one]] = best_moves(gains[one], centers[one], 1)
-        forecast = sum(_gain(gains[one], centers[one], changed[one]) for one in pair)
-        yield Neighbor(forecast, changed)
 
 
 def trades(centers: Orderings, gains: Array, pairs: Array) -> Iterator[Neighbor]:

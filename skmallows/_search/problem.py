@@ -1,6 +1,6 @@
 """The rows and settings of a fit, and the landscapes that are built from them."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
 
@@ -11,10 +11,15 @@ from .._model.families import FAMILIES, Family
 from .._model.prior import NO_PRIOR, Prior
 from .._rankings.features import MAX_DENSE_BYTES, Features
 from .._rankings.table import Rankings
-from . import tuning
+from .budget import Budget
 from .landscape import Landscape
-from .schedule import Plan
 
+# The fewest and the most distinct rows in the sample that is explored.
+_SAMPLE_ROWS = 200, 30_000
+# With more people times items, single precision could round a small group's gain away.
+_MAX_SINGLE_CELLS = 3e7
+# The exact solver's steps, each times its number of inequalities.
+_PROOF_WORK = 5e7
 # A sign takes four bytes, and one more while the matrix is built.
 _BYTES_PER_SIGN = 5
 
@@ -29,7 +34,6 @@ class Problem:
     effort: float
     verbose: int
     prior: Prior
-    has_grown: bool = False
 
     @classmethod
     def of(
@@ -42,7 +46,7 @@ class Problem:
         prior_strength: float = 0.0,
     ) -> Self:
         """Draw the sample to explore: all the rows, if their signs fit in memory."""
-        n_rows = np.clip(_rows_that_fit(rankings), *tuning.SAMPLE_ROWS)
+        n_rows = np.clip(_rows_that_fit(rankings), *_SAMPLE_ROWS)
         sample = rankings.thinned(n_rows, rng)
         prior = prior_for(sample, spread, prior_strength)
         return cls(rankings, sample, spread, effort, verbose, prior)
@@ -52,35 +56,8 @@ class Problem:
         return FAMILIES[self.spread]
 
     @property
-    def may_hide_a_group(self) -> bool:
-        """Whether single precision may round away the gain from a tiny component."""
-        return not self.is_sampled and self._sampled.rounding > tuning.COARSE_ROUNDING
-
-    @property
     def is_sampled(self) -> bool:
         return self.sample is not self.rankings
-
-    @property
-    def can_grow(self) -> bool:
-        """Whether a first sample leaves rows out, and twice as many fit in memory."""
-        has_room = _rows_that_fit(self.rankings) >= 2 * self.sample.n_rows
-        return self.is_sampled and has_room and not self.has_grown
-
-    @cached_property
-    def far_trade_rows(self) -> Rankings | None:
-        """As many rows as far trades can afford, if that is more than the sample."""
-        work_per_row = tuning.FAR_TRADE_WORK * self.rankings.n_items**2
-        n_rows = int(self.effort * tuning.FINISH_WORK / work_per_row)
-        if min(n_rows, self.rankings.n_rows) <= self.sample.n_rows:
-            return None
-        # These rows only suggest neighbors, so one fixed draw serves every fit.
-        return self.rankings.thinned(n_rows, np.random.default_rng(0))
-
-    def grown(self, rng: np.random.Generator) -> Self:
-        """Return the same problem with a larger sample to explore."""
-        wanted = tuning.SAMPLE_GROWTH * self.sample.n_rows
-        n_rows = min(wanted, _rows_that_fit(self.rankings))
-        return replace(self, sample=self.rankings.thinned(n_rows, rng), has_grown=True)
 
     def rough(self, n_components: int) -> Landscape:
         """Return the landscape to explore: the sample, in single precision."""
@@ -102,8 +79,9 @@ class Problem:
             # Sorting makes each pattern of ties a slice of the rows, which is faster.
             order = rows.ties.of_row.argsort(kind="stable")
             rows = rows.take(order, rows.counts[order])
-        features = Features(rows, np.float32, is_reused=True)
         row_weight = float(self.sample.counts.min()) if self.is_sampled else 1.0
+        is_huge = rows.total / row_weight * rows.n_items > _MAX_SINGLE_CELLS
+        features = Features(rows, np.float64 if is_huge else np.float32, is_reused=True)
         return Landscape(self.spread, features, self.prior, row_weight=row_weight)
 
     @cached_property
@@ -120,18 +98,10 @@ class Problem:
         """The exact solver's best single center, if the family suits it."""
         if not self.family.is_plain:
             return None
-        return self.kemeny.solve(self.effort * tuning.PROOF_WORK)
+        return self.kemeny.solve(self.effort * _PROOF_WORK)
 
-    def plan(self, n_components: int, n_rounds: float | None = None) -> Plan:
-        """Return the budget of work for a search, in full or of about `n_rounds`."""
-        landscape = self.rough(n_components)
-        plan = Plan.of(landscape, n_components, self.effort, self.verbose)
-        return plan if n_rounds is None else plan.capped(n_rounds)
-
-    def final_climbs(self, n_components: int) -> float:
-        """Return how many climbs on all the rows the finish may take."""
-        work = self.exact(n_components).climb_work(n_components)
-        return self.effort * n_components * tuning.FINISH_WORK / work
+    def budget(self, n_components: int) -> Budget:
+        return Budget.of(self.rough(n_components), n_components, self.effort)
 
 
 def prior_for(rankings: Rankings, spread: str, strength: float) -> Prior:

@@ -6,10 +6,9 @@ import numpy as np
 
 from .._model.mixture import Fit, Mixture, Support
 from .._types import Orderings
-from . import tuning
+from .budget import N_RUNS
 from .population import Population
 from .problem import Problem
-from .schedule import Plan
 
 
 def proved_fit(problem: Problem) -> Fit | None:
@@ -26,17 +25,9 @@ def proved_fit(problem: Problem) -> Fit | None:
 
 def in_every_run(fit: Fit) -> Population:
     """Return a proved fit as the optimum of each run, to start larger sizes from."""
-    copies = Population.of([fit.mixture] * tuning.N_RUNS, range(tuning.N_RUNS))
+    copies = Population.of([fit.mixture] * N_RUNS, range(N_RUNS))
     copies.scores[:] = fit.objective
     return copies
-
-
-def after_solver(problem: Problem, plan: Plan) -> Plan:
-    """Halve the search if the solver has worked on a long center, with no bound."""
-    consensus = problem.consensus
-    if consensus is None or not (np.isnan(consensus.gap) and consensus.work):
-        return plan
-    return replace(plan, budget=plan.budget / 2, pool_after=plan.pool_after / 2)
 
 
 def with_bound(problem: Problem, searched: Fit) -> Fit:

@@ -15,11 +15,18 @@ from .._model.mixture import Mixture
 from .._rankings.table import Rankings
 from .._rankings.weights import other_rows
 from .._types import Array, Orderings
-from . import tuning
 from .landscape import Landscape
 from .population import Population
 
 Proposal = Callable[[Landscape, Population, Population, Generator], None]
+
+# The probability that a child's parent is the best optimum. Failing that, the next
+# best has the same probability, and so on.
+_BEST_PARENT = 0.25
+# A new tight component gets `broad_phi` raised to a power in this range.
+_SPIKE_TIGHTNESS = 1, 6
+# For each this many items, moves and blends get one more turn, up to _MOST_TURNS.
+_ITEMS_PER_TURN, _MOST_TURNS = 18, 4
 
 
 def broad_phi(n_items: int) -> float:
@@ -114,7 +121,7 @@ def spike(
     # The fourth power concentrates the draw on the most surprising rows.
     _, rows = _draw(surprise**4 + 1e-9, rng)
     bases = children.orderings[other]
-    tightness = rng.uniform(*tuning.SPIKE_TIGHTNESS, (len(rows), 1))
+    tightness = rng.uniform(*_SPIKE_TIGHTNESS, (len(rows), 1))
     children.orderings[replaced] = row_orderings(rankings, rows, bases)
     children.phis[replaced] = broad_phi(rankings.n_items) ** tightness
     children.weights[replaced] = rankings.counts[rows] / rankings.total + 0.01
@@ -214,7 +221,6 @@ def reweight(
 
 # A single component can use only these. The others divide the rows among components.
 _OF_CENTERS: list[Proposal] = [move, blend]
-PROPOSALS: list[Proposal] = [*_OF_CENTERS, afresh, spike, split, reweight]
 
 
 def breed(
@@ -232,68 +238,35 @@ def breed(
         # likely.
         parents = optima[first + rng.integers(sizes)]
         return _propose(landscape, parents, donors, _OF_CENTERS, rng)
-    parents = optima[first + (rng.geometric(tuning.BEST_PARENT, len(runs)) - 1) % sizes]
+    parents = optima[first + (rng.geometric(_BEST_PARENT, len(runs)) - 1) % sizes]
     _, n_components, n_items = optima.orderings.shape
-    proposals = [
-        proposal
-        for proposal in PROPOSALS
-        for _ in range(_n_turns(proposal, n_components, n_items))
-    ]
-    return _propose(landscape, parents, donors, proposals, rng)
+    return _propose(landscape, parents, donors, _turns(n_components, n_items), rng)
 
 
-def _n_turns(proposal: Proposal, n_components: int, n_items: int) -> int:
-    """Return how many times as often as usual a proposal is made.
+def _turns(n_components: int, n_items: int) -> list[Proposal]:
+    """List the proposals, each as many times as it should be made.
 
-    With many components, a poor fit usually has one of them on the wrong people, which
-    a split mends. Random starts then take the longest to climb, and hardly ever win.
-
-    The longer the centers, the more of the search is about their details. A blend mends
-    those at the least cost.
+    Among three components or more, a poor fit usually has one on the wrong people,
+    which a split mends far sooner than a new start. The longer the centers, the more of
+    the search is about their details.
     """
-    has_many_components = n_components > tuning.MANY_COMPONENTS
-    if proposal is split and has_many_components:
-        return 1 + tuning.MORE_SPLITS
-    if proposal is afresh and has_many_components:
-        return 0
-    n_turns = 1
-    if proposal in _OF_CENTERS:
-        n_turns += int(np.clip((n_items - 10) // 2, 0, tuning.MORE_OF_CENTERS))
-    if proposal is blend:
-        n_long = (n_items - tuning.BLEND_ITEMS) // 4
-        n_turns += int(np.clip(n_long, 0, tuning.MORE_BLENDS))
-    return n_turns
-
-
-def with_each_swap(landscape: Landscape, copies: Population) -> Population:
-    """Return a child for each swap of two neighbors in one of an optimum's centers.
-
-    `copies` has the optimum once for each center, whose children join that copy's run.
-    """
-    _, size, n_items = copies.orderings.shape
-    components, places = np.divmod(np.arange(size * (n_items - 1)), n_items - 1)
-    children = copies[components].restarted()
-    orderings, each = children.orderings.copy(), np.arange(len(places))
-    for target, source in (places, places + 1), (places + 1, places):
-        orderings[each, components, target] = copies.orderings[0, components, source]
-    _recenter(landscape, children, orderings)
-    return children
+    anew = [afresh] if n_components == 2 else [split, split]
+    n_turns = min(1 + n_items // _ITEMS_PER_TURN, _MOST_TURNS)
+    return [*anew, split, spike, reweight, *_OF_CENTERS * n_turns]
 
 
 def with_one_split(
-    landscape: Landscape, optimum: Population, n_children: int, rng: Generator
+    landscape: Landscape, optimum: Population, rng: Generator
 ) -> Population:
-    """Return children that each drop a component which adds little, and split another.
+    """Return two children that each drop a component which adds little, and split one.
 
     This mends the usual fault of a random start among distinct groups: two components
     on one group, and one component on two.
     """
-    size = optimum.n_components
     smaller = with_one_fewer(optimum)
     scores = landscape.e_step(smaller).log_density @ landscape.features.counts
-    parents = optimum[np.zeros(n_children, dtype=int)]
-    needless = np.argsort(-scores)[np.arange(n_children) % min(size, 2)]
-    parents.weights[np.arange(n_children), needless] = 0
+    parents = optimum[[0, 0]]
+    parents.weights[[0, 1], np.argsort(-scores)[:2]] = 0
     return _propose(landscape, parents.restarted(), parents, [split], rng)
 
 

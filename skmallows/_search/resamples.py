@@ -12,14 +12,16 @@ from .._model.prior import Prior
 from .._rankings.features import Features
 from .._rankings.table import Rankings
 from .._types import Counts
-from . import tuning
+from .budget import Budget
 from .climb import settle
 from .explore import explore
 from .landscape import Landscape
 from .population import Population
 from .problem import Problem
-from .schedule import Plan
-from .search import Starts, search
+
+# The generations for each resample, and its work for each component.
+_N_GENERATIONS = 3
+_WORK_PER_COMPONENT = 3.5e8
 
 
 class ResampleSearch(NamedTuple):
@@ -35,9 +37,10 @@ class ResampleSearch(NamedTuple):
         cls, problem: Problem, fitted: Mixture, rng: np.random.Generator
     ) -> "ResampleSearch":
         own = Population.of([fitted], runs=[0])
-        sources = [lambda *_: Starts(own)]
-        plan = problem.plan(fitted.n_components, n_rounds=1)
-        rivals = search(problem, plan, sources, rng).optima
+        size = fitted.n_components
+        budget = problem.budget(size)
+        budget = budget._replace(n_generations=min(budget.n_generations, 2 * size))
+        rivals = explore(problem.rough(size), budget, size, own, rng)
         starts = Population.join([own, rivals.as_one_run().restarted()])
         return cls(problem.spread, problem.effort, problem.prior, starts)
 
@@ -63,11 +66,14 @@ class ResampleSearch(NamedTuple):
         size = self.starts.n_components
         # A resample starts near its optimum, so it needs far fewer climbs than a fit.
         wanted = 6 * size * min(size, 4) * max(1, rankings.n_items / 20)
-        affordable = size * tuning.RESAMPLE_WORK / rough.climb_work(size)
+        affordable = size * _WORK_PER_COMPONENT / rough.climb_work(size)
         n_climbs = self.effort * min(wanted, affordable)
         n_starts = int(np.clip(n_climbs / 4, 1, len(self.starts)))
         copies = self.starts[np.tile(np.arange(n_starts), len(each))]
         seeds = replace(copies, runs=each.repeat(n_starts))
-        plan = Plan.for_resamples(rough, size, n_starts, n_climbs)
-        winners = settle(exact, explore(rough, plan, seeds, rng).optima.leaders())
+        n_children = int(max(n_climbs - n_starts, 0)) // _N_GENERATIONS
+        # The scores of different resamples cannot be compared, so none stops early.
+        n_generations = _N_GENERATIONS if n_children else 0
+        budget = Budget(len(each), n_children, n_generations, patience=np.inf)
+        winners = settle(exact, explore(rough, budget, size, seeds, rng).leaders())
         return [RankingModel(exact.mixture(winners, index)) for index in each.tolist()]

@@ -1,6 +1,6 @@
 """Choose the number of components, starting each size from the sizes beside it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from typing import TypeVar
 
@@ -12,14 +12,20 @@ from .._model.model import Model, P
 from .._model.significance import are_significant, with_cost
 from .._rankings.table import Rankings
 from .._types import Array
-from . import tuning
+from .explore import explore
+from .finish import refitted
+from .landscape import TOLERANCE
 from .population import Population
 from .problem import Problem
 from .proposals import with_one_fewer, with_one_more
-from .schedule import Plan
-from .search import FitWithOptima, Source, Starts, search
+from .search import FitWithOptima, search
 
 AnyFit = TypeVar("AnyFit", bound=Fit)
+
+# A size is a close rival if it is within this share of one component's penalty.
+_CLOSE_CALL = 0.3
+# A look ends a climb that gains under this share of that penalty.
+_LOOK_TOLERANCE = 0.005
 
 
 def with_criteria(fit: Fit, rankings: Rankings) -> Fit:
@@ -57,69 +63,70 @@ def with_refitted(
     return table | {key: np.where(is_chosen, row[key], table[key]) for key in row}
 
 
-def choose_size(
-    try_size: Callable[[int, float], AnyFit],
+def try_sizes(
+    fit_size: Callable[[int, bool], AnyFit],
     n_people: float,
     criterion: str,
     max_components: int,
     *,
-    patience: int = tuning.SIZES_PAST_BEST,
+    patience: int = 2,
+    hints_at_more: Callable[[AnyFit], bool] = lambda fit: False,
     is_sampled: bool = False,
-    rounds_below: float = tuning.LOOK,
+    finishes_below: bool = False,
 ) -> list[AnyFit]:
     """Return a fit of each size from 1 up, until larger ones stop helping.
 
-    Every size gets a first look. Only those that may win get a longer search, with a
-    finish.
+    Every size gets a quick look. Only those that may win are then fitted in full.
 
     Parameters
     ----------
-    try_size : callable
-        Takes a size and a number of rounds. It searches for that long, starting from
-        all that it has found so far, and returns its best fit of that size.
+    fit_size : callable
+        Takes a size, and whether to fit it in full. It starts from all that it has
+        found so far, and returns its best fit of that size.
     n_people : float
     criterion : {"bic", "aic", "icl"}
     max_components : int
     patience : int
         Stop after this many sizes in a row fail to lower the criterion.
+    hints_at_more : callable
+        Takes the largest fit so far, and says whether to go on all the same.
     is_sampled : bool
-        Whether a short search sees only a sample of the rows. A larger size that is
-        significant may then gain much more on all of them, and so may win.
-    rounds_below : float
-        The length of a second search of the size below the best.
+        Whether a look sees only a sample of the rows. A larger size that is significant
+        may then gain much more on all of them, and so may win.
+    finishes_below : bool
+        Whether the size below the best is fitted in full, or only looked at again.
     """
-    fits = {1: try_size(1, tuning.LOOK)}
-    searched, revisited = set[int](), set[int]()
+    fits = {1: fit_size(1, True)}
+    finished, revisited = {1}, {1}
     # BIC's penalty for one more component: the first one's, and one more weight.
     one_group = fits[1].criteria["bic"] + 2 * fits[1].log_likelihood
-    close_call = tuning.CLOSE_CALL * max(one_group + np.log(n_people), 0)
+    close_call = _CLOSE_CALL * max(one_group + np.log(n_people), 0)
     # Below two respondents, log(n_people) is too small for BIC to penalize anything.
     max_components = max_components if n_people >= 2 else 1
 
-    def search_upward(size: int, n_rounds: float) -> None:
-        """Search a size again. If it gains, look at the next from there, and so on."""
-        before, fits[size] = fits[size], try_size(size, n_rounds)
+    def fit_again(size: int, is_full: bool) -> None:
+        """Fit a size again. If it gains, look at the next from there, and so on."""
+        before, fits[size] = fits[size], fit_size(size, is_full)
         if before.support and not fits[size].support:
-            searched.discard(size)  # a first look has beaten the finished fit
-        # A size that has had its long search has little to learn from a small gain.
-        least_gain = max(1, close_call / 2) if size + 1 in searched else 1
+            finished.discard(size)  # a look has beaten the finished fit
         gain = fits[size].log_likelihood - before.log_likelihood
-        if gain > least_gain and size + 1 in fits:
-            search_upward(size + 1, tuning.LOOK)
+        if gain > max(1, close_call / 2) and size + 1 in fits:
+            fit_again(size + 1, False)
 
     while True:
+        largest = len(fits)
         best = best_size(list(fits.values()), criterion).mixture.n_components
         may_win = _may_win(fits, best, criterion, close_call, is_sampled)
-        if len(fits) < min(max_components, best + patience):
-            fits[len(fits) + 1] = try_size(len(fits) + 1, tuning.LOOK)
-        elif waiting := [size for size in may_win if size not in searched]:
-            searched.add(size := waiting[0])
-            n_rounds = tuning.LEADER if size == best else tuning.RIVAL
-            search_upward(size, np.inf if size == 1 else n_rounds)
-        elif best > 2 and best - 1 not in searched | revisited:
+        goes_on = largest < best + patience or hints_at_more(fits[largest])
+        if goes_on and largest < max_components:
+            fits[largest + 1] = fit_size(largest + 1, False)
+        elif waiting := [size for size in may_win if size not in finished]:
+            finished.add(waiting[0])
+            fit_again(waiting[0], True)
+        elif best > 1 and best - 1 not in finished | revisited:
             # The best size may lead only because the size below was fitted poorly.
             revisited.add(best - 1)
-            search_upward(best - 1, rounds_below)
+            fit_again(best - 1, finishes_below)
         else:
             return list(fits.values())
 
@@ -144,20 +151,18 @@ def _may_win(
 
 
 class SizeSearch:
-    """Searches any size, with the sizes beside it as one more source of starts."""
+    """Fits any size for `try_sizes`, starting from the sizes beside it."""
 
-    def __init__(
-        self, problem: Problem, sources: Sequence[Source], rng: np.random.Generator
-    ) -> None:
+    def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
         self._problem, self._rng = problem, rng
-        self._sources = [*sources, self._from_other_sizes]
         self._results: dict[int, FitWithOptima] = {}
 
-    def __call__(self, size: int, n_rounds: float) -> Fit:
+    def __call__(self, size: int, is_full: bool) -> Fit:
         problem, results = self._problem, self._results
-        fit, optima = search(
-            problem, self._plan(size, n_rounds), self._sources, self._rng
-        )
+        if is_full:
+            fit, optima = search(problem, size, self._rng, seeds=self._seeds(size))
+        else:
+            fit, optima = self._look(size)
         if size in results:
             fit = _better_of(results[size].fit, fit)
         # No size may be less likely than a smaller one.
@@ -167,54 +172,41 @@ class SizeSearch:
         results[size] = FitWithOptima(fit, optima)
         return with_criteria(fit, problem.rankings)
 
-    def _plan(self, size: int, n_rounds: float) -> Plan:
-        """Plan a search. A first look needs only to be exact on the criterion's scale.
+    def _look(self, size: int) -> FitWithOptima:
+        """Climb from the seeds alone, and refit the best with no polish."""
+        problem, tolerance = self._problem, _LOOK_TOLERANCE * self._penalty()
+        landscape = replace(problem.rough(size), tolerance=tolerance)
+        budget = problem.budget(size)._replace(n_generations=0)
+        seeds = self._seeds(size)
+        optima = explore(landscape, budget, size, seeds, self._rng, problem.verbose)
+        [fit] = refitted(problem.exact(size), optima.as_one_run()[:1])
+        return FitWithOptima(fit, optima)
 
-        That scale is BIC's penalty for one component, on the rows that are explored.
-        """
-        problem, plan = self._problem, self._problem.plan(size, n_rounds)
-        if not plan.is_first_look or size == 1:
-            return plan
-        n_items, row_weight = plan.n_items, problem.rough(size).row_weight
-        n_parameters = (
-            problem.rankings.n_free_ranks + problem.family.n_phis(n_items) + 1
-        )
-        n_rows = problem.sample.total / row_weight
-        penalty = row_weight * n_parameters / 2 * np.log1p(n_rows)
-        plan = replace(plan, tolerance=tuning.LOOK_TOLERANCE * penalty)
-        # One component is fitted to all the rows, so its score is no guide to a sample.
-        if size == 2:
-            return plan
-        below, promising = self._score(size - 1), tuning.PROMISING_GAIN * penalty
-        if size > 3 and below < self._score(size - 2) + promising:
-            # The size below gained little, so the climbs from the starts are enough.
-            return replace(plan, budget=0)
-        return replace(plan, to_beat=below + promising)
+    def _penalty(self) -> float:
+        """Return BIC's penalty for one component, on the rows that are explored."""
+        rankings, landscape = self._problem.rankings, self._problem.rough(2)
+        n_phis = landscape.family.n_phis(rankings.n_items)
+        n_people = rankings.total / landscape.row_weight
+        n_parameters = rankings.n_free_ranks + n_phis + 1
+        return landscape.row_weight * n_parameters / 2 * np.log1p(n_people)
 
-    def _score(self, size: int) -> float:
-        """Return the best score of a size so far, on the rows that are explored."""
-        return self._results[size].optima.scores.max()
-
-    def _from_other_sizes(
-        self, problem: Problem, plan: Plan, rng: np.random.Generator
-    ) -> Starts:
+    def _seeds(self, size: int) -> Population | None:
         """Start each run from its own optima of this size, and of those beside it."""
-        size, results, seeds = plan.n_components, self._results, []
+        problem, results, seeds = self._problem, self._results, []
         if size in results:
             seeds.append(results[size].optima.best_of_each_run(3, 0).restarted())
         if size - 1 in results:
-            n_children = problem.plan(size, tuning.LOOK).n_children
-            below = results[size - 1].optima
-            seeds.append(with_one_more(problem.rough(size), below, n_children, rng))
-        if size + 1 in results and size > 1:
+            landscape, below = problem.rough(size), results[size - 1].optima
+            n_children = problem.budget(size).n_children
+            seeds.append(with_one_more(landscape, below, n_children, self._rng))
+        if size + 1 in results:
             seeds.append(with_one_fewer(results[size + 1].optima.leaders()))
-        return Starts(Population.join(seeds) if seeds else None)
+        return Population.join(seeds) if seeds else None
 
 
 def _better_of(earlier: Fit, later: Fit) -> Fit:
     """Choose between two fits of one size. Of equals, prefer a finished, later one."""
     if later.support is None:
-        is_new = later.objective > earlier.objective + tuning.TOLERANCE
-        return later if is_new else earlier
-    is_worse = later.objective < earlier.objective - tuning.TOLERANCE
+        return later if later.objective > earlier.objective + TOLERANCE else earlier
+    is_worse = later.objective < earlier.objective - TOLERANCE
     return earlier if is_worse and earlier.support else later

@@ -10,7 +10,6 @@ from .._execution import progress_bar
 from .._model.families import FAMILIES
 from .._model.mixture import Posterior
 from .._model.significance import description_cost
-from .._search import tuning
 from .._types import Counts, Members
 from .answers import Tasks
 from .fit import FEW_PARTICLES, final_model, max_epochs
@@ -58,7 +57,7 @@ class _Start:
 
 
 class TaskSearch:
-    """Fits any size, for `choose_size`. A longer search goes on from a shorter one."""
+    """Fits any size, for `try_sizes`. A longer search goes on from a shorter one."""
 
     def __init__(
         self,
@@ -82,13 +81,12 @@ class TaskSearch:
             self._sample = people.reweighted(drawn.astype(float))
             self._sampled = np.flatnonzero(drawn)
 
-    def __call__(self, size: int, n_rounds: float) -> HierarchicalFit:
-        """Return the fit of a size: a first look, or if `n_rounds` allows, in full."""
+    def __call__(self, size: int, is_full: bool) -> HierarchicalFit:
+        """Return the fit of a size: a quick look, or in full."""
         if size not in self._runs:
             self._starts[size] = self._short_runs(size)
             self._runs[size] = self._on_everyone(self._starts[size][0].run)
-        # The first size is finished at once, so that the others start from its levels.
-        if (n_rounds > tuning.LOOK or size == 1) and size not in self._finished:
+        if is_full and size not in self._finished:
             self._fits[size] = self._finish(self._runs[size])
             self._finished.add(size)
         elif size not in self._fits:

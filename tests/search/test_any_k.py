@@ -6,7 +6,6 @@ from sklearn.exceptions import ConvergenceWarning
 
 from skmallows import MallowsMixture
 from skmallows._search import sizes
-from skmallows._search.polish import Polisher
 from skmallows.datasets import make_mallows_mixture
 from tests import reference
 
@@ -33,29 +32,29 @@ def test_auto_finds_the_groups_and_keeps_its_table(rng, size):
 
 @pytest.mark.slow
 def test_a_poor_first_fit_of_the_right_size_is_put_right(rng, monkeypatch):
-    firsts, search = {}, sizes.search
+    firsts, look = {}, sizes.SizeSearch._look
 
-    def stuck_once_at_three(problem, plan, *rest):
-        result = search(problem, plan, *rest)
-        if firsts.setdefault(plan.n_components, result) is result and len(firsts) == 3:
+    def stuck_once_at_three(search, size):
+        result = look(search, size)
+        if firsts.setdefault(size, result) is result and size == 3:
             return result._replace(fit=replace(result.fit, log_likelihood=-np.inf))
         return result
 
-    monkeypatch.setattr(sizes, "search", stuck_once_at_three)
+    monkeypatch.setattr(sizes.SizeSearch, "_look", stuck_once_at_three)
     assert MallowsMixture(random_state=0).fit(simulate(rng, 3)[0]).n_components_ == 3
 
 
 def test_auto_finishes_only_the_sizes_that_can_win(rng, monkeypatch):
-    polished, polish = set(), Polisher.polish
+    searched, search = set(), sizes.search
 
-    def record(polisher, fit):
-        polished.add(fit.mixture.n_components)
-        return polish(polisher, fit)
+    def record(problem, size, *arguments, **starts):
+        searched.add(size)
+        return search(problem, size, *arguments, **starts)
 
-    monkeypatch.setattr(Polisher, "polish", record)
+    monkeypatch.setattr(sizes, "search", record)
     model = MallowsMixture(random_state=0).fit(simulate(rng, 2)[0])
     assert model.criteria_["n_components"].tolist() == [1, 2, 3, 4]
-    assert polished == {2}
+    assert searched == {1, 2}
 
 
 def test_auto_says_when_it_stops_at_the_limit(rng):

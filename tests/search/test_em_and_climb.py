@@ -16,7 +16,15 @@ from skmallows._search.em import run_em
 from skmallows._search.landscape import Landscape
 from skmallows._search.lookahead import flip_gains, swap_gains
 from skmallows._search.population import Population
-from skmallows._search.proposals import PROPOSALS, from_scratch
+from skmallows._search.proposals import (
+    afresh,
+    blend,
+    from_scratch,
+    move,
+    reweight,
+    spike,
+    split,
+)
 from tests import reference, strategies
 from tests.samples import X as SAMPLE
 
@@ -132,7 +140,7 @@ def test_an_empty_component_stays_harmless():
 
 
 @pytest.mark.parametrize("spread", FAMILIES)
-@pytest.mark.parametrize("proposal", PROPOSALS)
+@pytest.mark.parametrize("proposal", [afresh, blend, move, reweight, spike, split])
 def test_a_proposal_gives_other_valid_mixtures(rng, spread, proposal):
     landscape = landscape_of(SAMPLE, spread=spread)
     parents = from_scratch(landscape, 3, np.zeros(40, int), rng)

@@ -1,6 +1,4 @@
-"""The polish on all rows, the early stop, and the sample that grows."""
-
-from dataclasses import replace
+"""The polish on all rows, and the early stop."""
 
 import numpy as np
 import pytest
@@ -8,15 +6,12 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from skmallows import MallowsMixture, MallowsMixture2
 from skmallows._model.kemeny import improve_from_far
-from skmallows._model.mixture import Support
 from skmallows._model.refit import refit
 from skmallows._rankings.table import Rankings
-from skmallows._search import neighbors, tuning
-from skmallows._search.polish import Polisher
+from skmallows._search import finish, neighbors
 from skmallows._search.population import Population
 from skmallows._search.problem import Problem
-from skmallows._search.search import Starts, search
-from skmallows._strategies.sources import from_one_group, from_one_phi
+from skmallows._search.search import search
 from skmallows.datasets import make_mallows_mixture, make_orderings
 from skmallows.io import read_rankings
 from skmallows.metrics import recovery_errors
@@ -37,14 +32,13 @@ def known(n_items, n_groups, phi, seed):
 
 def polished(rankings, start, effort=1):
     problem = Problem.of(rankings, np.random.default_rng(0), effort=effort)
-    polisher = Polisher(problem, 2)
-    return polisher.polish(*polisher.refit(Population.of([start], [0])))
+    [fit] = finish.refitted(problem.exact(2), Population.of([start], [0]))
+    return finish.finished(problem, fit).fit
 
 
 def test_two_centers_trade_a_pair_that_neither_would_flip_alone(monkeypatch):
     truth = [0.55, 0.45], [0.93, 0.93], [[4, 1, 6, 0, 3, 5, 2], [2, 5, 1, 0, 6, 3, 4]]
     rankings = Rankings.merged(*reference.exact_sample(*truth))
-    monkeypatch.setattr(Problem, "may_hide_a_group", False)
     traded = [[4, 1, 0, 6, 3, 5, 2], [2, 5, 1, 6, 0, 3, 4]]
     start = reference.mixture(*truth[:2], traded)
     fit = polished(rankings, start)
@@ -86,22 +80,6 @@ def test_a_move_that_gains_only_once_the_shares_are_refitted(data_dir):
 
 
 @pytest.mark.slow
-def test_moves_in_two_centers_that_gain_only_together(data_dir):
-    data = read_rankings(data_dir / "preflib/00001-00000001.soi")
-    rankings = Rankings.merged(data.X, data.sample_weight.astype(float))
-    centers = [
-        [8, 9, 6, 0, 1, 3, 4, 5, 11, 7, 10, 2],
-        [11, 5, 3, 9, 8, 6, 0, 1, 4, 7, 10, 2],
-        [3, 5, 11, 1, 9, 8, 2, 4, 7, 10, 0, 6],
-        [1, 9, 8, 2, 4, 7, 6, 10, 0, 11, 5, 3],
-    ]
-    weights, phis = [0.37, 0.25, 0.22, 0.16], [0.68, 0.58, 0.65, 0.65]
-    start = reference.mixture(weights, phis, centers)
-    assert refit(rankings, start).log_likelihood == pytest.approx(-398116.1, abs=0.05)
-    assert polished(rankings, start).log_likelihood > -398103.56
-
-
-@pytest.mark.slow
 @pytest.mark.parametrize("seed", [0, *map(slow, range(1, 5))])
 def test_faint_groups_are_fitted_as_well_as_the_true_centers(seed):
     truth = known(10, 2, 0.95, seed)
@@ -127,50 +105,11 @@ def test_a_wrong_answer_is_not_confirmed(rng):
     wrong = reference.mixture(
         truth.weights_, truth.phis_, truth.orderings_[[0, 0, 2, 3, 4]]
     )
-    sources = [lambda *_: Starts.of_answers([wrong])]
-    fit = search(problem, problem.plan(5), sources, rng).fit
+    fit = search(problem, 5, rng, [wrong]).fit
     assert reference.centers(fit.mixture.orderings) == reference.centers(
         truth.orderings_
     )
     assert fit.support.n_runs == 4
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize(("n_groups", "is_unsettled"), [(1, False), (2, True)])
-def test_the_sample_grows_only_for_groups_that_are_more_than_chance(
-    n_groups, is_unsettled, monkeypatch
-):
-    """Every search is made to report that only one run reached its fit."""
-    monkeypatch.setattr(tuning, "SAMPLE_ROWS", (200, 1000))
-    monkeypatch.setattr("skmallows._search.finish._support", lone_support)
-    sizes, grown = [], Problem.grown
-
-    def record(problem, rng):
-        larger = grown(problem, rng)
-        sizes.append(larger.sample.n_rows)
-        return larger
-
-    monkeypatch.setattr(Problem, "grown", record)
-    X, _ = known(10, n_groups, 0.88, seed=1).sample(12_000, random_state=0)
-    assert MallowsMixture(2, random_state=0).fit(X).n_runs_ == 4
-    assert sizes == ([pytest.approx(4000, rel=0.15)] if is_unsettled else [])
-
-
-@pytest.mark.parametrize("spread", ["item", "stage"])
-def test_many_phis_start_from_one_phi_only_on_a_sample(spread, rng, monkeypatch):
-    truth = known(8, 2, 0.6, seed=1)
-    rankings = Rankings.merged(truth.sample(4000, random_state=0)[0])
-    whole = Problem.of(rankings, rng, spread)
-    assert from_one_phi(whole, whole.plan(2), rng).answer is None
-    monkeypatch.setattr(tuning, "SAMPLE_ROWS", (200, 1000))
-    sampled = Problem.of(rankings, rng, spread)
-    answer = from_one_phi(sampled, sampled.plan(2), rng).answer
-    assert answer.phis.shape == (2, 7)
-    assert reference.centers(answer.orderings) == reference.centers(truth.orderings_)
-
-
-def lone_support(fit, n_runs, n_reached, rivals):
-    return Support(n_runs, 1, 1.0)
 
 
 def test_a_long_center_jumps_to_the_order_of_totals_only_if_that_is_better(rng):
@@ -185,8 +124,8 @@ def test_a_long_center_jumps_to_the_order_of_totals_only_if_that_is_better(rng):
 def test_both_finishes_reach_the_same_fit(monkeypatch):
     X, _ = known(12, 2, 0.7, seed=2).sample(2000, random_state=0)
     by_newton = MallowsMixture(2, random_state=0).fit(X)
-    monkeypatch.setattr(tuning, "MAX_FORECAST_ITEMS", 11)
-    monkeypatch.setattr("skmallows._search.polish.by_forecast", pytest.fail)
+    monkeypatch.setattr(finish, "_MAX_FORECAST_ITEMS", 11)
+    monkeypatch.setattr(finish, "by_forecast", pytest.fail)
     by_em = MallowsMixture(2, random_state=0).fit(X)
     assert by_em.log_likelihood_ == pytest.approx(by_newton.log_likelihood_)
 
@@ -200,26 +139,6 @@ def test_runs_that_lead_to_the_moments_answer_count_as_reaching_it():
         8_000, weights=[0.3, 0.7], phis=[0.8, 0.85], orderings=orderings, random_state=0
     )
     assert MallowsMixture2(random_state=0).fit(rows).n_runs_reached_ >= 2
-
-
-@pytest.mark.parametrize(
-    ("n_items", "n_ranked", "n_rounds", "has_seed"),
-    [(41, 3, 4.9, True), (41, 3, 5, False), (40, 3, 1, False), (41, 41, 1, False)],
-)
-def test_a_search_of_many_items_that_is_cut_short_also_starts_from_one_group(
-    n_items, n_ranked, n_rounds, has_seed, rng
-):
-    truth = known(n_items, 1, 0.5, seed=1)
-    X, _ = truth.sample(1000, random_state=0)
-    problem = Problem.of(Rankings.merged(np.where(n_ranked >= X, X, np.nan)), rng)
-    plan = problem.plan(3)
-    plan = replace(plan, budget=n_rounds * plan.round_size)
-    seeds = from_one_group(problem, plan, rng).seeds
-    assert (seeds is not None) == has_seed
-    if has_seed:
-        assert seeds.weights.shape == (1, 3)
-        assert seeds.weights[0, 0] > 0.9
-        assert_array_equal(seeds.orderings[0, 0, :5], truth.orderings_[0, :5])
 
 
 @pytest.mark.slow

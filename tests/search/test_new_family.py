@@ -51,10 +51,3 @@ def test_its_resamples_are_in_the_family_too():
     model = MallowsMixture(2, spread="squared", random_state=0).fit(X)
     intervals = bootstrap(model, X, n_resamples=8, random_state=0)
     assert_allclose(intervals.phis.mean(axis=1) ** 2, TRUTH["phis"], atol=0.04)
-
-
-def test_a_family_that_has_a_refit_finishes_with_it(monkeypatch):
-    calls = []
-    monkeypatch.setattr(SquaredFamily, "refit", lambda *args: calls.append(args[2]))
-    MallowsMixture(2, spread="squared", random_state=0).fit(X)
-    assert {start.spread for start in calls} == {"squared"}

@@ -14,7 +14,7 @@ from skmallows._model.kemeny import best_over_subsets
 from skmallows._rankings import sparse_signs
 from skmallows._rankings.table import Rankings
 from skmallows._rankings.weights import other_rows
-from skmallows._search import generation, tuning
+from skmallows._search import generation, problem
 from skmallows.datasets import make_mallows_mixture
 from tests import reference
 from tests.samples import TRUTH, X, fitted
@@ -96,7 +96,7 @@ def test_the_runner_up_gap_is_that_of_real_centers():
 @pytest.mark.slow
 @pytest.mark.parametrize("spread", ["group", "item", "stage"])
 def test_threads_change_nothing_when_there_are_many_batches(monkeypatch, spread):
-    monkeypatch.setattr(tuning, "BATCH_WORK", 1_500_000)
+    monkeypatch.setattr(generation, "_BATCH_WORK", 1_500_000)
     one, two = (
         MallowsMixture(2, spread=spread, n_jobs=n_jobs, random_state=0).fit(X)
         for n_jobs in (1, 3)
@@ -116,7 +116,7 @@ def test_one_center_is_the_kemeny_optimum(seed):
 def test_a_sample_of_rows_is_explored_and_all_of_them_settle_the_fit(monkeypatch):
     rows, _ = make_mallows_mixture(5000, **TRUTH, random_state=1)
     whole = MallowsMixture(2, random_state=0).fit(rows)
-    monkeypatch.setattr(tuning, "SAMPLE_ROWS", (50, 150))
+    monkeypatch.setattr(problem, "_SAMPLE_ROWS", (50, 150))
     sampled = MallowsMixture(2, random_state=0).fit(rows)
     assert sampled.log_likelihood_ == pytest.approx(whole.log_likelihood_, abs=1e-4)
 

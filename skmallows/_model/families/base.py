@@ -10,9 +10,7 @@ from ..._rankings.features import Features
 from ..._rankings.table import Rankings
 from ..._types import Array, Orderings, Ranks
 from .. import insertion
-from ..mixture import Fit, Mixture
 from ..normalizer import count_moments, decays_of, log_factors, solve_phis
-from ..prior import Prior
 
 # Takes margins and centers, and returns centers that agree with the margins better.
 CenterStep = Callable[[Array, Array], Array]
@@ -44,7 +42,7 @@ class Family(ABC):
     #: rows, and for the update of the center.
     step_costs: ClassVar[tuple[float, float]] = 1, 1
     #: Whether this is the Mallows model itself: phi to the power of Kendall's distance.
-    #: The gain from a move can then be forecast, and the family must have a `refit`.
+    #: The gain from a move can then be forecast, and Newton's method refits the phis.
     is_plain: ClassVar[bool] = False
     #: Whether the phis belong to a respondent's first, second and later choices.
     has_phis_by_choice: ClassVar[bool] = False
@@ -102,21 +100,6 @@ class Family(ABC):
         """Return the log of the prior on each component's phis, shape (n,)."""
         decays, sizes = decays_of(phis), features.n_items - np.arange(phis.shape[1])
         return -(decays * _prior_counts(sizes) + log_factors(decays, sizes)).sum(axis=1)
-
-    def refit(
-        self,
-        rankings: Rankings,
-        start: Mixture,
-        to_beat: float,
-        tolerance: float,
-        prior: Prior,
-    ) -> Fit | None:
-        """Fit the weights and phis of fixed centers, if there is a quicker way than EM.
-
-        This finishes a search. It may stop once a step would gain under `tolerance`, or
-        if the objective cannot reach `to_beat`. None leaves the finish to EM.
-        """
-        return None
 
     def carry(self, phis: Array, before: Array, after: Array) -> Array:
         """Rearrange the phis of the centers `before` to suit the centers `after`."""

@@ -4,14 +4,10 @@ import numpy as np
 
 from ..._rankings.features import Features
 from ..._rankings.signs import net_wins
-from ..._rankings.table import Rankings
 from ..._types import Array, Orderings
 from .. import insertion
 from ..marginals import gap_marginals, pair_marginals
-from ..mixture import Fit, Mixture
 from ..normalizer import centered_log_factors, decays_of, solve_phis
-from ..prior import Prior
-from ..refit import refit
 from .base import CenterStep, Family, tolerance_of
 
 
@@ -61,17 +57,6 @@ class GroupFamily(Family):
 
     def log_prior(self, features: Features, phis: Array) -> Array:
         return np.zeros(len(phis))
-
-    def refit(
-        self,
-        rankings: Rankings,
-        start: Mixture,
-        to_beat: float,
-        tolerance: float,
-        prior: Prior,
-    ) -> Fit:
-        """Use Newton's method, since diffuse groups would take hundreds of EM steps."""
-        return refit(rankings, start, to_beat, tolerance, prior)
 
     def phis_within(self, phis: Array, places: Array, starts: Array) -> Array:
         return np.full((1, places.shape[1] - 1), phis)

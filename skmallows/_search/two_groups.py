@@ -6,14 +6,14 @@ import numpy as np
 
 from .._model.mixture import Fit
 from .._model.refit import refit
+from .._moments.any_size import with_prior
 from .._moments.learn_mixture import learn_mixture
 from .._moments.one_component import single_by_majorities
 from .._moments.top_moments import obstacle_to_moments
-from .._search.problem import Problem
-from .._search.search import Source, Starts, search
-from .by_moments import with_prior
+from .problem import Problem
+from .search import search
 from .simplify import prefer_simpler, simplest_for
-from .sources import from_one_group, moment_answers
+from .starts import moment_answers
 
 _N_CANDIDATES = 3
 # If the best fit is not significant, one of these, with closer centers, may be.
@@ -42,16 +42,13 @@ def fit_two(problem: Problem, refine: bool, rng: np.random.Generator) -> Fit:
 def _searched(problem: Problem, answers: list[Fit], rng: np.random.Generator) -> Fit:
     """Search from the moment method's answers, and keep what is significant."""
     rankings, mixtures = problem.rankings, [answer.mixture for answer in answers]
-    starts = Starts.of_answers(mixtures)
-    sources: list[Source] = [lambda *_: starts, from_one_group]
-    best, optima = search(problem, problem.plan(2), sources, rng)
+    best, optima = search(problem, 2, rng, mixtures)
     rivals = optima.as_one_run()[:_N_RIVALS]
     mixtures += [problem.rough(2).mixture(rivals, i) for i in range(len(rivals))]
     others = (refit(rankings, mixture, prior=problem.prior) for mixture in mixtures)
     fit = simplest_for(rankings, problem.prior, best, others)
     if fit.mixture.weights[1] == 0:
-        single = Starts.of_answers([fit.mixture.reordered(np.array([0]))])
-        alone = search(problem, problem.plan(1), [lambda *_: single], rng).fit
+        alone = search(problem, 1, rng, [fit.mixture.reordered(np.array([0]))]).fit
         return replace(alone, mixture=alone.mixture.padded(2))
     if fit.support is None:
         return replace(fit, n_runs_set_aside=len(np.unique(optima.runs)))

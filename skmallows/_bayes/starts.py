@@ -6,13 +6,11 @@ import numpy as np
 
 from .._model.matching import match_components
 from .._model.mixture import Fit, Mixture
-from .._search import tuning
-from .._search.polish import Polisher
+from .._search.finish import finished, refitted
 from .._search.population import Population
 from .._search.problem import Problem
 from .._search.proposals import with_spares
 from .._search.search import FitWithOptima, search
-from .sources import SOURCES
 
 # The search places this many components. The sampler soon finds work for any others.
 _MAX_SEARCHED = 10
@@ -32,12 +30,10 @@ def chain_starts(
 ) -> ChainStarts:
     """Return a start for each chain, each the best fit of a run of its own."""
     size = min(n_components, _MAX_SEARCHED)
-    n_rounds = tuning.LEADER if size > tuning.MANY_COMPONENTS else None
-    plan = problem.plan(size, n_rounds)
-    first = search(problem, plan, SOURCES, rng)
+    first = search(problem, size, rng)
     fits = _fit_of_each_run(problem, first)
     while len(fits) < n_chains:
-        fits += _fit_of_each_run(problem, search(problem, plan, SOURCES, rng))
+        fits += _fit_of_each_run(problem, search(problem, size, rng))
     landscape = problem.rough(n_components)
     starts = [with_spares(landscape, one, n_components, rng) for one in fits[:n_chains]]
     # If no two runs agree, better optima may be missing. The chains then get no modes,
@@ -66,10 +62,10 @@ def _fit_of_each_run(problem: Problem, found: FitWithOptima) -> list[Mixture]:
 def _modes(problem: Problem, best: Fit, optima: Population) -> list[Mixture]:
     """Return the optima and neighbors that rival the best, in its order of labels."""
     floor, ranked = best.objective - _NEGLIGIBLE, optima.as_one_run()
-    polisher = Polisher(problem, best.mixture.n_components)
-    polisher.refit(ranked[ranked.scores > ranked.scores[0] - _NEGLIGIBLE], floor)
-    polisher.polish(best)
-    rivals = [fit.mixture for fit in polisher.tried if fit.objective > floor]
+    exact = problem.exact(best.mixture.n_components)
+    close = ranked[ranked.scores > ranked.scores[0] - _NEGLIGIBLE]
+    tried = refitted(exact, close, floor) + finished(problem, best).tried
+    rivals = [fit.mixture for fit in tried if fit.objective > floor]
     distinct = {one.centers_key: one for one in [*rivals, best.mixture]}
     return [
         mode.reordered(match_components(mode, best.mixture)[0])

@@ -6,11 +6,11 @@ import numpy as np
 
 from .._model.mixture import Fit, Mixture
 from .._model.refit import refit
-from .._search.climb import settle
-from .._search.polish import Polisher
-from .._search.population import Population
-from .._search.problem import Problem
-from .._search.search import Starts, search
+from .climb import settle
+from .finish import perfected
+from .population import Population
+from .problem import Problem
+from .search import search
 
 # A person with a larger share of a group's weight could pull its center onto their row.
 _MAX_SHARE_OF_GROUP = 0.1
@@ -27,13 +27,13 @@ def reweigh(
     groups = found.mixture.reordered(np.flatnonzero(found.mixture.weights))
     size, start = groups.n_components, Population.of([groups], [0])
     if size == 1:
-        fit = search(problem, problem.plan(1), [lambda *_: Starts(start)], rng).fit
+        fit = search(problem, 1, rng, [groups]).fit
     else:
         exact = problem.exact(size)
         moves_centers = centers_can_move(groups, problem.rankings.total, heaviest)
         fit = exact.fit(settle(exact, start, moves_centers), 0)
         fit = replace(
-            Polisher(problem, size).perfected(fit),
+            perfected(exact, fit),
             support=found.support,
             n_runs_set_aside=found.n_runs_set_aside,
         )

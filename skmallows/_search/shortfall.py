@@ -4,16 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._model.kemeny import best_moves
-from .._model.mixture import Fit, Mixture, best_of
+from .._model.mixture import Fit
 from .._model.refit import refit
 from .._model.significance import with_cost
 from .._rankings.features import Features
 from .._rankings.table import Rankings
-from .._search.em import shares_a_center
-from .._search.landscape import Landscape
-from .._search.lookahead import flip_gains
-from .._search.population import Population
+from .em import shares_a_center
+from .landscape import Landscape
+from .neighbors import by_single_moves
+from .polish import polish
 
 # A smaller gain in log-likelihood is common by chance, even from the true centers.
 _CLEAR_GAIN = 3.0
@@ -38,28 +37,11 @@ def with_shortfall(answer: Fit, rankings: Rankings, rng: np.random.Generator) ->
     # An empty component gets a small weight, so that its center has members to follow.
     weights = np.where(answer.mixture.weights > 0, answer.mixture.weights, 0.15)
     mixture = replace(answer.mixture, weights=weights / weights.sum())
-    path = [refit(sample, groups, tolerance=0.01)]
-    for _ in range(_N_MOVES):
-        path.append(_after_best_move(landscape, mixture))
-        mixture = path[-1].mixture
-        if path[-1].log_likelihood <= path[-2].log_likelihood:
-            break
     # A further center must also pay for its description.
-    if shares_a_center(answer.mixture):
-        values = [with_cost(fit, sample).net_log_likelihood for fit in path]
-    else:
-        values = [fit.log_likelihood for fit in path]
-    gain = max(values) - values[0]
+    counts_cost = shares_a_center(answer.mixture)
+    start = Fit(mixture, -np.inf)
+    after = polish(landscape, start, by_single_moves, _N_MOVES, counts_cost).fit
+    before = refit(sample, groups, tolerance=0.01)
+    before = with_cost(before, sample) if counts_cost else before
+    gain = after.net_log_likelihood - before.net_log_likelihood
     return replace(answer, shortfall=gain) if gain > _CLEAR_GAIN else answer
-
-
-def _after_best_move(landscape: Landscape, mixture: Mixture) -> Fit:
-    """Move one item in one center, and refit the weights and phis."""
-    current, fits = Population.of([mixture], [0]), []
-    gains = flip_gains(landscape, current, landscape.e_step(current).resp)
-    for component, center in enumerate(mixture.orderings):
-        centers = mixture.orderings.copy()
-        [centers[component]] = best_moves(gains[component], center, 1)
-        moved = replace(mixture, orderings=centers)
-        fits.append(refit(landscape.features.rankings, moved, tolerance=0.01))
-    return best_of(fits)
