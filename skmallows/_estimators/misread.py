@@ -140,7 +140,7 @@ def _inverses_fit_better(rankings: Rankings) -> bool:
     look like noise to it.
     """
     ranks = _draw_people(rankings)
-    if len(np.unique(ranks, axis=0)) < _MIN_DISTINCT:
+    if len(set(map(bytes, ranks))) < _MIN_DISTINCT:
         return False
     readings = ranks, ranks.argsort(axis=1)
     given, inverse = (_sorted_distances(rows[:_MAX_NEIGHBORS]) for rows in readings)

@@ -1,10 +1,10 @@
 """How many climbs a search makes, and when it stops.
 
 With k components of n items, each of four runs makes k climbs in a generation. If three
-of the runs agree, the search stops once it has gone without a better fit for k
+of the runs agree, the search stops once it has gone without a better fit for k - 1
 generations, and for as long as it took to find the best. It stops anyway after k n
 generations, with n at least 10, or after a fixed amount of work for each component.
-`effort` multiplies the k generations and both limits.
+`effort` multiplies k in the wait and in both limits.
 """
 
 from math import ceil
@@ -16,11 +16,11 @@ from .._types import Array
 from .landscape import Landscape
 
 N_RUNS = 4
-_WORK_PER_COMPONENT = 2e10
+_WORK_PER_COMPONENT = 1e10
 # Python's overhead on a generation takes as long as this much work. So where climbs are
 # cheap, a run makes more of them, up to _MAX_CHILDREN.
-_FREE_WORK = 5e7
-_MAX_CHILDREN = 64
+_FREE_WORK = 2.5e7
+_MAX_CHILDREN = 32
 
 
 class Budget(NamedTuple):
@@ -53,7 +53,7 @@ class Budget(NamedTuple):
         n_runs = int(np.clip(n_climbs, 2, N_RUNS))
         n_children = int(np.clip(n_climbs / (4 * n_runs), 1, n_children))
         n_generations = max(round(n_climbs / (n_runs * n_children)) - 1, 0)
-        return cls(n_runs, n_children, n_generations, patience=ceil(effort * size))
+        return cls(n_runs, n_children, n_generations, ceil(effort * size) - 1)
 
     @property
     def runs_of_children(self) -> Array:

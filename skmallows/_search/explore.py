@@ -37,15 +37,15 @@ def explore(
     gained_at = 0
     with progress_bar(verbose, f"{size} groups") as bar:
         optima = ascend(landscape, _first_starts(landscape, budget, size, seeds, rng))
-        for generation in range(1, budget.n_generations + 1):
+        for n_done in range(budget.n_generations):
+            has_stalled = n_done - gained_at >= max(budget.patience, gained_at)
+            if has_stalled and _runs_agree(landscape, optima):
+                break
             to_beat = optima.scores.max() + _margin(landscape)
             optima = next_generation(landscape, optima, budget.runs_of_children, rng)
             if optima.scores.max() > to_beat:
-                gained_at = generation
+                gained_at = n_done + 1
             bar.update()
-            has_stalled = generation - gained_at >= max(budget.patience, gained_at)
-            if has_stalled and _runs_agree(landscape, optima):
-                break
     return optima
 
 
@@ -57,8 +57,7 @@ def _margin(landscape: Landscape) -> float:
 def _runs_agree(landscape: Landscape, optima: Population) -> bool:
     """Tell whether all the runs but one are level with the best."""
     scores = optima.leaders().scores
-    is_short = scores < scores.max() - _margin(landscape)
-    return bool(is_short.sum() <= 1)
+    return bool((scores < scores.max() - _margin(landscape)).sum() <= 1)
 
 
 def _first_starts(

@@ -17,7 +17,7 @@ from .polish import Polished, polish
 from .population import Population
 from .problem import Problem
 
-# The runs' best optima that are refitted and polished.
+# The most of the runs' best optima that are refitted and polished, if they are close.
 _N_FINALISTS = 2
 _MAX_ROUNDS = 100
 # Above this many items, the forecasts of all moves would take too much memory.
@@ -34,6 +34,8 @@ def finish(problem: Problem, optima: Population, answer: Mixture | None) -> Fit:
     size, leaders = optima.n_components, optima.leaders()
     rough, exact = problem.rough(size), problem.exact(size)
     finalists = leaders.as_one_run()[:_N_FINALISTS]
+    gaps = finalists.scores[0] - finalists.scores
+    finalists = finalists[gaps <= rough.negligible_gap]
     results = [finished(problem, start) for start in refitted(exact, finalists)]
     if answer and answer.centers_key not in finalists.center_keys():
         to_beat = max(result.fit.objective for result in results) + FINAL_TOLERANCE

@@ -23,13 +23,13 @@ def generations(monkeypatch):
 
 
 @pytest.mark.parametrize("effort", [1, 3])
-def test_runs_that_agree_at_once_wait_k_generations(generations, effort):
+def test_runs_that_agree_at_once_stop_after_k_generations_in_all(generations, effort):
     centers = make_orderings(10, 2, distance=30, random_state=1)
     X, _ = make_mallows_mixture(
         600, weights=[0.6, 0.4], phis=[0.4, 0.4], orderings=centers, random_state=0
     )
     MallowsMixture(2, effort=effort, random_state=0).fit(X)
-    assert generations == [4 * 2] * 2 * effort
+    assert generations == [4 * 2] * (2 * effort - 1)
 
 
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")

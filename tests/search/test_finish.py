@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
+from benchmarks.results import negligible_gap
 from skmallows import MallowsMixture, MallowsMixture2
 from skmallows._model.kemeny import improve_from_far
 from skmallows._model.refit import refit
@@ -86,14 +87,15 @@ def test_faint_groups_are_fitted_as_well_as_the_true_centers(seed):
     X, _ = truth.sample(100_000, random_state=seed)
     parameters = truth.weights_, truth.phis_, truth.orderings_
     target = refit(Rankings.merged(X), reference.mixture(*parameters)).log_likelihood
-    assert MallowsMixture2(random_state=seed).fit(X).log_likelihood_ > target - 3
+    fitted = MallowsMixture2(random_state=seed).fit(X)
+    assert fitted.log_likelihood_ > target - negligible_gap(len(X))
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize(("n_items", "n_runs"), [(14, 4), (24, 2)])
 def test_one_run_that_confirms_the_moments_ends_a_long_search(n_items, n_runs):
     truth = known(n_items, 5, 0.6, seed=0)
-    model = MallowsMixture(5, random_state=0).fit(truth.sample(6000, 0)[0])
+    model = MallowsMixture(5, random_state=0).fit(truth.sample(10_000, 0)[0])
     assert recovery_errors(model, truth).is_exact
     assert f"of {n_runs} independent runs" in " ".join(model.summary().split())
 

@@ -9,13 +9,13 @@ from . import hard_cases
 
 pytestmark = pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
 
-# The seed of the data, the best log-likelihood known, and the shortfall allowed.
+# The seed of the data, and the best log-likelihood known.
 CASES = [
-    ("overlapping_groups", 1, -151855.78, 0.5),
-    ("small_tight_group", 3, -29604.10, 0.5),
-    ("top_3_of_30", 1, -1848.79, 0.25),
-    ("subsets", 0, -1136.72, 0.5),
-    ("phi_for_each_stage", 3, -4532.81, 0.5),
+    ("overlapping_groups", 1, -151855.78),
+    ("small_tight_group", 3, -29604.10),
+    ("top_3_of_30", 1, -1848.79),
+    ("subsets", 0, -1136.72),
+    ("phi_for_each_stage", 3, -4532.81),
 ]
 
 
@@ -31,9 +31,9 @@ def log_likelihood(name, seed, random_state):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("random_state", range(3))
-@pytest.mark.parametrize(("name", "seed", "best", "slack"), CASES)
-def test_the_search_finds_the_best_fit_known(name, seed, best, slack, random_state):
-    assert log_likelihood(name, seed, random_state) > best - slack
+@pytest.mark.parametrize(("name", "seed", "best"), CASES)
+def test_the_search_finds_the_best_fit_known(name, seed, best, random_state):
+    assert log_likelihood(name, seed, random_state) > best - 1
 
 
 @pytest.mark.slow

@@ -3,9 +3,13 @@
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from benchmarks.best_known import CELLS, DATA_SETS, FAMILIES, HARDER
+from benchmarks.best_known import DATA_SETS, FAMILIES, HARDER
+from benchmarks.real_data import SAME_FIT
+from benchmarks.results import negligible_gap
 from skmallows import MallowsMixture, MallowsMixture2
 from skmallows.io import read_rankings
+
+CELLS = [(name, size) for name in DATA_SETS for size in DATA_SETS[name].best]
 
 
 @pytest.mark.slow
@@ -18,7 +22,7 @@ def test_best_known_fit_is_reached(data_dir, rng, name, size):
         model.fit(X, sample_weight=counts)
         assert model.log_likelihood_ > data_set.best[size] - 1
         model.set_params(prior_strength=0).fit(X, sample_weight=counts)
-        assert model.log_likelihood_ > data_set.best[size] - data_set.tolerance
+        assert model.log_likelihood_ > data_set.best[size] - SAME_FIT
 
 
 @pytest.mark.slow
@@ -34,7 +38,7 @@ def test_harder_cases_and_other_families(data_dir, rng, data_set, size):
     X, counts = data_set.load(data_dir, rng)
     model = MallowsMixture(size, spread=data_set.spread, unranked=data_set.unranked)
     model.set_params(prior_strength=0, random_state=0).fit(X, sample_weight=counts)
-    assert model.log_likelihood_ > data_set.best[size] - data_set.tolerance
+    assert model.log_likelihood_ > data_set.best[size] - negligible_gap(counts.sum())
 
 
 @pytest.mark.slow
