@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+import time
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -24,7 +25,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--plot", type=Path, metavar="FOLDER", help="also draw the results there")
     size = parser.add_mutually_exclusive_group().add_argument
     size("--quick", action="store_true", help="a tiny run, which judges few bars")
-    size("--save", action="store_true", help="store the results; update the manual")
+    size("--save", action="store_true", help="update the manual's tables")
     return parser
 
 
@@ -54,6 +55,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = Options(*(getattr(given, name) for name in Options._fields))
     missed = []
     for name, part in parts.items():
+        start = time.perf_counter()
         try:
             table = part(options)
         except Unavailable as reason:
@@ -61,7 +63,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
             continue
         if not _report(name, table, options.quick):
             missed.append(name)
-        if given.save:
+        print(f"took {time.perf_counter() - start:.0f} s", file=sys.stderr)
+        if given.save and name in manual.shown():
             Stored(options.seed, table).save(name)
     if given.save:
         manual.update()

@@ -15,7 +15,6 @@ class DataSet(NamedTuple):
     unranked: str = "last"
     complete_rows_only: bool = False
     spread: str = "group"
-    tolerance: float = 0.05
 
     def load(
         self, folder: Path, rng: np.random.Generator
@@ -54,45 +53,37 @@ DATA_SETS = {
         "preflib/00001-00000001.soi", {2: -406776.22, 3: -400776.17, 4: -398103.51}
     ),
 }
-CELLS = [(name, size) for name, data_set in DATA_SETS.items() for size in data_set.best]
 
 _STAR_WARS, _DUBLIN = DATA_SETS["Star Wars"], DATA_SETS["Dublin West"]
 # Above 20 items these are only the best values seen before.
 HARDER = {
-    "Star Wars, all rows": DataSet(_STAR_WARS.file, {8: -4237.29}, tolerance=1),
-    "Dublin West": DataSet(_DUBLIN.file, {6: -207088.80, 10: -205683.81}, tolerance=1),
+    "Star Wars, all rows": DataSet(_STAR_WARS.file, {8: -4237.29}),
+    "Dublin West": DataSet(_DUBLIN.file, {6: -207088.80, 10: -205683.81}),
     "Minneapolis 2013": DataSet(
         "tables/minneapolis-2013-ballots.csv",
         {2: -447289.55, 3: -442808.1, 4: -440167.1},
-        tolerance=5,
     ),
     "Minneapolis 2013, item": DataSet(
         "tables/minneapolis-2013-ballots.csv",
         {2: -441742.4},
         spread="item",
-        tolerance=12,
     ),
-    "Cost of living": DATA_SETS["Cost of living"]._replace(
-        best={2: -1849.0}, tolerance=5
-    ),
+    "Cost of living": DATA_SETS["Cost of living"]._replace(best={2: -1849.0}),
     # Among 379 candidates, nearly all of them write-ins, no two seeds end alike.
-    "Minneapolis 2009": DataSet(
-        "preflib/00018-00000001.soi", {2: -162206.0}, tolerance=50
-    ),
+    "Minneapolis 2009": DataSet("preflib/00018-00000001.soi", {2: -162206.0}),
 }
 
-# Lower bounds, from a few starts with phis on a grid.
 _BY_FAMILY = {
-    ("Star Wars", "item"): {1: -4979.7, 2: -4532.6, 3: -4382.7, 4: -4292.0},
-    ("Star Wars", "stage"): {1: -5094.3, 2: -4599.5, 3: -4398.7, 4: -4275.8},
-    ("APA 1998", "item"): {1: -70083.1, 2: -69105.0, 3: -68755.6, 4: -68552.0},
-    ("APA 1998", "stage"): {1: -70330.7, 2: -69328.1, 3: -68906.4, 4: -68593.5},
-    ("Oxley", "item"): {1: -116109.8, 2: -97063.6, 3: -94774.3, 4: -94383.6},
-    ("Oxley", "stage"): {1: -108905.1, 2: -98348.9, 3: -95973.8, 4: -94659.2},
-    ("Dublin West", "item"): {1: -221039.1, 2: -211464.1, 4: -206319.9},
-    ("Dublin West", "stage"): {1: -225332.4, 2: -214200.4, 4: -207811.9},
+    ("Star Wars", "item"): {1: -4979.5, 2: -4532.5, 3: -4382.7, 4: -4292.0},
+    ("Star Wars", "stage"): {1: -5094.2, 2: -4599.5, 3: -4398.6, 4: -4275.8},
+    ("APA 1998", "item"): {1: -70080.0, 2: -68983.3, 3: -68676.0, 4: -68459.5},
+    ("APA 1998", "stage"): {1: -70328.0, 2: -69205.0, 3: -68721.3, 4: -68533.5},
+    ("Oxley", "item"): {1: -116106.1, 2: -97062.3, 3: -94746.8, 4: -94251.7},
+    ("Oxley", "stage"): {1: -108682.3, 2: -98021.3, 3: -95573.3, 4: -94521.4},
+    ("Dublin West", "item"): {1: -221028.8, 2: -211451.9, 4: -206271.2},
+    ("Dublin West", "stage"): {1: -225318.4, 2: -214194.0, 4: -207606.5},
 }
 FAMILIES = {
-    f"{name}, {spread}": DATA_SETS[name]._replace(best=best, spread=spread, tolerance=2)
+    f"{name}, {spread}": DATA_SETS[name]._replace(best=best, spread=spread)
     for (name, spread), best in _BY_FAMILY.items()
 }

@@ -10,16 +10,14 @@ Part = Callable[[Options], Table]
 
 MODULES = [
     "paper_experiment",
-    "sample_size",
     "consistency",
     "overlapping_groups",
-    "one_hard_case",
     "many_groups",
     "choosing_k",
     "planted_families",
     "small_studies",
     "real_data",
-    "hard_cases",
+    "corners",
     "kemeny",
     "bayesian",
     "held_out",
@@ -28,10 +26,9 @@ MODULES = [
     "calibration",
     "inference",
     "tasks",
-    "proposals",
     "speed",
     "memory",
-    "corners",
+    "race",
 ]
 
 

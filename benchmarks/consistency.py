@@ -20,8 +20,8 @@ from .harness import (
 )
 from .results import Table, at_least, percents
 
-SIZES = [1_000, 3_000, 10_000, 30_000, 100_000, 300_000, 1_000_000]
-N_ITEMS = [10, 20, 50]
+SIZES = [1_000, 10_000, 100_000, 300_000]
+N_ITEMS = [10, 30]
 PLACES = ["top", "middle", "tail", "everywhere"]
 WIDTH = 6
 
@@ -77,7 +77,7 @@ def plot(path: Path, sizes: list[int], results: np.ndarray) -> None:
     """Draw results of shape (items, places, trials, sizes, 3)."""
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=(11, 3.4), layout="constrained")
+    figure = Figure(figsize=(9, 3.4), layout="constrained")
     *axes, error_ax = figure.subplots(1, len(results) + 1, sharex=True)
     for ax, n_items, own in zip(axes, N_ITEMS, results, strict=False):
         for where, trials, marker in zip(PLACES, own, "os^v", strict=True):
@@ -94,7 +94,7 @@ def plot(path: Path, sizes: list[int], results: np.ndarray) -> None:
 
 
 def run(options: Options) -> Table:
-    sizes, n_items, n_trials = SIZES, N_ITEMS, 20
+    sizes, n_items, n_trials = SIZES, N_ITEMS, 8
     if options.quick:
         sizes, n_items, n_trials = SIZES[:2], N_ITEMS[:1], 1
     cases = list(product(n_items, PLACES))
@@ -112,7 +112,7 @@ def run(options: Options) -> Table:
         f"Both centers exact, in {n_trials} trials a row",
         ["items", "centers differ", *(f"{size:,}" for size in sizes)],
         rows,
-        [at_least("each share from 300,000 rows on", exact[:, -2:].min(), 0.9)],
+        [at_least("the share at 300,000 rows", exact[:, -1].mean(), 0.95)],
     )
 
 

@@ -1,118 +1,19 @@
 """The settings in which a search is slowest, or most easily misled."""
 
 from itertools import permutations
-from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.stats import gmean
 
 from skmallows import MallowsMixture, MallowsMixture2
 from skmallows.datasets import make_mallows_mixture, make_orderings
 from skmallows.metrics import recovery_errors
 
-from .best_known import DATA_SETS
-from .harness import Options, beside_release, data_folder, run_trials, seeded, timed_fit
-from .results import Table, at_least, at_most
+from .harness import Options, run_trials, seeded, timed_fit
+from .results import Table, at_least, at_most, negligible_gap
 from .simulation import log_likelihood_at_centers
-from .studies import draw
+from .studies import random_groups
 
-
-class Case(NamedTuple):
-    """A model to time, on random groups or, with no shape, on Dublin West."""
-
-    model: Any
-    shape: tuple[int, int] | None = None
-    phis: tuple[float, float] = (0.7, 0.8)
-    n_groups: int = 2
-    top: int | None = None
-    shown: int | None = None
-    least_speedup: float = 1 / 1.3
-
-    def rows(self, rng: np.random.Generator) -> tuple:
-        if self.shape is None:
-            return DATA_SETS["Dublin West"].load(data_folder(), rng)
-        n_rows, n_items = self.shape
-        X = draw(random_groups(n_items, self.n_groups, self.phis, rng), n_rows, rng)
-        if self.top:
-            X = np.where(self.top >= X, X, np.nan)
-        if self.shown:
-            X = np.where(rng.random(X.shape).argsort() < self.shown, X, np.nan)
-        return X, None
-
-
-AUTO, TWO, MOMENTS = MallowsMixture(), MallowsMixture2(), MallowsMixture2(refine=False)
-TARGETS = {
-    "2,000 x 100, top-3 ballots, k=2": Case(
-        MallowsMixture(2), (2_000, 100), top=3, least_speedup=2
-    ),
-    "2,000 x 100, subsets of 4, k=2": Case(
-        MallowsMixture(2, unranked="unseen"), (2_000, 100), shown=4, least_speedup=2
-    ),
-    "5,000 x 100, refine=False": Case(MOMENTS, (5_000, 100), least_speedup=2),
-    '5,000 x 100, "auto"': Case(AUTO, (5_000, 100), least_speedup=2),
-    '1,000,000 x 10, "auto"': Case(AUTO, (1_000_000, 10), (0.5, 0.7), least_speedup=8),
-    'Dublin West, "auto", item': Case(MallowsMixture(spread="item"), least_speedup=2),
-}
-SLOWEST = {
-    "20,000 x 30, 8 groups": Case(MallowsMixture(8), (20_000, 30), (0.5, 0.8), 8),
-    "500,000 x 10, both phis 0.95": Case(TWO, (500_000, 10), (0.95, 0.95)),
-    "10,000 x 1,000": Case(TWO, (10_000, 1_000)),
-    'Dublin West, "auto"': Case(AUTO),
-    "5,000,000 x 10": Case(TWO, (5_000_000, 10), (0.3, 0.7)),
-    "the same, refine=False": Case(MOMENTS, (5_000_000, 10), (0.3, 0.7)),
-}
-N_DRAWS = 3
-
-
-def random_groups(
-    n_items: int, n_groups: int, phis: tuple[float, float], rng: np.random.Generator
-) -> dict[str, np.ndarray]:
-    """Return parameters in a form that every release can draw from."""
-    return {
-        "weights": rng.dirichlet(np.full(n_groups, 10)),
-        "phis": rng.uniform(*phis, n_groups),
-        "orderings": np.array([rng.permutation(n_items) for _ in range(n_groups)]),
-    }
-
-
-def run_case(name: str, seed: int) -> tuple[float, float]:
-    """Return the seconds and the log-likelihood."""
-    case, rng = (TARGETS | SLOWEST)[name], np.random.default_rng(seed)
-    model = seeded(case.model, rng)
-    return timed_fit(model, *case.rows(rng)), model.log_likelihood_
-
-
-def race(cases: dict[str, Case], options: Options) -> Table:
-    names = [name for name in cases if cases[name].shape or data_folder()]
-    names, n_draws = (names[:1], 1) if options.quick else (names, N_DRAWS)
-    calls = [(name, options.seed + index) for name in names for index in range(n_draws)]
-    results = np.reshape(beside_release(run_case, calls, options), (-1, n_draws, 2, 2))
-    ours, theirs = results[..., 0].mean(axis=1).T
-    gains = (results[..., 0, 1] - results[..., 1, 1]).mean(axis=1)
-    speedups = dict(zip(names, theirs / ours, strict=True))
-    bars = [
-        at_least(
-            f"the speedup for {name}", speedup, round(cases[name].least_speedup, 2)
-        )
-        for name, speedup in speedups.items()
-    ]
-    return Table(
-        f"CPU time on one thread beside {options.release}, as means of {n_draws} draws",
-        ["case", "seconds", "times as fast", "gain in log-likelihood"],
-        (
-            [name, f"{seconds:.1f}", f"{speedups[name]:.1f}", f"{gain:z.1f}"]
-            for name, seconds, gain in zip(names, ours, gains, strict=True)
-        ),
-        [*bars, at_least("the geometric mean speedup", gmean(theirs / ours), 1)],
-    )
-
-
-def targets(options: Options) -> Table:
-    return race(TARGETS, options)
-
-
-def slowest(options: Options) -> Table:
-    return race(SLOWEST, options)
+TWO = MallowsMixture2()
 
 
 def faint_trial(setting: tuple[int, str], rng: np.random.Generator) -> list[float]:
@@ -122,21 +23,32 @@ def faint_trial(setting: tuple[int, str], rng: np.random.Generator) -> list[floa
     model = seeded(TWO if spread == "group" else MallowsMixture(2, spread=spread), rng)
     seconds = timed_fit(model, X)
     shortfall = log_likelihood_at_centers(truth, X) - model.log_likelihood_
-    return [shortfall, model.n_runs_reached_ < 2, seconds]
+    is_exact = recovery_errors(model, truth).is_exact
+    return [shortfall, is_exact, model.n_runs_reached_ < 2, seconds]
 
 
 def faint(options: Options) -> Table:
-    n_rows, n_trials = (2_000, 1) if options.quick else (100_000, 20)
+    n_rows, n_trials = (2_000, 1) if options.quick else (100_000, 10)
     spreads = "group", "item"
     results = run_trials(faint_trial, [(n_rows, s) for s in spreads], n_trials, options)
+    shortfalls, is_exact, is_in_doubt, seconds = np.moveaxis(results, -1, 0)
+    is_hit = shortfalls <= negligible_gap(n_rows)
+    columns = {
+        "spread": spreads,
+        "hits": is_hit.sum(axis=1),
+        "exact": is_exact.sum(axis=1).astype(int),
+        "mean shortfall from the truth": shortfalls.mean(axis=1).round(1),
+        "in doubt": is_in_doubt.sum(axis=1).astype(int),
+        "median seconds": np.median(seconds, axis=1).round(1),
+    }
     return Table(
         f"{n_rows:,} x 10 with both phis 0.95, in {n_trials} trials a row",
-        ["spread", "worst shortfall from the truth", "in doubt", "median seconds"],
-        (
-            [spread, f"{gaps.max():z.1f}", int(doubts.sum()), f"{np.median(times):.1f}"]
-            for spread, (gaps, doubts, times) in zip(spreads, results.mT, strict=True)
-        ),
-        [at_most("every shortfall", results[..., 0].max(), 3)],
+        list(columns),
+        zip(*columns.values(), strict=True),
+        [
+            at_least("the share of hits", is_hit.mean(), 0.9),
+            at_most("the share of hits in doubt", is_in_doubt[is_hit].mean(), 0.1),
+        ],
     )
 
 
@@ -180,7 +92,7 @@ def sweep_trial(most_rows: int, rng: np.random.Generator) -> list[float]:
 
 
 def sweep(options: Options) -> Table:
-    most_rows, n_trials = (10_000, 4) if options.quick else (1_000_000, 200)
+    most_rows, n_trials = (10_000, 4) if options.quick else (1_000_000, 60)
     results = run_trials(sweep_trial, [most_rows], n_trials, options)[0]
     seconds = results[:, 0]
     # What is usual for a size is read off a plane through the logs of all the times.
@@ -204,4 +116,4 @@ def sweep(options: Options) -> Table:
     )
 
 
-PARTS = [targets, slowest, faint, rare_group, sweep]
+PARTS = [faint, rare_group, sweep]

@@ -17,11 +17,10 @@ from tqdm import tqdm
 
 from skmallows import EMMallowsMixture, MallowsMixture2
 
-from .releases import LAST_RELEASE, call_in
+from .releases import LAST_RELEASE
 
 METHODS = {
     "moments": MallowsMixture2(refine=False),
-    "moments, then EM": EMMallowsMixture(init="moments"),
     "default": MallowsMixture2(),
     "EM, 1 start": EMMallowsMixture(n_init=1),
     "EM, 10 starts": EMMallowsMixture(n_init=10),
@@ -79,21 +78,6 @@ def run_trials(
         progress = tqdm(stream, trial.__name__, len(tasks), leave=False, disable=None)
         results = np.array(list(progress))
     return results.reshape(len(settings), n_trials, *results.shape[1:])
-
-
-def beside_release(
-    function: Callable[..., Any], calls: Sequence[tuple], options: Options
-) -> list[tuple[Any, Any]]:
-    """Return `function(*call)` from this checkout and from the release, for each call.
-
-    The two take turns, so that a busy machine slows both alike.
-    """
-    results = Parallel(options.jobs, backend="threading")(
-        delayed(call_in)(release, function, *call)
-        for call in calls
-        for release in (None, options.release)
-    )
-    return list(zip(results[::2], results[1::2], strict=True))
 
 
 def seeded(model: Any, rng: np.random.Generator) -> Any:

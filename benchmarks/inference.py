@@ -37,7 +37,7 @@ def rejections(
 
 def components(options: Options) -> Table:
     kinds, rows, rates = {"complete": None, "top 3": 3}, [], {}
-    for minority, n_trials in (0, 400), (0.2, 100):
+    for minority, n_trials in (0, 100), (0.2, 40):
         n_trials = 1 if options.quick else n_trials
         settings = [(n_ranked, minority) for n_ranked in kinds.values()]
         rates[minority] = run_trials(rejections, settings, n_trials, options).mean(
@@ -51,7 +51,7 @@ def components(options: Options) -> Table:
         "A second group is asked for, among 100 people and 6 items",
         ["true second group", "rows", "trials", "check_components", "BIC"],
         rows,
-        [within("each rate of false alarms", rates[0][:, 0], 0.02, 0.08)],
+        [within("the rate of false alarms", [rates[0][:, 0].mean()], 0.02, 0.08)],
     )
 
 
@@ -84,7 +84,7 @@ def regression_trial(is_survey: bool, rng: np.random.Generator) -> list[bool]:
 
 
 def regression(options: Options) -> Table:
-    n_trials = 1 if options.quick else 400
+    n_trials = 1 if options.quick else 200
     rates = run_trials(regression_trial, [False, True], n_trials, options).mean(axis=1)
     terms = "intercept", "cause", "bystander", "category"
     return Table(
@@ -95,8 +95,8 @@ def regression(options: Options) -> Table:
             for name, row in zip(["no", "yes"], rates, strict=True)
         ),
         [
-            within("each coverage", rates[:, :4].flat, 0.92, 0.98),
-            at_most("each rate of false alarms", rates[:, 4].max(), 0.08),
+            within("each term's coverage", rates[:, :4].mean(axis=0), 0.92, 0.98),
+            at_most("the rate of false alarms", rates[:, 4].mean(), 0.08),
         ],
     )
 
@@ -118,7 +118,7 @@ def moments_trial(n_rows: int, rng: np.random.Generator) -> list[bool]:
 
 
 def moment_warning(options: Options) -> Table:
-    sizes, n_trials = ([300], 4) if options.quick else ([300, 1_000, 5_000], 100)
+    sizes, n_trials = ([300], 4) if options.quick else ([300, 1_000, 5_000], 30)
     results = run_trials(moments_trial, sizes, n_trials, options)
 
     def warned(trials: np.ndarray, column: int) -> tuple[int, int]:

@@ -1,4 +1,4 @@
-"""One center is the Kemeny problem: our solver beside a release and corankco."""
+"""One center is the Kemeny problem: our solver, and corankco."""
 
 from functools import partial
 from importlib.metadata import version
@@ -13,13 +13,12 @@ from skmallows.io import read_rankings
 from .harness import (
     Options,
     Unavailable,
-    beside_release,
     cpu_seconds,
     data_folder,
     run_trials,
     timed_fit,
 )
-from .results import Table, at_least, at_most
+from .results import Table, at_least
 from .studies import draw
 
 FILES = {
@@ -52,42 +51,26 @@ def rows_of(name: str, rng: np.random.Generator) -> np.ndarray:
 
 
 def solve(X: np.ndarray, seed: int) -> list[float]:
-    """Return the seconds, the total distance, and the gap if the release has one."""
+    """Return the seconds, the total distance, and the gap that is left unproved."""
     model = MallowsMixture(1, random_state=seed)
     seconds = timed_fit(model, X, repeats=3)
-    return [
-        seconds,
-        model.transform(X).sum(),
-        getattr(model, "optimality_gap_", np.nan),
-    ]
+    return [seconds, model.transform(X).sum(), model.optimality_gap_]
 
 
-def solve_draws(name: str, seeds: range) -> list[list[float]]:
-    return [solve(rows_of(name, np.random.default_rng(seed)), seed) for seed in seeds]
+def proof_trial(name: str, rng: np.random.Generator) -> list[float]:
+    return solve(rows_of(name, rng), int(rng.integers(2**31)))
 
 
 def proofs(options: Options) -> Table:
     names, n_draws = (case_names()[:1], 1) if options.quick else (case_names(), N_DRAWS)
-    calls = [(name, range(options.seed, options.seed + n_draws)) for name in names]
-    results = np.array(beside_release(solve_draws, calls, options))
-    rows, bars = [], []
-    for name, (ours, theirs) in zip(names, results.swapaxes(2, 3), strict=True):
-        (seconds, distances, gaps), (their_seconds, their_distances, _) = ours, theirs
-        speedup = their_seconds.mean() / seconds.mean()
-        excess, n_proved = (distances - their_distances).mean(), (gaps == 0).sum()
-        cells = f"{seconds.mean():.3f}", f"{speedup:.1f}", f"{excess:z.1f}"
-        rows.append([name, f"{n_proved} of {n_draws}", *cells])
-        bars.append(at_most(f"the excess on {name}", excess, 0).always())
-        if name in OUT_OF_REACH:
-            bars.append(at_most(f"the ratio of times on {name}", 1 / speedup, 1.3))
-        else:
-            bars.append(at_least(f"the speedup on {name}", speedup, 5))
-            bars.append(at_least(f"the proofs on {name}", n_proved, n_draws).always())
+    results = run_trials(proof_trial, names, n_draws, options)
+    seconds, n_proved = results[..., 0].mean(axis=1), (results[..., 2] == 0).sum(axis=1)
+    fewest = n_proved[~np.isin(names, OUT_OF_REACH)].min()
     return Table(
-        f"`MallowsMixture(1)` beside {options.release}, as means of {n_draws} fits",
-        ["data", "proved", "seconds", "times as fast", "swaps above the release's"],
-        rows,
-        bars,
+        f"`MallowsMixture(1)`, in {n_draws} fits a row",
+        ["data", "proved", "mean seconds"],
+        zip(names, n_proved, seconds.round(3), strict=True),
+        [at_least("each count of proofs within reach", fewest, n_draws).always()],
     )
 
 

@@ -9,6 +9,11 @@ PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
 _SLOT = re.compile(r"<!-- table: (\S+) -->\n.*?<!-- end -->", re.DOTALL)
 
 
+def shown() -> list[str]:
+    """Return the names of the benchmarks that have a table in the manual."""
+    return _SLOT.findall(PAGE.read_text(encoding="utf-8"))
+
+
 def with_tables(text: str) -> str:
     """Return the page, with the current table in each of its slots."""
     return _SLOT.sub(lambda slot: _filled(slot[1]), text)

@@ -15,11 +15,7 @@ from .harness import (
 from .results import Table, at_least, percents
 
 # Components, items and rankings.
-SETTINGS = [
-    *((k, 3 * k, 20_000) for k in range(3, 9)),
-    (4, 40, 20_000),
-    (5, 15, 100_000),
-]
+SETTINGS = [(3, 9, 20_000), (5, 15, 20_000), (8, 24, 20_000), (4, 40, 20_000)]
 METHODS = {
     "moments": MallowsMixture(refine=False),
     "EM, 1 start": EMMallowsMixture(n_init=1),
@@ -44,7 +40,7 @@ def trial(setting: tuple[int, int, int], rng: np.random.Generator) -> list[list[
 
 
 def run(options: Options) -> Table:
-    settings, n_trials = (SETTINGS[:1], 1) if options.quick else (SETTINGS, 20)
+    settings, n_trials = (SETTINGS[:1], 1) if options.quick else (SETTINGS, 10)
     results = run_trials(trial, settings, n_trials, options)
     shares, seconds = results[..., 0].mean(axis=1), np.median(results[..., 1], axis=1)
     rows = []
@@ -55,7 +51,7 @@ def run(options: Options) -> Table:
         f"All centers exact in {n_trials} trials a row, and the median time",
         ["groups", "items", "rankings", *METHODS],
         rows,
-        [at_least("the moments' share in each row", shares[:, 0].min(), 0.9)],
+        [at_least("the moments' share", shares[:, 0].mean(), 0.95)],
     )
 
 

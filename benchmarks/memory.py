@@ -99,7 +99,7 @@ def widest(n_items: int, seed: int) -> None:
 
 
 def extremes(options: Options) -> Table:
-    n_chunks, n_items = (1, 20) if options.quick else (100, 5_000)
+    n_chunks, n_items = (1, 20) if options.quick else (20, 5_000)
     cases = {
         f"draw, count and fit {n_chunks} million x 10": (stream, n_chunks, 2_000),
         f"fit 20 x {n_items:,}": (widest, n_items, 1_500),

@@ -17,15 +17,15 @@ PUBLISHED = np.array([10, 10, 40, 70, 60, 100, 100, 100, 100, 100]) / 100
 PUBLISHED_EM = np.array([0, 0, 0, 10, 30, 30, 60, 60, 80, 60]) / 100
 
 
-def trial(setting: tuple[int, int], rng: np.random.Generator) -> list[bool]:
-    distance, n_samples = setting
-    models = [METHODS[name] for name in NAMES]
+def trial(setting: tuple[int, int, list[str]], rng: np.random.Generator) -> list[bool]:
+    distance, n_samples, names = setting
+    models = [METHODS[name] for name in names]
     return recoveries(paper_mixture(distance, rng), n_samples, models, rng)
 
 
-def run(options: Options) -> Table:
+def as_published(options: Options) -> Table:
     n_samples, n_trials = (20_000, 1) if options.quick else (5_000_000, 20)
-    settings = [(distance, n_samples) for distance in DISTANCES]
+    settings = [(distance, n_samples, NAMES) for distance in DISTANCES]
     exact = run_trials(trial, settings, n_trials, options).mean(axis=1)
     table = np.column_stack([exact, PUBLISHED, PUBLISHED_EM])
     names = [*NAMES, "published", "published EM"]
@@ -47,4 +47,22 @@ def run(options: Options) -> Table:
     )
 
 
-PARTS = [run]
+def fewer_rankings(options: Options) -> Table:
+    sizes = [1_000] if options.quick else [1_000, 10_000, 100_000]
+    distances, n_trials = (DISTANCES[-2:], 1) if options.quick else (DISTANCES, 3)
+    settings = [(d, size, list(METHODS)) for size in sizes for d in distances]
+    results = run_trials(trial, settings, n_trials, options)
+    exact = results.reshape(len(sizes), -1, len(METHODS)).mean(axis=1)
+    labels = [f"{size:,}" for size in sizes]
+    shares = dict(zip(METHODS, exact.T, strict=True))
+    plot_shares(options, "sample-size", labels, shares, ("Rankings", "Exact, %"))
+    lead = (shares["default"] - shares["EM, 10 starts"]).mean()
+    return Table(
+        f"Both centers exact, in {n_trials * len(distances)} trials a row",
+        ["rankings", *METHODS],
+        ([label, *percents(row)] for label, row in zip(labels, exact, strict=True)),
+        [at_least("the default's lead over ten starts of EM", lead, 0)],
+    )
+
+
+PARTS = [as_published, fewer_rankings]

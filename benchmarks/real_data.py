@@ -1,94 +1,92 @@
 """How often each method reaches the best fit known on public data (SKMALLOWS_DATA)."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from skmallows import EMMallowsMixture, MallowsMixture, MallowsMixture2
+from skmallows import EMMallowsMixture, MallowsMixture
 
-from .best_known import CELLS, DATA_SETS
-from .harness import (
-    Options,
-    plot_shares,
-    required_data_folder,
-    run_trials,
-    seeded,
-)
-from .results import Table, at_most
+from .best_known import DATA_SETS, FAMILIES, HARDER, DataSet
+from .harness import Options, plot_shares, required_data_folder, run_trials, seeded
+from .results import Table, at_least, at_most, negligible_gap
 
-TOLERANCE = 0.05
-NAMES = ["no prior", "default", "EM, 1 start", "EM, 10 starts", "MallowsMixture2"]
+# A fit this close has the best known centers.
+SAME_FIT = 0.05
 
 
-def trial(setting: tuple[Path, str, int], rng: np.random.Generator) -> np.ndarray:
-    """Return how far each method ends below the best known log-likelihood."""
-    folder, name, size = setting
-    data_set = DATA_SETS[name]
+def trial(
+    setting: tuple[Path, DataSet, int, list[Any]], rng: np.random.Generator
+) -> list[float]:
+    """Return the number of people, and how far each model ends below the best known."""
+    folder, data_set, size, models = setting
     X, counts = data_set.load(folder, rng)
-    methods = [
-        MallowsMixture(size, prior_strength=0),
-        MallowsMixture(size),
-        EMMallowsMixture(size, n_init=1),
-        EMMallowsMixture(size),
-        *[MallowsMixture2(prior_strength=0)] * (size == 2),
+    shared = {"spread": data_set.spread, "unranked": data_set.unranked}
+    models = [
+        seeded(one, rng).set_params(n_components=size, **shared) for one in models
     ]
-    shortfalls = np.full(len(NAMES), np.nan)
-    for index, method in enumerate(methods):
-        model = seeded(method, rng).set_params(unranked=data_set.unranked)
-        model.fit(X, sample_weight=counts)
-        shortfalls[index] = data_set.best[size] - model.log_likelihood_
-    return shortfalls
+    values = [model.fit(X, sample_weight=counts).log_likelihood_ for model in models]
+    return [counts.sum(), *np.subtract(data_set.best[size], values)]
+
+
+def shortfalls_on(
+    data_sets: dict[str, DataSet], models: list[Any], n_seeds: int, options: Options
+) -> tuple[list[list[str]], np.ndarray, np.ndarray]:
+    """Return each case's first cells, its people, and (case, seed, model) gaps."""
+    cases = [(name, size) for name in data_sets for size in data_sets[name].best]
+    cases, n_seeds = (cases[:2], 1) if options.quick else (cases, n_seeds)
+    folder = required_data_folder()
+    settings = [(folder, data_sets[name], size, models) for name, size in cases]
+    results = run_trials(trial, settings, n_seeds, options)
+    cells = [[name, str(k), f"{data_sets[name].best[k]:,.2f}"] for name, k in cases]
+    return cells, results[..., 0], results[..., 1:]
 
 
 def best_known(options: Options) -> Table:
-    folder = required_data_folder()
-    cells, n_seeds = (CELLS[:3], 1) if options.quick else (CELLS, 5)
-    settings = [(folder, *cell) for cell in cells]
-    shortfalls = run_trials(trial, settings, n_seeds, options)
-    reached, worst = (shortfalls < TOLERANCE).sum(axis=1), shortfalls.max(axis=1)
-    shares = {NAMES[index]: reached[:, index] / n_seeds for index in (0, 2, 3)}
-    names = [f"{name}, {size}" for name, size in cells]
+    models = [MallowsMixture(prior_strength=0), EMMallowsMixture(), MallowsMixture()]
+    cells, _, shortfalls = shortfalls_on(DATA_SETS, models, 5, options)
+    is_reached = shortfalls[..., :2] < SAME_FIT
+    methods = ["MallowsMixture", "EM, 10 starts"]
+    shares = dict(zip(methods, is_reached.mean(axis=1).T, strict=True))
+    names = [f"{name}, {size}" for name, size, _ in cells]
     labels = "Data and k", "Seeds that reach the best, %"
     plot_shares(options, "real-data", names, shares, labels)
-    rows = (
-        [
-            *(name, size, f"{DATA_SETS[name].best[size]:,.2f}"),
-            *(counts[0], counts[4] if size == 2 else "", counts[2], counts[3]),
-            f"{gaps[1]:z.2f}",
-        ]
-        for (name, size), counts, gaps in zip(cells, reached, worst, strict=True)
-    )
-    methods = "MallowsMixture", "MallowsMixture2", "EM, 1 start", "EM, 10 starts"
-    plain = np.nanmax(worst[:, [0, 4]])
+    costs = np.median(shortfalls[..., 2], axis=1)
+    rows = zip(cells, is_reached.sum(axis=1), costs, strict=True)
+    share = is_reached[..., 0].mean()
     return Table(
-        f"Seeds, of {n_seeds}, that reach the best known fit with no prior",
-        ["data", "k", "best known", *methods, "the prior's cost"],
-        rows,
+        f"Seeds, of {shortfalls.shape[1]}, that reach the best known fit with no prior",
+        ["data", "k", "best known", *methods, "the prior's median cost"],
+        ([*case, *counts, f"{cost:z.2f}"] for case, counts, cost in rows),
         [
-            at_most("every shortfall with no prior", plain, TOLERANCE).always(),
-            at_most("every shortfall with the prior", worst[:, 1].max(), 1).always(),
+            at_least("the share that reaches it", share, 0.95).always(),
+            at_most("each median cost of the prior", costs.max(), 1).always(),
         ],
     )
 
 
-def shortfalls_on_dublin_north(folder: Path, rng: np.random.Generator) -> list[float]:
-    data_set = DATA_SETS["Dublin North"]
-    X, counts = data_set.load(folder, rng)
-    models = MallowsMixture(2, prior_strength=0), MallowsMixture2(prior_strength=0)
-    fits = (seeded(model, rng).fit(X, sample_weight=counts) for model in models)
-    return [data_set.best[2] - fit.log_likelihood_ for fit in fits]
-
-
-def dublin_north(options: Options) -> Table:
-    """At k=2 there is an optimum 6.2 below the best, on which the runs can agree."""
-    folders, n_seeds = [required_data_folder()], 1 if options.quick else 40
-    [shortfalls] = run_trials(shortfalls_on_dublin_north, folders, n_seeds, options)
+def hits(data_sets: dict[str, DataSet], n_seeds: int, options: Options) -> Table:
+    model = MallowsMixture(prior_strength=0)
+    cells, n_people, shortfalls = shortfalls_on(data_sets, [model], n_seeds, options)
+    is_hit = shortfalls[..., 0] <= negligible_gap(n_people)
+    rows = zip(cells, is_hit.sum(axis=1), shortfalls[..., 0], strict=True)
     return Table(
-        f"Seeds, of {n_seeds}, that reach the best known fit of Dublin North at k=2",
-        ["MallowsMixture", "MallowsMixture2"],
-        [(shortfalls < TOLERANCE).sum(axis=0)],
-        [at_most("every shortfall", shortfalls.max(), TOLERANCE).always()],
+        f"Seeds, of {is_hit.shape[1]}, within 1 + 0.001 a person of the best known fit",
+        ["data", "k", "best known", "hits", "mean shortfall", "least shortfall"],
+        (
+            [*case, n_hits, f"{gaps.mean():z.1f}", f"{gaps.min():z.1f}"]
+            for case, n_hits, gaps in rows
+        ),
+        [at_least("the share of hits", is_hit.mean(), 0.9).always()],
     )
 
 
-PARTS = [best_known, dublin_north]
+def harder(options: Options) -> Table:
+    return hits(HARDER, 5, options)
+
+
+def families(options: Options) -> Table:
+    return hits(FAMILIES, 2, options)
+
+
+PARTS = [best_known, harder, families]

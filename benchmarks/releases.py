@@ -12,14 +12,15 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-LAST_RELEASE = "4fd8c87"
+LAST_RELEASE = "1f203bf"
 ROOT = Path(__file__).resolve().parents[1]
 ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-_CHILD = """
-import pathlib, pickle, sys
-path = pathlib.Path(sys.argv[1])
-function, arguments = pickle.loads(path.read_bytes())
-path.write_bytes(pickle.dumps(function(*arguments)))
+_WORKER = """
+import pickle, sys
+while sys.stdin.buffer.peek():
+    function, arguments = pickle.load(sys.stdin.buffer)
+    pickle.dump(function(*arguments), sys.stdout.buffer)
+    sys.stdout.flush()
 """
 
 
@@ -40,16 +41,25 @@ def source_of(release: str | None) -> Iterator[Path]:
         yield Path(folder)
 
 
-def call_in(release: str | None, function: Callable[..., Any], *arguments: Any) -> Any:
-    """Return `function(*arguments)`, with BLAS on one thread.
+@contextmanager
+def worker(release: str | None) -> Iterator[Callable[..., Any]]:
+    """Yield `call(function, *arguments)`, which runs with BLAS on one thread.
 
     The function and its module may use only the public names that the release has.
     """
     with source_of(release) as source, TemporaryDirectory() as folder:
-        path = Path(folder, "call.pickle")
-        path.write_bytes(pickle.dumps((function, arguments)))
-        paths = os.pathsep.join([str(source), str(ROOT)])
-        environment = os.environ | ONE_THREAD | {"PYTHONPATH": paths}
-        command = [sys.executable, "-c", _CHILD, path]
-        subprocess.run(command, cwd=folder, env=environment, check=True)
-        return pickle.loads(path.read_bytes())
+        paths = {"PYTHONPATH": os.pathsep.join([str(source), str(ROOT)])}
+        with subprocess.Popen(
+            [sys.executable, "-W", "ignore", "-c", _WORKER],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            cwd=folder,
+            env=os.environ | ONE_THREAD | paths,
+        ) as process:
+
+            def call(function: Callable[..., Any], *arguments: Any) -> Any:
+                pickle.dump((function, arguments), process.stdin)
+                process.stdin.flush()
+                return pickle.load(process.stdout)
+
+            yield call

@@ -35,6 +35,11 @@ def within(what: str, values: Iterable[float], low: float, high: float) -> Bar:
     return Bar(f"{what} is from {low:g} to {high:g}", worst, low <= worst <= high)
 
 
+def negligible_gap(n_people: Any) -> Any:
+    """Return the loss in total log-likelihood that no user would notice."""
+    return 1 + 0.001 * n_people
+
+
 def percents(shares: Iterable[float]) -> list[str]:
     return [f"{100 * share:.1f}".removesuffix(".0") + "%" for share in shares]
 

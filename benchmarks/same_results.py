@@ -17,13 +17,14 @@ import numpy as np
 
 import skmallows
 from skmallows import (
+    BayesianMallowsMixture,
     EMMallowsMixture,
     HierarchicalMallowsMixture,
     MallowsMixture,
     MallowsMixture2,
 )
 
-from .releases import LAST_RELEASE, call_in
+from .releases import LAST_RELEASE, worker
 from .studies import simulate, tastes
 
 METHODS = [
@@ -46,10 +47,8 @@ def cases(rng: np.random.Generator) -> dict[str, tuple[Any, Any]]:
     ballots = np.where(rng.integers(2, 8, (len(X), 1)) >= X, X, np.nan)
     subsets = np.where(rng.random(X.shape).argsort() < 4, X, np.nan)
     few, many = (simulate(80, n, 4, [0.6, 0.4], rng)[0] for n in (7, 17))
-    # Releases before 0.6 lack this estimator, and so leave it out of the comparison.
-    bayesian = getattr(skmallows, "BayesianMallowsMixture", None)
-    newer = {"bayesian": (bayesian(2, n_draws=20), ballots)} if bayesian else {}
-    return newer | {
+    return {
+        "bayesian": (BayesianMallowsMixture(2, n_draws=20), ballots),
         "two": (MallowsMixture2(), X),
         "moments": (MallowsMixture2(refine=False), X),
         "EM": (EMMallowsMixture(n_init=3), ballots),
@@ -113,7 +112,8 @@ def main() -> None:
     options = parser.parse_args()
     # Another process can find the function only under its module's own name.
     task = import_module("benchmarks.same_results").record, options.seed
-    old, new = (call_in(release, *task) for release in (options.release, None))
+    with worker(options.release) as released, worker(None) as current:
+        old, new = released(*task), current(*task)
     if options.numbers:
         old, new = (
             {key: re.findall(r"-?\d[\d,.]*\d|\d", text) for key, text in one.items()}

@@ -106,5 +106,16 @@ def two_groups(n_items: int, phis: Any, rng: np.random.Generator) -> dict[str, A
     return {"weights": [0.3, 0.7], "phis": phis, "orderings": np.array([first, second])}
 
 
+def random_groups(
+    n_items: int, n_groups: int, phis: tuple[float, float], rng: np.random.Generator
+) -> dict[str, np.ndarray]:
+    """Return the parameters of groups with unrelated centers."""
+    return {
+        "weights": rng.dirichlet(np.full(n_groups, 10)),
+        "phis": rng.uniform(*phis, n_groups),
+        "orderings": np.array([rng.permutation(n_items) for _ in range(n_groups)]),
+    }
+
+
 def draw(truth: dict[str, Any], n_rows: int, rng: np.random.Generator) -> np.ndarray:
     return make_mallows_mixture(n_rows, **truth, random_state=rng)[0]

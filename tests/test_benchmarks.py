@@ -1,18 +1,14 @@
 """The benchmarks run, their bars can fail, and the manual shows their results."""
 
 import subprocess
-import time
-from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 from benchmarks import manual, real_data, results
 from benchmarks.__main__ import main
 from benchmarks.catalog import all_parts
-from benchmarks.lockstep import in_lockstep
 from benchmarks.releases import LAST_RELEASE, ROOT
 from benchmarks.results import Stored, Table, at_least, at_most, within
-from skmallows import MallowsMixture
 
 
 @pytest.mark.slow
@@ -31,39 +27,21 @@ def test_each_benchmark_runs_at_a_tiny_size(name, capsys):
 
 @pytest.mark.slow
 def test_a_missed_bar_gives_a_nonzero_status(data_dir, monkeypatch, capsys):
-    def one_group_fewer(size, **parameters):
-        return MallowsMixture(max(size - 1, 1), **parameters)
-
-    monkeypatch.setattr(real_data, "MallowsMixture", one_group_fewer)
+    monkeypatch.setitem(real_data.DATA_SETS["Star Wars"].best, 2, -4_700)
     assert main(["real_data.best_known", "--quick", "--jobs", "1"]) == 1
-    assert "MISSED: every shortfall with no prior" in capsys.readouterr().out
+    assert "MISSED: the share that reaches it" in capsys.readouterr().out
 
 
 def test_a_benchmark_without_its_data_is_skipped(monkeypatch, capsys):
     monkeypatch.delenv("SKMALLOWS_DATA", raising=False)
     assert main(["real_data"]) == 0
-    assert capsys.readouterr().out.count("Skipped: set SKMALLOWS_DATA") == 2
+    assert capsys.readouterr().out.count("Skipped: set SKMALLOWS_DATA") == 3
 
 
 def test_an_unknown_name_is_refused_with_the_known_ones(capsys):
     with pytest.raises(SystemExit, match="2"):
         main(["corner"])
     assert "corners.faint" in capsys.readouterr().err
-
-
-def test_the_faster_side_waits_at_each_step_until_the_other_has_ended(tmp_path):
-    made = []
-
-    def steps(n_steps, pause):
-        for step in range(n_steps):
-            time.sleep(pause)
-            made.append(step)
-            yield step
-
-    sides = [in_lockstep(one, tmp_path) for one in (steps(4, 0), steps(2, 0.05))]
-    with ThreadPoolExecutor(2) as pool:
-        assert list(pool.map(list, sides)) == [[0, 1, 2, 3], [0, 1]]
-    assert made == [0, 0, 1, 1, 2, 3]
 
 
 def test_bars_are_met_only_inside_their_limits():
@@ -90,5 +68,6 @@ def test_the_manual_shows_the_stored_results():
     assert manual.with_tables(text) == text
 
 
-def test_every_stored_result_has_a_benchmark():
-    assert {path.stem for path in results.FOLDER.glob("*.json")} <= set(all_parts())
+def test_the_stored_results_are_those_of_the_manual():
+    stored = {path.stem for path in results.FOLDER.glob("*.json")}
+    assert stored == set(manual.shown()) <= set(all_parts())
