@@ -2,9 +2,8 @@
 
 import sys
 import warnings
-from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import cache
 from threading import Lock
@@ -34,28 +33,14 @@ def map_threads(
     n_jobs: int | None,
     work: float,
 ) -> Iterator[Result]:
-    """Apply `function` lazily and in order, in threads if `work` is large enough.
-
-    These are not joblib's threads, which a caller's `parallel_config` may forbid, and
-    whose results are polled for too slowly.
-    """
+    """Apply `function` lazily and in order, in threads if `work` is large enough."""
     is_large = len(tasks) > 1 and work >= _WORK_WORTH_THREADS and n_jobs != 1
-    n_threads = min(effective_n_jobs(n_jobs), len(tasks)) if is_large else 1
-    if n_threads <= 1:
+    if is_large and (n_threads := effective_n_jobs(n_jobs)) > 1:
+        with ThreadPoolExecutor(n_threads) as pool:
+            yield from pool.map(function, tasks)
+    else:
         with _plain_interrupts():
             yield from map(function, tasks)
-        return
-    pool = ThreadPoolExecutor(n_threads)
-    waiting: deque[Future[Result]] = deque()
-    try:
-        for task in tasks:
-            waiting.append(pool.submit(function, task))
-            if len(waiting) > 2 * n_threads:
-                yield waiting.popleft().result()
-        while waiting:
-            yield waiting.popleft().result()
-    finally:
-        pool.shutdown(cancel_futures=True)
 
 
 @contextmanager

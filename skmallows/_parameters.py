@@ -1,11 +1,12 @@
-"""Checks on scalar arguments, with errors that give the rule and the value."""
+"""Checks on arguments, with errors that give the rule and the value."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
-from sklearn.utils import check_random_state
+from sklearn.utils import check_random_state, check_scalar
 
 from ._types import Seed
 
@@ -24,42 +25,26 @@ def is_integer(value: object) -> bool:
 
 def check_integer(name: str, value: Any, minimum: int) -> int:
     """Return the value as Python's integer, since NumPy's small ones overflow."""
-    rule = f"an integer of at least {minimum}"
-    require(is_integer(value) and value >= minimum, name, rule, value)
-    return int(value)
+    return int(check_scalar(value, name, Integral, min_val=minimum))
 
 
-def check_n_components(value: Any) -> None:
-    check_integer("n_components", value, 1)
-    require(value <= MAX_COMPONENTS, "n_components", f"at most {MAX_COMPONENTS}", value)
-
-
-def check_auto_or_n_components(value: Any) -> None:
-    holds = (
-        value == "auto" if isinstance(value, str) else is_integer(value) and value > 0
+def check_real(
+    name: str, value: Any, low: float, high: float = np.inf, closed: str = "neither"
+) -> None:
+    """`closed` says which bounds are allowed, as for `check_scalar`."""
+    check_scalar(
+        value, name, Real, min_val=low, max_val=high, include_boundaries=closed
     )
-    require(holds, "n_components", '"auto" or an integer of at least 1', value)
-    if value != "auto":
-        check_n_components(value)
-
-
-def check_non_negative(name: str, value: Any) -> None:
-    holds = isinstance(value, Real) and 0 <= float(value) < np.inf
-    require(holds, name, "a finite number of at least 0", value)
-
-
-def check_positive(name: str, value: Any) -> None:
-    holds = isinstance(value, Real) and not isinstance(value, bool)
-    require(holds and 0 < value < np.inf, name, "a finite number above 0", value)
+    # NaN passes every comparison, and would give a wrong fit in silence.
+    require(not np.isnan(value), name, "a number", value)
 
 
 def check_confidence_level(value: Any) -> None:
-    holds = isinstance(value, Real) and 0 < float(value) < 1
-    require(holds, "confidence_level", "between 0 and 1", value)
+    check_real("confidence_level", value, 0, 1)
 
 
 def check_flag(name: str, value: Any) -> None:
-    require(isinstance(value, bool | np.bool_), name, "True or False", value)
+    check_scalar(value, name, (bool, np.bool_))
 
 
 def check_choice(name: str, value: object, choices: Sequence[str]) -> None:
@@ -82,10 +67,51 @@ def check_ordered(name: str, value: object) -> None:
 
 
 def check_execution(n_jobs: Any, verbose: Any) -> None:
-    holds = n_jobs is None or (is_integer(n_jobs) and n_jobs != 0)
-    require(holds, "n_jobs", "None or an integer other than 0", n_jobs)
-    if not isinstance(verbose, bool | np.bool_):
-        check_integer("verbose", verbose, 0)
+    check_parameters({"n_jobs": n_jobs, "verbose": verbose})
+
+
+def _check_size(name: str, value: Any) -> None:
+    if isinstance(value, str):
+        require(value == "auto", name, '"auto" or an integer', value)
+    else:
+        check_scalar(value, name, Integral, min_val=1, max_val=MAX_COMPONENTS)
+
+
+def _check_jobs(name: str, value: Any) -> None:
+    if value is not None:
+        require(check_scalar(value, name, Integral), name, "other than 0", value)
+
+
+# A parameter means the same in every estimator that has it.
+_CHECKS: dict[str, Callable[[str, Any], object]] = {
+    "n_components": _check_size,
+    "max_components": partial(check_integer, minimum=1),
+    "criterion": partial(check_choice, choices=("bic", "aic", "icl")),
+    "init": partial(check_choice, choices=("random", "k-means++", "moments")),
+    "refine": check_flag,
+    "warm_start": check_flag,
+    "effort": partial(check_real, low=0),
+    "prior_strength": partial(check_real, low=0, closed="left"),
+    "weight_concentration_prior": partial(check_real, low=0),
+    "tol": partial(check_real, low=0, closed="left"),
+    "n_init": partial(check_integer, minimum=1),
+    "max_iter": partial(check_integer, minimum=1),
+    "n_chains": partial(check_integer, minimum=1),
+    "n_draws": partial(check_integer, minimum=4),
+    "unranked": lambda _, value: check_unranked(value),
+    "weight_type": lambda _, value: check_weight_type(value),
+    "n_jobs": _check_jobs,
+    "verbose": lambda name, value: check_scalar(
+        value, name, (Integral, np.bool_), min_val=0
+    ),
+}
+
+
+def check_parameters(parameters: dict[str, Any]) -> None:
+    """Check those of an estimator's parameters that need no other to be judged."""
+    for name, value in parameters.items():
+        if name in _CHECKS:
+            _CHECKS[name](name, value)
 
 
 def make_rng(random_state: Seed) -> np.random.Generator:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ._estimators.access import check_mixture, record_of
-from ._estimators.base import BaseMallowsMixture
+from ._estimators.base import BaseMixture
 from ._fitted.record import FitRecord
 from ._model.families import FAMILIES
 from ._model.matching import match_components
@@ -15,9 +15,7 @@ from ._wording import listed
 __all__ = ["RecoveryErrors", "recovery_errors"]
 
 
-def recovery_errors(
-    estimated: BaseMallowsMixture, truth: BaseMallowsMixture
-) -> RecoveryErrors:
+def recovery_errors(estimated: BaseMixture, truth: BaseMixture) -> RecoveryErrors:
     """Match a fit's components to the true ones, and give the errors.
 
     The matching has the least total Kendall distance between centers, and phi breaks

@@ -16,7 +16,7 @@ from ._execution import serial_blas
 from ._model.mixture import Mixture
 from ._moments.branches import Proposal, complete_centers
 from ._moments.infer_top_k import TensorEstimate
-from ._moments.readings import usable_rows
+from ._moments.row_views import usable_rows
 from ._moments.screening import distinct, likeliest
 from ._moments.tensor_step import is_clear, tensor_estimates
 from ._moments.top_moments import (
@@ -232,7 +232,7 @@ def _read(
     check_weight_type(weight_type)
     settings = InputSettings("the moment method", "group", unranked, weight_type)
     data = RankingInput(X, sample_weight, settings)
-    rankings = data.merged()
+    rankings = data.weighted_people().untrimmed
     # The test against sampling noise assumes that no row counts for more than 1.
     rankings = rankings.reweighted(rankings.counts / data.weights.heaviest)
     if obstacle := obstacle_to_moments(rankings):

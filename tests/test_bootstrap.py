@@ -80,7 +80,7 @@ def test_auto_keeps_its_number_of_groups():
 
 @pytest.mark.parametrize("options", [{"n_resamples": 1}, {"confidence_level": 95}])
 def test_bad_options(options):
-    with pytest.raises(ValueError, match=f"{next(iter(options))} must be"):
+    with pytest.raises(ValueError, match=f"{next(iter(options))} == .* must be"):
         bootstrap(MallowsMixture2(), X, **options)
 
 

@@ -46,17 +46,17 @@ def test_a_missing_group_is_asked_for_and_a_needless_one_is_not():
 def test_simulated_rows_are_cut_as_the_real_ones_are(unranked, monkeypatch, rng):
     places = X if unranked == "last" else rng.random(X.shape).argsort() + 1
     rows = np.where(places <= rng.integers(2, 5, (len(X), 1)), X, np.nan)
-    seen, search = [], module.best_model
+    seen, search = [], module._fit_rankings
 
-    def recording(template, people, rng):
+    def recording(size, settings, people, rng):
         ties = people.ties
         shapes = np.c_[ties.n_shown, ties.n_ahead][ties.of_row]
         seen.append(
             sorted(map(tuple, shapes.repeat(people.counts.astype(int), axis=0)))
         )
-        return search(template, people, rng)
+        return search(size, settings, people, rng)
 
-    monkeypatch.setattr(module, "best_model", recording)
+    monkeypatch.setattr(module, "_fit_rankings", recording)
     check(fit(1, rows, unranked=unranked), rows, n_resamples=2)
     assert len(set(seen[0])) == 3
     assert all(shapes == seen[0] for shapes in seen[1:])

@@ -16,7 +16,6 @@ from sklearn.preprocessing import FunctionTransformer
 
 from skmallows import (
     EMMallowsMixture,
-    HierarchicalMallowsMixture,
     MallowsMixture,
     MallowsMixture2,
     RankingEncoder,
@@ -30,7 +29,6 @@ from skmallows.datasets import make_mallows_mixture, make_orderings
 from skmallows.io import load_model, read_rankings, save_model, write_preflib
 from skmallows.metrics import recovery_errors
 from tests.samples import FRAME, LABELS, NAMES, TRUTH, X, fitted
-from tests.tasks.people import answers
 
 FOLDS = {"n_splits": 2, "random_state": 0}
 
@@ -232,24 +230,6 @@ def test_a_summary_describes_the_fit_and_not_later_parameters(model, change, tmp
     ):
         assert one.summary() == before
         assert change.items() <= one.get_params().items()
-
-
-@pytest.mark.parametrize(
-    ("name", "value"),
-    [
-        ("noise_weights_", [70, 30]),
-        ("noise_weights_", [1]),
-        ("noise_levels_", [2, 0.1]),
-    ],
-)
-def test_impossible_noise_is_refused(name, value):
-    tasks = answers(0, 20)[0]
-    model = HierarchicalMallowsMixture(1, effort=0.1, random_state=0).fit(tasks)
-    model.noise_levels_, model.noise_weights_ = [0.1, 0.5], [0.7, 0.3]
-    assert np.isfinite(model.score(tasks))
-    setattr(model, name, value)
-    with pytest.raises(ValueError, match=f"{name} must be"):
-        model.score(tasks)
 
 
 def test_the_bootstrap_keeps_its_draws():

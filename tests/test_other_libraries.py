@@ -24,11 +24,11 @@ def blas_threads():
 
 
 class Waiting(MallowsMixture):
-    def _search(self, *arguments):
+    def _estimate(self, *arguments):
         self.has_begun.set()
         self.may_end.wait(20)
         self.threads.update(blas_threads())
-        return super()._search(*arguments)
+        return super()._estimate(*arguments)
 
 
 def test_blas_gets_its_threads_back_whichever_fit_ends_last():

@@ -108,16 +108,11 @@ def test_a_bad_parameter_is_named(change):
         known(**change)
 
 
-def test_attributes_set_by_hand_are_checked_when_used():
+def test_attributes_set_by_hand_make_no_model():
     model = MallowsMixture2()
     model.weights_ = [0.7, 0.3]
     with pytest.raises(NotFittedError, match="from_parameters"):
         model.score(X)
-    model.fit(X).weights_ = [70, 30]
-    with pytest.raises(ValueError, match="weights_ must be"):
-        model.score(X)
-    model.weights_, model.phis_ = [0.5, 0.5], [1, 1]
-    assert model.score(X) == pytest.approx(-np.log(5040))
 
 
 @pytest.mark.slow

@@ -118,7 +118,7 @@ def test_the_phis_of_small_groups_suit_new_members_better(monkeypatch):
     X, _ = draw(3040, 10, [0.5, 0.5], 0.8, seed=1)
     model = MallowsMixture(2, random_state=0)
     loosened = model.fit(X[:40]).score(X[40:])
-    monkeypatch.setattr("skmallows._model.optimism._excess_distance", lambda *_: 0)
+    monkeypatch.setattr("skmallows._search.small_groups._excess_distance", lambda *_: 0)
     assert loosened > model.fit(X[:40]).score(X[40:]) + 0.01
 
 
@@ -346,7 +346,7 @@ def test_more_components_than_distinct_rows(estimator):
 )
 def test_the_limit_on_components(estimator):
     estimator(500)._check_parameters()
-    with pytest.raises(ValueError, match="n_components must be at most 500; got 501"):
+    with pytest.raises(ValueError, match="n_components == 501, must be <= 500"):
         estimator(501).fit([[2, 1, 3]])
 
 
@@ -355,7 +355,7 @@ def test_the_limit_on_components(estimator):
     "estimator", [MallowsMixture, MallowsMixture2, EMMallowsMixture]
 )
 def test_a_bad_prior_strength(estimator, bad):
-    with pytest.raises(ValueError, match="prior_strength must be"):
+    with pytest.raises((TypeError, ValueError), match=r"^prior_strength .*must be"):
         estimator(prior_strength=bad).fit([[2, 1, 3]])
 
 

@@ -215,7 +215,7 @@ def test_weight_type_reaches_the_functions_that_have_no_model():
 def test_bad_column_names_stop_a_fit_before_it_changes_anything(monkeypatch):
     bad = pd.DataFrame(X[:, :6], columns=[0, *NAMES[1:6]])
     fresh, fitted = MallowsMixture(1), MallowsMixture(1).fit(FRAME)
-    monkeypatch.setattr(MallowsMixture, "_search", pytest.fail)
+    monkeypatch.setattr(MallowsMixture, "_estimate", pytest.fail)
     for model in fresh, fitted:
         with pytest.raises(TypeError, match="string names"):
             model.fit(bad)

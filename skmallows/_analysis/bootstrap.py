@@ -10,11 +10,10 @@ from sklearn.base import clone
 from .._estimators.access import (
     check_mixture,
     fit_named,
-    people_to_resample,
+    people_in,
     record_of,
-    refitter_of,
 )
-from .._estimators.base import BaseMallowsMixture, Refitter
+from .._estimators.base import BaseMixture
 from .._execution import map_jobs, serial_blas
 from .._model.families import FAMILIES
 from .._model.groups import expected_ranks, typical_orderings
@@ -34,6 +33,7 @@ from .._rankings.weights import Weights
 from .._report.intervals import Intervals, intervals_of
 from .._report.notes import survey_notes
 from .._types import Array, Seed
+from .refitters import Refitter, refitter_for
 
 # Resamples of small data are fitted in batches, which share NumPy's overhead.
 _BATCH_CELLS = 400_000
@@ -41,7 +41,7 @@ _MAX_BATCH = 25
 
 
 def bootstrap(
-    estimator: BaseMallowsMixture,
+    estimator: BaseMixture,
     X: Any,
     sample_weight: Any = None,
     *,
@@ -128,11 +128,11 @@ def bootstrap(
     names = record_of(estimator).names(item_names)
     reference = record_of(estimator).mixture
     people: Any
-    people, weights = people_to_resample(estimator, X, sample_weight)
+    people, weights = people_in(estimator, X, sample_weight)
     if weights.n_people < 2:
         raise ValueError("X holds one person, which is too few to resample.")
     with serial_blas():
-        refitter = refitter_of(estimator, replace(people, n_jobs=n_jobs), weights, rng)
+        refitter = refitter_for(estimator, replace(people, n_jobs=n_jobs), weights, rng)
     batch = int(np.clip(_BATCH_CELLS // people.n_cells, 1, _MAX_BATCH))
     sizes = np.diff([*range(0, n_resamples, batch), n_resamples])
     seeds = draw_seeds(rng, len(sizes))

@@ -1,27 +1,33 @@
 """Test whether another group is needed, by the parametric bootstrap."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
-from sklearn.base import clone
 
-from .._estimators.access import best_model, people_to_resample, record_of, takes_tasks
-from .._estimators.any_k import MallowsMixture
-from .._estimators.base import BaseMallowsMixture
+from .._estimators.access import people_in, record_of
+from .._estimators.base import BaseMixture
 from .._execution import map_jobs, serial_blas
+from .._model.likelihood import RankingModel
 from .._model.model import Model, People
 from .._parameters import check_execution, check_integer, draw_seeds, make_rng
 from .._rankings.weights import Weights
 from .._report.document import Block, Paragraph, Printable
 from .._report.notes import survey_notes
 from .._report.profile import SIGNIFICANT, p_in_words
+from .._search.estimate import SearchSettings
+from .._search.search import search
+from .._search.sizes import Sizing
+from .._tasks.estimate import choose_for_tasks
 from .._types import Array, Seed
 from .._wording import counted
 
 # Every person is simulated one by one, so their number times the items has a limit.
 _MAX_CELLS = 100_000_000
+# Fits one size to merged people, and returns the model and its log-likelihood.
+_Fitter = Callable[[Any, np.random.Generator], tuple[Model[Any], float]]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -82,7 +88,7 @@ class ComponentCheck(Printable):
 
 
 def check_components(
-    model: BaseMallowsMixture,
+    model: BaseMixture,
     X: Any,
     sample_weight: Any = None,
     *,
@@ -143,15 +149,15 @@ def check_components(
     size = record_of(model).n_groups
     n_resamples = check_integer("n_resamples", n_resamples, 1)
     check_execution(n_jobs, verbose)
-    people, weights = people_to_resample(model, X, sample_weight)
+    people, weights = people_in(model, X, sample_weight)
     everyone = _one_by_one(people, weights)
-    templates = [_of_size(model, size), _of_size(model, size + 1)]
+    fitters = [_fitter(model, size), _fitter(model, size + 1)]
     first_seed, *seeds = draw_seeds(make_rng(random_state), 1 + n_resamples)
     real = everyone.with_answers(everyone.rows.ranks)
     null, statistic = _likelihood_ratio(
-        templates, real, np.random.default_rng(first_seed)
+        fitters, real, np.random.default_rng(first_seed)
     )
-    tasks = [(templates, null, everyone, seed) for seed in seeds]
+    tasks = [(fitters, null, everyone, seed) for seed in seeds]
     null_statistics = np.array(
         list(map_jobs(_simulated_ratio, tasks, n_jobs, verbose, "simulations"))
     )
@@ -176,30 +182,46 @@ def _one_by_one(people: Any, weights: Weights) -> Any:
     return replace(people.take(entries, each[entries]), n_jobs=1)
 
 
-def _of_size(model: BaseMallowsMixture, size: int) -> BaseMallowsMixture:
-    """Return an estimator that searches for `size` groups of the model's kind."""
-    if takes_tasks(model):
-        return clone(model).set_params(n_components=size, n_jobs=1, verbose=0)
-    given = model.get_params()
-    settings = {
-        name: given[name] for name in ("effort", "prior_strength") if name in given
-    }
-    spread: Any = record_of(model).mixture.spread
-    return MallowsMixture(size, spread=spread, **settings)
+def _fitter(model: BaseMixture, size: int) -> _Fitter:
+    """Return a search for `size` groups of the model's kind, with its settings."""
+    record, given = record_of(model), model.get_params()
+    effort, strength = given.get("effort", 1.0), given.get("prior_strength", 1.0)
+    settings = SearchSettings(record.mixture.spread, effort, 0, strength)
+    if record.tasks:
+        return partial(_fit_tasks, given["noise"], size, settings)
+    return partial(_fit_rankings, size, settings)
+
+
+def _fit_rankings(
+    size: int, settings: SearchSettings, people: Any, rng: np.random.Generator
+) -> tuple[Model[Any], float]:
+    fit = search(settings.problem(people, rng), size, rng).fit
+    return RankingModel(fit.mixture), fit.log_likelihood
+
+
+def _fit_tasks(
+    noise: float | str,
+    size: int,
+    settings: SearchSettings,
+    people: Any,
+    rng: np.random.Generator,
+) -> tuple[Model[Any], float]:
+    fit, _ = choose_for_tasks(people, noise, Sizing(size), settings, rng)
+    return fit.model, fit.log_likelihood
 
 
 @serial_blas()
 def _likelihood_ratio(
-    templates: list[BaseMallowsMixture], people: People, rng: np.random.Generator
+    fitters: list[_Fitter], people: People, rng: np.random.Generator
 ) -> tuple[Model[Any], float]:
     """Return the smaller model, and twice what the larger one gains over it."""
-    (smaller, below), (_, above) = (best_model(one, people, rng) for one in templates)
+    (smaller, below), (_, above) = (fit(people, rng) for fit in fitters)
     return smaller, max(0.0, 2 * float(above - below))
 
 
 def _simulated_ratio(
-    templates: list[BaseMallowsMixture], null: Model[Any], everyone: People, seed: int
+    fitters: list[_Fitter], null: Model[Any], everyone: People, seed: int
 ) -> float:
     rng = np.random.default_rng(seed)
     simulated = everyone.with_answers(null.simulate(everyone, 1, rng))
-    return _likelihood_ratio(templates, simulated, rng)[1]
+    return _likelihood_ratio(fitters, simulated, rng)[1]

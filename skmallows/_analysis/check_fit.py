@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .._estimators.access import held_out_accuracy_of, people_to_resample, record_of
-from .._estimators.base import BaseMallowsMixture
+from .._estimators.access import people_in, record_of
+from .._estimators.base import BaseMixture
 from .._execution import row_blocks, serial_blas
 from .._fitted.record import FitRecord
 from .._model.groups import leading_items
@@ -15,6 +15,7 @@ from .._parameters import check_integer, make_rng
 from .._rankings.pairs import as_rivals, pair_wins
 from .._report.fit_check import FitCheck
 from .._report.notes import survey_notes
+from .._tasks.model import TaskModel
 from .._types import Array, Counts, Items, Seed
 from .._wording import for_reader, setting
 
@@ -26,7 +27,7 @@ MIN_COMPARISONS = 5
 
 
 def check_fit(
-    model: BaseMallowsMixture,
+    model: BaseMixture,
     X: Any,
     sample_weight: Any = None,
     *,
@@ -90,7 +91,7 @@ def check_fit(
     max_items = check_integer("max_items", max_items, 2)
     record, rng = record_of(model), make_rng(random_state)
     names = record.names(item_names)
-    people, weights = people_to_resample(model, X, sample_weight)
+    people, weights = people_in(model, X, sample_weight)
     items = np.sort(leading_items(record.mixture, max_items))
     cells_each = people.rows.ranks.size / len(people.counts)
     affordable = max(_MIN_SIMULATED_PEOPLE, int(_MAX_CELLS_PER_SIMULATION / cells_each))
@@ -104,7 +105,7 @@ def check_fit(
     with serial_blas():
         observed = _tally(real.rows.ranks[:, None], real.rows.counts, items)[0]
         simulated = _simulate(record.model, templates, n_simulations, items, rng)
-        held_out = held_out_accuracy_of(model, people, rng) or (None, None)
+        held_out = _held_out_accuracy(record.model, people, rng) or (None, None)
     hits, chances = simulated.sum(axis=0)
     fitted = hits / np.where(chances > 0, chances, np.nan)
     # The fitted shares have simulation error, which only the real rows would see.
@@ -136,6 +137,17 @@ def check_fit(
         held_out_accuracy=held_out[0],
         consensus_accuracy=held_out[1],
     )
+
+
+def _held_out_accuracy(
+    model: Model[Any], people: Any, rng: np.random.Generator
+) -> tuple[float, float] | None:
+    """Only a person with several tasks has an answer that can be hidden."""
+    if not isinstance(model, TaskModel):
+        return None
+    from .._tasks.held_out import held_out_accuracy  # it brings in Numba
+
+    return held_out_accuracy(model, people, rng)
 
 
 def _simulate(

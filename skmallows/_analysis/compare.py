@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from sklearn.base import clone
 
-from .._estimators.access import checked_input, fit_fold, is_substitute
-from .._estimators.base import BaseMallowsMixture
+from .._estimators.access import checked_input, fit_named, record_of
+from .._estimators.base import BaseMixture
 from .._estimators.by_person import is_by_person
 from .._estimators.em import EMMallowsMixture
 from .._estimators.hierarchical import HierarchicalMallowsMixture
@@ -144,7 +144,7 @@ def compare(
     return Comparison(names, scores, fit_times, *_gaps_to_the_best(scores), notes)
 
 
-def _default_estimators(has_tasks: bool) -> dict[str, BaseMallowsMixture]:
+def _default_estimators(has_tasks: bool) -> dict[str, BaseMixture]:
     if has_tasks:
         return {counted(k, "group"): HierarchicalMallowsMixture(k) for k in (1, 2, 3)}
     return {
@@ -196,7 +196,7 @@ def _people_to_deal(
 
     Equal rows are pooled, so that frequencies and repeated rows give the same folds.
     """
-    if not all(isinstance(model, BaseMallowsMixture) for model in models):
+    if not all(isinstance(model, BaseMixture) for model in models):
         return X, _weights_for_composites(X, sample_weight, weight_type, models)
     has_tasks = is_by_person(X)
     rows = X if has_tasks else check_ranks(X)
@@ -216,7 +216,7 @@ def _weights_for_composites(
 ) -> Weights:
     """Read the weights of an X that only a pipeline's first step may understand."""
     for model in models:
-        if isinstance(model, BaseMallowsMixture):
+        if isinstance(model, BaseMixture):
             checked_input(model, X, sample_weight)
     try:
         matrix = check_ranks(X)
@@ -267,8 +267,8 @@ def _fit_and_score(
 ) -> tuple[float, float, bool]:
     """Return the held-out score, the seconds, and whether moments were lacking."""
     start = perf_counter()
-    if isinstance(model, BaseMallowsMixture):
-        fit_fold(model, rows, fold.train)
+    if isinstance(model, BaseMixture):
+        fit_named(model, rows, fold.train, is_fold=True)
         seconds = perf_counter() - start
         score = model.score(rows, sample_weight=fold.test)
     else:
@@ -276,4 +276,5 @@ def _fit_and_score(
         seconds = perf_counter() - start
         score = score_composite(model, rows, fold.test)
     last = path_to_last_step(model)[-1]
-    return score, seconds, isinstance(last, BaseMallowsMixture) and is_substitute(last)
+    is_ours = isinstance(last, BaseMixture)
+    return score, seconds, is_ours and record_of(last).lacked_moments

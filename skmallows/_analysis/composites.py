@@ -14,7 +14,7 @@ from sklearn.utils.metadata_routing import MetadataRequest
 from sklearn.utils.validation import has_fit_parameter
 
 from .._estimators.access import record_of
-from .._estimators.base import BaseMallowsMixture
+from .._estimators.base import BaseMixture
 from .._execution import warn
 from .._rankings.checks import check_n_repeated
 from .._types import Counts
@@ -48,7 +48,7 @@ def check_can_score(name: str, estimator: Any) -> None:
         )
     if any(_is_search(one) and not one.refit for one in wrappers):
         raise ValueError(f"{name} has refit=False, so it leaves no model to score.")
-    is_ours = isinstance(last, BaseMallowsMixture) and hasattr(last, "weights_")
+    is_ours = isinstance(last, BaseMixture) and hasattr(last, "weights_")
     if is_ours and not record_of(last).has_data:
         warn(
             f"{name} was given its parameters, but compare discards them and refits it "
@@ -68,10 +68,8 @@ def estimators_in(value: Any) -> Iterator[Any]:
             yield from estimators_in(part)
 
 
-def mixtures_in(estimator: Any) -> list[BaseMallowsMixture]:
-    return [
-        one for one in estimators_in(estimator) if isinstance(one, BaseMallowsMixture)
-    ]
+def mixtures_in(estimator: Any) -> list[BaseMixture]:
+    return [one for one in estimators_in(estimator) if isinstance(one, BaseMixture)]
 
 
 def seed_parts(estimator: Any, seed: int) -> None:
@@ -121,7 +119,7 @@ def fit_composite(
 def _route_weights(estimator: Any, last: Any) -> None:
     """Send the weights to the fit and the score of every model, and nowhere else."""
     for part in estimators_in(estimator):
-        is_model = isinstance(part, BaseMallowsMixture | type(last))
+        is_model = isinstance(part, BaseMixture | type(last))
         for method in "fit", "score":
             request = getattr(part, f"set_{method}_request", None)
             if request and "sample_weight" in signature(request).parameters:

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .._estimators.access import everyone_in, record_of
-from .._estimators.base import BaseMallowsMixture
+from .._estimators.access import people_in, record_of
+from .._estimators.base import BaseMixture
 from .._execution import serial_blas
 from .._parameters import check_confidence_level
 from .._rankings.frames import (
@@ -24,7 +24,7 @@ from .levels import make_levels
 
 
 def profile(
-    model: BaseMallowsMixture,
+    model: BaseMixture,
     X: Any,
     attributes: Any,
     sample_weight: Any = None,
@@ -86,7 +86,7 @@ def profile(
     fitted = record_of(model)
     check_confidence_level(confidence_level)
     names, X = fitted.names(item_names), collected(X)
-    everyone, weights = everyone_in(model, X, sample_weight)
+    everyone, weights = people_in(model, X, sample_weight, in_order=True)
     columns = attribute_columns(attributes, X, len(everyone.counts))
     people = everyone.reweighted(everyone.counts)
     weights = weights.with_values(people.counts)

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from .._estimators.access import everyone_in, record_of
-from .._estimators.base import BaseMallowsMixture
+from .._estimators.access import people_in, record_of
+from .._estimators.base import BaseMixture
 from .._execution import serial_blas, warn
 from .._rankings.frames import collected
 from .._report.document import Block, Paragraph, Printable, Table
@@ -108,7 +108,7 @@ def _table_row(term: str, coef: float, error: float, p_value: float) -> list[str
 
 
 def regress_groups(
-    model: BaseMallowsMixture, X: Any, covariates: Any, sample_weight: Any = None
+    model: BaseMixture, X: Any, covariates: Any, sample_weight: Any = None
 ) -> GroupRegression:
     """Fit a multinomial logit of the groups on several covariates at once.
 
@@ -167,7 +167,7 @@ def regress_groups(
             "regress_groups needs two groups or more, and none empty; the model's "
             f"weights are {overall.round(3).tolist()}."
         )
-    everyone, weights = everyone_in(model, X, sample_weight)
+    everyone, weights = people_in(model, X, sample_weight, in_order=True)
     columns = attribute_columns(covariates, X, len(everyone.counts), "covariates")
     is_used = everyone.counts > 0
     codings = [Coding.of(name, column, is_used) for name, column in columns.items()]

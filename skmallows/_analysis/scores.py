@@ -1,6 +1,7 @@
 """Score the items from the answers alone, with errors that take each person as one."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from math import ceil
 from typing import Any
 
 import numpy as np
@@ -168,32 +169,44 @@ def _covariance(
 
     Also return the effective number of people who were shown each item, (n_items,).
     """
-    # leads[j, i] is how far i's chance against j is above one half.
-    n_items, leads = rows.n_items, 0.5 - model.chances
+    n_items, weights = rows.n_items, people * np.array([each, each**2])
     spread, totals = np.zeros((n_items, n_items)), np.zeros((2, n_items))
-    firsts = np.searchsorted(owners, np.arange(len(people) + 1))
-    for some in row_blocks(
-        len(people), n_items * -(-len(owners) // len(people)), 2**19
-    ):
-        bounds = firsts[some.start : some.stop + 1]
-        ranks, size = rows.ranks[:, bounds[0] : bounds[-1]], bounds[-1] - bounds[0]
-        by_person = csr_array(
-            (np.ones(size), np.arange(size), bounds - bounds[0]),
-            (len(bounds) - 1, size),
-        )
-        net_wins, n_pairs = pair_tallies(ranks)
-        is_shown = (n_pairs > 0).T
-        shown = sparse_if_it_pays(is_shown)
-        surprises = by_person @ (net_wins.T / 2 - is_shown * (shown @ leads))
-        weights = people[some] * np.array([each[some], each[some] ** 2])
-        spread += weighted_gram(surprises, weights[1])
-        totals += weights @ (by_person @ shown > 0)
+    for some, surprises, was_shown in _surprises(model, rows, owners, len(people)):
+        spread += weighted_gram(surprises, weights[1, some])
+        totals += weights[:, some] @ was_shown
+    # This is Kish's effective size, and then Bessel's correction by it.
     n_judges = totals[0] ** 2 / totals[1].clip(1e-300)
     spread *= n_judges.max() / max(n_judges.max() - 1, 1)
     # An unbeaten item has no surprises. One toss of a coin keeps it from looking sure.
     spread += np.eye(n_items) / 4
     influence = model.influence
     return influence @ spread @ influence.T, n_judges
+
+
+def _surprises(
+    model: BradleyTerry, rows: Rankings, owners: Array, n_people: int
+) -> Iterator[tuple[slice, Array, Array]]:
+    """Yield blocks of people, their wins less the expected ones, and the items shown.
+
+    The last two have shape (n_people, n_items). `owners` has each row's person, sorted.
+    """
+    # leads[j, i] is how far i's chance against j is above one half.
+    leads = 0.5 - model.chances
+    first_rows = np.searchsorted(owners, np.arange(n_people + 1))
+    cells_each = rows.n_items * ceil(len(owners) / n_people)
+    for some in row_blocks(n_people, cells_each, 2**19):
+        bounds = first_rows[some.start : some.stop + 1]
+        ranks = rows.ranks[:, bounds[0] : bounds[-1]]
+        n_rows = ranks.shape[1]
+        sum_by_person = csr_array(
+            (np.ones(n_rows), np.arange(n_rows), bounds - bounds[0]),
+            (len(bounds) - 1, n_rows),
+        )
+        net_wins, n_pairs = pair_tallies(ranks)
+        is_shown = (n_pairs > 0).T
+        shown = sparse_if_it_pays(is_shown)
+        surprises = net_wins.T / 2 - is_shown * (shown @ leads)
+        yield some, sum_by_person @ surprises, sum_by_person @ shown > 0
 
 
 def _notes(model: BradleyTerry, names: list[str]) -> list[str]:

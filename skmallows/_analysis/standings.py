@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .._estimators.access import everyone_in, record_of, takes_tasks
-from .._estimators.base import BaseMallowsMixture
+from .._estimators.access import people_in, record_of
+from .._estimators.base import BaseMixture
 from .._execution import serial_blas
 from .._model.bradley_terry import BradleyTerry
 from .._report.standings import Standings
@@ -16,11 +16,11 @@ from .scores import score_items
 
 @serial_blas()
 def measure_standings(
-    model: BaseMallowsMixture, X: Any, sample_weight: Any, item_names: Sequence[str]
+    model: BaseMixture, X: Any, sample_weight: Any, item_names: Sequence[str]
 ) -> Standings:
     """Score the items on the data that `model` was fitted to, with blanks as unseen."""
     people: Any
-    people, weights = everyone_in(model, X, sample_weight)
+    people, weights = people_in(model, X, sample_weight, in_order=True)
     overall = score_items(
         X,
         sample_weight,
@@ -32,7 +32,7 @@ def measure_standings(
     shares, by_group, first_choices = fitted.mixture.weights, {}, None
     if len(groups := np.flatnonzero(shares)) > 1 and record_of(model).has_labels:
         members = fitted.posterior(people).resp * weights.in_people
-        owners = people.owners if takes_tasks(model) else slice(None)
+        owners = people.owners if isinstance(fitted, TaskModel) else slice(None)
         for group in groups:
             own = BradleyTerry.fit(people.rows, members[group, owners])
             by_group[f"Group {group + 1}"] = own.scores

@@ -6,10 +6,12 @@ from typing import Self
 import numpy as np
 
 from .._model.kemeny import solve_kemeny
-from .._model.mixture import Fit, Mixture
+from .._model.mixture import Mixture
 from .._rankings.table import Rankings
 from .._types import Array
 
+#: The draws of each chain, by default.
+N_DRAWS = 250
 #: Above this split R-hat, the chains have not converged.
 MAX_R_HAT = 1.1
 # A label stands for one group if it keeps this share of its members from draw to draw.
@@ -109,14 +111,3 @@ class Draws:
         cells = items * n_items + np.arange(n_items)
         tally = np.bincount(cells.ravel(), minlength=size * n_items**2)
         return tally.reshape(size, n_items, n_items) / len(self)
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class PosteriorFit(Fit):
-    """A fit whose mixture is the summary of its draws.
-
-    `resp` keeps the rows' responsibilities, which take a pass over all the draws.
-    """
-
-    draws: Draws
-    resp: Array | None = None

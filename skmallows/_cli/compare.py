@@ -8,10 +8,10 @@ import numpy as np
 
 from .._analysis.compare import MOMENT_METHOD, compare
 from .._estimators.access import checked_input
-from .._estimators.any_k import MallowsMixture
-from .._estimators.base import BaseMallowsMixture
+from .._estimators.base import BaseMixture
 from .._estimators.em import EMMallowsMixture
 from .._estimators.hierarchical import HierarchicalMallowsMixture
+from .._estimators.mallows import MallowsMixture
 from .._estimators.mixture2 import MallowsMixture2
 from .._model.families import FAMILIES
 from .._wording import counted
@@ -49,7 +49,7 @@ def run(arguments: Namespace) -> None:
     )
 
 
-def _with_people(arguments: Namespace) -> dict[str, BaseMallowsMixture]:
+def _with_people(arguments: Namespace) -> dict[str, BaseMixture]:
     make = partial(HierarchicalMallowsMixture, effort=arguments.effort)
     if arguments.spreads:
         return {
@@ -59,7 +59,7 @@ def _with_people(arguments: Namespace) -> dict[str, BaseMallowsMixture]:
     return {counted(k, "group"): make(k) for k in range(1, arguments.components + 1)}
 
 
-def _methods(arguments: Namespace) -> dict[str, BaseMallowsMixture]:
+def _methods(arguments: Namespace) -> dict[str, BaseMixture]:
     size, effort = arguments.components, arguments.effort
     if size != 2:
         return {
@@ -73,8 +73,8 @@ def _methods(arguments: Namespace) -> dict[str, BaseMallowsMixture]:
     }
 
 
-def _families(arguments: Namespace, data: RankingData) -> dict[str, BaseMallowsMixture]:
-    estimators: dict[str, BaseMallowsMixture] = {}
+def _families(arguments: Namespace, data: RankingData) -> dict[str, BaseMixture]:
+    estimators: dict[str, BaseMixture] = {}
     for spread in FAMILIES:
         model = MallowsMixture(arguments.components, effort=arguments.effort)
         model.set_params(spread=spread, unranked=arguments.unranked)

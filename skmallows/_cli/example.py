@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from .._estimators.access import record_of
-from .._estimators.base import BaseMallowsMixture
+from .._estimators.base import BaseMixture
 from .._model.groups import typical_orderings
 from .._report.document import Document, Paragraph, Table
 from ..datasets import make_mallows_mixture
@@ -36,7 +36,7 @@ def simulate(seed: int) -> RankingData:
     return RankingData(X, counts, _ITEMS, counts.cumsum(), "ranks", [])
 
 
-def beside_truth(model: BaseMallowsMixture) -> Document:
+def beside_truth(model: BaseMixture) -> Document:
     orderings = typical_orderings(record_of(model).mixture)
     fitted = [[_ITEMS[item] for item in row] for row in orderings]
     sources = {

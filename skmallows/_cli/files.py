@@ -22,8 +22,8 @@ from .._wording import counted, listed
 from ..io import RankingData
 from ..io._atomic import check_writable, write_atomically
 from ..io._data import BLANK_SCORES, TASK_LAYOUTS, count_people, name_key
-from ..io._glance import glance
 from ..io._options import Options
+from ..io._preview import glance
 from ..io._read import read_with_options
 from . import tell
 

@@ -11,18 +11,19 @@ from typing import Any
 from .._analysis.bootstrap import bootstrap
 from .._analysis.profile import profile
 from .._analysis.standings import measure_standings
-from .._estimators.access import fit_named, record_of, remember_unranked
-from .._estimators.any_k import MallowsMixture
-from .._estimators.base import BaseMallowsMixture
-from .._estimators.bayesian import N_DRAWS, BayesianMallowsMixture
+from .._bayes.draws import N_DRAWS
+from .._estimators.access import fit_named, record_of, with_record
+from .._estimators.base import BaseMixture
+from .._estimators.bayesian import BayesianMallowsMixture
 from .._estimators.hierarchical import HierarchicalMallowsMixture
+from .._estimators.mallows import MallowsMixture
 from .._estimators.mixture2 import MallowsMixture2
-from .._model.mixture import Fit
-from .._parameters import check_positive
+from .._parameters import check_real
 from .._report.document import Document
 from .._report.notes import blank_notes, has_tie
 from .._report.profile import column_blocks
 from .._report.scores import headline
+from .._search.result import Support
 from .._types import Array
 from ..io import RankingData
 from ..io._data import TASK_LAYOUTS, count_people
@@ -44,7 +45,10 @@ def run(arguments: Namespace) -> None:
     model = _estimator(arguments, rows)
     with files.numbering_rows(data):
         fit_named(model, data.X, data.sample_weight, data.item_names)
-    remember_unranked(model, files.unranked_of(arguments, rows))
+    if (record := record_of(model)).tasks and record.blanks:
+        # No parameter says how the blanks in tasks were read, so the record must.
+        blanks = replace(record.blanks, unranked=files.unranked_of(arguments, rows))
+        model = with_record(model, replace(record, blanks=blanks))
 
     # Whichever step fails or is interrupted, the outputs promised so far are written.
     with ExitStack() as promised:
@@ -70,7 +74,7 @@ def _first_look(
     arguments: Namespace,
     rows: RankingData,
     data: RankingData,
-    model: BaseMallowsMixture,
+    model: BaseMixture,
 ) -> Analysis:
     """Return what is quick to measure, so that the notes need not wait for the rest."""
     standings = None
@@ -111,7 +115,7 @@ def _with_intervals_and_profile(
     return replace(analysis, intervals=intervals, profile=by_level)
 
 
-def _estimator(arguments: Namespace, rows: RankingData) -> BaseMallowsMixture:
+def _estimator(arguments: Namespace, rows: RankingData) -> BaseMixture:
     has_people = bool(count_people(rows))
     if arguments.bayesian:
         _check_can_sample(arguments, has_people)
@@ -125,7 +129,7 @@ def _estimator(arguments: Namespace, rows: RankingData) -> BaseMallowsMixture:
         )
     settings["unranked"] = files.unranked_of(arguments, rows)
     if arguments.bayesian:
-        check_positive("--effort", effort := settings.pop("effort"))
+        check_real("--effort", effort := settings.pop("effort"), 0)
         n_draws = max(4, round(effort * N_DRAWS))
         return BayesianMallowsMixture(size, n_draws=n_draws, **choosing, **settings)
     if size is None and arguments.spread == "group":
@@ -184,14 +188,14 @@ def _print_text(analysis: Analysis, is_example: bool) -> None:
     print(Document.of(blocks + report.closing()), flush=True)
 
 
-def _proof_record(fit: Fit, names: list[str]) -> dict[str, Any]:
+def _proof_record(support: Support | None, names: list[str]) -> dict[str, Any]:
     """Return what is proved of a single center, or nothing if it has no bound."""
-    if fit.optimality_gap is None:
+    if support is None or support.optimality_gap is None:
         return {}
-    rival = fit.support.runner_up if fit.support and has_tie(fit) else None
+    rival = support.runner_up if has_tie(support) else None
     return {
-        "optimality_gap": fit.optimality_gap,
-        "proved_optimal": fit.is_proved,
+        "optimality_gap": support.optimality_gap,
+        "proved_optimal": support.is_proved,
         "tied_ordering": None if rival is None else [names[item] for item in rival[0]],
     }
 
@@ -209,7 +213,7 @@ def _print_json(analysis: Analysis, is_example: bool) -> None:
     if not fitted.mixture.has_one_phi:
         record |= {"spread": model.spread, "expected_ranks": model.expected_ranks_}
     other_parameters = fitted.model.other_parameters()
-    record |= _proof_record(fitted.fit, names) | other_parameters
+    record |= _proof_record(fitted.support, names) | other_parameters
     if analysis.intervals is not None:
         keys = "confidence_level", "weights", "phis", "ranks", *other_parameters
         record["intervals"] = {key: getattr(analysis.intervals, key) for key in keys}

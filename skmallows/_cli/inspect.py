@@ -5,8 +5,8 @@ from argparse import Namespace
 from .._report.document import Block, Document, Paragraph, Table
 from .._wording import listed, without_prefix
 from ..io._data import TASK_LAYOUTS, RankingData
-from ..io._glance import first_task, in_words
 from ..io._inspect import InspectedQuestion, inspect_file
+from ..io._preview import first_task, in_words
 from . import files
 
 _N_RANKINGS = 3

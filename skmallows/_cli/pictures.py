@@ -11,16 +11,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import plot
-from .._estimators.access import record_of, report_of
-from .._estimators.base import BaseMallowsMixture
+from .._estimators.access import record_of
+from .._estimators.base import BaseMixture
 from .._extras import import_extra
 from .._report.document import printable
-from .._report.extras import Extras
 from .._report.fit_check import FitCheck
 from .._report.intervals import Intervals
 from .._report.profile import Profile
 from .._report.standings import Standings
-from .._report.summary import Report
+from .._report.summary import Extras, Report, report_on
 from ..io import RankingData
 
 _FORMATS = ("png", "pdf", "svg", "jpg", "jpeg")
@@ -34,7 +33,7 @@ class Analysis:
     title: str
     rows: RankingData
     data: RankingData
-    model: BaseMallowsMixture
+    model: BaseMixture
     intervals: Intervals | None
     profile: Profile | None
     standings: Standings | None
@@ -57,7 +56,8 @@ class Analysis:
             follows_scores=self.standings is not None,
             is_order_shown=self.rows._is_order_shown,
         )
-        return report_of(self.model, self.data.item_names, self.max_items, extras)
+        names = self.data.item_names
+        return report_on(record_of(self.model), names, self.max_items, extras)
 
 
 class Panel(NamedTuple):

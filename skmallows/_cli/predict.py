@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from .._estimators.access import record_of, takes_tasks, unnamed
+from .._estimators.access import record_of, with_record
 from .._report.document import printable
 from .._types import Array
 from .._wording import listed
@@ -25,22 +25,24 @@ _FORMULA = re.compile(r"(?![-+]\d+\.?\d*\Z)\s*[-+=@]")
 def run(arguments: Namespace) -> None:
     files.check_outputs(arguments, [arguments.output])
     loaded = load_model(arguments.model)
-    if (names := record_of(loaded).item_names) is None:
+    record = record_of(loaded)
+    if (names := record.item_names) is None:
         raise ValueError(
             f"{arguments.model} has no item names to match the file's with. Save it "
             "again with save_model(model, path, item_names=...)."
         )
-    if arguments.person is not None and not takes_tasks(loaded):
+    if arguments.person is not None and not record.tasks:
         raise ValueError(
             f"{arguments.model} takes one ranking from each person. For --person, fit "
             "it with --person too."
         )
     rows = _read(arguments, names)
-    by_person = takes_tasks(loaded) and bool(count_people(rows))
+    by_person = bool(record.tasks and count_people(rows))
     data = rows.by_person() if by_person else rows
     keep = [rows._id_column] if rows._id_column in data.attributes else []
     kept = files.pick_attributes(data, [*map(str, keep), *arguments.keep], "--keep")
-    model: Any = unnamed(loaded)  # the columns are now in the model's order
+    # The columns are now in the model's order, and have no names.
+    model: Any = with_record(loaded, replace(record, item_names=None))
     with files.numbering_rows(data):
         chances = model.predict_proba(data.X)
     columns = {"row": data.source_rows, "group": chances.argmax(axis=1) + 1}
@@ -58,7 +60,7 @@ def run(arguments: Namespace) -> None:
         columns[f"file_{name}" if name in columns | last else name] = one
     columns |= last
     files.write(arguments.output, _as_csv(columns).encode())
-    files.tell_notes(rows, record_of(model).task_unranked or model.unranked)
+    files.tell_notes(rows, record.task_unranked or model.unranked)
 
 
 def _read(arguments: Namespace, names: list[str]) -> RankingData:

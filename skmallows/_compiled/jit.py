@@ -1,13 +1,13 @@
-"""Compile with Numba, through its cache if that works."""
+"""Compile with Numba, and say so the first time."""
 
 import logging
+import zlib
 from collections.abc import Callable
-from contextlib import suppress
-from functools import partial, wraps
+from pathlib import Path
 from typing import Any
 
 import numba
-from numba.core import config, event
+from numba.core import event
 from numba.extending import register_jitable
 
 
@@ -37,30 +37,11 @@ helper: Any = register_jitable(error_model="numpy")
 
 
 def compiled(function: Callable[..., Any]) -> Any:
-    """Compile a function at its first call, through Numba's cache if that works."""
-    if config.DISABLE_JIT:  # type: ignore[attr-defined]
-        return function
-    kernel = None
+    """Compile a kernel at its first call, and cache it.
 
-    @wraps(function)
-    def call(*arguments: Any) -> Any:
-        nonlocal kernel
-        if kernel is None:
-            kernel = _kernel_for(function, tuple(map(numba.typeof, arguments)))
-        return kernel(*arguments)
-
-    return call
-
-
-def _kernel_for(function: Callable[..., Any], signature: tuple[Any, ...]) -> Any:
-    """Return the compiled function, using the cache only if it works."""
-    jit: Any = partial(numba.njit, function, nogil=True, error_model="numpy")
-    # The cache may have no writable folder, a full disk, or a damaged file, and
-    # unpickling a damaged file can raise an error of any type.
-    with suppress(Exception):
-        cached = jit(cache=True)
-        cached.compile(signature)
-        return cached
-    with suppress(RuntimeError, OSError):
-        jit(cache=True).recompile()  # empties the cache, so that later runs can use it
-    return jit()
+    Numba notices a change only in the kernel's own file. So the name under which the
+    kernel is cached also depends on the helpers that it gets from `moves.py`.
+    """
+    moves = Path(__file__).with_name("moves.py").read_bytes()
+    function.__qualname__ += f"_{zlib.crc32(moves):08x}"
+    return numba.njit(function, cache=True, nogil=True, error_model="numpy")

@@ -3,7 +3,6 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
 from inspect import signature
 from math import prod
 from typing import TYPE_CHECKING, Any, ClassVar, Self
@@ -14,126 +13,64 @@ from sklearn.base import (
     ClassNamePrefixFeaturesOutMixin,
     DensityMixin,
     TransformerMixin,
-    clone,
 )
-from sklearn.exceptions import ConvergenceWarning, NotFittedError
+from sklearn.exceptions import NotFittedError
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from .._execution import map_threads, row_blocks, serial_blas, warn
-from .._fitted.agreement import Agreement
-from .._fitted.blanks import Blanks
-from .._fitted.observed import Observed
-from .._fitted.record import SETTINGS, Assignment, FitRecord
-from .._fitted.stored import from_stored, pop_pickled_record, to_stored
-from .._model.families import check_spread, checked_mixture
-from .._model.groups import expected_ranks, typical_orderings
-from .._model.likelihood import RankingModel
-from .._model.mixture import Fit, Mixture
-from .._model.model import Model, People
-from .._parameters import (
-    check_execution,
-    check_integer,
-    check_unranked,
-    check_weight_type,
-    make_rng,
-    require,
-)
-from .._rankings.convert import positions_of
+from .._fitted.attributes import fitted_attributes
+from .._fitted.migrations import pop_pickled_record
+from .._fitted.record import SETTINGS, FitRecord
+from .._fitted.stored import from_stored, to_stored
+from .._model.families import check_spread
+from .._parameters import check_integer, check_parameters, make_rng
 from .._rankings.frames import collected
-from .._rankings.table import Rankings
-from .._rankings.weights import Weights
+from .._rankings.people import WeightedPeople
 from .._report.document import Document
-from .._report.notes import blank_doubts, blank_notes, weight_notes
-from .._types import Array, Counts, Seed, Spread, Unranked, WeightType
-from .._wording import counted
+from .._report.doubts import warn_of_fit
+from .._report.notes import blank_doubts
+from .._types import Array, Seed, Unranked, WeightType
 from .columns import check_same_items, item_names_of
 from .inputs import Input, InputSettings, RankingInput, TaskInput
+from .measure import Estimate, measured
 from .misread import warn_if_guessed, warn_of_misreads
 
 if TYPE_CHECKING:
-    from .._report.extras import Extras
     from .._report.intervals import Intervals
-from .._report.summary import Report
 
-# A function that fits bootstrap resamples. It takes the respondents, their counts in
-# each resample, shape (n_resamples, n_samples), and a seed.
-Refitter = Callable[[Any, Array, int], Sequence[Model[Any]]]
 _MAX_RESULT_BYTES = 2**32
 _CELLS_PER_BLOCK = 2**19
 
 
-class BaseMallowsMixture(
+class BaseMixture(
     ClassNamePrefixFeaturesOutMixin, TransformerMixin, DensityMixin, BaseEstimator, ABC
 ):
     """The fitting steps, predictions, scores and criteria that all mixtures share.
 
-    They are written against the `Model` interface. A subclass implements `_search`. If
-    it fits another kind of model, it also sets `_input`, which reads X, and overrides
-    `_measure`.
+    A subclass implements `_estimate`. The rest is written against the record of the
+    fit, and the `Model` that it holds.
     """
 
-    spread: Spread
     unranked: Unranked
     weight_type: WeightType
     n_jobs: int | None
     random_state: Seed
     verbose: int
-    feature_names_in_: Array
+    weights_: Array
+    n_features_in_: int
+    _fitted: FitRecord
     _input: ClassVar[type[RankingInput] | type[TaskInput]] = RankingInput
 
-    def _check_parameters(self) -> None:
-        check_spread(self.spread)
-        check_unranked(self.unranked)
-        check_weight_type(self.weight_type)
-        check_execution(self.n_jobs, self.verbose)
-
     @abstractmethod
-    def _search(self, people: Any, rng: np.random.Generator) -> Fit:
-        """Find the mixture for these merged people, and change no attribute."""
+    def _estimate(
+        self, people: WeightedPeople[Any], rng: np.random.Generator
+    ) -> Estimate:
+        """Find the mixture for these people, and change no attribute."""
 
-    def _estimate(self, people: Any, data: Input[Any], rng: np.random.Generator) -> Fit:
-        """Return the fit to report, for the merged `people` of `data`."""
-        return self._search(people, rng)
-
-    def _model_of(self, fit: Any) -> Model[Any]:
-        """Return the model that a fit stands for."""
-        return RankingModel(fit.mixture)
-
-    def _notes(self) -> list[str]:
-        """Return what a reader of the summary should know about the search."""
-        return []
-
-    def _how_many(self) -> str:
-        """Say in plain words where the number of groups came from."""
-        return "The number of groups was set in advance, not found from the data."
-
-    def _is_size_tested(self) -> bool:
-        """Tell whether the groups had to be more than chance would give."""
-        return False
-
-    def _doubts(self) -> list[str]:
-        """Return the reasons to doubt that the search found the best fit."""
-        return []
-
-    def _departures(self) -> list[str]:
-        """Return a warning for each setting that the fit was unable to follow."""
-        return []
-
-    def _refitter(
-        self, people: Any, weights: Weights, rng: np.random.Generator
-    ) -> Refitter:
-        """Return the function with which `bootstrap` fits resamples of these people."""
-        return partial(fit_afresh, self)
-
-    def _held_out_accuracy(
-        self, people: Any, rng: np.random.Generator
-    ) -> tuple[float, float] | None:
-        """Hide some answers, and return the accuracy of the model and of one consensus.
-
-        Return None if a respondent has no answer that could be hidden.
-        """
-        return None
+    def _check_parameters(self) -> None:
+        check_parameters(self.get_params(deep=False))
+        check_spread(getattr(self, "spread", "group"))
 
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
         """Fit the mixture.
@@ -153,127 +90,67 @@ class BaseMallowsMixture(
         self : object
             The fitted estimator.
         """
-        self._fit(X, sample_weight)
-        self._warn_of_unconnected(None)
-        return self
+        return self._fit(X, sample_weight)
 
     @serial_blas()
-    def _fit(self, X: Any, sample_weight: Any) -> None:
-        """Validate the input, search, measure the fit, and only then store it.
+    def _fit(
+        self,
+        X: Any,
+        sample_weight: Any,
+        item_names: Sequence[str] | None = None,
+        is_fold: bool = False,
+    ) -> Self:
+        """Validate, estimate, measure, warn, and only then store.
 
-        A fit that fails therefore leaves the estimator as it was.
+        A fit that fails therefore leaves the estimator as it was, also if a warning is
+        what stops it. `item_names` are for the warnings. A fold gets none about
+        unconnected items, since the split may be their cause.
         """
         self._check_parameters()
-        # NumPy's small integers would overflow in the search's arithmetic.
-        parameters = self.get_params(deep=False)
-        parameters |= {
-            name: value.item()
-            for name, value in parameters.items()
-            if isinstance(value, np.generic)
-        }
-        plain, rng = self._with(parameters), make_rng(self.random_state)
+        plain, rng = self._with_python_scalars(), make_rng(self.random_state)
         data = plain._read_for_fit(X, sample_weight)
-        item_names = item_names_of(data)
+        column_names, people = item_names_of(data), data.weighted_people()
+        warn_of_misreads(data, people.untrimmed.rows)
 
-        people = data.merged()
-        warn_of_misreads(data, people.rows)
+        record, resp = plain._estimate(people, rng)
+        record = replace(record, item_names=column_names, settings=plain._settings())
+        record = measured(Estimate(record, resp), people, data, rng)
 
-        fit = plain._estimate(people, data, rng)
-        _warn_of_spare_components(fit.mixture, people)
+        warn_of_fit(record)
+        if record.blanks and record.blanks.unconnected and not is_fold:
+            warn(blank_doubts(record.blanks, record.names(item_names))[0])
+        return self._store(record)
 
-        record = plain._measure(fit, _as_informative(people, data.weights), data)
-        record = record.weighted_by(data.weights)
-        settings = {name: parameters[name] for name in SETTINGS if name in parameters}
-        self._store(replace(record, item_names=item_names, settings=settings))
-
-        for departure in self._departures():
-            warn(departure)
-        for doubt in self._doubts():
-            warn(doubt, ConvergenceWarning)
-
-    def _with(self, parameters: dict[str, Any]) -> Self:
-        """Return a shallow copy, fitted if this is, with other parameters."""
+    def _with_python_scalars(self) -> Self:
+        """Return a shallow copy. NumPy's small integers would overflow in a search."""
         twin = object.__new__(type(self))
-        twin.__dict__.update(self.__dict__ | parameters)
+        for name, value in vars(self).items():
+            twin.__dict__[name] = (
+                value.item() if isinstance(value, np.generic) else value
+            )
         return twin
 
-    def _as_fitted(self) -> Self:
-        """Return the estimator as it was fitted, whatever `set_params` did since."""
-        return self._with(self._record().settings or {})
+    def _settings(self) -> dict[str, Any]:
+        parameters = self.get_params(deep=False)
+        return {name: parameters[name] for name in SETTINGS if name in parameters}
 
-    def _warn_of_unconnected(self, item_names: Sequence[str] | None) -> None:
-        """Warn of items that no chain of comparisons links to the others."""
-        if (blanks := self._fitted.blanks) and blanks.unconnected:
-            warn(blank_doubts(blanks, self._record().names(item_names))[0])
-
-    def _measure(self, fit: Any, people: Any, data: Input[Any]) -> FitRecord:
-        """Compute what the summary and the plots need to know of the training data."""
-        fit = replace(fit, mixture=fit.mixture.heaviest_first())
-        model = self._model_of(fit).calibrated(people)
-        return self._measure_with(
-            model.posterior(people).resp, model, fit, people, data
-        )
-
-    def _measure_with(
-        self, resp: Array, model: Model[Any], fit: Fit, people: Any, data: Input[Any]
-    ) -> FitRecord:
-        """Do the work of `_measure`, once the responsibilities are known."""
-        n_people = data.weights.n_people
-        observed = Observed.measure(people, model.mixture, resp, n_people)
-        if np.count_nonzero(model.mixture.weights) == 1:
-            agreement = Agreement.measure(people, typical_orderings(model.mixture)[0])
-            observed = replace(observed, agreement=agreement)
-        return FitRecord(
-            replace(fit, mixture=model.mixture),
-            Assignment.measure(resp, people.counts, n_people),
-            Blanks.measure(data.ranks, data.weights.in_people, people, self.unranked),
-            observed,
-            is_tiny=data.tiny_groups(model, resp, people),
-        )
-
-    def _store(self, fitted: FitRecord) -> None:
-        """Keep the record, and set every fitted attribute from it."""
-        self._fitted, fit = fitted, fitted.fit
-        self.weights_ = fit.mixture.weights
-        self.phis_ = fit.mixture.phis
-        self.orderings_ = fit.mixture.orderings
-        self.centers_ = positions_of(fit.mixture.orderings) + 1
-        if fitted.has_data:
-            self.log_likelihood_ = fit.log_likelihood
-            self.n_iter_ = fit.n_iter
-            self.converged_ = fit.converged
-        self.expected_ranks_ = expected_ranks(fit.mixture)
-        self.n_features_in_ = fit.mixture.n_items
-        if fitted.item_names is not None:
-            self.feature_names_in_ = np.array(fitted.item_names, dtype=object)
-        elif hasattr(self, "feature_names_in_"):
-            del self.feature_names_in_
+    def _store(self, record: FitRecord) -> Self:
+        """Keep the record, and replace the fitted attributes by those that it gives."""
+        record = replace(record, settings=self._settings() | record.settings)
+        attributes = fitted_attributes(record)
+        for name in [name for name in vars(self) if name.endswith("_")]:
+            delattr(self, name)
+        self.__dict__.update(attributes, _fitted=record)
+        return self
 
     def _record(self) -> FitRecord:
-        """Return the record of the fit, with any change made to the attributes."""
-        if hasattr(self, "weights_") and not hasattr(self, "_fitted"):
+        if not hasattr(self, "_fitted"):
+            check_is_fitted(self, "weights_")
             raise NotFittedError(
                 "Setting the attributes does not make a fitted model. Call fit, or use "
                 "MallowsMixture.from_parameters."
             )
-        check_is_fitted(self, "weights_")
-        fitted, names = self._fitted, getattr(self, "feature_names_in_", None)
-        parameters = self.weights_, self.phis_, self.orderings_, fitted.mixture.spread
-        mixture = checked_mixture(*parameters, suffix="_")
-        n_items = fitted.mixture.n_items
-        rule = f"orderings of {n_items} items"
-        require(mixture.n_items == n_items, "orderings_", rule, self.orderings_)
-        is_resized = mixture.n_components != fitted.mixture.n_components
-        powers = None if is_resized else fitted.mixture.powers
-        fit = replace(fitted.fit, mixture=replace(mixture, powers=powers))
-        if not np.array_equal(mixture.orderings, fitted.mixture.orderings):
-            # What was proved or counted of the old centers does not hold for these.
-            fit = replace(fit, optimality_gap=None, support=None)
-            observed = fitted.observed and replace(fitted.observed, agreement=None)
-            fitted = replace(fitted, observed=observed)
-        return replace(
-            fitted, fit=fit, item_names=None if names is None else list(names)
-        )
+        return self._fitted
 
     def __getstate__(self) -> dict[str, Any]:
         """Pickle the fit as plain values, so that later releases can read it."""
@@ -283,34 +160,41 @@ class BaseMallowsMixture(
         return state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        state = dict(state)
-        if (stored := pop_pickled_record(state)) is not None:
-            self._store(from_stored(stored))
         # A parameter that is newer than the pickle takes its default.
         parameters = signature(type(self)).parameters.values()
         defaults = {p.name: p.default for p in parameters if p.default is not p.empty}
-        super().__setstate__(defaults | state)
-
-    def _input_settings(self) -> InputSettings:
-        name = type(self).__name__
-        return InputSettings(
-            name, self.spread, self.unranked, self.weight_type, self.n_jobs
-        )
+        state = defaults | state
+        stored = pop_pickled_record(state)
+        super().__setstate__(state)
+        if stored is not None:
+            self._store(from_stored(stored))
 
     def _read_for_fit(self, X: Any, sample_weight: Any) -> Input[Any]:
         """Read X for `fit`, which unlike a prediction needs at least two items."""
-        settings = self._input_settings()._replace(min_items=2)
-        return self._input(X, sample_weight, settings)
+        spread = getattr(self, "spread", "group")
+        settings = self._input_settings(spread, self.unranked)._replace(min_items=2)
+        data = self._input(X, sample_weight, settings)
+        if self._is_warm:
+            check_same_items(self, data)
+        return data
 
     def _read(self, X: Any, sample_weight: Any = None) -> Input[Any]:
         """Read X as the fitted model needs it, and check that it has the same items."""
         record = self._record()
-        settings = self._input_settings()._replace(
-            spread=record.mixture.spread, unranked=record.task_unranked or self.unranked
-        )
+        unranked = record.task_unranked or self.unranked
+        settings = self._input_settings(record.mixture.spread, unranked)
         data = self._input(X, sample_weight, settings)
         check_same_items(self, data)
         return data
+
+    def _input_settings(self, spread: str, unranked: Unranked) -> InputSettings:
+        name = type(self).__name__
+        return InputSettings(name, spread, unranked, self.weight_type, self.n_jobs)
+
+    @property
+    def _is_warm(self) -> bool:
+        """Whether the next fit starts from the last one."""
+        return getattr(self, "warm_start", False) and hasattr(self, "_fitted")
 
     @serial_blas()
     def _map(
@@ -528,7 +412,7 @@ class BaseMallowsMixture(
     def _criteria(self, X: Any, sample_weight: Any) -> dict[str, float]:
         data = self._read(X, sample_weight)
         warn_if_guessed(data.weights)
-        return self._record().model.criteria(data.trimmed())
+        return self._record().model.criteria(data.weighted_people().trimmed)
 
     def aic(self, X: Any, sample_weight: Any = None) -> float:
         """Return Akaike's information criterion on X.
@@ -631,32 +515,15 @@ class BaseMallowsMixture(
         summary : str
             80 columns wide. A notebook shows it as HTML.
         """
-        from .._report.extras import Extras
-
-        report = self._report(item_names, max_items, Extras(intervals))
-        return Document.of(report.opening + report.groups + report.closing())
-
-    def _report(
-        self, item_names: Sequence[str] | None, max_items: int | None, extras: "Extras"
-    ) -> "Report":
-        """Return the parts of `summary`, which the command also lays out as a page."""
         # Imported only now, to keep the import of the estimators quick.
-        from .._report.findings import HowMany
-        from .._report.summary import report_on_fit, report_on_given_model
+        from .._report.summary import Extras, report_on
 
         if max_items is not None:
             max_items = check_integer("max_items", max_items, 1)
-        fitted = self._record()
-        names = fitted.names(item_names)
-        max_items = max_items or len(names)
-        if not fitted.has_data:
-            return report_on_given_model(fitted, names, max_items, extras)
-        own = self._as_fitted()
-        notes = own._notes() + weight_notes(fitted) + blank_notes(fitted.blanks, names)
-        if not self.converged_ and fitted.draws is None:
-            notes.append("The search had not converged.")
-        how_many = HowMany(own._how_many(), own._is_size_tested())
-        return report_on_fit(fitted, names, max_items, how_many, notes, extras)
+        record = self._record()
+        names = record.names(item_names)
+        report = report_on(record, names, max_items or len(names), Extras(intervals))
+        return Document.of(report.opening + report.groups + report.closing())
 
     @property
     def _n_features_out(self) -> int:
@@ -668,24 +535,6 @@ class BaseMallowsMixture(
         return tags
 
 
-def _as_informative(people: Any, weights: Weights) -> Any:
-    """Scale the counts down, if heavy rows make them more than the effective size."""
-    if people.total <= weights.effective_size or not weights.is_survey:
-        return people
-    share = weights.effective_size / people.total
-    return replace(people, counts=people.counts * share)
-
-
-def _warn_of_spare_components(mixture: Mixture, people: People) -> None:
-    n_groups, n_distinct = mixture.n_components, len(people.counts)
-    if n_groups > n_distinct:
-        warn(
-            f"There are {n_groups:,} components, but only "
-            f"{counted(n_distinct, 'distinct row')} in X, so some of the groups are "
-            "empty or copies of others."
-        )
-
-
 def _check_result_size(shape: tuple[int, ...]) -> None:
     if (n_bytes := 8 * prod(shape)) > _MAX_RESULT_BYTES:
         raise ValueError(
@@ -693,20 +542,3 @@ def _check_result_size(shape: tuple[int, ...]) -> None:
             f"of memory, past the limit of {_MAX_RESULT_BYTES / 1e9:.1f} GB. Pass "
             "fewer rows at a time."
         )
-
-
-@serial_blas()
-def fit_afresh(
-    template: BaseMallowsMixture, rankings: Rankings, resamples: Counts, seed: int
-) -> list[RankingModel]:
-    """Fit each resample from scratch, without starting from the fitted model.
-
-    `resamples` holds the count of each row in each resample, shape (n_resamples,
-    n_rows). `template` gives the parameters.
-    """
-    rng, template = (
-        np.random.default_rng(seed),
-        clone(template).set_params(n_jobs=1, verbose=0),
-    )
-    fits = (template._search(rankings.reweighted(one), rng) for one in resamples)
-    return [RankingModel(fit.mixture) for fit in fits]

@@ -1,40 +1,31 @@
 """The estimator that averages over the posterior."""
 
-from dataclasses import replace
-from typing import TYPE_CHECKING, Any, Literal, cast
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
-from .._bayes.draws import MAX_R_HAT, Draws, PosteriorFit
+from .._bayes.draws import MAX_R_HAT, N_DRAWS
 from .._bayes.labels import matched
 from .._bayes.model import PosteriorModel
 from .._bayes.starts import chain_starts
 from .._fitted.record import FitRecord
-from .._model.mixture import Fit
-from .._parameters import (
-    check_auto_or_n_components,
-    check_confidence_level,
-    check_integer,
-    check_non_negative,
-    check_positive,
-)
+from .._parameters import check_confidence_level
+from .._rankings.people import WeightedPeople
 from .._rankings.table import Rankings
-from .._search.problem import Problem
+from .._search.estimate import SearchSettings, choose_by_search
+from .._search.sizes import Sizing
 from .._types import Seed, Unranked, WeightType
-from .._wording import for_reader, setting
-from .any_k import MallowsMixture
-from .base import BaseMallowsMixture
-from .inputs import Input
+from .base import BaseMixture
+from .measure import Estimate
 
 if TYPE_CHECKING:
     from .._report.intervals import Intervals
 
-N_DRAWS = 250
 # The stored draws and the rank probabilities may each have this many numbers.
 _MAX_CELLS = 20_000_000
 
 
-class BayesianMallowsMixture(BaseMallowsMixture):
+class BayesianMallowsMixture(BaseMixture):
     """A mixture of Mallows models that averages over the centers the data leave open.
 
     A Gibbs sampler draws from the posterior, with one phi a group. Scores and
@@ -131,8 +122,6 @@ class BayesianMallowsMixture(BaseMallowsMixture):
     True
     """
 
-    spread = "group"
-
     def __init__(
         self,
         n_components: int | Literal["auto"] = "auto",
@@ -160,115 +149,50 @@ class BayesianMallowsMixture(BaseMallowsMixture):
         self.random_state = random_state
         self.verbose = verbose
 
-    def _check_parameters(self) -> None:
-        super()._check_parameters()
-        check_auto_or_n_components(self.n_components)
-        check_integer("max_components", self.max_components, 1)
-        check_non_negative("prior_strength", self.prior_strength)
-        check_positive("weight_concentration_prior", self.weight_concentration_prior)
-        check_integer("n_chains", self.n_chains, 1)
-        check_integer("n_draws", self.n_draws, 4)
-
-    def _read_for_fit(self, X: Any, sample_weight: Any) -> Input[Any]:
-        data = super()._read_for_fit(X, sample_weight)
-        size = 1 if self.n_components == "auto" else self.n_components
-        self._check_storage(size, data.ranks.shape[1])
-        return data
-
-    def _check_storage(self, size: int, n_items: int) -> None:
-        n_kept = int(self.n_chains) * int(self.n_draws)
-        if (n_cells := int(size) * n_items * max(n_kept, n_items)) > _MAX_CELLS:
-            fewer = "n_draws, n_chains" if n_kept > n_items else "the items"
-            raise ValueError(
-                f"{n_kept:,} draws of {size:,} centers of {n_items:,} items need an "
-                f"array of {n_cells:,} numbers, past the limit of {_MAX_CELLS:,}. "
-                f"Lower n_components, or {fewer}."
-            )
-
-    def _estimate(self, people: Any, data: Input[Any], rng: np.random.Generator) -> Fit:
+    def _estimate(
+        self, people: WeightedPeople[Rankings], rng: np.random.Generator
+    ) -> Estimate:
         """Search as `MallowsMixture` does, and draw at the rows' effective size."""
-        trimmed = people if data.weights.heaviest == 1 else data.trimmed()
-        scale = data.weights.effective_size / people.total
-        sampled = replace(people, counts=people.counts * scale)
-        fit = self._draw(trimmed, sampled if data.weights.is_survey else people, rng)
-        log_density, resp = self._model_of(fit).posterior(people)
-        total = float(log_density @ people.counts)
-        return replace(fit, log_likelihood=total, resp=resp)
+        from .._bayes.gibbs import Priors, draw_posterior  # it brings in Numba
 
-    def _search(self, rankings: Rankings, rng: np.random.Generator) -> Fit:
-        return self._draw(rankings, rankings, rng)
-
-    def _draw(
-        self, searched: Rankings, sampled: Rankings, rng: np.random.Generator
-    ) -> PosteriorFit:
-        # Imported only now, since it brings in Numba.
-        from .._bayes.gibbs import Priors, draw_posterior
-
-        size, sizes_tried = self._size(searched, rng)
+        searched, sampled = people.trimmed, people.at_effective_size()
+        settings = SearchSettings("group", 1, self.verbose, self.prior_strength)
+        size, table = self.n_components, None
+        if size == "auto":
+            self._check_storage(1, searched.n_items)
+            sizing = Sizing("auto", max_components=self.max_components)
+            fit, table = choose_by_search(settings.problem(searched, rng), sizing, rng)
+            size = fit.mixture.n_components
         self._check_storage(size, searched.n_items)
-        settings: Any = {"verbose": self.verbose, "prior_strength": self.prior_strength}
-        problem = Problem.of(searched, rng, **settings)
+
+        problem = settings.problem(searched, rng)
         starts, modes = chain_starts(problem, size, self.n_chains, rng)
         priors = Priors(self.prior_strength, self.weight_concentration_prior)
         draws = draw_posterior(
             sampled, starts, modes, priors, self.n_draws, rng, self.verbose
         )
         draws = matched(draws, sampled, rng)
-        return PosteriorFit(
-            draws.summary(),
-            log_likelihood=np.nan,
+        model = PosteriorModel(draws.summary(), draws)
+        log_density, resp = model.posterior(people.untrimmed)
+        record = FitRecord(
+            model.mixture,
+            log_likelihood=float(log_density @ people.untrimmed.counts),
             n_iter=self.n_draws * draws.thinning,
             converged=draws.r_hat <= MAX_R_HAT,
-            sizes_tried=sizes_tried,
+            sizes_tried=table,
             draws=draws,
         )
+        return Estimate(record, resp)
 
-    def _size(self, rankings: Rankings, rng: np.random.Generator) -> tuple[int, Any]:
-        """Return the number of components, and the table that chose it, if any."""
-        if self.n_components != "auto":
-            return self.n_components, None
-        chooser = MallowsMixture(
-            max_components=self.max_components,
-            prior_strength=self.prior_strength,
-            verbose=self.verbose,
-        )
-        fit = chooser._search(rankings, rng)
-        return fit.mixture.n_components, fit.sizes_tried
-
-    def _model_of(self, fit: Any) -> PosteriorModel:
-        return PosteriorModel(fit.mixture, fit.draws)
-
-    def _measure(self, fit: Any, people: Any, data: Input[Any]) -> FitRecord:
-        model = self._model_of(fit).calibrated(people)
-        record = self._measure_with(fit.resp, model, fit, people, data)
-        return replace(record, draws=fit.draws)
-
-    def _store(self, fitted: FitRecord) -> None:
-        if (draws := fitted.draws) is None:
-            raise ValueError("draws is missing.")
-        super()._store(fitted)
-        self.n_components_ = draws.n_components
-        self.draws_ = {
-            "weights": draws.weights,
-            "phis": draws.phis,
-            "centers": draws.centers,
-        }
-        self.rank_probabilities_ = draws.rank_probabilities()
-        self.r_hat_ = draws.r_hat
-        if fitted.fit.sizes_tried is not None:
-            self.criteria_ = fitted.fit.sizes_tried
-        elif hasattr(self, "criteria_"):
-            del self.criteria_
-
-    def _record(self) -> FitRecord:
-        record, fitted = super()._record(), self._fitted.mixture
-        for name in "weights", "phis", "orderings":
-            if not np.allclose(getattr(record.mixture, name), getattr(fitted, name)):
-                raise ValueError(
-                    f"{name}_ only summarizes the draws, so it cannot be changed. For "
-                    "a model with given parameters, use MallowsMixture.from_parameters."
-                )
-        return record
+    def _check_storage(self, size: int, n_items: int) -> None:
+        n_kept = self.n_chains * self.n_draws
+        if (n_cells := size * n_items * max(n_kept, n_items)) > _MAX_CELLS:
+            fewer = "n_draws, n_chains" if n_kept > n_items else "the items"
+            raise ValueError(
+                f"{n_kept:,} draws of {size:,} centers of {n_items:,} items need an "
+                f"array of {n_cells:,} numbers, past the limit of {_MAX_CELLS:,}. "
+                f"Lower n_components, or {fewer}."
+            )
 
     def intervals(self, confidence_level: float = 0.95) -> "Intervals":
         """Return central posterior intervals of the weights, phis and ranks.
@@ -289,29 +213,3 @@ class BayesianMallowsMixture(BaseMallowsMixture):
         check_confidence_level(confidence_level)
         fitted = self._record()
         return posterior_intervals(fitted, fitted.names(), confidence_level)
-
-    def _is_size_tested(self) -> bool:
-        return self._fitted.fit.sizes_tried is not None
-
-    def _how_many(self) -> str:
-        if self._is_size_tested():
-            return "The number of groups was chosen from the data."
-        return super()._how_many()
-
-    def _doubts(self) -> list[str]:
-        doubts, draws = [], cast(Draws, self._fitted.draws)
-        if not self.converged_:
-            n_draws = 4 * draws.weights.shape[1]
-            longer = for_reader(f"n_draws={n_draws}", f"--effort {n_draws / N_DRAWS:g}")
-            doubts.append(
-                f"The chains have not converged: R-hat is {draws.r_hat:.2f}, above "
-                f"{MAX_R_HAT}. For longer chains, use {longer}. If that does not help, "
-                "they are stuck on different groups, so use fewer components."
-            )
-        if self._is_size_tested() and 1 < self.n_components_ == self.max_components:
-            limit = setting("max_components", self.max_components)
-            doubts.append(f"The search stopped at {limit}: more groups may fit better.")
-        return doubts
-
-    def _notes(self) -> list[str]:
-        return self._doubts()

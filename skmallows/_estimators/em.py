@@ -6,24 +6,22 @@ from typing import Any, Literal
 
 import numpy as np
 
-from .._execution import map_jobs, serial_blas, warn
-from .._fitted.record import FitRecord
+from .._execution import map_jobs, serial_blas
+from .._fitted.record import EMDetails, FitRecord
 from .._model.families import checked_orderings, checked_phis, checked_weights
-from .._model.mixture import Fit, best_of
-from .._moments.top_moments import NO_MOMENTS, obstacle_to_moments
+from .._model.mixture import best_of
+from .._moments.top_moments import obstacle_to_moments
 from .._moments.whole_tensor import check_rank
 from .._parameters import (
-    check_choice,
-    check_flag,
     check_integer,
-    check_n_components,
-    check_non_negative,
     draw_seeds,
     require,
 )
 from .._rankings.features import Features
+from .._rankings.people import WeightedPeople
 from .._rankings.table import Rankings
 from .._search.em import (
+    EMFit,
     GivenStart,
     has_twins,
     run_em,
@@ -34,17 +32,11 @@ from .._search.landscape import Landscape
 from .._search.problem import prior_for
 from .._search.proposals import broad_phi, from_scratch
 from .._types import Seed, Spread, Unranked, WeightType
-from .base import BaseMallowsMixture
-from .columns import check_same_items
-from .inputs import Input
-
-_TWINS = (
-    "EM stopped with two identical components, which its steps cannot part. Give them "
-    "different centers in orderings_init."
-)
+from .base import BaseMixture
+from .measure import Estimate
 
 
-class EMMallowsMixture(BaseMallowsMixture):
+class EMMallowsMixture(BaseMixture):
     """A mixture of Mallows models by expectation-maximization: the baseline.
 
     The center step is a weighted Kemeny problem, solved exactly up to 12 items and by
@@ -185,29 +177,15 @@ class EMMallowsMixture(BaseMallowsMixture):
 
     def _check_parameters(self) -> None:
         super()._check_parameters()
-        check_n_components(self.n_components)
-        check_non_negative("prior_strength", self.prior_strength)
-        check_choice("init", self.init, ("random", "k-means++", "moments"))
+        check_integer("n_components", self.n_components, 1)
         if self.init == "moments":
             check_rank("n_components", self.n_components)
-        check_flag("warm_start", self.warm_start)
-        check_integer("n_init", self.n_init, 1)
-        check_integer("max_iter", self.max_iter, 1)
-        check_non_negative("tol", self.tol)
 
-    @property
-    def _is_warm(self) -> bool:
-        """Whether the next fit starts from the last one."""
-        return self.warm_start and hasattr(self, "_fitted")
-
-    def _read_for_fit(self, X: Any, sample_weight: Any) -> Input[Any]:
-        data = super()._read_for_fit(X, sample_weight)
-        if self._is_warm:
-            check_same_items(self, data)
-        return data
-
-    def _search(self, rankings: Rankings, rng: np.random.Generator) -> Fit:
+    def _estimate(
+        self, people: WeightedPeople[Rankings], rng: np.random.Generator
+    ) -> Estimate:
         """Work out the starting values, run EM from each start, and keep the best."""
+        rankings = people.untrimmed
         given = self._warm_start() if self._is_warm else self._given(rankings.n_items)
         route = None
         if self.init == "moments" and given.orderings is None:
@@ -233,19 +211,16 @@ class EMMallowsMixture(BaseMallowsMixture):
         )
         tasks = [(seed,) for seed in draw_seeds(rng, n_starts)]
         fits = map_jobs(from_seed, tasks, self.n_jobs, self.verbose, "EM starts")
-        return replace(best_of(list(fits)), route=route)
+        fit = best_of(list(fits))
 
-    def _estimate(self, people: Any, data: Input[Any], rng: np.random.Generator) -> Fit:
-        fit = self._search(people, rng)
-        sources = np.argsort(-fit.mixture.weights, kind="stable")
-        if self._is_warm and (sources != np.arange(len(sources))).any():
-            warn(
-                "The groups were renumbered, to keep the largest first: components "
-                f"{list(range(len(sources)))} went on from components "
-                f"{sources.tolist()} of the last fit. To match the groups of two "
-                "fits, use skmallows.metrics.recovery_errors."
-            )
-        return fit
+        sources = np.argsort(-fit.mixture.weights, kind="stable").tolist()
+        is_given = self.orderings_init is not None and not self.warm_start
+        details = EMDetails(
+            fit.history,
+            has_given_twins=is_given and has_twins(fit.mixture),
+            sources=sources if self._is_warm and sources != sorted(sources) else None,
+        )
+        return Estimate(FitRecord.of(fit, route=route, em=details))
 
     def _given(self, n_items: int) -> GivenStart:
         """Check the starting values against the size of the model."""
@@ -270,30 +245,6 @@ class EMMallowsMixture(BaseMallowsMixture):
             require(asked == fitted, name, rule, asked)
         return GivenStart(mixture.weights, mixture.phis, mixture.orderings)
 
-    def _store(self, fitted: FitRecord) -> None:
-        if fitted.fit.history is None:
-            raise ValueError("log_likelihood_history is missing.")
-        super()._store(fitted)
-        self.log_likelihood_history_ = fitted.fit.history
-
-    def _departures(self) -> list[str]:
-        if self._fitted.fit.route not in NO_MOMENTS:
-            return []
-        return [
-            "init='moments' could not be followed, since moments need six items and a "
-            "top three among them. EM started at random instead."
-        ]
-
-    def _notes(self) -> list[str]:
-        return self._departures()
-
-    def _doubts(self) -> list[str]:
-        if self.converged_:
-            is_given = self.orderings_init is not None and not self.warm_start
-            return [_TWINS] if is_given and has_twins(self._fitted.mixture) else []
-        steps = f"{self.n_iter_} iterations"
-        return [f"The best fit had not converged in {steps}. Raise max_iter or tol."]
-
 
 def _one_start(
     landscape: Landscape,
@@ -304,7 +255,7 @@ def _one_start(
     init: str,
     max_iter: int,
     tol: float,
-) -> Fit:
+) -> EMFit:
     """Run EM from one start. This is the task that joblib runs."""
     with serial_blas():
         rng, one_run = np.random.default_rng(seed), np.zeros(1, dtype=int)

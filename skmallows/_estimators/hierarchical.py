@@ -1,41 +1,24 @@
 """The estimator for several tasks from each person."""
 
-from dataclasses import replace
-from functools import partial
-from numbers import Real
 from typing import Any, Literal, cast
 
 import numpy as np
 
-from .._execution import serial_blas, warn
-from .._fitted.blanks import Blanks, unconnected_items
-from .._fitted.observed import Observed
-from .._fitted.record import Assignment, FitRecord, TaskDetails
-from .._model.families import checked_fractions, checked_weights
-from .._model.likelihood import RankingModel
-from .._model.mixture import Fit
-from .._parameters import check_choice, require
-from .._rankings.table import Rankings
-from .._rankings.weights import Weights
-from .._search.reweigh import centers_can_move
-from .._search.sizes import best_size, try_sizes
+from .._fitted.record import FitRecord, TaskDetails
+from .._parameters import check_choice, check_real
+from .._rankings.people import WeightedPeople
+from .._search.estimate import SearchSettings
+from .._search.sizes import Sizing, remeasured
 from .._tasks.answers import Tasks
+from .._tasks.estimate import FIRST_NOISE, choose_for_tasks, concluded_for_tasks
 from .._tasks.model import TaskModel
-from .._tasks.noise import Noise
-from .._tasks.result import HierarchicalFit, rival_size
-from .._types import Array, Counts, Seed, WeightType
-from .base import Refitter
-from .inputs import Input, TaskInput
-from .sized import SizedMixture
-
-# Where a search starts: careful, ordinary and nearly random respondents, or one level.
-_FIRST_NOISE = {
-    "auto": Noise(np.array([0.04, 0.25, 0.8]), np.array([0.45, 0.45, 0.1]), True),
-    "shared": Noise.single(0.2, is_fitted=True),
-}
+from .._types import Array, Seed, WeightType
+from .base import BaseMixture
+from .inputs import TaskInput
+from .measure import Estimate
 
 
-class HierarchicalMallowsMixture(SizedMixture):
+class HierarchicalMallowsMixture(BaseMixture):
     """Groups of people, from several small tasks answered by each.
 
     Each person has a complete ranking of their own, drawn from a mixture of Mallows
@@ -133,8 +116,6 @@ class HierarchicalMallowsMixture(SizedMixture):
     """
 
     unranked = "unseen"
-    # These apply to complete rankings, which are fitted as `MallowsMixture` would.
-    prior_strength, refine = 1.0, True
     _input = TaskInput
 
     def __init__(
@@ -165,141 +146,27 @@ class HierarchicalMallowsMixture(SizedMixture):
     def _check_parameters(self) -> None:
         super()._check_parameters()
         check_choice("spread", self.spread, TaskModel.spreads)
-        noise: Any = self.noise
-        is_number = isinstance(noise, Real) and not isinstance(noise, bool)
-        holds = (
-            0 <= noise <= 1
-            if is_number
-            else isinstance(noise, str) and noise in _FIRST_NOISE
-        )
-        require(holds, "noise", '"auto", "shared" or a number from 0 to 1', noise)
-
-    def _search(self, people: Any, rng: np.random.Generator) -> HierarchicalFit:
-        """Fit the size asked for, or each size in turn, and return the best."""
-        from .._tasks.search import TaskSearch
-
-        if not people.n_tasks.any():
-            raise ValueError("Every person in X who has a task has a weight of 0.")
-        noise = self._first_noise(people)
-        if _has_own_rankings(people, noise):
-            return self._search_own_rankings(people, noise, rng)
-        search = TaskSearch(people, self.spread, noise, self.effort, self.verbose, rng)
-        if self.n_components == "auto":
-            settings = people.total, self.criterion, self.max_components
-            try_sizes(search, *settings, patience=1, finishes_below=True)
+        if isinstance(self.noise, str):
+            check_choice("noise", self.noise, list(FIRST_NOISE))
         else:
-            search(self.n_components, is_full=True)
-        fits = search.never_falling()
-        best = best_size(fits, self.criterion)
-        rival = rival_size(best, fits, self.criterion)
-        return replace(best, repeats=search.repeats(best), rival_size=rival)
+            check_real("noise", self.noise, 0, 1, "both")
 
-    def _search_own_rankings(
-        self, people: Tasks, noise: Noise, rng: np.random.Generator
-    ) -> HierarchicalFit:
-        """Fit one complete, error-free ranking each, as `MallowsMixture` would."""
-        # Merging orders the rows as `MallowsMixture` does, so a seed gives its fit.
-        rankings = Rankings.merged(people.tasks.T, people.counts, n_jobs=people.n_jobs)
-        return _on_own_rankings(super()._search(rankings, rng), people, noise)
-
-    def _model_of(self, fit: HierarchicalFit) -> TaskModel:
-        return fit.model
-
-    def _conclude(
-        self, found: Any, people: Tasks, heaviest: float, rng: np.random.Generator
-    ) -> HierarchicalFit:
-        """Refit with the untrimmed weights. If `heaviest` is 1, none was trimmed."""
-        from .._tasks.fit import fit_from_model
-
-        if _has_own_rankings(people, found.noise):
-            fit = super()._conclude(found, people.rows, heaviest, rng)
-            return _on_own_rankings(fit, people, found.noise)
-        if heaviest == 1:
-            return found
-        moves_centers = centers_can_move(found.mixture, people.total, heaviest)
-        model = fit_from_model(found.model, people, self.effort, rng, moves_centers)
-        posterior, error = model.estimate(people)
-        return replace(
-            found,
-            mixture=model.mixture,
-            log_likelihood=float(posterior.log_density @ people.counts),
-            noise=model.noise,
-            posterior=posterior,
-            error=max(error, found.error),
+    def _estimate(
+        self, people: WeightedPeople[Tasks], rng: np.random.Generator
+    ) -> Estimate:
+        settings = SearchSettings(self.spread, self.effort, self.verbose)
+        sizing = Sizing(self.n_components, self.criterion, self.max_components)
+        found, table = choose_for_tasks(
+            people.trimmed, self.noise, sizing, settings, rng
         )
-
-    def _measure(
-        self, fit: HierarchicalFit, people: Tasks, data: Input[Tasks]
-    ) -> FitRecord:
-        """Measure the fit, reusing the posterior that the search computed."""
-        from .._tasks.fit import careless_share
-
-        everyone, n_people = data.in_order(), data.weights.n_people
-        if fit.noise.mean == 0:
-            _warn_of_contradictions(everyone)
+        fit = concluded_for_tasks(found, people, settings, rng)
+        if fit is not found:
+            table = remeasured(table, fit.model, people.trimmed)
         tasks = TaskDetails(
-            noise=fit.noise,
-            n_tasks=float(data.weights.people @ everyone.n_tasks),
-            error=fit.error,
-            n_starts=fit.repeats.n_starts,
-            n_agreeing=fit.repeats.n_agreeing,
-            rival_size=fit.rival_size,
-            careless_share=careless_share(fit.model, people),
-            same_groups=fit.repeats.same_groups,
+            fit.noise, error=fit.error, rival_size=fit.rival_size, **vars(fit.repeats)
         )
-        resp, unconnected = fit.posterior.resp, unconnected_items(people.rows)
-        observed = Observed.measure(
-            people.rows,
-            fit.mixture,
-            resp=resp[:, people.owners],
-            n_people=n_people,
-            rows_per_person=people.rows.total / people.total,
-        )
-        return FitRecord(
-            fit=fit.without_people(),
-            assignment=Assignment.measure(resp, people.counts, n_people),
-            blanks=Blanks(
-                "unseen", share=0.0, look_unseen=False, unconnected=unconnected
-            ),
-            observed=observed,
-            tasks=tasks,
-            is_tiny=data.tiny_groups(fit.model, resp, people),
-        )
-
-    def _first_noise(self, people: Tasks) -> Noise:
-        """Return the noise levels from which a search starts.
-
-        If nobody has two tasks, slips cannot be told from taste, and the noise is 0.
-        """
-        if not isinstance(self.noise, str):
-            return Noise.single(self.noise)
-        has_several = (people.n_telling_tasks > 1).any()
-        return _FIRST_NOISE[self.noise] if has_several else Noise.single(0)
-
-    def _store(self, fitted: FitRecord) -> None:
-        if fitted.tasks is None:
-            raise ValueError("tasks is missing.")
-        super()._store(fitted)
-        self.noise_levels_ = fitted.tasks.noise.levels
-        self.noise_weights_ = fitted.tasks.noise.weights
-
-    def _record(self) -> FitRecord:
-        fitted = super()._record()
-        tasks = cast(TaskDetails, fitted.tasks)
-        size, rule = np.size(self.noise_levels_), "a list of numbers from 0 to 1"
-        levels = checked_fractions("noise_levels_", self.noise_levels_, (size,), rule)
-        weights = checked_weights("noise_weights_", self.noise_weights_, size, "level")
-        noise = replace(tasks.noise, levels=levels, weights=weights)
-        return replace(fitted, tasks=replace(tasks, noise=noise))
-
-    @property
-    def noise_(self) -> float:
-        """The single noise level that has the same average error rate."""
-        return cast(TaskModel, self._record().model).noise.mean
-
-    @noise_.setter
-    def noise_(self, level: float) -> None:
-        self.noise_levels_, self.noise_weights_ = np.array([level]), np.ones(1)
+        record = FitRecord.of(fit, support=fit.support, sizes_tried=table, tasks=tasks)
+        return Estimate(record, fit.posterior.resp)
 
     def predict_noise(self, X: Any) -> Array:
         """Return each respondent's noise, from 0 (never a slip) to 1 (random answers).
@@ -320,50 +187,3 @@ class HierarchicalMallowsMixture(SizedMixture):
         """
         model = cast(TaskModel, self._record().model)
         return model.noise.average(self._map(self._read(X), model.level_chances))
-
-    def _refitter(
-        self, people: Tasks, weights: Weights, rng: np.random.Generator
-    ) -> Refitter:
-        return partial(_refit_resamples, self._record().model, self.effort)
-
-    def _held_out_accuracy(
-        self, people: Tasks, rng: np.random.Generator
-    ) -> tuple[float, float] | None:
-        from .._tasks.held_out import held_out_accuracy
-
-        return held_out_accuracy(cast(TaskModel, self._record().model), people, rng)
-
-
-def _has_own_rankings(people: Tasks, noise: Noise) -> bool:
-    """Tell whether each person gave one complete ranking, which is free of error."""
-    is_complete = people.tasks.max() < people.n_items
-    return bool(noise.mean == 0 and is_complete and (people.n_tasks == 1).all())
-
-
-def _on_own_rankings(fit: Fit, people: Tasks, noise: Noise) -> HierarchicalFit:
-    """Take a fit to complete rankings for one to tasks."""
-    fit = replace(fit, mixture=fit.mixture.heaviest_first())
-    posterior = RankingModel(fit.mixture).posterior(people.rows)
-    fields: dict[str, Any] = vars(fit) | {"noise": noise, "posterior": posterior}
-    return HierarchicalFit(**fields)
-
-
-def _warn_of_contradictions(everyone: Tasks) -> None:
-    if (person := everyone.first_contradiction()) is not None:
-        warn(
-            f"With noise=0 nobody ever slips, but person {person} contradicts "
-            "themselves. Use noise='auto'."
-        )
-
-
-@serial_blas()
-def _refit_resamples(
-    model: Any, effort: float, people: Tasks, resamples: Counts, seed: int
-) -> list[TaskModel]:
-    """Fit each row of counts in `resamples`, starting from the fitted model."""
-    from .._tasks.fit import fit_from_model
-
-    rng = np.random.default_rng(seed)
-    return [
-        fit_from_model(model, people.reweighted(one), effort, rng) for one in resamples
-    ]

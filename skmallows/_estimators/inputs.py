@@ -15,6 +15,7 @@ from .._model.model import Model, P
 from .._rankings.canonical import canonical_ranks
 from .._rankings.checks import check_counts, check_ranks
 from .._rankings.frames import collected
+from .._rankings.people import WeightedPeople
 from .._rankings.table import Rankings
 from .._rankings.weights import Weights
 from .._tasks.answers import Tasks
@@ -106,19 +107,18 @@ class Input(ABC, Generic[P]):
     def _merge_repeats(self) -> P:
         """Merge the entries that are equal in every way."""
 
-    def merged(self) -> P:
+    def weighted_people(self) -> WeightedPeople[P]:
         """Return the distinct respondents to fit.
 
         Their counts are in units of evidence: frequencies as they are, and survey
         weights divided by `Weights.unit`.
         """
-        return self._as_evidence(self._merge(self.sample_weight))
-
-    def trimmed(self) -> P:
-        """Return the same as `merged`, but with nobody counting for more than 1."""
-        if self.weights.heaviest == 1:
-            return self.merged()
-        return self._as_evidence(self._merge(self.weights.trimmed))
+        weights = self.weights
+        untrimmed = trimmed = self._as_evidence(self._merge(self.sample_weight))
+        if weights.heaviest > 1:
+            trimmed = self._as_evidence(self._merge(weights.trimmed))
+        size = weights.effective_size if weights.is_survey else None
+        return WeightedPeople(untrimmed, trimmed, weights.heaviest, size)
 
     def in_order(self) -> P:
         """Return every entry, with counts in units of evidence."""

@@ -10,8 +10,9 @@ from .._execution import warn
 from .._rankings.frames import column_names
 from .._rankings.table import Rankings
 from .._rankings.weights import Weights, draw_people
+from .._tasks.answers import Tasks
 from .._types import Array, RankMatrix
-from .._wording import for_reader
+from .._wording import counted, for_reader
 from .inputs import Input
 
 # The test for orderings uses a sample of respondents, and fewer still for neighbors.
@@ -82,6 +83,23 @@ def warn_if_unequal(weights: Weights) -> None:
             f"people have an effective size of {weights.effective_size:,.0f}. As "
             "evidence for the number of groups, with the heaviest weights trimmed, "
             f"they count as {evidence:,.0f}."
+        )
+
+
+def warn_if_too_few_rows(n_components: int, n_distinct: int) -> None:
+    if n_components > n_distinct:
+        warn(
+            f"There are {n_components:,} components, but only "
+            f"{counted(n_distinct, 'distinct row')} in X, so some of the groups are "
+            "empty or copies of others."
+        )
+
+
+def warn_of_contradictions(everyone: Tasks) -> None:
+    if (person := everyone.first_contradiction()) is not None:
+        warn(
+            f"With noise=0 nobody ever slips, but person {person} contradicts "
+            "themselves. Use noise='auto'."
         )
 
 

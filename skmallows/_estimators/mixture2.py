@@ -1,25 +1,19 @@
 """The two-component estimator."""
 
-from functools import partial
-
 import numpy as np
 
-from .._execution import serial_blas
 from .._fitted.record import FitRecord
-from .._model.likelihood import RankingModel, log_likelihood
-from .._model.mixture import Fit
-from .._model.prior import Prior
-from .._parameters import require
+from .._moments.top_moments import NO_MOMENTS
+from .._rankings.people import WeightedPeople
 from .._rankings.table import Rankings
-from .._report.notes import route_notes, substitute_warnings
-from .._search.simplify import simplest_for
+from .._search.estimate import SearchSettings, concluded
 from .._search.two_groups import fit_two
-from .._types import Counts, Seed, Unranked, WeightType
-from .base import Refitter, fit_afresh
-from .searched import SearchedMixture
+from .._types import Seed, Unranked, WeightType
+from .base import BaseMixture
+from .measure import Estimate
 
 
-class MallowsMixture2(SearchedMixture):
+class MallowsMixture2(BaseMixture):
     """Two Mallows models, by the tensor method of Awasthi et al. (2014).
 
     If a second center is not significant the two components share one, and if a
@@ -113,8 +107,6 @@ class MallowsMixture2(SearchedMixture):
     [[3, 1, 5, 0, 2, 4], [0, 4, 2, 3, 5, 1]]
     """
 
-    spread = "group"
-
     def __init__(
         self,
         *,
@@ -136,58 +128,13 @@ class MallowsMixture2(SearchedMixture):
         self.random_state = random_state
         self.verbose = verbose
 
-    def _search(self, rankings: Rankings, rng: np.random.Generator) -> Fit:
-        return fit_two(self._problem(rankings, rng), self.refine, rng)
-
-    def _store(self, fitted: FitRecord) -> None:
-        weights, route = fitted.mixture.weights, fitted.fit.route
-        require(len(weights) == 2, "weights", "two numbers", weights.tolist())
-        require(route is not None, "route", "text", route)
-        super()._store(fitted)
-        self.route_ = route
-
-    def _resample_search(self, people: Rankings, rng: np.random.Generator) -> Refitter:
-        if not self.refine:
-            return partial(fit_afresh, self)
-        prior = self._problem(people, rng).prior
-        return partial(
-            _refit_and_simplify, prior, super()._resample_search(people, rng)
+    def _estimate(
+        self, people: WeightedPeople[Rankings], rng: np.random.Generator
+    ) -> Estimate:
+        settings = SearchSettings(
+            "group", self.effort, self.verbose, self.prior_strength
         )
-
-    def _departures(self) -> list[str]:
-        return [] if self.refine else substitute_warnings(self.route_)
-
-    def _how_many(self) -> str:
-        if self.weights_[1] == 0:
-            return "No second group was found that chance would not explain."
-        return (
-            "The second group is more than chance would give. No third was looked for."
-        )
-
-    def _is_size_tested(self) -> bool:
-        return True
-
-    def _notes(self) -> list[str]:
-        if self.weights_[1] == 0:
-            finder = "search" if self.refine else "moment method"
-            notes = [f"The {finder} found no second group that is significant."]
-        elif np.array_equal(*self.orderings_):
-            notes = ["The groups differ significantly in spread, but not in order."]
-        else:
-            notes = []
-        return notes + route_notes(self.route_)
-
-
-@serial_blas()
-def _refit_and_simplify(
-    prior: Prior, refitter: Refitter, rankings: Rankings, resamples: Counts, seed: int
-) -> list[RankingModel]:
-    """Fit each resample, and simplify it unless its second center is significant."""
-    models = []
-    for model, counts in zip(
-        refitter(rankings, resamples, seed), resamples, strict=True
-    ):
-        rows = rankings.reweighted(counts)
-        best = Fit(model.mixture, log_likelihood(rows, model.mixture))
-        models.append(RankingModel(simplest_for(rows, prior, best, []).mixture))
-    return models
+        found, route = fit_two(settings.problem(people.trimmed, rng), self.refine, rng)
+        is_searched = self.refine or route in NO_MOMENTS
+        fit = concluded(found, people, settings, rng, moves_centers=is_searched)
+        return Estimate(FitRecord.of(fit, support=fit.support, route=route))

@@ -1,7 +1,7 @@
 """What reports, plots, saved models and the analyses know of a fitted estimator."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
@@ -11,8 +11,11 @@ from .._bayes.model import PosteriorModel
 from .._model.likelihood import RankingModel
 from .._model.mixture import Fit, Mixture
 from .._model.model import Model
+from .._moments.top_moments import NO_MOMENTS
 from .._parameters import check_ordered
 from .._rankings.weights import Weights
+from .._search.result import Support
+from .._search.sizes import SizeTable
 from .._tasks.model import TaskModel
 from .._tasks.noise import Noise
 from .._types import Array, Counts, Members, Unranked
@@ -92,7 +95,7 @@ class TaskDetails:
     """
 
     noise: Noise
-    n_tasks: float
+    n_tasks: float = 0.0
     error: float = 0.0
     n_starts: int = 1
     n_agreeing: int = 1
@@ -106,30 +109,82 @@ class TaskDetails:
 
 
 @dataclass(frozen=True, eq=False)
-class FitRecord:
-    """A fit and its measurements. An older saved model has None for some.
+class EMDetails:
+    """How EM went. Only `history` is stored; the rest is for the fit's warnings.
 
-    `weight_type` is "frequency" or "survey" if the rows had weights other than 1.
-    `is_tiny` marks the components that are one or two people, however weighted.
-    `draws` are those of a Bayesian fit, whose mixture summarizes them.
-    `settings` has the estimator's parameters that a report speaks of, as they were.
-    A model that was given its parameters has no measurements, and a NaN likelihood.
+    Attributes
+    ----------
+    history : ndarray of shape (n_iter,)
+        The log-likelihood after each iteration.
+    has_given_twins : bool
+        Whether given starting centers left two components identical.
+    sources : list of int or None
+        If a warm start renumbered the components, the former label of each.
     """
 
-    fit: Fit
-    assignment: Assignment | None
-    blanks: Blanks | None
-    observed: Observed | None
-    item_names: list[str] | None = None
-    tasks: TaskDetails | None = None
-    weight_type: str | None = None
-    is_tiny: Array | None = None
+    history: Array
+    has_given_twins: bool = False
+    sources: list[int] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class FitRecord:
+    """What an estimator found, and what was then measured on its people.
+
+    A part that the estimator has no use for is None, as are some in an older saved
+    model. A model that was given its parameters has only those.
+
+    Attributes
+    ----------
+    mixture, log_likelihood, n_iter, converged, log_prior
+        As in `Fit`.
+    support : Support or None
+    route : str or None
+        The branch of the moment method that gave or started the fit, or the reason
+        that the method could not run.
+    shortfall : float
+        For centers from moments, the log-likelihood that moving them clearly gains.
+    sizes_tried : dict of str to ndarray, or None
+        The table behind the choice of size, with an entry for each size.
+    em : EMDetails or None
+    draws : Draws or None
+        Those of a Bayesian fit, whose mixture summarizes them.
+    tasks : TaskDetails or None
+    assignment, blanks, observed
+        The measurements.
+    is_tiny : ndarray of shape (n_components,) or None
+        Marks the components that are one or two people, however weighted.
+    item_names : list of str or None
+    weight_type : {"frequency", "survey"} or None
+        None if every weight was 1.
+    settings : dict
+        Those of the estimator's parameters that are in `SETTINGS`, as they were.
+    """
+
+    mixture: Mixture
+    log_likelihood: float = np.nan
+    n_iter: int = 0
+    converged: bool = True
+    log_prior: float = 0.0
+    support: Support | None = None
+    route: str | None = None
+    shortfall: float = 0.0
+    sizes_tried: SizeTable | None = None
+    em: EMDetails | None = None
     draws: Draws | None = None
-    settings: dict[str, Any] | None = None
+    tasks: TaskDetails | None = None
+    assignment: Assignment | None = None
+    blanks: Blanks | None = None
+    observed: Observed | None = None
+    is_tiny: Array | None = None
+    item_names: list[str] | None = None
+    weight_type: str | None = None
+    settings: dict[str, Any] = field(default_factory=dict)
 
     @classmethod
-    def without_data(cls, mixture: Mixture, item_names: list[str] | None) -> Self:
-        return cls(Fit(mixture, np.nan, n_iter=0), None, None, None, item_names)
+    def of(cls, fit: Fit, **findings: Any) -> Self:
+        values = fit.log_likelihood, fit.n_iter, fit.converged, fit.log_prior
+        return cls(fit.mixture, *values, **findings)
 
     @property
     def has_data(self) -> bool:
@@ -140,19 +195,38 @@ class FitRecord:
 
         A search counts in units of evidence, and its criteria stay in those.
         """
-        fit, unit = self.fit, weights.unit
-        history = None if fit.history is None else fit.history * unit
-        gap = fit.optimality_gap and fit.optimality_gap * unit
-        fit = replace(fit, history=history, optimality_gap=gap)
+        em, support, unit = self.em, self.support, weights.unit
+        if support and support.optimality_gap:
+            support = replace(support, optimality_gap=support.optimality_gap * unit)
         return replace(
             self,
-            fit=replace(fit, log_likelihood=fit.log_likelihood * unit),
+            log_likelihood=self.log_likelihood * unit,
+            support=support,
+            em=em and replace(em, history=em.history * unit),
             weight_type=None if weights.are_all_one else weights.weight_type,
         )
 
     @property
-    def mixture(self) -> Mixture:
-        return self.fit.mixture
+    def criterion(self) -> str:
+        return self.settings.get("criterion", "bic")
+
+    @property
+    def is_size_chosen(self) -> bool:
+        return self.settings.get("n_components") == "auto"
+
+    @property
+    def tests_a_second_group(self) -> bool:
+        """Whether this is a fit of `MallowsMixture2`, which is given no size."""
+        return "n_components" not in self.settings
+
+    @property
+    def asked_for_moments(self) -> bool:
+        return not self.settings.get("refine", True)
+
+    @property
+    def lacked_moments(self) -> bool:
+        """Whether the moment method was asked for, and could not be run."""
+        return self.route in NO_MOMENTS and (self.asked_for_moments or bool(self.em))
 
     @property
     def n_groups(self) -> int:

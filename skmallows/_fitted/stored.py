@@ -1,19 +1,17 @@
 """The record of a fit as plain values: what model files and pickles hold.
 
 The keys here are a stored format. Change one only with a new version, and a step in
-`_upgraded`.
+`migrations.py`.
 """
 
-import sys
 from dataclasses import replace
-from types import ModuleType
 from typing import Any
 
 import numpy as np
 
 from .._bayes.draws import Draws
 from .._model.families import checked_mixture
-from .._model.mixture import Fit, Mixture, Support
+from .._model.mixture import Mixture
 from .._parameters import (
     check_choice,
     check_integer,
@@ -21,12 +19,14 @@ from .._parameters import (
     is_integer,
     require,
 )
+from .._search.result import Support
 from .._tasks.noise import Noise
 from .._types import Array
 from .agreement import Agreement
 from .blanks import Blanks
+from .migrations import upgraded
 from .observed import Observed
-from .record import SETTINGS, Assignment, FitRecord, TaskDetails, are_tiny
+from .record import SETTINGS, Assignment, EMDetails, FitRecord, TaskDetails, are_tiny
 
 VERSION = 6
 # Each part's keys, in the order of its class's fields.
@@ -59,27 +59,14 @@ _KEYS = {
     "draws": ("weights", "phis", "orderings", "thinning", "r_hat", "steadiness"),
     "agreement": ("p_value", "n_in_order", "n_as_set", "order_share", "set_share"),
 }
-_ATTRIBUTES = ("weights", "phis", "orderings", "log_likelihood", "n_iter", "converged")
-
-# Up to version 4, these were attributes in a pickle, and optional keys in a file.
-_SEARCH_KEYS = ("route", "criteria", "log_likelihood_history")
-_NEW_IN_6 = {
-    "is_tiny": None,
-    "log_prior": 0.0,
-    "n_runs_set_aside": 0,
-    "optimality_gap": None,
-    "draws": None,
-    "settings": None,
-    "shortfall": 0.0,
-}
 _CRITERIA = ("n_components", "log_likelihood", "aic", "bic")
 # A share that was summed in single precision may pass its bounds by this much.
 _ROUNDING = 1e-4
 
 
 def to_stored(fitted: FitRecord) -> dict[str, Any]:
-    fit, mixture = fitted.fit, fitted.mixture
-    parts = fitted.assignment, fit.support, fitted.blanks, fitted.observed, fitted.tasks
+    mixture, support = fitted.mixture, fitted.support
+    n_set_aside = support.n_runs if support and support.is_set_aside else 0
     return {
         "format_version": VERSION,
         "items": fitted.item_names,
@@ -88,65 +75,38 @@ def to_stored(fitted: FitRecord) -> dict[str, Any]:
         "phis": mixture.phis,
         "orderings": mixture.orderings,
         "powers": mixture.powers,
-        "log_likelihood": fit.log_likelihood if fitted.has_data else None,
-        "log_prior": fit.log_prior,
-        "n_runs_set_aside": fit.n_runs_set_aside,
-        "optimality_gap": fit.optimality_gap,
+        "log_likelihood": fitted.log_likelihood if fitted.has_data else None,
+        "log_prior": fitted.log_prior,
+        "n_runs_set_aside": n_set_aside,
+        "optimality_gap": support and support.optimality_gap,
         "draws": _plain("draws", fitted.draws),
         "settings": fitted.settings,
-        "shortfall": fit.shortfall,
-        "n_iter": fit.n_iter,
-        "converged": fit.converged,
+        "shortfall": fitted.shortfall,
+        "n_iter": fitted.n_iter,
+        "converged": fitted.converged,
         "weight_type": fitted.weight_type,
         "is_tiny": fitted.is_tiny,
-        "route": fit.route,
-        "criteria": fit.sizes_tried,
-        "log_likelihood_history": fit.history,
-    } | {name: _plain(name, part) for name, part in zip(_KEYS, parts, strict=False)}
+        "route": fitted.route,
+        "criteria": fitted.sizes_tried,
+        "log_likelihood_history": fitted.em and fitted.em.history,
+        "assignment": _plain("assignment", fitted.assignment),
+        "support": None if n_set_aside else _plain("support", support),
+        "blanks": _plain("blanks", fitted.blanks),
+        "observed": _plain("observed", fitted.observed),
+        "tasks": _plain("tasks", fitted.tasks),
+    }
 
 
 def _plain(name: str, part: Any) -> dict[str, Any] | None:
     if part is None:
         return None
-    fields = zip(_KEYS[name], vars(part).values(), strict=True)
-    return {key: _plain(key, value) if key in _KEYS else value for key, value in fields}
-
-
-def _upgraded(stored: dict[str, Any]) -> dict[str, Any]:
-    version = stored["format_version"]
-    check_integer("format_version", version, 1)
-    if version < 2:
-        stored = stored | {"spread": "group", "support": None, "blanks": None}
-    if version < 3:
-        support = stored["support"] and stored["support"] | {"runner_up": None}
-        stored = stored | {"support": support, "observed": None, "tasks": None}
-    if version < 4:
-        observed = stored["observed"] and stored["observed"] | {
-            "ranked_shares": np.ones(np.shape(stored["observed"]["mean_ranks"])),
-            "open_shares": np.zeros(np.shape(stored["observed"]["sizes"])),
-        }
-        stored = stored | {"powers": None, "observed": observed}
-    if version < 4 and (tasks := stored["tasks"]):
-        noise = {
-            "levels": [tasks["noise"]],
-            "weights": [1.0],
-            "is_fitted": tasks["is_noise_fitted"],
-        }
-        stored = stored | {"tasks": tasks | {"noise": noise, "careless_share": None}}
-    if version < 5:
-        stored = dict.fromkeys(_SEARCH_KEYS) | stored | {"weight_type": None}
-    # Not every file of version 5 has this key.
-    if tasks := stored["tasks"]:
-        stored = stored | {"tasks": {"same_groups": None} | tasks}
-    if version < 6:
-        observed = stored["observed"] and stored["observed"] | {"agreement": None}
-        stored = stored | _NEW_IN_6 | {"observed": observed}
-    return stored
+    values = {key: getattr(part, key) for key in _KEYS[name]}
+    return values | {key: _plain(key, values[key]) for key in values.keys() & _KEYS}
 
 
 def from_stored(stored: dict[str, Any]) -> FitRecord:
     """Check a record of any version, which may come from a damaged file."""
-    stored = _upgraded(stored)
+    stored = upgraded(stored)
     mixture, names = _mixture(stored), stored["items"]
     size, n_items = mixture.orderings.shape
     check_integer("n_iter", stored["n_iter"], 0)
@@ -156,9 +116,10 @@ def from_stored(stored: dict[str, Any]) -> FitRecord:
         holds = isinstance(names, list) and all(isinstance(name, str) for name in names)
         require(holds and len(names) == n_items, "items", f"{n_items} names", names)
     if stored["assignment"] is None and stored["log_likelihood"] is None:
-        return FitRecord.without_data(mixture, names)
+        return FitRecord(mixture, item_names=names)
 
-    fit = _fit(stored, mixture)
+    route, sizes_tried = stored["route"], _sizes_tried(stored["criteria"])
+    require(route is None or isinstance(route, str), "route", "text", route)
     tallies = (
         _numbers(stored["assignment"], key, (size,), 0) for key in _KEYS["assignment"]
     )
@@ -166,12 +127,21 @@ def from_stored(stored: dict[str, Any]) -> FitRecord:
     if stored["weight_type"] is not None:
         check_choice("weight_type", stored["weight_type"], ("frequency", "survey"))
     return FitRecord(
-        fit,
-        assignment,
+        mixture,
+        float(_numbers(stored, "log_likelihood", ())),
+        n_iter=stored["n_iter"],
+        converged=converged,
+        log_prior=float(_numbers(stored, "log_prior", ())),
+        support=_support(stored, n_items),
+        route=route,
+        shortfall=float(_numbers(stored, "shortfall", (), 0)),
+        sizes_tried=sizes_tried,
+        em=_em(stored),
+        assignment=assignment,
         blanks=_blanks(stored["blanks"], n_items),
         observed=_observed(stored["observed"], mixture),
         item_names=names,
-        tasks=_tasks(stored["tasks"], fit),
+        tasks=_tasks(stored["tasks"], sizes_tried),
         weight_type=stored["weight_type"],
         is_tiny=_is_tiny(stored, assignment.assigned, mixture),
         draws=_draws(stored["draws"], mixture),
@@ -188,39 +158,19 @@ def _mixture(stored: dict[str, Any]) -> Mixture:
     return replace(mixture, powers=powers.astype(float))
 
 
-def _fit(stored: dict[str, Any], mixture: Mixture) -> Fit:
-    """Check what the search recorded. `n_iter` and `converged` are checked already."""
-    log_likelihood = float(_numbers(stored, "log_likelihood", ()))
-    check_integer("n_runs_set_aside", stored["n_runs_set_aside"], 0)
-    route, history = stored["route"], stored["log_likelihood_history"]
-    require(route is None or isinstance(route, str), "route", "text", route)
-    if history is not None:
-        history = _numbers(stored, "log_likelihood_history", (stored["n_iter"],))
-    if (gap := stored["optimality_gap"]) is not None:
-        gap = float(_numbers(stored, "optimality_gap", (), 0, slack=0))
-    return Fit(
-        mixture,
-        log_likelihood,
-        n_iter=stored["n_iter"],
-        converged=stored["converged"],
-        support=_support(stored["support"], mixture.n_items),
-        route=route,
-        history=history,
-        sizes_tried=_sizes_tried(stored["criteria"]),
-        log_prior=float(_numbers(stored, "log_prior", ())),
-        n_runs_set_aside=stored["n_runs_set_aside"],
-        optimality_gap=gap,
-        shortfall=float(_numbers(stored, "shortfall", (), 0)),
-    )
+def _em(stored: dict[str, Any]) -> EMDetails | None:
+    if stored["log_likelihood_history"] is None:
+        return None
+    return EMDetails(_numbers(stored, "log_likelihood_history", (stored["n_iter"],)))
 
 
-def _settings(stored: Any) -> dict[str, Any] | None:
+def _settings(stored: Any) -> dict[str, Any]:
     """Check the names. The estimator checks the values, as it does its parameters."""
     holds = stored is None or (
         isinstance(stored, dict) and stored.keys() <= {*SETTINGS}
     )
     require(holds, "settings", f"values for some of {SETTINGS}", stored)
-    return stored
+    return stored or {}
 
 
 def _draws(stored: dict[str, Any] | None, mixture: Mixture) -> Draws | None:
@@ -307,8 +257,12 @@ def _numbers_or_nan(stored: dict[str, Any], key: str, shape: tuple[int, ...]) ->
     return values
 
 
-def _support(stored: dict[str, Any] | None, n_items: int) -> Support | None:
-    if stored is None:
+def _support(record: dict[str, Any], n_items: int) -> Support | None:
+    if n_set_aside := check_integer("n_runs_set_aside", record["n_runs_set_aside"], 0):
+        return Support(n_set_aside, 0, is_set_aside=True)
+    if (optimality_gap := record["optimality_gap"]) is not None:
+        optimality_gap = float(_numbers(record, "optimality_gap", (), 0, slack=0))
+    if (stored := record["support"]) is None:
         return None
     n_runs, n_reached, gap, centers = (stored[key] for key in _KEYS["support"])
     check_integer("n_runs", n_runs, 0)
@@ -320,7 +274,7 @@ def _support(stored: dict[str, Any] | None, n_items: int) -> Support | None:
         holds = centers.shape[1:] == (n_items,) and centers.dtype.kind == "i"
         holds = holds and (np.sort(centers) == np.arange(n_items)).all()
         require(holds, "runner_up", "orderings of the items", stored["runner_up"])
-    return Support(n_runs, n_reached, gap, centers)
+    return Support(n_runs, n_reached, gap, centers, optimality_gap)
 
 
 def _blanks(stored: dict[str, Any] | None, n_items: int) -> Blanks | None:
@@ -366,7 +320,9 @@ def _agreement(stored: dict[str, Any] | None, n_items: int) -> Agreement | None:
     return Agreement(*(stored[key] for key in _KEYS["agreement"]))
 
 
-def _tasks(stored: dict[str, Any] | None, fit: Fit) -> TaskDetails | None:
+def _tasks(
+    stored: dict[str, Any] | None, table: dict[str, Array] | None
+) -> TaskDetails | None:
     if stored is None:
         return None
     for key in "n_tasks", "error":
@@ -377,7 +333,7 @@ def _tasks(stored: dict[str, Any] | None, fit: Fit) -> TaskDetails | None:
         if stored[key] is not None:
             _numbers(stored, key, (), 0, 1)
     if (rival := stored["rival_size"]) is not None:
-        tried = fit.sizes_tried["n_components"].tolist() if fit.sizes_tried else []
+        tried = table["n_components"].tolist() if table else []
         holds = is_integer(rival) and rival in tried and rival <= len(tried)
         require(holds, "rival_size", f"one of the sizes tried, {tried}", rival)
     shape = (max(1, _as_array(stored["noise"], "levels").size),)
@@ -389,34 +345,3 @@ def _tasks(stored: dict[str, Any] | None, fit: Fit) -> TaskDetails | None:
         levels.astype(float), weights.astype(float), bool(stored["noise"]["is_fitted"])
     )
     return TaskDetails(noise, *(stored[key] for key in _KEYS["tasks"][1:]))
-
-
-class _Fields:
-    """Stands in for a class that has moved. Only its fields are needed."""
-
-
-for _name in "Assignment", "Blanks":
-    _module = ModuleType(f"skmallows._report.{_name.lower()}")
-    setattr(_module, _name, _Fields)
-    sys.modules[_module.__name__] = _module
-
-
-def pop_pickled_record(state: dict[str, Any]) -> dict[str, Any] | None:
-    """Take the record out of an estimator's pickled state; None if it is unfitted."""
-    if "_assignment" in state:
-        stored = _pop_old_record(state)
-    elif "_stored" in state:
-        stored = state.pop("_stored")
-    else:
-        return None
-    return {key: state.get(f"{key}_") for key in _SEARCH_KEYS} | stored
-
-
-def _pop_old_record(state: dict[str, Any]) -> dict[str, Any]:
-    """Take the private attributes out of `state`, as a record of version 2."""
-    record = {name: state[f"{name}_"] for name in _ATTRIBUTES}
-    for name in "assignment", "support", "blanks":
-        part = state.pop(f"_{name}", None)
-        record[name] = part and vars(part)
-    spread = state.pop("_spread", "group")
-    return record | {"format_version": 2, "spread": spread, "items": None}

@@ -114,6 +114,7 @@ def _worst_losses(
 def best_moves(margins: Margins, ordering: Orderings, n_moves: int) -> Array:
     """Return the best orderings one move from `ordering`, whether or not they gain."""
     places = np.arange(len(ordering))
+    # gains[slot, place] is from moving the item in that place to just before that slot.
     values = np.pad(margins[np.ix_(ordering, ordering)], [(1, 0), (0, 0)])
     accumulate(values)
     gains = values - values[places, places]
@@ -121,6 +122,7 @@ def best_moves(margins: Margins, ordering: Orderings, n_moves: int) -> Array:
     is_move = np.abs(np.arange(len(values))[:, None] - places) > 1
     best = np.flatnonzero(is_move)[_largest(gains[is_move], n_moves)]
     slots, sources = np.unravel_index(best[:, None], gains.shape)
+    # Sorting by these keys carries out each move.
     keys = np.where(places == sources, slots - 0.5, places)
     return ordering[keys.argsort(axis=1)]
 

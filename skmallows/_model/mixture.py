@@ -1,8 +1,8 @@
 """The parameters of a mixture, the result of a fit, and the E-step on log-densities."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, fields, replace
 from functools import cache
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self, TypeVar
 
 import numpy as np
 
@@ -92,30 +92,8 @@ def _salts(n_items: int) -> Array:
 
 
 @dataclass(frozen=True, eq=False)
-class Support:
-    """How sure a search is of its best fit.
-
-    Attributes
-    ----------
-    n_runs : int
-        Independent runs. There are none if a single center was proved the best.
-    n_reached : int
-        Those that reached the best fit, or came within a negligible gap of it.
-    runner_up_gap : float or None
-        How much lower the objective of the best fit with other centers was.
-    runner_up : ndarray of shape (n_components, n_items) or None
-        Those centers, as orderings.
-    """
-
-    n_runs: int
-    n_reached: int
-    runner_up_gap: float | None
-    runner_up: Array | None = None
-
-
-@dataclass(frozen=True, eq=False)
 class Fit:
-    """Everything that a search found.
+    """A mixture, and how well it fits. An algorithm's subclass adds its own findings.
 
     Attributes
     ----------
@@ -124,52 +102,24 @@ class Fit:
         The total over the rows.
     n_iter : int
     converged : bool
-    support : Support or None
-        How sure a search of several runs is.
-    route : str or None
-        The branch of the moment method that gave or started the fit, or the reason
-        that the method could not run.
-    history : ndarray of shape (n_iter,) or None
-        EM's log-likelihood after each iteration.
-    criteria : dict of str to float
-        The information criteria, if the search compares sizes.
-    sizes_tried : dict of str to ndarray, or None
-        The table behind the choice of size, with an entry for each size.
     log_prior : float
         What the prior on the components adds to the objective.
     cost : float
         What it takes to describe the components after the first, if sizes are compared.
-    n_runs_set_aside : int
-        The runs of a search whose best fit was not significant, if this replaced it.
-    optimality_gap : float or None
-        For a single center, its total distance from the rows above a proved bound.
-    shortfall : float
-        For centers from moments, the log-likelihood that moving them clearly gains.
     """
 
     mixture: Mixture
     log_likelihood: float
     n_iter: int = 1
     converged: bool = True
-    support: Support | None = None
-    route: str | None = None
-    history: Array | None = None
-    criteria: dict[str, float] = field(default_factory=dict)
-    sizes_tried: dict[str, Array] | None = None
     log_prior: float = 0.0
     cost: float = 0.0
-    n_runs_set_aside: int = 0
-    optimality_gap: float | None = None
-    shortfall: float = 0.0
 
-    @property
-    def is_proved(self) -> bool:
-        return self.optimality_gap == 0
-
-    @property
-    def is_in_doubt(self) -> bool:
-        """Whether a search ran, and neither a proof nor a second run backs its fit."""
-        return bool(self.support and self.support.n_reached < 2 and not self.is_proved)
+    @classmethod
+    def of(cls, fit: "Fit", **findings: Any) -> Self:
+        """Return the same fit as one of this class, with these findings."""
+        shared = {field.name for field in fields(cls)} & vars(fit).keys()
+        return cls(**{name: getattr(fit, name) for name in shared} | findings)
 
     @property
     def objective(self) -> float:
@@ -182,7 +132,10 @@ class Fit:
         return self.log_likelihood - self.cost
 
 
-def best_of(fits: list[Fit]) -> Fit:
+AnyFit = TypeVar("AnyFit", bound=Fit)
+
+
+def best_of(fits: list[AnyFit]) -> AnyFit:
     return max(fits, key=lambda fit: fit.objective)
 
 

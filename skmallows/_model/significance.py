@@ -17,7 +17,7 @@ from .._rankings.table import Rankings
 from .._types import Array, Members
 from .families import FAMILIES
 from .likelihood import log_likelihood, posterior
-from .mixture import Fit, Mixture
+from .mixture import AnyFit, Fit, Mixture
 from .normalizer import decays_of, solve_phis, z_factors
 from .prior import PLENTY_OF_MEMBERS
 
@@ -41,7 +41,7 @@ def lightest_group_pays(fit: Fit, rankings: Rankings) -> bool:
     )
 
 
-def with_cost(fit: Fit, rankings: Rankings, resp: Members | None = None) -> Fit:
+def with_cost(fit: AnyFit, rankings: Rankings, resp: Members | None = None) -> AnyFit:
     """Return a fit to these rankings with the cost of its description.
 
     `resp` has its responsibilities, if they are at hand.

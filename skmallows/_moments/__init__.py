@@ -6,6 +6,6 @@ to their files. These terms are used throughout:
 - representative vector: P(item comes first | component), for every item.
 - mass: P(component and item first), which is the weight times that vector.
 - branch, or route: one of the paper's ways to get the centers, such as by a pivot.
-- reading: the rows as they are, reversed, or without their common prefix.
+- view: the rows as they are, reversed, or without their common prefix.
 - clear: said of a tensor whose components all stand above the sampling noise.
 """

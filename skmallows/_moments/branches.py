@@ -1,4 +1,4 @@
-"""Run the two stages on one reading of the rows, through every branch that applies."""
+"""Run the two stages on one view of the rows, through every branch that applies."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -14,9 +14,9 @@ from .estimate_phi import estimate_phi
 from .handle_degenerate import aligned_estimates, staggered_estimates
 from .infer_top_k import TensorEstimate
 from .learn_single_mallow import order_by_majorities
-from .readings import Reading
 from .recover_many import recover_many
 from .recover_rest import recover_rest
+from .row_views import RowView
 from .tensor_step import is_clear, tensor_estimates
 from .top_moments import (
     TopMoments,
@@ -50,43 +50,73 @@ class Proposal(NamedTuple):
     is_clear: bool
 
 
+class Candidate(NamedTuple):
+    """An estimate of the top of each center, and the degenerate case that gave it."""
+
+    case: str | None
+    estimate: TensorEstimate
+
+    @property
+    def is_clear(self) -> bool:
+        return self.case is None and is_clear(self.estimate)
+
+
 def propose_mixtures(
-    reading: Reading, n_components: int, rng: np.random.Generator, is_start: bool
+    view: RowView, n_components: int, rng: np.random.Generator, is_start: bool
 ) -> Iterator[Proposal]:
     """Yield the answer of each branch, the most trustworthy branches first.
 
-    The paper takes its degenerate branches only if the tensor fails. But a tensor that
-    is only just above the noise can give a worse answer than they do, so here they run
-    unless the tensor is far above it. With `is_start`, the answers only start a search,
-    and any clear tensor is enough.
+    With `is_start`, the answers only start a search, and so get less care.
     """
-    top = leaders(reading.rankings, 3)
-    moments = without_rare_items(estimate_top_moments(reading.rankings, top))
+    rows, top = view.rankings, leaders(view.rankings, 3)
+    moments = without_rare_items(estimate_top_moments(rows, top))
     if len(moments.items) < 2 or not moments.first.any():
         return
-    from_tensor = tensor_estimates(moments, n_components, rng)
-    clear = [estimate for estimate in from_tensor if is_clear(estimate)]
-    # The tensor's estimates have no route until the recovery stage gives them one.
-    found: list[tuple[str | None, TensorEstimate]] = [(None, one) for one in clear]
-    is_decisive = any(is_start or one.conditioning > _DECISIVE for one in clear)
-    if n_components == 2 and not is_decisive:
-        found += _degenerate_estimates(moments, reading.shared_phis, rng)
-    found += [(None, estimate) for estimate in from_tensor if not is_clear(estimate)]
+    candidates = _candidates(moments, n_components, view.shared_phis, rng, is_start)
+    is_guess = is_start and not any(one.is_clear for one in candidates)
+    candidates = _affordable(candidates, moments)
 
-    limit = max(_MIN_ESTIMATES, _MAX_CELLS // moments.n_items**2)
-    if len(found) > limit:
-        misfits = [_misfit(estimate, moments) for _, estimate in found]
-        found = [found[index] for index in np.sort(np.argsort(misfits)[:limit])]
-
-    rows, estimates = reading.rankings, [estimate for _, estimate in found]
-    if is_start and not clear and rows.n_rows > 2 * _ROWS_FOR_GUESSES:
+    if is_guess and rows.n_rows > 2 * _ROWS_FOR_GUESSES:
         rows = rows.thinned(_ROWS_FOR_GUESSES, rng)
         top = leaders(rows, 3)
+    estimates = [one.estimate for one in candidates]
     for index, route, orderings in complete_centers(rows, top, estimates):
-        case, estimate = found[index]
-        centers = reading.whole_centers(orderings)
+        case, estimate = candidates[index]
+        centers = view.whole_centers(orderings)
         mixture = Mixture(estimate.weights, estimate.phis, centers)
-        yield Proposal(case or route, mixture, case is None and is_clear(estimate))
+        yield Proposal(case or route, mixture, candidates[index].is_clear)
+
+
+def _candidates(
+    moments: TopMoments,
+    n_components: int,
+    shared_phis: list[float],
+    rng: np.random.Generator,
+    is_start: bool,
+) -> list[Candidate]:
+    """List the clear tensors' estimates, then the degenerate cases', then the rest.
+
+    The paper takes its degenerate branches only if the tensor fails. But a tensor that
+    is only just above the noise can give a worse answer than they do, so here they run
+    unless the tensor is far above it. For a start, any clear tensor is enough.
+    """
+    tensors = [Candidate(None, e) for e in tensor_estimates(moments, n_components, rng)]
+    clear = [one for one in tensors if one.is_clear]
+    unclear = [one for one in tensors if not one.is_clear]
+    is_decisive = any(is_start or c.estimate.conditioning > _DECISIVE for c in clear)
+    if n_components != 2 or is_decisive:
+        return clear + unclear
+    degenerate = _degenerate_estimates(moments, shared_phis, rng)
+    return clear + [Candidate(*one) for one in degenerate] + unclear
+
+
+def _affordable(candidates: list[Candidate], moments: TopMoments) -> list[Candidate]:
+    """Keep as many as can be completed: those that fit the moments best, in order."""
+    limit = max(_MIN_ESTIMATES, _MAX_CELLS // moments.n_items**2)
+    if len(candidates) <= limit:
+        return candidates
+    misfits = [_misfit(one.estimate, moments) for one in candidates]
+    return [candidates[index] for index in np.sort(np.argsort(misfits)[:limit])]
 
 
 def complete_centers(

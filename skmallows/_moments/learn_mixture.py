@@ -1,4 +1,4 @@
-"""The paper's Algorithm 1: run every branch on every reading, and rank the answers."""
+"""The paper's Algorithm 1: run every branch on every view, and rank the answers."""
 
 from typing import NamedTuple
 
@@ -6,11 +6,11 @@ import numpy as np
 
 from .._execution import progress_bar
 from .._model.likelihood import log_likelihood, posterior
-from .._model.mixture import Fit, Mixture
+from .._model.mixture import Mixture
 from .._rankings.table import Rankings
 from .branches import Proposal, propose_mixtures
-from .readings import readings
-from .screening import distinct, first_subsample_size, likeliest
+from .row_views import row_views
+from .screening import MomentFit, distinct, first_subsample_size, likeliest
 
 # The subsample has this many pairs of items over all its rows, and at least this many
 # rows. It is used only if the data have `_MIN_SAVING` times as many rows.
@@ -27,7 +27,7 @@ class MomentAnswers(NamedTuple):
     `is_clear` says that some tensor had all its components above the sampling noise.
     """
 
-    fits: list[Fit]
+    fits: list[MomentFit]
     is_clear: bool
 
 
@@ -43,18 +43,18 @@ def learn_mixture(
     The weights and phis are fitted by likelihood to each set of centers, so that the
     answers of different branches compare fairly.
 
-    A reading is a view of the rows: as they are, without their common prefix, or
+    A view shows the rows as they are, without their common prefix, or
     reversed. The later ones are skipped once the answer is settled.
     """
 
-    def best_among(proposals: list[Proposal]) -> list[Fit]:
+    def best_among(proposals: list[Proposal]) -> list[MomentFit]:
         return likeliest(rankings, distinct(proposals), n_best, rng)
 
     of_subsample = _answer_of_subsample(rankings, n_components, rng)
     proposals: list[Proposal] = []
     with progress_bar(verbose, "moments") as bar:
-        for number, reading in enumerate(readings(rankings)):
-            new = list(propose_mixtures(reading, n_components, rng, is_start=False))
+        for number, view in enumerate(row_views(rankings)):
+            new = list(propose_mixtures(view, n_components, rng, is_start=False))
             proposals += new
             bar.update()
             clear_centers = {one.mixture.centers_key for one in new if one.is_clear}
@@ -68,7 +68,7 @@ def learn_mixture(
                     if fits[0].mixture.centers_key == expected:
                         return MomentAnswers(fits, is_clear=True)
 
-            # With fewer, it is settled if the first reading leaves nothing to improve.
+            # With fewer, it is settled if the first view leaves nothing to improve.
             elif number == 0 and clear_centers:
                 fits = best_among(proposals)
                 if _is_conclusive(rankings, fits[0].mixture):
@@ -79,7 +79,7 @@ def learn_mixture(
     return MomentAnswers(best_among(proposals + of_subsample), is_clear)
 
 
-def _without_losers(proposals: list[Proposal], best: list[Fit]) -> list[Proposal]:
+def _without_losers(proposals: list[Proposal], best: list[MomentFit]) -> list[Proposal]:
     """Drop the proposals that lost to `best`, so that they are not screened again."""
     winners = {fit.mixture.centers_key for fit in best}
     return [
@@ -90,7 +90,7 @@ def _without_losers(proposals: list[Proposal], best: list[Fit]) -> list[Proposal
 def _is_conclusive(rankings: Rankings, mixture: Mixture) -> bool:
     """Tell whether the groups lie apart, and each center has its members' majorities.
 
-    No other reading can then give a likelier answer with the same groups.
+    No other view can then give a likelier answer with the same groups.
     """
     resp = posterior(rankings, mixture).resp
     if (1 - resp.max(axis=0)) @ rankings.counts > _MAX_OVERLAP * rankings.total:
@@ -114,7 +114,7 @@ def _answer_of_subsample(
     # noise would take the subsample for as large as the data.
     sample = sample.reweighted(sample.counts / sample.counts.min())
     fits = learn_mixture(sample, n_components, 1, rng).fits
-    return [Proposal(str(fit.route), fit.mixture, is_clear=False) for fit in fits]
+    return [Proposal(fit.route, fit.mixture, is_clear=False) for fit in fits]
 
 
 def starts_from_moments(
@@ -123,7 +123,7 @@ def starts_from_moments(
     n_best: int,
     rng: np.random.Generator,
     verbose: int = 0,
-) -> list[Fit]:
+) -> list[MomentFit]:
     """Return quick answers from which to start a search, the likeliest first.
 
     As in the paper, the first tensor that decomposes clearly is the last one read. The
@@ -131,8 +131,8 @@ def starts_from_moments(
     """
     proposals: list[Proposal] = []
     with progress_bar(verbose, "moments") as bar:
-        for reading in readings(rankings):
-            proposals += propose_mixtures(reading, n_components, rng, is_start=True)
+        for view in row_views(rankings):
+            proposals += propose_mixtures(view, n_components, rng, is_start=True)
             bar.update()
             if any(proposal.is_clear for proposal in proposals):
                 break

@@ -1,7 +1,7 @@
 """Rank the moment method's answers by likelihood, on subsamples where possible."""
 
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -22,6 +22,13 @@ _HOPELESS = 20.0
 _SUBSAMPLE_TOLERANCE = 0.1
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class MomentFit(Fit):
+    """A fit whose centers came from moments. `route` names the branch."""
+
+    route: str
+
+
 def first_subsample_size(rankings: Rankings) -> int:
     """Return the number of rows on which answers are first compared."""
     return min(_FIRST_ROWS, max(_MIN_ROWS, _FIRST_PAIRS // rankings.n_pairs))
@@ -37,7 +44,7 @@ def distinct(proposals: Iterable[Proposal]) -> list[Proposal]:
 
 def likeliest(
     rankings: Rankings, proposals: list[Proposal], n_best: int, rng: np.random.Generator
-) -> list[Fit]:
+) -> list[MomentFit]:
     """Fit weights and phis to each set of centers, and return the best, in order.
 
     Growing subsamples weed out the proposals first. One is dropped only when it is far
@@ -61,19 +68,19 @@ def _ranked(
     n_best: int,
     margin: float = 0.0,
     tolerance: float = 0.0,
-) -> dict[int, Fit]:
+) -> dict[int, MomentFit]:
     """Refit the proposals, and keep the `n_best` likeliest and any near the best.
 
     Near means within `margin` in log-likelihood. The result is in order of likelihood,
     and its keys are indices into `proposals`. Of two equal fits, the earlier leads.
     """
-    ranked: list[tuple[int, Fit]] = []
+    ranked: list[tuple[int, MomentFit]] = []
     to_beat = -np.inf
     for index, proposal in enumerate(proposals):
         fit = refit(rankings, proposal.mixture, to_beat, tolerance)
         floor = fit.log_likelihood - resolution(fit.log_likelihood)
         place = sum(other.log_likelihood >= floor for _, other in ranked)
-        ranked.insert(place, (index, replace(fit, route=proposal.route)))
+        ranked.insert(place, (index, MomentFit.of(fit, route=proposal.route)))
         if len(ranked) >= n_best:
             scores = [other.log_likelihood for _, other in ranked]
             to_beat = min(scores[n_best - 1], scores[0] - margin)

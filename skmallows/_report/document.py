@@ -1,12 +1,13 @@
 """Paragraphs and tables that lay out in 80 columns, or as escaped HTML."""
 
 import html
-import textwrap
 import unicodedata
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import zip_longest
+
+from tabulate import tabulate
+from wcwidth import wcswidth, wrap
 
 WIDTH = 80
 _GUTTER = "  "
@@ -24,9 +25,7 @@ class Paragraph:
         text = printable(self.text)
         if self.keeps_lines:
             return text
-        # textwrap counts characters, and some take two columns.
-        width = WIDTH if display_width(text) <= len(text) else WIDTH // 2
-        return textwrap.fill(text, width, break_on_hyphens=False)
+        return "\n".join(wrap(text, WIDTH, break_on_hyphens=False))
 
     def as_html(self) -> str:
         tag = "h4" if self.is_heading else "p"
@@ -43,23 +42,25 @@ class Table:
 
     def as_text(self) -> str:
         rows = [list(map(printable, row)) for row in (self.header, *self.rows)]
-        widths = [max(map(display_width, column)) for column in zip(*rows, strict=True)]
+        widths = [max(map(wcswidth, column)) for column in zip(*rows, strict=True)]
         room = WIDTH - len(_GUTTER) * (len(widths) - 1)
         while sum(widths) > room:
             widths[widths.index(max(widths))] -= 1
         rows.insert(1, ["-" * width for width in widths])
-        return "\n".join(
-            _GUTTER.join(map(_pad, line, widths, self.align)).rstrip()
-            for row in rows
-            for line in zip_longest(*map(_wrap, row, widths), fillvalue="")
+        cells = [list(map(_wrapped, row, widths)) for row in rows]
+        return tabulate(
+            cells, tablefmt="plain", colalign=self._sides, disable_numparse=True
         )
+
+    @property
+    def _sides(self) -> list[str]:
+        return ["left" if side == "<" else "right" for side in self.align]
 
     def as_html(self) -> str:
         def row_html(tag: str, cells: Sequence[str]) -> str:
-            sides = ["left" if side == "<" else "right" for side in self.align]
             return "".join(
                 f'<{tag} style="text-align:{side}">{_escape(cell)}</{tag}>'
-                for cell, side in zip(cells, sides, strict=True)
+                for cell, side in zip(cells, self._sides, strict=True)
             )
 
         body = "".join(f"<tr>{row_html('td', row)}</tr>" for row in self.rows)
@@ -112,21 +113,7 @@ def _escape(text: str) -> str:
     return html.escape(printable(text))
 
 
-def display_width(text: str) -> int:
-    return sum(
-        0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF")
-        for c in text
-    )
-
-
-def _wrap(text: str, width: int) -> list[str]:
-    if display_width(text) <= width:
-        return [text]
-    # textwrap counts characters, and some take two columns.
-    limit = width if display_width(text) <= len(text) else width // 2
-    return textwrap.wrap(text, max(limit, 2), subsequent_indent=" ")
-
-
-def _pad(text: str, width: int, side: str) -> str:
-    padding = " " * (width - display_width(text))
-    return text + padding if side == "<" else padding + text
+def _wrapped(text: str, width: int) -> str:
+    if wcswidth(text) <= width:
+        return text
+    return "\n".join(wrap(text, max(width, 2), subsequent_indent=" "))

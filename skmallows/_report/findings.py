@@ -6,14 +6,14 @@ import numpy as np
 
 from .._fitted.record import FitRecord, names_of
 from .._model.groups import expected_swaps, random_swaps, typical_orderings
-from .._model.mixture import Fit
 from .._wording import counted, joined, percent, without_prefix
-from .agreement import with_agreement
+from .consensus import with_agreement
 from .document import Block, Paragraph
-from .extras import Extras
-from .fit_check import failure
+from .fit_check import FitCheck, failure
+from .intervals import Intervals
 from .notes import carelessness, consistency, has_tie
 from .profile import SIGNIFICANT, Profile, p_in_words
+from .size import how_many, is_size_tested
 from .tastes import is_open, tastes
 
 # Groups are distinct if this share of people are expected to be in the right one.
@@ -27,16 +27,28 @@ _SAME_GROUPS, _SAME_GROUPS_MARGIN = 0.7, 0.05
 _TIGHT = 1 / 3
 
 
-class HowMany(NamedTuple):
-    """A sentence on where the number of groups came from, and whether it was tested."""
+class Extras(NamedTuple):
+    """The results of other analyses, and the report's setting.
 
-    sentence: str
-    is_tested: bool = False
+    Attributes
+    ----------
+    intervals : Intervals or None
+    profile : Profile or None
+    check : FitCheck or None
+    follows_scores : bool
+        Whether the report is shown after the items' scores.
+    is_order_shown : bool or None
+        Whether people may have seen the items in the order of the columns, if known.
+    """
+
+    intervals: Intervals | None = None
+    profile: Profile | None = None
+    check: FitCheck | None = None
+    follows_scores: bool = False
+    is_order_shown: bool | None = None
 
 
-def findings(
-    fitted: FitRecord, names: list[str], how_many: HowMany, extras: Extras
-) -> list[Block]:
+def findings(fitted: FitRecord, names: list[str], extras: Extras) -> list[Block]:
     """Return the opening of a report."""
     _, profile, check, follows_scores, is_order_shown = extras
     n_groups, (_, names) = fitted.n_groups, without_prefix(names)
@@ -57,7 +69,7 @@ def findings(
         *([text] for text in about_groups),
         [*habits, *_maybe_unseen(fitted), *failure(check)],
         who,
-        [how_many.sentence, *_open_orders(fitted), *_trust(fitted, how_many.is_tested)],
+        [how_many(fitted), *_open_orders(fitted), *_trust(fitted)],
     )
     return [
         Paragraph(title, is_heading=True),
@@ -174,17 +186,12 @@ def _surest_contrast(profile: Profile, column: Any) -> str:
     )
 
 
-def _proof(fit: Fit) -> str:
-    rival = ", though another ties with it" if has_tie(fit) else ""
-    return f"The order is proved optimal{rival}."
-
-
-def _trust(fitted: FitRecord, is_tested: bool) -> list[str]:
+def _trust(fitted: FitRecord) -> list[str]:
     """Say how careful people were, how sure their groups are, and the search."""
-    assignment, support, tasks = fitted.assignment, fitted.fit.support, fitted.tasks
+    assignment, support, tasks = fitted.assignment, fitted.support, fitted.tasks
     sentences = [consistency(tasks), *carelessness(tasks)] if tasks else []
     if assignment and fitted.n_groups > 1:
-        if doubt := membership_doubt(fitted, is_tested):
+        if doubt := membership_doubt(fitted, is_size_tested(fitted)):
             return [*sentences, doubt]
         right = assignment.share_right
         verdict = "are distinct" if right >= _DISTINCT else "overlap"
@@ -195,15 +202,16 @@ def _trust(fitted: FitRecord, is_tested: bool) -> list[str]:
             f"{subject} {verdict}: if the model holds, {percent(right)} of people are "
             "put in the right one."
         )
-    if fitted.fit.is_proved:
-        sentences.append(_proof(fitted.fit))
-    elif (tasks and tasks.starts_disagree) or fitted.fit.is_in_doubt:
+    if support and support.is_proved:
+        rival = ", though another ties with it" if has_tie(support) else ""
+        sentences.append(f"The order is proved optimal{rival}.")
+    elif (tasks and tasks.starts_disagree) or (support and support.is_in_doubt):
         sentences.append("Repeated searches disagreed, so a better answer may exist.")
-    elif fitted.draws and not fitted.fit.converged:
+    elif fitted.draws and not fitted.converged:
         sentences.append("The chains have not converged, so these figures are rough.")
-    elif not fitted.fit.converged:
+    elif not fitted.converged:
         sentences.append("The search was stopped before it had settled.")
-    elif support:
+    elif support and not support.is_set_aside:
         sentences.append(
             "More than one search, from different starts, came to this answer."
         )

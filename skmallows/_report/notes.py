@@ -7,10 +7,10 @@ import numpy as np
 from .._fitted.blanks import Blanks
 from .._fitted.record import FitRecord, TaskDetails
 from .._model.matching import match_components
-from .._model.mixture import Fit, Mixture, Support
-from .._moments.top_moments import NO_MOMENTS
+from .._model.mixture import Mixture
 from .._rankings.convert import positions_of
 from .._rankings.weights import Weights
+from .._search.result import Support
 from .._tasks.noise import Noise
 from .._types import Orderings
 from .._wording import counted, listed, percent, setting
@@ -35,16 +35,6 @@ def route_notes(route: str | None) -> list[str]:
     if route is None:
         return []
     return [_ROUTE_NOTES.get(route, f"Moment route: {route}.")]
-
-
-def substitute_warnings(route: str | None) -> list[str]:
-    """Return a warning if the search had to stand in for the moment method."""
-    if route not in NO_MOMENTS:
-        return []
-    return [
-        f"refine=False could not be followed. {_ROUTE_NOTES[route]} This is a "
-        "likelihood fit, as with refine=True."
-    ]
 
 
 def weight_notes(fitted: FitRecord) -> list[str]:
@@ -98,36 +88,35 @@ def blank_doubts(blanks: Blanks, names: list[str]) -> list[str]:
     return []
 
 
-def support_notes(fit: Fit, names: list[str]) -> list[str]:
-    if fit.n_runs_set_aside:
-        runs = counted(fit.n_runs_set_aside, "independent run")
-        return [f"The best fit of {runs} was not significant, so this one replaced it."]
-    if (support := fit.support) is None:
+def support_notes(fitted: FitRecord, names: list[str]) -> list[str]:
+    if (support := fitted.support) is None:
         return []
-    reached = _how_it_was_found(fit, support)
+    if support.is_set_aside:
+        runs = counted(support.n_runs, "independent run")
+        return [f"The best fit of {runs} was not significant, so this one replaced it."]
+    reached = _how_it_was_found(support)
     if support.runner_up_gap is None:
         return [f"{reached}."]
-    if not has_tie(fit):
-        with_prior = ", counting the prior" if fit.log_prior else ""
+    if not has_tie(support):
+        with_prior = ", counting the prior" if fitted.log_prior else ""
         return [
             f"{reached}; with other centers, the best log-likelihood found is "
             f"{support.runner_up_gap:,.2f} lower{with_prior}."
         ]
-    verdict = "fits about as well" if fit.log_prior else "ties with it for best"
+    verdict = "fits about as well" if fitted.log_prior else "ties with it for best"
     tie = f"Another order {verdict}"
     if support.runner_up is not None:
-        tie += f": it puts {_differences(fit.mixture, support.runner_up, names)}"
+        tie += f": it puts {_differences(fitted.mixture, support.runner_up, names)}"
     return [f"{reached}.", f"{tie}."]
 
 
-def has_tie(fit: Fit) -> bool:
+def has_tie(support: Support) -> bool:
     """Tell whether other centers were found that fit as well."""
-    gap = fit.support.runner_up_gap if fit.support else None
-    return gap is not None and gap < _TIE
+    return support.runner_up_gap is not None and support.runner_up_gap < _TIE
 
 
-def _how_it_was_found(fit: Fit, support: Support) -> str:
-    if fit.is_proved:
+def _how_it_was_found(support: Support) -> str:
+    if support.is_proved:
         return (
             "The order is proved optimal, as no other is fewer swaps from the rankings"
         )
@@ -137,19 +126,19 @@ def _how_it_was_found(fit: Fit, support: Support) -> str:
     return f"None of {runs} reached this fit alone"
 
 
-def shortfall_notes(fit: Fit) -> list[str]:
-    if not fit.shortfall:
+def shortfall_notes(fitted: FitRecord) -> list[str]:
+    if not fitted.shortfall:
         return []
     return [
         "The moment method's answer is not a maximum of the likelihood: moving a few "
-        f"items in its centers gains about {fit.shortfall:,.1f} or more. The sample "
+        f"items in its centers gains about {fitted.shortfall:,.1f} or more. The sample "
         "may be too small for moments, or the model may not hold. Use refine=True."
     ]
 
 
-def bound_notes(fit: Fit) -> list[str]:
+def bound_notes(support: Support | None) -> list[str]:
     """Say how far from the best a single center may be, if that is known."""
-    if not (gap := fit.optimality_gap):
+    if not (gap := support and support.optimality_gap):
         return []
     swaps = counted(int(gap), "swap") if gap % 1 == 0 else f"{gap:,.3g} swaps"
     return [f"Over all the rankings, no order can be more than {swaps} nearer to them."]
@@ -220,22 +209,3 @@ def carelessness(tasks: TaskDetails) -> list[str]:
         f"About {tasks.careless_share:.0%} of people answer little better than chance. "
         "Nobody was dropped, but their answers count for little in the groups."
     ]
-
-
-def search_doubts(fitted: FitRecord, effort: float) -> list[str]:
-    fit, doubts = fitted.fit, []
-    more_effort = setting("effort", float(f"{3 * effort:.2g}"))
-    if not fit.converged:
-        doubts.append(f"The best fit had not converged in {fit.n_iter} steps.")
-    if fit.is_in_doubt:
-        doubts.append(
-            "The best fit was reached only once, so a better one may exist. For a "
-            f"longer search, use {more_effort}."
-        )
-    doubts += shortfall_notes(fit)
-    if fitted.tasks and fitted.tasks.starts_disagree:
-        doubts.append(
-            "The starts disagree, so a better fit may exist. For more starts, use "
-            f"{more_effort}."
-        )
-    return doubts

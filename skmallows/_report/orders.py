@@ -5,11 +5,12 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from wcwidth import wcswidth
 
 from .._fitted.record import FitRecord
 from .._model.groups import expected_ranks, leading_items, typical_orderings
 from .._model.mixture import Mixture
-from .document import WIDTH, Block, Paragraph, Table, display_width
+from .document import WIDTH, Block, Paragraph, Table, printable
 from .intervals import Intervals, rank_range
 from .tastes import favorites
 
@@ -35,7 +36,8 @@ def order_tables(
 
     lists = _lists(mixture, entry, max_items)
     widths = [
-        max(map(display_width, c)) for c in zip(lists.header, *lists.rows, strict=True)
+        max(wcswidth(printable(cell)) for cell in c)
+        for c in zip(lists.header, *lists.rows, strict=True)
     ]
     if len(groups) <= _MAX_WRAPPED_LISTS or sum(widths) + 2 * len(groups) <= WIDTH:
         title = "Each group's order" if len(groups) > 1 else "The model's order"

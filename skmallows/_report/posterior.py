@@ -88,7 +88,7 @@ def without_groups(
         f"{counted(round(fitted.n_people), 'ranking')} of {len(names):,} items"
     )
     advice = f"To describe groups, use {setting('n_components', 'auto')}."
-    if fitted.fit.sizes_tried is not None:
+    if fitted.sizes_tried is not None:
         advice = "Fewer components may stay apart."
     text = (
         f"{MIXED_LABELS} So the components are not described as groups. Scores and "

@@ -10,8 +10,7 @@ from .._parameters import require
 from .._rankings.convert import positions_of
 from .._wording import counted, without_prefix
 from .document import Block, Paragraph
-from .extras import Extras
-from .findings import HowMany, findings
+from .findings import Extras, findings
 from .groups import disagreements, outstanding_items, shares
 from .intervals import Intervals
 from .orders import order_tables
@@ -32,30 +31,26 @@ class Report(NamedTuple):
         return [heading, *self.technical] if self.technical else []
 
 
-def report_on_fit(
-    fitted: FitRecord,
-    names: list[str],
-    max_items: int,
-    how_many: HowMany,
-    notes: list[str],
-    extras: Extras,
+def report_on(
+    fitted: FitRecord, names: list[str], max_items: int, extras: Extras
 ) -> Report:
-    """`how_many` and `notes` are the estimator's sentences on its size and search."""
+    if not fitted.has_data:
+        return _on_given_model(fitted, names, max_items, extras)
     intervals, follows_scores = extras.intervals, extras.follows_scores
     _check_intervals(intervals, fitted.mixture)
     _, short_names = without_prefix(names)
     if not fitted.has_labels:
         opening, everyone = without_groups(fitted, short_names, max_items)
-        return Report(opening, everyone, [last_words(fitted, names, notes)])
+        return Report(opening, everyone, [last_words(fitted, names)])
     if fitted.draws and not intervals:
         intervals = posterior_intervals(fitted, names)
     orders = order_tables(fitted, short_names, intervals, max_items)
-    technical = technical_details(fitted, names, notes, intervals)
+    technical = technical_details(fitted, names, intervals)
     if follows_scores:
         # The scores already order the items, and the centers may differ from them.
         orders, technical = [], orders + technical
     return Report(
-        findings(fitted, names, how_many, extras),
+        findings(fitted, names, extras),
         [
             *shares(fitted, intervals),
             *orders,
@@ -67,7 +62,7 @@ def report_on_fit(
     )
 
 
-def report_on_given_model(
+def _on_given_model(
     fitted: FitRecord, names: list[str], max_items: int, extras: Extras
 ) -> Report:
     """Describe a model that has seen no data."""

@@ -103,15 +103,20 @@ def _lead(fitted: FitRecord, group: int, names: list[str], n_places: int) -> str
         return f"favors {joined(leaders)} about equally"
     if fitted.n_groups == 1 and is_open(fitted, group):
         return f"has no settled order, but {leaders[0]} does best in its answers"
-    is_ahead_of_next = np.diff(means) > _tie_width(fitted)
-    if fitted.observed:
-        is_ahead_of_next &= fitted.observed.is_preferred[items[:-1]]
-    # Later places are named only as far as the table of the model's order agrees.
-    order = typical_orderings(fitted.mixture)[group]
-    is_ahead_of_next &= (order[fitted.is_placed[order]] == items)[:-1]
-    n_clear = min(n_places, is_ahead_of_next.cumprod().sum())
+    n_clear = min(n_places, _n_clear_places(fitted, group))
     following = "".join(f", then {names[item]}" for item in items[1:n_clear])
     return f"ranks {leaders[0]} highest{following}"
+
+
+def _n_clear_places(fitted: FitRecord, group: int) -> int:
+    """Count the leading places that no tie blurs, and that the model's order shares."""
+    items, means = _best_first(fitted, group)
+    is_clear = np.diff(means) > _tie_width(fitted)
+    if fitted.observed:
+        is_clear &= fitted.observed.is_preferred[items[:-1]]
+    order = typical_orderings(fitted.mixture)[group]
+    is_clear &= (order[fitted.is_placed[order]] == items)[:-1]
+    return int(is_clear.cumprod().sum())
 
 
 def _contrast(fitted: FitRecord, group: int, names: list[str]) -> str:

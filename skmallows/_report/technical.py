@@ -9,16 +9,20 @@ from .._model.groups import expected_swaps, random_swaps
 from .._types import Array
 from .._wording import without_prefix
 from .document import Block, Paragraph, Table
+from .doubts import method_notes
 from .groups import by_group
 from .intervals import Intervals, overview
 from .notes import (
+    blank_notes,
     bound_notes,
     noise_in_figures,
     shortfall_notes,
     support_notes,
     task_notes,
+    weight_notes,
 )
 from .posterior import chain_notes
+from .size import size_notes
 
 _N_STAGES_LISTED = 6
 # A smaller change in phi down the ballot is not worth a remark.
@@ -26,29 +30,33 @@ _CLEAR_CHANGE = 0.15
 
 
 def technical_details(
-    fitted: FitRecord, names: list[str], notes: list[str], intervals: Intervals | None
+    fitted: FitRecord, names: list[str], intervals: Intervals | None
 ) -> list[Block]:
-    """`notes` are the estimator's own sentences about its search."""
     return [
         *parameters(fitted),
         *(overview(intervals) if intervals else []),
         *_care_by_choice(fitted),
-        last_words(fitted, names, notes),
+        last_words(fitted, names),
     ]
 
 
-def last_words(fitted: FitRecord, names: list[str], notes: list[str]) -> Paragraph:
+def last_words(fitted: FitRecord, names: list[str]) -> Paragraph:
     """Give the log-likelihood, and say how the fit was found."""
-    prefix, names = without_prefix(names)
+    prefix, short_names = without_prefix(names)
     sentences = [
-        f"Log-likelihood {fitted.fit.log_likelihood:,.2f}.",
+        f"Log-likelihood {fitted.log_likelihood:,.2f}.",
         *task_notes(fitted.tasks),
         *chain_notes(fitted.draws),
-        *support_notes(fitted.fit, names),
-        *bound_notes(fitted.fit),
-        *shortfall_notes(fitted.fit),
-        *notes,
+        *support_notes(fitted, short_names),
+        *bound_notes(fitted.support),
+        *shortfall_notes(fitted),
+        *size_notes(fitted),
+        *method_notes(fitted),
+        *weight_notes(fitted),
+        *blank_notes(fitted.blanks, names),
     ]
+    if not fitted.converged and fitted.draws is None:
+        sentences.append("The search had not converged.")
     if prefix:
         sentences.append(f"Every item's name starts with {prefix.strip()!r}.")
     return Paragraph(" ".join(sentences))

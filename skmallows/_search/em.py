@@ -1,5 +1,6 @@
 """Plain expectation-maximization, the baseline, on the same kernels as the search."""
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,13 @@ from .population import Population
 from .proposals import row_orderings
 
 _SMALL_SHARE = 0.1
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class EMFit(Fit):
+    """A fit with the log-likelihood after each iteration, shape (n_iter,)."""
+
+    history: Array
 
 
 class GivenStart(NamedTuple):
@@ -65,7 +73,7 @@ def start_from_moments(
     return Mixture(weights / weights.sum(), mixture.phis, orderings)
 
 
-def run_em(landscape: Landscape, start: Population, max_iter: int, tol: float) -> Fit:
+def run_em(landscape: Landscape, start: Population, max_iter: int, tol: float) -> EMFit:
     """Take EM steps from one start, until the mean log-likelihood gains under `tol`."""
     counts, current, history = landscape.features.counts, start, list[float]()
     expectation = landscape.e_step(current)
@@ -76,7 +84,7 @@ def run_em(landscape: Landscape, start: Population, max_iter: int, tol: float) -
         previous, value = value, float(expectation.log_likelihoods[0])
         history.append(value)
         converged = bool(abs(value - previous) < tol * counts.sum())
-    return Fit(
+    return EMFit(
         landscape.mixture(current, 0),
         value,
         len(history),

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._model.mixture import Fit, Mixture, Support, best_of
+from .._model.mixture import Fit, Mixture, best_of
 from .._model.refit import refit
 from .._model.significance import lightest_group_pays
 from .._types import Array
@@ -16,6 +16,7 @@ from .neighbors import by_forecast
 from .polish import Polished, polish
 from .population import Population
 from .problem import Problem
+from .result import SearchFit, Support
 
 # The most of the runs' best optima that are refitted and polished, if they are close.
 _N_FINALISTS = 2
@@ -26,7 +27,7 @@ _MAX_FORECAST_ITEMS = 1_500
 _ROUGH_ERROR = 0.3
 
 
-def finish(problem: Problem, optima: Population, answer: Mixture | None) -> Fit:
+def finish(problem: Problem, optima: Population, answer: Mixture | None) -> SearchFit:
     """Return the best fit, with how many runs reached it and what came second.
 
     `answer` is a mixture that competes too, since a sample may not show its worth.
@@ -58,7 +59,7 @@ def finish(problem: Problem, optima: Population, answer: Mixture | None) -> Fit:
     for index in np.flatnonzero(~is_finalist).tolist():
         gap = ranked.scores[0] - ranked.scores[index]
         rivals.append(Fit(rough.mixture(ranked, index), fit.objective - gap))
-    return replace(fit, support=_support(fit, has_reached, rivals))
+    return SearchFit.of(fit, support=_support(fit, has_reached, rivals))
 
 
 def _has_forecasts(landscape: Landscape, size: int) -> bool:
@@ -113,7 +114,7 @@ def _support(fit: Fit, has_reached: Array, rivals: list[Fit]) -> Support:
         if rival.mixture.centers_key != fit.mixture.centers_key:
             gap = max(0.0, float(fit.objective - rival.objective))
             return Support(n_runs, n_reached, gap, rival.mixture.orderings)
-    return Support(n_runs, n_reached, None)
+    return Support(n_runs, n_reached)
 
 
 def _closest_swap(problem: Problem, fit: Fit) -> list[Fit]:

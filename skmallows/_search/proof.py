@@ -4,14 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._model.mixture import Fit, Mixture, Support
+from .._model.mixture import Fit, Mixture
 from .._types import Orderings
 from .budget import N_RUNS
 from .population import Population
 from .problem import Problem
+from .result import SearchFit, Support
 
 
-def proved_fit(problem: Problem) -> Fit | None:
+def proved_fit(problem: Problem) -> SearchFit | None:
     """Return the best single component, if its center is proved optimal."""
     consensus = problem.consensus
     if consensus is None or consensus.gap != 0:
@@ -19,8 +20,8 @@ def proved_fit(problem: Problem) -> Fit | None:
     fit = _fit_at(problem, consensus.ordering)
     rival = _fit_at(problem, problem.kemeny.runner_up(consensus))
     lead = max(0.0, fit.log_likelihood - rival.log_likelihood)
-    support = Support(0, 0, lead, rival.mixture.orderings)
-    return replace(fit, support=support, optimality_gap=0.0)
+    support = Support(0, 0, lead, rival.mixture.orderings, optimality_gap=0.0)
+    return SearchFit.of(fit, support=support)
 
 
 def in_every_run(fit: Fit) -> Population:
@@ -30,17 +31,18 @@ def in_every_run(fit: Fit) -> Population:
     return copies
 
 
-def with_bound(problem: Problem, searched: Fit) -> Fit:
+def with_bound(problem: Problem, searched: SearchFit) -> SearchFit:
     """Return a searched single component with its gap, or the solver's if better."""
-    if (consensus := problem.consensus) is None:
+    consensus, support = problem.consensus, searched.support
+    if consensus is None or support is None:
         return searched
-    [center] = searched.mixture.orderings
-    if problem.kemeny.excess(center, consensus.ordering) > problem.kemeny.error:
-        support = searched.support and Support(searched.support.n_runs, 0, None)
-        searched = replace(_fit_at(problem, consensus.ordering), support=support)
-        center = consensus.ordering
-    gap = problem.kemeny.gap_of(center, consensus)
-    return replace(searched, optimality_gap=None if np.isnan(gap) else gap)
+    kemeny = problem.kemeny
+    fit: Fit = searched
+    if kemeny.excess(fit.mixture.orderings[0], consensus.ordering) > kemeny.error:
+        fit, support = _fit_at(problem, consensus.ordering), Support(support.n_runs, 0)
+    gap = kemeny.gap_of(fit.mixture.orderings[0], consensus)
+    support = replace(support, optimality_gap=None if np.isnan(gap) else gap)
+    return SearchFit.of(fit, support=support)
 
 
 def _fit_at(problem: Problem, center: Orderings) -> Fit:

@@ -10,6 +10,7 @@ from .climb import settle
 from .finish import perfected
 from .population import Population
 from .problem import Problem
+from .result import SearchFit
 from .search import search
 
 # A person with a larger share of a group's weight could pull its center onto their row.
@@ -17,8 +18,8 @@ _MAX_SHARE_OF_GROUP = 0.1
 
 
 def reweigh(
-    problem: Problem, found: Fit, heaviest: float, rng: np.random.Generator
-) -> Fit:
+    problem: Problem, found: SearchFit, heaviest: float, rng: np.random.Generator
+) -> SearchFit:
     """Refit the same groups to the rows of `problem`, with their untrimmed weights.
 
     `heaviest` is the largest of those weights. A single center has no group to lose, so
@@ -31,12 +32,8 @@ def reweigh(
     else:
         exact = problem.exact(size)
         moves_centers = centers_can_move(groups, problem.rankings.total, heaviest)
-        fit = exact.fit(settle(exact, start, moves_centers), 0)
-        fit = replace(
-            perfected(exact, fit),
-            support=found.support,
-            n_runs_set_aside=found.n_runs_set_aside,
-        )
+        settled = exact.fit(settle(exact, start, moves_centers), 0)
+        fit = SearchFit.of(perfected(exact, settled), support=found.support)
     return replace(fit, mixture=fit.mixture.padded(found.mixture.n_components))
 
 
@@ -52,8 +49,8 @@ def centers_can_move(groups: Mixture, total: float, heaviest: float) -> bool:
     return are_distinct and heaviest <= _MAX_SHARE_OF_GROUP * smallest_group
 
 
-def reweigh_moments(problem: Problem, found: Fit) -> Fit:
+def reweigh_moments(problem: Problem, found: Fit) -> SearchFit:
     """Like `reweigh`, for centers that came from moments and so must not move."""
     groups = found.mixture.reordered(np.flatnonzero(found.mixture.weights))
     fit = refit(problem.rankings, groups, prior=problem.prior)
-    return replace(fit, mixture=fit.mixture.padded(found.mixture.n_components))
+    return SearchFit.of(fit, mixture=fit.mixture.padded(found.mixture.n_components))

@@ -5,19 +5,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._model.mixture import Fit, Mixture
+from .._model.mixture import Mixture
 from .explore import confirm, explore
 from .finish import finish
 from .population import Population
 from .problem import Problem
 from .proof import in_every_run, proved_fit, with_bound
+from .result import SearchFit
 from .starts import from_moments, from_one_group
 
 
 class FitWithOptima(NamedTuple):
     """The best fit, and each run's best optima, from which to search further."""
 
-    fit: Fit
+    fit: SearchFit
     optima: Population
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TypeVar
+from typing import Literal, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -18,9 +18,11 @@ from .landscape import TOLERANCE
 from .population import Population
 from .problem import Problem
 from .proposals import with_one_fewer, with_one_more
+from .result import SearchFit
 from .search import FitWithOptima, search
 
-AnyFit = TypeVar("AnyFit", bound=Fit)
+Sized = TypeVar("Sized", bound=SearchFit)
+SizeTable = dict[str, Array]
 
 # A size is a close rival if it is within this share of one component's penalty.
 _CLOSE_CALL = 0.3
@@ -28,15 +30,23 @@ _CLOSE_CALL = 0.3
 _LOOK_TOLERANCE = 0.005
 
 
-def with_criteria(fit: Fit, rankings: Rankings) -> Fit:
+class Sizing(NamedTuple):
+    """An estimator's parameters on the number of components."""
+
+    n_components: int | Literal["auto"]
+    criterion: str = "bic"
+    max_components: int = 10
+
+
+def with_criteria(fit: Fit, rankings: Rankings) -> SearchFit:
     """Return the fit with its information criteria and its cost on these rows."""
     model = RankingModel(fit.mixture)
     posterior = model.posterior(rankings)
     criteria = model.criteria(rankings, posterior)
-    return replace(with_cost(fit, rankings, posterior.resp), criteria=criteria)
+    return SearchFit.of(with_cost(fit, rankings, posterior.resp), criteria=criteria)
 
 
-def best_size(fits: list[AnyFit], criterion: str) -> AnyFit:
+def best_size(fits: list[Sized], criterion: str) -> tuple[Sized, SizeTable]:
     """Return the significant fit with the lowest criterion, and the table of them all.
 
     The fits are in order of size.
@@ -49,12 +59,10 @@ def best_size(fits: list[AnyFit], criterion: str) -> AnyFit:
         table[name] = np.array([fit.criteria[name] for fit in fits])
     table["significant"] = are_significant(fits)
     best = np.where(table["significant"], table[criterion], np.inf).argmin()
-    return replace(fits[best], sizes_tried=table)
+    return fits[best], table
 
 
-def with_refitted(
-    table: dict[str, Array], model: Model[P], people: P
-) -> dict[str, Array]:
+def remeasured(table: SizeTable, model: Model[P], people: P) -> SizeTable:
     """Return the table of `best_size`, with the chosen size's row measured anew."""
     posterior = model.posterior(people)
     row = model.criteria(people, posterior)
@@ -64,16 +72,16 @@ def with_refitted(
 
 
 def try_sizes(
-    fit_size: Callable[[int, bool], AnyFit],
+    fit_size: Callable[[int, bool], Sized],
     n_people: float,
     criterion: str,
     max_components: int,
     *,
     patience: int = 2,
-    hints_at_more: Callable[[AnyFit], bool] = lambda fit: False,
+    hints_at_more: Callable[[Sized], bool] = lambda fit: False,
     is_sampled: bool = False,
     finishes_below: bool = False,
-) -> list[AnyFit]:
+) -> list[Sized]:
     """Return a fit of each size from 1 up, until larger ones stop helping.
 
     Every size gets a quick look. Only those that may win are then fitted in full.
@@ -115,7 +123,7 @@ def try_sizes(
 
     while True:
         largest = len(fits)
-        best = best_size(list(fits.values()), criterion).mixture.n_components
+        best = best_size(list(fits.values()), criterion)[0].mixture.n_components
         may_win = _may_win(fits, best, criterion, close_call, is_sampled)
         goes_on = largest < best + patience or hints_at_more(fits[largest])
         if goes_on and largest < max_components:
@@ -132,7 +140,7 @@ def try_sizes(
 
 
 def _may_win(
-    fits: dict[int, AnyFit],
+    fits: dict[int, Sized],
     best: int,
     criterion: str,
     close_call: float,
@@ -140,7 +148,7 @@ def _may_win(
 ) -> list[int]:
     """Return the sizes that a longer search could make the best, the closest first."""
 
-    def is_rival(fit: Fit) -> bool:
+    def is_rival(fit: SearchFit) -> bool:
         excess = fit.criteria[criterion] - fits[best].criteria[criterion]
         lead = fit.net_log_likelihood - fits[best].net_log_likelihood
         is_close = excess <= close_call and lead >= -close_call / 2
@@ -157,7 +165,7 @@ class SizeSearch:
         self._problem, self._rng = problem, rng
         self._results: dict[int, FitWithOptima] = {}
 
-    def __call__(self, size: int, is_full: bool) -> Fit:
+    def __call__(self, size: int, is_full: bool) -> SearchFit:
         problem, results = self._problem, self._results
         if is_full:
             fit, optima = search(problem, size, self._rng, seeds=self._seeds(size))
@@ -180,7 +188,7 @@ class SizeSearch:
         seeds = self._seeds(size)
         optima = explore(landscape, budget, size, seeds, self._rng, problem.verbose)
         [fit] = refitted(problem.exact(size), optima.as_one_run()[:1])
-        return FitWithOptima(fit, optima)
+        return FitWithOptima(SearchFit.of(fit), optima)
 
     def _penalty(self) -> float:
         """Return BIC's penalty for one component, on the rows that are explored."""
@@ -204,7 +212,7 @@ class SizeSearch:
         return Population.join(seeds) if seeds else None
 
 
-def _better_of(earlier: Fit, later: Fit) -> Fit:
+def _better_of(earlier: SearchFit, later: SearchFit) -> SearchFit:
     """Choose between two fits of one size. Of equals, prefer a finished, later one."""
     if later.support is None:
         return later if later.objective > earlier.objective + TOLERANCE else earlier

@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from .._model.likelihood import posterior
-from .._model.mixture import Fit, Mixture
+from .._model.mixture import Mixture
 from .._model.refit import refit
 from .._moments.learn_mixture import starts_from_moments
+from .._moments.screening import MomentFit
 from .._moments.top_moments import obstacle_to_moments
 from .._rankings.canonical import public_ranks
 from .._rankings.table import Rankings
@@ -59,7 +60,7 @@ def from_one_group(
 
 def moment_answers(
     problem: Problem, n_components: int, n_best: int, rng: np.random.Generator
-) -> list[Fit]:
+) -> list[MomentFit]:
     """Return the moment method's best answers, as starts. The rows must have moments.
 
     Among very many items, it runs on the favorites, and mean ranks order the rest.
@@ -77,5 +78,5 @@ def moment_answers(
         members = posterior(rows, fit.mixture).resp * rows.counts
         totals = (members + 1e-100) @ np.minimum(rankings.ranks, rankings.n_items).T
         mixture = replace(fit.mixture, orderings=totals.argsort(axis=1, kind="stable"))
-        answers.append(replace(refit(rankings, mixture), route=fit.route))
+        answers.append(MomentFit.of(refit(rankings, mixture), route=fit.route))
     return answers

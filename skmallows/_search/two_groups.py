@@ -4,13 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._model.mixture import Fit
 from .._model.refit import refit
 from .._moments.any_size import with_prior
 from .._moments.learn_mixture import learn_mixture
 from .._moments.one_component import single_by_majorities
+from .._moments.screening import MomentFit
 from .._moments.top_moments import obstacle_to_moments
 from .problem import Problem
+from .result import SearchFit, Support
 from .search import search
 from .simplify import prefer_simpler, simplest_for
 from .starts import moment_answers
@@ -20,11 +21,13 @@ _N_CANDIDATES = 3
 _N_RIVALS = 6
 
 
-def fit_two(problem: Problem, refine: bool, rng: np.random.Generator) -> Fit:
-    """Return a fit of two components, one perhaps empty, with the route taken."""
+def fit_two(
+    problem: Problem, refine: bool, rng: np.random.Generator
+) -> tuple[SearchFit, str]:
+    """Return a fit of two components, one perhaps empty, and the route taken."""
     rankings = problem.rankings
     if obstacle := obstacle_to_moments(rankings):
-        return replace(_searched(problem, [], rng), route=obstacle.route)
+        return _searched(problem, [], rng), obstacle.route
 
     if refine:
         answers = moment_answers(problem, 2, _N_CANDIDATES, rng)
@@ -34,12 +37,15 @@ def fit_two(problem: Problem, refine: bool, rng: np.random.Generator) -> Fit:
         answers = [with_prior(rankings, problem.prior, one) for one in answers]
         single = single_by_majorities(rankings)
         best = answers[0] if answers else single
-        fit = prefer_simpler(rankings, problem.prior, single, best, answers)
+        simplest = prefer_simpler(rankings, problem.prior, single, best, answers)
+        fit = SearchFit.of(simplest)
     differ = not np.array_equal(*fit.mixture.orderings)
-    return replace(fit, route=answers[0].route if answers and differ else "identical")
+    return fit, answers[0].route if answers and differ else "identical"
 
 
-def _searched(problem: Problem, answers: list[Fit], rng: np.random.Generator) -> Fit:
+def _searched(
+    problem: Problem, answers: list[MomentFit], rng: np.random.Generator
+) -> SearchFit:
     """Search from the moment method's answers, and keep what is significant."""
     rankings, mixtures = problem.rankings, [answer.mixture for answer in answers]
     best, optima = search(problem, 2, rng, mixtures)
@@ -50,6 +56,7 @@ def _searched(problem: Problem, answers: list[Fit], rng: np.random.Generator) ->
     if fit.mixture.weights[1] == 0:
         alone = search(problem, 1, rng, [fit.mixture.reordered(np.array([0]))]).fit
         return replace(alone, mixture=alone.mixture.padded(2))
-    if fit.support is None:
-        return replace(fit, n_runs_set_aside=len(np.unique(optima.runs)))
-    return fit
+    if isinstance(fit, SearchFit):
+        return fit
+    n_runs = len(np.unique(optima.runs))
+    return SearchFit.of(fit, support=Support(n_runs, 0, is_set_aside=True))

@@ -1,13 +1,14 @@
 """What a search of the hierarchical model returns. It needs no Numba."""
 
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from itertools import compress
-from typing import Self, cast
+from typing import Self
 
 import numpy as np
 
-from .._model.mixture import Fit, Posterior
-from .._types import Array
+from .._model.mixture import Posterior
+from .._model.significance import are_significant
+from .._search.result import SearchFit
 from .answers import Tasks
 from .model import TaskModel
 from .noise import Noise
@@ -35,7 +36,7 @@ class Repeats:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class HierarchicalFit(Fit):
+class HierarchicalFit(SearchFit):
     """A fit to tasks, with what only the hierarchical model has.
 
     Attributes
@@ -69,19 +70,14 @@ class HierarchicalFit(Fit):
         criteria = TaskModel(mixture, self.noise).criteria(people, posterior)
         return replace(self, mixture=mixture, posterior=posterior, criteria=criteria)
 
-    def without_people(self) -> Fit:
-        """Return the part that every fit has, which does not grow with the data."""
-        return Fit(**{one.name: getattr(self, one.name) for one in fields(Fit)})
-
 
 def rival_size(
     best: HierarchicalFit, fits: list[HierarchicalFit], criterion: str
 ) -> int | None:
     """Return the second best significant size, if it is too close to call."""
-    is_significant = cast(dict[str, Array], best.sizes_tried)["significant"]
     others = [
         fit
-        for fit in compress(fits, is_significant)
+        for fit in compress(fits, are_significant(fits))
         if fit.mixture.n_components != best.mixture.n_components
     ]
     for other in sorted(others, key=lambda fit: fit.criteria[criterion]):

@@ -216,10 +216,9 @@ class EstimatedSums:
         """
         jobs, orders, uniforms = jobs[kept], self._orders[kept], _uniforms()
         keys = (self._people.keys[jobs[:, 0]] >> np.uint64(20)).astype(np.int64)
-        # The prime spreads a respondent's different jobs over the random numbers.
-        starts = (keys + 7_919 * (jobs[:, 1:] @ [3, 1] + 20 * n_sweeps)) % (
-            len(uniforms) // 2
-        )
+        # Each of a respondent's jobs gets a number, and a prime spreads those out.
+        job_numbers = jobs[:, 1:] @ [3, 1] + 20 * n_sweeps
+        starts = (keys + 7_919 * job_numbers) % (len(uniforms) // 2)
         settings = np.broadcast_arrays(*jobs.T, n_sweeps, sizes, starts)
         result = kernel(
             self._odds,

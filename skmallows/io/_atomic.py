@@ -1,4 +1,8 @@
-"""Write a file whole or not at all."""
+"""Write a file whole or not at all.
+
+`os.replace` does that. The rest keeps it from destroying what a user has: a read-only
+file, a file's permissions, a link, or whatever a stream such as /dev/stdout leads to.
+"""
 
 import errno
 import os
@@ -8,7 +12,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from uuid import uuid4
+from tempfile import TemporaryDirectory
 
 from ._data import FilePath
 
@@ -47,16 +51,13 @@ def _is_stream(path: FilePath) -> bool:
 @contextmanager
 def _scratch_for(path: FilePath) -> Iterator[tuple[Path, Path]]:
     target = Path(path).resolve()
-    scratch = target.with_name(f".{uuid4().hex}.tmp")
     try:
         # Replacing a file needs only its folder's permission, so check its own.
         if target.exists() and not (
             target.stat().st_mode & 0o222 and os.access(target, os.W_OK)
         ):
             raise PermissionError(errno.EACCES, "The file is read-only")
-        yield scratch, target
+        with TemporaryDirectory(prefix=".", dir=target.parent) as folder:
+            yield Path(folder, "scratch"), target
     except OSError as error:
         raise OSError(error.errno, error.strerror or str(error), str(path)) from error
-    finally:
-        if scratch.exists():
-            scratch.unlink()

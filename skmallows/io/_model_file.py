@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from .._estimators.access import record_of, restore
-from .._estimators.any_k import MallowsMixture
-from .._estimators.base import BaseMallowsMixture
+from .._estimators.access import record_of, with_record
+from .._estimators.base import BaseMixture
 from .._estimators.bayesian import BayesianMallowsMixture
 from .._estimators.em import EMMallowsMixture
 from .._estimators.hierarchical import HierarchicalMallowsMixture
+from .._estimators.mallows import MallowsMixture
 from .._estimators.mixture2 import MallowsMixture2
 from .._fitted.stored import VERSION, from_stored, to_stored
 from .._parameters import is_integer, require
@@ -33,10 +33,18 @@ _ESTIMATORS: dict[str, Any] = {
         HierarchicalMallowsMixture,
     )
 }
+# What a fit by each estimator has, beside the parameters.
+_NEEDED = {
+    "MallowsMixture2": "route",
+    "EMMallowsMixture": "log_likelihood_history",
+    "MallowsMixture": "criteria",
+    "BayesianMallowsMixture": "draws",
+    "HierarchicalMallowsMixture": "tasks",
+}
 
 
 def save_model(
-    model: BaseMallowsMixture,
+    model: BaseMixture,
     path: FilePath,
     *,
     item_names: Sequence[str] | None = None,
@@ -70,7 +78,7 @@ def save_model(
     write_atomically(path, model_text(model, item_names).encode())
 
 
-def model_text(model: BaseMallowsMixture, item_names: Sequence[str] | None) -> str:
+def model_text(model: BaseMixture, item_names: Sequence[str] | None) -> str:
     fitted = record_of(model)
     kind = next(name for name, cls in _ESTIMATORS.items() if isinstance(model, cls))
     if item_names is not None:
@@ -89,7 +97,7 @@ def model_text(model: BaseMallowsMixture, item_names: Sequence[str] | None) -> s
     return "{\n" + ",\n".join(entries) + "\n}\n"
 
 
-def load_model(path: FilePath) -> BaseMallowsMixture:
+def load_model(path: FilePath) -> BaseMixture:
     """Load a mixture that `save_model` wrote. The file is data; nothing in it runs.
 
     Parameters
@@ -138,12 +146,17 @@ def load_model(path: FilePath) -> BaseMallowsMixture:
         raise ValueError(f"{path} is damaged: {error}") from error
 
 
-def _rebuild(record: dict[str, Any]) -> BaseMallowsMixture:
+def _rebuild(record: dict[str, Any]) -> BaseMixture:
     kind = record["estimator"]
     require(kind in _ESTIMATORS, "estimator", " or ".join(_ESTIMATORS), kind)
-    model = _ESTIMATORS[kind](**record["parameters"])
-    restore(model, from_stored(record))
-    return model
+    model, fitted = _ESTIMATORS[kind](**record["parameters"]), from_stored(record)
+    is_given = kind == "MallowsMixture" and not fitted.has_data
+    if not is_given and record.get(key := _NEEDED[kind]) is None:
+        raise ValueError(f"{key} is missing.")
+    if kind == "MallowsMixture2":
+        weights = fitted.mixture.weights.tolist()
+        require(len(weights) == 2, "weights", "two numbers", weights)
+    return with_record(model, fitted)
 
 
 def as_json(array: Array) -> Any:

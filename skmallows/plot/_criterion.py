@@ -6,7 +6,7 @@ import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
 from .._estimators.access import check_mixture, record_of
-from .._estimators.base import BaseMallowsMixture
+from .._estimators.base import BaseMixture
 from .._model.model import CRITERIA
 from .._parameters import check_choice
 from ._style import COLORS, axes_for
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 def plot_criterion(
-    model: BaseMallowsMixture, *, criterion: str | None = None, ax: "Axes | None" = None
+    model: BaseMixture, *, criterion: str | None = None, ax: "Axes | None" = None
 ) -> "Axes":
     """Draw an information criterion against the number of groups.
 
@@ -52,8 +52,7 @@ def plot_criterion(
             f"This {type(model).__name__} keeps no table of criteria; fit "
             "MallowsMixture(n_components='auto')."
         )
-    settings = model.get_params() | (record_of(model).settings or {})
-    criterion = criterion or settings.get("criterion", "bic")
+    criterion = criterion or record_of(model).criterion
     check_choice(
         "criterion", criterion, [key for key in CRITERIA if key in model.criteria_]
     )

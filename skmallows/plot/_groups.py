@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._estimators.access import people_to_resample, record_of
-from .._estimators.base import BaseMallowsMixture
+from .._estimators.access import people_in, record_of
+from .._estimators.base import BaseMixture
 from .._model.groups import leading_items, position_chances, typical_orderings
 from .._parameters import check_integer, require
 from .._rankings.convert import positions_of
@@ -22,7 +22,7 @@ _N_COLORED = 6
 
 
 def plot_centers(
-    model: BaseMallowsMixture,
+    model: BaseMixture,
     *,
     item_names: Sequence[str] | None = None,
     max_items: int = 20,
@@ -125,7 +125,7 @@ def _draw_slopes(ax: "Axes", ranks: Array, labels: list[str]) -> None:
 
 
 def plot_positions(
-    model: BaseMallowsMixture,
+    model: BaseMixture,
     X: Any = None,
     sample_weight: Any = None,
     *,
@@ -185,7 +185,7 @@ def plot_positions(
         source, note = "fitted", ""
     else:
         fitted = record_of(model).model
-        people, _ = people_to_resample(model, X, sample_weight)
+        people, _ = people_in(model, X, sample_weight)
         tables = list(fitted.group_positions(people, orders))
         later = tables[component][:, n_places:].sum(axis=1)
         source, is_whole = (

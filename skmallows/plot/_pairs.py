@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._analysis.check_fit import MIN_COMPARISONS
-from .._estimators.access import people_to_resample, record_of
-from .._estimators.base import BaseMallowsMixture
+from .._estimators.access import people_in, record_of
+from .._estimators.base import BaseMixture
 from .._model.groups import leading_items
 from .._model.model import Model, People
 from .._rankings.pairs import pair_wins
@@ -23,7 +23,7 @@ _SIMULATED_CELLS, _MAX_SIMULATED_ROWS = 4_000_000, 100_000
 
 
 def plot_pairs(
-    model: BaseMallowsMixture,
+    model: BaseMixture,
     X: Any,
     sample_weight: Any = None,
     *,
@@ -68,7 +68,7 @@ def plot_pairs(
     >>> ax = plot.plot_pairs(model, X, item_names=["fig", "kiwi", "lime"])
     """
     mixture, labels = prepare(model, item_names, max_items)
-    people, weights = people_to_resample(model, X, sample_weight)
+    people, weights = people_in(model, X, sample_weight)
     people = people.reweighted(weights.in_people)
     rankings, items = people.rows, leading_items(mixture, max_items)
     observed, comparisons = _pair_shares(rankings.ranks[items], rankings.counts)

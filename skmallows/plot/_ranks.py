@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._estimators.access import record_of
-from .._estimators.base import BaseMallowsMixture
+from .._estimators.base import BaseMixture
 from .._parameters import check_integer, require
 from ._style import LITERAL, axes_for, prepare, subset_note
 
@@ -18,7 +18,7 @@ _LEAST_LABELED, _MAX_LABELED_PLACES = 0.05, 20
 
 
 def plot_rank_probabilities(
-    model: BaseMallowsMixture,
+    model: BaseMixture,
     *,
     component: int = 0,
     item_names: Sequence[str] | None = None,

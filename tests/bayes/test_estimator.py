@@ -251,22 +251,15 @@ def test_it_works_in_the_analyses_and_plots():
     ("settings", "message"),
     [
         ({"n_draws": 10**9}, "past the limit of 20,000,000.*n_draws"),
-        ({"n_draws": 3}, "n_draws must be"),
-        ({"n_chains": 0}, "n_chains must be"),
-        ({"weight_concentration_prior": 0}, "weight_concentration_prior must be"),
-        ({"prior_strength": -1}, "prior_strength must be"),
+        ({"n_draws": 3}, "n_draws == .* must be"),
+        ({"n_chains": 0}, "n_chains == .* must be"),
+        ({"weight_concentration_prior": 0}, "weight_concentration_prior == .* must be"),
+        ({"prior_strength": -1}, "prior_strength == .* must be"),
     ],
 )
 def test_bad_parameters(settings, message):
     with pytest.raises(ValueError, match=message):
         make("auto", **settings).fit(X)
-
-
-def test_a_summary_attribute_cannot_be_changed():
-    model = pickle.loads(pickle.dumps(fitted()))
-    model.weights_ = np.array([0.5, 0.5])
-    with pytest.raises(ValueError, match="weights_ only summarizes the draws"):
-        model.score(X)
 
 
 def test_verbose_shows_progress(capsys):

@@ -212,7 +212,8 @@ def test_wrong_width_and_a_failed_refit_keeps_the_old_fit(estimator):
         (EMMallowsMixture, "max_iter", 0),
         (EMMallowsMixture, "tol", -1),
         (MallowsMixture, "n_components", "best"),
-        (MallowsMixture, "n_components", True),
+        (EMMallowsMixture, "n_components", "auto"),
+        (MallowsMixture, "effort", np.nan),
         (MallowsMixture, "max_components", 0),
         (MallowsMixture, "spread", "place"),
         (EMMallowsMixture, "spread", None),
@@ -222,5 +223,17 @@ def test_wrong_width_and_a_failed_refit_keeps_the_old_fit(estimator):
     ],
 )
 def test_bad_parameters(cls, name, value):
-    with pytest.raises(ValueError, match=f"{name} must be .*; got {value!r}"):
+    with pytest.raises((TypeError, ValueError), match=f"^{name} .*must be"):
         cls(**{name: value}).fit(X)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_fit_that_a_warning_stops_leaves_the_estimator_as_it_was():
+    model = EMMallowsMixture(max_iter=1, random_state=0)
+    with pytest.raises(Warning, match="had not converged"):
+        model.fit(X)
+    assert vars(model) == model.get_params()
+    before = model.set_params(max_iter=1000).fit(X).summary()
+    with pytest.raises(Warning, match="had not converged"):
+        model.set_params(max_iter=1).fit(X[:100])
+    assert model.summary() == before

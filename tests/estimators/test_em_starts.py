@@ -52,7 +52,7 @@ def test_each_starting_value_works_alone():
     ids=str,
 )
 def test_a_bad_start_is_named(options):
-    with pytest.raises(ValueError, match=f"^{next(iter(options))} must"):
+    with pytest.raises((TypeError, ValueError), match=f"^{next(iter(options))} must"):
         one_step(**options)
 
 

@@ -76,8 +76,11 @@ def test_stored_models_predict_as_they_did(prefix, pickled, name):
 @pytest.mark.parametrize(
     ("release", "name"),
     [
-        *product(["1c26158", "4fd8c87"], ["two", "moments", "em", "auto", "tasks"]),
-        *product(["4fd8c87"], ["survey", "one"]),
+        *product(
+            ["1c26158", "4fd8c87", "1f203bf"], ["two", "moments", "em", "auto", "tasks"]
+        ),
+        *product(["4fd8c87", "1f203bf"], ["survey", "one"]),
+        ("1f203bf", "bayesian"),
     ],
 )
 def test_models_of_recent_releases_open_whole(release, name, tmp_path):
@@ -101,3 +104,11 @@ def test_models_of_recent_releases_open_whole(release, name, tmp_path):
         assert model.weight_type == "auto"
     for model in everything["unfitted"]:
         assert model.get_params() == type(model)().get_params()
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
+def test_a_pickle_whose_attributes_were_edited_predicts_as_it_did():
+    everything = pickle.loads((FOLDER / "1f203bf-predictions.pickle").read_bytes())
+    model, X, scores = everything["edited"].values()
+    assert model.weights_.tolist() == [0.5, 0.5]
+    assert_allclose(model.score_samples(X), scores)

@@ -67,7 +67,7 @@ def test_long_samples_are_permutations_at_the_right_distance(rng, n_items):
         ({"phis": [0.5, 1.5]}, "phis must be 2 numbers from 0 to 1"),
         ({"orderings": [[0, 1, 2], [0, 0, 1]]}, "repeated"),
         ({"orderings": [[0, 1, 2], [0, 1]]}, "one complete ordering per component"),
-        ({"n_samples": 0}, "n_samples must be"),
+        ({"n_samples": 0}, "n_samples == 0, must be"),
         ({"random_state": "x"}, "random_state must be"),
     ],
 )

@@ -12,9 +12,9 @@ from skmallows import (
     MallowsMixture2,
     profile,
 )
-from skmallows._estimators.access import report_of
+from skmallows._estimators.access import record_of
 from skmallows._report.document import Document
-from skmallows._report.summary import Extras
+from skmallows._report.summary import Extras, report_on
 from skmallows.datasets import make_mallows_mixture
 
 pytestmark = pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
@@ -34,7 +34,7 @@ def opening(model, X, attributes=None):
     by_level = attributes and profile(model, X, attributes)
     return " ".join(
         Document.of(
-            report_of(model, NAMES, 20, Extras(profile=by_level)).opening
+            report_on(record_of(model), NAMES, 20, Extras(profile=by_level)).opening
         ).split()
     )
 

@@ -219,7 +219,7 @@ def test_a_contradiction_without_noise_is_warned_of():
         ([[[1, 2]], [["a", "b"]]], {}, "Person 1's tasks must be numeric"),
         (np.zeros((2, 2, 301)), {}, "301 items, but the limit"),
         (X, {"spread": "stage"}, "spread must be one of 'group', 'item'"),
-        (X, {"noise": 1.5}, "noise must be"),
+        (X, {"noise": 1.5}, "noise == 1.5, must be"),
     ],
 )
 def test_bad_input(tasks, settings, message):

@@ -1,5 +1,6 @@
 """The hierarchical model against enumeration."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -11,7 +12,8 @@ from numpy.testing import assert_allclose
 from scipy.stats import chisquare
 
 from skmallows import HierarchicalMallowsMixture, MallowsMixture
-from skmallows._estimators.access import everyone_in, record_of
+from skmallows._estimators.access import people_in, record_of, with_record
+from skmallows._model.mixture import Mixture
 from skmallows._tasks import inference
 from skmallows._tasks.stochastic_em import Chains, StochasticEM
 from tests import reference
@@ -39,10 +41,13 @@ def fitted_once(spread, n_items):
 
 def model_with(spread="group", levels=LEVELS, shares=SHARES, orderings=ORDERINGS):
     model = fitted_once(spread, orderings.shape[1])
-    model.weights_, model.phis_ = np.array([0.7, 0.3]), np.array(PHIS[spread])
-    model.orderings_ = orderings
-    model.noise_levels_, model.noise_weights_ = np.array(levels), np.array(shares)
-    return model
+    record, phis = record_of(model), np.array(PHIS[spread])
+    mixture = Mixture(np.array([0.7, 0.3]), phis, orderings, spread)
+    noise = replace(
+        record.tasks.noise, levels=np.array(levels), weights=np.array(shares)
+    )
+    tasks = replace(record.tasks, noise=noise)
+    return with_record(model, replace(record, mixture=mixture, tasks=tasks))
 
 
 @cache
@@ -123,8 +128,7 @@ def test_each_level_costs_two_parameters():
 
 
 def test_without_noise_one_subset_has_its_true_marginal():
-    model, ranks = model_with(), reference.all_ranks(5)
-    model.noise_ = 0
+    model, ranks = model_with(levels=[0.0], shares=[1.0]), reference.all_ranks(5)
     agrees = (ranks[:, 4] < ranks[:, 0]) & (ranks[:, 0] < ranks[:, 1])
     truth = reference.probabilities(model.weights_, model.phis_, ORDERINGS) @ agrees
     assert model.score([[2, 3, nan, nan, 1]]) == pytest.approx(np.log(truth))
@@ -152,7 +156,10 @@ def test_many_contradictions_do_not_underflow():
 def test_at_twelve_items_the_estimate_is_close_and_knows_its_error(rng, size):
     estimator = model_with(orderings=rng.random((2, 12)).argsort())
     X = answers(1, 300, size, 15, orderings=estimator.orderings_)[0]
-    model, people = record_of(estimator).model, everyone_in(estimator, X, None)[0]
+    model, people = (
+        record_of(estimator).model,
+        people_in(estimator, X, None, in_order=True)[0],
+    )
     (exact, no_error), (rough, error) = (
         model.estimate(people),
         model.estimate(people, 64),
@@ -176,7 +183,7 @@ def test_the_chains_draw_from_the_posterior_and_foresee_a_swap(rng, spread):
     fitted = model_with(spread)
     model, chains = (
         record_of(fitted).model,
-        Chains(everyone_in(fitted, PEOPLE[:3], None)[0], rng),
+        Chains(people_in(fitted, PEOPLE[:3], None, in_order=True)[0], rng),
     )
     changes, ranks, states = np.zeros((2, len(chains.owners), 2, 4), np.float32), [], []
     for step in range(-20, 300):
@@ -201,8 +208,9 @@ def test_the_chains_draw_from_the_posterior_and_foresee_a_swap(rng, spread):
         fitted.score(PEOPLE[:3]),
     )
     for place in range(4):
-        fitted.orderings_ = ORDERINGS.copy()
-        fitted.orderings_[0, [place, place + 1]] = ORDERINGS[0, [place + 1, place]]
+        swapped = ORDERINGS.copy()
+        swapped[0, [place, place + 1]] = ORDERINGS[0, [place + 1, place]]
+        fitted = model_with(spread, orderings=swapped)
         assert gains[0, place] == pytest.approx(
             3 * (fitted.score(PEOPLE[:3]) - before), abs=0.05
         )
@@ -210,7 +218,7 @@ def test_the_chains_draw_from_the_posterior_and_foresee_a_swap(rng, spread):
 
 def test_simulated_people_keep_one_level_through_their_tasks(rng):
     fitted, task = model_with(), [1, 2, nan, nan, nan]
-    people = everyone_in(fitted, [[task] * 3], None)[0]
+    people = people_in(fitted, [[task] * 3], None, in_order=True)[0]
     first_wins = record_of(fitted).model.simulate(people, 20_000, rng)[0] == 0
     observed = np.bincount(first_wins.reshape(-1, 3).sum(axis=1))
     ways = [[task] * wins + [[2, 1, nan, nan, nan]] * (3 - wins) for wins in range(4)]

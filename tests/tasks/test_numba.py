@@ -1,29 +1,22 @@
 """The compiled loops, as a fresh process meets them."""
 
 import os
+import shutil
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
 import joblib
 import pytest
 from sklearn.base import clone
 from sklearn.model_selection import cross_val_score
 
+import skmallows
 from skmallows import HierarchicalMallowsMixture
 
 from .people import answers
 
-# Numba tries each of these in turn, and raises if none can write.
-NO_CACHE = """
-from numba.core import caching
-caching._CacheLocator.ensure_cache_path = lambda self: open("/")
-"""
-FULL_DISK = """
-from numba.core import caching
-def fail(*_): raise OSError(28, "No space left on device")
-caching.IndexDataCacheFile._open_for_write = fail
-"""
 FIT = """
 import sys
 from skmallows._cli import main
@@ -54,28 +47,17 @@ def test_the_other_estimators_never_import_numba(tmp_path):
 
 
 @pytest.mark.slow
-def test_the_command_says_when_it_compiles_and_needs_no_cache(tmp_path):
-    first, second = (
-        run(FIT, tmp_path, NUMBA_CACHE_DIR=str(tmp_path)) for _ in range(2)
-    )
+def test_kernels_are_compiled_once_and_again_if_their_helpers_change(tmp_path):
+    package = shutil.copytree(Path(skmallows.__file__).parent, tmp_path / "skmallows")
+    variables = {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    first, second = (run(FIT, tmp_path, **variables) for _ in range(2))
     assert first.stderr.count("note: Compiling") == 1
     assert "Compiling" not in second.stderr
-    uncached = run(NO_CACHE + FIT, tmp_path)
-    assert "Compiling" in uncached.stderr
-    assert uncached.stdout == first.stdout == second.stdout
+    assert first.stdout == second.stdout
 
-    indexes = list(tmp_path.rglob("*.nbi"))
-    for index in indexes:
-        index.write_bytes(b"")
-    assert run(FIT, tmp_path, NUMBA_CACHE_DIR=str(tmp_path)).stdout == first.stdout
-    assert indexes and all(index.read_bytes() for index in indexes)
-
-
-@pytest.mark.slow
-def test_a_full_disk_does_not_stop_a_fit(tmp_path):
-    done = run(FULL_DISK + FIT, tmp_path, NUMBA_CACHE_DIR=str(tmp_path))
-    assert "4 tasks" in done.stdout
-    assert not list(tmp_path.rglob("*.nbi"))
+    with open(package / "_compiled/moves.py", "a") as moves:
+        moves.write("HUGE = 1e90\n")
+    assert "Compiling" in run(FIT, tmp_path, **variables).stderr
 
 
 @pytest.mark.slow

@@ -13,7 +13,7 @@ from .._tables.cells import key
 from .._tables.columns import Column, Doubt, Question, Table
 from .._tables.counts import COUNT_LABEL
 from .._tables.unreadable import LABELS_ADVICE, hold_rank_labels
-from .._tasks.told import as_told
+from .._tasks.named_columns import as_told
 from .find import LAYOUTS, Found
 
 _ROW_LABEL = r"^$|\bid\b|^(respondent|person|voter|row|index|unnamed 0)$"

@@ -17,7 +17,7 @@ from .._tables.plausibility import implausibility
 from .._tables.scores import warn_of_blank_scores
 from .._tasks.find_best_worst import find_best_worst
 from .._tasks.find_pairs import find_pairs
-from .._tasks.told import force_best_worst, force_pairs
+from .._tasks.named_columns import force_best_worst, force_pairs
 
 # Qualtrics' names for the order in which it showed a question's items.
 _DISPLAY_ORDER = re.compile(r"Q[\w.]+_DO(_\d+)?|DO-Q-.+")

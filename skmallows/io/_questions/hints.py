@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 from ..._wording import listed
 from .._data import TASK_LAYOUTS, Notes, RankingData
-from .._glance import leaders
 from .._options import typed
+from .._preview import leaders
 from .._tables.build import arranged, build_table
 from .._tables.columns import Doubt, Table
 from .._tables.scores import true_cause

@@ -65,20 +65,35 @@ def find_blocks(table: Table) -> Iterator[Block]:
         yield from _judge(table, columns[0].question, columns)
 
     pool = _possible_items(table, unmarked)
-    dashed = [
+    dashed = _dashed_questions(table, unmarked, pool)
+    yield from dashed
+    yield from _runs(table, _outside(dashed, pool))
+
+
+def _dashed_questions(
+    table: Table, columns: list[Column], pool: list[Column]
+) -> list[Block]:
+    """Return the blocks whose headers read "Question - item".
+
+    Items that merely share a first word look the same. So if a block seems to lack
+    items that are in the `pool`, its columns must be a whole ranking by themselves.
+    """
+    blocks = [
         block
-        for name, columns in dashed_groups(unmarked, min)
-        for block in _dashed_blocks(table, name, columns)
+        for name, group in dashed_groups(columns, min)
+        for block in _dashed_blocks(table, name, group)
     ]
-    in_dashed = {column for block in dashed for column in block.columns}
-    others = [column for column in pool if column not in in_dashed]
-    for block in dashed:
+    others, questions = _outside(blocks, pool), []
+    for block in blocks:
         doubt = missing_items(table, block.columns, others)
-        # "Question - item" counts too, unless the items merely share a first word.
         if not doubt or weigh(sample_values(block.columns)).shares[:DENSE].max() >= 0.9:
-            pool = [column for column in pool if column not in block.columns]
-            yield block._replace(doubt=block.doubt or doubt)
-    yield from _runs(table, pool)
+            questions.append(block._replace(doubt=block.doubt or doubt))
+    return questions
+
+
+def _outside(blocks: list[Block], columns: list[Column]) -> list[Column]:
+    taken = {column for block in blocks for column in block.columns}
+    return [column for column in columns if column not in taken]
 
 
 def _possible_items(table: Table, columns: list[Column]) -> list[Column]:

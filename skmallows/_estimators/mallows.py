@@ -1,29 +1,31 @@
 """The estimator for any number of components."""
 
 from collections.abc import Sequence
-from dataclasses import replace
-from functools import cache, partial
 from typing import Any, Literal, Self
 
 import numpy as np
-from sklearn.base import clone
 
 from .._fitted.record import FitRecord, names_of
 from .._model.families import checked_mixture
-from .._model.mixture import Fit
-from .._moments.any_size import BELOW_NOISE, fit_by_moments
+from .._model.likelihood import RankingModel
 from .._moments.top_moments import obstacle_to_moments
 from .._moments.whole_tensor import check_rank
 from .._parameters import require
+from .._rankings.people import WeightedPeople
 from .._rankings.table import Rankings
-from .._report.notes import route_notes, substitute_warnings
-from .._search.sizes import best_size, try_sizes, with_criteria
+from .._search.estimate import (
+    SearchSettings,
+    choose_by_moments,
+    choose_by_search,
+    concluded,
+)
+from .._search.sizes import Sizing, remeasured
 from .._types import Seed, Spread, Unranked, WeightType
-from .base import Refitter, fit_afresh
-from .sized import SizedMixture
+from .base import BaseMixture
+from .measure import Estimate
 
 
-class MallowsMixture(SizedMixture):
+class MallowsMixture(BaseMixture):
     """A mixture of any number of Mallows models, by a search of many fits at once.
 
     Parameters
@@ -227,8 +229,7 @@ class MallowsMixture(SizedMixture):
             require(len(set(names)) == len(names), "item_names", "all different", names)
         model = cls(mixture.n_components, spread=spread, unranked=unranked)
         model._check_parameters()
-        model._store(FitRecord.without_data(mixture, names))
-        return model
+        return model._store(FitRecord(mixture, item_names=names))
 
     def _check_parameters(self) -> None:
         super()._check_parameters()
@@ -241,43 +242,24 @@ class MallowsMixture(SizedMixture):
         else:
             check_rank("n_components", self.n_components)
 
-    def _search(self, rankings: Rankings, rng: np.random.Generator) -> Fit:
-        if self.refine:
-            return super()._search(rankings, rng)
-        if obstacle := obstacle_to_moments(rankings):
-            return replace(super()._search(rankings, rng), route=obstacle.route)
-        prior = self._problem(rankings, rng).prior
-
-        @cache
-        def of_size(size: int) -> Fit:
-            fit = fit_by_moments(rankings, size, prior, rng, self.verbose)
-            return with_criteria(fit, rankings)
-
-        if self.n_components != "auto":
-            return best_size([of_size(self.n_components)], self.criterion)
-        # A tensor that is given too few components may fit no better with one more.
-        fits = try_sizes(
-            lambda size, is_full: of_size(size),
-            rankings.total,
-            self.criterion,
-            self.max_components,
-            hints_at_more=lambda fit: fit.route != BELOW_NOISE,
+    def _estimate(
+        self, people: WeightedPeople[Rankings], rng: np.random.Generator
+    ) -> Estimate:
+        settings = SearchSettings(
+            self.spread, self.effort, self.verbose, self.prior_strength
         )
-        return best_size(fits, self.criterion)
+        sizing = Sizing(self.n_components, self.criterion, self.max_components)
+        problem = settings.problem(people.trimmed, rng)
+        obstacle = None if self.refine else obstacle_to_moments(people.trimmed)
+        if is_searched := bool(self.refine or obstacle):
+            found, table = choose_by_search(problem, sizing, rng)
+            route = obstacle.route if obstacle else None
+        else:
+            found, table, route = choose_by_moments(problem, sizing, rng)
 
-    def _resample_search(self, people: Rankings, rng: np.random.Generator) -> Refitter:
-        if self.refine:
-            return super()._resample_search(people, rng)
-        same_size = clone(self).set_params(n_components=self.n_components_)
-        return partial(fit_afresh, same_size)
-
-    def _departures(self) -> list[str]:
-        return substitute_warnings(self._fitted.fit.route)
-
-    def _doubts(self) -> list[str]:
-        route = self._fitted.fit.route
-        noise_doubts = route_notes(route) if route == BELOW_NOISE else []
-        return super()._doubts() + noise_doubts
-
-    def _notes(self) -> list[str]:
-        return super()._notes() + route_notes(self._fitted.fit.route)
+        fit = concluded(found, people, settings, rng, moves_centers=is_searched)
+        if fit is not found:
+            table = remeasured(table, RankingModel(fit.mixture), people.trimmed)
+        return Estimate(
+            FitRecord.of(fit, support=fit.support, route=route, sizes_tried=table)
+        )

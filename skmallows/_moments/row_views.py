@@ -1,4 +1,4 @@
-"""The ways to read the rows: from either end, with or without a common prefix.
+"""The views of the rows: from either end, with or without a common prefix.
 
 The moments see only the first three places. Centers that differ further down show
 their difference there once the common prefix is deleted, or the rows are reversed.
@@ -21,7 +21,7 @@ from .top_moments import leaders
 _NEARLY_ALL = 0.9
 
 
-class Reading(NamedTuple):
+class RowView(NamedTuple):
     """Rows as the moment method is to see them, and how to undo that.
 
     Attributes
@@ -44,14 +44,14 @@ class Reading(NamedTuple):
     shared_phis: list[float]
 
     def whole_centers(self, orderings: Orderings) -> Orderings:
-        """Turn centers of this reading into centers of the original rows."""
+        """Turn centers of this view into centers of the original rows."""
         prefixes = np.tile(self.prefix, (len(orderings), 1))
         whole = np.hstack([prefixes, self.items[orderings]])
         return whole[:, ::-1] if self.is_reversed else whole
 
 
-def readings(rankings: Rankings) -> Iterator[Reading]:
-    """Yield up to four readings, the rows as they are first."""
+def row_views(rankings: Rankings) -> Iterator[RowView]:
+    """Yield up to four views, the rows as they are first."""
     usable = usable_rows(rankings)
     consensus = order_by_majorities(rankings.overall_margins)
     ends = [(usable, consensus, False)]
@@ -62,7 +62,7 @@ def readings(rankings: Rankings) -> Iterator[Reading]:
         for length in sorted({0, prefix.length} - {len(ordering)}):
             head, rest = ordering[:length], ordering[length:]
             phis = [prefix.phi] if length else [one.phi for one in prefixes]
-            yield Reading(keep_items(rows, rest), head, rest, is_reversed, phis)
+            yield RowView(keep_items(rows, rest), head, rest, is_reversed, phis)
 
 
 def usable_rows(rankings: Rankings) -> Rankings:

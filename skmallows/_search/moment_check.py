@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._model.mixture import Fit
+from .._model.mixture import Fit, Mixture
 from .._model.refit import refit
 from .._model.significance import with_cost
 from .._rankings.features import Features
@@ -22,26 +22,28 @@ _MAX_ROWS, _MAX_PAIRS, _MIN_ROWS = 10_000, 5_000_000, 100
 _MAX_ITEMS = 1_000
 
 
-def with_shortfall(answer: Fit, rankings: Rankings, rng: np.random.Generator) -> Fit:
-    """Return the answer, with what a few moves of its centers gain if that is clear.
+def shortfall_of(
+    answer: Mixture, rankings: Rankings, rng: np.random.Generator
+) -> float:
+    """Return what a few moves of the centers gain, or 0 if that is not clear.
 
     Many rows are checked on a sample, whose gain is about the least that they have.
     """
     if rankings.n_items > _MAX_ITEMS:
-        return answer
+        return 0.0
     n_rows = int(np.clip(_MAX_PAIRS // rankings.n_pairs, _MIN_ROWS, _MAX_ROWS))
     if (sample := rankings.thinned(n_rows, rng)) is not rankings:
         sample = sample.reweighted(sample.counts / sample.counts.min())
     landscape = Landscape("group", Features(sample))
-    groups = answer.mixture.reordered(np.flatnonzero(answer.mixture.weights))
+    groups = answer.reordered(np.flatnonzero(answer.weights))
     # An empty component gets a small weight, so that its center has members to follow.
-    weights = np.where(answer.mixture.weights > 0, answer.mixture.weights, 0.15)
-    mixture = replace(answer.mixture, weights=weights / weights.sum())
+    weights = np.where(answer.weights > 0, answer.weights, 0.15)
+    mixture = replace(answer, weights=weights / weights.sum())
     # A further center must also pay for its description.
-    counts_cost = shares_a_center(answer.mixture)
+    counts_cost = shares_a_center(answer)
     start = Fit(mixture, -np.inf)
     after = polish(landscape, start, by_single_moves, _N_MOVES, counts_cost).fit
     before = refit(sample, groups, tolerance=0.01)
     before = with_cost(before, sample) if counts_cost else before
     gain = after.net_log_likelihood - before.net_log_likelihood
-    return replace(answer, shortfall=gain) if gain > _CLEAR_GAIN else answer
+    return gain if gain > _CLEAR_GAIN else 0.0

@@ -1,0 +1,110 @@
+"""How the bootstrap fits its resamples, which depends on how the fit was found."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+from sklearn.base import clone
+
+from .._estimators.access import fit_quietly, record_of
+from .._estimators.base import BaseMixture
+from .._execution import serial_blas
+from .._model.likelihood import RankingModel, log_likelihood
+from .._model.mixture import Fit
+from .._model.model import Model
+from .._rankings.people import WeightedPeople
+from .._rankings.table import Rankings
+from .._rankings.weights import Weights
+from .._search.estimate import SearchSettings, concluded
+from .._search.resamples import ResampleSearch
+from .._search.result import SearchFit
+from .._search.simplify import simplest_for
+from .._tasks.answers import Tasks
+from .._tasks.model import TaskModel
+from .._types import Counts
+
+#: Takes the respondents, their counts in each resample, shape (n_resamples, n_rows),
+#: and a seed.
+Refitter = Callable[[Any, Counts, int], Sequence[Model[Any]]]
+
+
+def refitter_for(
+    estimator: BaseMixture, people: Any, weights: Weights, rng: np.random.Generator
+) -> Refitter:
+    """Return the function that fits resamples as the estimator fitted these people."""
+    record = record_of(estimator)
+    template = clone(estimator).set_params(**record.settings, n_jobs=1, verbose=0)
+    if isinstance(model := record.model, TaskModel):
+        return partial(_from_model, model, template.effort)
+    if record.is_size_chosen:
+        template.set_params(n_components=record.mixture.n_components)
+    if not record.settings.get("refine"):
+        return partial(_afresh, template, weights)
+    spread = record.mixture.spread
+    settings = SearchSettings(spread, template.effort, 0, template.prior_strength)
+    trimmed = replace(people, counts=people.counts / np.maximum(weights.each, 1))
+    search = ResampleSearch.of(settings.problem(trimmed, rng), record.mixture, rng)
+    return partial(_by_search, search, settings, weights, record.tests_a_second_group)
+
+
+def _weighted(
+    people: Rankings, resamples: Counts, weights: Weights
+) -> Iterator[WeightedPeople[Rankings]]:
+    """Yield each resample as a fit takes it. Trimming divides by the `excess`."""
+    excess = np.maximum(weights.each, 1)
+    for counts in resamples:
+        rows, heaviest = people.reweighted(counts), excess[counts > 0].max()
+        trimmed = rows if heaviest == 1 else people.reweighted(counts / excess)
+        size = rows.total**2 / (counts @ weights.each) if weights.is_survey else None
+        yield WeightedPeople(rows, trimmed, heaviest, size)
+
+
+@serial_blas()
+def _afresh(
+    template: BaseMixture,
+    weights: Weights,
+    people: Rankings,
+    resamples: Counts,
+    seed: int,
+) -> list[Model[Any]]:
+    """Fit each resample from scratch, without starting from the fitted model."""
+    rng, samples = np.random.default_rng(seed), _weighted(people, resamples, weights)
+    return [fit_quietly(template, sample, rng).point_model for sample in samples]
+
+
+@serial_blas()
+def _by_search(
+    search: ResampleSearch,
+    settings: SearchSettings,
+    weights: Weights,
+    tests_second_group: bool,
+    people: Rankings,
+    resamples: Counts,
+    seed: int,
+) -> list[RankingModel]:
+    """Search all the resamples together, and then conclude each as a fit does."""
+    rng, models = np.random.default_rng(seed), []
+    found = search.fit(people, resamples / np.maximum(weights.each, 1), seed)
+    for model, sample in zip(found, _weighted(people, resamples, weights), strict=True):
+        fit = Fit(model.mixture, np.nan)
+        if tests_second_group:
+            fit = Fit(model.mixture, log_likelihood(sample.trimmed, model.mixture))
+            fit = simplest_for(sample.trimmed, search.prior, fit, [])
+        fit = concluded(SearchFit.of(fit), sample, settings, rng)
+        models.append(RankingModel(fit.mixture))
+    return models
+
+
+@serial_blas()
+def _from_model(
+    model: TaskModel, effort: float, people: Tasks, resamples: Counts, seed: int
+) -> list[TaskModel]:
+    """Fit each resample of people with tasks, starting from the fitted model."""
+    from .._tasks.fit import fit_from_model  # it brings in Numba
+
+    rng = np.random.default_rng(seed)
+    return [
+        fit_from_model(model, people.reweighted(one), effort, rng) for one in resamples
+    ]
