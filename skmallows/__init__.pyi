@@ -12,6 +12,7 @@ from ._estimators.encoder import RankingEncoder
 from ._estimators.hierarchical import HierarchicalMallowsMixture
 from ._estimators.mallows import MallowsMixture
 from ._estimators.mixture2 import MallowsMixture2
+from ._estimators.plackett_luce import PlackettLuceMixture
 from ._rankings.convert import orderings_from_ranks, ranks_from_orderings
 from ._rankings.count import count_rankings
 from ._rankings.kendall import kendall_distance
@@ -35,6 +36,7 @@ __all__ = [
     "ItemScores",
     "MallowsMixture",
     "MallowsMixture2",
+    "PlackettLuceMixture",
     "Profile",
     "RankingEncoder",
     "bootstrap",

@@ -1,18 +1,19 @@
 """Simulated ranking data."""
 
 from math import comb
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
+from sklearn.utils import check_array
 
 from ._model.at_distance import ordering_at_distance
-from ._model.families import checked_mixture
+from ._model.families import checked_mixture, checked_weights
 from ._model.groups import sample_mixture, sample_subsets
-from ._parameters import check_integer, is_integer, make_rng, require
+from ._parameters import check_choice, check_integer, is_integer, make_rng, require
 from ._rankings.checks import MAX_ITEMS
 from ._types import Array, Seed, Spread
 
-__all__ = ["make_mallows_mixture", "make_orderings"]
+__all__ = ["make_mallows_mixture", "make_orderings", "make_utility_mixture"]
 
 
 def make_mallows_mixture(
@@ -60,6 +61,7 @@ def make_mallows_mixture(
 
     See Also
     --------
+    make_utility_mixture : Draws from people who are no Mallows models.
     skmallows.MallowsMixture.sample : Draws from a fitted model.
 
     References
@@ -84,10 +86,77 @@ def make_mallows_mixture(
     if n_shown is not None:
         n_shown = _check_range("n_shown", n_shown, 2, mixture.n_items)
         return sample_subsets(mixture, n_samples, n_shown, rng)
-    if n_ranked is not None:
-        n_ranked = _check_range("n_ranked", n_ranked, 1, mixture.n_items)
     X, labels = sample_mixture(mixture, n_samples, rng)
-    return (X if n_ranked is None else np.where(n_ranked >= X, X, np.nan)), labels
+    return _top(X, n_ranked), labels
+
+
+def make_utility_mixture(
+    n_samples: int,
+    *,
+    weights: Any,
+    utilities: Any,
+    noise: Literal["normal", "gumbel"] = "normal",
+    scales: Any = 1.0,
+    n_ranked: int | None = None,
+    random_state: Seed = None,
+) -> tuple[Array, Array]:
+    """Draw rankings from groups of people who order the items by noisy utilities.
+
+    Such people follow no Mallows model, as real ones do not. With Gumbel noise of one
+    scale, each group follows a Plackett-Luce model.
+
+    Parameters
+    ----------
+    n_samples : int
+        The number of rankings to draw.
+    weights : array-like of shape (n_components,)
+        Shares of the groups, summing to 1.
+    utilities : array-like of shape (n_components, n_items)
+        Each group's mean utility for each item. Higher is better.
+    noise : {"normal", "gumbel"}, default="normal"
+        The distribution of what is added, independently for each person and item.
+    scales : float or array-like of shape (n_items,), default=1.0
+        The scale of the noise. An item with a larger one divides people more.
+    n_ranked : int, optional
+        Keep only each person's top `n_ranked` items, as on a ballot.
+    random_state : int, RandomState or Generator, optional
+        Seeds the random draws. Pass an integer to get the same result on every call.
+
+    Returns
+    -------
+    X : ndarray of shape (n_samples, n_items)
+        Ranks from 1. With `n_ranked` they are floats, with NaN for the other items.
+    labels : ndarray of shape (n_samples,)
+        The group that drew each row.
+
+    See Also
+    --------
+    make_mallows_mixture : Draws from Mallows models.
+
+    Examples
+    --------
+    >>> X, _ = make_utility_mixture(1, weights=[1], utilities=[[0, -1, 1]], scales=0)
+    >>> X.tolist()
+    [[2, 3, 1]]
+    """
+    n_samples = check_integer("n_samples", n_samples, 1)
+    means = check_array(utilities, ensure_min_features=2, input_name="utilities")
+    (size, n_items), sds = means.shape, np.asarray(scales, dtype=float)
+    weights = checked_weights("weights", weights, size)
+    check_choice("noise", noise, ("normal", "gumbel"))
+    holds = sds.shape in ((), (n_items,)) and (np.isfinite(sds) & (sds >= 0)).all()
+    require(holds, "scales", f"one or {n_items} numbers of at least 0", scales)
+
+    rng = make_rng(random_state)
+    labels = rng.choice(size, n_samples, p=weights)
+    felt = means[labels] + sds * getattr(rng, noise)(size=(n_samples, n_items))
+    return _top(1 + (-felt).argsort(axis=1).argsort(axis=1), n_ranked), labels
+
+
+def _top(X: Array, n_ranked: int | None) -> Array:
+    if n_ranked is None:
+        return X
+    return np.where(_check_range("n_ranked", n_ranked, 1, X.shape[1]) >= X, X, np.nan)
 
 
 def make_orderings(

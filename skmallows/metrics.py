@@ -6,7 +6,7 @@ from ._estimators.access import check_mixture, record_of
 from ._estimators.base import BaseMixture
 from ._fitted.record import FitRecord
 from ._model.families import FAMILIES
-from ._model.matching import match_components
+from ._model.matching import as_orders, match_components
 from ._model.mixture import Mixture
 from ._report.recovery import RecoveryErrors
 from ._types import Array
@@ -20,7 +20,8 @@ def recovery_errors(estimated: BaseMixture, truth: BaseMixture) -> RecoveryError
 
     The matching has the least total Kendall distance between centers, and phi breaks
     ties. Components of weight 0 are ignored. A true component that is left over is
-    compared with the nearest estimated one.
+    compared with the nearest estimated one. A Plackett-Luce mixture has NaN for the
+    errors in phi.
 
     Parameters
     ----------
@@ -57,8 +58,9 @@ def recovery_errors(estimated: BaseMixture, truth: BaseMixture) -> RecoveryError
     records = record_of(estimated), record_of(truth)
     _check_same_items(*records)
     kept, true_kept = (np.flatnonzero(one.mixture.weights) for one in records)
-    found = records[0].mixture.reordered(kept)
-    true = records[1].mixture.reordered(true_kept)
+    found = as_orders(records[0].mixture).reordered(kept)
+    true = as_orders(records[1].mixture).reordered(true_kept)
+    have_phis = all(isinstance(one.mixture, Mixture) for one in records)
 
     matching, distances = match_components(found, true)
     matched = found.reordered(matching)
@@ -66,7 +68,7 @@ def recovery_errors(estimated: BaseMixture, truth: BaseMixture) -> RecoveryError
         matching=kept[matching],
         center_distances=distances.astype(np.int64),
         weight_errors=matched.weights - true.weights,
-        phi_errors=_phi_errors(matched, true),
+        phi_errors=_phi_errors(matched, true) * (1 if have_phis else np.nan),
         is_exact=_centers(found) == _centers(true),
     )
 

@@ -16,10 +16,10 @@ from .._estimators.access import (
 from .._estimators.base import BaseMixture
 from .._execution import map_jobs, serial_blas
 from .._model.families import FAMILIES
-from .._model.groups import expected_ranks, typical_orderings
-from .._model.matching import match_components
-from .._model.mixture import Mixture
+from .._model.groups import AnyMixture, expected_ranks, typical_orderings
+from .._model.matching import as_orders, match_components
 from .._model.model import Model
+from .._model.worths import WorthMixture
 from .._parameters import (
     check_confidence_level,
     check_execution,
@@ -55,7 +55,8 @@ def bootstrap(
     """Say how sure a fit is, by fitting resamples of the people.
 
     Each resample gets a search of its own, which starts from the fit and its rivals and
-    is free to move to other centers. EM and the moment method start afresh. Components
+    is free to move to other centers. EM and the moment method start afresh, and a
+    Plackett-Luce mixture climbs from its fit. Components
     are matched to the fit's by the distance between their orders. The intervals are
     percentile intervals.
 
@@ -144,14 +145,17 @@ def bootstrap(
     models = [model for batch in batches for model in batch]
     matched = [_match(model.mixture, reference) for model in models]
     others = [model.other_parameters() for model in models]
-    carry = FAMILIES[reference.spread].carry
     draws = {
         "weights": [mixture.weights for mixture in matched],
-        "phis": [carry(m.phis, m.orderings, reference.orderings) for m in matched],
         "ranks": list(map(_places, matched)),
         "expected_ranks": list(map(expected_ranks, matched)),
         **{name: [one[name] for one in others] for name in others[0]},
     }
+    if isinstance(reference, WorthMixture):
+        draws["worths"] = [mixture.worths for mixture in matched]
+    else:
+        carry, centers = FAMILIES[reference.spread].carry, reference.orderings
+        draws["phis"] = [carry(one.phis, one.orderings, centers) for one in matched]
     return intervals_of(
         {name: np.array(values) for name, values in draws.items()},
         confidence_level,
@@ -175,14 +179,15 @@ def _fit_resamples(
     ]
 
 
-def _places(mixture: Mixture) -> Array:
+def _places(mixture: AnyMixture) -> Array:
     """Return each item's place from 1 in each group, (n_components, n_items)."""
     return positions_of(typical_orderings(mixture)) + 1
 
 
-def _match(mixture: Mixture, reference: Mixture) -> Mixture:
+def _match(mixture: Any, reference: AnyMixture) -> Any:
     """Order the components as in `reference`, by the orders that a report shows."""
     shown = (
-        replace(one, orderings=typical_orderings(one)) for one in (mixture, reference)
+        replace(as_orders(one), orderings=typical_orderings(one))
+        for one in (mixture, reference)
     )
     return mixture.reordered(match_components(*shown)[0])

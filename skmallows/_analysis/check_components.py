@@ -10,9 +10,17 @@ import numpy as np
 from .._estimators.access import people_in, record_of
 from .._estimators.base import BaseMixture
 from .._execution import map_jobs, serial_blas
+from .._model.groups import expected_ranks
 from .._model.likelihood import RankingModel
+from .._model.matching import as_orders
 from .._model.model import Model, People
 from .._parameters import check_execution, check_integer, draw_seeds, make_rng
+from .._plackett_luce.fit import FINE, Objective
+from .._plackett_luce.model import PlackettLuceModel
+from .._plackett_luce.paths import scorable
+from .._plackett_luce.sizes import MAX_EVIDENCE
+from .._plackett_luce.starts import with_mean_ranks
+from .._rankings.table import Rankings
 from .._rankings.weights import Weights
 from .._report.document import Block, Paragraph, Printable
 from .._report.notes import survey_notes
@@ -100,8 +108,11 @@ def check_components(
     """Test the model's number of groups against one more.
 
     Both sizes are fitted to X, and then in the same way to data sets that are simulated
-    from the smaller. Simulated rows are cut as the real ones are. With many people the
-    test rejects for any misfit, and not only for a missing group.
+    from the smaller. Simulated rows are cut as the real ones are.
+
+    If a Plackett-Luce mixture of that size fits better than both, the data sets come
+    from that instead, so that the shape of the noise is not taken for a further group.
+    No model is exact, so the test then uses a random 1,500 of the people at most.
 
     Parameters
     ----------
@@ -153,10 +164,15 @@ def check_components(
     everyone = _one_by_one(people, weights)
     fitters = [_fitter(model, size), _fitter(model, size + 1)]
     first_seed, *seeds = draw_seeds(make_rng(random_state), 1 + n_resamples)
-    real = everyone.with_answers(everyone.rows.ranks)
-    null, statistic = _likelihood_ratio(
-        fitters, real, np.random.default_rng(first_seed)
-    )
+    rng, notes = np.random.default_rng(first_seed), []
+    null, larger, statistic = _likelihood_ratio(fitters, _merged(everyone), rng)
+    if isinstance(everyone, Rankings) and (
+        rival := _rival(null, larger, everyone, rng)
+    ):
+        n_people, (null, everyone) = everyone.n_rows, rival
+        notes.append(_rival_note(everyone.n_rows, n_people))
+        if everyone.n_rows < n_people:
+            *_, statistic = _likelihood_ratio(fitters, _merged(everyone), rng)
     tasks = [(fitters, null, everyone, seed) for seed in seeds]
     null_statistics = np.array(
         list(map_jobs(_simulated_ratio, tasks, n_jobs, verbose, "simulations"))
@@ -164,8 +180,40 @@ def check_components(
     n_as_large = (null_statistics >= statistic - 1e-6).sum()
     p_value = float((1 + n_as_large) / (1 + n_resamples))
     return ComponentCheck(
-        statistic, null_statistics, p_value, size, survey_notes(weights)
+        statistic, null_statistics, p_value, size, notes + survey_notes(weights)
     )
+
+
+@serial_blas()
+def _rival(
+    smaller: Model[Any],
+    larger: Model[Any],
+    everyone: Rankings,
+    rng: np.random.Generator,
+) -> tuple[PlackettLuceModel, Rankings] | None:
+    """Return a Plackett-Luce model of the smaller size, if better, and its people.
+
+    Among few items it can mimic a further group, so it must beat the larger model too.
+    """
+    chosen = rng.permutation(everyone.n_rows)[:MAX_EVIDENCE]
+    people, groups = everyone.take(chosen, everyone.counts[chosen]), smaller.mixture
+    objective = Objective.of(rows := scorable(people), "stage")
+    weights = (groups.weights + 0.01) / (groups.weights + 0.01).sum()
+    start = with_mean_ranks(objective.like, weights, expected_ranks(groups))
+    rival = PlackettLuceModel(objective.climb(start, FINE).mixture)
+    lead = rival.posterior(rows).log_density - larger.posterior(rows).log_density
+    is_better = rival.criteria(rows)["aic"] < smaller.criteria(rows)["aic"]
+    is_better &= bool(lead @ rows.counts > 0)
+    return (rival, people) if is_better else None
+
+
+def _rival_note(n_used: int, n_people: int) -> str:
+    note = "The data sets have Plackett-Luce noise, which fits these people better."
+    return note + (f" The test used {n_used:,} of the people." * (n_used < n_people))
+
+
+def _merged(everyone: People) -> People:
+    return everyone.with_answers(everyone.rows.ranks)
 
 
 def _one_by_one(people: Any, weights: Weights) -> Any:
@@ -186,7 +234,8 @@ def _fitter(model: BaseMixture, size: int) -> _Fitter:
     """Return a search for `size` groups of the model's kind, with its settings."""
     record, given = record_of(model), model.get_params()
     effort, strength = given.get("effort", 1.0), given.get("prior_strength", 1.0)
-    settings = SearchSettings(record.mixture.spread, effort, 0, strength)
+    spread = as_orders(record.mixture).spread
+    settings = SearchSettings(spread, effort, 0, strength)
     if record.tasks:
         return partial(_fit_tasks, given["noise"], size, settings)
     return partial(_fit_rankings, size, settings)
@@ -206,17 +255,17 @@ def _fit_tasks(
     people: Any,
     rng: np.random.Generator,
 ) -> tuple[Model[Any], float]:
-    fit, _ = choose_for_tasks(people, noise, Sizing(size), settings, rng)
+    fit = choose_for_tasks(people, noise, Sizing(size), settings, rng).fit
     return fit.model, fit.log_likelihood
 
 
 @serial_blas()
 def _likelihood_ratio(
     fitters: list[_Fitter], people: People, rng: np.random.Generator
-) -> tuple[Model[Any], float]:
-    """Return the smaller model, and twice what the larger one gains over it."""
-    (smaller, below), (_, above) = (fit(people, rng) for fit in fitters)
-    return smaller, max(0.0, 2 * float(above - below))
+) -> tuple[Model[Any], Model[Any], float]:
+    """Return the smaller model, the larger, and twice what that gains."""
+    (smaller, below), (larger, above) = (fit(people, rng) for fit in fitters)
+    return smaller, larger, max(0.0, 2 * float(above - below))
 
 
 def _simulated_ratio(
@@ -224,4 +273,4 @@ def _simulated_ratio(
 ) -> float:
     rng = np.random.default_rng(seed)
     simulated = everyone.with_answers(null.simulate(everyone, 1, rng))
-    return _likelihood_ratio(fitters, simulated, rng)[1]
+    return _likelihood_ratio(fitters, simulated, rng)[-1]

@@ -10,6 +10,7 @@ from .._estimators.base import BaseMixture
 from .._execution import row_blocks, serial_blas
 from .._fitted.record import FitRecord
 from .._model.groups import leading_items
+from .._model.mixture import Mixture
 from .._model.model import Model, People
 from .._parameters import check_integer, make_rng
 from .._rankings.pairs import as_rivals, pair_wins
@@ -213,6 +214,9 @@ def _remedies(fitted: FitRecord) -> list[str]:
         remedies.append(f"a phi for each item ({setting('spread', 'item')})")
     more_groups = for_reader(f"n_components={size}", f"--components {size}")
     remedies.append(f"more groups ({more_groups})")
+    if isinstance(fitted.mixture, Mixture) and not fitted.tasks:
+        rival = for_reader("PlackettLuceMixture", "--plackett-luce")
+        remedies.append(f"noise of another shape ({rival})")
     if not fitted.mixture.has_one_phi and "stage" in fitted.model.spreads:
         remedies.append(
             "another spread ('skmallows compare FILE --spreads' says which)"

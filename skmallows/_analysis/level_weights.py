@@ -1,6 +1,5 @@
 """The groups' shares among some of the people, with the components held."""
 
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,19 +22,13 @@ class LevelShares(NamedTuple):
 
 
 def likelihoods_and_slopes(model: Model[Any], people: People) -> Array:
-    """Return shape (n_rows, k, 1 + n): log P(row | component), and n slopes in phi.
+    """Return shape (n_rows, k, 1 + n): log P(row | component), and n slopes.
 
-    A component with many phis has one slope, for an error in them all together.
+    The slopes are in each component's own parameters, which here are called its phis.
     """
-    mixture, (step, max_free) = model.mixture, model.slope_settings
-
-    def at(change: Array) -> Array:
-        phis = (mixture.phi_table * (1 - change)).reshape(mixture.phis.shape)
-        return replace(model, mixture=replace(mixture, phis=phis)).log_densities(people)
-
-    n_phis = mixture.phi_table.shape[1]
-    base, directions = at(np.zeros(1)), np.eye(n_phis if n_phis <= max_free else 1)
-    return np.array([base, *((base - at(step * one)) / step for one in directions)]).T
+    base = model.log_densities(people)
+    slopes = ((base - one.log_densities(people)) / step for one, step in model.nudged())
+    return np.array([base, *slopes]).T
 
 
 def relative_likelihoods(terms: Array) -> Array:

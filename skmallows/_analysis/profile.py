@@ -15,7 +15,7 @@ from .._rankings.frames import (
     collected,
 )
 from .._report.notes import survey_notes
-from .._report.posterior import MIXED_LABELS
+from .._report.posterior import why_no_groups
 from .._report.profile import Profile
 from .attributes import attribute_columns
 from .known_groups import mean_ranks, most_varied_items, permutation_test
@@ -94,9 +94,7 @@ def profile(
     mixture = fitted.mixture.reordered(groups)
     ranks = people.item_ranks()
     signs = partial(people.pair_signs, most_varied_items(ranks, people.counts))
-    notes = survey_notes(weights)
-    if not fitted.has_labels:
-        notes.append(MIXED_LABELS)
+    notes = survey_notes(weights) + why_no_groups(fitted)
     if people.item_ranks_note:
         notes.append(people.item_ranks_note)
     result = Profile(

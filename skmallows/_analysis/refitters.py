@@ -14,6 +14,9 @@ from .._execution import serial_blas
 from .._model.likelihood import RankingModel, log_likelihood
 from .._model.mixture import Fit
 from .._model.model import Model
+from .._model.worths import WorthMixture
+from .._plackett_luce.estimate import finish
+from .._plackett_luce.model import PlackettLuceModel
 from .._rankings.people import WeightedPeople
 from .._rankings.table import Rankings
 from .._rankings.weights import Weights
@@ -38,14 +41,21 @@ def refitter_for(
     template = clone(estimator).set_params(**record.settings, n_jobs=1, verbose=0)
     if isinstance(model := record.model, TaskModel):
         return partial(_from_model, model, template.effort)
+    if isinstance(mixture := record.mixture, WorthMixture):
+        return partial(_by_climb, mixture)
     if record.is_size_chosen:
         template.set_params(n_components=record.mixture.n_components)
     if not record.settings.get("refine"):
         return partial(_afresh, template, weights)
-    spread = record.mixture.spread
-    settings = SearchSettings(spread, template.effort, 0, template.prior_strength)
+    if (
+        record.is_limited_by_rival
+    ):  # resamples get no more groups than the rival allowed
+        mixture = mixture.reordered(np.flatnonzero(mixture.weights))
+    settings = SearchSettings(
+        mixture.spread, template.effort, 0, template.prior_strength
+    )
     trimmed = replace(people, counts=people.counts / np.maximum(weights.each, 1))
-    search = ResampleSearch.of(settings.problem(trimmed, rng), record.mixture, rng)
+    search = ResampleSearch.of(settings.problem(trimmed, rng), mixture, rng)
     return partial(_by_search, search, settings, weights, record.tests_a_second_group)
 
 
@@ -79,7 +89,7 @@ def _by_search(
     search: ResampleSearch,
     settings: SearchSettings,
     weights: Weights,
-    tests_second_group: bool,
+    is_of_two: bool,
     people: Rankings,
     resamples: Counts,
     seed: int,
@@ -88,13 +98,22 @@ def _by_search(
     rng, models = np.random.default_rng(seed), []
     found = search.fit(people, resamples / np.maximum(weights.each, 1), seed)
     for model, sample in zip(found, _weighted(people, resamples, weights), strict=True):
-        fit = Fit(model.mixture, np.nan)
-        if tests_second_group:
+        fit = Fit(model.mixture.padded(2) if is_of_two else model.mixture, np.nan)
+        if is_of_two and model.mixture.n_components == 2:
             fit = Fit(model.mixture, log_likelihood(sample.trimmed, model.mixture))
             fit = simplest_for(sample.trimmed, search.prior, fit, [])
         fit = concluded(SearchFit.of(fit), sample, settings, rng)
         models.append(RankingModel(fit.mixture))
     return models
+
+
+@serial_blas()
+def _by_climb(
+    fitted: WorthMixture, people: Rankings, resamples: Counts, seed: int
+) -> list[PlackettLuceModel]:
+    rng, samples = np.random.default_rng(seed), map(people.reweighted, resamples)
+    fits = (finish(sample, fitted, fitted.effects, rng)[0] for sample in samples)
+    return [PlackettLuceModel(fit.mixture) for fit in fits]
 
 
 @serial_blas()

@@ -13,7 +13,7 @@ from .._execution import serial_blas, warn
 from .._rankings.frames import collected
 from .._report.document import Block, Paragraph, Printable, Table
 from .._report.notes import survey_notes
-from .._report.posterior import MIXED_LABELS
+from .._report.posterior import why_no_groups
 from .._types import Array
 from .._wording import listed
 from .attributes import attribute_columns
@@ -196,7 +196,7 @@ def regress_groups(
     p_values = np.where(is_unbounded, np.nan, 2 * ndtr(-np.abs(coef) / errors))
 
     doubts = _separation_notes(codings, is_unbounded.any(axis=0))
-    doubts += [] if fitted.has_labels else [MIXED_LABELS]
+    doubts += why_no_groups(fitted)
     for doubt in doubts:
         warn(doubt)
     names = ["intercept", *(term for coding in codings for term in coding.terms)]

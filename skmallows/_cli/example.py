@@ -39,9 +39,10 @@ def simulate(seed: int) -> RankingData:
 def beside_truth(model: BaseMixture) -> Document:
     orderings = typical_orderings(record_of(model).mixture)
     fitted = [[_ITEMS[item] for item in row] for row in orderings]
+    phis = getattr(model, "phis_", [None] * len(fitted))
     sources = {
         "truth": zip(*TRUTH.values(), strict=True),
-        "fit": zip(model.weights_, model.phis_, fitted, strict=True),
+        "fit": zip(model.weights_, phis, fitted, strict=True),
     }
     rows = [
         (
@@ -49,7 +50,7 @@ def beside_truth(model: BaseMixture) -> Document:
             [
                 f"{group}, {source}",
                 f"{weight:.1%}",
-                f"{np.mean(phi):.3f}",
+                "-" if phi is None else f"{np.mean(phi):.3f}",
                 " ".join(names),
             ],
         )

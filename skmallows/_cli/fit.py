@@ -18,6 +18,7 @@ from .._estimators.bayesian import BayesianMallowsMixture
 from .._estimators.hierarchical import HierarchicalMallowsMixture
 from .._estimators.mallows import MallowsMixture
 from .._estimators.mixture2 import MallowsMixture2
+from .._estimators.plackett_luce import PlackettLuceMixture
 from .._parameters import check_real
 from .._report.document import Document
 from .._report.notes import blank_notes, has_tie
@@ -117,8 +118,7 @@ def _with_intervals_and_profile(
 
 def _estimator(arguments: Namespace, rows: RankingData) -> BaseMixture:
     has_people = bool(count_people(rows))
-    if arguments.bayesian:
-        _check_can_sample(arguments, has_people)
+    _check_conflicts(arguments, has_people)
     size = _size(arguments, rows, has_people)
     choosing = _settings_of_auto(arguments, size)
     settings = {"effort": arguments.effort, **files.execution(arguments)}
@@ -128,6 +128,10 @@ def _estimator(arguments: Namespace, rows: RankingData) -> BaseMixture:
             size, spread=arguments.spread, **choosing, **settings
         )
     settings["unranked"] = files.unranked_of(arguments, rows)
+    if arguments.plackett_luce:
+        check_real("--effort", effort := settings.pop("effort"), 0)
+        n_init = max(1, round(effort * PlackettLuceMixture().n_init))
+        return PlackettLuceMixture(size, n_init=n_init, **choosing, **settings)
     if arguments.bayesian:
         check_real("--effort", effort := settings.pop("effort"), 0)
         n_draws = max(4, round(effort * N_DRAWS))
@@ -145,7 +149,7 @@ def _size(arguments: Namespace, rows: RankingData, has_people: bool) -> Any:
         return "auto"
     if rows.layout in TASK_LAYOUTS:
         return 1  # one task says too little about its person's group
-    return "auto" if arguments.bayesian else None
+    return "auto" if arguments.bayesian or arguments.plackett_luce else None
 
 
 def _settings_of_auto(arguments: Namespace, size: Any) -> dict[str, Any]:
@@ -163,16 +167,25 @@ def _settings_of_auto(arguments: Namespace, size: Any) -> dict[str, Any]:
     return given
 
 
-def _check_can_sample(arguments: Namespace, has_people: bool) -> None:
-    conflicts = {
+def _check_conflicts(arguments: Namespace, has_people: bool) -> None:
+    shared = {
         "takes one ranking from each person, and not several tasks": has_people,
-        "has one phi a group, so leave out --spread": arguments.spread != "group",
         "chooses its size by BIC, so leave out --criterion": arguments.criterion,
-        "gives intervals of its own, so leave out --bootstrap": arguments.bootstrap,
     }
-    for reason, applies in conflicts.items():
-        if applies:
-            raise ValueError(f"--bayesian {reason}.")
+    has_spread, conflicts = arguments.spread != "group", {}
+    if arguments.bayesian:
+        conflicts["--bayesian"] = shared | {
+            "has one phi a group, so leave out --spread": has_spread,
+            "gives intervals of its own, so leave out --bootstrap": arguments.bootstrap,
+            "cannot be combined with --plackett-luce": arguments.plackett_luce,
+        }
+    if arguments.plackett_luce:
+        conflicts["--plackett-luce"] = shared | {
+            "has no phis, so leave out --spread": has_spread
+        }
+    for flag, reasons in conflicts.items():
+        for reason in filter(reasons.get, reasons):
+            raise ValueError(f"{flag} {reason}.")
 
 
 def _print_text(analysis: Analysis, is_example: bool) -> None:
@@ -203,19 +216,21 @@ def _proof_record(support: Support | None, names: list[str]) -> dict[str, Any]:
 def _print_json(analysis: Analysis, is_example: bool) -> None:
     model, names = analysis.model, analysis.data.item_names
     fitted = record_of(model)
+    parameter = "worths" if isinstance(model, PlackettLuceMixture) else "phis"
     record = {
         "items": names,
         "weights": model.weights_,
-        "phis": model.phis_,
+        parameter: getattr(model, f"{parameter}_"),
         "orderings": [[names[item] for item in row] for row in model.orderings_],
         "log_likelihood": model.log_likelihood_,
     }
     if not fitted.mixture.has_one_phi:
-        record |= {"spread": model.spread, "expected_ranks": model.expected_ranks_}
+        record["spread"] = fitted.mixture.spread
+        record["expected_ranks"] = model.expected_ranks_
     other_parameters = fitted.model.other_parameters()
     record |= _proof_record(fitted.support, names) | other_parameters
     if analysis.intervals is not None:
-        keys = "confidence_level", "weights", "phis", "ranks", *other_parameters
+        keys = "confidence_level", "weights", parameter, "ranks", *other_parameters
         record["intervals"] = {key: getattr(analysis.intervals, key) for key in keys}
     if draws := fitted.draws:
         record["rank_probabilities"] = draws.rank_probabilities()

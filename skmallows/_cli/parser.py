@@ -54,7 +54,7 @@ def build_parser() -> ArgumentParser:
         type=_at_least(1, "auto"),
         metavar="K|auto",
         help="number of groups, or auto to have it chosen (default: 2 if "
-        "significant; auto with --bayesian, and for tasks by person)",
+        "needed; auto with --bayesian, --plackett-luce, and for tasks by person)",
     )
     fit.add_argument(
         "--max-components",
@@ -77,6 +77,11 @@ def build_parser() -> ArgumentParser:
         "--bayesian",
         action="store_true",
         help="average over the posterior, and show its intervals; for small studies",
+    )
+    fit.add_argument(
+        "--plackett-luce",
+        action="store_true",
+        help="fit a Plackett-Luce mixture, which predicts real rankings better",
     )
     fit.add_argument(
         "--by",

@@ -69,8 +69,13 @@ class BaseMixture(
         """Find the mixture for these people, and change no attribute."""
 
     def _check_parameters(self) -> None:
-        check_parameters(self.get_params(deep=False))
-        check_spread(getattr(self, "spread", "group"))
+        check_parameters(parameters := self.get_params(deep=False))
+        check_spread(parameters.get("spread", "group"))
+
+    @property
+    def _family(self) -> str:
+        """The name of the family to be fitted, which decides the rows that it takes."""
+        return getattr(self, "spread", "group")
 
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
         """Fit the mixture.
@@ -171,9 +176,8 @@ class BaseMixture(
 
     def _read_for_fit(self, X: Any, sample_weight: Any) -> Input[Any]:
         """Read X for `fit`, which unlike a prediction needs at least two items."""
-        spread = getattr(self, "spread", "group")
-        settings = self._input_settings(spread, self.unranked)._replace(min_items=2)
-        data = self._input(X, sample_weight, settings)
+        settings = self._input_settings(self._family, self.unranked)
+        data = self._input(X, sample_weight, settings._replace(min_items=2))
         if self._is_warm:
             check_same_items(self, data)
         return data
@@ -361,7 +365,8 @@ class BaseMixture(
         the population's values. Under ``unranked="unseen"`` it assumes that an unseen
         item stands where it would in any ranking from the respondent's component, and
         that the shown items fill the other places in the row's order. That part is
-        averaged over 2,000 fixed draws.
+        averaged over 2,000 fixed draws. `PlackettLuceMixture` simulates all that a
+        row leaves open, with the error that its own page states.
 
         Parameters
         ----------

@@ -157,11 +157,12 @@ class BayesianMallowsMixture(BaseMixture):
 
         searched, sampled = people.trimmed, people.at_effective_size()
         settings = SearchSettings("group", 1, self.verbose, self.prior_strength)
-        size, table = self.n_components, None
+        size, table, rival = self.n_components, None, None
         if size == "auto":
             self._check_storage(1, searched.n_items)
             sizing = Sizing("auto", max_components=self.max_components)
-            fit, table = choose_by_search(settings.problem(searched, rng), sizing, rng)
+            problem = settings.problem(searched, rng)
+            fit, table, rival = choose_by_search(problem, sizing, rng)
             size = fit.mixture.n_components
         self._check_storage(size, searched.n_items)
 
@@ -180,6 +181,7 @@ class BayesianMallowsMixture(BaseMixture):
             n_iter=self.n_draws * draws.thinning,
             converged=draws.r_hat <= MAX_R_HAT,
             sizes_tried=table,
+            rival=rival,
             draws=draws,
         )
         return Estimate(record, resp)

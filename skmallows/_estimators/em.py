@@ -2,14 +2,14 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 import numpy as np
 
 from .._execution import map_jobs, serial_blas
 from .._fitted.record import EMDetails, FitRecord
 from .._model.families import checked_orderings, checked_phis, checked_weights
-from .._model.mixture import best_of
+from .._model.mixture import Mixture, best_of
 from .._moments.top_moments import obstacle_to_moments
 from .._moments.whole_tensor import check_rank
 from .._parameters import (
@@ -238,7 +238,7 @@ class EMMallowsMixture(BaseMixture):
 
     def _warm_start(self) -> GivenStart:
         """Return the fitted parameters, if they suit the present size and family."""
-        mixture = self._record().mixture
+        mixture = cast(Mixture, self._record().mixture)
         for name in "n_components", "spread":
             fitted, asked = getattr(mixture, name), getattr(self, name)
             rule = f"{fitted!r}, as in the fit that warm_start=True goes on from"

@@ -156,7 +156,7 @@ class HierarchicalMallowsMixture(BaseMixture):
     ) -> Estimate:
         settings = SearchSettings(self.spread, self.effort, self.verbose)
         sizing = Sizing(self.n_components, self.criterion, self.max_components)
-        found, table = choose_for_tasks(
+        found, table, rival = choose_for_tasks(
             people.trimmed, self.noise, sizing, settings, rng
         )
         fit = concluded_for_tasks(found, people, settings, rng)
@@ -165,7 +165,8 @@ class HierarchicalMallowsMixture(BaseMixture):
         tasks = TaskDetails(
             fit.noise, error=fit.error, rival_size=fit.rival_size, **vars(fit.repeats)
         )
-        record = FitRecord.of(fit, support=fit.support, sizes_tried=table, tasks=tasks)
+        findings = {"sizes_tried": table, "rival": rival, "tasks": tasks}
+        record = FitRecord.of(fit, support=fit.support, **findings)
         return Estimate(record, fit.posterior.resp)
 
     def predict_noise(self, X: Any) -> Array:

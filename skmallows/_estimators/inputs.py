@@ -12,6 +12,7 @@ from .._execution import row_blocks
 from .._fitted.record import are_tiny
 from .._model.families import FAMILIES
 from .._model.model import Model, P
+from .._plackett_luce.paths import TieRule
 from .._rankings.canonical import canonical_ranks
 from .._rankings.checks import check_counts, check_ranks
 from .._rankings.frames import collected
@@ -162,7 +163,8 @@ class RankingInput(Input[Rankings]):
                 "ranking from each. It must be a HierarchicalMallowsMixture."
             )
         super().__init__(X, X, None, sample_weight, settings)
-        self._family = FAMILIES[settings.spread]
+        is_mallows = settings.spread in FAMILIES
+        self._family = FAMILIES[settings.spread] if is_mallows else TieRule()
 
     def take(self, entries: slice) -> Rankings:
         """Return some rows. A refused row is an error, unless its weight is 0."""

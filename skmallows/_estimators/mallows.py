@@ -252,14 +252,13 @@ class MallowsMixture(BaseMixture):
         problem = settings.problem(people.trimmed, rng)
         obstacle = None if self.refine else obstacle_to_moments(people.trimmed)
         if is_searched := bool(self.refine or obstacle):
-            found, table = choose_by_search(problem, sizing, rng)
+            found, table, rival = choose_by_search(problem, sizing, rng)
             route = obstacle.route if obstacle else None
         else:
-            found, table, route = choose_by_moments(problem, sizing, rng)
+            (found, table, rival), route = choose_by_moments(problem, sizing, rng)
 
         fit = concluded(found, people, settings, rng, moves_centers=is_searched)
         if fit is not found:
             table = remeasured(table, RankingModel(fit.mixture), people.trimmed)
-        return Estimate(
-            FitRecord.of(fit, support=fit.support, route=route, sizes_tried=table)
-        )
+        findings = {"route": route, "sizes_tried": table, "rival": rival}
+        return Estimate(FitRecord.of(fit, support=fit.support, **findings))

@@ -10,6 +10,7 @@ from .._fitted.blanks import Blanks, unconnected_items
 from .._fitted.observed import Observed
 from .._fitted.record import Assignment, FitRecord, TaskDetails
 from .._model.groups import typical_orderings
+from .._model.matching import as_orders
 from .._rankings.people import WeightedPeople
 from .._rankings.table import Rankings
 from .._search.moment_check import shortfall_of
@@ -37,7 +38,7 @@ def measured(
     (record, resp), informative = estimate, people.untrimmed
     warn_if_too_few_rows(record.mixture.n_components, len(informative.counts))
     if record.asked_for_moments and not record.lacked_moments:
-        shortfall = shortfall_of(record.mixture, people.trimmed, rng)
+        shortfall = shortfall_of(as_orders(record.mixture), people.trimmed, rng)
         record = replace(record, shortfall=shortfall)
     # Heavy rows must not make the people seem more than their effective size.
     if informative.total > (people.effective_size or np.inf):

@@ -16,8 +16,9 @@ from .measure import Estimate
 class MallowsMixture2(BaseMixture):
     """Two Mallows models, by the tensor method of Awasthi et al. (2014).
 
-    If a second center is not significant the two components share one, and if a
-    second component is not, its weight is 0.
+    If a second center is not significant the two components share one. The second's
+    weight is 0 if it is not significant either, or if one group with Plackett-Luce
+    noise explains the data better than the two do.
 
     Parameters
     ----------
@@ -134,7 +135,10 @@ class MallowsMixture2(BaseMixture):
         settings = SearchSettings(
             "group", self.effort, self.verbose, self.prior_strength
         )
-        found, route = fit_two(settings.problem(people.trimmed, rng), self.refine, rng)
+        problem = settings.problem(people.trimmed, rng)
+        found, route, rival = fit_two(problem, self.refine, rng)
         is_searched = self.refine or route in NO_MOMENTS
         fit = concluded(found, people, settings, rng, moves_centers=is_searched)
-        return Estimate(FitRecord.of(fit, support=fit.support, route=route))
+        return Estimate(
+            FitRecord.of(fit, support=fit.support, route=route, rival=rival)
+        )

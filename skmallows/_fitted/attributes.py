@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from .._model.groups import expected_ranks
+from .._model.worths import WorthMixture
 from .._rankings.convert import positions_of
 from .._search.result import Support
 from .record import FitRecord
@@ -15,16 +16,19 @@ def fitted_attributes(record: FitRecord) -> dict[str, Any]:
     mixture, names = record.mixture, record.item_names
     values: dict[str, Any] = {
         "weights_": mixture.weights,
-        "phis_": mixture.phis,
         "orderings_": mixture.orderings,
         "centers_": positions_of(mixture.orderings) + 1,
         "expected_ranks_": expected_ranks(mixture),
         "n_features_in_": mixture.n_items,
         "feature_names_in_": names and np.array(names, dtype=object),
-        "criteria_": record.sizes_tried,
+        "criteria_": record.criteria,
         "route_": record.route if record.tests_a_second_group else None,
         "log_likelihood_history_": record.em and record.em.history,
     }
+    if isinstance(mixture, WorthMixture):
+        values["worths_"] = mixture.worths
+    else:
+        values["phis_"] = mixture.phis
     if record.has_data:
         values["log_likelihood_"] = record.log_likelihood
         values["n_iter_"], values["converged_"] = record.n_iter, record.converged

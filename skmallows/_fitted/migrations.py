@@ -54,6 +54,8 @@ def upgraded(stored: dict[str, Any]) -> dict[str, Any]:
     if version < 6:
         observed = stored["observed"] and stored["observed"] | {"agreement": None}
         stored = stored | _NEW_IN_6 | {"observed": observed}
+    if version < 7:
+        stored = stored | {"rival": None}
     return stored
 
 
@@ -89,8 +91,8 @@ def pop_pickled_record(state: dict[str, Any]) -> dict[str, Any] | None:
         return None
     stored = {key: state.get(f"{key}_") for key in _SEARCH_KEYS} | stored
     # Up to version 6, predictions followed any edit of these attributes.
-    for key in "weights", "phis", "orderings":
-        if np.shape(state.get(f"{key}_", ())) == np.shape(stored[key]):
+    for key in ("weights", "phis", "orderings") * (stored["format_version"] < 7):
+        if np.shape(state[f"{key}_"]) == np.shape(stored[key]):
             stored[key] = state[f"{key}_"]
     if "feature_names_in_" in state:
         stored["items"] = list(state["feature_names_in_"])

@@ -10,7 +10,7 @@ from .._execution import row_blocks
 from .._model import insertion
 from .._model.bradley_terry import BradleyTerry
 from .._model.families import FAMILIES
-from .._model.groups import typical_orderings
+from .._model.groups import AnyMixture, typical_orderings
 from .._model.mixture import Mixture
 from .._rankings.pairs import as_rivals
 from .._rankings.table import Rankings
@@ -66,17 +66,13 @@ class Observed:
     def measure(
         cls,
         rankings: Rankings,
-        mixture: Mixture,
+        mixture: AnyMixture,
         resp: Members,
         n_people: float,
         rows_per_person: float = 1.0,
     ) -> Self:
         """Count the rows, with `resp` as each one's P(component | answers)."""
         members = resp * (rankings.counts * (n_people / rankings.total))
-        evidence = [
-            FAMILIES[mixture.spread].phi_evidence(rankings, *component)
-            for component in zip(members, mixture.orderings, strict=True)
-        ]
         sizes, means, sds = _rank_moments(rankings, members)
         if _has_subsets(rankings):
             means = _ranks_by_scores(rankings, members * rows_per_person)
@@ -93,7 +89,7 @@ class Observed:
             sizes=sizes,
             mean_ranks=means,
             rank_sds=sds,
-            phi_evidence=np.array(evidence),
+            phi_evidence=_phi_evidence(rankings, mixture, members),
             is_preferred=rankings.is_preferred,
             ranked_shares=_ranked_shares(rankings, members),
             open_shares=np.array(left_open),
@@ -117,6 +113,14 @@ class Observed:
         is_divided &= sds > sds[~is_divided].max()
         order = sds.argsort(kind="stable")
         return items[order[is_agreed[order]]], items[order[is_divided[order]]][::-1]
+
+
+def _phi_evidence(rankings: Rankings, mixture: AnyMixture, members: Array) -> Array:
+    if not isinstance(mixture, Mixture):
+        return np.empty((len(members), 0))
+    family = FAMILIES[mixture.spread]
+    components = zip(members, mixture.orderings, strict=True)
+    return np.array([family.phi_evidence(rankings, *one) for one in components])
 
 
 def _ranked_shares(rankings: Rankings, members: Array) -> Array:

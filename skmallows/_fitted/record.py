@@ -8,11 +8,15 @@ import numpy as np
 
 from .._bayes.draws import Draws
 from .._bayes.model import PosteriorModel
+from .._model.groups import AnyMixture
 from .._model.likelihood import RankingModel
-from .._model.mixture import Fit, Mixture
+from .._model.mixture import Fit
 from .._model.model import Model
+from .._model.worths import WorthMixture
 from .._moments.top_moments import NO_MOMENTS
 from .._parameters import check_ordered
+from .._plackett_luce.model import PlackettLuceModel
+from .._plackett_luce.rival import Verdict
 from .._rankings.weights import Weights
 from .._search.result import Support
 from .._search.sizes import SizeTable
@@ -146,6 +150,8 @@ class FitRecord:
         For centers from moments, the log-likelihood that moving them clearly gains.
     sizes_tried : dict of str to ndarray, or None
         The table behind the choice of size, with an entry for each size.
+    rival : Verdict or None
+        A Plackett-Luce mixture that fits clearly better, if one was found.
     em : EMDetails or None
     draws : Draws or None
         Those of a Bayesian fit, whose mixture summarizes them.
@@ -161,7 +167,7 @@ class FitRecord:
         Those of the estimator's parameters that are in `SETTINGS`, as they were.
     """
 
-    mixture: Mixture
+    mixture: AnyMixture
     log_likelihood: float = np.nan
     n_iter: int = 0
     converged: bool = True
@@ -170,6 +176,7 @@ class FitRecord:
     route: str | None = None
     shortfall: float = 0.0
     sizes_tried: SizeTable | None = None
+    rival: Verdict | None = None
     em: EMDetails | None = None
     draws: Draws | None = None
     tasks: TaskDetails | None = None
@@ -207,6 +214,22 @@ class FitRecord:
         )
 
     @property
+    def criteria(self) -> SizeTable | None:
+        """The sizes tried, with the verdict of a rival that fits better."""
+        if not (self.sizes_tried and self.rival):
+            return self.sizes_tried
+        sizes, rival = self.sizes_tried["n_components"], self.rival
+        return self.sizes_tried | {
+            "rival_bic": np.where(sizes == rival.n_components, rival.bic, np.nan),
+            "needed": sizes <= (rival.most_groups or np.inf),
+        }
+
+    @property
+    def is_limited_by_rival(self) -> bool:
+        """Whether further groups were refused, since they only describe the noise."""
+        return bool(self.rival and self.rival.is_limit)
+
+    @property
     def criterion(self) -> str:
         return self.settings.get("criterion", "bic")
 
@@ -235,7 +258,12 @@ class FitRecord:
 
     @property
     def has_labels(self) -> bool:
-        """Whether a component stands for one set of people. In draws it may not."""
+        """Whether a component stands for one set of people. In draws it may not.
+
+        Nor does it beside context effects, which explain much of what groups would.
+        """
+        if isinstance(self.mixture, WorthMixture):
+            return self.mixture.effects != "context"
         return self.draws is None or self.draws.keeps_labels
 
     @property
@@ -255,6 +283,8 @@ class FitRecord:
     @property
     def point_model(self) -> Model[Any]:
         """The model with one value for each parameter: for draws, their summary."""
+        if isinstance(self.mixture, WorthMixture):
+            return PlackettLuceModel(self.mixture)
         if self.tasks is None:
             return RankingModel(self.mixture)
         return TaskModel(self.mixture, self.tasks.noise)

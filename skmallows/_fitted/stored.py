@@ -10,8 +10,10 @@ from typing import Any
 import numpy as np
 
 from .._bayes.draws import Draws
-from .._model.families import checked_mixture
+from .._model.families import checked_mixture, checked_weights
+from .._model.groups import AnyMixture
 from .._model.mixture import Mixture
+from .._model.worths import EFFECTS, WorthMixture, check_context
 from .._parameters import (
     check_choice,
     check_integer,
@@ -19,6 +21,7 @@ from .._parameters import (
     is_integer,
     require,
 )
+from .._plackett_luce.rival import Verdict
 from .._search.result import Support
 from .._tasks.noise import Noise
 from .._types import Array
@@ -28,7 +31,7 @@ from .migrations import upgraded
 from .observed import Observed
 from .record import SETTINGS, Assignment, EMDetails, FitRecord, TaskDetails, are_tiny
 
-VERSION = 6
+VERSION = 7
 # Each part's keys, in the order of its class's fields.
 _KEYS = {
     "assignment": ("assigned", "sure", "expected_right"),
@@ -55,10 +58,13 @@ _KEYS = {
         "careless_share",
         "same_groups",
     ),
+    "rival": ("n_components", "bic", "is_limit"),
     "noise": ("levels", "weights", "is_fitted"),
     "draws": ("weights", "phis", "orderings", "thinning", "r_hat", "steadiness"),
     "agreement": ("p_value", "n_in_order", "n_as_set", "order_share", "set_share"),
 }
+_MALLOWS_KEYS = "phis", "orderings", "powers"
+_WORTH_KEYS = "tastes", "divisiveness", "sharpness", "context", "effects", "n_stages"
 _CRITERIA = ("n_components", "log_likelihood", "aic", "bic")
 # A share that was summed in single precision may pass its bounds by this much.
 _ROUNDING = 1e-4
@@ -66,15 +72,15 @@ _ROUNDING = 1e-4
 
 def to_stored(fitted: FitRecord) -> dict[str, Any]:
     mixture, support = fitted.mixture, fitted.support
+    keys = _WORTH_KEYS if isinstance(mixture, WorthMixture) else _MALLOWS_KEYS
+    parameters = {key: getattr(mixture, key) for key in keys}
     n_set_aside = support.n_runs if support and support.is_set_aside else 0
     return {
         "format_version": VERSION,
         "items": fitted.item_names,
         "spread": mixture.spread,
         "weights": mixture.weights,
-        "phis": mixture.phis,
-        "orderings": mixture.orderings,
-        "powers": mixture.powers,
+        **parameters,
         "log_likelihood": fitted.log_likelihood if fitted.has_data else None,
         "log_prior": fitted.log_prior,
         "n_runs_set_aside": n_set_aside,
@@ -88,6 +94,7 @@ def to_stored(fitted: FitRecord) -> dict[str, Any]:
         "is_tiny": fitted.is_tiny,
         "route": fitted.route,
         "criteria": fitted.sizes_tried,
+        "rival": _plain("rival", fitted.rival),
         "log_likelihood_history": fitted.em and fitted.em.history,
         "assignment": _plain("assignment", fitted.assignment),
         "support": None if n_set_aside else _plain("support", support),
@@ -108,7 +115,7 @@ def from_stored(stored: dict[str, Any]) -> FitRecord:
     """Check a record of any version, which may come from a damaged file."""
     stored = upgraded(stored)
     mixture, names = _mixture(stored), stored["items"]
-    size, n_items = mixture.orderings.shape
+    size, n_items = mixture.n_components, mixture.n_items
     check_integer("n_iter", stored["n_iter"], 0)
     converged = stored["converged"]
     require(isinstance(converged, bool), "converged", "true or false", converged)
@@ -136,6 +143,7 @@ def from_stored(stored: dict[str, Any]) -> FitRecord:
         route=route,
         shortfall=float(_numbers(stored, "shortfall", (), 0)),
         sizes_tried=sizes_tried,
+        rival=_rival(stored["rival"]),
         em=_em(stored),
         assignment=assignment,
         blanks=_blanks(stored["blanks"], n_items),
@@ -149,13 +157,40 @@ def from_stored(stored: dict[str, Any]) -> FitRecord:
     )
 
 
-def _mixture(stored: dict[str, Any]) -> Mixture:
+def _mixture(stored: dict[str, Any]) -> AnyMixture:
+    if stored["spread"] == WorthMixture.spread:
+        return _worth_mixture(stored)
     keys = "weights", "phis", "orderings", "spread"
     mixture = checked_mixture(*(stored[key] for key in keys))
     if stored["powers"] is None:
         return mixture
     powers = _numbers(stored, "powers", (mixture.n_components,), 0, 1, slack=0)
     return replace(mixture, powers=powers.astype(float))
+
+
+def _worth_mixture(stored: dict[str, Any]) -> WorthMixture:
+    shape = _as_array(stored, "tastes").shape
+    require(len(shape) == 2 and shape[1] > 1, "tastes", "a table", stored["tastes"])
+    check_choice("effects", effects := stored["effects"], EFFECTS)
+    check_context(effects, shape[1])
+    n_stages = check_integer("n_stages", stored["n_stages"], 0)
+    require(n_stages < shape[1], "n_stages", f"below {shape[1]}", n_stages)
+    like = WorthMixture.uniform(shape[1], effects, n_stages)
+    shapes = {"tastes": shape, "divisiveness": shape[1:], "sharpness": (2,)}
+    if like.context.size:
+        shapes["context"] = like.context.shape
+    parts: Any = {key: 1.0 * _numbers(stored, key, one) for key, one in shapes.items()}
+    weights = checked_weights("weights", stored["weights"], shape[0])
+    return replace(like, weights=weights, **parts)
+
+
+def _rival(stored: dict[str, Any] | None) -> Verdict | None:
+    if stored is None:
+        return None
+    size = check_integer("the rival's n_components", stored["n_components"], 1)
+    return Verdict(
+        size, float(_numbers(stored, "bic", ())), bool(_flags(stored, "is_limit", ()))
+    )
 
 
 def _em(stored: dict[str, Any]) -> EMDetails | None:
@@ -173,7 +208,7 @@ def _settings(stored: Any) -> dict[str, Any]:
     return stored or {}
 
 
-def _draws(stored: dict[str, Any] | None, mixture: Mixture) -> Draws | None:
+def _draws(stored: dict[str, Any] | None, mixture: AnyMixture) -> Draws | None:
     if stored is None:
         return None
     stored = {key: _as_array(stored, key) for key in _KEYS["draws"]}
@@ -196,7 +231,7 @@ def _draws(stored: dict[str, Any] | None, mixture: Mixture) -> Draws | None:
     )
 
 
-def _is_tiny(stored: dict[str, Any], assigned: Array, mixture: Mixture) -> Array:
+def _is_tiny(stored: dict[str, Any], assigned: Array, mixture: AnyMixture) -> Array:
     if stored["is_tiny"] is None:  # up to version 5, which kept only weighted counts
         return are_tiny(assigned, mixture.weights * assigned.sum())
     return _flags(stored, "is_tiny", assigned.shape)
@@ -290,18 +325,17 @@ def _blanks(stored: dict[str, Any] | None, n_items: int) -> Blanks | None:
     return Blanks(*(stored[key] for key in _KEYS["blanks"]))
 
 
-def _observed(stored: dict[str, Any] | None, mixture: Mixture) -> Observed | None:
+def _observed(stored: dict[str, Any] | None, mixture: AnyMixture) -> Observed | None:
     if stored is None:
         return None
-    by_item = size, n_items = mixture.orderings.shape
+    by_item = size, n_items = mixture.n_components, mixture.n_items
+    n_phis = mixture.phi_table.shape[1] if isinstance(mixture, Mixture) else 0
     return Observed(
         n_people=float(_numbers(stored, "n_people", (), 0)),
         sizes=_numbers(stored, "sizes", (size,), 0).astype(float),
         mean_ranks=_numbers_or_nan(stored, "mean_ranks", by_item),
         rank_sds=_numbers_or_nan(stored, "rank_sds", by_item),
-        phi_evidence=_numbers(
-            stored, "phi_evidence", mixture.phi_table.shape, 0
-        ).astype(float),
+        phi_evidence=_numbers(stored, "phi_evidence", (size, n_phis), 0).astype(float),
         is_preferred=_flags(stored, "is_preferred", (n_items,)),
         ranked_shares=_numbers(stored, "ranked_shares", by_item, 0, 1).astype(float),
         open_shares=_numbers(stored, "open_shares", (size,), 0, 1).astype(float),

@@ -8,6 +8,10 @@ from .._rankings.convert import positions_of
 from .._types import Array, Items, Ranks
 from .families import FAMILIES
 from .mixture import Mixture
+from .worths import WorthMixture
+
+#: What a Plackett-Luce mixture expects has no closed form, and comes from its draws.
+AnyMixture = Mixture | WorthMixture
 
 
 def whole_phis(mixture: Mixture, component: int) -> Array:
@@ -31,30 +35,36 @@ def _mean_positions(mixture: Mixture) -> Array:
     )
 
 
-def expected_ranks(mixture: Mixture) -> Array:
+def expected_ranks(mixture: AnyMixture) -> Array:
     """Return each item's mean rank from 1, shape (n_components, n_items)."""
+    if isinstance(mixture, WorthMixture):
+        return mixture.mean_ranks
     places = positions_of(mixture.orderings)
     return 1 + np.take_along_axis(_mean_positions(mixture), places, axis=1)
 
 
-def typical_orderings(mixture: Mixture) -> Array:
+def typical_orderings(mixture: AnyMixture) -> Array:
     """Order each component's items by their mean rank.
 
     Reports show this order. With one phi a component it is the center, but with more
     phis it may differ.
     """
+    if isinstance(mixture, WorthMixture):
+        return mixture.orderings
     by_mean = _mean_positions(mixture).round(9).argsort(axis=1, kind="stable")
     return np.take_along_axis(mixture.orderings, by_mean, axis=1)
 
 
-def pair_chances(mixture: Mixture, component: int, items: Items) -> Array:
+def pair_chances(mixture: AnyMixture, component: int, items: Items) -> Array:
     """Return P(i above j) among `items`. The shape is (len(items), len(items))."""
+    if isinstance(mixture, WorthMixture):
+        return pairs_in(mixture.simulated[component][:, items])
     places = positions_of(mixture.orderings[component])[items]
     by_place = FAMILIES[mixture.spread].pairs(whole_phis(mixture, component))[0]
     return by_place[np.ix_(places, places)]
 
 
-def expected_swaps(mixture: Mixture, component: int) -> float:
+def expected_swaps(mixture: AnyMixture, component: int) -> float:
     """Return the mean Kendall distance of a component's rankings from its order."""
     order = typical_orderings(mixture)[component]
     return float(np.tril(pair_chances(mixture, component, order), -1).sum())
@@ -66,19 +76,34 @@ def random_swaps(n_items: int) -> float:
 
 
 def position_chances(
-    mixture: Mixture, component: int, items: Items, n_positions: int
+    mixture: AnyMixture, component: int, items: Items, n_positions: int
 ) -> Array:
     """Return P(item in position p) for each of `items` and the first few positions.
 
     The shape is (len(items), n_positions).
     """
+    if isinstance(mixture, WorthMixture):
+        return positions_in(mixture.simulated[component][:, items], n_positions)
     places = positions_of(mixture.orderings[component])[items]
     size = max(n_positions, places.max() + 1)
     table = FAMILIES[mixture.spread].positions(whole_phis(mixture, component), size)
     return table[0, places, :n_positions]
 
 
-def leading_items(mixture: Mixture, n_items: int) -> Array:
+def pairs_in(places: Array) -> Array:
+    """Take draws of places, (..., n_draws, n), to P(i above j), (..., n, n)."""
+    by_item = np.moveaxis(places, -1, 0).copy()
+    above = np.array([(one < by_item).mean(axis=-1) for one in by_item])
+    return np.moveaxis(above, (0, 1), (-2, -1)) + np.eye(len(by_item)) / 2
+
+
+def positions_in(places: Array, n_places: int) -> Array:
+    """Take the same to P(item in each of the first places), (..., n, n_places)."""
+    shares = [(places == place).mean(axis=-2) for place in range(n_places)]
+    return np.stack(shares, axis=-1)
+
+
+def leading_items(mixture: AnyMixture, n_items: int) -> Array:
     """Return the `n_items` items that stand highest in the order of some component."""
     positions = positions_of(typical_orderings(mixture)[mixture.weights > 0])
     return np.lexsort((positions.sum(axis=0), positions.min(axis=0)))[:n_items]

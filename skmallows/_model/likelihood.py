@@ -20,23 +20,8 @@ from .mixture import Mixture, Posterior
 from .model import Model
 
 
-class RankingModel(Model[Rankings]):
+class OneRankingModel(Model[Rankings]):
     """Each row is all or part of a respondent's own ranking, given without error."""
-
-    def log_densities(self, people: Rankings) -> Array:
-        mixture = self.mixture
-        return FAMILIES[mixture.spread].log_densities(
-            Features(people), mixture.orderings, mixture.phi_table
-        )
-
-    def ranks(self, people: Rankings) -> Array:
-        return self._complete(people, Completer.ranks)
-
-    def pairs(self, people: Rankings) -> Array:
-        return self._complete(people, Completer.pairs)
-
-    def positions(self, people: Rankings) -> Array:
-        return self._complete(people, Completer.positions)
 
     def distances(self, people: Rankings) -> Array:
         return people.distances(self.mixture.orderings).T.astype(float)
@@ -57,6 +42,34 @@ class RankingModel(Model[Rankings]):
                 )
         return tables / members.sum(axis=1).clip(1e-300)[:, None, None]
 
+    def pair_shares(self, people: Rankings, items: Items) -> Array | None:
+        if not people.is_strict:  # cutting a ballot short changes who orders a pair
+            return None
+        mixture = self.mixture
+        shares = [pair_chances(mixture, c, items) for c in range(mixture.n_components)]
+        return np.tensordot(mixture.weights, shares, axes=1)
+
+
+class RankingModel(OneRankingModel):
+    """The Mallows mixture, of any family."""
+
+    mixture: Mixture
+
+    def log_densities(self, people: Rankings) -> Array:
+        mixture = self.mixture
+        return FAMILIES[mixture.spread].log_densities(
+            Features(people), mixture.orderings, mixture.phi_table
+        )
+
+    def ranks(self, people: Rankings) -> Array:
+        return self._complete(people, Completer.ranks)
+
+    def pairs(self, people: Rankings) -> Array:
+        return self._complete(people, Completer.pairs)
+
+    def positions(self, people: Rankings) -> Array:
+        return self._complete(people, Completer.positions)
+
     def simulate(
         self, people: Rankings, n_copies: int, rng: np.random.Generator
     ) -> Ranks:
@@ -65,13 +78,6 @@ class RankingModel(Model[Rankings]):
         size = (templates.shape[1],)
         labels = rng.choice(mixture.n_components, size, p=mixture.weights)
         return sample_like(mixture, templates, labels, rng)
-
-    def pair_shares(self, people: Rankings, items: Items) -> Array | None:
-        if not people.is_strict:  # cutting a ballot short changes who orders a pair
-            return None
-        mixture = self.mixture
-        shares = [pair_chances(mixture, c, items) for c in range(mixture.n_components)]
-        return np.tensordot(mixture.weights, shares, axes=1)
 
     def calibrated(self, people: Rankings) -> Self:
         """Calibrate phi, fitted on subsets, for predictions about complete rankings.

@@ -6,6 +6,7 @@ from scipy.optimize import linear_sum_assignment
 from .._rankings.convert import positions_of
 from .._rankings.table import Rankings
 from .._types import Array
+from .groups import AnyMixture
 from .mixture import Mixture
 
 
@@ -26,3 +27,10 @@ def match_components(found: Mixture, reference: Mixture) -> tuple[Array, Array]:
     rows, columns = linear_sum_assignment(costs)
     matching[rows] = columns
     return matching, distances[np.arange(len(matching)), matching]
+
+
+def as_orders(mixture: AnyMixture) -> Mixture:
+    """Return any mixture in the form that is matched: weights, centers and phis."""
+    if isinstance(mixture, Mixture):
+        return mixture
+    return Mixture(mixture.weights, np.zeros(mixture.n_components), mixture.orderings)

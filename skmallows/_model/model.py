@@ -1,7 +1,8 @@
-"""The interface that the ranking model and the hierarchical model share."""
+"""The interface that every model has."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Generic, Protocol, Self, TypeVar
 
 import numpy as np
@@ -10,7 +11,7 @@ from .._rankings.table import Rankings
 from .._types import Array, Counts, Items, Ranks
 from .families import FAMILIES
 from .groups import sample_mixture
-from .mixture import Mixture, Posterior, normalize, with_weights
+from .mixture import Posterior, normalize, with_weights
 
 CRITERIA = ("bic", "aic", "icl")
 
@@ -42,7 +43,8 @@ P = TypeVar("P", bound=People)
 class Model(ABC, Generic[P]):
     """A mixture over complete rankings, and how respondents' answers follow from it."""
 
-    mixture: Mixture
+    #: A `Mixture`, or for a Plackett-Luce model, a `WorthMixture`.
+    mixture: Any
     #: The values of `spread` that the model supports.
     spreads: ClassVar[tuple[str, ...]] = tuple(FAMILIES)
     #: For a plot's title: whether `group_positions` is "observed" or "inferred".
@@ -94,6 +96,17 @@ class Model(ABC, Generic[P]):
     def calibrated(self, people: P) -> Self:
         """Calibrate phi, if fitted on subsets, for predictions of complete rankings."""
         return self
+
+    def nudged(self) -> Iterator[tuple[Self, float]]:
+        """Yield the model with each phi of every component nudged, and the step.
+
+        A component with many phis has them all changed together.
+        """
+        mixture, (step, max_free) = self.mixture, self.slope_settings
+        n_phis = mixture.phi_table.shape[1]
+        for change in np.eye(n_phis if n_phis <= max_free else 1):
+            phis = (mixture.phi_table * (1 - step * change)).reshape(mixture.phis.shape)
+            yield replace(self, mixture=replace(mixture, phis=phis)), step
 
     def other_parameters(self) -> dict[str, Any]:
         """Return the parameters other than the mixture's, by their public names."""

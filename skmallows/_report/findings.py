@@ -13,7 +13,7 @@ from .fit_check import FitCheck, failure
 from .intervals import Intervals
 from .notes import carelessness, consistency, has_tie
 from .profile import SIGNIFICANT, Profile, p_in_words
-from .size import how_many, is_size_tested
+from .size import better_model, how_many, is_size_tested
 from .tastes import is_open, tastes
 
 # Groups are distinct if this share of people are expected to be in the right one.
@@ -70,6 +70,7 @@ def findings(fitted: FitRecord, names: list[str], extras: Extras) -> list[Block]
         [*habits, *_maybe_unseen(fitted), *failure(check)],
         who,
         [how_many(fitted), *_open_orders(fitted), *_trust(fitted)],
+        better_model(fitted),
     )
     return [
         Paragraph(title, is_heading=True),

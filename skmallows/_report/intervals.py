@@ -18,6 +18,7 @@ class Intervals(Printable):
     ----------
     weights : ndarray of shape (n_components, 2)
     phis : ndarray of shape (n_components, 2) or (n_components, n_items - 1, 2)
+        None for a Plackett-Luce mixture.
     ranks : ndarray of shape (n_components, n_items, 2)
         The range of each item's place when a group's items are ordered by mean rank.
         With one phi a group, that order is the center.
@@ -33,8 +34,10 @@ class Intervals(Printable):
         With several tasks from each person, for `noise_`.
     noise_levels, noise_weights : ndarray of shape (n_levels, 2) or None
         The same for each level. Resamples keep the number of levels that the fit chose.
+    worths : ndarray of shape (n_components, n_items, 2) or None
+        For a Plackett-Luce mixture.
     draws : dict of ndarrays
-        The values behind "weights", "phis", "ranks", "expected_ranks" and any noise,
+        The values behind "weights", "ranks", "expected_ranks" and the parameters,
         with the resamples on the first axis. They give the error of any contrast.
 
     See Also
@@ -50,7 +53,7 @@ class Intervals(Printable):
     """
 
     weights: Array
-    phis: Array
+    phis: Array | None
     ranks: Array
     expected_ranks: Array
     centers: Array
@@ -63,6 +66,7 @@ class Intervals(Printable):
     noise_levels: Array | None = None
     noise_weights: Array | None = None
     draws: dict[str, Array] = field(default_factory=dict)
+    worths: Array | None = None
     _source: str = "bootstrap resamples"
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -94,7 +98,9 @@ def intervals_of(
         name: np.moveaxis(np.quantile(values, tails, axis=0, method="weibull"), 0, -1)
         for name, values in draws.items()
     }
-    fields |= bounds | {"ranks": np.rint(bounds["ranks"]).astype(np.int64)}
+    fields |= (
+        {"phis": None} | bounds | {"ranks": np.rint(bounds["ranks"]).astype(np.int64)}
+    )
     n_resamples = len(draws["weights"])
     return Intervals(
         confidence_level=confidence_level,
@@ -111,7 +117,8 @@ def overview(intervals: Intervals) -> list[Block]:
         [str(group + 1), f"{low:.1%} to {high:.1%}"]
         for group, (low, high) in enumerate(intervals.weights)
     ]
-    if intervals.phis.size == intervals.weights.size:  # more would not fit a table
+    # More than one phi a group would not fit a table.
+    if intervals.phis is not None and intervals.phis.size == intervals.weights.size:
         header.append("phi")
         for row, (low, high) in zip(rows, intervals.phis.reshape(-1, 2), strict=True):
             row.append(f"{low:.3f} to {high:.3f}")

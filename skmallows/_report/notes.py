@@ -6,8 +6,9 @@ import numpy as np
 
 from .._fitted.blanks import Blanks
 from .._fitted.record import FitRecord, TaskDetails
-from .._model.matching import match_components
-from .._model.mixture import Mixture
+from .._model.groups import AnyMixture
+from .._model.matching import as_orders, match_components
+from .._model.worths import WorthMixture
 from .._rankings.convert import positions_of
 from .._rankings.weights import Weights
 from .._search.result import Support
@@ -35,6 +36,16 @@ def route_notes(route: str | None) -> list[str]:
     if route is None:
         return []
     return [_ROUTE_NOTES.get(route, f"Moment route: {route}.")]
+
+
+def about_simulation(mixture: WorthMixture) -> str:
+    n_draws = mixture.simulated.shape[1]
+    effects = "no" if mixture.effects == "none" else mixture.effects
+    return (
+        f"This is a Plackett-Luce mixture with {effects} effects. Its mean ranks and "
+        f"chances come from {n_draws:,} simulated rankings for each group, so a chance "
+        f"has a standard error of at most {50 / np.sqrt(n_draws):.1f} points."
+    )
 
 
 def weight_notes(fitted: FitRecord) -> list[str]:
@@ -144,10 +155,10 @@ def bound_notes(support: Support | None) -> list[str]:
     return [f"Over all the rankings, no order can be more than {swaps} nearer to them."]
 
 
-def _differences(mixture: Mixture, others: Orderings, names: list[str]) -> str:
+def _differences(mixture: AnyMixture, others: Orderings, names: list[str]) -> str:
     """List the pairs that each of `others` orders against the center nearest to it."""
     positions, pairs = positions_of(others), []
-    groups = mixture.reordered(np.arange(len(others)))
+    groups = as_orders(mixture).reordered(np.arange(len(others)))
     matching, distances = match_components(replace(groups, orderings=others), groups)
     for group, other in enumerate(matching):
         ordering = mixture.orderings[group]

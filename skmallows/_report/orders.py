@@ -8,8 +8,7 @@ import numpy as np
 from wcwidth import wcswidth
 
 from .._fitted.record import FitRecord
-from .._model.groups import expected_ranks, leading_items, typical_orderings
-from .._model.mixture import Mixture
+from .._model.groups import AnyMixture, expected_ranks, leading_items, typical_orderings
 from .document import WIDTH, Block, Paragraph, Table, printable
 from .intervals import Intervals, rank_range
 from .tastes import favorites
@@ -90,7 +89,9 @@ def _other_leaders(fitted: FitRecord) -> list[Block]:
     ]
 
 
-def _lists(mixture: Mixture, entry: Callable[[Any, Any], str], max_items: int) -> Table:
+def _lists(
+    mixture: AnyMixture, entry: Callable[[Any, Any], str], max_items: int
+) -> Table:
     groups, orderings = np.flatnonzero(mixture.weights), typical_orderings(mixture)
     n_items = orderings.shape[1]
     n_bottom = min(_N_BOTTOM_ITEMS, max_items // 4) if n_items > max_items else 0
@@ -106,7 +107,10 @@ def _lists(mixture: Mixture, entry: Callable[[Any, Any], str], max_items: int) -
 
 
 def _grids(
-    mixture: Mixture, names: list[str], cell: Callable[[Any, Any], str], max_items: int
+    mixture: AnyMixture,
+    names: list[str],
+    cell: Callable[[Any, Any], str],
+    max_items: int,
 ) -> list[Block]:
     groups, items = np.flatnonzero(mixture.weights), leading_items(mixture, max_items)
     items = items[

@@ -7,6 +7,8 @@ import numpy as np
 from .._bayes.draws import Draws
 from .._fitted.record import FitRecord
 from .._model.groups import expected_ranks
+from .._model.matching import as_orders
+from .._model.worths import WorthMixture
 from .._rankings.convert import positions_of
 from .._wording import counted, percent, setting
 from .document import Block, Paragraph, Table
@@ -21,13 +23,21 @@ MIXED_LABELS = (
 )
 
 
+def why_no_groups(fitted: FitRecord) -> list[str]:
+    """Give the reason, if the components do not stand for sets of people."""
+    if fitted.has_labels:
+        return []
+    of_context = "The context effects explain much of what groups of people would."
+    return [MIXED_LABELS if fitted.draws else of_context]
+
+
 def posterior_intervals(
     fitted: FitRecord, names: list[str], confidence_level: float = 0.95
 ) -> Intervals:
     draws = cast(Draws, fitted.draws)
     shape = len(draws), *fitted.mixture.orderings.shape
     pooled, centers = (
-        draws.pooled(fitted.mixture.powers),
+        draws.pooled(as_orders(fitted.mixture).powers),
         positions_of(fitted.mixture.orderings) + 1,
     )
     values = {
@@ -81,21 +91,24 @@ def chain_notes(draws: Draws | None) -> list[str]:
 def without_groups(
     fitted: FitRecord, names: list[str], max_items: int
 ) -> tuple[list[Block], list[Block]]:
-    """Return an opening and a table on everyone, for labels that do not stay apart."""
-    draws = cast(Draws, fitted.draws)
+    """Return an opening and a table on everyone, for components that are no groups."""
+    mixture, [reason] = fitted.mixture, why_no_groups(fitted)
     title = (
-        f"{counted(draws.n_components, 'component')} in "
+        f"{counted(mixture.n_components, 'component')} in "
         f"{counted(round(fitted.n_people), 'ranking')} of {len(names):,} items"
     )
     advice = f"To describe groups, use {setting('n_components', 'auto')}."
-    if fitted.sizes_tried is not None:
+    if isinstance(mixture, WorthMixture):
+        advice = "To describe groups, use effects='stage'."
+    elif fitted.sizes_tried is not None:
         advice = "Fewer components may stay apart."
     text = (
-        f"{MIXED_LABELS} So the components are not described as groups. Scores and "
+        f"{reason} So the components are not described as groups. Scores and "
         f"predicted ranks do not depend on the labels. {advice}"
     )
-    pooled = draws.thinned(_N_AVERAGED).pooled(fitted.mixture.powers)
-    means = pooled.weights @ expected_ranks(pooled)
+    if fitted.draws:
+        mixture = fitted.draws.thinned(_N_AVERAGED).pooled(as_orders(mixture).powers)
+    means = mixture.weights @ expected_ranks(mixture)
     rows = [[names[item], f"{means[item]:.1f}"] for item in means.argsort()[:max_items]]
     return [Paragraph(title, is_heading=True), Paragraph(text)], [
         Paragraph("Each item's expected rank among everyone", is_heading=True),

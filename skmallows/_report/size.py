@@ -5,12 +5,14 @@ import numpy as np
 from .._fitted.record import FitRecord
 from .._search.sizes import SizeTable
 from .._types import Array
-from .._wording import setting
+from .._wording import counted, for_reader, setting
 
 
 def how_many(fitted: FitRecord) -> str:
     """Say in plain words where the number of groups came from."""
     if fitted.tests_a_second_group:
+        if fitted.is_limited_by_rival:
+            return "A second group would only describe the shape of the noise."
         if fitted.n_groups == 1:
             return "No second group was found that chance would not explain."
         return (
@@ -23,6 +25,16 @@ def how_many(fitted: FitRecord) -> str:
     if fitted.mixture.n_components == fitted.sizes_tried["n_components"].max():
         return "No larger number of groups was tried, so there may be more."
     return "The number of groups was chosen from the data."
+
+
+def better_model(fitted: FitRecord) -> list[str]:
+    if fitted.rival is None:
+        return []
+    remedy = for_reader("PlackettLuceMixture", "--plackett-luce")
+    return [
+        f"A Plackett-Luce model of {counted(fitted.rival.n_components, 'group')} fits "
+        f"these rankings clearly better, so to predict them, use {remedy}."
+    ]
 
 
 def is_size_tested(fitted: FitRecord) -> bool:
@@ -49,6 +61,11 @@ def size_doubts(fitted: FitRecord) -> list[str]:
 
 
 def _second_group_notes(fitted: FitRecord) -> list[str]:
+    if fitted.is_limited_by_rival:
+        return [
+            "Two groups fit significantly better than one, but worse than one group "
+            "with Plackett-Luce noise."
+        ]
     if fitted.n_groups == 1:
         finder = "moment method" if fitted.asked_for_moments else "search"
         return [f"The {finder} found no second group that is significant."]
@@ -69,7 +86,12 @@ def _if_significant(table: SizeTable, criterion: str) -> Array:
 
 def _passed_over(fitted: FitRecord, table: SizeTable) -> list[str]:
     """Say so if the criterion alone would have chosen more groups."""
-    lowest = table[fitted.criterion].argmin()
+    lowest, rival = table[fitted.criterion].argmin(), fitted.rival
+    if rival and rival.is_limit and lowest >= rival.n_components:
+        return [
+            f"{_name(fitted)} is lower with {lowest + 1} groups, but with "
+            f"Plackett-Luce noise, {rival.n_components} will do."
+        ]
     if np.isfinite(_if_significant(table, fitted.criterion)[lowest]):
         return []
     return [

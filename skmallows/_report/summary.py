@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._fitted.record import FitRecord
-from .._model.mixture import Mixture
+from .._model.groups import AnyMixture
 from .._parameters import require
 from .._rankings.convert import positions_of
 from .._wording import counted, without_prefix
@@ -41,7 +41,8 @@ def report_on(
     _, short_names = without_prefix(names)
     if not fitted.has_labels:
         opening, everyone = without_groups(fitted, short_names, max_items)
-        return Report(opening, everyone, [last_words(fitted, names)])
+        key = [] if fitted.draws else parameters(fitted)
+        return Report(opening, everyone, [*key, last_words(fitted, names)])
     if fitted.draws and not intervals:
         intervals = posterior_intervals(fitted, names)
     orders = order_tables(fitted, short_names, intervals, max_items)
@@ -82,7 +83,7 @@ def _on_given_model(
     return Report(opening, groups, [])
 
 
-def _check_intervals(intervals: Intervals | None, mixture: Mixture) -> None:
+def _check_intervals(intervals: Intervals | None, mixture: AnyMixture) -> None:
     centers = positions_of(mixture.orderings) + 1
     if intervals and not np.array_equal(intervals.centers, centers):
         raise ValueError(

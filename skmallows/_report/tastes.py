@@ -5,10 +5,12 @@ group's members. That is the item's score on the scale of ranks, so the sentence
 with a table of scores.
 """
 
+from collections import defaultdict
+
 import numpy as np
 
 from .._fitted.record import FitRecord
-from .._model.groups import expected_ranks, typical_orderings
+from .._model.groups import expected_ranks, expected_swaps, typical_orderings
 from .._types import Array, Items
 from .._wording import joined, percent
 
@@ -48,7 +50,12 @@ def tastes(fitted: FitRecord, names: list[str]) -> list[str]:
     n_places = _N_NAMED if len(described) == 1 else 1
     leads = {group: _lead(fitted, group, names, n_places) for group in described}
     is_shared = len(described) > 1 and len(set(leads.values())) == 1
-    texts = []
+    by_order = _sharing_an_order(fitted)
+    texts = [
+        f"{_subject(fitted, groups)} share one order, and differ only in how closely "
+        "they keep to it."
+        for groups in by_order
+    ]
     if is_shared:
         every = "group" if len(described) == fitted.n_groups else "group of some size"
         texts.append(_sentence(f"Every {every} {leads[described[0]]}"))
@@ -60,6 +67,8 @@ def tastes(fitted: FitRecord, names: list[str]) -> list[str]:
             continue
         subject = f"Group {group + 1} ({percent(weights[group])} of people)"
         contrast = _contrast(fitted, group, names) if len(described) > 1 else ""
+        if by_order == [described]:
+            contrast = _closeness(fitted, group)
         if is_shared:
             alike = "orders the items much as the other groups do"
             texts.append(_sentence(f"{subject} {contrast or alike}"))
@@ -67,6 +76,25 @@ def tastes(fitted: FitRecord, names: list[str]) -> list[str]:
             more = _sentence(f" It {contrast}") if contrast else ""
             texts.append(_sentence(f"{subject} {leads[group]}") + more)
     return texts
+
+
+def _sharing_an_order(fitted: FitRecord) -> list[list[int]]:
+    """Return the sets of groups that have one center, and one phi each."""
+    mixture, by_center = fitted.mixture, defaultdict(list)
+    for group in fitted.described_groups if mixture.has_one_phi else ():
+        by_center[mixture.orderings[group].tobytes()].append(group)
+    return [groups for groups in by_center.values() if len(groups) > 1]
+
+
+def _subject(fitted: FitRecord, groups: list[int]) -> str:
+    if len(groups) == fitted.n_groups:
+        return "The groups"
+    return f"Groups {joined([str(group + 1) for group in groups])}"
+
+
+def _closeness(fitted: FitRecord, group: int) -> str:
+    swaps = expected_swaps(fitted.mixture, group)
+    return f"strays from the order by {swaps:,.1f} swaps of neighbors, on average"
 
 
 def _sentence(text: str) -> str:

@@ -2,10 +2,12 @@
 
 import numpy as np
 
-from .._fitted.observed import MIN_PEOPLE
+from .._fitted.observed import MIN_PEOPLE, Observed
 from .._fitted.record import FitRecord
 from .._model.families import FAMILIES
 from .._model.groups import expected_swaps, random_swaps
+from .._model.mixture import Mixture
+from .._model.worths import WorthMixture
 from .._types import Array
 from .._wording import without_prefix
 from .document import Block, Paragraph, Table
@@ -13,6 +15,7 @@ from .doubts import method_notes
 from .groups import by_group
 from .intervals import Intervals, overview
 from .notes import (
+    about_simulation,
     blank_notes,
     bound_notes,
     noise_in_figures,
@@ -65,11 +68,13 @@ def last_words(fitted: FitRecord, names: list[str]) -> Paragraph:
 def parameters(fitted: FitRecord) -> list[Block]:
     """Tabulate each group's weight and phi, with a key."""
     mixture = fitted.mixture
+    if isinstance(mixture, WorthMixture):
+        return [Paragraph(about_simulation(mixture))]
     rows = [
         [
             str(group + 1),
             f"{mixture.weights[group]:.1%}",
-            f"{_mean_phi(fitted, group):.3f}",
+            f"{_mean_phi(mixture, fitted.observed, group):.3f}",
             f"{expected_swaps(mixture, group):,.1f}",
         ]
         for group in np.flatnonzero(mixture.weights).tolist()
@@ -94,9 +99,9 @@ def parameters(fitted: FitRecord) -> list[Block]:
     return [Table(header, rows, ">" * len(header)), Paragraph(key)]
 
 
-def _mean_phi(fitted: FitRecord, group: int) -> float:
+def _mean_phi(mixture: Mixture, observed: Observed | None, group: int) -> float:
     """Leave out the phis that only the prior has set."""
-    phis, observed = fitted.mixture.phi_table[group], fitted.observed
+    phis = mixture.phi_table[group]
     if observed is None or not observed.phi_evidence[group].any():
         return phis.mean()
     return phis[observed.phi_evidence[group] > 0].mean()
@@ -104,7 +109,9 @@ def _mean_phi(fitted: FitRecord, group: int) -> float:
 
 def _care_by_choice(fitted: FitRecord) -> list[Block]:
     mixture, observed = fitted.mixture, fitted.observed
-    if observed is None or not FAMILIES[mixture.spread].has_phis_by_choice:
+    if observed is None or isinstance(mixture, WorthMixture):
+        return []
+    if not FAMILIES[mixture.spread].has_phis_by_choice:
         return []
     claims = {
         group: _care(mixture.phis[group], observed.phi_evidence[group])

@@ -8,13 +8,14 @@ import numpy as np
 from .._model.prior import Prior
 from .._moments.any_size import BELOW_NOISE, fit_by_moments
 from .._moments.screening import MomentFit
+from .._plackett_luce.rival import Rival
 from .._rankings.people import WeightedPeople
 from .._rankings.table import Rankings
 from .problem import Problem
 from .result import SearchFit
 from .reweigh import reweigh, reweigh_moments
 from .search import search
-from .sizes import SizeSearch, SizeTable, Sizing, best_size, try_sizes, with_criteria
+from .sizes import Choice, SizeSearch, Sizing, best_size, try_sizes, with_criteria
 from .small_groups import with_close_calls_settled, with_phis_for_new_members
 
 
@@ -32,26 +33,29 @@ class SearchSettings(NamedTuple):
 
 def choose_by_search(
     problem: Problem, sizing: Sizing, rng: np.random.Generator
-) -> tuple[SearchFit, SizeTable]:
-    """Return the fit of the size that was asked for or is best, and the sizes tried."""
+) -> Choice[SearchFit]:
+    """Fit the size that was asked for, or choose among those that are needed."""
     rankings, (size, criterion, max_components) = problem.rankings, sizing
     if size != "auto":
-        fits = [with_criteria(search(problem, size, rng).fit, rankings)]
-    else:
-        fits = try_sizes(
-            SizeSearch(problem, rng),
-            rankings.total,
-            criterion,
-            max_components,
-            is_sampled=problem.is_sampled,
-        )
-    return best_size(fits, criterion)
+        fit = with_criteria(search(problem, size, rng).fit, rankings)
+        return Choice(*best_size([fit], criterion))
+    rival = Rival(rankings, problem.sample)
+    fits = try_sizes(
+        SizeSearch(problem, rng),
+        rankings.total,
+        criterion,
+        max_components,
+        is_sampled=problem.is_sampled,
+        most_groups=rival.most_groups,
+    )
+    limit = rival.verdict.most_groups if rival.verdict else None
+    return Choice(*best_size(fits, criterion, limit), rival.verdict)
 
 
 def choose_by_moments(
     problem: Problem, sizing: Sizing, rng: np.random.Generator
-) -> tuple[SearchFit, SizeTable, str]:
-    """Do the same with centers from moments alone, and also return their route."""
+) -> tuple[Choice[SearchFit], str]:
+    """Choose among fits whose centers come from moments alone, and give the route."""
     rankings, (size, criterion, max_components) = problem.rankings, sizing
 
     @cache
@@ -77,7 +81,7 @@ def choose_by_moments(
             hints_at_more=hints_at_more,
         )
     best, table = best_size(fits, criterion)
-    return best, table, answer(best.mixture.n_components).route
+    return Choice(best, table), answer(best.mixture.n_components).route
 
 
 def concluded(

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Literal, NamedTuple, TypeVar
+from typing import Generic, Literal, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from .._model.likelihood import RankingModel
 from .._model.mixture import Fit
 from .._model.model import Model, P
 from .._model.significance import are_significant, with_cost
+from .._plackett_luce.rival import Verdict
 from .._rankings.table import Rankings
 from .._types import Array
 from .explore import explore
@@ -30,6 +31,14 @@ _CLOSE_CALL = 0.3
 _LOOK_TOLERANCE = 0.005
 
 
+class Choice(NamedTuple, Generic[Sized]):
+    """The fit of the chosen size, the sizes tried, and any rival that limited them."""
+
+    fit: Sized
+    table: SizeTable
+    rival: Verdict | None = None
+
+
 class Sizing(NamedTuple):
     """An estimator's parameters on the number of components."""
 
@@ -46,10 +55,12 @@ def with_criteria(fit: Fit, rankings: Rankings) -> SearchFit:
     return SearchFit.of(with_cost(fit, rankings, posterior.resp), criteria=criteria)
 
 
-def best_size(fits: list[Sized], criterion: str) -> tuple[Sized, SizeTable]:
+def best_size(
+    fits: list[Sized], criterion: str, most_groups: int | None = None
+) -> tuple[Sized, SizeTable]:
     """Return the significant fit with the lowest criterion, and the table of them all.
 
-    The fits are in order of size.
+    The fits are in order of size, and only the first `most_groups` may be chosen.
     """
     table = {
         "n_components": np.array([fit.mixture.n_components for fit in fits]),
@@ -58,7 +69,9 @@ def best_size(fits: list[Sized], criterion: str) -> tuple[Sized, SizeTable]:
     for name in fits[0].criteria:
         table[name] = np.array([fit.criteria[name] for fit in fits])
     table["significant"] = are_significant(fits)
-    best = np.where(table["significant"], table[criterion], np.inf).argmin()
+    best = np.where(table["significant"], table[criterion], np.inf)[
+        :most_groups
+    ].argmin()
     return fits[best], table
 
 
@@ -81,6 +94,7 @@ def try_sizes(
     hints_at_more: Callable[[Sized], bool] = lambda fit: False,
     is_sampled: bool = False,
     finishes_below: bool = False,
+    most_groups: Callable[[Sized], int | None] = lambda fit: None,
 ) -> list[Sized]:
     """Return a fit of each size from 1 up, until larger ones stop helping.
 
@@ -103,9 +117,11 @@ def try_sizes(
         may then gain much more on all of them, and so may win.
     finishes_below : bool
         Whether the size below the best is fitted in full, or only looked at again.
+    most_groups : callable
+        Takes the best fit once the looks are over, and returns any limit on its size.
     """
     fits = {1: fit_size(1, True)}
-    finished, revisited = {1}, {1}
+    finished, revisited, judged, limit = {1}, {1}, {0}, None
     # BIC's penalty for one more component: the first one's, and one more weight.
     one_group = fits[1].criteria["bic"] + 2 * fits[1].log_likelihood
     close_call = _CLOSE_CALL * max(one_group + np.log(n_people), 0)
@@ -123,11 +139,15 @@ def try_sizes(
 
     while True:
         largest = len(fits)
-        best = best_size(list(fits.values()), criterion)[0].mixture.n_components
-        may_win = _may_win(fits, best, criterion, close_call, is_sampled)
+        allowed = dict(list(fits.items())[:limit])
+        best = best_size(list(allowed.values()), criterion)[0].mixture.n_components
+        may_win = _may_win(allowed, best, criterion, close_call, is_sampled)
         goes_on = largest < best + patience or hints_at_more(fits[largest])
-        if goes_on and largest < max_components:
+        if goes_on and largest < (limit or max_components):
             fits[largest + 1] = fit_size(largest + 1, False)
+        elif not limit and best > max(judged):
+            judged.add(best)
+            limit = most_groups(fits[best])
         elif waiting := [size for size in may_win if size not in finished]:
             finished.add(waiting[0])
             fit_again(waiting[0], True)

@@ -13,7 +13,7 @@ from .._rankings.table import Rankings
 from .._search.estimate import SearchSettings, choose_by_search, concluded
 from .._search.result import SearchFit
 from .._search.reweigh import centers_can_move
-from .._search.sizes import SizeTable, Sizing, best_size, try_sizes
+from .._search.sizes import Choice, Sizing, best_size, try_sizes
 from .answers import Tasks
 from .noise import Noise
 from .result import HierarchicalFit, rival_size
@@ -31,8 +31,8 @@ def choose_for_tasks(
     sizing: Sizing,
     settings: SearchSettings,
     rng: np.random.Generator,
-) -> tuple[HierarchicalFit, SizeTable]:
-    """Return the fit of the size that was asked for or is best, and the sizes tried."""
+) -> Choice[HierarchicalFit]:
+    """Fit the size that was asked for, or choose one."""
     from .search import TaskSearch
 
     if not people.n_tasks.any():
@@ -41,8 +41,9 @@ def choose_for_tasks(
     if _has_own_rankings(people, first_noise):
         # Merging orders the rows as `MallowsMixture` does, so a seed gives its fit.
         rankings = Rankings.merged(people.tasks.T, people.counts, n_jobs=people.n_jobs)
-        fit, table = choose_by_search(settings.problem(rankings, rng), sizing, rng)
-        return _on_own_rankings(fit, people, first_noise), table
+        problem = settings.problem(rankings, rng)
+        fit, table, verdict = choose_by_search(problem, sizing, rng)
+        return Choice(_on_own_rankings(fit, people, first_noise), table, verdict)
 
     spread, effort, verbose, _ = settings
     size, criterion, max_components = sizing
@@ -55,7 +56,7 @@ def choose_for_tasks(
     fits = search.never_falling()
     best, table = best_size(fits, criterion)
     rival = rival_size(best, fits, criterion)
-    return replace(best, repeats=search.repeats(best), rival_size=rival), table
+    return Choice(replace(best, repeats=search.repeats(best), rival_size=rival), table)
 
 
 def concluded_for_tasks(

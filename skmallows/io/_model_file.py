@@ -15,6 +15,7 @@ from .._estimators.em import EMMallowsMixture
 from .._estimators.hierarchical import HierarchicalMallowsMixture
 from .._estimators.mallows import MallowsMixture
 from .._estimators.mixture2 import MallowsMixture2
+from .._estimators.plackett_luce import PlackettLuceMixture
 from .._fitted.stored import VERSION, from_stored, to_stored
 from .._parameters import is_integer, require
 from .._types import Array
@@ -31,6 +32,7 @@ _ESTIMATORS: dict[str, Any] = {
         MallowsMixture,
         BayesianMallowsMixture,
         HierarchicalMallowsMixture,
+        PlackettLuceMixture,
     )
 }
 # What a fit by each estimator has, beside the parameters.
@@ -40,6 +42,7 @@ _NEEDED = {
     "MallowsMixture": "criteria",
     "BayesianMallowsMixture": "draws",
     "HierarchicalMallowsMixture": "tasks",
+    "PlackettLuceMixture": "tastes",
 }
 
 

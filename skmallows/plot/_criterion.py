@@ -20,6 +20,9 @@ def plot_criterion(
 ) -> "Axes":
     """Draw an information criterion against the number of groups.
 
+    If a Plackett-Luce mixture fits better, its BIC is drawn too, and the sizes that it
+    rules out are shaded.
+
     Parameters
     ----------
     model : fitted MallowsMixture
@@ -65,6 +68,12 @@ def plot_criterion(
     if is_chance.any():
         points = sizes[is_chance], values[is_chance]
         ax.plot(*points, "o", color=COLORS[0], mfc="white", label="not significant")
+    if "rival_bic" in model.criteria_ and criterion == "bic":
+        rival = model.criteria_["rival_bic"]
+        ax.plot(sizes, rival, "D", color=COLORS[2], label="Plackett-Luce")
+    if len(spare := sizes[np.logical_not(model.criteria_.get("needed", sizes > 0))]):
+        edges = spare.min() - 0.5, spare.max() + 0.5
+        ax.axvspan(*edges, color="0.92", zorder=0, label="not needed")
     ax.set_xticks(sizes)
     ax.yaxis.set_major_formatter("{x:,.0f}")
     ax.set_xlabel("Number of groups")

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from .._estimators.access import record_of
 from .._estimators.base import BaseMixture
 from .._extras import import_extra
-from .._model.mixture import Mixture
+from .._model.groups import AnyMixture
 from .._parameters import check_integer
 from .._report.document import printable
 from .._types import Items
@@ -42,7 +42,7 @@ def axes_for(ax: "Axes | None", size: tuple[float, float]) -> "Axes":
 
 def prepare(
     model: BaseMixture, item_names: Sequence[str] | None, max_items: int
-) -> tuple[Mixture, list[str]]:
+) -> tuple[AnyMixture, list[str]]:
     check_integer("max_items", max_items, 2)
     return record_of(model).mixture, short_labels(record_of(model).names(item_names))
 

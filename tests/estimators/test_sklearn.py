@@ -16,6 +16,7 @@ from skmallows import (
     HierarchicalMallowsMixture,
     MallowsMixture,
     MallowsMixture2,
+    PlackettLuceMixture,
     RankingEncoder,
     orderings_from_ranks,
 )
@@ -31,6 +32,7 @@ each_estimator = pytest.mark.parametrize("estimator", ESTIMATORS, ids=repr)
     [
         MallowsMixture2(effort=0.1),
         EMMallowsMixture(n_init=1, max_iter=3),
+        PlackettLuceMixture(2, n_init=1),
     ]
 )
 def test_scikit_learn_checks(estimator, check):
@@ -42,6 +44,8 @@ def test_scikit_learn_checks(estimator, check):
 @parametrize_with_checks(
     [
         MallowsMixture2(refine=False),
+        PlackettLuceMixture(),
+        PlackettLuceMixture(2, effects="context"),
         MallowsMixture(max_components=3, effort=0.1),
         HierarchicalMallowsMixture(max_components=2, effort=0.1),
         MallowsMixture(2, spread="item", effort=0.1),

@@ -97,7 +97,7 @@ def test_a_version_3_file_of_people_opens():
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"format_version": 7}, "format version 7, newer .* Upgrade"),
+        ({"format_version": 8}, "format version 8, newer .* Upgrade"),
         ({"format_version": "one"}, "damaged: format_version"),
         ({"format": "other"}, "not a skmallows model"),
         ({"estimator": "os.system"}, "damaged: estimator must be"),

@@ -150,7 +150,7 @@ def test_groups_are_told_apart_and_what_they_share_is_said_once():
     assert "Every group" not in opening(MallowsMixture(2), people(0.3)[0])
 
 
-def test_groups_with_nearly_one_order_are_not_told_apart():
+def test_groups_with_one_order_are_not_told_apart():
     X, _ = make_mallows_mixture(
         3000,
         weights=[0.5, 0.5],
@@ -159,7 +159,7 @@ def test_groups_with_nearly_one_order_are_not_told_apart():
         random_state=0,
     )
     text = opening(MallowsMixture(2), X)
-    assert "orders the items much as the other groups do" in text
+    assert "share one order, and differ only in how closely" in text
     assert "higher than" not in text
 
 
