@@ -1,98 +1,84 @@
-"""Held-out log-likelihood of the families and of Plackett-Luce (SKMALLOWS_DATA)."""
+"""Held-out log-likelihood and time of every model of one ranking (SKMALLOWS_DATA)."""
 
-from itertools import product
 from pathlib import Path
 
 import numpy as np
+from scipy.stats import gmean
 
-from skmallows import BayesianMallowsMixture, MallowsMixture, count_rankings
+from skmallows import (
+    BayesianMallowsMixture,
+    MallowsMixture,
+    PlackettLuceMixture,
+    count_rankings,
+)
 
 from .best_known import DATA_SETS
-from .harness import (
-    Options,
-    required_data_folder,
-    run_trials,
-)
-from .plackett_luce import PlackettLuceMixture
+from .harness import Options, required_data_folder, run_trials, seeded, timed_fit
 from .results import Table, at_least, at_most
 
-NAMES = ["Star Wars", "APA 1998", "Oxley", "Burlington", "Dublin West", "Breakfasts"]
-MODELS = ["group", "item", "stage", "Plackett-Luce"]
-SIZES = [2, 4, 8, 16]
+SMALL = ["Breakfasts", "Star Wars"]
+LARGE = ["APA 1998", "Oxley", "Burlington", "Dublin West", "Dublin North"]
+MODELS = {
+    "group": MallowsMixture(),
+    "stage": MallowsMixture(spread="stage"),
+    "item": MallowsMixture(spread="item"),
+    "Bayesian": BayesianMallowsMixture(n_draws=50),
+    "P-L, none": PlackettLuceMixture(effects="none"),
+    "P-L, stage": PlackettLuceMixture(),
+    "P-L, context": PlackettLuceMixture(effects="context"),
+}
+SIZES = [2, 4, 10]
 
 
 def split(folder: Path, name: str, rng: np.random.Generator) -> tuple[np.ndarray, ...]:
     """Return the distinct rows, and their counts to fit and to score."""
     X, counts = count_rankings(*DATA_SETS[name].load(folder, rng))
-    # Neither "stage" nor Plackett-Luce takes a tie, so Burlington's few are left out.
+    # A phi for each stage takes no tie, so Burlington's few are left out.
     is_strict = ~(np.diff(np.sort(X, axis=1), axis=1) == 0).any(axis=1)
     X, counts = X[is_strict], counts[is_strict].astype(int)
     train = rng.multivariate_hypergeometric(counts, round(0.7 * counts.sum()))
     return X, train, counts - train
 
 
-def held_out_score(model, X: np.ndarray, train: np.ndarray, test: np.ndarray) -> float:
-    return model.fit(X, sample_weight=train).score(X, sample_weight=test)
+def trial(setting: tuple[Path, str, list[int]], rng: np.random.Generator) -> np.ndarray:
+    """Return the held-out scores and the seconds, shape (2, n_models, n_sizes)."""
+    folder, name, sizes = setting
+    X, train, test = split(folder, name, rng)
+    results = np.empty((2, len(MODELS), len(sizes)))
+    for row, template in enumerate(MODELS.values()):
+        for column, size in enumerate(sizes):
+            model = seeded(template, rng).set_params(n_components=size)
+            seconds = timed_fit(model, X, train)
+            results[:, row, column] = model.score(X, sample_weight=test), seconds
+    return results
 
 
-def with_best_in_bold(scores: np.ndarray) -> list[str]:
-    return [f"**{s:.3f}**" if s == scores.max() else f"{s:.3f}" for s in scores]
-
-
-def trial(setting: tuple[Path, str, int], rng: np.random.Generator) -> list[float]:
-    folder, name, size = setting
-    data, seed = split(folder, name, rng), int(rng.integers(2**31))
-    models = [MallowsMixture(size, spread=s, random_state=seed) for s in MODELS[:3]]
-    models.append(PlackettLuceMixture(size, random_state=seed))
-    return [held_out_score(model, *data) for model in models]
-
-
-def spreads(options: Options) -> Table:
-    folder, cells = required_data_folder(), list(product(NAMES, [1, 4]))
-    cells, n_splits = (cells[:2], 1) if options.quick else (cells, 3)
-    settings = [(folder, *cell) for cell in cells]
-    scores = run_trials(trial, settings, n_splits, options).mean(axis=1)
-    n_wins = (scores[:, :3].max(axis=1) > scores[:, 3]).sum()
+def run(options: Options) -> Table:
+    names, sizes = (LARGE[1:2], SIZES[:1]) if options.quick else (SMALL + LARGE, SIZES)
+    settings = [(required_data_folder(), name, sizes) for name in names]
+    scores, seconds = run_trials(trial, settings, 1, options)[:, 0].swapaxes(0, 1)
+    best, is_large = scores.max(axis=2), np.isin(names, LARGE)
+    rows = [
+        [name, *(f"**{s:.3f}**" if s == row.max() else f"{s:.3f}" for s in row)]
+        for name, row in zip(names, best, strict=True)
+    ]
+    times = dict(zip(MODELS, gmean(seconds[is_large], axis=(0, 2)), strict=True))
+    of = dict(zip(MODELS, best[is_large].T, strict=True))
+    lead, context_lead = of["P-L, stage"] - of["item"], of["P-L, context"] - of["item"]
+    speedup = times["item"] / times["P-L, stage"]
+    bayesian_loss = of["P-L, none"] - of["Bayesian"]
     return Table(
-        f"Log-likelihood of a held-out person, over {n_splits} splits of 70% to 30%",
-        ["data", "k", *MODELS],
-        (
-            [*cell, *with_best_in_bold(row)]
-            for cell, row in zip(cells, scores, strict=True)
-        ),
-        [at_least("the share of rows won by one of ours", n_wins / len(cells), 0.5)],
+        f"Log-likelihood of a held-out person, at the best of the sizes {sizes}",
+        ["data", *MODELS],
+        [*rows, ["seconds a fit", *(f"{value:.2f}" for value in times.values())]],
+        [
+            at_least('the mean lead of stage effects over "item"', lead.mean(), 0),
+            at_least("their least lead", lead.min(), -0.02),
+            at_least("the mean lead of context effects", context_lead.mean(), 0.04),
+            at_least('the speedup of stage effects over "item"', speedup, 4),
+            at_most("the Bayesian's largest loss to P-L", bayesian_loss.max(), 0.1),
+        ],
     )
 
 
-def best_size_trial(setting: tuple[Path, str], rng: np.random.Generator) -> list[float]:
-    """Return the held-out score at each size: Bayesian, item, and Plackett-Luce."""
-    X, train, test = split(*setting, rng)
-    seed, scores = int(rng.integers(2**31)), []
-    for size in SIZES:
-        models = (
-            BayesianMallowsMixture(size, n_draws=100, random_state=seed),
-            MallowsMixture(size, spread="item", effort=0.3, random_state=seed),
-            PlackettLuceMixture(size, random_state=seed),
-        )
-        scores.append([held_out_score(model, X, train, test) for model in models])
-    return scores
-
-
-def best_sizes(options: Options) -> Table:
-    names = NAMES[-1:] if options.quick else NAMES
-    settings = [(required_data_folder(), name) for name in names]
-    scores = run_trials(best_size_trial, settings, 1, options)[:, 0]
-    best, sizes = scores.max(axis=1), np.take(SIZES, scores.argmax(axis=1))
-
-    def cells(row: np.ndarray, own_sizes: np.ndarray) -> list[str]:
-        return list(map("{} (k={})".format, with_best_in_bold(row), own_sizes))
-
-    return Table(
-        f"The same on one split, with each model at the best of the sizes {SIZES}",
-        ["data", "Bayesian", "item", "Plackett-Luce"],
-        ([name, *cells(*row)] for name, *row in zip(names, best, sizes, strict=True)),
-        [at_most("the Bayesian's largest loss", (best[:, 2] - best[:, 0]).max(), 0.1)],
-    )
-
-
-PARTS = [spreads, best_sizes]
+PARTS = [run]

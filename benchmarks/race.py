@@ -35,27 +35,29 @@ def race(
 ) -> Table:
     """Time each case here and in the release in turns, so that load slows both alike.
 
-    `timer(name, seed)` returns the seconds, the quality of the result, and the loss of
-    quality that is negligible.
+    `timer(name, seed)` returns the seconds, the quality of the result, the loss of
+    quality that is negligible, and the number of groups. Only fits with as many groups
+    on both sides are compared for quality.
     """
     required_data_folder()
     rows, speedups, is_as_good = [], [], []
     with worker(None) as current, worker(options.release) as released:
         for name in names[: 1 if options.quick else None]:
-            runs = np.empty((0, 2, 3))
+            runs = np.empty((0, 2, 4))
             for seed in range(options.seed, options.seed + MOST_SEEDS):
                 pair = [side(timer, name, seed) for side in (current, released)]
                 runs = np.concatenate([runs, [pair]])
                 is_enough = options.quick or runs[..., 0].sum() > ENOUGH_SECONDS
                 if len(runs) >= FEWEST_SEEDS and is_enough:
                     break
-            (seconds, quality, negligible), (their_seconds, their_quality, _) = (
-                runs.mean(axis=0)
-            )
-            gain = quality - their_quality
-            speedups.append(their_seconds / seconds)
-            is_as_good.append(gain >= -negligible)
-            rows.append([name, f"{seconds:.3f}", f"{speedups[-1]:.2f}", f"{gain:z.1f}"])
+            seconds, quality, negligible, n_groups = runs.T
+            speedups.append(seconds[1].sum() / seconds[0].sum())
+            rows.append([name, f"{seconds[0].mean():.3f}", f"{speedups[-1]:.2f}"])
+            if len(gains := (quality[0] - quality[1])[n_groups[0] == n_groups[1]]):
+                is_as_good.append(gains.mean() >= -negligible.max())
+                rows[-1].append(f"{gains.mean():z.1f}")
+            else:
+                rows[-1].append("{:.0f} groups for {:.0f}".format(*n_groups[:, 0]))
     return Table(
         f"CPU time on one thread, beside {options.release}",
         ["case", "seconds", "times as fast", "gain in log-likelihood"],
@@ -71,7 +73,8 @@ def time_fit(name: str, seed: int) -> list[float]:
     rng, (model, rows) = np.random.default_rng(seed), WORKLOADS[name]
     (X, counts), model = rows(rng), seeded(model, rng)
     negligible = negligible_gap(len(X) if counts is None else counts.sum())
-    return [timed_fit(model, X, counts), model.log_likelihood_, negligible]
+    seconds, n_groups = timed_fit(model, X, counts), np.count_nonzero(model.weights_)
+    return [seconds, model.log_likelihood_, negligible, n_groups]
 
 
 @cache
@@ -106,7 +109,7 @@ def other_calls(seed: int) -> dict[str, Callable[[], Any]]:
 
 
 def time_call(name: str, seed: int) -> list[float]:
-    return [cpu_seconds(other_calls(0)[name], repeats=5), 0, 0]
+    return [cpu_seconds(other_calls(0)[name], repeats=5), 0, 0, 0]
 
 
 START_UPS = {
@@ -123,7 +126,7 @@ def time_start_up(name: str, seed: int) -> list[float]:
             before = os.times().children_user
             command = [sys.executable, *START_UPS[name]]
             subprocess.check_output(command, env=os.environ | cache)
-    return [os.times().children_user - before, 0, 0]
+    return [os.times().children_user - before, 0, 0, 0]
 
 
 def fits(options: Options) -> Table:

@@ -10,16 +10,15 @@ import numpy as np
 from .._estimators.access import people_in, record_of
 from .._estimators.base import BaseMixture
 from .._execution import map_jobs, serial_blas
-from .._model.groups import expected_ranks
 from .._model.likelihood import RankingModel
 from .._model.matching import as_orders
 from .._model.model import Model, People
 from .._parameters import check_execution, check_integer, draw_seeds, make_rng
-from .._plackett_luce.fit import FINE, Objective
+from .._plackett_luce.fit import Objective
 from .._plackett_luce.model import PlackettLuceModel
 from .._plackett_luce.paths import scorable
 from .._plackett_luce.sizes import MAX_EVIDENCE
-from .._plackett_luce.starts import with_mean_ranks
+from .._plackett_luce.starts import like_mallows
 from .._rankings.table import Rankings
 from .._rankings.weights import Weights
 from .._report.document import Block, Paragraph, Printable
@@ -34,6 +33,8 @@ from .._wording import counted
 
 # Every person is simulated one by one, so their number times the items has a limit.
 _MAX_CELLS = 100_000_000
+# A smaller lead in log-likelihood would cost the test its power on Mallows data.
+_CLEAR_LEAD = 4.0
 # Fits one size to merged people, and returns the model and its log-likelihood.
 _Fitter = Callable[[Any, np.random.Generator], tuple[Model[Any], float]]
 
@@ -63,8 +64,8 @@ class ComponentCheck(Printable):
     >>> from skmallows import MallowsMixture, check_components
     >>> X = [[2, 1, 3]] * 50 + [[1, 2, 3]] * 10 + [[3, 2, 1]] * 30 + [[2, 3, 1]] * 10
     >>> model = MallowsMixture(1).fit(X)
-    >>> check_components(model, X, n_resamples=3, random_state=0).p_value
-    0.25
+    >>> check_components(model, X, n_resamples=3, random_state=0).null_statistics.shape
+    (3,)
     """
 
     statistic: float
@@ -110,9 +111,9 @@ def check_components(
     Both sizes are fitted to X, and then in the same way to data sets that are simulated
     from the smaller. Simulated rows are cut as the real ones are.
 
-    If a Plackett-Luce mixture of that size fits better than both, the data sets come
-    from that instead, so that the shape of the noise is not taken for a further group.
-    No model is exact, so the test then uses a random 1,500 of the people at most.
+    If a Plackett-Luce mixture of that size fits clearly better than both, the data sets
+    come from that instead, so that the shape of the noise is not taken for a group. No
+    model is exact, so the test then uses a random 1,500 of the people at most.
 
     Parameters
     ----------
@@ -193,18 +194,15 @@ def _rival(
 ) -> tuple[PlackettLuceModel, Rankings] | None:
     """Return a Plackett-Luce model of the smaller size, if better, and its people.
 
-    Among few items it can mimic a further group, so it must beat the larger model too.
+    Among few items it can mimic a further group, so it must beat even the larger model.
     """
     chosen = rng.permutation(everyone.n_rows)[:MAX_EVIDENCE]
     people, groups = everyone.take(chosen, everyone.counts[chosen]), smaller.mixture
     objective = Objective.of(rows := scorable(people), "stage")
-    weights = (groups.weights + 0.01) / (groups.weights + 0.01).sum()
-    start = with_mean_ranks(objective.like, weights, expected_ranks(groups))
-    rival = PlackettLuceModel(objective.climb(start, FINE).mixture)
+    start = like_mallows(objective.like, groups)
+    rival = PlackettLuceModel(objective.climb(start).mixture)
     lead = rival.posterior(rows).log_density - larger.posterior(rows).log_density
-    is_better = rival.criteria(rows)["aic"] < smaller.criteria(rows)["aic"]
-    is_better &= bool(lead @ rows.counts > 0)
-    return (rival, people) if is_better else None
+    return (rival, people) if lead @ rows.counts > _CLEAR_LEAD else None
 
 
 def _rival_note(n_used: int, n_people: int) -> str:

@@ -12,7 +12,7 @@ stays there. It is constant over a run of stages. With few items, each stage is 
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import pairwise
 from typing import ClassVar, Self
 
@@ -100,8 +100,7 @@ class WorthMixture:
     @property
     def stage_terms(self) -> Array:
         """Each run's u and u ** 2 - 1 / 3, shape (n_runs, 2). A single run has 0."""
-        u = np.arange(1 - self.n_runs, self.n_runs, 2) / max(self.n_runs - 1, 1)
-        return np.array([u, u**2 - 1 / 3]).T * (self.n_runs > 1)
+        return _stage_terms(self.n_runs)
 
     def thetas(self) -> Array:
         """Return theta without context, at most 0: (n_runs, n_items, n_components)."""
@@ -175,6 +174,12 @@ class WorthMixture:
         """Each group's items by mean rank. With no effects, that is by taste."""
         keys = -self.tastes if self.effects == "none" else self.mean_ranks
         return keys.argsort(axis=1, kind="stable")
+
+
+@cache
+def _stage_terms(n_runs: int) -> Array:
+    u = np.linspace(-1, 1, n_runs)
+    return np.array([u, u**2 - 1 / 3]).T * (n_runs > 1)
 
 
 def gumbel(shape: tuple[int, ...], rng: np.random.Generator) -> Array:

@@ -9,10 +9,10 @@ from .._model.mixture import Posterior
 from .._model.worths import WorthMixture
 from .._rankings.table import Rankings
 from .._types import Array
-from .fit import FINE, ROUGH, Objective, WorthFit
+from .fit import Objective, WorthFit
 from .model import PlackettLuceModel
 from .sizes import SizeLadder, sample_size
-from .starts import best_climb
+from .starts import climbs
 
 # The last climb holds its rows in memory, so it takes a sample past this many cells.
 _MAX_CELLS = {"none": 2_000_000, "stage": 2_000_000, "context": 500_000}
@@ -37,11 +37,11 @@ def find_groups(
     if size == "auto":
         ladder = SizeLadder(rankings, rng)
         chosen = ladder.best(max_components).mixture
-        fits.append(objective.climb(objective.adapted(chosen), ROUGH))
+        fits.append(objective.climb_roughly(objective.adapted(chosen)))
         size, table = chosen.n_components, ladder.table()
     with progress_bar(verbose, "starts", n_init) as bar:
-        for _ in range(n_init if size > 1 else 1):
-            fits.append(best_climb(objective, size, 1, rng))
+        for fit in climbs(objective, size, n_init, rng):
+            fits.append(fit)
             bar.update()
     return max(fits, key=lambda fit: fit.objective).mixture, table
 
@@ -52,7 +52,7 @@ def finish(
     """Climb to the maximum, and also return the posterior of all the rows there."""
     sample = rankings.thinned(_MAX_CELLS[effects] // rankings.n_items, rng)
     objective = Objective.of(sample, effects)
-    fit = objective.climb(objective.adapted(start), FINE)
+    fit = objective.climb(objective.adapted(start))
     if sample is rankings:
         return fit, objective.posterior(fit.mixture)
     return fit, PlackettLuceModel(fit.mixture).posterior(rankings)

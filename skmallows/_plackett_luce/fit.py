@@ -16,8 +16,10 @@ from .likelihood import Choices
 # The standard deviations of the priors, and the people whom each weight is sure of.
 _PRIOR_SDS = {"tastes": 3.0, "divisiveness": 1.0, "sharpness": 0.5, "context": 0.3}
 _PRIOR_PEOPLE = 0.5
-#: A climb ends once a person's log-likelihood gains less than this in a step.
-ROUGH, FINE = 3e-5, 2e-6
+# A climb ends once a person's log-likelihood gains less than this in a step.
+_ROUGH, _FINE = 3e-5, 2e-6
+# A rough climb also ends if a step gains less than this for each parameter, in rows.
+_ROWS_A_PARAMETER = 0.005
 _MAX_STEPS = 1_000
 
 
@@ -61,17 +63,23 @@ class Objective:
         members = resp * counts
         by_theta, by_context = gradient(members)
         g = np.exp(terms @ mixture.sharpness)
-        by_g = np.einsum("rik,ki->r", by_theta, mixture.tastes)
+        by_g = by_theta.reshape(len(g), -1) @ mixture.tastes.T.ravel()
         parts = [
             members.sum(axis=1) - self.rankings.total * mixture.weights,
-            np.einsum("r,rik->ki", g, by_theta),
-            np.einsum("r,rik->i", terms[:, 0], by_theta),
+            by_theta.T @ g,
+            terms[:, 0] @ by_theta.sum(axis=2),
             (g * by_g) @ terms,
             by_context + np.zeros_like(mixture.context),
         ]
         return float(log_density @ counts), np.concatenate(parts, axis=None)
 
-    def climb(self, start: WorthMixture, tolerance: float) -> WorthFit:
+    def climb_roughly(self, start: WorthMixture) -> WorthFit:
+        """Climb no more exactly than a sample of the rows can tell."""
+        counts, n_parameters = self.rankings.counts, len(_flat(start))
+        tolerance = _ROWS_A_PARAMETER * n_parameters * counts.min() / counts.sum()
+        return self.climb(start, max(tolerance, _ROUGH))
+
+    def climb(self, start: WorthMixture, tolerance: float = _FINE) -> WorthFit:
         """Climb to a local maximum.
 
         The parameters are scaled by their rough standard errors, which saves steps.

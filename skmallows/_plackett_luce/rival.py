@@ -11,16 +11,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._model.groups import expected_ranks
 from .._model.likelihood import RankingModel
 from .._model.mixture import Fit
 from .._model.worths import WorthMixture
 from .._rankings.table import Rankings
-from .fit import ROUGH, Objective
+from .fit import Objective
 from .model import PlackettLuceModel
 from .paths import scorable
 from .sizes import SizeLadder
-from .starts import with_mean_ranks
+from .starts import like_mallows
 
 # The two models are compared on samples of these many cells in turn, or of so many rows
 # if that is more, until the result is this many standard errors beyond doubt.
@@ -94,13 +93,12 @@ class Rival:
     def _judge(self, fit: Fit) -> Verdict | None:
         size = fit.mixture.n_components
         like = self._sample(_SAMPLE_CELLS[0]).objective.like
-        start = with_mean_ranks(like, fit.mixture.weights, expected_ranks(fit.mixture))
-        contests = [self._contest(start, fit)]
+        contests = [self._contest(like_mallows(like, fit.mixture), fit)]
         # If as many groups fit worse, so do fewer. On Mallows data this ends it.
         if contests[0].gain + contests[0].doubt < _CLEAR_LEAD:
             return None
-        if size > 1 and (fewest := self._ladder.best(size).mixture).n_components < size:
-            contests.insert(0, self._contest(fewest, fit))
+        if size > 1 and (fewer := self._ladder.fewer_than(contests[0].rival)):
+            contests.insert(0, self._contest(fewer, fit))
         for rival, gain, doubt in contests:
             if gain - doubt > self._lead_needed(rival, fit):
                 n_parameters = PlackettLuceModel(rival).n_parameters(self._rankings)
@@ -124,18 +122,16 @@ class Rival:
         for n_cells in _SAMPLE_CELLS:
             objective, weight = self._sample(n_cells)
             rows, start = objective.rankings, objective.adapted(rival)
-            rival = objective.climb(start, ROUGH).mixture
+            rival = objective.climb_roughly(start).mixture
             gains = objective.posterior(rival).log_density
             gains -= RankingModel(fit.mixture).posterior(rows).log_density
             gain = float(gains @ rows.counts)
             # Frequent rows are all in a sample. Only the others add to its error.
             squares = (gains - gain / rows.total)[rows.counts == weight] ** 2
             doubt = _N_STANDARD_ERRORS * np.sqrt(squares.sum() * weight * (weight - 1))
-            if gain + doubt < _CLEAR_LEAD:
-                break
             # The rival fits a sample better than the rest, by half a row a parameter.
             gain -= PlackettLuceModel(rival).n_parameters(rows) / 2 * (weight - 1)
-            if weight == 1 or gain - doubt > needed:
+            if weight == 1 or gain - doubt > needed or gain + doubt < _CLEAR_LEAD:
                 break
         return _Contest(rival, gain, doubt)
 

@@ -5,11 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from .._model.mixture import Posterior
+from .._model.worths import WorthMixture
 from .._rankings.table import Rankings
 from .._types import Array
 from .fit import Objective, WorthFit
 from .model import PlackettLuceModel
-from .starts import best_climb
+from .starts import climbs
 
 #: No model of real rankings is exact. With more people as evidence than this, the
 #: Plackett-Luce mixture too begins to mend its noise with further groups.
@@ -33,21 +34,37 @@ class SizeLadder:
         scale = min(n_people, rankings.total, MAX_EVIDENCE) / sample.total
         evidence = replace(sample, counts=sample.counts * scale)
         self.objective, self._rng = Objective.of(evidence, "stage"), rng
-        self.fits = [best_climb(self.objective, 1, 1, rng)]
+        self.fits = list(climbs(self.objective, 1, 1, rng))
 
     def best(self, max_components: int) -> WorthFit:
         """Add groups for as long as each lowers BIC, and return the last that did."""
-        evidence, size = self.objective.rankings, 1
-        penalty = (evidence.n_free_ranks + 1) / 2 * np.log(max(evidence.total, 2))
-        while size < max_components:
+        for size in range(1, max_components):
             below = self.fits[size - 1]
             if len(self.fits) == size:
                 settings = size + 1, _N_STARTS, self._rng, below.mixture
-                self.fits.append(best_climb(self.objective, *settings))
-            if self.fits[size].log_likelihood - below.log_likelihood <= penalty:
-                break
-            size += 1
-        return self.fits[size - 1]
+                fits = climbs(self.objective, *settings)
+                self.fits.append(max(fits, key=lambda fit: fit.objective))
+            if self.fits[size].log_likelihood <= below.log_likelihood + self._penalty:
+                return below
+        return self.fits[max_components - 1]
+
+    def fewer_than(self, mixture: WorthMixture) -> WorthMixture | None:
+        """Return the best fit if it has fewer groups than this mixture."""
+        size, counts = mixture.n_components, self.objective.rankings.counts
+        below = self.best(size - 1)
+        # If the mixture pays for its last group as it stands, that size needs no fit.
+        scores = self.objective.posterior(self.objective.adapted(mixture)).log_density
+        pays = scores @ counts > below.log_likelihood + self._penalty
+        if below.mixture.n_components == size - 1 and pays:
+            return None
+        best = self.best(size).mixture
+        return best if best.n_components < size else None
+
+    @property
+    def _penalty(self) -> float:
+        """What BIC asks of one more group, in log-likelihood."""
+        evidence = self.objective.rankings
+        return (evidence.n_free_ranks + 1) / 2 * np.log(max(evidence.total, 2))
 
     def table(self) -> dict[str, Array]:
         """Return the criteria on the evidence, for each size that was fitted."""

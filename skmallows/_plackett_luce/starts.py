@@ -1,46 +1,52 @@
 """Where the climbs begin."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
+from .._model.groups import expected_ranks
+from .._model.mixture import Mixture
+from .._model.normalizer import decays_of
 from .._model.worths import WorthMixture
 from .._rankings.table import Rankings
 from .._rankings.weights import rows_at
 from .._types import Array
-from .fit import ROUGH, Objective, WorthFit
+from .fit import Objective, WorthFit
 
 # The gap in taste between the first item and the last: in the mean ranks, and in the
 # direction in which one person departs from them.
 _SHARED_RANGE, _OWN_RANGE = 3.0, 1.5
 
 
-def with_mean_ranks(like: WorthMixture, weights: Array, ranks: Array) -> WorthMixture:
-    """Return groups with no stage effects, whose tastes follow these mean ranks."""
-    tastes = -_SHARED_RANGE * (ranks - ranks.mean(axis=1, keepdims=True)) / like.n_items
-    return replace(like, weights=weights, tastes=tastes)
+def like_mallows(like: WorthMixture, mallows: Mixture) -> WorthMixture:
+    """Return groups that swap neighbors about as readily as the Mallows groups do."""
+    decays = decays_of(mallows.phi_table.mean(axis=1, keepdims=True)).clip(max=2)
+    tastes = decays * ((mallows.n_items + 1) / 2 - expected_ranks(mallows))
+    weights = mallows.weights + 1e-3  # an empty group has no log odds
+    return replace(like, weights=weights / weights.sum(), tastes=tastes)
 
 
-def best_climb(
+def climbs(
     objective: Objective,
     size: int,
     n_starts: int,
     rng: np.random.Generator,
     smaller: WorthMixture | None = None,
-) -> WorthFit:
-    """Climb roughly from groups that each lean toward a random person.
+) -> Iterator[WorthFit]:
+    """Yield rough climbs, from groups that each lean toward a random person.
 
-    If there is a `smaller` fit, every second start adds such a group to it instead.
+    If there is a `smaller` fit, every second start splits one of its groups instead. A
+    single group needs only one start.
     """
     means, leanings = _leanings(objective.rankings, (n_starts, size), rng)
-    shared = with_mean_ranks(objective.like, np.full(size, 1 / size), means[None])
-    if size == 1:  # it has no labels to get wrong
-        return objective.climb(shared, ROUGH)
+    tastes = _SHARED_RANGE * (means.mean() - means[None]) / len(means)
+    shared = replace(objective.like, weights=np.full(size, 1 / size), tastes=tastes)
     starts = [replace(shared, tastes=shared.tastes + one) for one in leanings]
     if smaller:
-        starts[::2] = [_split(smaller, one[0], rng) for one in leanings[::2]]
-    fits = (objective.climb(start, ROUGH) for start in starts)
-    return max(fits, key=lambda fit: fit.objective)
+        starts[1::2] = [_split(smaller, one[0], rng) for one in leanings[1::2]]
+    for start in starts if size > 1 else [shared]:
+        yield objective.climb_roughly(start)
 
 
 def _leanings(

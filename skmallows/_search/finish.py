@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from .._model.likelihood import posterior
 from .._model.mixture import Fit, Mixture, best_of
 from .._model.refit import refit
 from .._model.significance import lightest_group_pays
@@ -91,10 +92,13 @@ def finished(problem: Problem, fit: Fit) -> Polished:
     if not _has_forecasts(exact := problem.exact(size), size):
         return Polished(fit, [fit])
     # A round takes about as long as a climb.
-    n_rounds = np.clip(affordable_climbs(exact, size, problem.effort), 2, _MAX_ROUNDS)
+    n_rounds = np.clip(affordable_climbs(exact, size, problem.effort), 1, _MAX_ROUNDS)
     first = polish(exact, fit, by_forecast, int(n_rounds))
     if first.fit.converged or not lightest_group_pays(first.fit, problem.rankings):
         return first
+    # If nobody's group is in doubt, a round has given each center its members' order.
+    if posterior(problem.rankings, first.fit.mixture).resp.max(axis=0).min() == 1:
+        return first._replace(fit=replace(first.fit, converged=True))
     rest = polish(exact, first.fit, by_forecast, _MAX_ROUNDS)
     return Polished(rest.fit, first.tried + rest.tried)
 
