@@ -23,7 +23,7 @@ from .starts import like_mallows
 
 # The two models are compared on samples of these many cells in turn, or of so many rows
 # if that is more, until the result is this many standard errors beyond doubt.
-_SAMPLE_CELLS, _MIN_ROWS = (2_000, 16_000, 100_000, 400_000), 40
+_SAMPLE_CELLS, _MIN_ROWS = (2_000, 16_000, 128_000, 500_000), 40
 _N_STANDARD_ERRORS = 3
 # The rival is clearly better if it leads by this much in log-likelihood.
 _CLEAR_LEAD = 2.0
@@ -81,6 +81,8 @@ class Rival:
     def __init__(self, rankings: Rankings, sample: Rankings) -> None:
         self._rankings, self._rng = rankings, np.random.default_rng(0)
         self._rows = sample
+        sizes = {max(_MIN_ROWS, n // sample.n_items) for n in _SAMPLE_CELLS}
+        self._sample_sizes = sorted(sizes)
         self._samples: dict[int, _Sample] = {}
         self.verdict: Verdict | None = None
 
@@ -92,7 +94,7 @@ class Rival:
 
     def _judge(self, fit: Fit) -> Verdict | None:
         size = fit.mixture.n_components
-        like = self._sample(_SAMPLE_CELLS[0]).objective.like
+        like = self._sample(self._sample_sizes[0]).objective.like
         contests = [self._contest(like_mallows(like, fit.mixture), fit)]
         # If as many groups fit worse, so do fewer. On Mallows data this ends it.
         if contests[0].gain + contests[0].doubt < _CLEAR_LEAD:
@@ -119,8 +121,8 @@ class Rival:
     def _contest(self, rival: WorthMixture, fit: Fit) -> _Contest:
         """Refit the rival to growing samples, until it has clearly won or lost."""
         needed = self._lead_needed(rival, fit)
-        for n_cells in _SAMPLE_CELLS:
-            objective, weight = self._sample(n_cells)
+        for n_rows in self._sample_sizes:
+            objective, weight = self._sample(n_rows)
             rows, start = objective.rankings, objective.adapted(rival)
             rival = objective.climb_roughly(start).mixture
             gains = objective.posterior(rival).log_density
@@ -135,13 +137,12 @@ class Rival:
                 break
         return _Contest(rival, gain, doubt)
 
-    def _sample(self, n_cells: int) -> _Sample:
-        if n_cells not in self._samples:
-            n_rows = max(_MIN_ROWS, n_cells // self._rows.n_items)
+    def _sample(self, n_rows: int) -> _Sample:
+        if n_rows not in self._samples:
             rows = self._rows.thinned(n_rows, self._rng)
             objective = Objective.of(scorable(rows), "stage")
-            self._samples[n_cells] = _Sample(objective, self._weight_of(rows))
-        return self._samples[n_cells]
+            self._samples[n_rows] = _Sample(objective, self._weight_of(rows))
+        return self._samples[n_rows]
 
     def _weight_of(self, rows: Rankings) -> float:
         return 1.0 if rows is self._rankings else max(1.0, float(rows.counts.min()))

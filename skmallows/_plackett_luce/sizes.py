@@ -17,7 +17,8 @@ from .starts import climbs
 MAX_EVIDENCE = 1_500
 # Groups are looked for in a sample of this many cells, within these numbers of rows.
 _SAMPLE_CELLS, _SAMPLE_ROWS = 60_000, (200, 2_000)
-_N_STARTS = 3
+# Among many items, groups lie far apart, and fewer starts find them.
+_MOST_STARTS, _ITEMS_OF_ALL_STARTS = 3, 300
 
 
 def sample_size(n_items: int) -> int:
@@ -38,10 +39,12 @@ class SizeLadder:
 
     def best(self, max_components: int) -> WorthFit:
         """Add groups for as long as each lowers BIC, and return the last that did."""
+        n_items = self.objective.like.n_items
+        n_starts = int(np.clip(_ITEMS_OF_ALL_STARTS // n_items, 1, _MOST_STARTS))
         for size in range(1, max_components):
             below = self.fits[size - 1]
             if len(self.fits) == size:
-                settings = size + 1, _N_STARTS, self._rng, below.mixture
+                settings = size + 1, n_starts, self._rng, below.mixture
                 fits = climbs(self.objective, *settings)
                 self.fits.append(max(fits, key=lambda fit: fit.objective))
             if self.fits[size].log_likelihood <= below.log_likelihood + self._penalty:

@@ -4,7 +4,8 @@ With k components of n items, each of four runs makes k climbs in a generation. 
 of the runs agree, the search stops once it has gone without a better fit for k - 1
 generations, and for as long as it took to find the best. It stops anyway after k n
 generations, with n at least 10, or after a fixed amount of work for each component.
-`effort` multiplies k in the wait and in both limits.
+`effort` multiplies k in the wait and in both limits. A start from moments shortens the
+wait by one.
 """
 
 from math import ceil

@@ -56,6 +56,8 @@ def search(
         starts = [seeds or from_one_group(problem, size, budget.n_runs - 1, rng)]
         starts += [Population.of([one], [run]) for run, one in enumerate(answers)]
         seeds = Population.join(starts)
+        # Another method's answer is a check on the runs, as a generation would be.
+        budget = budget._replace(patience=budget.patience - bool(answers))
         optima = explore(landscape, budget, size, seeds, rng, problem.verbose)
     fit = finish(problem, optima, answer)
     return FitWithOptima(with_bound(problem, fit) if size == 1 else fit, optima)
