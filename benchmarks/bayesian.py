@@ -66,6 +66,30 @@ def coverage(options: Options) -> Table:
     )
 
 
+def phis_trial(setting: tuple[int, int, float], rng: np.random.Generator) -> float:
+    n_people, n_items, phi = setting
+    X = draw(two_groups(n_items, [phi, phi], rng), n_people, rng)
+    model = seeded(BayesianMallowsMixture(2, n_draws=100), rng).fit(X)
+    low, high = model.intervals().phis.T
+    return np.mean((low <= phi) & (phi <= high))
+
+
+def phi_coverage(options: Options) -> Table:
+    phis, shapes = (0.2, 0.5, 0.8), [(40, 6), (300, 6), (60, 15), (100, 40), (50, 60)]
+    shapes, n_trials = (shapes[:1], 1) if options.quick else (shapes, 50)
+    settings = [(*shape, phi) for shape in shapes for phi in phis]
+    covered = run_trials(phis_trial, settings, n_trials, options).mean(axis=1)
+    return Table(
+        f"95% intervals that cover the phis of two groups, in {n_trials} trials a cell",
+        ["people", "items", *(f"phi {phi}" for phi in phis)],
+        (
+            [*shape, *percents(row)]
+            for shape, row in zip(shapes, covered.reshape(-1, 3), strict=True)
+        ),
+        [at_least("each coverage", covered.min(), 0.88)],
+    )
+
+
 def subsample(setting: tuple[Path, str, int], rng: np.random.Generator) -> list[float]:
     folder, name, n_people = setting
     X, counts = DATA_SETS[name].load(folder, rng)
@@ -157,4 +181,4 @@ def speed(options: Options) -> Table:
     )
 
 
-PARTS = [coverage, small_samples, speed]
+PARTS = [coverage, phi_coverage, small_samples, speed]

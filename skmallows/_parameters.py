@@ -98,7 +98,7 @@ _CHECKS: dict[str, Callable[[str, Any], object]] = {
     "max_iter": partial(check_integer, minimum=1),
     "n_chains": partial(check_integer, minimum=1),
     "n_draws": partial(check_integer, minimum=4),
-    "unranked": lambda _, value: check_unranked(value),
+    "unranked": partial(check_choice, choices=("auto", "last", "unseen")),
     "weight_type": lambda _, value: check_weight_type(value),
     "n_jobs": _check_jobs,
     "verbose": lambda name, value: check_scalar(

@@ -25,3 +25,4 @@ Seed: TypeAlias = int | np.random.RandomState | np.random.Generator | None
 Spread: TypeAlias = Literal["group", "item", "stage"]
 WeightType: TypeAlias = Literal["auto", "frequency", "survey"]
 Unranked: TypeAlias = Literal["last", "unseen"]
+UnrankedOrAuto: TypeAlias = Literal["auto", "last", "unseen"]

@@ -70,6 +70,7 @@ def recovery_errors(estimated: BaseMixture, truth: BaseMixture) -> RecoveryError
         weight_errors=matched.weights - true.weights,
         phi_errors=_phi_errors(matched, true) * (1 if have_phis else np.nan),
         is_exact=_centers(found) == _centers(true),
+        spare=np.delete(kept, matching).tolist(),
     )
 
 

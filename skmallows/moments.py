@@ -11,7 +11,7 @@ import numpy as np
 
 from ._estimators.columns import item_names_of
 from ._estimators.inputs import InputSettings, RankingInput
-from ._estimators.misread import warn_of_misreads
+from ._estimators.misread import check_is_understood
 from ._execution import serial_blas
 from ._model.mixture import Mixture
 from ._moments.branches import Proposal, complete_centers
@@ -27,9 +27,9 @@ from ._moments.top_moments import (
     without_rare_items,
 )
 from ._moments.whole_tensor import check_rank, max_rank
-from ._parameters import check_integer, check_unranked, check_weight_type, make_rng
+from ._parameters import check_integer, check_parameters, check_weight_type, make_rng
 from ._rankings.table import Rankings
-from ._types import Array, Seed, Unranked, WeightType
+from ._types import Array, Seed, UnrankedOrAuto, WeightType
 from ._wording import listed
 
 __all__ = [
@@ -46,7 +46,7 @@ def top_moments(
     X: Any,
     sample_weight: Any = None,
     *,
-    unranked: Unranked = "last",
+    unranked: UnrankedOrAuto = "auto",
     weight_type: WeightType = "auto",
 ) -> TopMoments:
     """Count which items take the first one, two and three places.
@@ -58,7 +58,7 @@ def top_moments(
         so ballots that list only their top three are enough.
     sample_weight : array-like of shape (n_samples,), optional
         As for `fit`.
-    unranked : {"last", "unseen"}, default="last"
+    unranked : {"auto", "last", "unseen"}, default="auto"
         Whether a NaN item is below every ranked one, or was never shown.
     weight_type : {"auto", "frequency", "survey"}, default="auto"
         What `sample_weight` means, as for `MallowsMixture`.
@@ -169,7 +169,7 @@ def recovery_stage(
     estimate: TensorEstimate,
     sample_weight: Any = None,
     *,
-    unranked: Unranked = "last",
+    unranked: UnrankedOrAuto = "auto",
     weight_type: WeightType = "auto",
 ) -> Array:
     """Complete each center, by conditioning the rankings on their top items.
@@ -185,7 +185,7 @@ def recovery_stage(
         From `tensor_stage`.
     sample_weight : array-like of shape (n_samples,), optional
         As for `fit`.
-    unranked : {"last", "unseen"}, default="last"
+    unranked : {"auto", "last", "unseen"}, default="auto"
         Whether a NaN item is below every ranked one, or was never shown.
     weight_type : {"auto", "frequency", "survey"}, default="auto"
         What `sample_weight` means, as for `MallowsMixture`.
@@ -225,10 +225,10 @@ def recovery_stage(
 
 
 def _read(
-    X: Any, sample_weight: Any, unranked: Unranked, weight_type: WeightType
+    X: Any, sample_weight: Any, unranked: UnrankedOrAuto, weight_type: WeightType
 ) -> tuple[Rankings, list[str] | None]:
     """Read X as `fit` does, and refuse it if it has no moments."""
-    check_unranked(unranked)
+    check_parameters({"unranked": unranked})
     check_weight_type(weight_type)
     settings = InputSettings("the moment method", "group", unranked, weight_type)
     data = RankingInput(X, sample_weight, settings)
@@ -237,7 +237,7 @@ def _read(
     rankings = rankings.reweighted(rankings.counts / data.weights.heaviest)
     if obstacle := obstacle_to_moments(rankings):
         raise ValueError(obstacle.reason)
-    warn_of_misreads(data, rankings)
+    check_is_understood(data, rankings)
     return rankings, item_names_of(data)
 
 

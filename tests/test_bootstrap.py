@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from sklearn.base import clone
 
 from skmallows import (
     EMMallowsMixture,
@@ -37,7 +38,8 @@ def test_people_are_resampled_not_rows():
     plain = bootstrap(QUICK, X, n_resamples=20, random_state=0)
     counted = bootstrap(QUICK, rows, counts, n_resamples=20, random_state=0)
     assert_array_equal(plain.weights, counted.weights)
-    larger = bootstrap(QUICK, rows, 100 * counts, n_resamples=20, random_state=0)
+    by_counts = clone(QUICK).set_params(weight_type="frequency")
+    larger = bootstrap(by_counts, rows, 100 * counts, n_resamples=20, random_state=0)
     assert (width(larger.weights) < width(plain.weights) / 4).all()
     assert not hasattr(QUICK, "weights_")
 

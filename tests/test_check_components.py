@@ -100,4 +100,4 @@ def test_several_tasks_from_each_person():
 
 def test_too_many_people_are_refused_at_once():
     with pytest.raises(ValueError, match="past the limit of 100,000,000"):
-        check(fit(1), X, np.full(len(X), 10**12))
+        check(fit(1, weight_type="frequency"), X, np.full(len(X), 10**12))

@@ -1,7 +1,6 @@
 """What users of scikit-learn expect of parameters, wrappers and warm starts."""
 
 import pickle
-import warnings
 
 import numpy as np
 import pytest
@@ -72,14 +71,14 @@ def test_an_outside_baseline_is_a_row_on_the_same_folds():
     assert "fitted without the weights" in weighted.notes[0]
 
 
-def test_a_frozen_truth_is_scored_as_it_is_and_a_bare_one_warns():
+def test_a_frozen_truth_is_scored_as_it_is_and_a_bare_one_is_refused():
     truth = MallowsMixture.from_parameters(**TRUTH)
     before = truth.get_params()
     frozen = {"truth": FrozenEstimator(truth)}
     scores = compare(X, estimators=frozen, unranked="unseen", **FOLDS).scores
     assert scores.mean() == pytest.approx(truth.score(X))
     assert truth.get_params() == before
-    with pytest.warns(UserWarning, match="'truth'.*FrozenEstimator"):
+    with pytest.raises(ValueError, match=r"'truth'.*FrozenEstimator"):
         compare(X, estimators={"truth": truth}, **FOLDS)
 
 
@@ -128,15 +127,14 @@ def test_a_splitter_inside_a_search_is_seeded(splitter):
     assert splitter.random_state is None
 
 
-def test_a_warm_start_says_when_it_renumbers_the_groups():
-    model = EMMallowsMixture(warm_start=True, n_init=3, random_state=0).fit(X)
+def test_a_warm_start_keeps_the_labels():
+    model = EMMallowsMixture(
+        warm_start=True, n_init=3, weight_type="frequency", random_state=0
+    ).fit(X)
     old = pickle.loads(pickle.dumps(model))
-    with warnings.catch_warnings(action="error"):
-        model.fit(X, sample_weight=2 - LABELS)
-    with pytest.warns(UserWarning, match=r"renumbered.*\[0, 1\].*\[1, 0\]"):
-        model.fit(X, sample_weight=1 + 5 * LABELS)
-    assert model.weights_[0] > 0.7
-    assert recovery_errors(model, old).matching.tolist() == [1, 0]
+    model.fit(X, sample_weight=1 + 5 * LABELS)
+    assert model.weights_[1] > 0.7
+    assert recovery_errors(model, old).matching.tolist() == [0, 1]
 
 
 @pytest.mark.parametrize("phi", [1, 0.9999])

@@ -189,7 +189,7 @@ def test_minneapolis_disagrees_on_its_leading_candidates(data_dir):
 @pytest.mark.parametrize(
     "fit", [MallowsMixture(1).fit, HierarchicalMallowsMixture(1).fit, score_items]
 )
-def test_a_long_table_gets_a_warning(fit, rng):
+def test_a_long_table_is_refused(fit, rng):
     person, task, slot = np.indices((20, 2, 3)).reshape(3, -1)
     frame = pd.DataFrame(
         {
@@ -200,7 +200,7 @@ def test_a_long_table_gets_a_warning(fit, rng):
         }
     )
     for table in frame.sample(frac=1, random_state=0), frame.to_numpy():
-        with pytest.warns(UserWarning, match="long table.*read_rankings"):
+        with pytest.raises(ValueError, match=r"long table.*read_rankings"):
             fit(table)
     with warnings.catch_warnings(action="error"):
         fit(
@@ -235,5 +235,9 @@ def test_the_command_names_items_in_warnings_and_prints_no_control_codes(
 
 def test_merged_survey_weights_keep_their_evidence(rng):
     rows, totals = count_rankings(*survey([0.9, 0.1], rng, 20_000))
-    model = MallowsMixture2(random_state=0).fit(rows, sample_weight=totals)
+    with pytest.raises(ValueError, match="rows seem to be merged"):
+        MallowsMixture2().fit(rows, sample_weight=totals)
+    model = MallowsMixture2(weight_type="frequency", random_state=0).fit(
+        rows, sample_weight=totals
+    )
     assert_allclose(model.weights_, [0.9, 0.1], atol=0.02)

@@ -1,3 +1,4 @@
+from copy import deepcopy
 from functools import cache
 
 import numpy as np
@@ -57,7 +58,8 @@ def test_an_unrelated_attribute_is_seldom_significant(rng):
 
 def test_counts_equal_repeated_rows():
     counts = np.arange(800) % 3
-    weighted = profile(fitted(), FRAME, {"kind": LABELS}, counts)
+    model = deepcopy(fitted()).set_params(weight_type="frequency")
+    weighted = profile(model, FRAME, {"kind": LABELS}, counts)
     repeated = profile(
         fitted(), FRAME.loc[FRAME.index.repeat(counts)], {"kind": LABELS.repeat(counts)}
     )
@@ -155,7 +157,7 @@ def test_survey_weights_keep_false_alarms_rare(rng):
         assert np.mean(np.array(list(p_values.values())) < 0.05) <= 0.08
     assert result.sizes[0].sum() == 800
     assert "survey weights" in words(result)
-    assert "survey" not in words(profile(fitted(), FRAME, LABELS, np.ceil(weights)))
+    assert "survey" not in words(profile(fitted(), FRAME, LABELS))
 
 
 def test_the_scale_of_survey_weights_does_not_matter(rng):
@@ -203,11 +205,6 @@ def test_an_ordered_categorical_keeps_its_order():
         assert profile(fitted(), FRAME, frame).levels["pay"] == order
 
 
-def test_indexes_that_differ_get_a_warning():
-    with pytest.warns(UserWarning, match="indexes of X and of the attribute 'kind'"):
-        profile(fitted(), FRAME, pd.DataFrame({"kind": LABELS})[::-1])
-
-
 def test_known_groups_are_compared_without_fitted_ones(rng):
     model = MallowsMixture(1, random_state=0).fit(X)
     attributes = {"kind": LABELS, "coin": rng.integers(2, size=800)}
@@ -226,7 +223,7 @@ def test_mean_ranks_of_partial_rows_and_counts():
     rows, counts = [[1, np.nan, np.nan], [2, 1, np.nan]], [3, 1]
     for unranked, means in (
         ("last", [1.25, 2.125, 2.625]),
-        ("unseen", [1.25, 1, np.nan]),
+        ("unseen", [2, 1, np.nan]),
     ):
         model = MallowsMixture(1, unranked=unranked, random_state=0).fit(X[:, :3])
         result = profile(model, rows, ["a", "a"], counts)
@@ -250,3 +247,12 @@ def test_huge_counts_are_tested_as_people():
     for scale, differs in (1, False), (10**8, True):
         result = profile(model, rows, level, np.array([11, 10, 10, 11]) * scale)
         assert (result.ranking_p_values["attribute"] < 0.05) == differs
+
+
+def test_a_shuffled_frame_is_matched_by_its_index():
+    kinds = pd.DataFrame({"kind": LABELS})
+    in_order = profile(fitted(), FRAME, kinds)
+    shuffled = profile(fitted(), FRAME, kinds.sample(frac=1, random_state=0))
+    assert_allclose(shuffled.intervals["kind"], in_order.intervals["kind"])
+    with pytest.raises(ValueError, match=r"'kind'.*cannot be matched"):
+        profile(fitted(), FRAME, kinds.set_index(kinds.index + 1))

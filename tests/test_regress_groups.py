@@ -1,3 +1,4 @@
+from copy import deepcopy
 from functools import cache
 
 import numpy as np
@@ -36,8 +37,9 @@ def study(phi):
     )
 
 
-def regress(covariates=COVARIATES, phi=0.6, weights=None):
+def regress(covariates=COVARIATES, phi=0.6, weights=None, weight_type="auto"):
     X, model = study(phi)
+    model = deepcopy(model).set_params(weight_type=weight_type)
     return regress_groups(model, X, covariates, weights)
 
 
@@ -81,7 +83,7 @@ def test_the_errors_carry_those_of_the_phis(monkeypatch):
 
 
 def test_frequencies_narrow_the_errors_and_survey_weights_widen_them(rng):
-    plain, fourfold = regress(), regress(weights=np.full(N, 4))
+    plain, fourfold = regress(), regress(weights=np.full(N, 4), weight_type="frequency")
     assert_allclose(fourfold.standard_errors, plain.standard_errors / 2, rtol=1e-4)
     weights = rng.lognormal(size=N)
     survey, rescaled = regress(weights=weights), regress(weights=weights / 50)
@@ -160,3 +162,10 @@ def test_one_group_is_refused():
     X, _ = study(0.6)
     with pytest.raises(ValueError, match="two groups or more"):
         regress_groups(MallowsMixture(1).fit(X), X, COVARIATES)
+
+
+def test_a_shuffled_frame_is_matched_by_its_index():
+    X, model = study(0.6)
+    rows, covariates = pd.DataFrame(np.asarray(X)), pd.DataFrame(COVARIATES)
+    shuffled = regress_groups(model, rows, covariates.sample(frac=1, random_state=0))
+    assert_allclose(shuffled.standard_errors, regress().standard_errors)

@@ -61,7 +61,10 @@ def test_intervals_with_survey_weights_are_those_of_a_weighted_mean(rng):
 
 def test_counts_are_people_but_repeated_tasks_and_survey_weights_are_not(rng):
     X = rankings([0.3, 0, 1, -0.5], 50, rng)
-    plain, counted = score_items(X).intervals, score_items(X, np.full(50, 4)).intervals
+    plain, counted = (
+        score_items(X).intervals,
+        score_items(X, np.full(50, 4), weight_type="frequency").intervals,
+    )
     assert_allclose(counted, score_items(X.repeat(4, axis=0)).intervals, atol=1e-7)
     assert_allclose(np.ptp(counted, axis=1), np.ptp(plain, axis=1) / 2, rtol=0.05)
     assert_allclose(

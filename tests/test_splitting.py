@@ -67,7 +67,12 @@ def test_a_pipeline_scores_as_its_mixture_does(kind, rng):
         "piped": make_pipeline(FunctionTransformer(), MallowsMixture(2)),
     }
     result = compare(
-        FRAME, weights.get(kind), estimators=estimators, n_splits=2, random_state=0
+        FRAME,
+        weights.get(kind),
+        estimators=estimators,
+        n_splits=2,
+        weight_type="frequency" if kind == "counts" else "auto",
+        random_state=0,
     )
     assert_allclose(*result.scores)
 

@@ -1,7 +1,6 @@
 """One reading of `sample_weight`, shared by the fit and by every analysis."""
 
 import json
-import warnings
 
 import numpy as np
 import pandas as pd
@@ -43,7 +42,6 @@ CASES = [
     slow(MallowsMixture(3, refine=False), X[:60]),
     slow(HierarchicalMallowsMixture(2, effort=0.3), TASKS),
 ]
-GUESS = "taken as frequencies.*weight_type='survey'"
 
 
 def words(document):
@@ -119,29 +117,57 @@ def one_group(mean_weight):
 @pytest.mark.parametrize("mean_weight", [1.9, 2.1, 1000])
 def test_population_weights_invent_no_group(mean_weight):
     rows, weights = one_group(mean_weight)
-    model = MallowsMixture(weight_type="survey", random_state=0)
+    model = MallowsMixture(random_state=0)
     assert model.fit(rows, sample_weight=weights).n_components_ == 1
     assert "1 group in 300 rankings" in model.summary()
+    for call in model.fit, score_items, compare:
+        with pytest.raises(ValueError, match=r"do not look like a tally.*weight_type"):
+            call(rows, sample_weight=np.ceil(weights))
 
 
-def test_auto_warns_only_when_it_takes_fractions_for_frequencies():
-    model = MallowsMixture(1)
-    rows, heavy = one_group(2.1)
-    with pytest.warns(UserWarning, match=GUESS) as caught:
-        assert "630 rankings" in model.fit(rows, sample_weight=heavy).summary()
-    assert caught[0].filename == __file__
-    with pytest.warns(UserWarning, match=GUESS):
-        score_items(rows, heavy)
-    with warnings.catch_warnings():
-        warnings.simplefilter("error")
-        warnings.filterwarnings("ignore", "The survey weights are so unequal")
-        model.score(rows, sample_weight=heavy)
-        model.fit(rows, sample_weight=one_group(1.9)[1])
-        model.fit(rows, sample_weight=heavy.round())
-        model.set_params(weight_type="frequency").fit(rows, sample_weight=heavy)
+def test_tallies_need_no_option_and_their_shares_do(rng):
+    for n_items, n_people in (4, 500), (7, 5000), (20, 300):
+        drawn, _ = make_mallows_mixture(
+            n_people,
+            weights=[1],
+            phis=[0.4],
+            orderings=[rng.permutation(n_items)],
+            random_state=rng,
+        )
+        rows, counts = count_rankings(drawn)
+        model = MallowsMixture(1).fit(rows, sample_weight=counts)
+        assert f"in {n_people:,} rankings" in model.summary()
+    textbook, votes = [[1, 2, 3, 4], [4, 1, 2, 3], [4, 3, 1, 2]], np.array([42, 26, 32])
+    assert "in 100 rankings" in model.fit(textbook, sample_weight=votes).summary()
+    with pytest.raises(ValueError, match="multiply them by the number of people"):
+        model.fit(textbook, sample_weight=votes / 100)
 
 
-@pytest.mark.filterwarnings(f"ignore:.*{GUESS}")
+@pytest.mark.slow
+@pytest.mark.parametrize("scale", [1e-3, 1, 3, 1500])
+@pytest.mark.parametrize("is_whole", [False, True])
+def test_population_weights_rarely_split_one_group(scale, is_whole, rng):
+    n_split = 0
+    for _ in range(20):
+        n_people, n_items = rng.choice([40, 300, 2000]), rng.integers(4, 15)
+        rows, _ = make_mallows_mixture(
+            n_people,
+            weights=[1],
+            phis=[rng.uniform(0.3, 0.9)],
+            orderings=[rng.permutation(n_items)],
+            random_state=rng,
+        )
+        weights = scale * rng.lognormal(size=n_people)
+        model = MallowsMixture2(random_state=rng)
+        try:
+            model.fit(rows, sample_weight=np.ceil(weights) if is_whole else weights)
+        except ValueError as error:
+            assert "weight_type" in str(error)
+        else:
+            n_split += model.weights_.min() > 0
+    assert n_split <= 1
+
+
 @pytest.mark.parametrize("weight_type", ["auto", "frequency", "survey"])
 def test_the_hierarchical_total_is_the_weighted_sum(weight_type):
     rows, weights = one_group(10)
@@ -152,20 +178,26 @@ def test_the_hierarchical_total_is_the_weighted_sum(weight_type):
 
 
 @pytest.mark.slow
-@pytest.mark.filterwarnings(f"ignore:.*{GUESS}")
 def test_merged_survey_weights_count_as_their_people_everywhere(rng):
     truth = {"weights": [0.7, 0.3], "phis": [0.4, 0.4]}
     centers = [[2, 0, 1, 3], [3, 1, 2, 0]]
     drawn, _ = make_mallows_mixture(5000, **truth, orderings=centers, random_state=0)
     weights = rng.lognormal(0, 0.3, 5000)
     rows, counts = count_rankings(drawn, weights / weights.mean())
-    model = MallowsMixture2(random_state=0).fit(rows, sample_weight=counts)
+    model = MallowsMixture2(weight_type="frequency", random_state=0).fit(
+        rows, sample_weight=counts
+    )
     assert "2 groups in 5,000 rankings" in model.summary()
     low, high = bootstrap(model, rows, counts, n_resamples=40, random_state=0).weights[
         0
     ]
     assert 0.66 < low < high < 0.74
-    assert np.ptp(score_items(rows, counts).intervals, axis=1).max() < 0.03
+    assert (
+        np.ptp(
+            score_items(rows, counts, weight_type="frequency").intervals, axis=1
+        ).max()
+        < 0.03
+    )
     folds = compare(rows, counts, estimators={"": model}, random_state=0)
     assert_allclose(folds.scores, model.score(rows, sample_weight=counts), atol=0.1)
 
@@ -181,7 +213,7 @@ def test_the_history_of_em_ends_at_the_log_likelihood(rng):
     [
         (None, "survey", None),
         (1, "auto", None),
-        (2, "auto", "weighted by frequencies"),
+        (2, "frequency", "weighted by frequencies"),
         (2, "survey", "weighted by survey weights"),
         (1.5, "auto", "weighted by survey weights"),
     ],
@@ -196,7 +228,7 @@ def test_the_summary_says_how_the_fit_was_weighted(weight, weight_type, said):
 def test_weight_type_reaches_the_functions_that_have_no_model():
     weights, sizes = np.full(len(X), 100), {"one": MallowsMixture(1)}
     assert top_moments(X, weights, weight_type="survey").n_samples == len(X)
-    assert top_moments(X, weights).n_samples == 100 * len(X)
+    assert top_moments(X, weights, weight_type="frequency").n_samples == 100 * len(X)
     as_survey = score_items(X, weights, weight_type="survey")
     assert_allclose(as_survey.intervals, score_items(X).intervals)
     assert "not whole numbers" not in words(str(as_survey))

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._execution import warn
 from .._rankings.frames import (
+    aligned,
     as_cells,
     category_order,
     collected,
@@ -42,6 +42,7 @@ def attribute_columns(
         )
     columns, source = {}, "X" if n_rows else repr(named[0][0])
     for name, column in named:
+        column = aligned(column, X, repr(name))
         dtype = getattr(column, "dtype", None)
         if getattr(dtype, "kind", "") == "M":
             column = column if is_pandas(column) else np.asarray(column, "M8[us]")
@@ -51,12 +52,6 @@ def attribute_columns(
             raise ValueError(
                 f"The attribute {name!r} must have one value for each of the "
                 f"{n_rows:,} rows of {source}; got the shape {values.shape}."
-            )
-        if is_pandas(X) and is_pandas(column) and not X.index.equals(column.index):
-            warn(
-                f"The indexes of X and of the attribute {name!r} differ, and their "
-                "rows are matched by position. To match them by label, pass "
-                f"{argument}.loc[X.index]."
             )
         is_categorical = str(dtype).lower().startswith(("categor", "enum"))
         columns[name] = Attribute(values, category_order(column), is_categorical)

@@ -113,7 +113,7 @@ def check_components(
 
     If a Plackett-Luce mixture of that size fits clearly better than both, the data sets
     come from that instead, so that the shape of the noise is not taken for a group. No
-    model is exact, so the test then uses a random 1,500 of the people at most.
+    model is exact, so the test then uses a random 1,000 of the people at most.
 
     Parameters
     ----------
@@ -231,7 +231,9 @@ def _one_by_one(people: Any, weights: Weights) -> Any:
 def _fitter(model: BaseMixture, size: int) -> _Fitter:
     """Return a search for `size` groups of the model's kind, with its settings."""
     record, given = record_of(model), model.get_params()
-    effort, strength = given.get("effort", 1.0), given.get("prior_strength", 1.0)
+    effort = given.get("effort", 1.0)
+    # A posterior's prior is not that of a search.
+    strength = 1.0 if record.draws else given.get("prior_strength", 1.0)
     spread = as_orders(record.mixture).spread
     settings = SearchSettings(spread, effort, 0, strength)
     if record.tasks:

@@ -208,8 +208,6 @@ def _mean_gap(tallies: Array, fitted: Array) -> Array:
 def _remedies(fitted: FitRecord) -> list[str]:
     """Return changes to the model that may fit better, the most promising first."""
     size, remedies = fitted.n_groups + 1, []
-    if fitted.blanks is not None and fitted.blanks.look_unseen:
-        remedies.append(setting("unranked", "unseen"))
     if fitted.mixture.has_one_phi and fitted.draws is None:
         remedies.append(f"a phi for each item ({setting('spread', 'item')})")
     more_groups = for_reader(f"n_components={size}", f"--components {size}")

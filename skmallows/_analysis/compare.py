@@ -13,7 +13,6 @@ from .._estimators.base import BaseMixture
 from .._estimators.by_person import is_by_person
 from .._estimators.em import EMMallowsMixture
 from .._estimators.hierarchical import HierarchicalMallowsMixture
-from .._estimators.misread import warn_if_guessed
 from .._estimators.mixture2 import MallowsMixture2
 from .._execution import map_jobs
 from .._parameters import (
@@ -26,10 +25,10 @@ from .._parameters import (
 )
 from .._rankings.checks import check_counts, check_ranks
 from .._rankings.count import count_rankings
-from .._rankings.frames import collected
+from .._rankings.frames import aligned, collected
 from .._rankings.weights import Weights
 from .._report.comparison import Comparison
-from .._types import Array, Seed, Unranked, WeightType
+from .._types import Array, Seed, UnrankedOrAuto, WeightType
 from .._wording import counted
 from .composites import (
     check_can_score,
@@ -51,7 +50,7 @@ def compare(
     *,
     estimators: Mapping[str, Any] | None = None,
     n_splits: int = 5,
-    unranked: Unranked | None = None,
+    unranked: UnrankedOrAuto | None = None,
     weight_type: WeightType = "auto",
     n_jobs: int | None = None,
     random_state: Seed = None,
@@ -77,7 +76,7 @@ def compare(
         To score a known model without refitting it, wrap it in `FrozenEstimator`.
     n_splits : int, default=5
         The number of folds.
-    unranked : {"last", "unseen"}, optional
+    unranked : {"auto", "last", "unseen"}, optional
         Set on every estimator, if given.
     weight_type : {"auto", "frequency", "survey"}, default="auto"
         What `sample_weight` means, as for `MallowsMixture`. It is set on every
@@ -117,10 +116,12 @@ def compare(
     check_execution(n_jobs, verbose)
     check_weight_type(weight_type)
     X = collected(X)
+    sample_weight = aligned(sample_weight, X, "sample_weight")
     if estimators is None:
         estimators = _default_estimators(is_by_person(X))
     models = _configured(estimators, unranked, weight_type)
     rows, weights = _people_to_deal(X, sample_weight, weight_type, models)
+    _check_same_data(models, rows)
     rng = make_rng(random_state)
     folds = split_people(weights, n_splits, rng)
     seeds = draw_seeds(rng, n_splits)
@@ -155,7 +156,9 @@ def _default_estimators(has_tasks: bool) -> dict[str, BaseMixture]:
 
 
 def _configured(
-    estimators: Mapping[str, Any], unranked: Unranked | None, weight_type: WeightType
+    estimators: Mapping[str, Any],
+    unranked: UnrankedOrAuto | None,
+    weight_type: WeightType,
 ) -> list[Any]:
     """Return clones that all read blanks and weights as `compare` was told to."""
     holds = isinstance(estimators, Mapping) and len(estimators) > 0
@@ -180,11 +183,30 @@ def _configured(
     return models
 
 
+def _check_same_data(models: list[Any], X: Any) -> None:
+    """Refuse to rank likelihoods of different data, as two readings of a blank give."""
+    readings = {mixture.unranked == "unseen" for mixture in mixtures_in(models)}
+    if len(readings) > 1 and _may_have_blanks(X):
+        raise ValueError(
+            "Some of the estimators read a blank as unseen, and others as last, so "
+            "their likelihoods are of different data. Pass unranked to compare."
+        )
+
+
+def _may_have_blanks(X: Any) -> bool:
+    try:
+        return bool(np.isnan(check_ranks(X)).any())
+    except (TypeError, ValueError):
+        return True
+
+
 def _for_fold(template: Any, weights: Weights, seed: int) -> Any:
-    """Return a seeded clone, which will not guess again what the weights mean."""
+    """Return a seeded clone, which will not ask again what X and its weights mean."""
     model = deepcopy(template)
     for mixture in mixtures_in(model):
         mixture.set_params(weight_type=weights.weight_type)
+        if mixture.unranked == "auto" and mixture is model:
+            mixture.set_params(unranked="last")
     seed_parts(model, seed)
     return model
 
@@ -202,7 +224,6 @@ def _people_to_deal(
     rows = X if has_tasks else check_ranks(X)
     data, *_ = [checked_input(model, rows, sample_weight) for model in models]
     weights = data.weights
-    warn_if_guessed(weights)
     if weights.is_survey:
         return rows, weights
     if has_tasks:
@@ -223,12 +244,9 @@ def _weights_for_composites(
     except (TypeError, ValueError):
         matrix = None
     counts = check_counts(sample_weight, len(X))
-    unranked: Unranked = "last"
     if mixtures := mixtures_in(models):
-        weight_type, unranked = mixtures[0].weight_type, mixtures[0].unranked
-    weights = Weights.decide(counts, len(X), weight_type, matrix, unranked)
-    warn_if_guessed(weights)
-    return weights
+        weight_type = mixtures[0].weight_type
+    return Weights.decide(counts, len(X), weight_type, matrix)
 
 
 def _gaps_to_the_best(scores: Array) -> tuple[Array, Array]:
@@ -236,7 +254,7 @@ def _gaps_to_the_best(scores: Array) -> tuple[Array, Array]:
 
     The gaps are paired by fold, so that a fold that is hard for all adds no error.
     """
-    gaps = scores - scores[scores.mean(axis=1).argmax()]
+    gaps = scores - scores[np.nan_to_num(scores.mean(axis=1), nan=-np.inf).argmax()]
     n_splits = scores.shape[1]
     return gaps.mean(axis=1), gaps.std(axis=1, ddof=1) / np.sqrt(n_splits)
 

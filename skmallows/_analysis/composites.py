@@ -15,7 +15,6 @@ from sklearn.utils.validation import has_fit_parameter
 
 from .._estimators.access import record_of
 from .._estimators.base import BaseMixture
-from .._execution import warn
 from .._rankings.checks import check_n_repeated
 from .._types import Counts
 
@@ -50,8 +49,8 @@ def check_can_score(name: str, estimator: Any) -> None:
         raise ValueError(f"{name} has refit=False, so it leaves no model to score.")
     is_ours = isinstance(last, BaseMixture) and hasattr(last, "weights_")
     if is_ours and not record_of(last).has_data:
-        warn(
-            f"{name} was given its parameters, but compare discards them and refits it "
+        raise ValueError(
+            f"{name} was given its parameters, which compare would discard to refit it "
             "on each fold. To keep them, pass sklearn.frozen.FrozenEstimator(model)."
         )
 

@@ -45,9 +45,9 @@ def profile(
         Each item's rank, as for `fit`; for a hierarchical model, each respondent's
         tasks.
     attributes : data frame, dict of columns, or one column
-        A value for each row of X, matched by position. A column of numbers or dates
-        with more than 10 values is binned, levels of under 10 people are pooled, and
-        blanks are a level of their own.
+        A value for each row of X, matched by index if both have one. A column of
+        numbers or dates with more than 10 values is binned, levels of under 10 people
+        are pooled, and blanks are a level of their own.
     sample_weight : array-like of shape (n_samples,), optional
         Frequencies or survey weights, as the model's `weight_type` says.
     confidence_level : float, default=0.95

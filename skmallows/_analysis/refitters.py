@@ -67,8 +67,11 @@ def _weighted(
     for counts in resamples:
         rows, heaviest = people.reweighted(counts), excess[counts > 0].max()
         trimmed = rows if heaviest == 1 else people.reweighted(counts / excess)
-        size = rows.total**2 / (counts @ weights.each) if weights.is_survey else None
-        yield WeightedPeople(rows, trimmed, heaviest, size)
+        size, each = None, None
+        if weights.is_survey:
+            size = rows.total**2 / (counts @ weights.each)
+            each = weights.each[counts > 0]
+        yield WeightedPeople(rows, trimmed, heaviest, size, each)
 
 
 @serial_blas()

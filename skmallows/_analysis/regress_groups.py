@@ -124,8 +124,9 @@ def regress_groups(
         Each item's rank, as for `fit`; for a hierarchical model, each respondent's
         tasks.
     covariates : data frame, dict of columns, or one column
-        A value for each row of X, matched by position. A column of numbers keeps its
-        units. Any other, or a categorical one, gets a term for each later level.
+        A value for each row of X, matched by index if both have one. A column of
+        numbers keeps its units. Any other, or a categorical one, gets a term for each
+        later level.
     sample_weight : array-like of shape (n_samples,), optional
         Frequencies or survey weights, as the model's `weight_type` says.
 

@@ -9,21 +9,22 @@ from scipy.sparse import csr_array
 from scipy.special import expit, logit, stdtrit
 
 from .._estimators.by_person import is_by_person, stacked
-from .._estimators.misread import warn_if_guessed, warn_if_long
+from .._estimators.misread import check_not_long
 from .._execution import row_blocks, serial_blas
 from .._fitted.record import names_of
 from .._model.bradley_terry import TIED_SCORES, BradleyTerry
-from .._parameters import check_confidence_level, check_unranked, check_weight_type
+from .._parameters import check_confidence_level, check_parameters, check_weight_type
+from .._rankings.ballots import check_are_ballots
 from .._rankings.canonical import canonical_ranks, unseen_mark
 from .._rankings.checks import check_counts, check_ranks
-from .._rankings.frames import collected, column_names
+from .._rankings.frames import aligned, collected, column_names
 from .._rankings.products import sparse_if_it_pays, weighted_gram
 from .._rankings.table import Rankings
 from .._rankings.ties import mid_ranks, pair_tallies
 from .._rankings.weights import Weights
 from .._report.notes import survey_notes
 from .._report.scores import ItemScores
-from .._types import Array, Ranks, Unranked, WeightType
+from .._types import Array, Ranks, UnrankedOrAuto, WeightType
 from .._wording import listed
 
 
@@ -31,7 +32,7 @@ def score_items(
     X: Any,
     sample_weight: Any = None,
     *,
-    unranked: Unranked = "last",
+    unranked: UnrankedOrAuto = "auto",
     weight_type: WeightType = "auto",
     confidence_level: float = 0.95,
     item_names: Sequence[str] | None = None,
@@ -54,9 +55,9 @@ def score_items(
         Ranks: a row for each person, or each person's tasks, as `by_person` gives them.
     sample_weight : array-like of shape (n_samples,), optional
         Frequencies or survey weights, as `weight_type` says.
-    unranked : {"last", "unseen"}, default="last"
-        Whether a NaN item is below every ranked one, or was never shown. In tasks by
-        person it was never shown.
+    unranked : {"auto", "last", "unseen"}, default="auto"
+        Whether a NaN item is below every ranked one, or was never shown. "auto" is as
+        for `MallowsMixture`. In tasks by person it was never shown.
     weight_type : {"auto", "frequency", "survey"}, default="auto"
         What `sample_weight` means, as for `MallowsMixture`.
     confidence_level : float, default=0.95
@@ -83,24 +84,25 @@ def score_items(
     >>> score_items([ann] * 30 + [ben] * 20 + [[[1, 2, nan]]] * 5).scores.round(2)
     array([0.34, 0.76, 0.4 ])
     """
-    check_unranked(unranked)
+    check_parameters({"unranked": unranked})
     check_weight_type(weight_type)
     check_confidence_level(confidence_level)
     X = collected(X)
     unranked = "unseen" if is_by_person(X) else unranked
     cells, n_tasks, header = stacked(X)
     matrix, columns = check_ranks(cells), column_names(header)
-    warn_if_long(matrix, columns)
+    check_not_long(matrix, columns)
     names = names_of(matrix.shape[1], columns if item_names is None else item_names)
     n_people = len(matrix if n_tasks is None else n_tasks)
     weights = Weights.decide(
-        check_counts(sample_weight, n_people),
+        check_counts(aligned(sample_weight, X, "sample_weight"), n_people),
         n_people,
         weight_type,
         matrix if len(matrix) == n_people else None,
-        unranked,
     )
-    warn_if_guessed(weights)
+    if unranked == "auto":
+        check_are_ballots(matrix, weights.people)
+        unranked = "last"
     owners = np.arange(n_people).repeat(1 if n_tasks is None else n_tasks)
     ranks = canonical_ranks(matrix, unranked)
     if unranked == "last":  # an empty ballot is no vote for a tie

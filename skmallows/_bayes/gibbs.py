@@ -152,6 +152,7 @@ def _as_rows(rankings: Rankings) -> kernels.Rows:
         n_people=n_people,
         each=rankings.counts / n_people,
         crowded=np.flatnonzero(n_people > 1),
+        fractional=np.flatnonzero(rankings.counts.round(9) < n_people),
         patterns=patterns.astype(np.uint32),
         starts=np.searchsorted(patterns, np.arange(len(powers) + 1)).astype(np.uint32),
         powers=np.ascontiguousarray(powers, dtype=np.float64),

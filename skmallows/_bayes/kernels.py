@@ -38,8 +38,8 @@ class Rows(NamedTuple):
     ranks_by_item, rivals_by_item : ndarray of shape (n_items, n_rows)
     n_people, each : ndarray of shape (n_rows,)
         The people in each row, and the weight of one of them.
-    crowded : ndarray
-        The rows that have more than one person.
+    crowded, fractional : ndarray
+        The rows that have more than one person, and those whose people weigh under 1.
     patterns : ndarray of shape (n_rows,)
         Each row's pattern of ties, by which the rows are sorted.
     starts : ndarray of shape (n_patterns + 1,)
@@ -55,6 +55,7 @@ class Rows(NamedTuple):
     n_people: Array
     each: Array
     crowded: Array
+    fractional: Array
     patterns: Array
     starts: Array
     powers: Array
@@ -171,7 +172,37 @@ def _draw_labels(rows: Rows, state: State, members: Array) -> tuple[Array, Array
                 distance += own[row] * each[row] * own_distances[row]
             by_pattern[group, pattern] = weight
         distances[group] = distance
+    _vary_as_whole_people(rows, state, bounds, members, by_pattern, distances)
     return by_pattern, distances
+
+
+@helper
+def _vary_as_whole_people(
+    rows: Rows,
+    state: State,
+    bounds: Array,
+    members: Array,
+    by_pattern: Array,
+    distances: Array,
+) -> None:
+    """Give the totals of `_draw_labels` the variance that whole people would have.
+
+    Two people of weight 1/2 vary only half as much between draws as one of weight 1,
+    which would make the posterior too narrow. So a row's departure from its expected
+    members counts by the root of a person's weight, and not by that weight.
+    """
+    size = len(distances)
+    for row in rows.fractional:
+        extra, below = np.sqrt(rows.each[row]) - rows.each[row], 0.0
+        for group in range(size):
+            chance = (bounds[group, row] - below) / bounds[size - 1, row]
+            change = extra * (members[group, row] - rows.n_people[row] * chance)
+            by_pattern[group, rows.patterns[row]] += change
+            distances[group] += change * state.distances[group, row]
+            below = bounds[group, row]
+    for group in range(size if len(rows.fractional) else 0):
+        if by_pattern[group].sum() < 0 or distances[group] < 0:
+            by_pattern[group], distances[group] = 0, 0
 
 
 @helper

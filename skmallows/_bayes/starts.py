@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._model.groups import sample_mixture
 from .._model.matching import match_components
 from .._model.mixture import Fit, Mixture
 from .._search.finish import finished, refitted
@@ -28,7 +29,7 @@ class ChainStarts(NamedTuple):
 def chain_starts(
     problem: Problem, n_components: int, n_chains: int, rng: np.random.Generator
 ) -> ChainStarts:
-    """Return a start for each chain, each the best fit of a run of its own."""
+    """Return a start for each chain, each near the best fit of a run of its own."""
     size = min(n_components, _MAX_SEARCHED)
     first = search(problem, size, rng)
     fits = _fit_of_each_run(problem, first)
@@ -36,10 +37,27 @@ def chain_starts(
         fits += _fit_of_each_run(problem, search(problem, size, rng))
     landscape = problem.rough(n_components)
     starts = [with_spares(landscape, one, n_components, rng) for one in fits[:n_chains]]
+    starts = [_scattered(start, problem.rankings.total, rng) for start in starts]
     # If no two runs agree, better optima may be missing. The chains then get no modes,
     # so that they stay apart, and R-hat shows it.
     has_modes = 1 < size == n_components and not first.fit.is_in_doubt
     return ChainStarts(starts, _modes(problem, *first) if has_modes else [])
+
+
+def _scattered(start: Mixture, n_people: float, rng: np.random.Generator) -> Mixture:
+    """Move a start by more than the posterior's spread, so that R-hat means something.
+
+    A center of m members is sure to within about phi ** m, and is moved by its root.
+    """
+    roots = np.sqrt(1 + start.weights * n_people)
+    phis = start.phis**roots
+    centers = [
+        sample_mixture(Mixture(np.ones(1), phi[None], center[None]), 1, rng)[0][0]
+        for phi, center in zip(phis, start.orderings, strict=True)
+    ]
+    weights = rng.dirichlet(1 + start.weights * n_people / 4)
+    looser = start.phis ** rng.lognormal(0, 1 / roots)
+    return Mixture(weights, looser, np.argsort(centers, axis=1))
 
 
 def _fit_of_each_run(problem: Problem, found: FitWithOptima) -> list[Mixture]:

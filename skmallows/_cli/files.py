@@ -17,7 +17,7 @@ from joblib.externals.loky.backend import resource_tracker as loky_tracker
 from .._estimators.inputs import RefusedRowError
 from .._rankings.weights import Weights
 from .._report.document import printable
-from .._types import Array, Unranked
+from .._types import Array, UnrankedOrAuto
 from .._wording import counted, listed
 from ..io import RankingData
 from ..io._atomic import check_writable, write_atomically
@@ -48,22 +48,27 @@ def read(arguments: Namespace) -> RankingData:
 
 def size_of(data: RankingData) -> str:
     """Return a phrase such as "90 tasks from 30 people and 8 items"."""
-    n_named_people = count_people(data)
+    n_named_people, items = count_people(data), counted(len(data.item_names), "item")
     # Rows may be merged counts only if each is a whole person's answer.
     matrix = None if n_named_people else data.X
     weights = data.sample_weight.astype(float)
-    n_rows = Weights.decide(weights, len(weights), data._weight_type, matrix).n_people
+    try:
+        n_rows = Weights.decide(
+            weights, len(weights), data._weight_type, matrix
+        ).n_people
+    except ValueError:  # a fit will ask what the weights mean
+        return f"{len(weights):,} weighted rows and {items}"
     if n_named_people:
         people = f"{counted(round(n_rows), 'task')} from {n_named_people:,} people"
     elif data.layout in TASK_LAYOUTS:
         people = counted(round(n_rows), "task")
     else:
         people = "1 person" if n_rows == 1 else f"{n_rows:,.0f} people"
-    return f"{people} and {counted(len(data.item_names), 'item')}"
+    return f"{people} and {items}"
 
 
 def tell_notes(
-    data: RankingData, unranked: Unranked, names_leader: bool = True
+    data: RankingData, unranked: UnrankedOrAuto, names_leader: bool = True
 ) -> None:
     """Pass on the reader's notes: after the work, so that an error stands alone."""
     n_leading = data._n_leading_notes
@@ -72,7 +77,9 @@ def tell_notes(
             tell("warning", note)
     for note in [
         f"Read {size_of(data)}.",
-        printable(glance(data, unranked, names_leader)),
+        printable(
+            glance(data, "last" if unranked == "auto" else unranked, names_leader)
+        ),
         *data.notes[n_leading:],
     ]:
         tell("note", note)
@@ -151,9 +158,11 @@ def write(path: str, content: bytes) -> None:
         write_atomically(path, content)
 
 
-def unranked_of(arguments: Namespace, data: RankingData) -> Unranked:
+def unranked_of(arguments: Namespace, data: RankingData) -> UnrankedOrAuto:
+    if not arguments.unranked and data.layout in ("blt", "marks"):
+        return "last"  # these are formats of ballots
     is_tasks = arguments.person is not None or data.layout in TASK_LAYOUTS
-    return arguments.unranked or ("unseen" if is_tasks else "last")
+    return arguments.unranked or ("unseen" if is_tasks else "auto")
 
 
 def by_person_if_known(arguments: Namespace, data: RankingData) -> RankingData:

@@ -48,7 +48,7 @@ def run(arguments: Namespace) -> None:
         fit_named(model, data.X, data.sample_weight, data.item_names)
     if (record := record_of(model)).tasks and record.blanks:
         # No parameter says how the blanks in tasks were read, so the record must.
-        blanks = replace(record.blanks, unranked=files.unranked_of(arguments, rows))
+        blanks = replace(record.blanks, unranked=arguments.unranked or "unseen")
         model = with_record(model, replace(record, blanks=blanks))
 
     # Whichever step fails or is interrupted, the outputs promised so far are written.

@@ -162,7 +162,8 @@ def _add_fitting_options(parser: ArgumentParser) -> None:
         "--unranked",
         choices=("last", "unseen"),
         help="an unranked item is below the ranked ones, or was never shown (default: "
-        "unseen for pairs, best-worst tasks and with --person; else last)",
+        "unseen for pairs, best-worst tasks and with --person; else last, unless "
+        "the data contradict that)",
     )
     add("--json", action="store_true", help="print JSON instead of a report")
     add("--seed", type=_at_least(0), default=0, metavar="N", help="default: 0")

@@ -12,7 +12,7 @@ from .._rankings.people import WeightedPeople
 from .._rankings.weights import Weights
 from .base import BaseMixture
 from .inputs import Input
-from .misread import warn_if_guessed
+from .misread import check_blanks
 
 
 def check_mixture(name: str, value: object) -> None:
@@ -45,7 +45,6 @@ def people_in(
     """
     data = model._read(X, sample_weight)
     people = data.in_order() if in_order else data.for_resampling()
-    warn_if_guessed(data.weights)
     return people, data.weights.with_values(people.counts)
 
 
@@ -57,6 +56,7 @@ def checked_input(estimator: BaseMixture, X: Any, sample_weight: Any) -> Input[A
     estimator._check_parameters()
     data = estimator._read_for_fit(X, sample_weight)
     data.weighted_people()
+    check_blanks(data)
     return data
 
 

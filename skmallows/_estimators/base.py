@@ -30,11 +30,11 @@ from .._rankings.people import WeightedPeople
 from .._report.document import Document
 from .._report.doubts import warn_of_fit
 from .._report.notes import blank_doubts
-from .._types import Array, Seed, Unranked, WeightType
+from .._types import Array, Seed, UnrankedOrAuto, WeightType
 from .columns import check_same_items, item_names_of
 from .inputs import Input, InputSettings, RankingInput, TaskInput
 from .measure import Estimate, measured
-from .misread import warn_if_guessed, warn_of_misreads
+from .misread import check_is_understood
 
 if TYPE_CHECKING:
     from .._report.intervals import Intervals
@@ -52,7 +52,7 @@ class BaseMixture(
     fit, and the `Model` that it holds.
     """
 
-    unranked: Unranked
+    unranked: UnrankedOrAuto
     weight_type: WeightType
     n_jobs: int | None
     random_state: Seed
@@ -115,7 +115,7 @@ class BaseMixture(
         plain, rng = self._with_python_scalars(), make_rng(self.random_state)
         data = plain._read_for_fit(X, sample_weight)
         column_names, people = item_names_of(data), data.weighted_people()
-        warn_of_misreads(data, people.untrimmed.rows)
+        check_is_understood(data, people.untrimmed.rows)
 
         record, resp = plain._estimate(people, rng)
         record = replace(record, item_names=column_names, settings=plain._settings())
@@ -191,7 +191,7 @@ class BaseMixture(
         check_same_items(self, data)
         return data
 
-    def _input_settings(self, spread: str, unranked: Unranked) -> InputSettings:
+    def _input_settings(self, spread: str, unranked: UnrankedOrAuto) -> InputSettings:
         name = type(self).__name__
         return InputSettings(name, spread, unranked, self.weight_type, self.n_jobs)
 
@@ -416,7 +416,6 @@ class BaseMixture(
 
     def _criteria(self, X: Any, sample_weight: Any) -> dict[str, float]:
         data = self._read(X, sample_weight)
-        warn_if_guessed(data.weights)
         return self._record().model.criteria(data.weighted_people().trimmed)
 
     def aic(self, X: Any, sample_weight: Any = None) -> float:

@@ -14,7 +14,7 @@ from .._rankings.people import WeightedPeople
 from .._rankings.table import Rankings
 from .._search.estimate import SearchSettings, choose_by_search
 from .._search.sizes import Sizing
-from .._types import Seed, Unranked, WeightType
+from .._types import Seed, UnrankedOrAuto, WeightType
 from .base import BaseMixture
 from .measure import Estimate
 
@@ -38,20 +38,21 @@ class BayesianMallowsMixture(BaseMixture):
         of the groups. A larger number, such as 10, predicts better.
     max_components : int, default=10
         The most that "auto" tries.
-    prior_strength : float, default=1.0
-        Each component also owns this many people's worth of all the rows, however large
-        it is. More than three components share three times this among them. With 0, the
-        prior on a center and its phi is uniform.
+    prior_strength : float, default=0.0
+        With 0, the prior on a center and its phi is uniform. Otherwise each component
+        also owns this many people's worth of all the rows, which makes a tight group
+        seem looser. More than three components share three times this among them.
     weight_concentration_prior : float, default=1.0
         The parameter of the Dirichlet prior on the weights, to which a component's own
         people add. A large one makes the groups more equal.
     n_chains : int, default=4
-        Each starts from an independent run of the search.
+        Each starts at a random point near the best fit of a run of the search.
     n_draws : int, default=250
         The draws kept from each chain, at least 4. The warm-up grows with it. The limit
         on ``n_chains * n_draws * n_components * n_items`` is 20 million.
-    unranked : {"last", "unseen"}, default="last"
-        Whether a NaN item is below every ranked one, or was never shown.
+    unranked : {"auto", "last", "unseen"}, default="auto"
+        Whether a NaN item is below every ranked one, or was never shown. "auto" means
+        "last", unless the data contradict that, and then `fit` stops and asks.
     weight_type : {"auto", "frequency", "survey"}, default="auto"
         What `sample_weight` means, as for `MallowsMixture`. Survey weights are scaled
         to add up to the effective sample size, which gives a pseudo-posterior.
@@ -127,11 +128,11 @@ class BayesianMallowsMixture(BaseMixture):
         n_components: int | Literal["auto"] = "auto",
         *,
         max_components: int = 10,
-        prior_strength: float = 1.0,
+        prior_strength: float = 0.0,
         weight_concentration_prior: float = 1.0,
         n_chains: int = 4,
         n_draws: int = N_DRAWS,
-        unranked: Unranked = "last",
+        unranked: UnrankedOrAuto = "auto",
         weight_type: WeightType = "auto",
         n_jobs: int | None = None,
         random_state: Seed = None,
@@ -156,7 +157,7 @@ class BayesianMallowsMixture(BaseMixture):
         from .._bayes.gibbs import Priors, draw_posterior  # it brings in Numba
 
         searched, sampled = people.trimmed, people.at_effective_size()
-        settings = SearchSettings("group", 1, self.verbose, self.prior_strength)
+        settings = SearchSettings(verbose=self.verbose)
         size, table, rival = self.n_components, None, None
         if size == "auto":
             self._check_storage(1, searched.n_items)

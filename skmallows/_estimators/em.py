@@ -31,7 +31,7 @@ from .._search.em import (
 from .._search.landscape import Landscape
 from .._search.problem import prior_for
 from .._search.proposals import broad_phi, from_scratch
-from .._types import Seed, Spread, Unranked, WeightType
+from .._types import Seed, Spread, UnrankedOrAuto, WeightType
 from .base import BaseMixture
 from .measure import Estimate
 
@@ -67,21 +67,22 @@ class EMMallowsMixture(BaseMixture):
         and any weights and phis that are not given start equal.
     warm_start : bool, default=False
         If the model is fitted, start the next `fit` from its parameters. To update a
-        fit when new rows arrive, pass the old and the new rows together. If that
-        changes which group is the largest, they are renumbered, with a warning.
+        fit when new rows arrive, pass the old and the new rows together. The groups
+        keep their labels, even if another becomes the largest.
     prior_strength : float, default=0.0
         The prior on the components, as for `MallowsMixture`. The baseline has none.
     max_iter : int, default=1000
         Iterations for each start.
     tol : float, default=1e-7
         A start has converged when the mean log-likelihood gains less than this.
-    unranked : {"last", "unseen"}, default="last"
-        Whether a NaN item is below every ranked one, or was never shown.
+    unranked : {"auto", "last", "unseen"}, default="auto"
+        Whether a NaN item is below every ranked one, or was never shown. "auto" means
+        "last", unless the data contradict that, and then `fit` stops and asks.
     weight_type : {"auto", "frequency", "survey"}, default="auto"
         What `sample_weight` means. A frequency of 3 is the row three times. A survey
-        weight belongs to one person, and its scale does not matter. "auto" takes whole
-        numbers for frequencies and others for survey weights, unless the rows look
-        merged, and then it warns.
+        weight belongs to one person, and its scale does not matter. "auto" takes a
+        tally for frequencies, and fractions on unmerged rows for survey weights. Where
+        it cannot tell, `fit` stops and asks.
     n_jobs : int, optional
         Starts to run at once, through joblib. The fit does not depend on it.
     random_state : int, RandomState or Generator, optional
@@ -92,7 +93,7 @@ class EMMallowsMixture(BaseMixture):
     Attributes
     ----------
     weights_ : ndarray of shape (n_components,)
-        Shares of the groups, largest first.
+        Shares of the groups, largest first unless the start was warm.
     phis_ : ndarray of shape (n_components,) or (n_components, n_items - 1)
         Dispersions, from 0 (everyone gives the center) to 1 (uniformly random). There
         is one for each group, each place in its center, or each stage.
@@ -152,7 +153,7 @@ class EMMallowsMixture(BaseMixture):
         prior_strength: float = 0.0,
         max_iter: int = 1000,
         tol: float = 1e-7,
-        unranked: Unranked = "last",
+        unranked: UnrankedOrAuto = "auto",
         weight_type: WeightType = "auto",
         n_jobs: int | None = None,
         random_state: Seed = None,
@@ -197,8 +198,10 @@ class EMMallowsMixture(BaseMixture):
         n_starts = self.n_init if given.orderings is None else 1
 
         # The starts are what runs in parallel, so each takes one thread.
-        features = Features(replace(rankings, n_jobs=1), is_reused=True)
         prior = prior_for(rankings, self.spread, self.prior_strength)
+        features = Features(
+            replace(rankings, n_jobs=1), is_reused=True, phi_prior=prior.strength
+        )
         landscape = Landscape(self.spread, features, prior)
         from_seed = partial(
             _one_start,
@@ -213,14 +216,12 @@ class EMMallowsMixture(BaseMixture):
         fits = map_jobs(from_seed, tasks, self.n_jobs, self.verbose, "EM starts")
         fit = best_of(list(fits))
 
-        sources = np.argsort(-fit.mixture.weights, kind="stable").tolist()
         is_given = self.orderings_init is not None and not self.warm_start
-        details = EMDetails(
-            fit.history,
-            has_given_twins=is_given and has_twins(fit.mixture),
-            sources=sources if self._is_warm and sources != sorted(sources) else None,
-        )
-        return Estimate(FitRecord.of(fit, route=route, em=details))
+        details = EMDetails(fit.history, is_given and has_twins(fit.mixture))
+        record = FitRecord.of(fit, route=route, em=details)
+        # A record that comes with its responsibilities keeps its labels.
+        resp = record.model.posterior(rankings).resp if self._is_warm else None
+        return Estimate(record, resp)
 
     def _given(self, n_items: int) -> GivenStart:
         """Check the starting values against the size of the model."""

@@ -49,9 +49,9 @@ class HierarchicalMallowsMixture(BaseMixture):
         Multiplies the number of starts, and the steps allowed for settling.
     weight_type : {"auto", "frequency", "survey"}, default="auto"
         What `sample_weight` means. A frequency of 3 is the row three times. A survey
-        weight belongs to one person, and its scale does not matter. "auto" takes whole
-        numbers for frequencies and others for survey weights, unless the rows look
-        merged, and then it warns.
+        weight belongs to one person, and its scale does not matter. "auto" takes a
+        tally for frequencies, and fractions on unmerged rows for survey weights. Where
+        it cannot tell, `fit` stops and asks.
     n_jobs : int, optional
         Threads. The fit does not depend on it.
     random_state : int, RandomState or Generator, optional

@@ -15,12 +15,13 @@ from .._model.model import Model, P
 from .._plackett_luce.paths import TieRule
 from .._rankings.canonical import canonical_ranks
 from .._rankings.checks import check_counts, check_ranks
-from .._rankings.frames import collected
+from .._rankings.frames import aligned, collected
+from .._rankings.pairs import as_rivals
 from .._rankings.people import WeightedPeople
 from .._rankings.table import Rankings
 from .._rankings.weights import Weights
 from .._tasks.answers import Tasks
-from .._types import Array, Counts, Members, Unranked, WeightType
+from .._types import Array, Counts, Members, Unranked, UnrankedOrAuto, WeightType
 from .by_person import check_n_task_items, is_by_person, stacked
 
 _ROWS_INSPECTED = 100
@@ -46,7 +47,7 @@ class InputSettings(NamedTuple):
 
     caller: str
     spread: str = "group"
-    unranked: Unranked = "last"
+    unranked: UnrankedOrAuto = "last"
     weight_type: WeightType = "auto"
     n_jobs: int | None = None
     min_items: int = 1
@@ -62,6 +63,7 @@ class Input(ABC, Generic[P]):
     header : X, or the part of it whose columns name the items
     sample_weight : ndarray of shape (n_entries,) or None
     settings : InputSettings
+    unranked : {"last", "unseen"}
     """
 
     def __init__(
@@ -79,7 +81,10 @@ class Input(ABC, Generic[P]):
         )
         self.ranks = check_ranks(rows, validate)
         self.header, self.settings = header, settings
+        self.unranked: Unranked = "unseen" if settings.unranked == "unseen" else "last"
         self._n_entries = len(self.ranks) if n_entries is None else n_entries
+        if n_entries is None:
+            sample_weight = aligned(sample_weight, header, "sample_weight")
         self.sample_weight = check_counts(sample_weight, self._n_entries)
 
     def __len__(self) -> int:
@@ -89,12 +94,24 @@ class Input(ABC, Generic[P]):
     def weights(self) -> Weights:
         """The weights, and what they mean. Predictions never need this."""
         return Weights.decide(
-            self.sample_weight,
+            self._counted,
             len(self),
             self.settings.weight_type,
             self.ranks if len(self.ranks) == len(self) else None,
-            self.settings.unranked,
         )
+
+    @cached_property
+    def _counted(self) -> Counts | None:
+        """`sample_weight`, with 0 for anyone who orders nothing and so has no group."""
+        weights, is_telling = self.sample_weight, self._is_telling()
+        if is_telling.all():
+            return weights
+        counted = is_telling * (1.0 if weights is None else weights)
+        return counted if counted.any() else weights
+
+    @abstractmethod
+    def _is_telling(self) -> Array:
+        """Mark the entries that put some item ahead of another."""
 
     @abstractmethod
     def take(self, entries: slice) -> P:
@@ -115,15 +132,20 @@ class Input(ABC, Generic[P]):
         weights divided by `Weights.unit`.
         """
         weights = self.weights
-        untrimmed = trimmed = self._as_evidence(self._merge(self.sample_weight))
+        untrimmed = trimmed = self._as_evidence(self._merge(self._counted))
         if weights.heaviest > 1:
             trimmed = self._as_evidence(self._merge(weights.trimmed))
         size = weights.effective_size if weights.is_survey else None
-        return WeightedPeople(untrimmed, trimmed, weights.heaviest, size)
+        each = None
+        if weights.is_survey:
+            squares = self._merge(weights.relative_squares)
+            each = squares.counts / untrimmed.counts
+        return WeightedPeople(untrimmed, trimmed, weights.heaviest, size, each)
 
     def in_order(self) -> P:
         """Return every entry, with counts in units of evidence."""
-        return self._as_evidence(self.take(slice(None)))
+        everyone: Any = self.take(slice(None))
+        return self._as_evidence(replace(everyone, counts=1.0 * self.weights.values))
 
     def for_resampling(self) -> P:
         """Return the respondents with a weight above 0, for the bootstrap.
@@ -168,7 +190,7 @@ class RankingInput(Input[Rankings]):
 
     def take(self, entries: slice) -> Rankings:
         """Return some rows. A refused row is an error, unless its weight is 0."""
-        ranks = canonical_ranks(self.ranks[entries], self.settings.unranked)
+        ranks = canonical_ranks(self.ranks[entries], self.unranked)
         if self.sample_weight is None:
             counts = np.ones(ranks.shape[1])
         else:
@@ -182,7 +204,7 @@ class RankingInput(Input[Rankings]):
         return Rankings(accepted, counts)
 
     def _merge(self, weights: Counts | None) -> Rankings:
-        unranked, n_jobs = self.settings.unranked, self.settings.n_jobs
+        unranked, n_jobs = self.unranked, self.settings.n_jobs
         rankings = Rankings.merged(self.ranks, weights, unranked, n_jobs)
         if not np.array_equal(self._family.coarsened(rankings.ranks), rankings.ranks):
             # Taking the rows in order raises the error that names the refused one.
@@ -191,7 +213,16 @@ class RankingInput(Input[Rankings]):
         return rankings
 
     def _merge_repeats(self) -> Rankings:
-        return self._merge(self.sample_weight)
+        return self._merge(self._counted)
+
+    def _is_telling(self) -> Array:
+        # Nearly every row orders its first two items, which is quick to see.
+        first, second = self.ranks[:, 0], self.ranks[:, 1 % self.ranks.shape[1]]
+        is_telling = (first < second) | (first > second)
+        if len(others := np.flatnonzero(~is_telling)):
+            ranks = canonical_ranks(self.ranks[others], self.unranked)
+            is_telling[others] = as_rivals(ranks).any(axis=0)
+        return is_telling
 
 
 class TaskInput(Input[Tasks]):
@@ -207,7 +238,7 @@ class TaskInput(Input[Tasks]):
     def _everyone(self) -> Tasks:
         check_n_task_items(self.ranks.shape[1])
         return Tasks.of(
-            canonical_ranks(self.ranks, self.settings.unranked),
+            canonical_ranks(self.ranks, self.unranked),
             self._n_tasks,
             np.ones(len(self)) if self.sample_weight is None else self.sample_weight,
             self.settings.n_jobs,
@@ -225,4 +256,8 @@ class TaskInput(Input[Tasks]):
         return replace(self._everyone, counts=weights).merged()
 
     def _merge_repeats(self) -> Tasks:
-        return self._everyone.reweighted(self._everyone.pooled_counts())
+        everyone = self.in_order()
+        return everyone.reweighted(everyone.pooled_counts())
+
+    def _is_telling(self) -> Array:
+        return self._everyone.n_telling_tasks > 0

@@ -20,7 +20,7 @@ from .._search.estimate import (
     concluded,
 )
 from .._search.sizes import Sizing, remeasured
-from .._types import Seed, Spread, Unranked, WeightType
+from .._types import Seed, Spread, Unranked, UnrankedOrAuto, WeightType
 from .base import BaseMixture
 from .measure import Estimate
 
@@ -51,13 +51,14 @@ class MallowsMixture(BaseMixture):
         Multiplies the length of the search. `summary` says how sure the search was.
     max_components : int, default=10
         The most that "auto" tries. It warns if it ends up choosing this many.
-    unranked : {"last", "unseen"}, default="last"
-        Whether a NaN item is below every ranked one, or was never shown.
+    unranked : {"auto", "last", "unseen"}, default="auto"
+        Whether a NaN item is below every ranked one, or was never shown. "auto" means
+        "last", unless the data contradict that, and then `fit` stops and asks.
     weight_type : {"auto", "frequency", "survey"}, default="auto"
         What `sample_weight` means. A frequency of 3 is the row three times. A survey
-        weight belongs to one person, and its scale does not matter. "auto" takes whole
-        numbers for frequencies and others for survey weights, unless the rows look
-        merged, and then it warns.
+        weight belongs to one person, and its scale does not matter. "auto" takes a
+        tally for frequencies, and fractions on unmerged rows for survey weights. Where
+        it cannot tell, `fit` stops and asks.
     n_jobs : int, optional
         Threads for the search and for large passes. The fit does not depend on it.
     random_state : int, RandomState or Generator, optional
@@ -151,7 +152,7 @@ class MallowsMixture(BaseMixture):
         prior_strength: float = 1.0,
         effort: float = 1.0,
         max_components: int = 10,
-        unranked: Unranked = "last",
+        unranked: UnrankedOrAuto = "auto",
         weight_type: WeightType = "auto",
         n_jobs: int | None = None,
         random_state: Seed = None,

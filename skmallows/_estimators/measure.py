@@ -22,7 +22,11 @@ from .misread import warn_if_too_few_rows, warn_of_contradictions
 
 
 class Estimate(NamedTuple):
-    """What an estimator found, with the responsibilities if they are costly to redo."""
+    """What an estimator found.
+
+    If it gives the responsibilities, the groups keep their order. Otherwise the largest
+    is put first.
+    """
 
     record: FitRecord
     resp: Members | None = None
@@ -34,7 +38,7 @@ def measured(
     data: Input[Any],
     rng: np.random.Generator,
 ) -> FitRecord:
-    """Return the whole record, with the largest group first."""
+    """Return the whole record."""
     (record, resp), informative = estimate, people.untrimmed
     warn_if_too_few_rows(record.mixture.n_components, len(informative.counts))
     if record.asked_for_moments and not record.lacked_moments:
@@ -66,8 +70,7 @@ def _on_rankings(
     if record.n_groups == 1:
         agreement = Agreement.measure(rankings, typical_orderings(mixture)[0])
         observed = replace(observed, agreement=agreement)
-    unranked = data.settings.unranked
-    blanks = Blanks.measure(data.ranks, weights.in_people, rankings, unranked)
+    blanks = Blanks.measure(data.ranks, weights.in_people, rankings, data.unranked)
     return replace(record, mixture=mixture, observed=observed, blanks=blanks)
 
 
@@ -95,5 +98,5 @@ def _on_tasks(
         n_people=data.weights.n_people,
         rows_per_person=rows.total / people.total,
     )
-    blanks = Blanks("unseen", 0.0, False, unconnected_items(rows))
+    blanks = Blanks("unseen", 0.0, unconnected_items(rows))
     return replace(record, tasks=details, observed=observed, blanks=blanks)

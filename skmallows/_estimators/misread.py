@@ -1,4 +1,4 @@
-"""Warn of inputs that were probably misunderstood, such as orderings given as ranks."""
+"""Catch inputs that would be misunderstood, such as orderings given as ranks."""
 
 import re
 from typing import Any
@@ -7,12 +7,13 @@ import numpy as np
 from scipy.special import stdtrit
 
 from .._execution import warn
+from .._rankings.ballots import check_are_ballots
 from .._rankings.frames import column_names
 from .._rankings.table import Rankings
 from .._rankings.weights import Weights, draw_people
 from .._tasks.answers import Tasks
 from .._types import Array, RankMatrix
-from .._wording import counted, for_reader
+from .._wording import counted
 from .inputs import Input
 
 # The test for orderings uses a sample of respondents, and fewer still for neighbors.
@@ -25,8 +26,6 @@ _FALSE_ALARM_RATE = 1e-5
 _MIN_IMPROVEMENT = 0.03
 # The shares of the other rows that count as near, and as very near.
 _NEAR, _VERY_NEAR = 0.25, 0.08
-# Weights that add up to less than this look like shares of the people.
-_SHARES_TOTAL = 1.5
 # Survey weights that leave less than this share of the sample get a warning.
 _MIN_EFFECTIVE_SHARE = 0.5
 _MAX_LONG_COLUMNS, _LONG_ROWS_INSPECTED = 12, 10_000
@@ -38,43 +37,22 @@ _LONG_ROLES = (
 )
 
 
-def warn_of_misreads(data: Input[Any], rows: Rankings) -> None:
-    """Warn if X or its weights may not mean what they were taken to mean."""
-    warn_if_long(data.ranks, column_names(data.header))
-    warn_if_guessed(data.weights)
-    warn_if_unequal(data.weights)
+def check_is_understood(data: Input[Any], rows: Rankings) -> None:
+    """Stop if X plainly does not mean what it would be taken to mean."""
+    check_not_long(data.ranks, column_names(data.header))
+    check_blanks(data)
     # That test takes the rows to be independent, which one person's tasks are not.
     if len(data.ranks) == len(data):
-        _warn_if_orderings(data.ranks, rows)
+        _check_not_orderings(data.ranks, rows)
+    _warn_if_unequal(data.weights)
 
 
-def warn_if_guessed(weights: Weights) -> None:
-    """Warn where weight_type="auto" may have misread weights that are not whole."""
-    if not weights.is_guessed:
-        return
-    total = weights.values.sum()
-    if not weights.is_survey:
-        advice = for_reader(
-            "pass weight_type='survey'. If not, weight_type='frequency' silences this "
-            "warning",
-            "name the column with --weight-column",
-        )
-        warn(
-            "The weights are not whole numbers, but the rows all differ and look "
-            f"merged, so they were taken as frequencies: {total:,.0f} people in "
-            f"{np.count_nonzero(weights.values):,} rows. If each row is one person, "
-            f"this overstates the evidence and can invent groups: {advice}."
-        )
-    elif total < _SHARES_TOTAL and weights.n_people > 1:
-        source = for_reader("sample_weight", "The column of counts (--count-column)")
-        warn(
-            f"{source} sums to {total:.3g}, so it was taken as survey weights, with "
-            "each row one person. If a row stands for several people, give their "
-            "number."
-        )
+def check_blanks(data: Input[Any]) -> None:
+    if data.settings.unranked == "auto":
+        check_are_ballots(data.ranks, data.weights.people)
 
 
-def warn_if_unequal(weights: Weights) -> None:
+def _warn_if_unequal(weights: Weights) -> None:
     """Warn if survey weights, or their trimming, cost much of the sample."""
     evidence = weights.trimmed.sum() / weights.unit
     if min(evidence, weights.effective_size) < _MIN_EFFECTIVE_SHARE * weights.n_people:
@@ -103,8 +81,8 @@ def warn_of_contradictions(everyone: Tasks) -> None:
         )
 
 
-def warn_if_long(X: RankMatrix, names: list[Any] | None) -> None:
-    """Warn of a table with a row for each item, whose columns are not the items."""
+def check_not_long(X: RankMatrix, names: list[Any] | None) -> None:
+    """Refuse a table with a row for each item, whose columns are not the items."""
     words = {
         word for name in names or [] for word in re.findall("[a-z]+", str(name).lower())
     }
@@ -113,10 +91,9 @@ def warn_if_long(X: RankMatrix, names: list[Any] | None) -> None:
         return
     rows = X[:_LONG_ROWS_INSPECTED].astype(float)
     if (is_named and (rows > X.shape[1]).any()) or _numbers_people(rows):
-        warn(
-            "X looks like a long table, with a row for each person and item, but its "
-            "columns were taken as the items. Convert it with "
-            "skmallows.io.read_rankings."
+        raise ValueError(
+            "X looks like a long table, with a row for each person and item, and not a "
+            "column for each item. Convert it with skmallows.io.read_rankings."
         )
 
 
@@ -132,14 +109,15 @@ def _numbers_people(rows: Array) -> bool:
     )
 
 
-def _warn_if_orderings(X: RankMatrix, rankings: Rankings) -> None:
-    """Warn if the rows are permutations whose inverses fit significantly better."""
+def _check_not_orderings(X: RankMatrix, rankings: Rankings) -> None:
+    """Stop if the rows are permutations whose inverses fit significantly better."""
     if rankings.is_strict and _holds_indices(X) and _inverses_fit_better(rankings):
-        warn(
+        raise ValueError(
             "X looks like orderings (a column per position, holding an item) rather "
             "than ranks (a column per item, holding its rank): its inverse "
             "permutations fit significantly better. If so, convert it with "
-            "skmallows.ranks_from_orderings, which takes item indices from 0."
+            "skmallows.ranks_from_orderings, which takes item indices from 0. If they "
+            "are ranks, pass X + 0.5, which gives the same fit."
         )
 
 

@@ -8,7 +8,7 @@ from .._rankings.people import WeightedPeople
 from .._rankings.table import Rankings
 from .._search.estimate import SearchSettings, concluded
 from .._search.two_groups import fit_two
-from .._types import Seed, Unranked, WeightType
+from .._types import Seed, UnrankedOrAuto, WeightType
 from .base import BaseMixture
 from .measure import Estimate
 
@@ -32,13 +32,14 @@ class MallowsMixture2(BaseMixture):
         to 200. With 0, the fit is the likelihood's maximum at any size.
     effort : float, default=1.0
         Multiplies the length of the search. `summary` says how sure the search was.
-    unranked : {"last", "unseen"}, default="last"
-        Whether a NaN item is below every ranked one, or was never shown.
+    unranked : {"auto", "last", "unseen"}, default="auto"
+        Whether a NaN item is below every ranked one, or was never shown. "auto" means
+        "last", unless the data contradict that, and then `fit` stops and asks.
     weight_type : {"auto", "frequency", "survey"}, default="auto"
         What `sample_weight` means. A frequency of 3 is the row three times. A survey
-        weight belongs to one person, and its scale does not matter. "auto" takes whole
-        numbers for frequencies and others for survey weights, unless the rows look
-        merged, and then it warns.
+        weight belongs to one person, and its scale does not matter. "auto" takes a
+        tally for frequencies, and fractions on unmerged rows for survey weights. Where
+        it cannot tell, `fit` stops and asks.
     n_jobs : int, optional
         Threads for the search and for large passes. The fit does not depend on it.
     random_state : int, RandomState or Generator, optional
@@ -114,7 +115,7 @@ class MallowsMixture2(BaseMixture):
         refine: bool = True,
         prior_strength: float = 1.0,
         effort: float = 1.0,
-        unranked: Unranked = "last",
+        unranked: UnrankedOrAuto = "auto",
         weight_type: WeightType = "auto",
         n_jobs: int | None = None,
         random_state: Seed = None,

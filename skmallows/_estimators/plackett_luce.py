@@ -12,7 +12,7 @@ from .._plackett_luce.model import PlackettLuceModel
 from .._plackett_luce.sizes import criteria_table
 from .._rankings.people import WeightedPeople
 from .._rankings.table import Rankings
-from .._types import Array, Seed, Unranked, WeightType
+from .._types import Array, Seed, UnrankedOrAuto, WeightType
 from .base import BaseMixture
 from .measure import Estimate
 
@@ -34,7 +34,7 @@ class PlackettLuceMixture(BaseMixture):
     ----------
     n_components : int or "auto", default="auto"
         "auto" describes the data: it adds groups for as long as BIC falls with stage
-        effects, counting at most 1,500 people as evidence. Among thousands of people, a
+        effects, counting at most 1,000 people as evidence. Among thousands of people, a
         larger number, such as 10, predicts better. The limit is 500.
     effects : {"none", "stage", "context"}, default="stage"
         "none" is the textbook mixture. With "stage", early choices may be surer than
@@ -47,8 +47,9 @@ class PlackettLuceMixture(BaseMixture):
     n_init : int, default=3
         The starts, which climb on a sample of the rows. The best goes on to all the
         rows, or to two million cells of them (with "context", half a million).
-    unranked : {"last", "unseen"}, default="last"
-        Whether a NaN item is below every ranked one, or was never shown.
+    unranked : {"auto", "last", "unseen"}, default="auto"
+        Whether a NaN item is below every ranked one, or was never shown. "auto" means
+        "last", unless the data contradict that, and then `fit` stops and asks.
     weight_type : {"auto", "frequency", "survey"}, default="auto"
         What `sample_weight` means, as for `MallowsMixture`.
     warm_start : bool, default=False
@@ -125,7 +126,7 @@ class PlackettLuceMixture(BaseMixture):
         effects: Literal["none", "stage", "context"] = "stage",
         max_components: int = 10,
         n_init: int = 3,
-        unranked: Unranked = "last",
+        unranked: UnrankedOrAuto = "auto",
         weight_type: WeightType = "auto",
         warm_start: bool = False,
         n_jobs: int | None = None,

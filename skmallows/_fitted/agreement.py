@@ -24,7 +24,8 @@ class Agreement:
     Attributes
     ----------
     p_value : float
-        That of Friedman's test that all the items do equally well.
+        The lesser of those of two tests: Friedman's, that all the items do equally
+        well, and that none comes first more often than chance would give.
     n_in_order : int
         The longest start of the group's order that most rankings share, and more of
         them than chance would give. It may be 0.
@@ -61,7 +62,7 @@ class Agreement:
             as_set, rankings.total, log_orders - repeats, log_tops - repeats
         )
         return cls(
-            _friedman_p_value(rankings),
+            min(_friedman_p_value(rankings), _favorite_p_value(rankings, fewest)),
             n_in_order,
             n_as_set,
             float(in_order[n_in_order - 1]) if n_in_order else 0.0,
@@ -102,6 +103,13 @@ def _longest(shares: Array, total: float, log_n_tops: Array, log_odds: Array) ->
     tails = betainc(n_sharing, np.maximum(total - n_sharing, 0) + 1, chances)
     is_agreed = (shares > 0.5) & (tails * np.exp(log_n_tops) < _TOP_LEVEL)
     return int((np.flatnonzero(is_agreed) + 1).max(initial=0))
+
+
+def _favorite_p_value(rankings: Rankings, fewest_shown: int) -> float:
+    is_first = rankings.ranks == 0
+    firsts = is_first @ (rankings.counts * (is_first.sum(axis=0) == 1))
+    most, others = max(firsts.max(), 1), firsts.sum() - firsts.max()
+    return float(rankings.n_items * betainc(most, others + 1, 1 / fewest_shown))
 
 
 def _friedman_p_value(rankings: Rankings) -> float:

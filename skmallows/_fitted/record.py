@@ -114,7 +114,7 @@ class TaskDetails:
 
 @dataclass(frozen=True, eq=False)
 class EMDetails:
-    """How EM went. Only `history` is stored; the rest is for the fit's warnings.
+    """How EM went. Only `history` is stored.
 
     Attributes
     ----------
@@ -122,13 +122,10 @@ class EMDetails:
         The log-likelihood after each iteration.
     has_given_twins : bool
         Whether given starting centers left two components identical.
-    sources : list of int or None
-        If a warm start renumbered the components, the former label of each.
     """
 
     history: Array
     has_given_twins: bool = False
-    sources: list[int] | None = None
 
 
 @dataclass(frozen=True, eq=False)

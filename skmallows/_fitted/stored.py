@@ -36,7 +36,7 @@ VERSION = 7
 _KEYS = {
     "assignment": ("assigned", "sure", "expected_right"),
     "support": ("n_runs", "n_reached", "runner_up_gap", "runner_up"),
-    "blanks": ("unranked", "share", "look_unseen", "unconnected"),
+    "blanks": ("unranked", "share", "unconnected", "look_unseen"),
     "observed": (
         "n_people",
         "sizes",

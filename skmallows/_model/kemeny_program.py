@@ -121,7 +121,8 @@ class KemenyProgram:
             return flips, self._tightened(branch, costs, 0)
         cells, matrix, limits = _inequalities(self._cycles, len(costs))
         scale = _LARGEST_COST / np.abs(costs).max()
-        n_steps = 1 + int((self._max_work - self.work) / len(limits))
+        # HiGHS counts its steps in 32 bits.
+        n_steps = int(min(1 + (self._max_work - self.work) / len(limits), 2**31 - 1))
         result = linprog(
             scale * costs.flat[cells],
             A_ub=matrix,

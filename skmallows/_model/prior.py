@@ -21,7 +21,7 @@ _FEW_MEMBERS = 12
 PLENTY_OF_MEMBERS = 200
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Prior:
     """A prior on the components. The default is none.
 
@@ -32,16 +32,21 @@ class Prior:
     baseline : float
         The mean log-likelihood of a row under a single component. Affinities are
         measured from it, so that fits whose strengths differ can be compared.
+    units : float or ndarray of shape (n_components,)
+        The weight of one member. With survey weights, a component's own makes the prior
+        follow its effective size.
     """
 
     strength: float = 0.0
     baseline: float = 0.0
+    units: Array | float = 1.0
 
     def strengths(self, sizes: Array) -> Array:
         """Return the strength on components with these numbers of members.
 
         The components run along the last axis. A lone one owns all the rows already.
         """
+        sizes = sizes / self.units
         if (
             sizes.shape[-1] == 1
             or sizes.min() >= PLENTY_OF_MEMBERS
@@ -50,14 +55,14 @@ class Prior:
             return np.zeros(sizes.shape)
         scarcity = PLENTY_OF_MEMBERS / sizes.clip(_FEW_MEMBERS, PLENTY_OF_MEMBERS) - 1
         full_scarcity = PLENTY_OF_MEMBERS / _FEW_MEMBERS - 1
-        return self.strength * (scarcity / full_scarcity) ** 2
+        return self.strength * self.units * (scarcity / full_scarcity) ** 2
 
     def scarcities(self, weights: Array, n_people: float) -> Array:
         """Return how far each component counts as small, from 0 to 1.
 
         That is 0 with no prior, and for a component that is lone, empty or large.
         """
-        shortage = (1 - weights * n_people / PLENTY_OF_MEMBERS).clip(0)
+        shortage = (1 - weights * n_people / self.units / PLENTY_OF_MEMBERS).clip(0)
         is_one_of_several = (weights > 0) & (weights.max() < 1)
         return min(self.strength, 1) * shortage * is_one_of_several
 

@@ -14,7 +14,7 @@ from scipy.special import chdtri
 from .._rankings.convert import positions_of
 from .._rankings.pairs import count_inversions, neighbor_margins
 from .._rankings.table import Rankings
-from .._types import Array, Members
+from .._types import Array, Counts, Members
 from .families import FAMILIES
 from .likelihood import log_likelihood, posterior
 from .mixture import AnyFit, Fit, Mixture
@@ -23,6 +23,7 @@ from .prior import PLENTY_OF_MEMBERS
 
 # The level of the likelihood-ratio test of a component's weight and phis.
 _FALSE_ALARM_RATE = 0.01
+_FEWEST_MEMBERS = 2.5
 
 
 def are_significant(fits: Sequence[Fit]) -> Array:
@@ -46,8 +47,26 @@ def with_cost(fit: AnyFit, rankings: Rankings, resp: Members | None = None) -> A
 
     `resp` has its responsibilities, if they are at hand.
     """
+    if resp is None and _may_have_a_small_group(fit.mixture, rankings):
+        resp = posterior(rankings, fit.mixture).resp
+    if resp is not None and has_tiny_group(fit.mixture, resp, rankings.counts):
+        return replace(fit, cost=np.inf)
     cost = description_cost(fit.mixture, rankings.is_preferred)
     return replace(fit, cost=cost - _refund_for_open_swaps(fit.mixture, rankings, resp))
+
+
+def _may_have_a_small_group(mixture: Mixture, rankings: Rankings) -> bool:
+    sizes = mixture.weights[mixture.weights > 0] * rankings.total
+    return len(sizes) > 1 and sizes.min() < PLENTY_OF_MEMBERS
+
+
+def has_tiny_group(mixture: Mixture, resp: Members, counts: Counts) -> bool:
+    """Tell whether one of several components is one or two people.
+
+    No test may pass such a group, which a form that was sent twice would make.
+    """
+    sizes = (resp @ counts)[mixture.weights > 0]
+    return len(sizes) > 1 and sizes.min() < _FEWEST_MEMBERS
 
 
 def description_cost(mixture: Mixture, is_preferred: Array) -> float:

@@ -116,6 +116,9 @@ class Rival:
         """
         models = PlackettLuceModel(rival), RankingModel(fit.mixture)
         own, other = (model.n_parameters(self._rows) for model in models)
+        # Groups that share a center need it only once.
+        n_repeats = fit.mixture.n_components - len({*map(bytes, fit.mixture.orderings)})
+        other -= n_repeats * self._rows.n_free_ranks
         return _CLEAR_LEAD + max(own - other, 0) / 2 * np.log(self._rankings.total)
 
     def _contest(self, rival: WorthMixture, fit: Fit) -> _Contest:

@@ -14,7 +14,7 @@ from .starts import climbs
 
 #: No model of real rankings is exact. With more people as evidence than this, the
 #: Plackett-Luce mixture too begins to mend its noise with further groups.
-MAX_EVIDENCE = 1_500
+MAX_EVIDENCE = 1_000
 # Groups are looked for in a sample of this many cells, within these numbers of rows.
 _SAMPLE_CELLS, _SAMPLE_ROWS = 60_000, (200, 2_000)
 # Among many items, groups lie far apart, and fewer starts find them.

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 from sklearn.utils import check_array
 
-from .._execution import row_blocks, warn
+from .._execution import row_blocks
 from .._types import Array, Ranks
 from .frames import as_cells, column_names
 
 # A fit holds several n_items x n_items matrices for each component.
 _MAX_REPEATED_CELLS = 100_000_000
 MAX_ITEMS = 5_000
-_ROWS_INSPECTED = 100
+_ROWS_INSPECTED, _FEW_ROWS = 100, 3
 
 
 def check_n_repeated(n_people: float, n_items: int) -> None:
@@ -57,23 +57,29 @@ def check_ranks(X: Any, validate: Callable[..., Array] = check_array) -> Array:
     check_n_items(ranks.shape[1])
     if ranks.dtype.kind == "f":
         _refuse_infinity(ranks, names)
-    _warn_if_zero_is_unranked(ranks)
+    _refuse_marks(ranks)
     return ranks
 
 
-def _warn_if_zero_is_unranked(ranks: Ranks) -> None:
-    """Ranks from 0 have one 0 in a row. Any other number beside 1, 2, ... is a mark."""
+def _refuse_marks(ranks: Ranks) -> None:
+    """Stop at rows that count up from 0 or 1, beside a lower number that is no rank."""
     rows = np.sort(ranks[:: -(-len(ranks) // _ROWS_INSPECTED)].astype(float), axis=1)
-    n_zeros = (rows == 0).sum(axis=1)
-    if not n_zeros.any() or (rows < 0).any() or np.isnan(rows).any():
+    mark = rows[:, 0].min(initial=1, where=~np.isnan(rows[:, 0]))
+    if mark > 0 or mark % 1:
         return
-    places = (np.arange(1, rows.shape[1] + 1) - n_zeros[:, None]).clip(0)
-    counts_up = (rows == places).all(axis=1)
-    is_marked = (n_zeros != 1) & (rows[:, -1] > 0)
-    if counts_up.mean() >= 0.8 and is_marked.mean() > 0.02:
-        warn(
-            "X has rows such as [0, 0, 1, 2], in which 0 seems to mean unranked, but a "
-            "0 is read as the best rank. If so, pass np.where(X == 0, np.nan, X)."
+    is_rank = rows > mark
+    first = 1 if mark == 0 else rows.min(initial=1, where=is_rank)
+    counts_up = (~is_rank | (rows == is_rank.cumsum(axis=1) - 1 + first)).all(axis=1)
+    n_marks, has_gap = (rows == mark).sum(axis=1), first - mark > 1
+    # Without a gap, one such number in a row is just the best rank, and a few rows with
+    # several may have ties.
+    is_marked = ((n_marks != 1) | has_gap) & is_rank.any(axis=1)
+    is_plain = is_marked.mean() > 0.02 and (has_gap or len(rows) >= _FEW_ROWS)
+    if first >= 0 and is_plain and counts_up.mean() >= 0.8:
+        raise ValueError(
+            f"In X, {mark:g} seems to mean unranked, but it would be read as the best "
+            f"rank. If so, pass np.where(X == {mark:g}, np.nan, X). If it is a rank, "
+            f"pass X + {1 - mark:g}."
         )
 
 

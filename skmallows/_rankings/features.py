@@ -79,12 +79,15 @@ class Features:
         Whether there will be enough passes to repay holding the signs in memory.
     is_averaged : bool
         Whether the rows are averaged into one, which is exact for one component.
+    phi_prior : float
+        For a family with many phis, the people's worth of prior that each has.
     """
 
     rankings: Rankings
     dtype: type = np.float64
     is_reused: bool = False
     is_averaged: bool = False
+    phi_prior: float = 1.0
 
     @property
     def n_items(self) -> int:

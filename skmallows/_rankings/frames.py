@@ -144,3 +144,16 @@ def in_order_of(
         f"The columns cannot be matched by name: {odd[0]!r} is not on both sides "
         "exactly once."
     )
+
+
+def aligned(values: Any, X: Any, name: str) -> Any:
+    """Put a pandas column in the order of X's index, if X has one and they differ."""
+    has_index = is_pandas(X) and is_pandas(values)
+    if not has_index or X.index.equals(values.index):
+        return values
+    if not (values.index.is_unique and X.index.isin(values.index).all()):
+        raise ValueError(
+            f"The index of {name} does not have each label of X's once, so their rows "
+            "cannot be matched. To match them by position, pass its to_numpy()."
+        )
+    return values.loc[X.index]

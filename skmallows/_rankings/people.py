@@ -3,6 +3,8 @@
 from dataclasses import dataclass, replace
 from typing import Any, Generic, TypeVar
 
+from .._types import Array
+
 Table = TypeVar("Table")
 
 
@@ -20,12 +22,15 @@ class WeightedPeople(Generic[Table]):
         The largest weight of one person. If it is 1, nobody was trimmed.
     effective_size : float or None
         With survey weights, Kish's number of equally informative people.
+    each : ndarray of shape (n_rows,) or None
+        With survey weights, the typical weight of one person in each untrimmed row.
     """
 
     untrimmed: Table
     trimmed: Table
     heaviest: float = 1.0
     effective_size: float | None = None
+    each: Array | None = None
 
     def at_effective_size(self) -> Table:
         """Return the untrimmed people, with survey weights that add up to that size."""

@@ -8,7 +8,15 @@ import numpy as np
 from scipy.optimize import brentq
 
 from .._execution import row_blocks
-from .._types import Array, Counts, Items, Orderings, RankMatrix, Ranks, Unranked
+from .._types import (
+    Array,
+    Counts,
+    Items,
+    Orderings,
+    RankMatrix,
+    Ranks,
+    Unranked,
+)
 from .canonical import canonical_ranks, public_ranks, strict_rows
 from .merge import decode, tally_rows
 from .pairs import as_rivals, signs_by_gap

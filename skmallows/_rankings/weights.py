@@ -2,18 +2,13 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from math import factorial
 from typing import Literal, Self
 
 import numpy as np
 
-from .._types import Array, Counts, RankMatrix, Unranked, WeightType
-from .merge import tally_rows
+from .._types import Array, Counts, RankMatrix, WeightType
+from .tallies import weight_type_of
 
-# Survey weights are expected to have a mean near 1, and so below this.
-_MAX_MEAN_WEIGHT = 2
-# Among unmerged rows, this many pairs could not all fail to be equal by chance.
-_MAX_COINCIDENCES = 10
 # Survey weights are trimmed at this quantile to look for groups.
 _TRIM_QUANTILE = 0.9
 # People are counted in 64-bit integers.
@@ -30,13 +25,10 @@ class Weights:
     weight_type : {"frequency", "survey"}
         A frequency is a number of people. A survey weight belongs to one person, and
         says how much of the population they stand for.
-    is_guessed : bool
-        Whether the type was guessed, for weights that are not whole numbers.
     """
 
     values: Array
     weight_type: Literal["frequency", "survey"] = "frequency"
-    is_guessed: bool = False
 
     def __post_init__(self) -> None:
         if not self.is_survey and self.n_people > _MAX_PEOPLE:
@@ -54,22 +46,16 @@ class Weights:
         n_rows: int,
         weight_type: WeightType,
         matrix: RankMatrix | None = None,
-        unranked: Unranked = "last",
     ) -> Self:
         """Read checked weights as `weight_type` says.
 
-        "auto" takes whole numbers for frequencies, and others for survey weights,
-        unless the rows of `matrix` look merged. `matrix` is X, if that has one row for
-        each weight.
+        `matrix` is X, if that has one row for each weight.
         """
         if values is None:
             return cls(np.broadcast_to(1.0, n_rows))
         if weight_type != "auto":
             return cls(values, weight_type)
-        if _are_whole(values):
-            return cls(values)
-        is_merged = matrix is not None and _look_merged(matrix, values, unranked)
-        return cls(values, "frequency" if is_merged else "survey", is_guessed=True)
+        return cls(values, weight_type_of(values, matrix))
 
     @property
     def is_survey(self) -> bool:
@@ -77,7 +63,7 @@ class Weights:
 
     @property
     def are_all_one(self) -> bool:
-        return bool((self.values == 1).all())
+        return bool(((self.values == 1) | (self.values == 0)).all())
 
     @property
     def people(self) -> Array:
@@ -116,6 +102,11 @@ class Weights:
         return np.minimum(self.values, self.unit) if self.is_survey else self.values
 
     @property
+    def relative_squares(self) -> Array:
+        """The squared weights in units of evidence. No positive one underflows."""
+        return np.where(self.values > 0, (self.values / self.unit) ** 2 + 1e-300, 0)
+
+    @property
     def effective_size(self) -> float:
         """Kish's number of equally weighted people who would be as informative."""
         if not self.is_survey:
@@ -137,20 +128,6 @@ class Weights:
     def draw_evenly(self, size: int) -> Array:
         """Return the rows of `size` evenly spaced people, who may be everyone."""
         return rows_at(self.people, (np.arange(size) + 0.5) / size)
-
-
-def _are_whole(values: Array) -> bool:
-    return np.allclose(values, values.round(), rtol=1e-12, atol=0)
-
-
-def _look_merged(matrix: RankMatrix, values: Array, unranked: Unranked) -> bool:
-    """Tell whether the rows all differ, and are too heavy or many for a person each."""
-    n_rows, n_items = np.count_nonzero(values), matrix.shape[1]
-    is_heavy = values.sum() > _MAX_MEAN_WEIGHT * n_rows
-    n_coincidences = n_rows**2 / 2 / factorial(min(n_items, 20))
-    if not (is_heavy or n_coincidences > _MAX_COINCIDENCES):
-        return False
-    return len(tally_rows(matrix, values, unranked).counts) == n_rows
 
 
 def rows_at(counts: Counts, fractions: Array) -> Array:

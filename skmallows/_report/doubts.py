@@ -34,23 +34,13 @@ def method_notes(fitted: FitRecord) -> list[str]:
 
 def _departures(fitted: FitRecord) -> list[str]:
     if fitted.em:
-        return _renumbering(fitted.em) + method_notes(fitted)
+        return method_notes(fitted)
     if not fitted.lacked_moments:
         return []
     [reason] = route_notes(fitted.route)
     return [
         f"refine=False could not be followed. {reason} This is a likelihood fit, as "
         "with refine=True."
-    ]
-
-
-def _renumbering(em: EMDetails) -> list[str]:
-    if em.sources is None:
-        return []
-    return [
-        "The groups were renumbered, to keep the largest first: components "
-        f"{sorted(em.sources)} went on from components {em.sources} of the last fit. "
-        "To match the groups of two fits, use skmallows.metrics.recovery_errors."
     ]
 
 

@@ -67,7 +67,7 @@ def findings(fitted: FitRecord, names: list[str], extras: Extras) -> list[Block]
     habits = _left_as_shown(fitted) if is_order_shown else []
     paragraphs = (
         *([text] for text in about_groups),
-        [*habits, *_maybe_unseen(fitted), *failure(check)],
+        [*habits, *failure(check)],
         who,
         [how_many(fitted), *_open_orders(fitted), *_trust(fitted)],
         better_model(fitted),
@@ -128,12 +128,6 @@ def _left_as_shown(fitted: FitRecord) -> list[str]:
         if (orderings[group] == order).all()
         and expected_swaps(mixture, group) <= _TIGHT * random_swaps(len(columns))
     ]
-
-
-def _maybe_unseen(fitted: FitRecord) -> list[str]:
-    if not (fitted.blanks and fitted.blanks.look_unseen):
-        return []
-    return ["Blanks may have been read wrongly; the technical details say why."]
 
 
 def _open_orders(fitted: FitRecord) -> list[str]:

@@ -16,6 +16,7 @@ _CLEAR_LEAD = 0.005
 # Disagreements are looked for among the items that some group ranks this highly.
 _MAX_COMPARED = 1_000
 _N_NAMED = 3
+_FEW_PEOPLE = 10
 
 
 def shares(fitted: FitRecord, intervals: Intervals | None) -> list[Block]:
@@ -67,14 +68,21 @@ def disagreements(fitted: FitRecord, names: list[str]) -> list[Block]:
     above = np.array([pair_chances(mixture, g, items) for g in groups.tolist()])
     is_split = (above > 0.5 + _CLEAR_LEAD).any(0) & (above < 0.5 - _CLEAR_LEAD).any(0)
     first, second = np.nonzero(is_split & (above[0] >= 0.5) & (above[0].T <= 0.5))
-    if not len(first):
-        return []
     chances, weights = above[:, first, second], mixture.weights[groups]
     leans = chances - 0.5
     if fitted.observed is not None:
         # Those who left both items in the tail of their ballot took no side.
         silent = 1 - fitted.observed.ranked_shares[np.ix_(groups, items)]
-        leans *= 1 - silent[:, first] * silent[:, second]
+        took_a_side = 1 - silent[:, first] * silent[:, second]
+        leans *= took_a_side
+        # A pair needs a group on each side of it, in which enough people took a side.
+        sizes = weights[:, None] * fitted.n_people
+        is_heard = took_a_side * sizes >= np.minimum(_FEW_PEOPLE, sizes / 2)
+        is_kept = ((leans > 0) & is_heard).any(0) & ((leans < 0) & is_heard).any(0)
+        first, second = first[is_kept], second[is_kept]
+        chances, leans = chances[:, is_kept], leans[:, is_kept]
+    if not len(first):
+        return []
     weights = weights / weights.sum()
     variance = weights @ (leans - weights @ leans) ** 2
     rows = [

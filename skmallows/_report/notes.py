@@ -63,11 +63,6 @@ def survey_notes(weights: Weights) -> list[str]:
     """Tell the reader of an analysis that its weights were read as survey weights."""
     if not weights.is_survey:
         return []
-    if weights.is_guessed:
-        return [
-            "The weights are not whole numbers, so they were taken as survey weights, "
-            "with each row one person."
-        ]
     return ["The weights were taken as survey weights, with each row one person."]
 
 
@@ -85,11 +80,7 @@ def blank_notes(blanks: Blanks | None, names: list[str]) -> list[str]:
 
 def blank_doubts(blanks: Blanks, names: list[str]) -> list[str]:
     if blanks.look_unseen:
-        return [
-            "The items that are ranked most often are not the best liked, so each "
-            "person may have been shown only some. If so, this fit orders the items by "
-            f"how often they were shown: use {setting('unranked', 'unseen')}."
-        ]
+        return ["Was every item offered to everyone?"]
     if blanks.unconnected:
         items = listed([names[item] for item in blanks.unconnected])
         return [

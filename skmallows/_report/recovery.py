@@ -1,10 +1,12 @@
 """The record that `recovery_errors` returns."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from .._types import Array
+from .._wording import joined
 from .document import Block, Paragraph, Printable, Table
 
 
@@ -25,6 +27,8 @@ class RecoveryErrors(Printable):
         NaN if one model has a phi for each item, and the other for each stage.
     is_exact : bool
         Whether the two sets of centers are equal.
+    spare : list of int
+        The estimated components that no true one is compared with.
 
     See Also
     --------
@@ -44,6 +48,7 @@ class RecoveryErrors(Printable):
     weight_errors: Array
     phi_errors: Array
     is_exact: bool
+    spare: Sequence[int] = ()
 
     def _blocks(self) -> list[Block]:
         by_group = self.phi_errors.reshape(len(self.matching), -1)
@@ -61,4 +66,7 @@ class RecoveryErrors(Printable):
         header = ["True group", "Estimated", "Center distance", "Weight error", phi]
         verdict = "are equal" if self.is_exact else "differ"
         key = f"The two sets of centers {verdict}. Errors are estimate minus truth."
+        if self.spare:
+            groups = joined([str(component + 1) for component in self.spare])
+            key += f" No true group is matched to the estimated group {groups}."
         return [Table(header, rows, ">" * len(header)), Paragraph(key)]

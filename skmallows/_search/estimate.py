@@ -1,11 +1,14 @@
 """From an estimator's settings to the fit that it reports: choose, and conclude."""
 
+from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
+from .._model.likelihood import posterior
 from .._model.prior import Prior
+from .._model.refit import refit
 from .._moments.any_size import BELOW_NOISE, fit_by_moments
 from .._moments.screening import MomentFit
 from .._plackett_luce.rival import Rival
@@ -13,7 +16,7 @@ from .._rankings.people import WeightedPeople
 from .._rankings.table import Rankings
 from .problem import Problem
 from .result import SearchFit
-from .reweigh import reweigh, reweigh_moments
+from .reweigh import centers_can_move, reweigh
 from .search import search
 from .sizes import Choice, SizeSearch, Sizing, best_size, try_sizes, with_criteria
 from .small_groups import with_close_calls_settled, with_phis_for_new_members
@@ -93,13 +96,27 @@ def concluded(
 ) -> SearchFit:
     """Take groups that were found among trimmed weights to the parameters to report.
 
-    They are refitted to the untrimmed weights, and small groups are corrected.
+    They are refitted to any untrimmed survey weights, and those with few members are
+    corrected, however much each member weighs.
     """
-    rankings, prior = people.untrimmed, Prior(settings.prior_strength)
-    if people.heaviest > 1 and moves_centers:
-        found = reweigh(settings.problem(rankings, rng), found, people.heaviest, rng)
-    elif people.heaviest > 1:
-        found = reweigh_moments(settings.problem(rankings, rng), found)
-    if moves_centers:
-        found = with_close_calls_settled(found, rankings, prior)
-    return with_phis_for_new_members(found, rankings, prior)
+    size, rankings = found.mixture.n_components, people.untrimmed
+    heaviest = people.heaviest
+    groups = found.mixture.reordered(np.flatnonzero(found.mixture.weights))
+    fit, prior = replace(found, mixture=groups), Prior(settings.prior_strength)
+    if people.each is not None:
+        members = posterior(rankings, groups).resp * rankings.counts + 1e-100
+        units = members @ people.each / members.sum(axis=1)
+        problem = settings.problem(rankings, rng)
+        prior = replace(problem.prior, units=units)
+        problem = replace(problem, prior=prior)
+        if moves_centers:
+            fit = reweigh(problem, fit, heaviest, rng)
+        else:
+            fit = SearchFit.of(refit(rankings, groups, prior=prior))
+    is_safe = heaviest <= 1 or centers_can_move(groups, rankings.total, heaviest)
+    if moves_centers and is_safe:
+        fit = with_close_calls_settled(fit, rankings, prior)
+    fit = with_phis_for_new_members(fit, rankings, prior)
+    if fit.mixture is groups:
+        return found
+    return replace(fit, mixture=fit.mixture.padded(size))

@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
 from .._model.consensus import Consensus, KemenyProblem
 from .._model.families import FAMILIES, Family
+from .._model.kemeny import MAX_EXACT_ITEMS
 from .._model.prior import NO_PRIOR, Prior
 from .._rankings.features import MAX_DENSE_BYTES, Features
 from .._rankings.table import Rankings
@@ -67,10 +68,13 @@ class Problem:
         """Return the landscape to finish on: every row, in double precision."""
         return self._averaged if n_components == 1 else self._whole
 
+    def _features(self, rankings: Rankings, **form: Any) -> Features:
+        return Features(rankings, **form, phi_prior=self.prior.strength)
+
     @cached_property
     def _averaged(self) -> Landscape:
         """The landscape for one component, which needs only the mean of the rows."""
-        return Landscape(self.spread, Features(self.rankings, is_averaged=True))
+        return Landscape(self.spread, self._features(self.rankings, is_averaged=True))
 
     @cached_property
     def _sampled(self) -> Landscape:
@@ -81,12 +85,13 @@ class Problem:
             rows = rows.take(order, rows.counts[order])
         row_weight = float(self.sample.counts.min()) if self.is_sampled else 1.0
         is_huge = rows.total / row_weight * rows.n_items > _MAX_SINGLE_CELLS
-        features = Features(rows, np.float64 if is_huge else np.float32, is_reused=True)
+        dtype = np.float64 if is_huge else np.float32
+        features = self._features(rows, dtype=dtype, is_reused=True)
         return Landscape(self.spread, features, self.prior, row_weight=row_weight)
 
     @cached_property
     def _whole(self) -> Landscape:
-        features = Features(self.rankings, is_reused=True)
+        features = self._features(self.rankings, is_reused=True)
         return Landscape(self.spread, features, self.prior)
 
     @cached_property
@@ -95,10 +100,15 @@ class Problem:
 
     @cached_property
     def consensus(self) -> Consensus | None:
-        """The exact solver's best single center, if the family suits it."""
+        """The exact solver's best single center, if the family suits it.
+
+        There is none if rounding could hide the lightest row, as a proof must not.
+        """
         if not self.family.is_plain:
             return None
-        return self.kemeny.solve(self.effort * _PROOF_WORK)
+        is_exact = self.kemeny.is_whole and self.rankings.n_items <= MAX_EXACT_ITEMS
+        is_precise = is_exact or self.kemeny.error < self.rankings.counts.min() / 2
+        return self.kemeny.solve(self.effort * _PROOF_WORK) if is_precise else None
 
     def budget(self, n_components: int) -> Budget:
         return Budget.of(self.rough(n_components), n_components, self.effort)

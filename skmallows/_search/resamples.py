@@ -57,7 +57,9 @@ class ResampleSearch(NamedTuple):
         rough, exact = (
             Landscape(
                 self.spread,
-                Features(rankings, dtype, is_reused=True),
+                Features(
+                    rankings, dtype, is_reused=True, phi_prior=self.prior.strength
+                ),
                 self.prior,
                 resamples,
             )

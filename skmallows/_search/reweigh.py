@@ -1,11 +1,8 @@
 """Carry groups that were found with trimmed survey weights over to the real ones."""
 
-from dataclasses import replace
-
 import numpy as np
 
-from .._model.mixture import Fit, Mixture
-from .._model.refit import refit
+from .._model.mixture import Mixture
 from .climb import settle
 from .finish import perfected
 from .population import Population
@@ -25,16 +22,13 @@ def reweigh(
     `heaviest` is the largest of those weights. A single center has no group to lose, so
     it is searched for again.
     """
-    groups = found.mixture.reordered(np.flatnonzero(found.mixture.weights))
-    size, start = groups.n_components, Population.of([groups], [0])
-    if size == 1:
-        fit = search(problem, 1, rng, [groups]).fit
-    else:
-        exact = problem.exact(size)
-        moves_centers = centers_can_move(groups, problem.rankings.total, heaviest)
-        settled = exact.fit(settle(exact, start, moves_centers), 0)
-        fit = SearchFit.of(perfected(exact, settled), support=found.support)
-    return replace(fit, mixture=fit.mixture.padded(found.mixture.n_components))
+    groups = found.mixture
+    if groups.n_components == 1:
+        return search(problem, 1, rng, [groups]).fit
+    exact, start = problem.exact(groups.n_components), Population.of([groups], [0])
+    moves_centers = centers_can_move(groups, problem.rankings.total, heaviest)
+    settled = exact.fit(settle(exact, start, moves_centers), 0)
+    return SearchFit.of(perfected(exact, settled), support=found.support)
 
 
 def centers_can_move(groups: Mixture, total: float, heaviest: float) -> bool:
@@ -47,10 +41,3 @@ def centers_can_move(groups: Mixture, total: float, heaviest: float) -> bool:
     smallest_group = groups.weights.min() * total
     are_distinct = len(np.unique(groups.orderings, axis=0)) == groups.n_components
     return are_distinct and heaviest <= _MAX_SHARE_OF_GROUP * smallest_group
-
-
-def reweigh_moments(problem: Problem, found: Fit) -> SearchFit:
-    """Like `reweigh`, for centers that came from moments and so must not move."""
-    groups = found.mixture.reordered(np.flatnonzero(found.mixture.weights))
-    fit = refit(problem.rankings, groups, prior=problem.prior)
-    return SearchFit.of(fit, mixture=fit.mixture.padded(found.mixture.n_components))

@@ -75,18 +75,21 @@ def with_phis_for_new_members(
     if not (scarcities.any() and FAMILIES[mixture.spread].is_plain):
         return fit
     members = posterior(rankings, mixture).resp * rankings.counts
+    units = np.broadcast_to(prior.units, len(members))
     # The excess leaves out longer moves, which add about as much again. Only the
     # smallest groups get that too, since others would gain little and lose likelihood.
-    multiples = scarcities + prior.strengths(members.sum(axis=1)).clip(max=1)
-    Prior(_SHARE_OF_PRIOR * prior.strength).add_to(members, rankings.counts)
+    multiples = scarcities + (prior.strengths(members.sum(axis=1)) / units).clip(max=1)
+    replace(prior, strength=_SHARE_OF_PRIOR * prior.strength).add_to(
+        members, rankings.counts
+    )
 
     ties, sizes = rankings.ties, np.arange(1, rankings.n_items + 1)
     phis, decays = mixture.phis.copy(), decays_of(mixture.phis)
     for group in np.flatnonzero(scarcities):
         own, center = members[group], mixture.orderings[group]
         [distance] = rankings.distances(center[None]) @ own
-        excess = _excess_distance(rankings, own, center, decays[group])
-        distance += multiples[group] * excess
+        excess = _excess_distance(rankings, own / units[group], center, decays[group])
+        distance += multiples[group] * excess * units[group]
         powers = np.bincount(ties.of_row, own, len(ties.powers)) @ ties.powers
         phis[group] = solve_phis(distance, sizes, powers, phis[group], 1e-12)
     mixture = replace(mixture, phis=phis)

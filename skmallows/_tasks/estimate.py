@@ -70,7 +70,9 @@ def concluded_for_tasks(
 
     tasks, heaviest = people.untrimmed, people.heaviest
     if _has_own_rankings(tasks, found.noise):
-        rows = WeightedPeople(tasks.rows, people.trimmed.rows, heaviest)
+        rows = WeightedPeople(
+            tasks.rows, people.trimmed.rows, heaviest, each=people.each
+        )
         fit = concluded(found, rows, settings, rng)
         return _on_own_rankings(fit, tasks, found.noise)
     if heaviest == 1:

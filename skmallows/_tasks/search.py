@@ -9,7 +9,7 @@ from scipy.optimize import linear_sum_assignment
 from .._execution import progress_bar
 from .._model.families import FAMILIES
 from .._model.mixture import Posterior
-from .._model.significance import description_cost
+from .._model.significance import description_cost, has_tiny_group
 from .._types import Counts, Members
 from .answers import Tasks
 from .fit import FEW_PARTICLES, final_model, max_epochs
@@ -205,13 +205,15 @@ class TaskSearch:
             # Each undecided swap in a center varies the log-likelihood from seed to
             # seed, like half of a chi-square variable, whose variance is then 1/2.
             error = float(np.sqrt(error**2 + run.n_open_swaps / 2))
+        cost = description_cost(model.mixture, people.rows.is_preferred)
+        is_tiny = has_tiny_group(model.mixture, posterior.resp, people.counts)
         return HierarchicalFit(
             model.mixture,
             float(posterior.log_density @ people.counts),
             run.n_steps,
             is_settled,
             criteria=model.criteria(people, posterior),
-            cost=description_cost(model.mixture, people.rows.is_preferred),
+            cost=np.inf if is_tiny else cost,
             noise=model.noise,
             posterior=posterior,
             error=error,

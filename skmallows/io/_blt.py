@@ -54,7 +54,9 @@ def read_blt(lines: Lines, notes: Notes) -> RankingData:
     notes.add_cells(rule, np.array(repeats), is_loss=True)
     rows = np.array([number for number, _ in ballots], dtype=int)
     counts = counts if (counts % 1).any() else counts.astype(np.int64)
-    return RankingData(X, counts, names, rows, "blt", notes.all)
+    return RankingData(
+        X, counts, names, rows, "blt", notes.all, _weight_type="frequency"
+    )
 
 
 def _ranks(choices: str, names: list[str], number: int) -> tuple[dict[int, int], int]:

@@ -1,7 +1,6 @@
 """What a reader returns."""
 
 import unicodedata
-import warnings
 from dataclasses import dataclass, field, replace
 from operator import is_
 from os import PathLike
@@ -160,8 +159,8 @@ class RankingData:
         Parameters
         ----------
         counts : bool, optional
-            Whether to add `sample_weight` as a last column, "count". The default is
-            not to, with a warning if some row stands for more or less than one person.
+            Whether to add `sample_weight` as a last column, "count". It must be given
+            if some row stands for more or less than one person.
 
         Returns
         -------
@@ -179,13 +178,11 @@ class RankingData:
         if counts:
             frame.insert(frame.shape[1], "count", self.sample_weight)
         elif counts is None and (self.sample_weight != 1).any():
-            warnings.warn(
+            raise ValueError(
                 f"These {len(frame):,} rows stand for {self.sample_weight.sum():,.0f} "
-                "people, and the frame leaves their counts out. Fit it with "
+                "people, whose counts the frame would lose. Fit it with "
                 "sample_weight=data.sample_weight and say to_frame(counts=False), or "
-                "get them as a column with to_frame(counts=True).",
-                UserWarning,
-                stacklevel=2,
+                "get them as a column with to_frame(counts=True)."
             )
         return frame
 

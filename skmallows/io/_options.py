@@ -7,6 +7,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from .._types import WeightType
+
 # A wheel carries the page inside the package; a checkout has it beside the package.
 _PAGES = [Path(__file__).parents[up] / "docs" / "recipes.md" for up in (1, 2)]
 RECIPES = next(filter(Path.exists, _PAGES), _PAGES[0]).as_posix()
@@ -36,6 +38,13 @@ class Options(NamedTuple):
     def weighs_by(self, label: str) -> bool:
         """Tell whether this column was named as the counts or the survey weights."""
         return label in (self.count_column, self.weight_column)
+
+    @property
+    def weight_type(self) -> WeightType:
+        """What the weights mean, if the user has named their column."""
+        if self.weight_column is not None:
+            return "survey"
+        return "auto" if self.count_column in ("auto", None) else "frequency"
 
     @property
     def names_roles(self) -> bool:

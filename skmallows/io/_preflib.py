@@ -61,7 +61,9 @@ def read_preflib(lines: Lines, extension: str, notes: Notes) -> RankingData:
     _check_totals(header, counts, last_line=lines[-1][0])
     names = distinct_names(header.names, notes)
     rows = np.array([number for number, _ in header.body])
-    return RankingData(X, counts, names, rows, "preflib", notes.all)
+    return RankingData(
+        X, counts, names, rows, "preflib", notes.all, _weight_type="frequency"
+    )
 
 
 def _integer(text: str, number: int, meaning: str) -> int:

@@ -1,6 +1,7 @@
 """Behavior that the three mixtures share."""
 
 import tracemalloc
+from copy import deepcopy
 
 import numpy as np
 import pandas as pd
@@ -60,7 +61,8 @@ def test_predictions_match_enumeration():
 
 
 def test_criteria_count_people():
-    model, counts = fitted(), 1 + 2 * LABELS
+    model, counts = deepcopy(fitted()), 1 + 2 * LABELS
+    model.set_params(weight_type="frequency")
     total = model.score_samples(FRAME) @ counts
     assert model.score(FRAME, sample_weight=counts) == pytest.approx(
         total / counts.sum()
@@ -113,7 +115,7 @@ def test_unranked_changes_what_nan_means(estimator):
     rows = np.where(
         np.arange(7) == 4, np.where(np.arange(800) % 4, np.nan, 0)[:, None], X
     )
-    last = clone(estimator).fit(rows[LABELS == 0])
+    last = clone(estimator).set_params(unranked="last").fit(rows[LABELS == 0])
     unseen = estimator.set_params(unranked="unseen").fit(rows[LABELS == 0])
     assert (last.centers_[0, 4], unseen.centers_[0, 4]) == (7, 1)
 

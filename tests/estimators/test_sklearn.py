@@ -84,6 +84,7 @@ def test_cross_val_score_beats_one_component(estimator):
 )
 def test_grid_search_routes_weights_to_fit_and_score(estimator, grid):
     counts, folds = 1 + 9 * LABELS, KFold(2)
+    estimator = clone(estimator).set_params(weight_type="frequency")
     with sklearn.config_context(enable_metadata_routing=True):
         routed = clone(estimator).set_fit_request(sample_weight=True)
         routed.set_score_request(sample_weight=True)

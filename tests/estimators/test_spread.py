@@ -71,7 +71,9 @@ def test_criterion_sets_the_number_of_groups():
     rows, counts = overlapping()
 
     def chosen(criterion, scale=1.0):
-        model = MallowsMixture(criterion=criterion, random_state=0)
+        model = MallowsMixture(
+            criterion=criterion, weight_type="frequency", random_state=0
+        )
         return model.fit(rows, sample_weight=scale * counts).n_components_
 
     assert (chosen("bic"), chosen("icl")) == (2, 1)
@@ -81,7 +83,9 @@ def test_criterion_sets_the_number_of_groups():
 def test_at_the_cap_the_warning_and_report_give_icls_choice():
     rows, counts = overlapping()
     with pytest.warns(ConvergenceWarning, match="ICL, .* would choose 1"):
-        model = MallowsMixture(max_components=2, random_state=0).fit(rows, None, counts)
+        model = MallowsMixture(
+            max_components=2, weight_type="frequency", random_state=0
+        ).fit(rows, None, counts)
     assert "would choose 1" in " ".join(model.summary().split())
 
 
@@ -96,7 +100,7 @@ def test_a_unanimous_group_keeps_a_usable_phi(spread):
 
 def test_stages_that_nobody_reaches_continue_the_last():
     rows = planted("stage")
-    model = MallowsMixture(2, spread="stage", random_state=0).fit(
+    model = MallowsMixture(2, spread="stage", unranked="last", random_state=0).fit(
         np.where(rows <= 2, rows, np.nan)
     )
     assert_array_equal(model.phis_[:, 2:], model.phis_[:, [1] * 4])

@@ -11,6 +11,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_equal
 from sklearn.base import clone
 
+from skmallows import BayesianMallowsMixture
 from skmallows.io import load_model, save_model
 from tests.samples import fitted, slow
 
@@ -103,7 +104,13 @@ def test_models_of_recent_releases_open_whole(release, name, tmp_path):
         )
         assert model.weight_type == "auto"
     for model in everything["unfitted"]:
-        assert model.get_params() == type(model)().get_params()
+        # A parameter keeps its stored value, also where the default is now another.
+        expected = type(model)().get_params()
+        if "unranked" in expected:
+            expected["unranked"] = "last"
+        if isinstance(model, BayesianMallowsMixture):
+            expected["prior_strength"] = 1
+        assert model.get_params() == expected
 
 
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")

@@ -90,10 +90,9 @@ def test_attributes_follow_the_rows(read):
 
 def test_to_frame_does_not_lose_counts_unnoticed(read):
     data = read("A,B,count\n1,2,5\n2,1,1\n1,2,3\n")
-    with pytest.warns(UserWarning, match="3 rows stand for 9 people"):
-        assert list(data.to_frame()) == ["A", "B"]
-    with warnings.catch_warnings():
-        warnings.simplefilter("error")
+    with pytest.raises(ValueError, match="3 rows stand for 9 people"):
+        data.to_frame()
+    with warnings.catch_warnings(action="error"):
         assert list(data.to_frame(counts=False)) == ["A", "B"]
         assert read_rankings(data.to_frame(counts=True)).sample_weight.tolist() == [
             5,

@@ -161,6 +161,6 @@ def test_check_components_simulates_from_the_better_model():
     one, two = check(by_utilities(3000, 7)), check(by_utilities(500, 7, size=2))
     assert one.p_value > 0.05 >= two.p_value
     assert "Plackett-Luce noise" in one.notes[0]
-    assert "used 1,500 of the people" in one.notes[0]
-    assert "1,500" not in check(by_utilities(1000, 7)).notes[0]
+    assert "used 1,000 of the people" in one.notes[0]
+    assert "1,000" not in check(by_utilities(700, 7)).notes[0]
     assert not check(mallows(500, [0.6], 0)).notes

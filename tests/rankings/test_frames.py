@@ -1,7 +1,5 @@
 """Every public function takes pandas, polars and Arrow alike."""
 
-import warnings
-
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -126,16 +124,6 @@ def test_pandas_na_in_a_list_of_lists():
     assert kendall_distance([[1, pd.NA, 2]], [1, 2, 3]).tolist() == [1]
 
 
-@pytest.mark.parametrize("call", [MallowsMixture(1).fit, count_rankings])
-def test_zero_for_unranked_gets_a_warning(call):
-    with pytest.warns(UserWarning, match="0 seems to mean unranked"):
-        call([[0, 0, 1, 2], [2, 1, 3, 0], [1, 0, 0, 0]])
-    with warnings.catch_warnings():
-        warnings.simplefilter("error", UserWarning)
-        call([[0, 3, 1, 2], [2, 1, 3, 0]])
-        call([[0, 0, 2, 3], [2, 1, 3, 0]])
-
-
 def test_a_dask_frame_is_fitted_with_its_names():
     import dask.dataframe
 
@@ -151,3 +139,24 @@ def test_a_lazy_frame_is_collected_once(method):
     lazy = pl.from_pandas(FRAME).lazy().map_batches(lambda df: runs.append(1) or df)
     getattr(MallowsMixture2(random_state=0).fit(FRAME), method)(lazy)
     assert runs == [1]
+
+
+@pytest.mark.parametrize("mark", [0, -1, -99])
+@pytest.mark.parametrize("call", [MallowsMixture(1).fit, count_rankings])
+def test_a_number_for_unranked_is_refused(call, mark):
+    rows = np.array([[0, 0, 1, 2], [2, 1, 3, 0], [1, 0, 0, 0]])
+    with pytest.raises(ValueError, match=f"{mark} seems to mean unranked"):
+        call(np.where(rows, rows, mark))
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [[0, 3, 1, 2], [2, 1, 3, 0]] * 5,
+        [[0, 0, 2, 3], [2, 1, 3, 0]] * 5,
+        [[-1, -4, -2, -3], [-3, -2, -4, -1]] * 5,
+        [[-1, 0, 1, 2], [2, 0, -1, 1]] * 5,
+    ],
+)
+def test_ranks_from_zero_and_negated_scores_are_taken_as_they_are(rows):
+    assert count_rankings(rows)[1].tolist() == [5, 5]

@@ -133,7 +133,9 @@ def test_groups_disagree_only_on_items_that_somebody_chose():
 
 def test_survey_weights_do_not_count_as_people():
     assert "1 group in 800 rankings" in said(X, np.full(800, 12.5))
-    assert "1 group in 9,600 rankings" in said(X, np.full(800, 12))
+    assert "1 group in 9,600 rankings" in said(
+        X, np.full(800, 12), weight_type="frequency"
+    )
 
 
 @pytest.mark.slow

@@ -189,7 +189,7 @@ def test_a_handful_of_people_do_not_make_distinct_groups(size, is_too_few):
 @pytest.mark.parametrize("is_as_shown", [True, False])
 def test_a_list_left_untouched_is_in_the_opening(is_as_shown):
     X = np.vstack(
-        [people(0.5)[0], [range(5) if is_as_shown else [1, 0, 2, 4, 3]] * 900]
+        [people(0.5)[0], [range(1, 6) if is_as_shown else [2, 1, 3, 5, 4]] * 900]
     )
     text = opening(MallowsMixture(3), X)
     assert ("left the list as it was shown" in text) == is_as_shown

@@ -5,7 +5,6 @@ import pytest
 
 from skmallows import EMMallowsMixture, MallowsMixture
 from skmallows.datasets import make_mallows_mixture
-from skmallows.io import read_rankings
 from tests import reference
 from tests.samples import FRAME, NAMES, fitted
 
@@ -114,17 +113,8 @@ def test_the_report_says_how_blanks_were_read(rng):
     assert "Blanks" not in report(X, "last")
     assert "Blanks were read as tied below" in report(ballots, "last")
     assert "unseen" not in report(ballots, "last")
-    assert "use unranked='unseen'" in report(subsets, "last")
+    assert "unseen" not in report(subsets, "last")
     assert "Blanks were read as never shown" in report(subsets, "unseen")
-
-
-def test_subsets_are_suspected_in_the_real_file_that_has_them(data_dir):
-    for name in "00001-00000002", "00018-00000001", "00028-00000001", "00034-00000001":
-        data = read_rankings(data_dir / f"preflib/{name}.soi")
-        model = EMMallowsMixture(1, n_init=1).fit(
-            data.X, sample_weight=data.sample_weight
-        )
-        assert ("unseen" in model.summary()) == (name == "00034-00000001")
 
 
 def test_items_that_no_comparison_connects():

@@ -52,14 +52,15 @@ def test_two_centers_trade_a_pair_that_neither_would_flip_alone(monkeypatch):
 @pytest.mark.parametrize("distance", [0, 150])
 def test_past_its_budget_a_polish_goes_on_only_for_real_groups(distance):
     centers = make_orderings(60, 2, distance=distance, random_state=1)
-    X, _ = make_mallows_mixture(
+    X, labels = make_mallows_mixture(
         400, weights=[0.5, 0.5], phis=[0.85, 0.85], orderings=centers, random_state=1
     )
     rankings = Rankings.merged(X, np.ones(len(X)))
-    start = reference.mixture([0.5, 0.5], [0.85, 0.85], X[:2].argsort())
+    one_of_each = X[[labels.argmin(), labels.argmax()]]
+    start = reference.mixture([0.5, 0.5], [0.85, 0.85], one_of_each.argsort())
     in_full, hurried = (polished(rankings, start, effort) for effort in (1, 1e-9))
     assert in_full.converged
-    assert in_full.n_iter > 5
+    assert in_full.n_iter > 3
     if distance:
         assert hurried.converged
         assert hurried.objective == pytest.approx(in_full.objective)

@@ -171,6 +171,8 @@ def test_large_passes_work_when_processes_are_preferred():
 def test_a_group_of_one_in_ten_thousand_among_very_many_people(seed):
     centers = np.argsort([[3, 4, 6, 5, 2, 1], [6, 2, 5, 3, 1, 4], [2, 6, 1, 3, 4, 5]])
     rows, counts = reference.exact_sample([0.7, 0.2999, 1e-4], [0.6, 0.6, 0.5], centers)
-    model = MallowsMixture(3, random_state=seed).fit(rows, sample_weight=counts / 1e4)
+    model = MallowsMixture(3, weight_type="frequency", random_state=seed).fit(
+        rows, sample_weight=counts / 1e4
+    )
     assert_array_equal(model.orderings_, centers)
     assert model.weights_[2] == pytest.approx(1e-4, rel=0.01)

@@ -97,12 +97,11 @@ def test_threads_order_and_repeats_change_nothing(monkeypatch):
     monkeypatch.setattr(stochastic_em, "_BLOCK_CELLS", 20_000)
     monkeypatch.setattr("skmallows._execution._WORK_WORTH_THREADS", 0)
     counts = np.arange(40) % 3
-    one = make(effort=0.4).fit(X[:40], sample_weight=counts)
+    one = make(effort=0.4, weight_type="frequency").fit(X[:40], sample_weight=counts)
     two = make(effort=0.4, n_jobs=2).fit(list(X[:40].repeat(counts, axis=0))[::-1])
     assert (one.noise_, one.log_likelihood_) == (two.noise_, two.log_likelihood_)
-    assert (
-        make(effort=0.4, random_state=1).fit(X[:40], None, counts).noise_ != one.noise_
-    )
+    other = make(effort=0.4, weight_type="frequency", random_state=1)
+    assert other.fit(X[:40], None, counts).noise_ != one.noise_
 
 
 def test_many_people_start_from_a_sample(monkeypatch):

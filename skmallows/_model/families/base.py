@@ -15,7 +15,7 @@ from ..normalizer import count_moments, decays_of, log_factors, solve_phis
 # Takes margins and centers, and returns centers that agree with the margins better.
 CenterStep = Callable[[Array, Array], Array]
 
-# The prior is one imagined respondent, who at each place reverses the number of pairs
+# The prior is an imagined respondent, who at each place reverses the number of pairs
 # that is expected at phi = 1/2.
 _PRIOR_DECAY = np.log(2)
 
@@ -99,7 +99,8 @@ class Family(ABC):
     def log_prior(self, features: Features, phis: Array) -> Array:
         """Return the log of the prior on each component's phis, shape (n,)."""
         decays, sizes = decays_of(phis), features.n_items - np.arange(phis.shape[1])
-        return -(decays * _prior_counts(sizes) + log_factors(decays, sizes)).sum(axis=1)
+        logs = decays * _prior_counts(sizes) + log_factors(decays, sizes)
+        return -_prior_weight(features) * logs.sum(axis=1)
 
     def carry(self, phis: Array, before: Array, after: Array) -> Array:
         """Rearrange the phis of the centers `before` to suit the centers `after`."""
@@ -135,6 +136,11 @@ def tolerance_of(features: Features) -> float:
     return 1e-3 if features.dtype is np.float32 else 1e-12
 
 
+def _prior_weight(features: Features) -> float:
+    """Even with no prior a trace is left, which sets the phis that no row bears on."""
+    return max(features.phi_prior, 1e-9)
+
+
 def _prior_counts(sizes: Array) -> Array:
     """Return the imagined respondent's number of reversed pairs at each place."""
     return count_moments(np.array(_PRIOR_DECAY), sizes)[0]
@@ -148,13 +154,13 @@ def solve_phis_with_prior(
     `distances`, `start` and the result have shape (n, n_phis).
     """
     own_sizes = np.arange(features.n_items, 1, -1)[: distances.shape[1]]
-    shape = (*distances.shape, 1)
+    shape, weight = (*distances.shape, 1), _prior_weight(features)
     sizes = np.broadcast_to(sizes, (*distances.shape, sizes.shape[-1]))
     powers = np.broadcast_to(powers, sizes.shape)
     return solve_phis(
-        distances.clip(0) + _prior_counts(own_sizes),
+        distances.clip(0) + weight * _prior_counts(own_sizes),
         np.concatenate([sizes, np.broadcast_to(own_sizes[:, None], shape)], axis=-1),
-        np.concatenate([powers, np.ones(shape)], axis=-1),
+        np.concatenate([powers, np.full(shape, weight)], axis=-1),
         start,
         tolerance_of(features),
     )

@@ -88,7 +88,7 @@ class Found(NamedTuple):
             attributes=read_attributes(table, question, answers, weight_column),
             _people=people,
             _id_column=id_column(table, question) if people is not None else None,
-            _weight_type="auto" if table.options.weight_column is None else "survey",
+            _weight_type=table.options.weight_type,
             _n_leading_notes=len(notes.leading),
             _is_order_shown=question.layout == "ranks"
             and not (table.options.transpose or table.options.higher_is_better),

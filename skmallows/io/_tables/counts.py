@@ -91,8 +91,8 @@ def read_weights(table: Table, column: Column | None, notes: Notes) -> Array:
         notes.add(f"Counted each row as many times as column {column.title!r} says.")
     if not is_survey and (counts % 1).any():
         notes.add(
-            f"Column {column.title!r} has counts that are not whole numbers, so a fit "
-            "may take them as survey weights, with each row one person.",
+            f"Column {column.title!r} has counts that are not whole numbers, so "
+            "they may be survey weights, with each row one person.",
             is_loss=table.options.count_column == "auto",
         )
     return counts if (counts % 1).any() else counts.astype(np.int64)

@@ -1,0 +1,76 @@
+"""Whether blanks can mean "below every ranked item", as they do on a ballot."""
+
+import numpy as np
+
+from .._types import Array, Counts, RankMatrix
+from .._wording import setting
+from .table import Rankings
+from .ties import pair_tallies
+from .weights import draw_people
+
+# The test draws this many people. It looks at this many of their distinct rows, and
+# then at more unless they are plainly ballots.
+_MAX_PEOPLE, _N_ROWS = 5_000, (250, 1_200)
+# On ballots the slope is about 1 or more, and on subsets that were dealt out, about 0.
+_LEAST_SLOPE, _N_STANDARD_ERRORS = 0.25, 3
+
+
+def check_are_ballots(X: RankMatrix, people: Counts) -> None:
+    """Ask what a blank means, if who lists an item does not follow how it is ranked."""
+    if X.dtype.kind != "f":
+        return
+    rng = np.random.default_rng(0)
+    if not np.isnan(drawn := X[draw_people(people, _MAX_PEOPLE, rng)]).any():
+        return
+    rows = Rankings.merged(drawn, unranked="unseen")
+    for n_rows in _N_ROWS:
+        slope, error = _slope_of_listing(sample := rows.thinned(n_rows, rng))
+        if sample is rows or slope - _N_STANDARD_ERRORS * error > _LEAST_SLOPE:
+            break
+    if slope < _LEAST_SLOPE and slope + _N_STANDARD_ERRORS * error < 1:
+        raise ValueError(
+            "What does a blank mean here? People often leave out an item that others "
+            "put above those which they do list. Say "
+            f"{setting('unranked', 'last')} if a blank is below every ranked item, or "
+            f"{setting('unranked', 'unseen')} if the item was not offered to them."
+        )
+
+
+def _slope_of_listing(rows: Rankings) -> tuple[float, float]:
+    """Return how far one person's blanks follow another's order, and the error of that.
+
+    If Ann lists one item and not another, and Bob lists both, he should prefer Ann's.
+    That margin is divided by how well people agree on the items that they share. Bob
+    counts for more the better he and Ann agree, so that two groups with different
+    favorites do not seem to contradict each other.
+    """
+    net_wins = 1.0 * pair_tallies(rows.ranks)[0].T
+    is_listed = 1.0 * (rows.n_items > rows.ranks.T)
+    people = rows.counts / rows.counts.min()
+    # These have a row for each Ann, and a column for each Bob.
+    n_shared, margins = is_listed @ is_listed.T, is_listed @ net_wins.T
+    n_telling = n_shared * (is_listed.sum(axis=1) - n_shared)
+    covariances = net_wins @ net_wins.T - margins * margins.T / n_shared.clip(1)
+    variances = is_listed @ net_wins.T**2 - margins**2 / n_shared.clip(1)
+    correlations = covariances / np.sqrt((variances * variances.T).clip(1e-6))
+    overlaps = (n_shared - 1).clip(0)
+
+    agreement, doubt = _mean_and_error(correlations * overlaps, overlaps, people)
+    if agreement <= _N_STANDARD_ERRORS * doubt:
+        return 1.0, np.inf  # the lists agree on too little to contradict anything
+    likeness = (1 + correlations * overlaps).clip(0) ** 2
+    margin, error = _mean_and_error(likeness * margins, likeness * n_telling, people)
+    return margin / agreement, error / agreement
+
+
+def _mean_and_error(totals: Array, sizes: Array, people: Counts) -> tuple[float, float]:
+    """Average over pairs of different people, with each as one source of error."""
+    n_pairs = np.outer(people, people) - np.diag(people)
+    totals, sizes = totals * n_pairs, sizes * n_pairs
+    if not (size := sizes.sum()):
+        return 0.0, np.inf
+    residuals = totals - sizes * totals.sum() / size
+    by_row = residuals.sum(axis=0) + residuals.sum(axis=1)
+    # Where a few people have all the say, their residuals understate the error.
+    variances = (by_row**2 + (sizes.sum(axis=1) / 3) ** 2) / people
+    return totals.sum() / size, float(np.sqrt(variances.sum())) / size
