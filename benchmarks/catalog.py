@@ -27,6 +27,7 @@ MODULES = [
     "inference",
     "tasks",
     "speed",
+    "reading",
     "memory",
     "race",
 ]

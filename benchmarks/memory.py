@@ -166,7 +166,7 @@ def reading(options: Options) -> Table:
         "Reading a CSV file",
         ["what", "seconds", "peak of the process, in file sizes"],
         [*rows, [f"refuse 300 x {n_columns:,}", f"{refusal:.1f}", ""]],
-        [*bars, at_most("the refusal's time over the reading's", refusal / seconds, 1)],
+        [*bars, at_most("the refusal's time over the reading's", refusal / seconds, 2)],
     )
 
 

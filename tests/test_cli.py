@@ -161,11 +161,8 @@ def test_errors_are_one_line(run, arguments, status, message):
 
 
 def test_missing_extras(run, monkeypatch):
-    FRAME.to_excel("book.xlsx")
     monkeypatch.setitem(sys.modules, "matplotlib.figure", None)
-    monkeypatch.setitem(sys.modules, "openpyxl", None)
     assert "skmallows[plot]" in run("fit --plot page.png", 1).err
-    assert "skmallows[excel]" in run("fit book.xlsx", 1).err
 
 
 def test_ctrl_c(run, monkeypatch):

@@ -250,7 +250,12 @@ def _add_reading_options(parser: ArgumentParser) -> None:
         metavar="VALUE",
         help="a cell value that means 'not ranked'; may be repeated",
     )
-    add("--encoding", help="such as cp1251 (default: UTF-8, else Windows-1252)")
+    add("--encoding", help="such as cp1251 (default: UTF-8, UTF-16 or Windows-1252)")
+    add(
+        "--delimiter",
+        type=lambda text: "\t" if text in ("tab", r"\t") else text,
+        help="the character between cells, or 'tab' (default: found from the text)",
+    )
 
     add = parser.add_argument_group("reading MaxDiff and pairs").add_argument
     add(

@@ -27,13 +27,23 @@ def check_are_ballots(X: RankMatrix, people: Counts) -> None:
         slope, error = _slope_of_listing(sample := rows.thinned(n_rows, rng))
         if sample is rows or slope - _N_STANDARD_ERRORS * error > _LEAST_SLOPE:
             break
-    if slope < _LEAST_SLOPE and slope + _N_STANDARD_ERRORS * error < 1:
+    # A divisive item, first or nowhere, flattens the slope of true ballots too. Then
+    # some items are listed far more often than others, so that calls for more evidence.
+    margin = 0 if _are_listed_evenly(drawn) else _N_STANDARD_ERRORS * error
+    if slope + margin < _LEAST_SLOPE and slope + _N_STANDARD_ERRORS * error < 1:
         raise ValueError(
             "What does a blank mean here? People often leave out an item that others "
             "put above those which they do list. Say "
             f"{setting('unranked', 'last')} if a blank is below every ranked item, or "
             f"{setting('unranked', 'unseen')} if the item was not offered to them."
         )
+
+
+def _are_listed_evenly(X: RankMatrix) -> bool:
+    """Tell whether the items are listed about as evenly as if they were dealt out."""
+    shares = (~np.isnan(X)).mean(axis=0)
+    by_chance = shares.mean() * (1 - shares.mean()) / len(X)
+    return bool(shares.var() < 2 * by_chance + (shares.mean() / 5) ** 2)
 
 
 def _slope_of_listing(rows: Rankings) -> tuple[float, float]:

@@ -58,13 +58,6 @@ def column_names(X: Any) -> list[Any] | None:
     return _wrapped(X).collect_schema().names() if is_frame(X) else None
 
 
-def frame_columns(X: Any) -> list[tuple[Any, Array]]:
-    """Return each column's name and values: numbers with NaN, or objects with None."""
-    X = collected(X)
-    columns = map(_values, _wrapped(X).iter_columns())
-    return list(zip(column_names(X) or [], columns, strict=True))
-
-
 def category_order(column: Any) -> list[Any] | None:
     """Return the categories of an ordered pandas categorical or a polars Enum."""
     dtype = getattr(column, "dtype", None)
@@ -72,13 +65,25 @@ def category_order(column: Any) -> list[Any] | None:
     return list(getattr(dtype, "categories", [])) if is_ordered else None
 
 
-def _values(series: Any) -> Array:
+def series_values(series: Any) -> Array:
+    """Return numbers with NaN, or objects with None."""
     if series.dtype.is_float() or (
         series.dtype.is_integer() and not series.null_count()
     ):
         return np.asarray(series.to_numpy())
-    values = (None if is_missing(value) else value for value in series.to_list())
-    return np.fromiter(values, object, len(series))
+    values = np.fromiter(series.to_list(), object, len(series))
+    values[np.asarray(series.is_null().to_numpy(), dtype=bool)] = None
+    return values
+
+
+def frame_series(X: Any) -> list[tuple[Any, Any]]:
+    """Return each column's name, and the column as a narwhals series."""
+    X = collected(X)
+    return list(zip(column_names(X) or [], _wrapped(X).iter_columns(), strict=True))
+
+
+def frame_columns(X: Any) -> list[tuple[Any, Array]]:
+    return [(name, series_values(series)) for name, series in frame_series(X)]
 
 
 def is_missing(value: Any) -> bool:
@@ -97,7 +102,7 @@ def as_cells(X: Any) -> Any:
         X = np.fromiter(X.to_pylist(), object, len(X))
     elif (wrapped := _wrapped(X)) is not None:
         if not hasattr(wrapped, "columns"):
-            X = _values(wrapped)
+            X = series_values(wrapped)
         elif is_pandas(X) and all(_is_plain(dtype) for dtype in X.dtypes):
             return X.to_numpy()
         else:

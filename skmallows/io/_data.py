@@ -246,8 +246,12 @@ class Notes:
 
     def add_cells(self, rule: str, rows: Array, *, is_loss: bool = False) -> None:
         """Report a rule, given the row of every cell that it touched."""
-        if len(rows):
-            cells, n_rows = counted(len(rows), "cell"), len(np.unique(rows))
+        self.add_counts(rule, np.bincount(rows.astype(int)), is_loss=is_loss)
+
+    def add_counts(self, rule: str, by_row: Array, *, is_loss: bool = False) -> None:
+        """Report a rule, given how many cells of each row it touched."""
+        if n_rows := int(np.count_nonzero(by_row)):
+            cells = counted(int(by_row.sum()), "cell")
             self.add(f"{rule}: {cells} in {counted(n_rows, 'row')}.", is_loss=is_loss)
 
 

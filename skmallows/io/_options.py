@@ -22,6 +22,7 @@ class Options(NamedTuple):
     missing: tuple[str, ...] = ()
     transpose: bool = False
     higher_is_better: bool = False
+    delimiter: str | None = None
     first_row: int | None = None
     person: str | int | None = None
     shown: str | int | Sequence[str | int] | None = None

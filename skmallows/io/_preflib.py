@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._execution import row_blocks
 from .._rankings.checks import check_n_items
 from .._types import Array
 from .._wording import listed
@@ -15,10 +16,18 @@ from ._limits import check_n_cells
 
 TYPES = ("soc", "soi", "toc", "toi")
 
-_GROUP = r"(?:\d{1,18}|\{(?:\d{1,18}(?:,\d{1,18})*)?\})"
-_ORDER = re.compile(rf"(?:{_GROUP}(?:,{_GROUP})*)?")
-_GROUPS = re.compile(r"\{([\d,]*)\}|(\d+)")
-_SPLIT_NUMBER = re.compile(r"\d\s+\d")
+_ID = r"\s*+[0-9]{1,18}+\s*+"
+_GROUP = rf"(?:{_ID}|\s*+\{{(?:{_ID}(?:,{_ID})*+|\s*+)\}}\s*+)"
+_ORDER = rf"(?:{_GROUP}(?:,{_GROUP})*+)?"
+# Braces and line ends become numbers that no id can be.
+_OPEN, _CLOSE, _NEW_LINE = -1, -2, -3
+_AS_NUMBERS = {
+    ",": " ",
+    ":": " ",
+    "{": f" {_OPEN} ",
+    "}": f" {_CLOSE} ",
+    "\n": f" {_NEW_LINE} ",
+}
 
 Lines = list[tuple[int, str]]
 
@@ -41,23 +50,8 @@ def looks_like_preflib(head: str) -> bool:
 def read_preflib(lines: Lines, extension: str, notes: Notes) -> RankingData:
     is_current = lines[0][1].startswith("#")
     header = (_current_header if is_current else _old_header)(lines, extension)
-    columns = {item: column for column, item in enumerate(sorted(header.names))}
-    X = empty_ranks(len(header.body), len(columns))
-    counts = np.empty(len(X), dtype=np.int64)
-    for row, (number, line) in enumerate(header.body):
-        count, separator, order = line.partition(header.separator)
-        if not separator:
-            raise ValueError(
-                f"Line {number} should be 'count{header.separator} order'; got "
-                f"{listed([line])}. The file may be truncated."
-            )
-        counts[row] = _integer(count, number, "the count")
-        n_ranked = _fill_ranks(X[row], order, columns, number)
-        if header.data_type in ("soc", "toc") and n_ranked < len(columns):
-            raise ValueError(
-                f"Line {number} ranks {n_ranked} of {len(columns)} items, but a "
-                f"{header.data_type} file ranks them all. It may be truncated."
-            )
+    _check_syntax(header)
+    counts, X = _counts_and_ranks(header)
     _check_totals(header, counts, last_line=lines[-1][0])
     names = distinct_names(header.names, notes)
     rows = np.array([number for number, _ in header.body])
@@ -144,25 +138,64 @@ def _declare(names: dict[int, str], item: str, name: str, number: int) -> None:
     names[identifier] = unicodedata.normalize("NFC", name.strip())
 
 
-def _fill_ranks(ranks: Array, order: str, columns: dict[int, int], number: int) -> int:
-    """Write one order into a row of ranks, and return how many items it ranks."""
-    compact = "".join(order.split())
-    if _SPLIT_NUMBER.search(order) or not _ORDER.fullmatch(compact):
+def _check_syntax(header: _Header) -> None:
+    pattern = re.compile(f"{_ID}{header.separator}{_ORDER}", re.ASCII)
+    for number, line in (one for one in header.body if not pattern.fullmatch(one[1])):
+        count, separator, order = line.partition(header.separator)
+        if not separator:
+            raise ValueError(
+                f"Line {number} should be 'count{header.separator} order'; got "
+                f"{listed([line])}. The file may be truncated."
+            )
+        _integer(count, number, "the count")
         raise ValueError(
             f"Line {number}: {listed([order.strip()])} is not an order such as "
             "1,{4,3},2. The file may be truncated."
         )
-    found: dict[int, int] = {}
-    for tie, single in _GROUPS.findall(compact):
-        rank = len(found) + 1
-        for item in map(int, filter(None, (tie or single).split(","))):
-            if item not in columns:
-                raise ValueError(f"Line {number} has the undeclared id {item}.")
-            if columns[item] in found:
-                raise ValueError(f"Line {number} has the id {item} repeated.")
-            found[columns[item]] = rank
-    ranks[list(found)] = list(found.values())
-    return len(found)
+
+
+def _counts_and_ranks(header: _Header) -> tuple[Array, Array]:
+    """Read lines of valid syntax all at once."""
+    declared = np.array(sorted(header.names))
+    X = empty_ranks(len(header.body), len(declared))
+    counts = np.empty(len(X), dtype=np.int64)
+    for block in row_blocks(*X.shape):
+        lines = header.body[block]
+        counts[block], rows, ids, ranks = _mentions([line for _, line in lines])
+        columns = declared.searchsorted(ids).clip(max=len(declared) - 1)
+        for entry in np.flatnonzero(declared[columns] != ids)[:1]:
+            number = lines[rows[entry]][0]
+            raise ValueError(f"Line {number} has the undeclared id {ids[entry]}.")
+        X[block][rows, columns] = ranks
+        n_ranked = np.count_nonzero(X[block] > 0, axis=1)
+        for row in np.flatnonzero(np.bincount(rows, minlength=len(lines)) > n_ranked):
+            [(item, _)] = Counter(ids[rows == row].tolist()).most_common(1)
+            raise ValueError(f"Line {lines[row][0]} has the id {item} repeated.")
+        must_be_whole = header.data_type in ("soc", "toc")
+        for row in np.flatnonzero(must_be_whole & (n_ranked < len(declared))):
+            raise ValueError(
+                f"Line {lines[row][0]} ranks {n_ranked[row]} of {len(declared)} items, "
+                f"but a {header.data_type} file ranks them all. It may be truncated."
+            )
+    return counts, X
+
+
+def _mentions(lines: list[str]) -> tuple[Array, Array, Array, Array]:
+    """Return each line's count, and the row, id and rank of every item listed."""
+    text = "\n".join(["", *lines])
+    for mark, number in _AS_NUMBERS.items():
+        text = text.replace(mark, number)
+    tokens = np.fromstring(text, np.int64, sep=" ")
+    starts = np.flatnonzero(tokens == _NEW_LINE)
+    is_item = tokens >= 0
+    is_item[starts + 1] = False
+    n_earlier = is_item.cumsum() - is_item
+    # An item's rank counts the items before it, or before the brace that it is within.
+    is_tied = ((tokens == _OPEN).cumsum() > (tokens == _CLOSE).cumsum()) & is_item
+    n_ahead = np.maximum.accumulate(n_earlier * ~is_tied)[is_item]
+    rows = (tokens == _NEW_LINE).cumsum()[is_item] - 1
+    ranks = n_ahead - n_earlier[starts][rows] + 1
+    return tokens[starts + 1], rows, tokens[is_item], ranks
 
 
 def _check_totals(header: _Header, counts: Array, last_line: int) -> None:

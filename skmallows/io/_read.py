@@ -1,6 +1,7 @@
 """One entry point for every file format."""
 
 import csv
+import re
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -9,6 +10,7 @@ from os import PathLike
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
 from .._parameters import (
     check_choice,
@@ -34,7 +36,7 @@ from ._tables.delimited import read_delimited
 from ._tables.frame import read_frame
 from ._tables.workbook import read_workbook
 from ._tasks.design import Design, named, names_in
-from ._text import decode, numbered_lines, refuse_garbled
+from ._text import decode, numbered_lines
 
 _HEAD = 20_000
 
@@ -52,6 +54,7 @@ def read_rankings(
     count_column: str | None = "auto",
     missing: Sequence[str] = (),
     encoding: str | None = None,
+    delimiter: str | None = None,
     first_row: int | None = None,
     person: str | int | None = None,
     shown: str | int | Sequence[str | int] | None = None,
@@ -104,7 +107,10 @@ def read_rankings(
     missing : sequence of str, default=()
         More cell values that mean "not ranked", such as "0" or "Not seen".
     encoding : str, optional
-        The default follows a byte-order mark, else UTF-8, else Windows-1252.
+        The default tells UTF-8, UTF-16 and Windows-1252 apart.
+    delimiter : str, optional
+        The character between the cells of a text file. The default finds a comma, a
+        semicolon, a tab, a bar or spaces.
     first_row : int, optional
         The row of a file in which the answers begin, from 1, as a spreadsheet numbers
         it. The header is above it.
@@ -158,6 +164,7 @@ def read_rankings(
         missing=marks,
         transpose=transpose,
         higher_is_better=higher_is_better,
+        delimiter=delimiter,
         first_row=first_row,
         person=person,
         shown=shown,
@@ -246,8 +253,10 @@ class Source:
                 raise TypeError(
                     f"Expected a path or a data frame; got {type(path).__name__}."
                 )
-            if (sheet, encoding, options.first_row) != (None, None, None):
-                raise ValueError("sheet, encoding and first_row apply only to files.")
+            if {sheet, encoding, options.delimiter, options.first_row} != {None}:
+                raise ValueError(
+                    "sheet, encoding, delimiter and first_row apply only to files."
+                )
             return cls(_oriented([read_frame(path, options)]), None, notes)
         content, extension = read_bytes(path)
         if is_workbook(content):
@@ -261,27 +270,28 @@ class Source:
             raise ValueError("sheet applies only to an xlsx workbook.")
         text, is_assumed = decode(content, encoding)
         del content
-        if not text.strip():
+        if not text or text.isspace():
             raise ValueError("The file is empty.")
         if (data := _read_listed_ballots(text, extension, options, notes)) is not None:
             return cls([], data, notes, is_assumed)
         if not (options.is_explicit or options.first_row):
             refuse_other_text(text[:_HEAD])
-        grid = read_delimited(text, options.is_explicit)
+        grid = read_delimited(text, options)
         tables = [build_table(grid, options)] if len(grid) else []
+        del text
+        pa.default_memory_pool().release_unused()
         return cls(_oriented(tables), None, notes, is_assumed)
 
     def finish(self, data: RankingData, notes: Notes) -> RankingData:
         """Drop a table's blank answers, and check that something is left."""
         if self.is_encoding_assumed:
-            refuse_garbled(data.item_names)
             notes.add(
                 "The file is not UTF-8, so it was read as Windows-1252; set the "
                 "encoding if names look wrong.",
                 is_loss=not all(map(str.isascii, data.item_names)),
             )
-        ranked = ~np.isnan(data.X)
-        answered = np.count_nonzero(ranked, axis=1) > 0
+        ranked = np.isfinite(data.X.T, order="C")
+        answered = np.asarray(ranked.any(axis=0))
         if not answered.any():
             raise ValueError("The file holds no rankings.")
         if self.data is not None:
@@ -290,7 +300,7 @@ class Source:
             data = replace(
                 data, item_names=named(data.item_names, names, self.has_names_from_file)
             )
-        if unused := [data.item_names[i] for i in np.flatnonzero(~ranked.any(axis=0))]:
+        if unused := [data.item_names[i] for i in np.flatnonzero(~ranked.any(axis=1))]:
             notes.add(f"Nobody ranked {listed(unused)}.")
         if answered.all():
             return data
@@ -313,6 +323,9 @@ def _check_options(options: Options) -> None:
         raise ValueError("shown and design both say what was shown; give one of them.")
     check_flag("transpose", options.transpose)
     check_flag("higher_is_better", options.higher_is_better)
+    if (mark := options.delimiter) is not None:
+        is_usable = isinstance(mark, str) and re.fullmatch(r"[\t !#-~]", mark)
+        require(bool(is_usable), "delimiter", "one ASCII character, or a tab", mark)
     if options.first_row is not None:
         check_integer("first_row", options.first_row, 1)
     if options.question is not None:

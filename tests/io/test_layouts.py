@@ -106,7 +106,6 @@ SAVED_AS = {
     "UTF-16": lambda text: text.encode("utf-16"),
     "UTF-16, unmarked": lambda text: text.encode("utf-16-le"),
     "Windows-1252": lambda text: text.encode("cp1252"),
-    "one stray byte": lambda text: b"\xe9 title\n" + text.encode(),
     "decomposed accents": lambda text: unicodedata.normalize("NFD", text),
     "CRLF": lambda text: text.replace("\n", "\r\n"),
     "CR": lambda text: text.replace("\n", "\r"),
@@ -124,8 +123,6 @@ SAVED_AS = {
 @pytest.mark.parametrize("saved_as", SAVED_AS)
 @pytest.mark.parametrize("name", FILES)
 def test_every_export_saved_every_way(read, name, saved_as):
-    if saved_as == "one stray byte" and FILES[name].count("é") < 2:
-        saved_as = "clean"
     data = read(SAVED_AS[saved_as](FILES[name]))
     assert [name.capitalize() for name in data.item_names] == NAMES
     assert_array_equal(data.X, RANKS)

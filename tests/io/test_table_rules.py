@@ -1,5 +1,7 @@
 """Choosing a question, the ballot rules, and what is refused."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -291,3 +293,50 @@ def test_ratings_repeated_down_a_long_table_are_no_ranking():
     frame = frame.assign(**{"Rate the food": 1, "Rate the room": 2})
     with pytest.raises(ValueError, match="no ranking"):
         read_rankings(frame)
+
+
+def test_a_delimiter_can_be_named(read):
+    text = "A:B:C\n1:2:3\n3:1:2\n"
+    with pytest.raises(ValueError, match="delimiter"):
+        read(text)
+    assert read(text, delimiter=":").X.tolist() == [[1, 2, 3], [3, 1, 2]]
+    with pytest.raises(ValueError, match="delimiter must be one ASCII character"):
+        read(text, delimiter="::")
+
+
+def test_rows_of_any_width_keep_their_order_and_their_lines(read):
+    data = read(
+        'A,B,"C\nc"\n\nB,A\nA\n\n"C\nc",A,B\nB\n', layout="orderings", first_row=1
+    )
+    assert data.source_rows.tolist() == [1, 3, 4, 6, 7]
+    assert np.nan_to_num(data.X).tolist() == [
+        [1, 2, 3],
+        [2, 1, 0],
+        [1, 0, 0],
+        [2, 3, 1],
+        [0, 1, 0],
+    ]
+    with pytest.raises(ValueError, match="At line 4, column 'B' has 'x'"):
+        read('A,B,C,note\n1,2,3,"one\ntwo"\n3,x,2,\n2,1,3,\n1,3,2,\n')
+
+
+@pytest.mark.parametrize("encoding", ["cp1251", "shift_jis", "koi8_r"])
+def test_a_long_file_in_another_code_page_is_never_garbled_unnoticed(read, encoding):
+    content = ("Чай,Кофе,Сок\n" + "1,2,3\n3,1,2\n" * 5000).encode(encoding)
+    with (
+        warnings.catch_warnings(action="error"),
+        pytest.raises((ValueError, UserWarning), match="encoding"),
+    ):
+        read(content)
+
+
+def test_the_size_of_a_block_changes_nothing(read, monkeypatch):
+    text = 'A,B,C,note\n1,2,3,"a\nb\nc"\n\n3,1\n2,1,3, x,,\n1,3,2,"y, z"\n' + "2,1\n"
+    whole = read(text)
+    monkeypatch.setattr("skmallows.io._tables.delimited._BLOCK", 3)
+    in_blocks = read(text)
+    np.testing.assert_array_equal(in_blocks.X, whole.X)
+    assert in_blocks.source_rows.tolist() == [2, 4, 5, 6, 7]
+    assert in_blocks.attributes["note"].tolist() == ["a\nb\nc", "", "x", "y, z", ""]
+    with pytest.raises(ValueError, match="line 10 has a quote that is never closed"):
+        read(text + '1,2,3,"open\n3,2,1,\n')

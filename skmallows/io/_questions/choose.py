@@ -47,7 +47,7 @@ def _by_number(found: list[Found], number: int) -> Found:
         raise ValueError(
             f"There is no question {number}. The file has "
             f"{counted(len(found), 'ranking question')}: "
-            f"{_catalog(found, found) or 'none'}."
+            f"{_catalog(found) or 'none'}."
         )
     return found[number - 1]
 
@@ -119,22 +119,20 @@ def _only_one(candidates: list[Found], found: list[Found]) -> Found:
         else ""
     )
     raise ValueError(
-        f"The file has {len(candidates)} ranking questions: "
-        f"{_catalog(candidates, found)}. Pick one, as with {option}{by_sheet}. "
+        f"The file has {len(found)} ranking questions: "
+        f"{_catalog(found)}. Pick one, as with {option}{by_sheet}. "
         "'skmallows inspect' shows what each holds, and columns= takes a question's "
         "name."
     )
 
 
-def _catalog(some: list[Found], found: list[Found]) -> str:
+def _catalog(found: list[Found]) -> str:
     entries = [
-        f"{listed([one.question.name])} (question {found.index(one) + 1}, "
+        f"{listed([one.question.name])} (question {number}, "
         f"{one.question.layout}, {one.place})"
-        for one in some[:_MAX_LISTED]
+        for number, one in enumerate(found[:_MAX_LISTED], start=1)
     ]
-    if len(some) > _MAX_LISTED:
-        entries.append("...")
-    return "; ".join(entries)
+    return "; ".join(entries + ["..."] * (len(found) > _MAX_LISTED))
 
 
 def _all_but_labels(table: Table) -> list[Column]:
@@ -179,7 +177,7 @@ def _asked_for(
     ]
     raise ValueError(
         f"columns matches no question or column: {listed(unknown)}. The ranking "
-        f"questions are: {_catalog(found, found) or 'none found'}."
+        f"questions are: {_catalog(found) or 'none found'}."
     )
 
 

@@ -20,7 +20,7 @@ from .._tasks.find_pairs import find_pairs
 from .._tasks.named_columns import force_best_worst, force_pairs
 
 # Qualtrics' names for the order in which it showed a question's items.
-_DISPLAY_ORDER = re.compile(r"Q[\w.]+_DO(_\d+)?|DO-Q-.+")
+_DISPLAY_ORDER = re.compile(r"Q[\w.]+_DO|.+_DO_\d+|DO-Q-.+")
 
 
 class Layout(NamedTuple):

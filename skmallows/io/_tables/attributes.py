@@ -4,6 +4,7 @@ from collections import Counter
 
 import numpy as np
 
+from ..._rankings.frames import series_values
 from ..._types import Array
 from .columns import Column, Question, Table, TableRanks
 
@@ -28,16 +29,18 @@ def read_attributes(
             for column in columns
             if (
                 (column.codes[rows] == column.codes[firsts])
-                | (column.texts == "")[column.codes[rows]]
+                | ~column.cells.is_filled[column.codes[rows]]
             ).all()
         ]
     names = list(map(full_title, columns))
     uses = Counter(names)
     return {
         name if uses[name] == 1 else f"{name} ({column.by_number})": (
-            table.values[column.index][answers.rows]
-            if table.values
-            else column.texts[column.codes[answers.rows]]
+            series_values(table.series[column.index])[
+                table.grid.numbers[table.rows[answers.rows]]
+            ]
+            if table.series
+            else column.cells.texts_of(column.codes[answers.rows])
         )
         for name, column in zip(names, columns, strict=True)
     }

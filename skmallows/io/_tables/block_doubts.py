@@ -15,7 +15,7 @@ from .conventions import (
     sample_values,
     weigh,
 )
-from .dashes import DASH, dashed_groups
+from .prefixes import DASH, dashed_groups
 
 
 def missing_items(

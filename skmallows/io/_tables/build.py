@@ -13,13 +13,18 @@ from .._data import Notes
 from .._options import Options, typed
 from .cells import BALLOT_MARKS, NO_ANSWER, clean, is_plain_number, key
 from .columns import Column, Table
-from .grid import Grid
-from .header import HEADER_ROWS, QUALTRICS_CODE, Header, find_header, header_above
+from .grid import Cells, Grid
+from .header import (
+    BESIDE_ANSWERS,
+    HEADER_ROWS,
+    QUALTRICS_CODE,
+    Header,
+    find_header,
+    header_above,
+)
 from .scores import decorated_number
 
 _SAMPLE_ROWS = 200
-# Write-in text, and the order in which the options were displayed.
-_QUALTRICS_EXTRA = re.compile(r"_TEXT$|_DO(?:_|$)")
 # LimeSurvey starts a header with a code for the question and its part: "q2[1]. ".
 _SUBQUESTION = re.compile(r"^(\w+)\[\w+\](?=\. )")
 _BRACKETED = re.compile(r"([^\[]+?) ?\[(.+)\]")
@@ -39,11 +44,14 @@ def build_table(grid: Grid, options: Options, header: Header | None = None) -> T
             header = _line_up(grid, header, rows, notes)
 
     names, columns = _names(header), []
-    n_columns = max(grid.codes.shape[1], len(names)) if len(rows) else 0
+    # A slice is much quicker, and fits unless a repeat of the header was skipped.
+    own = slice(header.end, None) if header.end + len(rows) == len(grid) else rows
+    n_columns = max(len(grid.columns), len(names)) if len(rows) else 0
     for index in range(n_columns):
         label, question, aliases = names[index] if index < len(names) else ("", "", ())
-        texts, codes = _cells(grid, rows, index)
-        columns.append(Column(index, label, question, aliases, texts, codes, blanks))
+        cells = grid.columns[index] if index < len(grid.columns) else None
+        cells = cells or Cells.blank(len(grid))
+        columns.append(Column(index, label, question, aliases, cells.take(own), blanks))
     return Table(grid, columns, rows, options, notes, header)
 
 
@@ -67,16 +75,6 @@ def _header_of(grid: Grid, options: Options, notes: Notes) -> Header:
     return header
 
 
-def _cells(grid: Grid, rows: Array, index: int) -> tuple[Array, Array]:
-    """Return a column's distinct texts, and each row's index among them."""
-    is_in_grid = index < grid.codes.shape[1]
-    cells = grid.codes[rows, index] if is_in_grid else np.zeros_like(rows)
-    in_order = np.sort(cells)
-    distinct = in_order[np.r_[True, in_order[1:] != in_order[:-1]]]
-    codes = distinct.searchsorted(cells).astype(np.min_scalar_type(len(distinct)))
-    return grid.texts[distinct], codes
-
-
 def blanks_of(options: Options) -> frozenset[str]:
     """Return the keys of the values that mean "no answer"."""
     return NO_ANSWER | BALLOT_MARKS | {key(text) for text in options.missing}
@@ -85,7 +83,7 @@ def blanks_of(options: Options) -> frozenset[str]:
 def sample_rows(grid: Grid, start: int = 0) -> list[list[str]]:
     """Return every row in which the header may lie, and a sample of those below."""
     top, step = start + 2 * HEADER_ROWS, max(1, len(grid) // _SAMPLE_ROWS)
-    return grid.texts[np.vstack([grid.codes[:top], grid.codes[top::step]])].tolist()
+    return grid.rows(np.r_[: min(top, len(grid)), top : len(grid) : step])
 
 
 def arranged(table: Table) -> Table:
@@ -152,9 +150,8 @@ def _heading(table: Table, filled: list[Column], words: list[Column]) -> Column:
     heading = (names or words or filled or table.columns)[0]
     if holds_lists(filled):
         # Its first column is a list like the others, so the places get numbers.
-        places = np.arange(len(table.rows))
-        texts = (places + 1).astype(str).astype(object)
-        heading = Column(-1, "place", "", (), texts, places, heading.blanks)
+        places = Cells.of_texts([str(row + 1) for row in range(len(table.rows))])
+        heading = Column(-1, "place", "", (), places, heading.blanks)
     has_repeats = len(set(heading.texts[heading.codes])) < len(table.rows)
     if has_repeats or (heading.holds_numbers and not _is_label(heading)):
         raise ValueError(
@@ -166,17 +163,9 @@ def _heading(table: Table, filled: list[Column], words: list[Column]) -> Column:
 
 def _as_rows(grid: Grid, columns: list[Column]) -> Grid:
     """Return a grid with a row for each column, which begins with its title."""
-    turned = Grid.collect(
-        (column.index + 1, [column.title, *column.texts[column.codes]])
-        for column in columns
-    )
-    return replace(
-        turned,
-        numbers=turned.lines,
-        unit="column",
-        sheet=grid.sheet,
-        formulas=grid.formulas,
-    )
+    rows = [[column.title, *column.texts[column.codes]] for column in columns]
+    numbers = np.array([column.index + 1 for column in columns])
+    return replace(Grid.of_rows(rows, numbers, "column"), sheet=grid.sheet)
 
 
 def holds_lists(columns: list[Column]) -> bool:
@@ -201,7 +190,9 @@ def _is_label(column: Column) -> bool:
 def _without_repeats(grid: Grid, header: Header, rows: Array, notes: Notes) -> Array:
     if any(map(is_plain_number, grid.row(header.end - 1))) or header.n_skipped:
         return rows
-    is_repeat = (grid.codes[header.end :] == grid.codes[header.end - 1]).all(axis=1)
+    is_repeat = np.ones(len(rows), dtype=bool)
+    for column in grid.columns:
+        is_repeat &= column.codes[header.end :] == column.codes[header.end - 1]
     if is_repeat.any():
         notes.add(f"Skipped {counted(is_repeat.sum(), 'repeat')} of the header.")
     return rows[~is_repeat]
@@ -212,18 +203,18 @@ def _line_up(grid: Grid, header: Header, rows: Array, notes: Notes) -> Header:
     end = header.end - header.n_skipped
     widths, written = grid.widths[rows], grid.row(end - 1)
     # R's write.table gives its first column, the row names, no header.
-    has_one_more = (widths == len(written) + 1).all() and grid.codes[
-        rows, len(written)
-    ].all()
-    if has_one_more and len(np.unique(grid.codes[rows, 0])) == len(rows) > 1:
+    has_one_more = (widths == len(written) + 1).all()
+    has_one_more = has_one_more and grid.has_cells(rows, len(written)).all()
+    if has_one_more and len(grid.columns[0].take(rows).values) == len(rows) > 1:
         return header._replace(labels=["", *written])
     n_header_rows = 2 if header.questions else 1
     expected = grid.widths[max(0, end - n_header_rows) : end].max()
-    if (is_long := grid.codes[rows, expected:].any(axis=1)).any():
+    if (is_long := grid.has_cells(rows, expected)).any():
         row = rows[is_long.argmax()]
         raise ValueError(
             f"At {grid.place(row)} there are {grid.widths[row]} cells, but the header "
-            f"has {expected}. A name with a separator in it needs quotes."
+            f"has {expected}. A name with a separator in it needs quotes. If the "
+            "cells were cut at the wrong character, name the delimiter (--delimiter)."
         )
     if len(short := rows[widths < expected]):
         # Some programs leave out trailing blanks; then many rows are short, not one.
@@ -262,7 +253,7 @@ def _names(header: Header) -> list[tuple[str, str, tuple[str, ...]]]:
 
 
 def _qualtrics_question(code: str) -> str:
-    if _QUALTRICS_EXTRA.search(code):
+    if BESIDE_ANSWERS.search(code):
         return code
     match = QUALTRICS_CODE.fullmatch(code)
     return match[1] if match else ""

@@ -1,8 +1,14 @@
 """What a single cell says: a rank, a position, a name or nothing."""
 
+import json
 import re
 import unicodedata
+from functools import lru_cache
+from typing import Any
 
+import numpy as np
+
+from ..._rankings.frames import is_missing
 from .._data import name_key
 
 NO_ANSWER = frozenset(
@@ -47,7 +53,8 @@ _RANK_WORD = (
 )
 # SPSS and Stata write 0.88 as ".88". In "Rank.1", the point is no part of a number.
 _NUMBER = r"[+-]?(?:\d{1,15}(?:[.,]\d*)?|(?<![a-z])[.,]\d+)(?:e[+-]?0?\d{1,2})?"
-_PLAIN = re.compile(r"-?[0-9]{1,15}(?:\.[0-9]+)?")
+PLAIN_NUMBER = r"-?[0-9]{1,15}(?:\.[0-9]+)?"
+_PLAIN = re.compile(PLAIN_NUMBER)
 _RANK = re.compile(
     rf"(?:{_RANK_WORD} ?)?[#']?(?P<value>{_ORDINAL}|{_NUMBER})(?: {_RANK_WORD})?"
     r"(?: ?\(\D*\)| ?[-\u2013:=] \D+)?"
@@ -63,15 +70,35 @@ _POSITIONS = [
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060"))
 
 
+_NESTED = (list, tuple, set, frozenset, np.ndarray)
+
+
+def as_text(value: Any) -> str:
+    """Write a cell of a frame or a workbook as a CSV file would have it."""
+    if isinstance(value, str):
+        return value
+    if isinstance(value, float | np.floating) and value.is_integer():
+        return str(int(value))
+    if isinstance(value, _NESTED):
+        return json.dumps(_as_lists(value), ensure_ascii=False)
+    return "" if is_missing(value) else str(value)
+
+
+def _as_lists(value: Any) -> Any:
+    return list(map(_as_lists, value)) if isinstance(value, _NESTED) else as_text(value)
+
+
 def clean(text: str) -> str:
     """Return a name as it will be shown."""
     return " ".join(unicodedata.normalize("NFC", text).translate(_INVISIBLE).split())
 
 
+@lru_cache(maxsize=4096)
 def key(text: str) -> str:
     return name_key(text.translate(_INVISIBLE))
 
 
+@lru_cache(maxsize=4096)
 def parse_rank(text: str) -> float | None:
     """Read 1, 1.0, 1st, First, "Rank 1" or "1 (best)"; return None for other text."""
     if _PLAIN.fullmatch(text):  # by far the commonest, and many times quicker

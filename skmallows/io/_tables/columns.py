@@ -4,7 +4,6 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,7 +13,7 @@ from ..._types import Array
 from .._data import Notes
 from .._options import Options
 from .cells import SPREADSHEET_ERRORS, key, parse_rank
-from .grid import Grid
+from .grid import Cells, Grid
 from .header import Header
 
 # With fewer rows than this, anything can happen.
@@ -42,10 +41,7 @@ class Column:
         The question that the header says it belongs to, or "".
     aliases : tuple of str
         Other header text by which a user may ask for it.
-    texts : ndarray of str
-        Its distinct values.
-    codes : ndarray
-        Each cell's index in `texts`.
+    cells : Cells
     blanks : set of str
         Keys of the values that mean "no answer".
     """
@@ -54,9 +50,23 @@ class Column:
     label: str
     question: str
     aliases: tuple[str, ...]
-    texts: Array
-    codes: Array
+    cells: Cells
     blanks: frozenset[str]
+
+    @property
+    def texts(self) -> Array:
+        """Its distinct values."""
+        return self.cells.texts
+
+    @property
+    def codes(self) -> Array:
+        """Each cell's index in `texts`."""
+        return self.cells.codes
+
+    @cached_property
+    def uses(self) -> Array:
+        """How many cells have each of `texts`."""
+        return np.bincount(self.codes)
 
     @property
     def title(self) -> str:
@@ -70,14 +80,16 @@ class Column:
         return re.search(pattern, re.sub(r"[\W_]+", " ", key(self.label))) is not None
 
     def cell(self, row: int) -> str:
-        return str(self.texts[self.codes[row]])
+        return str(self.cells.texts_of(self.codes[[row]])[0])
 
     @cached_property
     def answers(self) -> dict[str, int]:
         """How often some values occur: all, if they are few, but for "no answer"."""
-        tally = zip(self.texts, np.bincount(self.codes).tolist(), strict=True)
-        given = ((text, n) for text, n in tally if key(text) not in self.blanks)
-        return dict(islice(given, _VALUES_JUDGED))
+        uses = self.uses[:_VALUES_JUDGED]
+        tally = zip(
+            self.cells.texts_of(np.arange(len(uses))), uses.tolist(), strict=True
+        )
+        return {text: n for text, n in tally if key(text) not in self.blanks}
 
     @cached_property
     def words(self) -> list[str]:
@@ -94,10 +106,7 @@ class Column:
     @cached_property
     def distinct_numbers(self) -> Array:
         """Each of `texts` as a rank, with NaN for anything else."""
-        ranks = (parse_rank(text) for text in self.texts)
-        values = np.array(
-            [np.nan if rank is None else rank for rank in ranks], dtype=float
-        )
+        values = self.cells.ranks()
         marks = [mark for mark in map(parse_rank, self.blanks) if mark is not None]
         values[np.isin(values, marks)] = np.nan
         return values
@@ -105,25 +114,29 @@ class Column:
     @property
     def numbers(self) -> Array:
         """Each cell as a rank, with NaN for anything else."""
-        return self.distinct_numbers[self.codes]
+        return self.distinct_numbers.take(self.codes)
 
     def rows_of_words(self) -> Array:
         """Return the rows whose answer is not a rank."""
         unread = np.flatnonzero(np.isnan(self.distinct_numbers))
-        texts = ((code, self.texts[code]) for code in unread)
+        texts = zip(unread, self.cells.texts_of(unread), strict=True)
         words = [
             c
             for c, text in texts
             if key(text) not in self.blanks and parse_rank(text) is None
         ]
-        return np.flatnonzero(np.isin(self.codes, words))
+        return self.rows_with(words)
+
+    def rows_with(self, codes: Any) -> Array:
+        """Return the rows that have one of these values."""
+        return np.flatnonzero(np.isin(self.codes, codes) if len(codes) else ())
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
     """Columns, and the index in `grid` of each of their rows.
 
-    A table from a data frame also keeps each column's original `values`. One that was
+    A table from a data frame also keeps each column's original `series`. One that was
     transposed keeps the `original` table.
     """
 
@@ -133,7 +146,7 @@ class Table:
     options: Options
     notes: Notes
     header: Header
-    values: Sequence[Array] = ()
+    series: Sequence[Any] = ()
     original: "Table | None" = None
 
     @cached_property
@@ -178,7 +191,8 @@ class Table:
         return {"columns": self.names_of(columns), "layout": layout, **more}
 
     def is_faulty(self, text: str) -> bool:
-        return text in SPREADSHEET_ERRORS or text in self.grid.formulas
+        is_formula = self.grid.sheet is not None and text.startswith("=")
+        return is_formula or text in SPREADSHEET_ERRORS
 
     def cell_error(self, row: int, column: Column, fault: str) -> ValueError:
         return ValueError(
@@ -193,10 +207,12 @@ class Table:
                 raise ValueError(
                     f"The header of {column.by_number} is the error {column.label}."
                 )
-            faults = [c for c, text in enumerate(column.texts) if self.is_faulty(text)]
+            suspects = column.cells.starting_with("#=")
+            texts = zip(suspects, column.cells.texts_of(suspects), strict=True)
+            faults = [code for code, text in texts if self.is_faulty(text)]
             if faults:
                 raise self.cell_error(
-                    int(np.isin(column.codes, faults).argmax()),
+                    column.rows_with(faults)[0],
                     column,
                     "which is an error or a formula with no saved value. Mend or "
                     "recalculate it in a spreadsheet, and save again.",

@@ -65,11 +65,12 @@ def sample_values(columns: list[Column]) -> Array:
     n_rows = len(columns[0].codes)
     rows = [np.arange(0, n_rows, max(1, n_rows // _SAMPLE_ROWS))]
     for column in columns:
-        filled = np.flatnonzero(~np.isnan(without_marks(column.numbers, len(columns))))
-        if len(filled) < n_rows / 4:
+        is_rank = ~np.isnan(without_marks(column.distinct_numbers, len(columns)))
+        if column.uses @ is_rank < n_rows / 4:
+            filled = np.flatnonzero(is_rank[column.codes])
             rows.append(filled[:: max(1, len(filled) // _FILLED_ROWS_PER_COLUMN)])
     chosen = np.unique(np.concatenate(rows))
-    values = np.column_stack([column.numbers[chosen] for column in columns])
+    values = np.column_stack([c.distinct_numbers[c.codes[chosen]] for c in columns])
     return without_marks(values, len(columns))
 
 

@@ -1,33 +1,41 @@
 """A data frame to a table, so that it goes through the same layouts as a file."""
 
-import json
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
-from ..._rankings.frames import frame_columns, is_missing, is_pandas
+from ..._rankings.frames import frame_series, is_pandas, series_values
 from .._limits import check_n_cells
 from .._options import Options
 from .build import blanks_of, build_table, sample_rows
+from .cells import as_text
 from .columns import Table
-from .grid import Grid
+from .grid import Cells, Grid
 from .header import Header, find_header
-
-_NESTED = (list, tuple, set, frozenset, np.ndarray)
 
 
 def read_frame(frame: Any, options: Options) -> Table:
-    columns = _index_columns(frame) + frame_columns(frame)
-    check_n_cells(len(columns[0][1]) if columns else 0, len(columns))
-    rows = zip(*(map(_as_text, values) for _, values in columns), strict=True)
-    grid = Grid.collect(enumerate(rows))
-    grid = replace(grid, numbers=grid.lines, unit="row")
-    names = [name for name, _ in columns]
+    columns = _index_columns(frame) + frame_series(frame)
+    names, series = [name for name, _ in columns], [one for _, one in columns]
+    numbers = np.arange(len(series[0]) if series else 0)
+    check_n_cells(len(numbers), len(series))
+    widths = np.broadcast_to(len(series), len(numbers))
+    grid = Grid(list(map(_cells, series)), widths, numbers, numbers, "row")
+    grid = grid.without_empty_rows()
     header = _qualtrics_header(names, grid, options) or _header(names)
-    table = build_table(grid, options, header)
-    frame_rows = grid.lines[table.rows]
-    return replace(table, values=[values[frame_rows] for _, values in columns])
+    return replace(build_table(grid, options, header), series=series)
+
+
+def _cells(series: Any) -> Cells:
+    with suppress(pa.ArrowException, OverflowError):  # a column may mix its kinds
+        if series.dtype.is_integer() or series.dtype.is_float():
+            return Cells.of(series.to_arrow())
+        if str(series.dtype).startswith(("String", "Categorical", "Enum")):
+            return Cells.of(series.to_arrow().cast(pa.string()))
+    return Cells.of_texts(list(map(as_text, series_values(series))))
 
 
 def _index_columns(frame: Any) -> list[tuple[Any, Any]]:
@@ -35,10 +43,9 @@ def _index_columns(frame: Any) -> list[tuple[Any, Any]]:
     index = frame.index if is_pandas(frame) else None
     if index is None or (index.names == [None] and index.dtype.kind in "iu"):
         return []
-    levels = index.to_frame(index=False)
+    levels = frame_series(index.to_frame(index=False))
     return [
-        (name or "", values)
-        for name, (_, values) in zip(index.names, frame_columns(levels), strict=True)
+        (name or "", one) for name, (_, one) in zip(index.names, levels, strict=True)
     ]
 
 
@@ -62,18 +69,4 @@ def _header(names: list[Any]) -> Header:
     levels = [name if isinstance(name, tuple) else (name, name) for name in names]
     return Header(
         0, [str(n[-1]) for n in levels], questions=[str(n[-2]) for n in levels]
-    )
-
-
-def _as_text(value: Any) -> str:
-    if isinstance(value, _NESTED):
-        return json.dumps(_as_lists(value), ensure_ascii=False)
-    if isinstance(value, float | np.floating) and value.is_integer():
-        return str(int(value))
-    return "" if is_missing(value) else str(value)
-
-
-def _as_lists(value: Any) -> Any:
-    return (
-        list(map(_as_lists, value)) if isinstance(value, _NESTED) else _as_text(value)
     )

@@ -20,6 +20,8 @@ HEADER_ROWS = 30
 # Fractions that label columns mostly have no more significant digits than this.
 _MAX_LABEL_DIGITS = 2
 QUALTRICS_CODE = re.compile(r"(.+?)_\d+(?:_RANK)?")
+# Qualtrics' write-in text, and the order in which it displayed the options.
+BESIDE_ANSWERS = re.compile(r"_TEXT$|_DO(?:_|$)")
 # The cells under such a header may repeat the headers beside it, as "left" or "right".
 _VERDICTS = {"winner", "won", "chosen", "choice", "preferred", "selected", "vote"}
 _NAMES_A_COLUMN = re.compile(
@@ -47,7 +49,9 @@ def find_header(rows: Rows, blanks: frozenset[str]) -> Header:
     index = _row_over_numbers(rows, blanks)
     if index is None:
         index = _row_of_positions(rows)
-    return _header_by_shape(rows) if index is None else _header_at(rows, index)
+    if index is None:
+        return _header_by_shape(rows)
+    return _header_at(rows, index + _has_labels_below(rows[index:], blanks))
 
 
 def header_above(rows: Rows, first: int) -> Header:
@@ -75,9 +79,40 @@ def _n_filled(row: list[str]) -> int:
     return sum(map(bool, row))
 
 
+def _has_labels_below(rows: Rows, blanks: frozenset[str]) -> bool:
+    """Tell whether the header in the first row goes on in the second.
+
+    That has different texts over columns of numbers, or "Rank 1" beside "Rank 2", and
+    no row below has any of them.
+    """
+    if len(rows) < 3:
+        return False
+    _, second, *below = rows
+    over_numbers = [
+        (code, label)
+        for code, label, *cells in zip(*rows[:HEADER_ROWS], strict=True)
+        if _kind(label, blanks) and _is_numeric([_kind(cell, blanks) for cell in cells])
+    ]
+    labels = [label for _, label in over_numbers]
+    positions = {cell for cell in second if (one := parse_position(cell)) and one[2]}
+    # Units, such as "%" and "ms", are shorter than the names above them.
+    are_labels = (
+        len(set(labels)) == len(labels) > 2
+        and sum(len(label) - len(code) for code, label in over_numbers) > 0
+    )
+    return (
+        (are_labels or len(positions) > 1)
+        and all(_kind(label, blanks) == "text" for label in labels)
+        and _values(below).isdisjoint({*labels, *positions})
+    )
+
+
 def _header_at(rows: Rows, index: int) -> Header:
     labels, above = rows[index], rows[index - 1] if index else []
     if sum(bool(QUALTRICS_CODE.fullmatch(cell)) for cell in above) > 1:
+        return Header(index + 1, labels, codes=above)
+    # Each column has a code of its own, where a question would span several.
+    if len(_values([above])) == len(above) > 2 and all(labels):
         return Header(index + 1, labels, codes=above)
     # SurveyMonkey writes a question once, and under a plain one nothing or "Response".
     lone = [(text, label) for text, label in zip(above, labels, strict=False) if text]

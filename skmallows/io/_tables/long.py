@@ -3,15 +3,16 @@
 from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import combinations
-from unicodedata import normalize
 
 import numpy as np
+import pyarrow.compute as pc
 
 from ..._types import Array
 from .._data import Notes
 from .ballots import Mentions, ranks_from_mentions
 from .cells import key, parse_position
 from .columns import Column, Question, Table, TableRanks
+from .grid import Cells
 from .unreadable import checked_numbers, not_a_rank
 
 _RANK = r"\b(rank(ing)?|position|place|order|pref(erence)?|priority|choice)\b"
@@ -101,15 +102,16 @@ def in_order_of_appearance(
     """
     codes = np.zeros(len(rows), dtype=np.int64)
     for column in columns:
-        ids = [normalize("NFKC", text) for text in column.texts]
-        own = np.unique(ids, return_inverse=True)[1][column.codes[rows]]
+        ids = pc.utf8_normalize(column.cells.values.cast("string"), "NFKC")
+        own = Cells.of(ids).codes[column.codes[rows]]
         combined = codes * len(ids) + own
         _, firsts, codes = np.unique(combined, return_index=True, return_inverse=True)
     return firsts.argsort().argsort()[codes], rows[np.sort(firsts)]
 
 
 def _unique_share(first: Array, second: Array) -> float:
-    return len(np.unique(first * (second.max() + 1) + second)) / len(first)
+    pairs = np.sort(first * (second.max() + 1) + second)
+    return (1 + np.count_nonzero(np.diff(pairs))) / len(first)
 
 
 def find_roles(
@@ -123,7 +125,7 @@ def find_roles(
 
     A ranking seldom has an item twice, or a rank. With a longer key, it never may.
     """
-    repeating = [c for c in columns if len(np.unique(c.codes[rows])) < len(rows)]
+    repeating = [c for c in columns if np.bincount(c.codes[rows]).max(initial=0) > 1]
     people = [person] if person else [c for c in repeating if c.is_named(PERSON)][:3]
     tasks = [column for column in repeating if column.is_named(_TASK)]
     candidates = _named_first(repeating, people)
@@ -212,9 +214,11 @@ def rankings_of(table: Table, keys: list[Column], rows: Array) -> tuple[Array, A
         # "NA" among numbers is nobody, but among names it may be somebody's initials.
         is_numbered = column is table.person and not column.words
         blanks = column.blanks if is_numbered else {"", "#n/a"}
-        is_nameless = np.array(
-            [key(text) in blanks or table.is_faulty(text) for text in column.texts]
-        )
+        is_nameless = np.isnan(column.distinct_numbers)
+        is_nameless[is_nameless] = [
+            key(text) in blanks or table.is_faulty(text)
+            for text in column.cells.texts_of(np.flatnonzero(is_nameless))
+        ]
         if len(nameless := rows[is_nameless[column.codes[rows]]]):
             raise table.cell_error(
                 nameless[0], column, "but every row must name its person."

@@ -10,7 +10,7 @@ import numpy as np
 from ..._wording import listed
 from .._data import Notes
 from .._options import recipe
-from .ballots import Mentions, ranks_from_mentions
+from .ballots import Positions, ranks_from_mentions
 from .cells import is_plain_number, key, parse_position, parse_rank
 from .columns import Column, Doubt, Question, Table, TableRanks, asking, span_name
 from .rank_blocks import SAYS_RANK
@@ -154,17 +154,5 @@ def _share_items(columns: list[Column]) -> bool:
 
 
 def _read(table: Table, columns: list[Column], notes: Notes) -> TableRanks:
-    rows = np.arange(len(columns[0].codes), dtype=np.int32)
-    firsts = np.cumsum([0, *(len(column.texts) for column in columns)], dtype=np.int32)
-    mentions = Mentions(
-        [text for column in columns for text in column.texts],
-        np.concatenate(
-            [
-                first + c.codes.astype(np.int32)
-                for first, c in zip(firsts, columns, strict=False)
-            ]
-        ),
-        np.tile(rows, len(columns)),
-        np.arange(1, len(columns) + 1, dtype=np.float32).repeat(len(rows)),
-    )
-    return TableRanks(*ranks_from_mentions(mentions, len(rows), table, notes), rows)
+    X, names = ranks_from_mentions(Positions(columns), len(table.rows), table, notes)
+    return TableRanks(X, names, np.arange(len(X)))

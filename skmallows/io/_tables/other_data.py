@@ -138,7 +138,8 @@ def nothing_found(table: Table) -> Doubt:
     if guess is None:
         advice = (
             "If there is one, name its columns with columns (--columns) and its layout "
-            f"with layout (--layout). For other shapes, see {RECIPES}."
+            "with layout (--layout). If the cells were cut wrongly, name the "
+            f"delimiter (--delimiter). For other shapes, see {RECIPES}."
         )
         guess = Doubt(table, advice, {})
     return Doubt(table, f"{opening} {guess}".rstrip(), guess.readings)

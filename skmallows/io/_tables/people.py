@@ -51,7 +51,7 @@ def read_people(
 
 def _note_likely_column(table: Table, answers: TableRanks, notes: Notes) -> None:
     for column in table.columns:
-        n_people = len(np.unique(column.codes[answers.rows]))
+        n_people = np.count_nonzero(np.bincount(column.codes[answers.rows]))
         if column.is_named(_PERSON) and 1 < n_people <= len(answers.rows) / 2:
             option = typed(person=table.names_of([column])[0])
             return notes.add(

@@ -16,7 +16,7 @@ def implausibility(table: Table, question: Question, answers: TableRanks) -> str
     names, is_ranked = answers.item_names, ~np.isnan(answers.X)
     known, uses = set(map(key, names)), is_ranked.sum(axis=0)
     for row in range(0 if table.options.first_row else table.rows[0]):
-        cells = table.grid.texts[table.grid.codes[row]]
+        cells = table.grid.row(row)
         texts = ";".join(
             cells[c.index] for c in question.columns if c.index < len(cells)
         )

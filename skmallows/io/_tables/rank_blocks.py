@@ -30,13 +30,14 @@ from .conventions import (
     weigh,
 )
 from .counts import COUNT_LABEL
-from .dashes import dashed_groups
+from .header import BESIDE_ANSWERS
+from .prefixes import coded_groups, dashed_groups
 from .unreadable import is_signed_scale
 
 _BOOKKEEPING = (
     r"^$|\b(id|name|e ?mail|time(stamp)?|date|comments?|notes?|remarks?|feedback|other|"
     r"respondent|person|voter|total|points|status|suggestions?|reasons?|else|"
-    r"most|least|why|what|how|please|you|your)\b|^unnamed"
+    r"open ended|most|least|why|what|how|please|you|your)\b|^unnamed"
 )
 _WRITE_IN = r"\b(other|specify|comments?|text|why|explain|open ended)\b"
 SAYS_RANK = re.compile(r"\brank|\border\b|prefer|priorit|\bsort\b|favou?rite")
@@ -60,7 +61,9 @@ def find_blocks(table: Table) -> Iterator[Block]:
     by_question: dict[str, list[Column]] = {}
     for column in table.columns:
         by_question.setdefault(key(column.question), []).append(column)
-    unmarked = by_question.pop("", [])
+    unmarked = [
+        c for c in by_question.pop("", []) if not BESIDE_ANSWERS.search(c.label)
+    ]
     for columns in by_question.values():
         yield from _judge(table, columns[0].question, columns)
 
@@ -73,7 +76,7 @@ def find_blocks(table: Table) -> Iterator[Block]:
 def _dashed_questions(
     table: Table, columns: list[Column], pool: list[Column]
 ) -> list[Block]:
-    """Return the blocks whose headers read "Question - item".
+    """Return the blocks whose headers read "Question - item", or "Q1_2".
 
     Items that merely share a first word look the same. So if a block seems to lack
     items that are in the `pool`, its columns must be a whole ranking by themselves.
@@ -83,6 +86,8 @@ def _dashed_questions(
         for name, group in dashed_groups(columns, min)
         for block in _dashed_blocks(table, name, group)
     ]
+    for name, group in coded_groups(_outside(blocks, pool)):
+        blocks += _judge(table, name, group)
     others, questions = _outside(blocks, pool), []
     for block in blocks:
         doubt = missing_items(table, block.columns, others)
@@ -106,7 +111,11 @@ def _possible_items(table: Table, columns: list[Column]) -> list[Column]:
         and not (has_labels and column.is_named(f"^$|{COUNT_LABEL}"))
         and not table.options.weighs_by(column.label)
         and column is not table.person
-        and not (column.is_named(r"\bid\b") and len(column.answers) == len(table.rows))
+        and not (
+            column.is_named(r"\bid\b")
+            and column.uses.max() == 1
+            and column.cells.is_filled.all()
+        )
     ]
     rated = [column for column in possible if column.is_named(_ASKS_TO_RATE)]
     if rated and not _are_surely_ranks(sample_values(rated)):

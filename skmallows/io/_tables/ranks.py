@@ -83,10 +83,9 @@ def _read(
     X = empty_ranks(len(table.rows), len(columns))
     marked = []
     for item, column in enumerate(columns):
-        X[:, item] = ranks = checked_numbers(table, column, columns)
-        marked.append(
-            np.flatnonzero(np.isnan(ranks) & (column.texts != "")[column.codes])
-        )
+        X[:, item] = checked_numbers(table, column, columns)
+        is_mark = np.isnan(column.distinct_numbers) & column.cells.is_filled
+        marked.append(column.rows_with(np.flatnonzero(is_mark)))
     if table.options.higher_is_better:
         check_scores(table, columns, X, notes)
         close_up(np.negative(X, out=X))
@@ -101,6 +100,17 @@ def _read(
 def _check_found(table: Table, columns: list[Column], X: Array, notes: Notes) -> None:
     if are_bare(columns):
         raise ambiguity(table, columns)
+    values = np.hstack([column.distinct_numbers for column in columns])
+    if ((values <= 0) | (values > len(columns))).any():
+        _check_range(table, columns, X, notes)
+    # Mean ranks lie among the ranks, so only their fractions give them away.
+    if (np.nan_to_num(X[[0, -1]]) % 0.5).any() and (
+        cause := row_of_totals(table, columns)
+    ):
+        notes.lead(f"{cause} It was read as one more ranking.")
+
+
+def _check_range(table: Table, columns: list[Column], X: Array, notes: Notes) -> None:
     n_items = len(columns)
     is_zero = np.equal(X, 0) & (not _counts_from_zero(X))
     _doubt_cells(
@@ -120,11 +130,6 @@ def _check_found(table: Table, columns: list[Column], X: Array, notes: Notes) ->
         raise Doubt(table, doubt, both_ways(table.reading("ranks", columns)))
     rule = "Found ranks above the number of items, so a column may be missing"
     notes.add_cells(rule, np.nonzero(is_past)[0], is_loss=True)
-    # Mean ranks lie among the ranks, so only their fractions give them away.
-    if (np.nan_to_num(X[[0, -1]]) % 0.5).any() and (
-        cause := row_of_totals(table, columns)
-    ):
-        notes.lead(f"{cause} It was read as one more ranking.")
 
 
 def _check_forced(table: Table, columns: list[Column], X: Array, notes: Notes) -> None:

@@ -1,162 +1,98 @@
-"""An xlsx workbook to a grid for each sheet."""
+"""An xlsx workbook to a grid for each sheet, with Calamine's parser."""
 
 import io
 import re
-import warnings
 import zipfile
-from collections.abc import Iterator
+import zlib
 from dataclasses import replace
 from typing import Any
 
-from ..._extras import import_extra
+import numpy as np
+from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
+
 from ..._wording import listed
-from .._limits import check_n_bytes
+from .._limits import check_n_bytes, check_n_cells
+from .cells import as_text
 from .grid import Grid
 
 # Some writers prefix their tags, as in <x:f>.
-_FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
-_FORMULA_WITHOUT_VALUE = re.compile(
-    rb"(?:</(?:\w+:)?f>|<(?:\w+:)?f [^>]*/>)\s*(?:<(?:\w+:)?v ?/>|<(?:\w+:)"
-    rb"?v></(?:\w+:)?v>)?\s*</(?:\w+:)?c>"
+_FORMULA = re.compile(
+    rb'<((?:\w+:)?)c( r="\w+"|)([^>]*)>\s*<\1f(?:[^>]*/>|[^>]*>([^<]*)</\1f>)\s*'
+    rb"(?:<\1v ?/>|<\1v>([^<]*)</\1v>)?\s*</\1c>"
 )
 # A writer that cannot calculate stores 0, and asks the spreadsheet to do it on loading.
 _UNCALCULATED = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)""")
-_MERGED_RANGE = re.compile(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
-_ESCAPED = re.compile(r"_x(00[01][0-9A-Fa-f])_")
-# openpyxl makes an object for every merged cell.
-_MAX_MERGED_CELLS = 2_000_000
+_FILLED_ROW = re.compile(rb'(?s).*c r="[A-Z]+(\d+)"[^>/]*>')
+_FAR_COLUMN = re.compile(rb'c r="([A-Z]{2,})\d+"[^>/]*>')
 
 
 def read_workbook(content: bytes, sheet: str | None) -> list[Grid]:
-    openpyxl = import_extra("openpyxl", "Reading xlsx", install="skmallows[excel]")
-
-    def load(*, data_only: bool, read_only: bool) -> dict[str, Any]:
-        book = openpyxl.load_workbook(
-            io.BytesIO(content), read_only, data_only=data_only
-        )
-        for page in book.worksheets if read_only else []:
-            page.reset_dimensions()  # some exporters declare the wrong size
-        return {page.title: page for page in book.worksheets}
-
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles, which we do not read
-            has_gaps, has_zeros, has_merges = _look_inside(content, openpyxl)
-            # The quick, read-only mode does not see merged cells.
-            values = load(data_only=True, read_only=not has_merges)
-            formulas = (
-                load(data_only=False, read_only=True) if has_gaps or has_zeros else {}
+        book = CalamineWorkbook.from_filelike(_with_faults_as_text(content))
+        if sheet is not None and sheet not in book.sheet_names:
+            raise ValueError(
+                f"There is no sheet {sheet!r} among {listed(book.sheet_names)}."
             )
-            if sheet is not None and sheet not in values:
-                raise ValueError(
-                    f"There is no sheet {sheet!r} among {listed(list(values))}."
-                )
-            return [
-                _grid(page, formulas.get(title), has_zeros)
-                for title, page in values.items()
-                if sheet in (None, title)
-            ]
-    except ValueError:
-        raise
-    except Exception as error:  # zipfile, zlib, XML and openpyxl each have their own
-        raise ValueError(
-            f"The file is not a readable xlsx workbook: {error}"
-        ) from error
-
-
-def _look_inside(content: bytes, openpyxl: Any) -> tuple[bool, bool, bool]:
-    """Look for formulas with no value, for placeholders, and for merged cells."""
-    has_gaps, has_formulas, n_merged = False, False, 0
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        check_n_bytes(sum(member.file_size for member in archive.infolist()))
-        for name in (name for name in archive.namelist() if "worksheets/" in name):
-            xml = archive.read(name)
-            has_formulas |= bool(_FORMULA.search(xml))
-            has_gaps |= bool(_FORMULA_WITHOUT_VALUE.search(xml))
-            for cells in _MERGED_RANGE.findall(xml):
-                left, top, right, bottom = openpyxl.utils.range_boundaries(
-                    cells.decode()
-                )
-                n_merged += (right - left + 1) * (bottom - top + 1)
-        books = (
-            name
-            for name in archive.namelist()
-            if re.fullmatch(r"xl/workbook\d*\.xml", name)
-        )
-        is_uncalculated = any(
-            _UNCALCULATED.search(archive.read(name)) for name in books
-        )
-    if n_merged > _MAX_MERGED_CELLS:
-        raise ValueError(
-            f"{n_merged:,} merged cells is past the limit of {_MAX_MERGED_CELLS:,}."
-        )
-    return has_gaps, has_formulas and is_uncalculated, n_merged > 0
-
-
-def _grid(page: Any, formulas: Any, has_zeros: bool) -> Grid:
-    unsaved: set[str] = set()
-    stale = _columns_of_placeholders(page, formulas) if has_zeros else set()
-    grid = Grid.collect(enumerate(_rows(page, formulas, stale, unsaved), start=1))
-    is_hidden = page.sheet_state != "visible"
-    return replace(
-        grid, unit="row", sheet=page.title, formulas=unsaved, is_hidden=is_hidden
-    )
-
-
-def _columns_of_placeholders(page: Any, formulas: Any) -> set[int]:
-    """Return the columns whose formulas all have the value 0, or none."""
-    zeros, others = set[int](), set[int]()
-    for values, row in zip(
-        page.iter_rows(values_only=True), formulas.iter_rows(), strict=False
-    ):
-        for column, (value, cell) in enumerate(zip(values, row, strict=False)):
-            if cell.data_type == "f":
-                (others if value else zeros).add(column)
-    return zeros - others
-
-
-def _rows(
-    page: Any, formulas: Any, stale: set[int], unsaved: set[str]
-) -> Iterator[list[str]]:
-    """Yield rows as text. An uncalculated formula shows itself, and is `unsaved`."""
-    merged = _merged_values(page)
-    written = iter(()) if formulas is None else formulas.iter_rows(values_only=True)
-    for number, row in enumerate(page.iter_rows(), start=1):
-        cells = [
-            _as_text(merged.get((number, c), cell.value))
-            for c, cell in enumerate(row, 1)
+        return [
+            replace(
+                _grid(book.get_sheet_by_name(page.name, load_merged_cells=True)),
+                sheet=page.name,
+                is_hidden=page.visible != SheetVisibleEnum.Visible,
+            )
+            for page in book.sheets_metadata
+            if sheet in (None, page.name)
         ]
-        for column, (cell, formula) in enumerate(
-            zip(row, next(written, ()), strict=False)
-        ):
-            # A formula whose saved value is "" has the type of a string.
-            is_empty = (
-                cell.value is None and formula is not None and cell.data_type == "n"
-            )
-            if is_empty or (column in stale and cell.value == 0 != formula):
-                cells[column] = _as_text(getattr(formula, "text", formula))
-                unsaved.add(cells[column].strip())
-        while cells and not cells[-1]:
-            cells.pop()
-        yield cells
+    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError) as error:
+        raise ValueError(f"The file is not a readable xlsx workbook: {error}") from None
 
 
-def _merged_values(page: Any) -> dict[tuple[int, int], Any]:
-    """Spread each merged value. Text goes only down: across, it is a heading."""
-    values: dict[tuple[int, int], Any] = {}
-    for cells in getattr(page, "merged_cells", ()):
-        value = page.cell(cells.min_row, cells.min_col).value
-        spread = cells.left if isinstance(value, str) else cells.cells
-        values |= dict.fromkeys(spread, value)
-    return values
+def _with_faults_as_text(content: bytes) -> io.BytesIO:
+    """Calamine reads errors and uncalculated formulas as blanks, which loses ranks."""
+    result = io.BytesIO()
+    with (
+        zipfile.ZipFile(io.BytesIO(content)) as old,
+        zipfile.ZipFile(result, "w") as new,
+    ):
+        check_n_bytes(sum(member.file_size for member in old.infolist()))
+        books = (name for name in old.namelist() if name.startswith("xl/workbook"))
+        has_zeros = any(_UNCALCULATED.search(old.read(name)) for name in books)
+
+        def shown(cell: re.Match[bytes]) -> bytes:
+            prefix, place, attributes, formula, value = cell.groups(b"")
+            is_saved = value or b't="str"' in attributes
+            if is_saved and not (has_zeros and value == b"0"):
+                return cell[0]
+            text = b"<%bv>=%b</%bv>" % (prefix, formula or b"?", prefix)
+            return b'<%bc%b t="str">%b</%bc>' % (prefix, place, text, prefix)
+
+        for name in old.namelist():
+            xml = old.read(name)
+            if "worksheets/" in name:
+                _check_extent(xml)
+                xml = xml.replace(b' t="e"', b' t="str"')
+                if re.search(rb"[<:]f[ >/]", xml):
+                    xml = _FORMULA.sub(shown, xml)
+            new.writestr(name, xml)
+    result.seek(0)
+    return result
 
 
-def _as_text(value: Any) -> str:
-    if isinstance(value, float) and value.is_integer():
-        return str(int(value))
-    text = "" if value is None else str(value)
-    return (
-        _ESCAPED.sub(lambda match: chr(int(match[1], 16)), text)
-        if "_x" in text
-        else text
-    )
+def _check_extent(xml: bytes) -> None:
+    """Calamine holds every cell up to the farthest, however few are filled."""
+    if last := _FILLED_ROW.match(xml):
+        far = {*_FAR_COLUMN.findall(xml), b"Z"}
+        widths = (np.polyval([letter - 64 for letter in name], 26) for name in far)
+        check_n_cells(int(last[1]), int(max(widths)))
+
+
+def _grid(page: Any) -> Grid:
+    cells = np.array(page.to_python(skip_empty_area=False), dtype=object, ndmin=2)
+    for (top, left), (bottom, right) in page.merged_cell_ranges or ():
+        merged = cells[top : bottom + 1, left : right + 1]
+        # Text goes only down: across, it is a heading.
+        if merged.size and isinstance(value := merged[0, 0], str):
+            merged[:, 0] = value
+        elif merged.size:
+            merged[:] = value
+    rows = [list(map(as_text, row)) for row in cells.tolist()]
+    return Grid.of_rows(rows, np.arange(1, len(rows) + 1), "row")
