@@ -27,6 +27,7 @@ MODULES = [
     "inference",
     "tasks",
     "speed",
+    "serving",
     "reading",
     "memory",
     "race",

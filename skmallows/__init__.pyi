@@ -10,6 +10,7 @@ from ._estimators.bayesian import BayesianMallowsMixture
 from ._estimators.em import EMMallowsMixture
 from ._estimators.encoder import RankingEncoder
 from ._estimators.hierarchical import HierarchicalMallowsMixture
+from ._estimators.imputer import RankingImputer
 from ._estimators.mallows import MallowsMixture
 from ._estimators.mixture2 import MallowsMixture2
 from ._estimators.plackett_luce import PlackettLuceMixture
@@ -39,6 +40,7 @@ __all__ = [
     "PlackettLuceMixture",
     "Profile",
     "RankingEncoder",
+    "RankingImputer",
     "bootstrap",
     "check_components",
     "check_fit",

@@ -1,7 +1,8 @@
-"""Measure how well a fit recovers a known mixture."""
+"""Measure how well a fit recovers a known mixture, or completes rankings."""
 
 import numpy as np
 
+from ._analysis.completion import completion_score
 from ._estimators.access import check_mixture, record_of
 from ._estimators.base import BaseMixture
 from ._fitted.record import FitRecord
@@ -12,7 +13,7 @@ from ._report.recovery import RecoveryErrors
 from ._types import Array
 from ._wording import listed
 
-__all__ = ["RecoveryErrors", "recovery_errors"]
+__all__ = ["RecoveryErrors", "completion_score", "recovery_errors"]
 
 
 def recovery_errors(estimated: BaseMixture, truth: BaseMixture) -> RecoveryErrors:

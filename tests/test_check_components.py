@@ -48,13 +48,13 @@ def test_simulated_rows_are_cut_as_the_real_ones_are(unranked, monkeypatch, rng)
     rows = np.where(places <= rng.integers(2, 5, (len(X), 1)), X, np.nan)
     seen, search = [], module._fit_rankings
 
-    def recording(size, settings, people, rng):
+    def recording(start, settings, people, rng):
         ties = people.ties
         shapes = np.c_[ties.n_shown, ties.n_ahead][ties.of_row]
         seen.append(
             sorted(map(tuple, shapes.repeat(people.counts.astype(int), axis=0)))
         )
-        return search(size, settings, people, rng)
+        return search(start, settings, people, rng)
 
     monkeypatch.setattr(module, "_fit_rankings", recording)
     check(fit(1, rows, unranked=unranked), rows, n_resamples=2)
@@ -101,3 +101,15 @@ def test_several_tasks_from_each_person():
 def test_too_many_people_are_refused_at_once():
     with pytest.raises(ValueError, match="past the limit of 100,000,000"):
         check(fit(1, weight_type="frequency"), X, np.full(len(X), 10**12))
+
+
+def test_the_simulations_stop_once_the_test_cannot_reject():
+    rows = X[LABELS == 0]
+    results = [check(fit(1, rows), rows, n_resamples=99, n_jobs=n) for n in (1, 2)]
+    assert_array_equal(*(result.null_statistics for result in results))
+    simulated, statistic = results[0].null_statistics, results[0].statistic - 1e-6
+    assert len(simulated) < 99
+    assert (simulated >= statistic).sum() == 5
+    assert simulated[-1] >= statistic
+    assert results[0].p_value == 5 / len(simulated)
+    assert "gains no more than chance" in " ".join(str(results[0]).split())

@@ -1,47 +1,49 @@
 """
-A pipeline with a grid search
-=============================
+Rankings as features in a pipeline
+==================================
 
-People's lists of names go in, and held-out likelihood chooses the number of groups and
-the kind of spread. The data have three groups, with one phi each.
+People list their three favorite fruits, and we want to predict who buys a juice. Most
+models take no blanks, so ``RankingImputer`` fills in each unlisted fruit's expected
+rank. Here buying follows how much a person likes lime and plum, listed or not.
 """
 
 import matplotlib.pyplot as plt
 import numpy as np
-from sklearn.model_selection import GridSearchCV
-from sklearn.pipeline import Pipeline
+from sklearn.impute import SimpleImputer
+from sklearn.linear_model import LogisticRegression
+from sklearn.model_selection import cross_val_score
+from sklearn.pipeline import make_pipeline
 
-from skmallows import MallowsMixture, RankingEncoder
-from skmallows.datasets import make_mallows_mixture
+from skmallows import MallowsMixture, RankingEncoder, RankingImputer
+from skmallows.datasets import make_utility_mixture
 
-fruits = np.array(["date", "fig", "kiwi", "lime", "pear", "plum"])
-centers = [[3, 1, 5, 0, 2, 4], [0, 4, 2, 3, 5, 1], [5, 2, 1, 4, 0, 3]]
-X, _ = make_mallows_mixture(
-    900, weights=[0.5, 0.3, 0.2], phis=[0.4] * 3, orderings=centers, random_state=0
+rng = np.random.default_rng(0)
+fruits = np.array(["apple", "date", "fig", "kiwi", "lime", "mango", "pear", "plum"])
+X, _ = make_utility_mixture(
+    900, weights=[0.5, 0.3, 0.2], utilities=rng.normal(size=(3, 8)), random_state=rng
 )
-top_fours = fruits[X.argsort(axis=1)[:, :4]].tolist()
-print(top_fours[0])
+liking = -X[:, 4] - X[:, 7] + rng.normal(size=len(X))
+buys = liking > np.median(liking)
+top_threes = fruits[X.argsort(axis=1)[:, :3]].tolist()
+print(top_threes[0], buys[0])
 
 # %%
-# ``RankingEncoder`` turns the lists into ranks. The mixture's ``score`` is the mean
-# log-likelihood, so the search needs no labels. A model with too many groups has many
-# near-equal fits, and may warn of it.
+# ``RankingEncoder`` turns the lists into ranks, and a second step turns those into
+# features. A mixture's own ``transform`` gives the distance to each center. That says
+# which group a person is near, but loses what they said of each item. Expected ranks
+# keep that, and here do about as well as putting the blanks last.
 
-pipeline = Pipeline(
-    [("ranks", RankingEncoder()), ("groups", MallowsMixture(random_state=0))]
-)
-sizes, spreads = [1, 2, 3, 4], ["group", "item"]
-grid = {"groups__n_components": sizes, "groups__spread": spreads}
-search = GridSearchCV(pipeline, grid, cv=3).fit(top_fours)
-print(search.best_params_)
-print(search.predict([["lime", "fig"], ["date", "pear", "kiwi"]]))
+steps = {
+    "distances to the centers": MallowsMixture(3, random_state=0),
+    "ranks, with blanks last": SimpleImputer(strategy="constant", fill_value=6),
+    "expected ranks": RankingImputer(),
+}
+accuracies = {}
+for name, step in steps.items():
+    pipeline = make_pipeline(RankingEncoder(), step, LogisticRegression(max_iter=500))
+    accuracies[name] = cross_val_score(pipeline, top_threes, buys, cv=3).mean()
 
-# %%
-# Past the true size the curve is flat, so prefer the smallest model on the plateau.
-
-scores = search.cv_results_["mean_test_score"].reshape(len(sizes), -1)
-ax = plt.figure(figsize=(6, 3.5), layout="constrained").subplots()
-ax.plot(sizes, scores, marker="o", label=spreads)
-ax.set(xlabel="groups", ylabel="held-out log-likelihood of a person", xticks=sizes)
-ax.legend(title="spread")
+ax = plt.figure(figsize=(6, 2.5), layout="constrained").subplots()
+ax.bar_label(ax.barh(list(accuracies), list(accuracies.values())), fmt=" %.2f")
+ax.set(xlabel="held-out accuracy", xlim=(0, 1))
 plt.show()

@@ -6,12 +6,15 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from joblib import effective_n_jobs
+from sklearn.utils import gen_batches
 
 from .._estimators.access import people_in, record_of
 from .._estimators.base import BaseMixture
-from .._execution import map_jobs, serial_blas
+from .._execution import map_jobs, progress_bar, serial_blas
 from .._model.likelihood import RankingModel
 from .._model.matching import as_orders
+from .._model.mixture import Mixture
 from .._model.model import Model, People
 from .._parameters import check_execution, check_integer, draw_seeds, make_rng
 from .._plackett_luce.fit import Objective
@@ -25,6 +28,7 @@ from .._report.document import Block, Paragraph, Printable
 from .._report.notes import survey_notes
 from .._report.profile import SIGNIFICANT, p_in_words
 from .._search.estimate import SearchSettings
+from .._search.nearby import with_and_without_another
 from .._search.search import search
 from .._search.sizes import Sizing
 from .._tasks.estimate import choose_for_tasks
@@ -35,8 +39,10 @@ from .._wording import counted
 _MAX_CELLS = 100_000_000
 # A smaller lead in log-likelihood would cost the test its power on Mallows data.
 _CLEAR_LEAD = 4.0
-# Fits one size to merged people, and returns the model and its log-likelihood.
-_Fitter = Callable[[Any, np.random.Generator], tuple[Model[Any], float]]
+# The simulations may stop once this many have gained as much as the data.
+_ENOUGH_AS_LARGE = 5
+# Fits both sizes to merged people. It returns them, and the gain in log-likelihood.
+_Fitter = Callable[[Any, np.random.Generator], tuple[Model[Any], Model[Any], float]]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -47,10 +53,12 @@ class ComponentCheck(Printable):
     ----------
     statistic : float
         Twice the log-likelihood that one more component gains on the real rows.
-    null_statistics : ndarray of shape (n_resamples,)
-        The same on each data set that was simulated without that component.
+    null_statistics : ndarray
+        The same on each data set that was simulated without that component. There are
+        fewer than `n_resamples` if the test could no longer have rejected.
     p_value : float
-        The share of all those data sets, with the real one, that gain as much.
+        The share of those data sets that gain as much. If all `n_resamples` were
+        simulated, the real one counts among them.
     n_components : int
         The number of groups that was tested.
     notes : list of str
@@ -75,13 +83,12 @@ class ComponentCheck(Printable):
     notes: Sequence[str] = ()
 
     def _blocks(self) -> list[Block]:
-        groups, n_resamples = (
-            counted(self.n_components, "group"),
-            len(self.null_statistics),
-        )
+        groups = counted(self.n_components, "group")
+        n_resamples = len(self.null_statistics)
+        n_as_large = (self.null_statistics >= self.statistic - 1e-6).sum()
         if self.p_value <= SIGNIFICANT:
             verdict = "One more group gains more than chance would give"
-        elif 1 / (1 + n_resamples) > SIGNIFICANT:
+        elif 1 / (1 + n_resamples) > SIGNIFICANT and n_as_large < _ENOUGH_AS_LARGE:
             verdict = "These are too few simulations to reject at the 5% level"
         else:
             verdict = "One more group gains no more than chance would give"
@@ -109,7 +116,8 @@ def check_components(
     """Test the model's number of groups against one more.
 
     Both sizes are fitted to X, and then in the same way to data sets that are simulated
-    from the smaller. Simulated rows are cut as the real ones are.
+    from the smaller. Simulated rows are cut as the real ones are. The simulations stop
+    once five, or 5% of `n_resamples` if that is more, have gained as much as X.
 
     If a Plackett-Luce mixture of that size fits clearly better than both, the data sets
     come from that instead, so that the shape of the noise is not taken for a group. No
@@ -127,7 +135,8 @@ def check_components(
         Frequencies or survey weights, as the model's `weight_type` says. A simulated
         person keeps the real one's survey weight.
     n_resamples : int, default=99
-        The smallest possible p-value is 1 / (n_resamples + 1).
+        The most data sets to simulate. The smallest possible p-value is
+        1 / (n_resamples + 1).
     n_jobs : int, optional
         Data sets to fit at once, through joblib. The result does not depend on it.
     random_state : int, RandomState or Generator, optional
@@ -147,6 +156,8 @@ def check_components(
 
     References
     ----------
+    J. Besag and P. Clifford, "Sequential Monte Carlo p-values", Biometrika 78, 1991.
+
     G. J. McLachlan, "On bootstrapping the likelihood ratio test statistic for the
     number of components in a normal mixture", Applied Statistics 36, 1987.
 
@@ -163,26 +174,46 @@ def check_components(
     check_execution(n_jobs, verbose)
     people, weights = people_in(model, X, sample_weight)
     everyone = _one_by_one(people, weights)
-    fitters = [_fitter(model, size), _fitter(model, size + 1)]
     first_seed, *seeds = draw_seeds(make_rng(random_state), 1 + n_resamples)
     rng, notes = np.random.default_rng(first_seed), []
-    null, larger, statistic = _likelihood_ratio(fitters, _merged(everyone), rng)
+    fitter = _fitter(model, size, _merged(everyone), rng)
+    null, larger, statistic = _likelihood_ratio(fitter, _merged(everyone), rng)
     if isinstance(everyone, Rankings) and (
         rival := _rival(null, larger, everyone, rng)
     ):
         n_people, (null, everyone) = everyone.n_rows, rival
         notes.append(_rival_note(everyone.n_rows, n_people))
         if everyone.n_rows < n_people:
-            *_, statistic = _likelihood_ratio(fitters, _merged(everyone), rng)
-    tasks = [(fitters, null, everyone, seed) for seed in seeds]
-    null_statistics = np.array(
-        list(map_jobs(_simulated_ratio, tasks, n_jobs, verbose, "simulations"))
+            *_, statistic = _likelihood_ratio(fitter, _merged(everyone), rng)
+    simulate = partial(_simulated_ratio, fitter, null, everyone)
+    null_statistics, p_value = _sequential_test(
+        statistic, simulate, seeds, n_jobs, verbose
     )
-    n_as_large = (null_statistics >= statistic - 1e-6).sum()
-    p_value = float((1 + n_as_large) / (1 + n_resamples))
     return ComponentCheck(
         statistic, null_statistics, p_value, size, notes + survey_notes(weights)
     )
+
+
+def _sequential_test(
+    statistic: float,
+    simulate: Callable[[int], float],
+    seeds: Sequence[int],
+    n_jobs: int | None,
+    verbose: int,
+) -> tuple[Array, float]:
+    """Return the simulated statistics, and Besag and Clifford's p-value."""
+    enough = max(_ENOUGH_AS_LARGE, int(SIGNIFICANT * (1 + len(seeds))))
+    n_workers, simulated, n_as_large = effective_n_jobs(n_jobs), [], 0
+    with progress_bar(verbose, "simulations", len(seeds)) as bar:
+        for batch in gen_batches(len(seeds), 1 if n_workers == 1 else 5 * n_workers):
+            tasks = [(seed,) for seed in seeds[batch]]
+            for value in list(map_jobs(simulate, tasks, n_jobs, 0, "")):
+                simulated.append(value)
+                n_as_large += value >= statistic - 1e-6
+                bar.update()
+                if n_as_large == enough:
+                    return np.array(simulated), enough / len(simulated)
+    return np.array(simulated), (1 + n_as_large) / (1 + len(seeds))
 
 
 @serial_blas()
@@ -228,8 +259,11 @@ def _one_by_one(people: Any, weights: Weights) -> Any:
     return replace(people.take(entries, each[entries]), n_jobs=1)
 
 
-def _fitter(model: BaseMixture, size: int) -> _Fitter:
-    """Return a search for `size` groups of the model's kind, with its settings."""
+@serial_blas()
+def _fitter(
+    model: BaseMixture, size: int, people: Any, rng: np.random.Generator
+) -> _Fitter:
+    """Return what fits `size` groups and one more, of the model's kind."""
     record, given = record_of(model), model.get_params()
     effort = given.get("effort", 1.0)
     # A posterior's prior is not that of a search.
@@ -238,14 +272,16 @@ def _fitter(model: BaseMixture, size: int) -> _Fitter:
     settings = SearchSettings(spread, effort, 0, strength)
     if record.tasks:
         return partial(_fit_tasks, given["noise"], size, settings)
-    return partial(_fit_rankings, size, settings)
+    start = search(settings.problem(people, rng), size, rng).fit.mixture
+    return partial(_fit_rankings, start, settings)
 
 
 def _fit_rankings(
-    size: int, settings: SearchSettings, people: Any, rng: np.random.Generator
-) -> tuple[Model[Any], float]:
-    fit = search(settings.problem(people, rng), size, rng).fit
-    return RankingModel(fit.mixture), fit.log_likelihood
+    start: Mixture, settings: SearchSettings, people: Any, rng: np.random.Generator
+) -> tuple[Model[Any], Model[Any], float]:
+    below, above = with_and_without_another(settings.problem(people, rng), start, rng)
+    gain = above.log_likelihood - below.log_likelihood
+    return RankingModel(below.mixture), RankingModel(above.mixture), gain
 
 
 def _fit_tasks(
@@ -254,23 +290,26 @@ def _fit_tasks(
     settings: SearchSettings,
     people: Any,
     rng: np.random.Generator,
-) -> tuple[Model[Any], float]:
-    fit = choose_for_tasks(people, noise, Sizing(size), settings, rng).fit
-    return fit.model, fit.log_likelihood
+) -> tuple[Model[Any], Model[Any], float]:
+    below, above = (
+        choose_for_tasks(people, noise, Sizing(own), settings, rng).fit
+        for own in (size, size + 1)
+    )
+    return below.model, above.model, above.log_likelihood - below.log_likelihood
 
 
 @serial_blas()
 def _likelihood_ratio(
-    fitters: list[_Fitter], people: People, rng: np.random.Generator
+    fitter: _Fitter, people: People, rng: np.random.Generator
 ) -> tuple[Model[Any], Model[Any], float]:
     """Return the smaller model, the larger, and twice what that gains."""
-    (smaller, below), (larger, above) = (fit(people, rng) for fit in fitters)
-    return smaller, larger, max(0.0, 2 * float(above - below))
+    smaller, larger, gain = fitter(people, rng)
+    return smaller, larger, max(0.0, 2 * float(gain))
 
 
 def _simulated_ratio(
-    fitters: list[_Fitter], null: Model[Any], everyone: People, seed: int
+    fitter: _Fitter, null: Model[Any], everyone: People, seed: int
 ) -> float:
     rng = np.random.default_rng(seed)
     simulated = everyone.with_answers(null.simulate(everyone, 1, rng))
-    return _likelihood_ratio(fitters, simulated, rng)[-1]
+    return _likelihood_ratio(fitter, simulated, rng)[-1]

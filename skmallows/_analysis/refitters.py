@@ -23,7 +23,7 @@ from .._rankings.weights import Weights
 from .._search.estimate import SearchSettings, concluded
 from .._search.resamples import ResampleSearch
 from .._search.result import SearchFit
-from .._search.simplify import simplest_for
+from .._search.simplify import is_beyond_doubt, simplest_for
 from .._tasks.answers import Tasks
 from .._tasks.model import TaskModel
 from .._types import Counts
@@ -47,16 +47,18 @@ def refitter_for(
         template.set_params(n_components=record.mixture.n_components)
     if not record.settings.get("refine"):
         return partial(_afresh, template, weights)
-    if (
-        record.is_limited_by_rival
-    ):  # resamples get no more groups than the rival allowed
+    # Resamples get no more groups than the rival allowed.
+    if record.is_limited_by_rival:
         mixture = mixture.reordered(np.flatnonzero(mixture.weights))
     settings = SearchSettings(
         mixture.spread, template.effort, 0, template.prior_strength
     )
     trimmed = replace(people, counts=people.counts / np.maximum(weights.each, 1))
     search = ResampleSearch.of(settings.problem(trimmed, rng), mixture, rng)
-    return partial(_by_search, search, settings, weights, record.tests_a_second_group)
+    is_of_two = record.tests_a_second_group
+    if is_of_two and record.n_groups == 2:
+        is_of_two = not is_beyond_doubt(trimmed, search.prior, mixture)
+    return partial(_by_search, search, settings, weights, is_of_two)
 
 
 def _weighted(

@@ -24,7 +24,7 @@ from .._fitted.migrations import pop_pickled_record
 from .._fitted.record import SETTINGS, FitRecord
 from .._fitted.stored import from_stored, to_stored
 from .._model.families import check_spread
-from .._parameters import check_integer, check_parameters, make_rng
+from .._parameters import check_integer, check_parameters, make_rng, require
 from .._rankings.frames import collected
 from .._rankings.people import WeightedPeople
 from .._report.document import Document
@@ -200,6 +200,15 @@ class BaseMixture(
         """Whether the next fit starts from the last one."""
         return getattr(self, "warm_start", False) and hasattr(self, "_fitted")
 
+    def _last_fit(self) -> FitRecord:
+        """Return the fit for a warm start, if it suits the present size and family."""
+        record, given = self._record(), self.get_params(deep=False)
+        for name in {"n_components", "spread"} & given.keys():
+            fitted, asked = getattr(record.mixture, name), given[name]
+            rule = f"{fitted!r}, as in the fit that warm_start=True goes on from"
+            require(asked in (fitted, "auto"), name, rule, asked)
+        return record
+
     @serial_blas()
     def _map(
         self, data: Input[Any], function: Callable[[Any], Array], n_item_axes: int = 0
@@ -210,7 +219,7 @@ class BaseMixture(
         It sets the size of the blocks, and the check that the result fits in memory.
         """
         n_items = self.n_features_in_
-        _check_result_size((len(data), *[n_items] * n_item_axes))
+        check_result_size((len(data), *[n_items] * n_item_axes))
         row_size = n_items ** max(1, n_item_axes)
         first, *others = row_blocks(len(data), row_size, _CELLS_PER_BLOCK)
         # The first block shows the shape and the type of the result.
@@ -539,7 +548,7 @@ class BaseMixture(
         return tags
 
 
-def _check_result_size(shape: tuple[int, ...]) -> None:
+def check_result_size(shape: tuple[int, ...]) -> None:
     if (n_bytes := 8 * prod(shape)) > _MAX_RESULT_BYTES:
         raise ValueError(
             f"The result would have the shape {shape} and take {n_bytes / 1e9:,.1f} GB "

@@ -1,6 +1,6 @@
 """The estimator that averages over the posterior."""
 
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal, cast
 
 import numpy as np
 
@@ -14,8 +14,8 @@ from .._rankings.people import WeightedPeople
 from .._rankings.table import Rankings
 from .._search.estimate import SearchSettings, choose_by_search
 from .._search.sizes import Sizing
-from .._types import Seed, UnrankedOrAuto, WeightType
-from .base import BaseMixture
+from .._types import Array, Seed, UnrankedOrAuto, WeightType
+from .base import BaseMixture, check_result_size
 from .measure import Estimate
 
 if TYPE_CHECKING:
@@ -196,6 +196,23 @@ class BayesianMallowsMixture(BaseMixture):
                 f"array of {n_cells:,} numbers, past the limit of {_MAX_CELLS:,}. "
                 f"Lower n_components, or {fewer}."
             )
+
+    def score_draws(self, X: Any) -> Array:
+        """Return the log-likelihood of each row in each draw, as `arviz.loo` needs it.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_samples, n_items)
+            Each item's rank, as for `fit`.
+
+        Returns
+        -------
+        log_likelihoods : ndarray of shape (n_chains, n_draws, n_samples)
+            The mean of their exponentials is the exponential of `score_samples`.
+        """
+        model, data = cast(PosteriorModel, self._record().model), self._read(X)
+        check_result_size((len(model.draws), len(data)))
+        return np.moveaxis(self._map(data, model.by_draw), 0, -1)
 
     def intervals(self, confidence_level: float = 0.95) -> "Intervals":
         """Return central posterior intervals of the weights, phis and ranks.

@@ -187,7 +187,11 @@ class EMMallowsMixture(BaseMixture):
     ) -> Estimate:
         """Work out the starting values, run EM from each start, and keep the best."""
         rankings = people.untrimmed
-        given = self._warm_start() if self._is_warm else self._given(rankings.n_items)
+        if self._is_warm:
+            last = cast(Mixture, self._last_fit().mixture)
+            given = GivenStart(last.weights, last.phis, last.orderings)
+        else:
+            given = self._given(rankings.n_items)
         route = None
         if self.init == "moments" and given.orderings is None:
             if obstacle := obstacle_to_moments(rankings):
@@ -236,15 +240,6 @@ class EMMallowsMixture(BaseMixture):
             rule = f"of the shape (n_components, n_items), which is {shape}"
             require(orderings.shape == shape, "orderings_init", rule, orderings.shape)
         return GivenStart(weights, phis, orderings)
-
-    def _warm_start(self) -> GivenStart:
-        """Return the fitted parameters, if they suit the present size and family."""
-        mixture = cast(Mixture, self._record().mixture)
-        for name in "n_components", "spread":
-            fitted, asked = getattr(mixture, name), getattr(self, name)
-            rule = f"{fitted!r}, as in the fit that warm_start=True goes on from"
-            require(asked == fitted, name, rule, asked)
-        return GivenStart(mixture.weights, mixture.phis, mixture.orderings)
 
 
 def _one_start(

@@ -1,13 +1,14 @@
 """The estimator for any number of components."""
 
 from collections.abc import Sequence
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, cast
 
 import numpy as np
 
 from .._fitted.record import FitRecord, names_of
 from .._model.families import checked_mixture
 from .._model.likelihood import RankingModel
+from .._model.mixture import Mixture
 from .._moments.top_moments import obstacle_to_moments
 from .._moments.whole_tensor import check_rank
 from .._parameters import require
@@ -17,6 +18,7 @@ from .._search.estimate import (
     SearchSettings,
     choose_by_moments,
     choose_by_search,
+    choose_near,
     concluded,
 )
 from .._search.sizes import Sizing, remeasured
@@ -59,6 +61,10 @@ class MallowsMixture(BaseMixture):
         weight belongs to one person, and its scale does not matter. "auto" takes a
         tally for frequencies, and fractions on unmerged rows for survey weights. Where
         it cannot tell, `fit` stops and asks.
+    warm_start : bool, default=False
+        If the model is fitted, the next `fit` climbs from it to the nearest optimum,
+        and keeps its number of groups and their labels. Pass the old and the new rows
+        together. Only a new search can find a group that the last fit lacked.
     n_jobs : int, optional
         Threads for the search and for large passes. The fit does not depend on it.
     random_state : int, RandomState or Generator, optional
@@ -71,7 +77,7 @@ class MallowsMixture(BaseMixture):
     n_components_ : int
         The number of components that was chosen or given.
     weights_ : ndarray of shape (n_components,)
-        Shares of the groups, largest first.
+        Shares of the groups, largest first unless the start was warm.
     phis_ : ndarray of shape (n_components,) or (n_components, n_items - 1)
         Dispersions, from 0 (everyone gives the center) to 1 (uniformly random). There
         is one for each group, each place in its center, or each stage.
@@ -154,6 +160,7 @@ class MallowsMixture(BaseMixture):
         max_components: int = 10,
         unranked: UnrankedOrAuto = "auto",
         weight_type: WeightType = "auto",
+        warm_start: bool = False,
         n_jobs: int | None = None,
         random_state: Seed = None,
         verbose: int = 0,
@@ -167,6 +174,7 @@ class MallowsMixture(BaseMixture):
         self.max_components = max_components
         self.unranked = unranked
         self.weight_type = weight_type
+        self.warm_start = warm_start
         self.n_jobs = n_jobs
         self.random_state = random_state
         self.verbose = verbose
@@ -236,6 +244,7 @@ class MallowsMixture(BaseMixture):
         super()._check_parameters()
         if self.refine:
             return
+        require(not self.warm_start, "warm_start", "False when refine=False", True)
         rule = "'group' when refine=False, since the moments assume one phi a group"
         require(self.spread == "group", "spread", rule, self.spread)
         if self.n_components == "auto":
@@ -252,14 +261,22 @@ class MallowsMixture(BaseMixture):
         sizing = Sizing(self.n_components, self.criterion, self.max_components)
         problem = settings.problem(people.trimmed, rng)
         obstacle = None if self.refine else obstacle_to_moments(people.trimmed)
-        if is_searched := bool(self.refine or obstacle):
+        is_searched, route = bool(self.refine or obstacle), obstacle and obstacle.route
+        if self._is_warm:
+            last = self._last_fit()
+            found, table, rival = choose_near(problem, cast(Mixture, last.mixture), rng)
+            if self.n_components == "auto" and last.is_size_chosen:
+                table, rival = last.sizes_tried or table, last.rival
+        elif is_searched:
             found, table, rival = choose_by_search(problem, sizing, rng)
-            route = obstacle.route if obstacle else None
         else:
             (found, table, rival), route = choose_by_moments(problem, sizing, rng)
 
         fit = concluded(found, people, settings, rng, moves_centers=is_searched)
-        if fit is not found:
+        if fit is not found and not (self._is_warm and len(table["bic"]) > 1):
             table = remeasured(table, RankingModel(fit.mixture), people.trimmed)
         findings = {"route": route, "sizes_tried": table, "rival": rival}
-        return Estimate(FitRecord.of(fit, support=fit.support, **findings))
+        record = FitRecord.of(fit, support=fit.support, **findings)
+        # A record that comes with its responsibilities keeps its labels.
+        resp = record.model.posterior(people.untrimmed).resp if self._is_warm else None
+        return Estimate(record, resp)

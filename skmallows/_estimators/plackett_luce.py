@@ -6,13 +6,13 @@ import numpy as np
 
 from .._fitted.record import FitRecord
 from .._model.worths import EFFECTS, WorthMixture, check_context
-from .._parameters import check_choice, require
+from .._parameters import check_choice
 from .._plackett_luce.estimate import find_groups, finish
 from .._plackett_luce.model import PlackettLuceModel
 from .._plackett_luce.sizes import criteria_table
 from .._rankings.people import WeightedPeople
 from .._rankings.table import Rankings
-from .._types import Array, Seed, UnrankedOrAuto, WeightType
+from .._types import Seed, UnrankedOrAuto, WeightType
 from .base import BaseMixture
 from .measure import Estimate
 
@@ -154,7 +154,9 @@ class PlackettLuceMixture(BaseMixture):
         rankings = people.untrimmed
         check_context(self.effects, rankings.n_items)
         if self._is_warm:
-            start, table = self._warm_start()
+            last = self._last_fit()
+            start = cast(WorthMixture, last.mixture)
+            table = last.sizes_tried if self.n_components == "auto" else None
         else:
             sizing = self.n_components, self.max_components
             start, table = find_groups(
@@ -175,12 +177,3 @@ class PlackettLuceMixture(BaseMixture):
             model.mixture, total, fit.n_iter, fit.converged, sizes_tried=table
         )
         return Estimate(record, posterior.resp[labels])
-
-    def _warm_start(self) -> tuple[WorthMixture, dict[str, Array] | None]:
-        """Return the last fit, and the table that chose its size if that is "auto"."""
-        record = self._record()
-        size, asked = record.mixture.n_components, self.n_components
-        rule = f"{size}, as in the fit that warm_start=True goes on from"
-        require(asked in (size, "auto"), "n_components", rule, asked)
-        table = record.sizes_tried if asked == "auto" else None
-        return cast(WorthMixture, record.mixture), table

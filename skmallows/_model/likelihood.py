@@ -19,6 +19,9 @@ from .groups import pair_chances, sample_like
 from .mixture import Mixture, Posterior
 from .model import Model
 
+# So few signs are quicker to hold than to count anew for each center.
+_FEW_SIGNS = 10_000
+
 
 class OneRankingModel(Model[Rankings]):
     """Each row is all or part of a respondent's own ranking, given without error."""
@@ -57,8 +60,11 @@ class RankingModel(OneRankingModel):
 
     def log_densities(self, people: Rankings) -> Array:
         mixture = self.mixture
+        features = Features(
+            people, is_reused=people.n_rows * people.n_pairs < _FEW_SIGNS
+        )
         return FAMILIES[mixture.spread].log_densities(
-            Features(people), mixture.orderings, mixture.phi_table
+            features, mixture.orderings, mixture.phi_table
         )
 
     def ranks(self, people: Rankings) -> Array:
@@ -108,17 +114,23 @@ class RankingModel(OneRankingModel):
 
         `answer` is a method of `Completer`. It is computed once for each distinct row.
         """
-        keys = encode(people.ranks)
-        _, examples, inverse = np.unique(keys, return_index=True, return_inverse=True)
-        ranks = people.ranks[:, examples]
-        # A row that orders nothing says the same as one that ties everything.
-        ranks[:, as_rivals(ranks).max(axis=0) == 0] = 0
-        resp = self.posterior(Rankings(ranks, np.ones(len(examples)))).resp
+        rows, inverse = distinct_rows(people)
+        ranks, resp = rows.ranks, self.posterior(rows).resp
         parts = (
             answer(Completer(self.mixture, component), ranks).T * resp[component]
             for component in np.flatnonzero(self.mixture.weights).tolist()
         )
         return sum(parts, start=np.zeros(())).T[inverse]
+
+
+def distinct_rows(people: Rankings) -> tuple[Rankings, Array]:
+    """Return the rows that need completing, and the one that each person gave."""
+    keys = encode(people.ranks)
+    _, examples, inverse = np.unique(keys, return_index=True, return_inverse=True)
+    ranks = people.ranks[:, examples]
+    # A row that orders nothing says the same as one that ties everything.
+    ranks[:, as_rivals(ranks).max(axis=0) == 0] = 0
+    return Rankings(ranks, np.ones(len(examples))), inverse
 
 
 def _whole_power(single: Mixture, margins: Array, meetings: Array) -> float:

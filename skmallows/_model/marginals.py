@@ -4,7 +4,6 @@ import numpy as np
 
 from .._types import Array
 from . import insertion
-from .normalizer import z_factors
 
 
 def first_place_marginals(n_items: int, phi: float) -> Array:
@@ -13,23 +12,24 @@ def first_place_marginals(n_items: int, phi: float) -> Array:
     return terms / terms.sum()
 
 
-def gap_marginals(n_items: int, phi: float) -> Array:
+def gap_marginals(n_items: int, phi: Array | float) -> Array:
     """Return P(an item stays above the one g places below it), for g = 0 to n - 1.
 
     This is (g+1) / (1 - phi^(g+1)) - g / (1 - phi^g), in a form exact at phi = 1.
-    The entry for g = 0 is one half.
+    The entry for g = 0 is one half. The axes of `phi` come first.
     """
-    z = z_factors(phi, n_items)
-    gaps = np.arange(1, n_items)
-    stays = (gaps * phi ** (gaps - 1.0)).cumsum() / (z[:-1] * z[1:])
-    return np.r_[0.5, stays]
+    powers = np.power.outer(phi, np.arange(n_items, dtype=float))
+    z, stays = powers.cumsum(axis=-1), np.full(powers.shape, 0.5)
+    stays[..., 1:] = (np.arange(1, n_items) * powers[..., :-1]).cumsum(axis=-1)
+    stays[..., 1:] /= z[..., :-1] * z[..., 1:]
+    return stays
 
 
-def pair_marginals(positions: Array, phi: float) -> Array:
+def pair_marginals(positions: Array, phi: Array | float) -> Array:
     """Return P(item i is above item j), given each item's position in the center."""
     stays = gap_marginals(len(positions), phi)
-    by_offset = np.r_[stays, 1 - stays[:0:-1]]
-    return by_offset[positions - positions[:, None]]
+    by_offset = np.concatenate([stays, 1 - stays[..., :0:-1]], axis=-1)
+    return by_offset[..., positions - positions[:, None]]
 
 
 def position_marginals(n_items: int, phi: float) -> Array:

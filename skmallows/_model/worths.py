@@ -23,7 +23,7 @@ from .._types import Array, Orderings
 
 EFFECTS = ("none", "stage", "context")
 # With up to this many items, or with context, each stage is a run.
-_FEW_ITEMS, _MAX_CONTEXT_ITEMS = 20, 30
+_FEW_ITEMS, MAX_CONTEXT_ITEMS = 20, 30
 _N_LONG_RUNS = 6
 #: Marks an item that is still to be picked, among the places of a ranking.
 LEFT = -1
@@ -122,25 +122,32 @@ class WorthMixture:
 
         `places` has shape (n_rows, n_items). An item that is not on offer has a place
         of n_items or more. `labels` has each row's group, and `noise` returns new
-        Gumbel numbers in the shape of `places`.
+        Gumbel numbers of shape (n_items, n_rows).
         """
-        places, n_items, thetas = places.copy(), self.n_items, self.thetas()
-        starts = self.run_starts
-        if self.context.size:
-            starts = np.arange(n_items)
-        for start, stop in pairwise([*starts, n_items]):
-            is_left = places == LEFT
+        # With the items along the first axis, every step runs over long rows.
+        places, n_items = places.T.copy(), self.n_items
+        thetas, context = (
+            one.astype(np.float32) for one in (self.thetas(), self.context)
+        )
+        labels = labels[:1] if (labels == labels[0]).all() else labels
+        starts = np.arange(n_items) if context.size else self.run_starts
+        for start, stop in pairwise([*starts.tolist(), n_items]):
+            is_left, scores = places == LEFT, noise()
             is_picked = ~is_left & (places < n_items)
-            n_picked = is_picked.sum(axis=1, keepdims=True)
-            scores = thetas[self.run_starts.searchsorted(start, "right") - 1].T[labels]
-            if self.context.size:
+            n_picked = is_picked.sum(axis=0, dtype=places.dtype)
+            if n_picked.min() >= stop:
+                continue
+            scores += thetas[self.run_starts.searchsorted(start, "right") - 1][
+                :, labels
+            ]
+            if context.size:
                 is_last = is_picked & (places == start - 1)
-                scores += np.hstack([is_last, is_picked]) @ self.context
+                scores += context.T @ np.vstack([is_last, is_picked], dtype=np.float32)
             # Sorting by theta plus Gumbel noise makes a whole run of picks at once.
-            scores = np.where(is_left, scores + noise(), -np.inf)
+            scores -= ~is_left * np.float32(1e9)
             new = n_picked + _places_among_best(scores, stop - start)
-            np.copyto(places, new, where=is_left & (new < stop))
-        return places
+            places += (is_left & (new < stop)) * (new - LEFT)
+        return places.T
 
     @cached_property
     def simulated(self) -> Array:
@@ -160,7 +167,7 @@ class WorthMixture:
         copies = places.astype(np.int16).repeat(n_draws, axis=0)
 
         def noise() -> Array:
-            return np.tile(gumbel(shape, rng), (len(places), 1))
+            return np.tile(gumbel(shape[::-1], rng), len(places))
 
         labels = np.full(len(copies), component)
         return self.completed(copies, labels, noise).reshape(-1, *shape)
@@ -184,19 +191,21 @@ def _stage_terms(n_runs: int) -> Array:
 
 def gumbel(shape: tuple[int, ...], rng: np.random.Generator) -> Array:
     """This is several times as fast as `rng.gumbel`."""
-    return -np.log(rng.standard_exponential(shape) + 1e-300)
+    return -np.log(-np.log(rng.random(shape, np.float32) + np.float32(1e-12)))
 
 
 def _places_among_best(scores: Array, n_best: int) -> Array:
-    """Return each item's place from 0 in its row. Past `n_best`, it may be rough."""
-    if n_best == 1:
-        return np.arange(scores.shape[1]) != scores.argmax(axis=1, keepdims=True)
-    return (-scores).argsort(axis=1).argsort(axis=1)
+    """Return each item's place from 0 in its column. Past `n_best`, it may be rough."""
+    if n_best > 1:
+        return (-scores).argsort(axis=0).argsort(axis=0).astype(np.int16)
+    # This is several times as fast as argmax along the first axis.
+    items = np.arange(len(scores), dtype=np.int16)[:, None]
+    return items != ((scores == scores.max(axis=0)) * items).max(axis=0)
 
 
 def check_context(effects: str, n_items: int) -> None:
-    if effects == "context" and n_items > _MAX_CONTEXT_ITEMS:
+    if effects == "context" and n_items > MAX_CONTEXT_ITEMS:
         raise ValueError(
             f"effects='context' has two parameters for each pair of items, and a limit "
-            f"of {_MAX_CONTEXT_ITEMS} items; got {n_items:,}. Use effects='stage'."
+            f"of {MAX_CONTEXT_ITEMS} items; got {n_items:,}. Use effects='stage'."
         )

@@ -19,6 +19,7 @@ from .likelihood import Choices, distinct
 
 #: The completions of a row that a prediction averages over, in each group.
 N_COMPLETIONS = 400
+_NEGLIGIBLE = 0.003
 
 
 class PlackettLuceModel(OneRankingModel):
@@ -75,7 +76,7 @@ class PlackettLuceModel(OneRankingModel):
         labels = rng.choice(mixture.n_components, len(is_shown), p=mixture.weights)
         for rows in row_blocks(*is_shown.shape):
             blank = np.where(is_shown[rows], LEFT, mixture.n_items).astype(np.int16)
-            noise = partial(gumbel, blank.shape, rng)
+            noise = partial(gumbel, blank.T.shape, rng)
             parts.append(mixture.completed(blank, labels[rows], noise))
         return np.vstack(parts), labels
 
@@ -91,6 +92,10 @@ class PlackettLuceModel(OneRankingModel):
         totals = normalize(with_weights(choices(mixture).logs, mixture.weights))
         joint = with_weights(choices.of_paths(mixture).logs, mixture.weights)
         chances = np.exp(joint - totals.log_density[owners])
+        # A group with far less of a row than the simulation's error is left out.
+        shares = chances.sum(axis=0)
+        chances *= chances >= _NEGLIGIBLE * chances.max(axis=0)
+        chances *= shares / chances.sum(axis=0).clip(1e-300)
 
         places = positions_of(items)
         # A last item that stands alone needs no draw, unless the row orders nothing.
@@ -104,12 +109,14 @@ class PlackettLuceModel(OneRankingModel):
         if is_whole.any():
             values = statistic(places[is_whole, None])
             np.add.at(result, owners[is_whole], (values.T * chances.sum(0)[is_whole]).T)
-        unfinished = np.flatnonzero(~is_whole)
-        for block in row_blocks(len(unfinished), N_COMPLETIONS * n_items, 2**21):
-            paths = unfinished[block]
-            for component, own in enumerate(chances[:, paths]):
+        for component, own in enumerate(chances):
+            unfinished = np.flatnonzero(~is_whole & (own > 0))
+            # Rows that picked the same items share their draws, so they go together.
+            unfinished = unfinished[np.lexsort(known[unfinished].T == LEFT)]
+            for block in row_blocks(len(unfinished), N_COMPLETIONS * n_items, 2**19):
+                paths = unfinished[block]
                 values = statistic(_completions(mixture, known[paths], component))
-                np.add.at(result, owners[paths], (values.T * own).T)
+                np.add.at(result, owners[paths], (values.T * own[paths]).T)
         return result[of_row]
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._model.likelihood import posterior
+from .._model.mixture import Mixture
 from .._model.prior import Prior
 from .._model.refit import refit
 from .._moments.any_size import BELOW_NOISE, fit_by_moments
@@ -14,6 +15,7 @@ from .._moments.screening import MomentFit
 from .._plackett_luce.rival import Rival
 from .._rankings.people import WeightedPeople
 from .._rankings.table import Rankings
+from .nearby import from_last_fit
 from .problem import Problem
 from .result import SearchFit
 from .reweigh import centers_can_move, reweigh
@@ -53,6 +55,14 @@ def choose_by_search(
     )
     limit = rival.verdict.most_groups if rival.verdict else None
     return Choice(*best_size(fits, criterion, limit), rival.verdict)
+
+
+def choose_near(
+    problem: Problem, last: Mixture, rng: np.random.Generator
+) -> Choice[SearchFit]:
+    """Fit the size of an earlier fit, starting from that."""
+    fit = with_criteria(from_last_fit(problem, last, rng), problem.rankings)
+    return Choice(*best_size([fit], "bic"))
 
 
 def choose_by_moments(

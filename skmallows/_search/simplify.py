@@ -6,6 +6,7 @@ from itertools import chain
 
 import numpy as np
 
+from .._model.likelihood import posterior
 from .._model.mixture import Fit, Mixture, best_of
 from .._model.prior import Prior
 from .._model.refit import refit, resolution
@@ -18,6 +19,7 @@ from .neighbors import by_single_moves, drawn_together
 from .polish import polish
 
 _N_ROUNDS = 4
+_N_STANDARD_ERRORS = 5
 # With more items, a faint group is not worth the passes that it takes to look for one.
 _MAX_NEAR_ITEMS = 200
 
@@ -48,6 +50,19 @@ def prefer_simpler(
         return best
     simpler = max(single, shared, key=_net)
     return replace(simpler, mixture=simpler.mixture.padded(2), n_iter=best.n_iter)
+
+
+def is_beyond_doubt(rankings: Rankings, prior: Prior, mixture: Mixture) -> bool:
+    """Tell whether two groups so beat the simpler fits that any resample's would."""
+    own, single = posterior(rankings, mixture).log_density, best_single(rankings)
+    best = with_cost(Fit(mixture, float(own @ rankings.counts)), rankings)
+    shared = _fit_shared_center(rankings, prior, single, replace(best, cost=np.inf))
+    for simpler in single, shared:
+        gains = own - posterior(rankings, simpler.mixture).log_density
+        error = np.sqrt(gains**2 @ rankings.counts)
+        if gains @ rankings.counts - best.cost < _N_STANDARD_ERRORS * error:
+            return False
+    return True
 
 
 def _net(fit: Fit) -> float:

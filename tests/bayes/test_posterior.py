@@ -11,6 +11,9 @@ from sklearn.exceptions import ConvergenceWarning
 
 from skmallows import BayesianMallowsMixture, MallowsMixture
 from skmallows._bayes.diagnostics import autocorrelation_time, split_r_hat
+from skmallows._model.likelihood import RankingModel
+from skmallows._model.mixture import Mixture
+from skmallows._rankings.table import Rankings
 from skmallows.datasets import make_mallows_mixture
 from tests import reference
 from tests.samples import slow
@@ -162,3 +165,65 @@ def test_r_hat_sees_chains_that_differ_or_drift(rng):
 def test_autocorrelation_time_of_repeated_values(rng):
     values = rng.normal(size=(4, 2_000, 1)).repeat(5, axis=1)
     assert autocorrelation_time(values) == pytest.approx(5, rel=0.15)
+
+
+@pytest.fixture(scope="module")
+def small_fit():
+    rows, _ = make_mallows_mixture(
+        60,
+        weights=[0.6, 0.4],
+        phis=[0.5] * 2,
+        orderings=[[2, 0, 4, 1, 3], [3, 1, 4, 2, 0]],
+        random_state=0,
+    )
+    return BayesianMallowsMixture(2, n_draws=100, random_state=0).fit(rows), rows
+
+
+def test_score_draws_are_each_draws_likelihood_and_suit_arviz(small_fit):
+    model, rows = small_fit
+    by_draw = model.score_draws(rows)
+    assert by_draw.shape == (4, 100, 60)
+    weights, phis, centers = (values[2, 7] for values in model.draws_.values())
+    draw = MallowsMixture.from_parameters(
+        weights=weights, phis=phis, orderings=centers.argsort()
+    )
+    assert_allclose(by_draw[2, 7], draw.score_samples(rows))
+    assert_allclose(
+        np.log(np.exp(by_draw).mean(axis=(0, 1))), model.score_samples(rows)
+    )
+    with warnings.catch_warnings(action="ignore"):
+        import arviz
+
+        data = arviz.from_dict(
+            {"phis": model.draws_["phis"]}, log_likelihood={"rows": by_draw}
+        )
+        loo = arviz.loo(data)
+    assert 2 < model.log_likelihood_ - loo.elpd_loo < 15
+
+
+@pytest.mark.parametrize("most_cells", [2**22, 500])
+@pytest.mark.parametrize(
+    "method", ["predict_ranks", "predict_pairs", "predict_positions"]
+)
+def test_completions_are_those_of_all_the_draws_as_one_mixture(
+    small_fit, method, most_cells, monkeypatch
+):
+    monkeypatch.setattr("skmallows._bayes.model._MAX_CELLS", most_cells)
+    model, _ = small_fit
+    weights, phis, centers = model.draws_.values()
+    pooled = RankingModel(
+        Mixture(weights.ravel() / 400, phis.ravel(), centers.reshape(-1, 5).argsort())
+    )
+    rows = np.array(
+        [
+            [1, NAN, 2, NAN, NAN],
+            [2, NAN, 1, NAN, NAN],
+            [3, 1, 1, 5, 3],
+            [NAN] * 5,
+            [2, 1, 3, 5, 4],
+        ]
+    )
+    expected = getattr(pooled, method.removeprefix("predict_"))(
+        Rankings.in_order(rows, "last")
+    )
+    assert_allclose(getattr(model, method)(rows), expected, atol=1e-9)

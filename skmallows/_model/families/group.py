@@ -65,10 +65,12 @@ class GroupFamily(Family):
         return insertion.sample_from_front(phis, n_samples, rng)
 
     def pairs(self, phis: Array) -> Array:
-        return pair_marginals(np.arange(phis.shape[1] + 1), phis[0, 0])[None]
+        return pair_marginals(np.arange(phis.shape[1] + 1), phis[:, 0])
 
     def mean_positions(self, phis: Array) -> Array:
-        stays = np.r_[0, gap_marginals(phis.shape[1] + 1, phis[0, 0])[1:].cumsum()]
+        stays = gap_marginals(phis.shape[1] + 1, phis[:, 0])
+        stays[:, 0] = 0
+        stays = stays.cumsum(axis=1)
         # An item's position counts the earlier items that stay ahead of it, and the
         # later items that do not stay behind.
-        return (stays + (np.arange(len(stays)) - stays)[::-1])[None]
+        return stays + (np.arange(stays.shape[1]) - stays)[:, ::-1]
