@@ -7,6 +7,7 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from .._model.worths import MAX_CONTEXT_ITEMS
+from .._rankings.checks import check_ranks
 from .._rankings.count import count_rankings
 from .._rankings.frames import collected
 from .._types import Array
@@ -68,7 +69,7 @@ class RankingImputer(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         """
         X, estimator = collected(X), self.estimator
         if estimator is None:
-            n_distinct, n_items = count_rankings(X, sample_weight)[0].shape
+            n_distinct, n_items = count_rankings(check_ranks(X), sample_weight)[0].shape
             effects: Any = "context" if n_items <= MAX_CONTEXT_ITEMS else "stage"
             size = min(5, n_distinct)
             estimator = PlackettLuceMixture(size, effects=effects, random_state=0)
