@@ -195,6 +195,14 @@ def test_version_6_saves_as_it_was_read(kind, tmp_path):
     assert_keeps(again, stored)
 
 
+@pytest.mark.parametrize("kind", ["limited", "stage", "context", "warm", "bayesian"])
+def test_version_7_saves_as_it_was_read(kind, tmp_path):
+    path = FIXTURES / f"version-7-{kind}.json"
+    save_model(load_model(path), tmp_path / "again.json")
+    stored, again = (json.loads(f.read_text()) for f in (path, tmp_path / "again.json"))
+    assert_keeps(again, stored)
+
+
 def test_a_truncated_file(tmp_path):
     (tmp_path / "model.json").write_text(
         (FIXTURES / "version-1-two.json").read_text()[:99]

@@ -56,6 +56,10 @@ def test_a_pickle_names_no_class_of_ours_but_the_estimator():
     + [
         ("version-6", "predictions-6", name)
         for name in ("one", "small", "survey", "bayesian", "tasks")
+    ]
+    + [
+        ("version-7", "predictions-7", name)
+        for name in ("limited", "stage", "context", "warm", "bayesian")
     ],
 )
 def test_stored_models_predict_as_they_did(prefix, pickled, name):

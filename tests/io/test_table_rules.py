@@ -340,3 +340,10 @@ def test_the_size_of_a_block_changes_nothing(read, monkeypatch):
     assert in_blocks.attributes["note"].tolist() == ["a\nb\nc", "", "x", "y, z", ""]
     with pytest.raises(ValueError, match="line 10 has a quote that is never closed"):
         read(text + '1,2,3,"open\n3,2,1,\n')
+
+
+@pytest.mark.parametrize("delimiter", ",\t")
+def test_lists_in_cells_do_not_hide_the_delimiter(read, delimiter):
+    rows = ["Drinks#Comment", "milk;tea;cola#ok", "tea;milk;cola#", "cola;tea;milk#no"]
+    data = read("\n".join(rows).replace("#", delimiter))
+    assert data.X.tolist() == [[3, 1, 2], [3, 2, 1], [1, 3, 2]]

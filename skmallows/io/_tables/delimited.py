@@ -69,11 +69,12 @@ def read_delimited(text: str, options: Options) -> Grid:
 
 
 def _sniffed(sample: list[str]) -> str:
-    n_lines = {mark: sum(mark in line for line in sample) for mark in ",;|>"}
+    text = "\n".join(sample)
+    lines = re.sub(r'"[^"]*"', "", text).split("\n")
+    n_lines = {mark: sum(mark in line for line in lines) for mark in ",;|\t>"}
     # Lists in cells are parted by these too, but the header has no list.
     marks = [mark for mark in ",;|" if n_lines[mark] == max(n_lines.values())]
-    text = "\n".join(sample)
-    marks = [*marks, "\t"] if re.search(r"[,;|\t>=]", text) else [" "]
+    marks = [*marks, "\t"] if any(n_lines.values()) or "=" in text else [" "]
     dialect = Detector().detect(text, delimiters=marks)
     return (dialect.delimiter or "\t") if dialect else marks[0]
 
