@@ -82,3 +82,10 @@ def test_groups_do_not_follow_who_listed_what(data_dir):
     data = read_rankings(data_dir / "reports/older_lists_lack_new_items.csv")
     model = MallowsMixture(unranked="unseen", random_state=0).fit(data.X)
     assert model.n_components_ == 1
+
+
+@pytest.mark.parametrize("share", [0.02, 0.15])
+def test_an_item_that_few_write_in_stops_nothing(share, rng):
+    other = np.where(rng.random(1000) < share, rng.uniform(0, 3, 1000), np.nan)
+    X = np.column_stack([people(1000, 9, 1, rng), other])
+    assert quick_fit(X).orderings_[0, -1] == 9

@@ -93,7 +93,9 @@ class MallowsMixture(BaseMixture):
     criteria_ : dict of ndarrays
         "n_components", "log_likelihood", "aic", "bic" and "icl" for each size that
         "auto" tried, or for the one size asked for. "significant" says whether a size
-        paid for its description against every smaller one in the table.
+        paid for its description against every smaller one in the table. If a
+        Plackett-Luce mixture fits clearly better, "rival_bic" has its BIC at its size,
+        and "needed" is False for the sizes that only mend the shape of the noise.
     n_runs_ : int
         The independent runs of the search, or 0 if no search ran.
     n_runs_reached_ : int

@@ -13,6 +13,8 @@ from .weights import draw_people
 _MAX_PEOPLE, _N_ROWS = 5_000, (250, 1_200)
 # On ballots the slope is about 1 or more, and on subsets that were dealt out, about 0.
 _LEAST_SLOPE, _N_STANDARD_ERRORS = 0.25, 3
+# An item is rare if it is listed less than this share as often as the commonest.
+_RARE = 0.25
 
 
 def check_are_ballots(X: RankMatrix, people: Counts) -> None:
@@ -20,23 +22,32 @@ def check_are_ballots(X: RankMatrix, people: Counts) -> None:
     if X.dtype.kind != "f":
         return
     rng = np.random.default_rng(0)
-    if not np.isnan(drawn := X[draw_people(people, _MAX_PEOPLE, rng)]).any():
-        return
-    rows = Rankings.merged(drawn, unranked="unseen")
-    for n_rows in _N_ROWS:
-        slope, error = _slope_of_listing(sample := rows.thinned(n_rows, rng))
-        if sample is rows or slope - _N_STANDARD_ERRORS * error > _LEAST_SLOPE:
-            break
-    # A divisive item, first or nowhere, flattens the slope of true ballots too. Then
-    # some items are listed far more often than others, so that calls for more evidence.
-    margin = 0 if _are_listed_evenly(drawn) else _N_STANDARD_ERRORS * error
-    if slope + margin < _LEAST_SLOPE and slope + _N_STANDARD_ERRORS * error < 1:
+    drawn = X[draw_people(people, _MAX_PEOPLE, rng)]
+    n_listed = np.count_nonzero(~np.isnan(drawn), axis=0)
+    # The few who write in an "Other" put it high, so it must not be all the evidence.
+    usual = drawn[:, n_listed >= _RARE * n_listed.max()]
+    if _contradict_ballots(drawn, rng) and _contradict_ballots(usual, rng):
         raise ValueError(
             "What does a blank mean here? People often leave out an item that others "
             "put above those which they do list. Say "
             f"{setting('unranked', 'last')} if a blank is below every ranked item, or "
             f"{setting('unranked', 'unseen')} if the item was not offered to them."
         )
+
+
+def _contradict_ballots(X: RankMatrix, rng: np.random.Generator) -> bool:
+    if not np.isnan(X).any():
+        return False
+    rows = Rankings.merged(X, unranked="unseen")
+    for n_rows in _N_ROWS:
+        slope, error = _slope_of_listing(sample := rows.thinned(n_rows, rng))
+        doubt = _N_STANDARD_ERRORS * error
+        if sample is rows or slope - doubt > _LEAST_SLOPE:
+            break
+    # A divisive item, first or nowhere, flattens the slope of true ballots too. Then
+    # some items are listed far more often than others, which calls for more evidence.
+    margin = 0 if _are_listed_evenly(X) else doubt
+    return slope + margin < _LEAST_SLOPE and slope + doubt < 1
 
 
 def _are_listed_evenly(X: RankMatrix) -> bool:
