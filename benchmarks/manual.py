@@ -3,10 +3,12 @@
 import re
 from pathlib import Path
 
+from .headline import headline
 from .results import Stored
 
 PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
 _SLOT = re.compile(r"<!-- table: (\S+) -->\n.*?<!-- end -->", re.DOTALL)
+_HEADLINE = re.compile(r"(?<=<!-- headline -->\n).*?(?=<!-- end -->)", re.DOTALL)
 
 
 def shown() -> list[str]:
@@ -16,6 +18,7 @@ def shown() -> list[str]:
 
 def with_tables(text: str) -> str:
     """Return the page, with the current table in each of its slots."""
+    text = _HEADLINE.sub(lambda _: f"\n{headline().markdown()}\n\n", text, count=1)
     return _SLOT.sub(lambda slot: _filled(slot[1]), text)
 
 

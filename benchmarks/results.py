@@ -59,8 +59,8 @@ class Table:
         self.rows = [list(map(str, row)) for row in rows]
 
     def markdown(self) -> str:
-        lines = self.header, ["---"] * len(self.header), *self.rows
-        return "\n".join(f"| {' | '.join(line)} |" for line in lines)
+        head, *body = (f"| {' | '.join(line)} |" for line in (self.header, *self.rows))
+        return "\n".join([head, "|---" * len(self.header) + "|", *body])
 
 
 class Stored(NamedTuple):

@@ -21,7 +21,7 @@ def test_each_benchmark_runs_at_a_tiny_size(name, capsys):
     output = capsys.readouterr().out
     if "Skipped" in output:
         pytest.skip(output.partition("Skipped: ")[2])
-    assert "| --- |" in output
+    assert "|---|" in output
     assert "\nmet: " in output or "\nnot judged: " in output
 
 
@@ -59,7 +59,7 @@ def test_a_stored_result_fills_its_slot_and_shows_a_miss(tmp_path, monkeypatch):
     assert "old" not in page
     assert "seed 7" in page
     assert "the time is at most 2, but it was 3" in page
-    assert page.endswith("| a |\n| --- |\n| 1 |\n\n<!-- end -->\nAfter")
+    assert page.endswith("| a |\n|---|\n| 1 |\n\n<!-- end -->\nAfter")
 
 
 def test_the_manual_shows_the_stored_results():
