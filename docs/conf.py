@@ -23,7 +23,7 @@ default_role, highlight_language = "literal", "none"
 myst_heading_anchors = 3
 
 # The reference has a page for each name in each public module's __all__.
-autosummary_ignore_module_all = False
+autosummary_ignore_module_all, autosummary_imported_members = False, True
 # A file system that ignores case would take this page for that of `profile`.
 autosummary_filename_map = {"skmallows.Profile": "skmallows.Profile-class"}
 autodoc_typehints = "none"
