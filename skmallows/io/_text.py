@@ -12,8 +12,10 @@ _ADVICE = "Name its encoding with encoding= (--encoding), such as cp1252 or shif
 def decode(content: bytes, encoding: str | None) -> tuple[str, bool]:
     """Return the text with "\\n" line ends, and whether its encoding was assumed."""
     if encoding is None:
+        # One step, at the head: further ones sample rows of digits, which dilute the
+        # names, so that Cyrillic or Greek passes for Western text.
         match = from_bytes(
-            content, cp_isolation=_ENCODINGS, preemptive_behaviour=False
+            content, steps=1, cp_isolation=_ENCODINGS, preemptive_behaviour=False
         ).best()
         if match is None:
             raise ValueError(f"The file is not text in UTF-8 or UTF-16. {_ADVICE}")

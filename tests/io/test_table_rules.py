@@ -330,6 +330,17 @@ def test_a_long_file_in_another_code_page_is_never_garbled_unnoticed(read, encod
         read(content)
 
 
+@pytest.mark.parametrize("n_rows", [2, 10, 100, 400, 10_000])
+@pytest.mark.parametrize(
+    ("header", "encoding"),
+    [("Чай,Кофе,Молоко,Сок", "cp1251"), ("Τσάι,Καφές,Γάλα,Νερό", "cp1253")],
+)
+def test_cyrillic_and_greek_do_not_pass_for_western(read, header, encoding, n_rows):
+    content = (header + "\n1,2,3,4\n3,1,4,2" * (n_rows // 2)).encode(encoding)
+    with pytest.raises(ValueError, match="encoding="):
+        read(content)
+
+
 def test_the_size_of_a_block_changes_nothing(read, monkeypatch):
     text = 'A,B,C,note\n1,2,3,"a\nb\nc"\n\n3,1\n2,1,3, x,,\n1,3,2,"y, z"\n' + "2,1\n"
     whole = read(text)
