@@ -76,22 +76,28 @@ def _slope_of_listing(rows: Rankings) -> tuple[float, float]:
     correlations = covariances / np.sqrt((variances * variances.T).clip(1e-6))
     overlaps = (n_shared - 1).clip(0)
 
-    agreement, doubt = _mean_and_error(correlations * overlaps, overlaps, people)
+    agreements = correlations * overlaps
+    agreement, doubt = _mean_and_error(agreements, overlaps, people)
     if agreement <= _N_STANDARD_ERRORS * doubt:
         return 1.0, np.inf  # the lists agree on too little to contradict anything
-    likeness = (1 + correlations * overlaps).clip(0) ** 2
+    likeness = (1 + agreements).clip(0) ** 2
     margin, error = _mean_and_error(likeness * margins, likeness * n_telling, people)
     return margin / agreement, error / agreement
 
 
 def _mean_and_error(totals: Array, sizes: Array, people: Counts) -> tuple[float, float]:
     """Average over pairs of different people, with each as one source of error."""
-    n_pairs = np.outer(people, people) - np.diag(people)
-    totals, sizes = totals * n_pairs, sizes * n_pairs
-    if not (size := sizes.sum()):
+
+    def over_others(values: Array) -> Array:
+        return people * (values @ people - values.diagonal())
+
+    own_sizes = over_others(sizes)
+    if not (size := own_sizes.sum()):
         return 0.0, np.inf
-    residuals = totals - sizes * totals.sum() / size
-    by_row = residuals.sum(axis=0) + residuals.sum(axis=1)
+    own_totals = over_others(totals)
+    mean = own_totals.sum() / size
+    residuals = own_totals + over_others(totals.T)
+    residuals -= mean * (own_sizes + over_others(sizes.T))
     # Where a few people have all the say, their residuals understate the error.
-    variances = (by_row**2 + (sizes.sum(axis=1) / 3) ** 2) / people
-    return totals.sum() / size, float(np.sqrt(variances.sum())) / size
+    variances = (residuals**2 + (own_sizes / 3) ** 2) / people
+    return mean, float(np.sqrt(variances.sum())) / size
