@@ -16,7 +16,8 @@ from .harness import (
 )
 from .memory import in_own_process
 from .results import Table, at_least, at_most, percents, within
-from .studies import NOISE, load, shuffled, simulate
+from .small_studies import log_uniform
+from .studies import NOISE, by_utilities, load, shuffled, simulate
 
 SIX = ["rice", "issues", "agritourism", "training", "wiki-gpa", "wiki-layoff"]
 PLANTED = {"15 pairs of 10 items": (10, 2), "15 best-worst tasks, 4 of 20": (20, 4)}
@@ -88,6 +89,27 @@ def planted(options: Options) -> Table:
             for (name, weights), shares in zip(settings, results, strict=True)
         ),
         [at_least("the mean share", results.mean(), 0.9)],
+    )
+
+
+def counts_groups(size: int, rng: np.random.Generator) -> list[int]:
+    """Return the number of groups that is chosen, and the one that BIC alone likes."""
+    n_people, n_items = log_uniform(300, 3_000, rng), log_uniform(6, 20, rng)
+    tastes = rng.normal(0, 1.5, (size, n_items))
+    X = np.vstack([by_utilities(one, n_people // size, 12, 4, rng) for one in tastes])
+    model = seeded(HierarchicalMallowsMixture(), rng).fit(X)
+    return [model.n_components_, model.criteria_["bic"].argmin() + 1]
+
+
+def utility_groups(options: Options) -> Table:
+    sizes, n_trials = ([1], 1) if options.quick else ([1, 2, 3], 15)
+    found = run_trials(counts_groups, sizes, n_trials, options)
+    shares = (found == np.reshape(sizes, (-1, 1, 1))).mean(axis=1)
+    return Table(
+        f"The right number of groups of noisy utilities, in {n_trials} trials a row",
+        ["groups", "auto", "BIC alone"],
+        ([size, *percents(row)] for size, row in zip(sizes, shares, strict=True)),
+        [at_least('the share of "auto"', shares[:, 0].mean(), 0.85)],
     )
 
 
@@ -175,4 +197,4 @@ def growth(options: Options) -> Table:
     )
 
 
-PARTS = [real, planted, careless, stated_errors, coverage, growth]
+PARTS = [real, planted, utility_groups, careless, stated_errors, coverage, growth]

@@ -32,8 +32,8 @@ class HierarchicalMallowsMixture(BaseMixture):
     Parameters
     ----------
     n_components : int or "auto", default="auto"
-        "auto" adds groups for as long as they are more than chance would give, and
-        `criterion` falls.
+        "auto" adds groups for as long as `criterion` falls, and they are more than
+        chance or the shape of the noise would give.
     spread : {"group", "item"}, default="group"
         What has a phi of its own: each group, or each item in each group.
     noise : "auto", "shared" or float, default="auto"

@@ -12,6 +12,7 @@ from .._rankings.pairs import as_rivals
 from .._rankings.table import Rankings
 from .._types import Array
 from .likelihood import Choices
+from .unseen import DrawnChoices, DrawnRankings
 
 # The standard deviations of the priors, and the people whom each weight is sure of.
 _PRIOR_SDS = {"tastes": 3.0, "divisiveness": 1.0, "sharpness": 0.5, "context": 0.3}
@@ -38,7 +39,11 @@ class Objective:
 
     def __init__(self, rankings: Rankings, like: WorthMixture) -> None:
         self.rankings, self.like = rankings, like
-        self._choices = Choices(rankings.ranks, like)
+        self._choices = (
+            DrawnChoices(rankings, like)
+            if isinstance(rankings, DrawnRankings)
+            else Choices(rankings.ranks, like)
+        )
 
     @classmethod
     def of(cls, rankings: Rankings, effects: str) -> Self:

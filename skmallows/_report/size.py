@@ -28,7 +28,7 @@ def how_many(fitted: FitRecord) -> str:
 
 
 def better_model(fitted: FitRecord) -> list[str]:
-    if fitted.rival is None:
+    if fitted.rival is None or fitted.tasks:
         return []
     remedy = for_reader("PlackettLuceMixture", "--plackett-luce")
     return [

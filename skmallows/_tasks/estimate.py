@@ -33,6 +33,7 @@ def choose_for_tasks(
     rng: np.random.Generator,
 ) -> Choice[HierarchicalFit]:
     """Fit the size that was asked for, or choose one."""
+    from .rival import TaskRival
     from .search import TaskSearch
 
     if not people.n_tasks.any():
@@ -48,15 +49,24 @@ def choose_for_tasks(
     spread, effort, verbose, _ = settings
     size, criterion, max_components = sizing
     search = TaskSearch(people, spread, first_noise, effort, verbose, rng)
+    rival = TaskRival(people)
     if size == "auto":
         limits = people.total, criterion, max_components
-        try_sizes(search, *limits, patience=1, finishes_below=True)
+        try_sizes(
+            search,
+            *limits,
+            patience=1,
+            finishes_below=True,
+            most_groups=rival.most_groups,
+        )
     else:
         search(size, is_full=True)
     fits = search.never_falling()
-    best, table = best_size(fits, criterion)
-    rival = rival_size(best, fits, criterion)
-    return Choice(replace(best, repeats=search.repeats(best), rival_size=rival), table)
+    limit = rival.verdict.most_groups if rival.verdict else None
+    best, table = best_size(fits, criterion, limit)
+    close = rival_size(best, fits[:limit], criterion)
+    best = replace(best, repeats=search.repeats(best), rival_size=close)
+    return Choice(best, table, rival.verdict)
 
 
 def concluded_for_tasks(

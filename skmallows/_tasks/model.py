@@ -154,8 +154,7 @@ class TaskModel(Model[Tasks]):
         }
 
     def n_parameters(self, people: Tasks) -> int:
-        n_of_noise = (2 * len(self.noise) - 1) * self.noise.is_fitted
-        return super().n_parameters(people) + n_of_noise
+        return super().n_parameters(people) + self.noise.n_parameters
 
 
 def _affordable_sample(people: Tasks) -> Tasks:

@@ -41,6 +41,10 @@ class Noise:
         return len(self.levels)
 
     @property
+    def n_parameters(self) -> int:
+        return (2 * len(self) - 1) * self.is_fitted
+
+    @property
     def strengths(self) -> Array:
         """The log odds that one answer adds to a pair, shape (n_levels,)."""
         return decays_of(np.maximum(self.levels, MIN_NOISE))

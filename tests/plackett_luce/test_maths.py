@@ -11,10 +11,13 @@ from scipy.optimize import approx_fprime
 from scipy.special import log_softmax
 
 from skmallows._model import worths
+from skmallows._model.likelihood import RankingModel
+from skmallows._model.mixture import Mixture
 from skmallows._model.worths import EFFECTS, WorthMixture
 from skmallows._plackett_luce import fit
 from skmallows._plackett_luce.model import PlackettLuceModel
 from skmallows._plackett_luce.paths import TieRule
+from skmallows._plackett_luce.unseen import DrawnRankings
 from skmallows._rankings.table import Rankings
 
 ALL = np.array(list(permutations(range(1, 6))), dtype=float)
@@ -117,6 +120,29 @@ def test_the_gradient(effects, few_items, monkeypatch, rng):
     X = np.where(rng.random((60, 5)) < 0.2, nan, rng.integers(6, size=(60, 5)))
     mixture = random_mixture(effects)
     objective = fit.Objective(Rankings.merged(X, rng.random(60), "unseen"), mixture)
+
+    def value(flat):
+        return objective.with_gradient(fit._unflattened(flat, mixture))[0]
+
+    numerical = approx_fprime(fit._flat(mixture), value)
+    assert_allclose(objective.with_gradient(mixture)[1], numerical, atol=1e-4)
+
+
+def test_the_likelihood_of_unseen_rankings_and_its_gradient(rng):
+    """`evidence` is each of three people's chance of their answers, given a ranking."""
+    source = Mixture(np.ones(1), np.array([0.8]), np.array([[2, 0, 4, 1, 3]]))
+    rows, mixture = Rankings.in_order(ALL), random_mixture("stage")
+    prior = np.exp(RankingModel(source).posterior(rows).log_density)
+    evidence = rng.random((3, len(ALL))) ** 8
+    picks = [rng.choice(len(ALL), 20_000, p=p / p.sum()) for p in prior * evidence]
+    drawn = DrawnRankings.of(rows.ranks[:, np.transpose(picks)], np.ones(3), source)
+    objective = fit.Objective(drawn.take(np.array([2, 0]), np.array([1, 2.0])), mixture)
+
+    leads = objective.posterior(mixture).log_density
+    leads -= RankingModel(source).posterior(objective.rankings).log_density
+    exact = np.log(evidence @ chances(mixture, ALL) / (evidence @ prior))
+    assert_allclose(leads, exact[[2, 0]], atol=0.03)
+    assert np.abs(exact[[2, 0]]).min() > 0.06
 
     def value(flat):
         return objective.with_gradient(fit._unflattened(flat, mixture))[0]
