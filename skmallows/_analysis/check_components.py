@@ -32,6 +32,7 @@ from .._search.nearby import with_and_without_another
 from .._search.search import search
 from .._search.sizes import Sizing
 from .._tasks.estimate import choose_for_tasks
+from .._tasks.model import TaskModel
 from .._types import Array, Seed
 from .._wording import counted
 
@@ -178,12 +179,10 @@ def check_components(
     rng, notes = np.random.default_rng(first_seed), []
     fitter = _fitter(model, size, _merged(everyone), rng)
     null, larger, statistic = _likelihood_ratio(fitter, _merged(everyone), rng)
-    if isinstance(everyone, Rankings) and (
-        rival := _rival(null, larger, everyone, rng)
-    ):
-        n_people, (null, everyone) = everyone.n_rows, rival
-        notes.append(_rival_note(everyone.n_rows, n_people))
-        if everyone.n_rows < n_people:
+    if rival := _rival(null, larger, everyone, rng):
+        n_people, (null, everyone) = len(everyone.counts), rival
+        notes.append(_rival_note(len(everyone.counts), n_people))
+        if len(everyone.counts) < n_people:
             *_, statistic = _likelihood_ratio(fitter, _merged(everyone), rng)
     simulate = partial(_simulated_ratio, fitter, null, everyone)
     null_statistics, p_value = _sequential_test(
@@ -220,20 +219,28 @@ def _sequential_test(
 def _rival(
     smaller: Model[Any],
     larger: Model[Any],
-    everyone: Rankings,
+    everyone: Any,
     rng: np.random.Generator,
-) -> tuple[PlackettLuceModel, Rankings] | None:
+) -> tuple[Model[Any], People] | None:
     """Return a Plackett-Luce model of the smaller size, if better, and its people.
 
     Among few items it can mimic a further group, so it must beat even the larger model.
     """
-    chosen = rng.permutation(everyone.n_rows)[:MAX_EVIDENCE]
-    people, groups = everyone.take(chosen, everyone.counts[chosen]), smaller.mixture
-    objective = Objective.of(rows := scorable(people), "stage")
-    start = like_mallows(objective.like, groups)
-    rival = PlackettLuceModel(objective.climb(start).mixture)
-    lead = rival.posterior(rows).log_density - larger.posterior(rows).log_density
-    return (rival, people) if lead @ rows.counts > _CLEAR_LEAD else None
+    chosen = rng.permutation(len(everyone.counts))[:MAX_EVIDENCE]
+    people = everyone.take(chosen, everyone.counts[chosen])
+    as_model: Callable[[Any], Model[Any]]
+    if isinstance(larger, TaskModel):
+        from .._tasks.rival import RivalTaskModel, drawn_rankings  # they need Numba
+
+        rows: Rankings = drawn_rankings(people, larger)
+        as_model = partial(RivalTaskModel, noise=larger.noise)
+    else:
+        rows, as_model = scorable(people), PlackettLuceModel
+    objective = Objective.of(rows, "stage")
+    rival = objective.climb(like_mallows(objective.like, smaller.mixture)).mixture
+    lead = objective.posterior(rival).log_density
+    lead -= RankingModel(larger.mixture).posterior(rows).log_density
+    return (as_model(rival), people) if lead @ rows.counts > _CLEAR_LEAD else None
 
 
 def _rival_note(n_used: int, n_people: int) -> str:

@@ -8,7 +8,6 @@ import numpy as np
 from scipy.special import logsumexp
 
 from .._model import insertion
-from .._model.groups import sample_mixture
 from .._model.mixture import Posterior, normalize, with_weights
 from .._model.model import Model
 from .._rankings.convert import positions_of
@@ -129,7 +128,7 @@ class TaskModel(Model[Tasks]):
         """Draw new answers, with the shown items and sizes of ties of the real ones."""
         tasks, n_people = np.tile(people.tasks, n_copies), n_copies * len(people)
         owners = np.arange(n_people).repeat(np.tile(people.n_tasks, n_copies))
-        own = sample_mixture(self.mixture, n_people, rng)[0].T
+        own = self.sample(n_people, rng)[0].T
         noises = rng.choice(self.noise.levels, n_people, p=self.noise.weights)[owners]
         is_shown, answered = tasks < len(tasks), tasks.copy()
         sizes = is_shown.sum(axis=0)

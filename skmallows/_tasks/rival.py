@@ -4,11 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from .._plackett_luce.model import PlackettLuceModel
 from .._plackett_luce.rival import Rival, Verdict
 from .._plackett_luce.unseen import DrawnRankings
 from .._rankings.table import Rankings
 from .._rankings.weights import rows_at
+from .._types import Array
 from .answers import Tasks
+from .model import TaskModel
 from .result import HierarchicalFit
 from .stochastic_em import Chains
 
@@ -16,6 +19,13 @@ from .stochastic_em import Chains
 _N_BURNT, _N_DRAWS = 10, 20
 # The people judged, times the items, are at most this many.
 _MAX_CELLS = 50_000
+
+
+class RivalTaskModel(TaskModel):
+    """Simulates people whose own rankings follow a Plackett-Luce mixture."""
+
+    def sample(self, n_samples: int, rng: np.random.Generator) -> tuple[Array, Array]:
+        return PlackettLuceModel(self.mixture).sample(n_samples, rng)
 
 
 class TaskRival:
@@ -34,7 +44,7 @@ class TaskRival:
     def most_groups(self, fit: HierarchicalFit) -> int | None:
         if fit.mixture.n_components == 1:
             return None
-        people, drawn = self._people, _drawn_rankings(self._people, fit)
+        people, drawn = self._people, drawn_rankings(self._people, fit.model)
         everyone = Rankings(drawn.ranks, drawn.counts)  # of whom they may be a sample
         rival = Rival(everyone, drawn)
         if not (limit := rival.most_groups(fit)) or not rival.verdict:
@@ -44,7 +54,7 @@ class TaskRival:
         return limit
 
 
-def _drawn_rankings(people: Tasks, fit: HierarchicalFit) -> DrawnRankings:
+def drawn_rankings(people: Tasks, model: TaskModel) -> DrawnRankings:
     """Draw for an even sample, in which a row that stands for many is repeated."""
     size = min(int(np.ceil(people.total)), _MAX_CELLS // people.n_items)
     chosen = rows_at(people.counts, (np.arange(size) + 0.5) / size)
@@ -52,6 +62,6 @@ def _drawn_rankings(people: Tasks, fit: HierarchicalFit) -> DrawnRankings:
     chains, draws = Chains(sample, np.random.default_rng(0)), []
     one_each = chains.owners.searchsorted(np.arange(size))
     for sweep in range(_N_BURNT + _N_DRAWS):
-        chains.step(fit.model, jumps=sweep % 2 == 0)
+        chains.step(model, jumps=sweep % 2 == 0)
         draws.append(chains.rankings().ranks[:, one_each])
-    return DrawnRankings.of(np.stack(draws[_N_BURNT:], 1), sample.counts, fit.mixture)
+    return DrawnRankings.of(np.stack(draws[_N_BURNT:], 1), sample.counts, model.mixture)

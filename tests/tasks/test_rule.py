@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from skmallows import HierarchicalMallowsMixture
+from skmallows import HierarchicalMallowsMixture, check_components
 from skmallows.io import load_model, save_model
 
 from .people import answers
@@ -55,3 +55,12 @@ def test_mallows_groups_stand():
 def test_a_number_that_is_given_is_obeyed():
     model = HierarchicalMallowsMixture(2, random_state=0).fit(by_utilities(1, 300))
     assert np.count_nonzero(model.weights_) == 2
+
+
+@pytest.mark.parametrize("size", [1, 2])
+def test_check_components_rejects_only_a_true_second_group(size):
+    X = by_utilities(size, 250)
+    model = HierarchicalMallowsMixture(1, effort=0.1, random_state=0).fit(X)
+    check = check_components(model, X, n_resamples=5, random_state=0)
+    assert (check.statistic > check.null_statistics.max()) == (size == 2)
+    assert ("Plackett-Luce noise" in " ".join(check.notes)) == (size == 1)
