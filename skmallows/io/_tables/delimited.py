@@ -22,8 +22,8 @@ _SAMPLE_CHARACTERS, _SAMPLE_LINES = 50_000, 40
 # Text is parsed in blocks of about this many characters, to save memory.
 _BLOCK = 2**20
 # This is added as a last row. An unclosed quote swallows it, with every later line.
-# It is no character of any text. A NUL would make some versions of Arrow miss commas.
-_END = "\uffff"
+# It is ASCII's "end of text". A NUL would make some versions of Arrow miss commas.
+_END = "\x03"
 
 
 class _Block(NamedTuple):
