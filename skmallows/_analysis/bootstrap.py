@@ -56,9 +56,8 @@ def bootstrap(
 
     Each resample gets a search of its own, which starts from the fit and its rivals and
     is free to move to other centers. EM and the moment method start afresh, and a
-    Plackett-Luce mixture climbs from its fit. Components
-    are matched to the fit's by the distance between their orders. The intervals are
-    percentile intervals.
+    Plackett-Luce mixture climbs from its fit. Components are matched to the fit's by
+    the distance between their orders. The intervals are percentile intervals.
 
     Parameters
     ----------

@@ -122,7 +122,7 @@ class PlackettLuceModel(OneRankingModel):
 
 def _distinct_rows(rows: Array) -> tuple[Array, Array]:
     """Return an example of each distinct row, and which of those each row equals."""
-    return distinct(as_bytes(np.ascontiguousarray(rows)))
+    return distinct(as_bytes(rows))
 
 
 def _completions(mixture: WorthMixture, known: Array, component: int) -> Array:

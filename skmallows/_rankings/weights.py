@@ -127,13 +127,17 @@ class Weights:
 
     def draw_evenly(self, size: int) -> Array:
         """Return the rows of `size` evenly spaced people, who may be everyone."""
-        return rows_at(self.people, (np.arange(size) + 0.5) / size)
+        return evenly_spaced_rows(self.people, size)
 
 
 def rows_at(counts: Counts, fractions: Array) -> Array:
     """Return the rows of the people who stand these fractions of the way through."""
     bounds = counts.cumsum()
     return np.searchsorted(bounds, fractions * bounds[-1])
+
+
+def evenly_spaced_rows(counts: Counts, size: int) -> Array:
+    return rows_at(counts, (np.arange(size) + 0.5) / size)
 
 
 def other_rows(odds: Array, taken: Array, rng: np.random.Generator) -> Array:

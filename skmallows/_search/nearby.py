@@ -18,12 +18,17 @@ from .search import search
 _N_CLIMBS = 2
 
 
-def from_last_fit(problem: Problem, last: Mixture, rng: np.random.Generator) -> Fit:
+def from_last_fit(
+    problem: Problem,
+    last: Mixture,
+    rng: np.random.Generator,
+    moves_centers: bool = True,
+) -> Fit:
     """Return the optimum that is nearest to a fit, with the same labels."""
     if last.n_components == 1:
         return search(problem, 1, rng, [last]).fit
-    exact = problem.exact(last.n_components)
-    return perfected(exact, exact.fit(settle(exact, Population.of([last], [0])), 0))
+    exact, start = problem.exact(last.n_components), Population.of([last], [0])
+    return perfected(exact, exact.fit(settle(exact, start, moves_centers), 0))
 
 
 def with_and_without_another(

@@ -3,12 +3,9 @@
 import numpy as np
 
 from .._model.mixture import Mixture
-from .climb import settle
-from .finish import perfected
-from .population import Population
+from .nearby import from_last_fit
 from .problem import Problem
 from .result import SearchFit
-from .search import search
 
 # A person with a larger share of a group's weight could pull its center onto their row.
 _MAX_SHARE_OF_GROUP = 0.1
@@ -23,12 +20,11 @@ def reweigh(
     it is searched for again.
     """
     groups = found.mixture
-    if groups.n_components == 1:
-        return search(problem, 1, rng, [groups]).fit
-    exact, start = problem.exact(groups.n_components), Population.of([groups], [0])
     moves_centers = centers_can_move(groups, problem.rankings.total, heaviest)
-    settled = exact.fit(settle(exact, start, moves_centers), 0)
-    return SearchFit.of(perfected(exact, settled), support=found.support)
+    fit = from_last_fit(problem, groups, rng, moves_centers)
+    return (
+        fit if isinstance(fit, SearchFit) else SearchFit.of(fit, support=found.support)
+    )
 
 
 def centers_can_move(groups: Mixture, total: float, heaviest: float) -> bool:

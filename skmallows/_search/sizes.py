@@ -69,10 +69,8 @@ def best_size(
     for name in fits[0].criteria:
         table[name] = np.array([fit.criteria[name] for fit in fits])
     table["significant"] = are_significant(fits)
-    best = np.where(table["significant"], table[criterion], np.inf)[
-        :most_groups
-    ].argmin()
-    return fits[best], table
+    values = np.where(table["significant"], table[criterion], np.inf)
+    return fits[values[:most_groups].argmin()], table
 
 
 def remeasured(table: SizeTable, model: Model[P], people: P) -> SizeTable:
@@ -121,7 +119,7 @@ def try_sizes(
         Takes the best fit once the looks are over, and returns any limit on its size.
     """
     fits = {1: fit_size(1, True)}
-    finished, revisited, judged, limit = {1}, {1}, {0}, None
+    finished, revisited, judged, limit = {1}, {1}, 0, None
     # BIC's penalty for one more component: the first one's, and one more weight.
     one_group = fits[1].criteria["bic"] + 2 * fits[1].log_likelihood
     close_call = _CLOSE_CALL * max(one_group + np.log(n_people), 0)
@@ -145,9 +143,8 @@ def try_sizes(
         goes_on = largest < best + patience or hints_at_more(fits[largest])
         if goes_on and largest < (limit or max_components):
             fits[largest + 1] = fit_size(largest + 1, False)
-        elif not limit and best > max(judged):
-            judged.add(best)
-            limit = most_groups(fits[best])
+        elif not limit and best > judged:
+            judged, limit = best, most_groups(fits[best])
         elif waiting := [size for size in may_win if size not in finished]:
             finished.add(waiting[0])
             fit_again(waiting[0], True)

@@ -11,7 +11,7 @@ from .._model import insertion
 from .._model.mixture import Posterior, normalize, with_weights
 from .._model.model import Model
 from .._rankings.convert import positions_of
-from .._rankings.weights import rows_at
+from .._rankings.weights import evenly_spaced_rows
 from .._types import Array, Items, Ranks
 from .answers import Tasks
 from .noise import CARELESS, Noise
@@ -161,5 +161,5 @@ def _affordable_sample(people: Tasks) -> Tasks:
     size = max(100, MAX_CELLS // 2 // people.n_items**2)
     if len(people) <= size:
         return people
-    drawn = rows_at(people.counts, (np.arange(size) + 0.5) / size)
+    drawn = evenly_spaced_rows(people.counts, size)
     return people.take(*np.unique(drawn, return_counts=True))

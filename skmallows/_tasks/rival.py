@@ -8,7 +8,7 @@ from .._plackett_luce.model import PlackettLuceModel
 from .._plackett_luce.rival import Rival, Verdict
 from .._plackett_luce.unseen import DrawnRankings
 from .._rankings.table import Rankings
-from .._rankings.weights import rows_at
+from .._rankings.weights import evenly_spaced_rows
 from .._types import Array
 from .answers import Tasks
 from .model import TaskModel
@@ -57,7 +57,7 @@ class TaskRival:
 def drawn_rankings(people: Tasks, model: TaskModel) -> DrawnRankings:
     """Draw for an even sample, in which a row that stands for many is repeated."""
     size = min(int(np.ceil(people.total)), _MAX_CELLS // people.n_items)
-    chosen = rows_at(people.counts, (np.arange(size) + 0.5) / size)
+    chosen = evenly_spaced_rows(people.counts, size)
     sample = people.take(chosen, np.full(size, people.total / size))
     chains, draws = Chains(sample, np.random.default_rng(0)), []
     one_each = chains.owners.searchsorted(np.arange(size))

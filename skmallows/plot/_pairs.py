@@ -11,7 +11,7 @@ from .._estimators.base import BaseMixture
 from .._model.groups import leading_items
 from .._model.model import Model, People
 from .._rankings.pairs import pair_wins
-from .._rankings.weights import rows_at
+from .._rankings.weights import evenly_spaced_rows
 from .._types import Array, Counts, Items, Ranks
 from ._style import LITERAL, axes_for, prepare, subset_note
 
@@ -122,8 +122,6 @@ def _fitted_shares(model: Model[Any], people: People, items: Items) -> Array:
     rows = people.rows
     n_rows = min(_MAX_SIMULATED_ROWS, _SIMULATED_CELLS // rows.n_items)
     size = max(1, n_rows * len(people.counts) // rows.n_rows)
-    drawn = people.take(
-        rows_at(people.counts, (np.arange(size) + 0.5) / size), np.ones(size)
-    )
+    drawn = people.take(evenly_spaced_rows(people.counts, size), np.ones(size))
     ranks = model.simulate(drawn, 1, np.random.default_rng(0))
     return _pair_shares(ranks[items], drawn.rows.counts)[0]
