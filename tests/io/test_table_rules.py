@@ -341,6 +341,17 @@ def test_cyrillic_and_greek_do_not_pass_for_western(read, header, encoding, n_ro
         read(content)
 
 
+def test_free_text_about_ranks_is_no_second_header(read):
+    data = read(
+        "Liked,Disliked,Choice 1,Choice 2,Choice 3\n"
+        "my first choice was easy,the second place was hard,Fir,Elm,Ivy\n"
+        "short,long,Elm,Ivy,Fir\n"
+        "fun,,Ivy,Fir,Elm\n"
+    )
+    assert data.item_names == ["Elm", "Fir", "Ivy"]
+    assert data.X.tolist() == [[2, 1, 3], [1, 3, 2], [3, 2, 1]]
+
+
 def test_the_size_of_a_block_changes_nothing(read, monkeypatch):
     text = 'A,B,C,note\n1,2,3,"a\nb\nc"\n\n3,1\n2,1,3, x,,\n1,3,2,"y, z"\n' + "2,1\n"
     whole = read(text)

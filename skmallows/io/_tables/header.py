@@ -101,7 +101,7 @@ def _has_labels_below(rows: Rows, blanks: frozenset[str]) -> bool:
         and sum(len(label) - len(code) for code, label in over_numbers) > 0
     )
     return (
-        (are_labels or len(positions) > 1)
+        (are_labels or _names_positions(second))
         and all(_kind(label, blanks) == "text" for label in labels)
         and _values(below).isdisjoint({*labels, *positions})
     )
@@ -180,15 +180,19 @@ def _row_of_positions(rows: Rows) -> int | None:
     """Look for "Rank 1" beside "Rank 2", with at most one full row above it."""
     usual, n_full = sorted(map(_n_filled, rows))[len(rows) // 2], 0
     for index, row in enumerate(rows[:HEADER_ROWS]):
-        named = {found for cell in row if (found := parse_position(cell)) and found[2]}
-        stems = Counter(stem for _, stem, _ in named)
         recurs = len(_values([row]) & _values(rows[index + 1 :])) > 1
-        if max(stems.values(), default=0) > 1 and not recurs:
+        if _names_positions(row) and not recurs:
             return index
         n_full += _n_filled(row) >= max(usual, 2)
         if n_full > 1:
             break
     return None
+
+
+def _names_positions(row: list[str]) -> bool:
+    """Tell whether two cells differ only in their place, as free text would not."""
+    named = {found for cell in row if (found := parse_position(cell)) and found[2]}
+    return max(Counter(stem for _, stem, _ in named).values(), default=0) > 1
 
 
 def _values(rows: Rows) -> set[str]:
